@@ -1,0 +1,1 @@
+"""Life from accelerated degradation tests."""

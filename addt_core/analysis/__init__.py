@@ -1,0 +1,1 @@
+"""From a Fit to an answer: bootstrap, life measures, intervals and checks."""

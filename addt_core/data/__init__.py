@@ -1,0 +1,1 @@
+"""From a file to a validated Study: cells, table, layout, roles, units."""

@@ -1,0 +1,151 @@
+"""The Study: a validated degradation test, in the file's own units."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from addt_core.arrays import Bools, Floats, Ints
+from addt_core.data.quantities import Quantity, Stress
+
+Kind = Literal["destructive", "repeated"]
+
+EXACT, RIGHT_CENSORED, LEFT_CENSORED = 0, 1, -1
+
+
+@dataclass(frozen=True)
+class Note:
+    """Something that was guessed, merged or dropped in reading, by the file's own row numbers."""
+
+    code: str
+    message: str
+    rows: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Readings:
+    """One entry a measurement.
+
+    `stress` has a column for each stress. `unit` indexes `unit_names`; in a destructive test every
+    reading is its own unit. A right-censored reading says that the true value is above `response`,
+    a left-censored one that it is below. `source_row` is the row of the file, counted from 1.
+    """
+
+    time: Floats
+    response: Floats
+    stress: Floats
+    unit: Ints
+    unit_names: tuple[str, ...]
+    censor: Ints
+    source_row: Ints
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    def take(self, rows: Ints | Bools) -> "Readings":
+        """These rows alone, with the units that remain numbered from 0."""
+        kept, unit = np.unique(self.unit[rows], return_inverse=True)
+        return Readings(
+            time=self.time[rows],
+            response=self.response[rows],
+            stress=self.stress[rows],
+            unit=unit,
+            unit_names=tuple(self.unit_names[code] for code in kept),
+            censor=self.censor[rows],
+            source_row=self.source_row[rows],
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Study(Readings):
+    """A degradation test. Made by `validation.build_study`, which guarantees the following.
+
+    - Rows are in one canonical order, whatever the file's: by condition, time and response when
+      destructive, with the baseline first; by condition, unit and time when repeated.
+    - Units are numbered in order of appearance, and a unit stays at one condition.
+    - Destructive rows at time zero are one baseline batch. They carry the highest stress, which
+      has no effect at time zero.
+    - `direction` is +1 when the response rises with age, and -1 when it falls.
+    """
+
+    name: str
+    kind: Kind
+    direction: int
+    time_quantity: Quantity
+    response_quantity: Quantity
+    stresses: tuple[Stress, ...]
+    held_out: Readings | None = None
+    roles: Mapping[str, object] = field(default_factory=dict)
+    notes: tuple[Note, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Study {self.name!r}: {self.kind}, {len(self)} readings, {self.units} units>"
+
+    @property
+    def units(self) -> int:
+        return len(self.unit_names)
+
+    @property
+    def time_unit(self) -> str | None:
+        return self.time_quantity.unit
+
+    @cached_property
+    def baseline(self) -> Bools:
+        """Which rows were read at time zero."""
+        return self.time == 0
+
+    @cached_property
+    def conditions(self) -> Floats:
+        """The distinct stress settings of the aged rows, ascending: (levels, stresses)."""
+        return self._levels[0]
+
+    @cached_property
+    def level(self) -> Ints:
+        """Each row's index in `conditions`; -1 for a destructive test's baseline."""
+        return self._levels[1]
+
+    @cached_property
+    def batch(self) -> Ints:
+        """Each row's cell of (condition, time), numbered in order of level and then time."""
+        times, when = np.unique(self.time, return_inverse=True)
+        return np.unique((self.level + 1) * len(times) + when, return_inverse=True)[1]
+
+    @cached_property
+    def unit_starts(self) -> Ints:
+        """In a repeated test, unit i has the rows `unit_starts[i]:unit_starts[i + 1]`."""
+        return np.concatenate([[0], np.cumsum(np.bincount(self.unit))])
+
+    @cached_property
+    def observed_start(self) -> float | None:
+        """The mean of the readings at time zero, if there are any."""
+        return float(self.response[self.baseline].mean()) if self.baseline.any() else None
+
+    @cached_property
+    def checksum(self) -> str:
+        """Identifies all that a fit depends on."""
+        digest = hashlib.sha256(repr((self.kind, self.time_unit, self.stresses)).encode())
+        for column in (self.time, self.response, self.stress, self.unit, self.censor):
+            digest.update(np.ascontiguousarray(column).tobytes())
+        return digest.hexdigest()
+
+    def describe(self, condition: Floats) -> str:
+        """A stress setting in words: "60 °C, 80% humidity". Empty with no stress."""
+        pairs = zip(self.stresses, condition, strict=True)
+        return ", ".join(stress.describe(value) for stress, value in pairs)
+
+    def with_responses(self, response: Floats, censor: Ints | None = None) -> "Study":
+        """The same rows, in the same order, with other readings."""
+        return replace(self, response=response, censor=self.censor if censor is None else censor)
+
+    @cached_property
+    def _levels(self) -> tuple[Floats, Ints]:
+        placed = ~self.baseline if self.kind == "destructive" else np.ones(len(self), dtype=bool)
+        stress = self.stress[placed]
+        # Rows are sorted by condition, so a level starts wherever the stress changes.
+        starts = np.concatenate([[True], (stress[1:] != stress[:-1]).any(axis=1)])
+        level = np.full(len(self), -1)
+        level[placed] = np.cumsum(starts) - 1
+        return stress[starts], level

@@ -1,0 +1,75 @@
+"""Compiles kernels once for each state of this folder's source.
+
+numba checks only the file that defines a kernel, so it would keep an old formula that the kernel
+imports from an edited file. The cache folder is therefore named by a hash of all the kernels.
+"""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable
+from functools import cache, wraps
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+import platformdirs
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def source_hash(*folders: Path) -> str:
+    """A short name for the Python source in these folders."""
+    digest = hashlib.sha256()
+    for folder in folders:
+        for path in sorted(folder.rglob("*.py")):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+def cache_root() -> Path:
+    """The folder for all that can be computed again: ADDT_CACHE, or the user's cache folder."""
+    return Path(os.environ.get("ADDT_CACHE") or platformdirs.user_cache_dir("addt", False))
+
+
+@cache
+def kernel_folder() -> Path:
+    """Where this source's compiled kernels are kept. Temporary, if nowhere can be written."""
+    root = Path(os.environ.get("NUMBA_CACHE_DIR") or cache_root() / "kernels")
+    folder = root / f"{source_hash(Path(__file__).parent)}-{numba.__version__}"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return Path(tempfile.mkdtemp(prefix="addt-kernels-"))
+    return folder
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that other kernels call. Division by zero gives inf or NaN."""
+    theirs = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(kernel_folder())  # read once, when the function is decorated
+    try:
+        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    finally:
+        numba.config.CACHE_DIR = theirs
+
+
+def entry(function: Function) -> Function:
+    """Compile a function that Python calls.
+
+    numba compiles again for each memory layout and for read-only arrays, so array arguments are
+    first made contiguous and writable.
+    """
+    compiled = kernel(function)
+
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
+        return compiled(*[_plain(a) if isinstance(a, np.ndarray) else a for a in arguments])
+
+    return cast(Function, call)
+
+
+def _plain(array: np.ndarray) -> np.ndarray:
+    return array if array.flags.carray else np.array(array, order="C")

@@ -1,0 +1,1 @@
+"""The degradation models, and the one interface that they share."""

@@ -1,0 +1,1 @@
+"""What outlives a request: saved studies, cached results, worker processes."""

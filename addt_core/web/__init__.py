@@ -1,0 +1,1 @@
+"""The dashboard: everything that knows Dash, apart from the pages themselves."""
