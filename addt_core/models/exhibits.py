@@ -1,0 +1,151 @@
+"""Charts and tables as plain data. Models describe them; `present` draws them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Literal, Protocol
+
+from addt_core.arrays import Floats
+from addt_core.models.findings import Estimate
+
+# A tone is an index into `study.conditions`, which sets one colour and marker everywhere and
+# makes a legend entry. -1 is a destructive test's baseline.
+Tone = int | Literal["use", "neutral", "accent"]
+
+
+@dataclass(frozen=True)
+class Axis:
+    """Values are always given untransformed: probabilities from 0 to 1, temperatures in `unit`.
+
+    `normal` and `weibull` are probability papers. `percent` is linear, shown as percentages.
+    Without `limits`, the axis fits the points and lines, and open bands run to its edge.
+    """
+
+    title: str
+    scale: Literal["linear", "log", "percent", "normal", "weibull", "arrhenius"] = "linear"
+    limits: tuple[float, float] | None = None
+    unit: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """`symbol` is the tone's own marker, filled or `open`; an arrow for a censored value; or a
+    `tick`. A layer with a `label` gets a legend entry of its own. `text` is shown on hovering."""
+
+    x: Floats
+    y: Floats
+    tone: Tone
+    label: str = ""
+    symbol: Literal["filled", "open", "up", "down", "left", "right", "tick", "knot"] = "filled"
+    text: Sequence[str] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    """A value that is not finite breaks the line, so one layer can hold many units' paths."""
+
+    x: Floats
+    y: Floats
+    tone: Tone
+    label: str = ""
+    style: Literal["solid", "dashed", "dotted", "faint", "steps"] = "solid"
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    """The range of y at each x. An infinite bound is open; NaN leaves a gap."""
+
+    x: Floats
+    lower: Floats
+    upper: Floats
+    tone: Tone
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A labelled line across the chart, at a value of one axis."""
+
+    axis: Literal["x", "y"]
+    value: float
+    label: str = ""
+    tone: Tone = "neutral"
+
+
+@dataclass(frozen=True)
+class Zone:
+    """A shaded range of one axis, such as extrapolation. An infinite end runs to the edge."""
+
+    axis: Literal["x", "y"]
+    start: float
+    end: float
+    label: str
+
+
+Layer = Points | Line | Band | Rule | Zone
+
+
+@dataclass(frozen=True)
+class Chart:
+    x: Axis
+    y: Axis
+    layers: Sequence[Layer]
+    caption: str = ""
+
+
+Cell = str | int | float | Estimate | None
+
+
+@dataclass(frozen=True)
+class Table:
+    """`columns` maps each column's key in the JSON to its heading."""
+
+    columns: dict[str, str]
+    rows: Sequence[Sequence[Cell]]
+    caption: str = ""
+
+
+class View(Protocol):
+    """The question being asked of a fit, and the means to put intervals on the answers.
+
+    `draws` has the estimate in row 0 and a bootstrap replicate in each other row, if there are
+    any. `limit` is the threshold in damage, for each draw, and `threshold` its measured value.
+    They are None without a threshold, and when a notice withholds the life. `use` is None when
+    the study needs a use condition and none was given; with no stress it is empty.
+    """
+
+    @property
+    def draws(self) -> Floats: ...
+    @property
+    def limit(self) -> Floats | None: ...
+    @property
+    def threshold(self) -> float | None: ...
+    @property
+    def use(self) -> Floats | None: ...
+    @property
+    def level(self) -> float: ...
+    @property
+    def quantiles(self) -> tuple[float, ...]: ...
+    @property
+    def times(self) -> tuple[float, ...]:
+        """The times at which the fraction failed was asked for."""
+
+    def bounds(self, values: Floats, level: float | None = None) -> tuple[Floats, Floats]:
+        """The pointwise interval of values of shape (draws, ...). NaN ranks last, and gives an
+        infinite bound. With no replicates, both bounds are NaN."""
+
+    def estimate(self, values: Floats) -> Estimate:
+        """The estimate and interval of values of shape (draws,), with a status for any null."""
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    """A chart or table, made only when it is looked at. `make` gives None when it does not apply.
+
+    One that `follows_question` is made again when the threshold, use condition or quantile moves.
+    """
+
+    key: str
+    title: str
+    make: Callable[[View], Chart | Table | None]
+    kind: Literal["chart", "table"] = "chart"
+    follows_question: bool = False

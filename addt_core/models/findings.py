@@ -1,0 +1,45 @@
+"""What a fit reports: parameters, estimates with intervals, and notices."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from addt_core.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Notice:
+    """Something that the reader of a result must know, in an engineer's words.
+
+    A `note` explains. A `warning` stands beside the headline. `withhold` says that no life can be
+    trusted: the fit is shown, and every life measure is null.
+    """
+
+    code: str
+    message: str
+    severity: Literal["note", "warning", "withhold"] = "warning"
+
+
+@dataclass(frozen=True, eq=False)
+class Parameter:
+    """A reported parameter, with its value in each draw, in the file's own units.
+
+    `name` is its key in the JSON, and `label` names it for an engineer, with the symbol second.
+    A `fixed` parameter was stated, not estimated.
+    """
+
+    name: str
+    label: str
+    values: Floats
+    unit: str | None = None
+    standard_error: float | None = None
+    fixed: bool = False
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A value with its two-sided interval. `status` says why any of the three is None."""
+
+    estimate: float | None
+    lower: float | None = None
+    upper: float | None = None
+    status: str | None = None

@@ -1,0 +1,22 @@
+"""Every model, in the order in which the page offers them."""
+
+from addt_core.errors import OptionError
+from addt_core.models.interface import Model
+from addt_core.models.options import did_you_mean
+
+_ALL: list[Model] = [
+    # destructive tests
+    # repeated measures, with a parametric path
+    # repeated measures, with no path assumed
+]
+
+MODELS = {model.name: model for model in _ALL}
+
+
+def model_named(name: str) -> Model:
+    if not isinstance(name, str) or name not in MODELS:
+        raise OptionError(
+            f"There is no model (--model) called {name!r}.{did_you_mean(str(name), list(MODELS))} "
+            f"Choose one of: {', '.join(MODELS)}."
+        )
+    return MODELS[name]
