@@ -34,7 +34,7 @@ class Design:
         if self.stop_at is None:
             return np.ones(len(response), dtype=bool)
         past = direction * response >= direction * self.stop_at
-        earlier = np.cumsum(past) - past
+        earlier: Ints = np.cumsum(past) - past
         first_row = np.searchsorted(self.unit, self.unit)
         return earlier == earlier[first_row]
 

@@ -38,7 +38,7 @@ def kaplan_meier(time: Floats, crossed: Bools) -> tuple[Floats, Floats]:
     """The distinct crossing times, and the fraction that survives each."""
     times, failures = np.unique(time[crossed], return_counts=True)
     at_risk = len(time) - np.searchsorted(np.sort(time), times)
-    return times, np.cumprod(1 - failures / at_risk)
+    return times, np.cumprod(1 - failures / at_risk, dtype=np.float64)
 
 
 def plotting_positions(time: Floats, crossed: Bools) -> tuple[Floats, Floats]:

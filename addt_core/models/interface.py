@@ -84,7 +84,7 @@ class Fit(ABC):
 
     @abstractmethod
     def reading_quantiles(self, times: Floats, conditions: Floats, probabilities: Floats) -> Floats:
-        """(S, T, Q): quantiles of a new unit's reading at times of shape (S, T), at the estimate."""
+        """(S, T, Q): quantiles of a new reading at times of shape (S, T), at the estimate."""
 
     @abstractmethod
     def residuals(self) -> tuple[Floats, Floats] | None:
