@@ -1,0 +1,215 @@
+"""Every path, from the simplest. Their formulas are in `kernels.paths`."""
+
+from dataclasses import replace
+from math import exp, expm1, log
+
+import numpy as np
+
+from addt_core.kernels import paths as ids
+from addt_core.models.paths.entry import Path, PathParameter
+
+_RATE = PathParameter(
+    "rate", "Rate constant", lambda theta, to: theta[:, 1] + to.exponent * to.speed, unit="rate"
+)
+_ASYMPTOTE = PathParameter(
+    "asymptote", "Change at the plateau", lambda theta, to: theta[:, 2] + to.damage, unit="damage"
+)
+
+# How far a reaction may have gone by the end of the test: rate x age.
+_PROGRESS = (0.5, 3.0, 30.0)
+
+_LINEAR = Path(
+    ids.LINEAR,
+    "linear",
+    "Linear",
+    (
+        PathParameter(
+            "rate",
+            "Rate of change",
+            lambda theta, to: theta[:, 1] + to.damage + to.exponent * to.speed,
+            unit="slope",
+        ),
+    ),
+    r"$start $sign $rate\,$t",
+    lambda seen: [[log(seen.rise / seen.age)]],
+    random=("start", "rate"),
+    simpler=None,
+    time_scales=("linear", "sqrt", "log"),
+)
+
+_POWER = Path(
+    ids.POWER,
+    "power",
+    "Power of time",
+    (
+        PathParameter(
+            "rate",
+            "Change after one unit of time",
+            lambda theta, to: theta[:, 1] + to.damage + np.exp(theta[:, 2]) * to.speed,
+            unit="damage",
+        ),
+        PathParameter("power", "Power of time", lambda theta, to: theta[:, 2]),
+    ),
+    r"$start $sign $rate\,$t^{$power}",
+    lambda seen: [[log(seen.rise / seen.age**power), log(power)] for power in (0.4, 1.5)],
+    random=("rate",),
+    time_scales=("linear",),
+)
+
+# Meeker, Escobar and Lu (1998), example 2; on square-root time, equation 16 of Xie et al.
+_FIRST_ORDER = Path(
+    ids.FIRST_ORDER,
+    "first-order",
+    "First-order reaction",
+    (_RATE, _ASYMPTOTE),
+    r"$start $sign $asymptote\left(1 - e^{-$rate\,$t}\right)",
+    lambda seen: [[log(x / seen.age), log(seen.rise / -expm1(-x))] for x in _PROGRESS],
+    random=("rate", "asymptote"),
+)
+
+_SECOND_ORDER = Path(
+    ids.SECOND_ORDER,
+    "second-order",
+    "Second-order reaction",
+    (_RATE, _ASYMPTOTE),
+    r"$start $sign $asymptote\,\frac{$rate\,$t}{1 + $rate\,$t}",
+    lambda seen: [[log(x / seen.age), log(seen.rise * (1 + x) / x)] for x in _PROGRESS],
+    random=("rate", "asymptote"),
+)
+
+_HALF_RATE = replace(_RATE, label="Rate: 1 / time to half way")
+
+# A response that does not decay towards zero needs a plateau of its own.
+_HILL = Path(
+    ids.HILL,
+    "log-logistic",
+    "Log-logistic",
+    (_HALF_RATE, _ASYMPTOTE, PathParameter("shape", "Shape, γ", lambda theta, to: theta[:, 3])),
+    r"$start $sign \frac{$asymptote}{1 + \left($rate\,$t\right)^{-$shape}}",
+    lambda seen: [
+        [log(x / seen.age), log(seen.rise * (1 + x**-shape)), log(shape)]
+        for x in _PROGRESS
+        for shape in (0.7, 2.0)
+    ],
+    random=("rate", "asymptote"),
+    simpler="power",
+    time_scales=("linear",),
+)
+
+# Equation 13 of Xie et al.
+_LOG_LOGISTIC = Path(
+    ids.LOG_LOGISTIC,
+    "log-logistic",
+    "Log-logistic",
+    (_HALF_RATE, PathParameter("shape", "Shape, γ", lambda theta, to: theta[:, 2])),
+    r"\frac{$start}{1 + \left($rate\,$t\right)^{$shape}}",
+    lambda seen: [
+        [log(expm1(seen.growth)) / shape - log(seen.age), log(shape)] for shape in (0.5, 1.0, 2.5)
+    ],
+    random=("rate",),
+    time_scales=("linear",),
+    proportional=True,
+    decays=True,
+    otherwise=_HILL,
+)
+
+_GOMPERTZ = Path(
+    ids.GOMPERTZ,
+    "gompertz",
+    "Gompertz",
+    (_RATE, _ASYMPTOTE, PathParameter("delay", "Delay, b", lambda theta, to: theta[:, 3])),
+    r"$start $sign $asymptote\,"
+    r"\frac{\exp\left(-$delay\,e^{-$rate\,$t}\right) - e^{-$delay}}{1 - e^{-$delay}}",
+    lambda seen: [
+        [log(x / seen.age), log(seen.rise) + delay * exp(-x), log(delay)]
+        for x in (2.0, 6.0, 30.0)
+        for delay in (1.0, 6.0)
+    ],
+    random=("rate", "asymptote"),
+    simpler="first-order",
+)
+
+# Lu and Meeker (1993). Both parameters are kept on their natural scale, as there.
+_PARIS = Path(
+    ids.PARIS,
+    "paris",
+    "Paris law",
+    (
+        PathParameter(
+            "rate",
+            "Paris coefficient, p1",
+            lambda theta, to: (
+                theta[:, 1] * np.exp(to.exponent * to.speed - theta[:, 2] * to.response)
+            ),
+            logged=False,
+        ),
+        PathParameter("exponent", "Paris exponent, p2", lambda theta, to: theta[:, 2], False),
+    ),
+    r"$start\left(1 $opposite {$start}^{$exponent} \cdot $rate \cdot $exponent\,$t\right)"
+    r"^{-1/$exponent}",
+    lambda seen: [
+        [min(seen.growth, 0.9) / seen.age * exp(-exponent * seen.log_start), exponent]
+        for exponent in (-1.0, 0.0, 1.0)
+    ],
+    random=("rate", "exponent"),
+    proportional=True,
+)
+
+# Meeker, Escobar and Lu (1998), section 4.4.
+_TWO_REACTION = Path(
+    ids.TWO_REACTION,
+    "two-reaction",
+    "Two parallel reactions",
+    (
+        replace(_RATE, label="Rate constant, first reaction"),
+        replace(_ASYMPTOTE, label="Change at the plateau, first reaction"),
+        PathParameter(
+            "rate_2",
+            "Rate constant, second reaction",
+            lambda theta, to: (
+                theta[:, 3] + to.exponent * (np.exp(theta[:, 5]) * to.reference - to.time)
+            ),
+            unit="rate",
+        ),
+        PathParameter(
+            "asymptote_2",
+            "Change at the plateau, second reaction",
+            lambda theta, to: theta[:, 4] + to.damage,
+            unit="damage",
+        ),
+        PathParameter(
+            "stress_ratio",
+            "Effect of stress, second reaction over first",
+            lambda theta, to: theta[:, 5],
+        ),
+    ),
+    r"$start $sign $asymptote\left(1 - e^{-$rate\,$t}\right)"
+    r" $sign $asymptote_2\left(1 - e^{-$rate_2\,$t}\right)",
+    lambda seen: [
+        [log(fast / seen.age), log(0.4 * seen.rise), log(slow / seen.age), log(seen.rise), ratio]
+        for fast, slow in ((8.0, 1.0), (40.0, 2.5))
+        for ratio in (-0.6, 0.6)
+    ],
+    random=("rate", "rate_2"),
+    simpler="first-order",
+    scales_time=False,
+)
+
+PATHS = {
+    path.name: path
+    for path in (
+        _LINEAR,
+        _POWER,
+        _FIRST_ORDER,
+        _SECOND_ORDER,
+        _LOG_LOGISTIC,
+        _GOMPERTZ,
+        _PARIS,
+        _TWO_REACTION,
+    )
+}
+
+
+def path_with_id(number: int) -> Path:
+    entries = (entry for path in PATHS.values() for entry in (path, path.otherwise))
+    return next(entry for entry in entries if entry and entry.id == number)
