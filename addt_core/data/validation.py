@@ -27,25 +27,32 @@ def build_study(
 
     Stress may be NaN at time zero. Raises DataError, naming the file's rows.
     """
+    study, _ = arrange_study(readings, time, response, stresses)
+    return replace(study, name=name, held_out=held_out, roles=dict(roles or {}), notes=tuple(notes))
+
+
+def arrange_study(
+    readings: Readings, time: Quantity, response: Quantity, stresses: Sequence[Stress]
+) -> tuple[Study, Ints]:
+    """A bare Study, and for each of its rows the index of that row in `readings`."""
     readings = readings.take(np.arange(len(readings)))
     _check_times(readings, time, response)
     kind: Kind = "repeated" if len(readings.unit_names) < len(readings) else "destructive"
     _check_stresses(readings, stresses)
     readings = replace(readings, stress=_settled_stress(readings, kind))
     direction = _direction(readings, kind)
-    readings = _in_canonical_order(readings, kind, direction)
-    return Study(
+    order = _canonical_order(readings, kind, direction)
+    readings = _with_units_in_order(readings.take(order))
+    study = Study(
         **{column.name: getattr(readings, column.name) for column in fields(Readings)},
-        name=name,
+        name="study",
         kind=kind,
         direction=direction,
         time_quantity=time,
         response_quantity=response,
         stresses=tuple(stresses),
-        held_out=held_out,
-        roles=dict(roles or {}),
-        notes=tuple(notes),
     )
+    return study, order
 
 
 def rebuild_study(study: Study, readings: Readings) -> Study:
@@ -152,7 +159,7 @@ def _direction(readings: Readings, kind: Kind) -> int:
             start = readings.response[~aged].mean()
             response = np.concatenate([response, np.full(len(ovens), start)])
             group = np.concatenate([group, ovens])
-    # Time counts as a share of its group's span, so that a long cool oven does not outvote the rest.
+    # Time counts as a share of its group's span, so that a long cool oven cannot outvote the rest.
     longest = np.zeros(group.max() + 1)
     np.maximum.at(longest, group, time)
     age = np.sqrt(time / np.where(longest > 0, longest, 1)[group])
@@ -160,7 +167,7 @@ def _direction(readings: Readings, kind: Kind) -> int:
     return 1 if age @ (response - response.mean()) > 0 else -1
 
 
-def _in_canonical_order(readings: Readings, kind: Kind, direction: int) -> Readings:
+def _canonical_order(readings: Readings, kind: Kind, direction: int) -> Ints:
     stress_keys = tuple(readings.stress.T[::-1])
     depth = direction * readings.response
     if kind == "destructive":
@@ -169,7 +176,10 @@ def _in_canonical_order(readings: Readings, kind: Kind, direction: int) -> Readi
         names = readings.unit_names
         natural = sorted(range(len(names)), key=lambda code: (len(names[code]), names[code]))
         keys = (depth, readings.time, np.argsort(natural)[readings.unit], *stress_keys)
-    ordered = readings.take(np.lexsort(keys))
+    return np.lexsort(keys)
+
+
+def _with_units_in_order(ordered: Readings) -> Readings:
     appearance = ordered.unit[np.concatenate([[True], np.diff(ordered.unit) != 0])]
     return replace(
         ordered,

@@ -1,0 +1,138 @@
+"""Cells with their meaning worked out, as arrays that can be sliced into rows and columns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from addt_core.arrays import Bools, Floats, Ints
+from addt_core.data.grid import Grid, written
+from addt_core.data.values import Sort, parse, tidied
+
+Texts = NDArray[np.object_]
+
+# How a number's marks were read. A DOUBTFUL one, such as 1,234, could go either way.
+PLAIN, GROUPED, ODD_MARK, DOUBTFUL = range(4)
+
+_ROW_SHIFT, _GRID_SHIFT = 22, 48
+
+
+def address_of(grid: Any, row: Any, column: Any) -> Any:
+    """One integer for a cell's grid, row and column, which sorts in reading order."""
+    return (grid << _GRID_SHIFT) + (row << _ROW_SHIFT) + column
+
+
+def place_of(address: Any) -> tuple[Any, Any, Any]:
+    """The grid, row and column of an address, or of an array of them."""
+    row = (address % (1 << _GRID_SHIFT)) >> _ROW_SHIFT
+    return address >> _GRID_SHIFT, row, address % (1 << _ROW_SHIFT)
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """Arrays of one shape. `unit` is a symbol written after the number, as in "85 °C"."""
+
+    text: Texts
+    sort: NDArray[np.int8]
+    number: Floats
+    unit: Texts
+    marks: NDArray[np.int8]
+    address: Ints
+
+    def __getitem__(self, index: Any) -> "Cells":
+        return Cells(*(getattr(self, each.name)[index] for each in fields(self)))
+
+    def __len__(self) -> int:
+        return len(self.sort)
+
+    @property
+    def filled(self) -> Bools:
+        return self.sort != Sort.EMPTY
+
+    @property
+    def numeric(self) -> Bools:
+        return self.sort >= Sort.NUMBER
+
+    @property
+    def valued(self) -> Bools:
+        """Numbers and dates."""
+        return self.sort >= Sort.DATE
+
+    @property
+    def worded(self) -> Bools:
+        return (self.sort == Sort.TEXT) | (self.sort == Sort.MISTYPED)
+
+    @property
+    def row(self) -> Ints:
+        return place_of(self.address)[1]
+
+
+def joined(parts: Sequence[Cells]) -> Cells:
+    if len(parts) == 1:
+        return parts[0]
+    names = (each.name for each in fields(Cells))
+    return Cells(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
+
+
+def made_cells(texts: Sequence[str], address: Ints) -> Cells:
+    """Cells for text that the reader took from a label. Its decimal mark is a point."""
+    parsed = [parse(text) for text in texts]
+    return Cells(
+        np.array(texts, dtype=object),
+        np.array([each.sort for each in parsed], dtype=np.int8),
+        np.array([each.by_point for each in parsed]),
+        np.array([each.unit for each in parsed], dtype=object),
+        np.zeros(len(texts), dtype=np.int8),
+        address,
+    )
+
+
+def coded(texts: Texts) -> tuple[list[str], Ints]:
+    """The distinct texts in order of appearance, and each one's index among them."""
+    code_of = {text: code for code, text in enumerate(dict.fromkeys(texts))}
+    return list(code_of), np.fromiter(map(code_of.__getitem__, texts), np.int64, len(texts))
+
+
+def cells_of(grid: Grid, index: int, decimal: str | None) -> Cells:
+    """Every cell of the grid. Each distinct value is parsed once."""
+    layout = [("sort", np.int8), ("by_point", float), ("by_comma", float), ("unit", object)]
+    parsed = np.fromiter(map(parse, grid.values), layout, len(grid.values))
+    text = np.array([tidied(written(value)) for value in grid.values], dtype=object)
+    codes = grid.codes
+    sort = parsed["sort"][codes]
+    number, marks = _numbers(grid, parsed["by_point"][codes], parsed["by_comma"][codes], decimal)
+    sort[(sort >= Sort.NUMBER) & np.isnan(number)] = Sort.MISTYPED
+    rows, columns = np.ogrid[1 : grid.shape[0] + 1, 1 : grid.shape[1] + 1]
+    address = address_of(index, rows, columns)
+    return Cells(text[codes], sort, number, parsed["unit"][codes], marks, address)
+
+
+def _numbers(
+    grid: Grid, by_point: Floats, by_comma: Floats, decimal: str | None
+) -> tuple[Floats, NDArray[np.int8]]:
+    """A cell that could go either way follows its column, or failing that the whole grid."""
+    marks = np.zeros(grid.shape, dtype=np.int8)
+    if decimal:
+        return (by_point if decimal == "." else by_comma), marks
+    only_point = np.isnan(by_comma) & ~np.isnan(by_point)
+    only_comma = np.isnan(by_point) & ~np.isnan(by_comma)
+    either = (by_point != by_comma) & ~np.isnan(by_point + by_comma)
+    points, commas = only_point.sum(axis=0), only_comma.sum(axis=0)
+    lean = np.sign(points - commas)
+    overall = int(points.any()) - int(commas.any())
+    # Read as thousands, 1.234 is the larger; so the smaller reading shows which mark a cell has.
+    has_point = either & (np.abs(by_point) < np.abs(by_comma))
+    if not commas.any() and grid.delimiter != ";":
+        all_points = has_point.any(axis=0) & ~(either & ~has_point).any(axis=0)
+        whole = (by_point == by_comma) & (np.abs(by_point) >= 100)
+        all_points &= ~whole.any(axis=0) | (grid.delimiter != "\t")
+        lean = np.where(all_points, 1, lean)
+        overall = overall or int(all_points.any())
+    lean = np.where(lean == 0, overall, lean)
+    number = np.where(only_comma | (either & (lean < 0)), by_comma, by_point)
+    marks[either & (has_point == (lean < 0))] = GROUPED
+    marks[np.where(lean < 0, only_point, only_comma)] = ODD_MARK
+    marks[either & ((lean == 0) | ((points > 0) & (commas > 0) & (marks == GROUPED)))] = DOUBTFUL
+    return number, marks

@@ -1,0 +1,171 @@
+"""From a table whose columns have their roles to the tidy table of readings."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from addt_core.arrays import Bools, Floats, Ints
+from addt_core.data import evidence, flags, identity, measures
+from addt_core.data.cells import place_of
+from addt_core.data.columns import Column
+from addt_core.data.notes import Notebook, listed
+from addt_core.data.options import ALL, ReadOptions
+from addt_core.data.quantities import Quantity, Stress
+from addt_core.data.roles import Roles
+from addt_core.data.study import EXACT, LEFT_CENSORED, RIGHT_CENSORED
+from addt_core.data.table import Table
+from addt_core.data.tidy import HELD_OUT, MISSING, USED, TidyTable
+from addt_core.data.values import Sort
+from addt_core.data.vocabulary import fold
+from addt_core.errors import DataError, OptionError, QuestionError
+
+BLANK = "(blank)"
+
+
+def groups_of(column: Column | None) -> dict[str, Bools]:
+    """Each group's rows, under its name as first written."""
+    if column is None:
+        return {}
+    if column.levels > 1000:
+        raise OptionError(f"{column.name} has too many values to be groups (--group-column).")
+    first = np.sort(np.unique(column.codes, return_index=True)[1])
+    return {column.cells.text[row] or BLANK: column.codes == column.codes[row] for row in first}
+
+
+def chosen_rows(
+    table: Table, roles: Roles, options: ReadOptions, notes: Notebook
+) -> tuple[Ints, str | None]:
+    """The rows of the group that was asked for, and its name."""
+    groups, wanted, rows = groups_of(roles.group), options.group, np.arange(len(table))
+    chosen = next((name for name in groups if wanted and fold(name) == fold(wanted)), None)
+    if chosen and roles.group:
+        notes.add("group", f"Only the readings whose {roles.group.name} is {chosen} are used.")
+        return rows[groups[chosen]], chosen
+    if wanted and wanted.lower() != ALL:
+        remedy = f"Choose one of {listed(groups)}, or {ALL} (--group)"
+        remedy = remedy if groups else "Name the column of groups first (--group-column)"
+        raise OptionError(f"There is no group {wanted!r}. {remedy}.")
+    if len(groups) < 2 or roles.group is None:
+        return rows, None
+    if not wanted:
+        raise QuestionError(
+            f"The readings fall into groups by {roles.group.name}: {listed(groups)}. Choose one, "
+            f"or {ALL} to pool them (--group).",
+            "group",
+            [*groups, ALL],
+        )
+    notes.add("group", f"The groups {listed(groups)} under {roles.group.name} are pooled.")
+    return rows, ALL
+
+
+def tidy_table(
+    table: Table,
+    roles: Roles,
+    rows: Ints,
+    sheets: Sequence[tuple[int, str]],
+    options: ReadOptions,
+    notes: Notebook,
+) -> TidyTable:
+    """One reading for each of `rows`. Settles `roles.unit`."""
+    assert roles.time is not None
+    assert roles.response is not None
+    cells = roles.response.cells[rows]
+    response, response_quantity = measures.response_of(roles.response, rows, table.titles, notes)
+    if roles.time.is_dates:
+        time = measures.seconds_in(roles.time, rows, options)
+        time_quantity = Quantity(roles.time.name, "time")
+    else:
+        time, time_quantity = measures.times_of(roles.time, rows, table.titles, options, notes)
+    usable = np.isfinite(time) & np.isfinite(response)
+    if not usable.any():
+        raise DataError(
+            f"No row has a number under both {roles.time.name} and {roles.response.name}. Choose "
+            "the columns of the time (--time) and of the measured property (--response)."
+        )
+    age = time - time[usable].min() if roles.time.is_dates else time
+    stress, stresses = _stresses(table, roles, rows, usable & (age > 0), options, notes)
+    if not options.unit:
+        sample = _sample(roles, rows, usable, age, stress, response)
+        roles.unit = identity.unit_column(roles.unused(table), table, sample, options, notes)
+    if roles.unit:
+        unit, names = identity.units_of(roles.unit, rows, age, stress, stresses, roles.group, notes)
+    else:
+        unit, names = np.arange(len(rows)), _reading_names(cells.address)
+    if roles.time.is_dates:
+        start = measures.seconds_in(roles.start, rows, options) if roles.start else None
+        series = unit
+        if not roles.unit:
+            series = identity.conditions_of(stress) * (options.start_date is not None)
+        time, time_unit = measures.elapsed(time, start, series, options, notes)
+        time_quantity = replace(time_quantity, unit=time_unit)
+    status = np.full(len(rows), USED, dtype=object)
+    if roles.held_out:
+        held = flags.held_out(roles.held_out.take(rows), roles.held_out_mark, usable, notes)
+        status[held] = HELD_OUT
+    status[np.isnan(response)] = MISSING
+    return TidyTable(
+        time=time,
+        response=response,
+        stress=stress,
+        unit=unit,
+        unit_names=tuple(names),
+        censor=_censoring(roles, rows, usable, notes),
+        source_row=cells.row,
+        time_quantity=time_quantity,
+        response_quantity=response_quantity,
+        stresses=stresses,
+        status=status,
+        reason=np.full(len(rows), "", dtype=object),
+        study_row=np.full(len(rows), -1),
+        address=cells.address,
+        sheets=tuple(sheets),
+    )
+
+
+def _stresses(
+    table: Table, roles: Roles, rows: Ints, aged: Bools, options: ReadOptions, notes: Notebook
+) -> tuple[Floats, tuple[Stress, ...]]:
+    stress, stresses = np.empty((len(rows), len(roles.stresses))), []
+    for index, (column, relation) in enumerate(roles.stresses):
+        stress[:, index], each = measures.stress_of(
+            column, relation, rows, aged, table.titles, options, notes
+        )
+        stresses.append(each)
+    return stress, tuple(stresses)
+
+
+def _sample(
+    roles: Roles, rows: Ints, usable: Bools, age: Floats, stress: Floats, response: Floats
+) -> identity.Sample:
+    condition = identity.conditions_of(stress[usable])
+    if roles.group:
+        condition = evidence.crossed(condition, roles.group.codes[rows[usable]])
+    return identity.Sample(rows[usable], age[usable], condition, response[usable])
+
+
+def _reading_names(address: Ints) -> list[str]:
+    """In a destructive test each reading is its own unit, and is named for its place."""
+    grid, row, column = place_of(address)
+    if np.ptp(column) == 0:
+        names = [f"row {number}" for number in row.tolist()]
+    else:
+        names = [f"row {r}, column {c}" for r, c in zip(row.tolist(), column.tolist(), strict=True)]
+    for index in np.flatnonzero(grid != grid[0]):
+        names[index] += f", sheet {grid[index] + 1}"
+    return names
+
+
+def _censoring(roles: Roles, rows: Ints, usable: Bools, notes: Notebook) -> Ints:
+    assert roles.response is not None
+    sort = roles.response.cells.sort[rows]
+    censor = np.full(len(rows), EXACT)
+    if roles.censor:
+        censor = flags.censoring(roles.censor.take(rows), roles.censor_mark, usable, notes)
+    censor[sort == Sort.ABOVE] = RIGHT_CENSORED
+    censor[sort == Sort.BELOW] = LEFT_CENSORED
+    address = roles.response.cells.address[rows]
+    for code, side in ((RIGHT_CENSORED, "above"), (LEFT_CENSORED, "below")):
+        message = f"censored: the true value is {side} the one recorded."
+        notes.about("censored", address[usable & (censor == code)], message)
+    return censor

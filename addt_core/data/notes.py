@@ -1,0 +1,47 @@
+"""Writing down what the reader guessed, merged or dropped."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from addt_core.arrays import Ints
+from addt_core.data.cells import place_of
+from addt_core.data.study import Note
+from addt_core.data.validation import name_rows
+
+
+class Notebook:
+    """Collects notes. `places` names each grid; a name is empty where row numbers are enough."""
+
+    def __init__(self) -> None:
+        self.notes: list[Note] = []
+        self.places: list[str] = []
+
+    def where(self, address: Ints) -> str:
+        """The rows of these cells in words: "Rows 4, 9", "Row 3 of sheet 85C"."""
+        grid, row, _ = place_of(np.ravel(address))
+        parts = []
+        for index in np.unique(grid):
+            place = self.places[index]
+            parts.append(name_rows(row[grid == index]) + (f" of {place}" if place else ""))
+        return "; ".join([parts[0], *(part[0].lower() + part[1:] for part in parts[1:])])
+
+    def add(self, code: str, message: str) -> None:
+        self._keep(Note(code, message))
+
+    def about(self, code: str, address: Ints, message: str) -> None:
+        """A note on the rows of these cells, if there are any. `message` follows a colon."""
+        if np.size(address):
+            rows = tuple(np.unique(place_of(address)[1]).tolist())
+            self._keep(Note(code, f"{self.where(address)}: {message}", rows))
+
+    def _keep(self, note: Note) -> None:
+        if note not in self.notes[-50:]:
+            self.notes.append(note)
+
+
+def listed(names: Iterable[str], most: int = 12) -> str:
+    """Names in a message: "'a', 'b' and 3 more"."""
+    names = list(dict.fromkeys(names))
+    shown = ", ".join(repr(name[:60]) for name in names[:most])
+    return shown + (f" and {len(names) - most} more" if len(names) > most else "")

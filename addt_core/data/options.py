@@ -1,0 +1,163 @@
+"""The answers that a user can give about a file. Each is a keyword of `read` and a flag."""
+
+import difflib
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from addt_core.data import spellings
+from addt_core.data.quantities import RELATIONS
+from addt_core.data.units import TEMPERATURE_UNITS, TIME_UNITS
+from addt_core.errors import OptionError
+
+NONE = "none"  # as a column: the file has no such column, so do not look for one
+ALL = "all"  # as a sheet or a group: take them together
+TIME_ZERO = "time-zero"
+EACH_UNIT = "each-unit"
+
+TIDY, COLUMN_PER_UNIT, ROW_PER_UNIT, REPLICATES = LAYOUTS = (
+    "tidy",
+    "column-per-unit",
+    "row-per-unit",
+    "replicates",
+)
+
+
+@dataclass(frozen=True)
+class ReadOption:
+    """`choices` are the proper spellings. Others are understood, so a parser must not insist."""
+
+    name: str
+    help: str
+    metavar: str = "COL"
+    choices: tuple[str, ...] = ()
+    repeatable: bool = False
+
+    @property
+    def flag(self) -> str:
+        return "--" + self.name.replace("_", "-")
+
+
+READ_OPTIONS = (
+    ReadOption("time", "The column of ageing time or dates, by heading or number"),
+    ReadOption("response", "The column of the measured property"),
+    ReadOption("unit", "The column that names a unit read several times, or none"),
+    ReadOption("censor", "The column that marks censored readings, or none; COL:0 if 0 marks them"),
+    ReadOption("held_out", "The column that marks readings to check against and not to fit"),
+    ReadOption(
+        "stress",
+        f"An accelerating variable and its relation ({', '.join(RELATIONS)}), or none",
+        "COL[:RELATION]",
+        repeatable=True,
+    ),
+    ReadOption("sheet", "The sheet to read, or all", "NAME", repeatable=True),
+    ReadOption("header_row", "The row of the headings, counted from 1; 0 if there is none", "ROW"),
+    ReadOption("layout", "How the readings are arranged", "LAYOUT", LAYOUTS),
+    ReadOption("decimal", "The decimal mark", "MARK", (".", ",")),
+    ReadOption("time_unit", "Declares the unit of the times", "UNIT", tuple(TIME_UNITS)),
+    ReadOption("temperature_unit", "Declares the unit of temperature", "UNIT", TEMPERATURE_UNITS),
+    ReadOption("group", "The material or lot to analyse, or all to pool them", "NAME"),
+    ReadOption("group_column", "The column of materials or lots, or none"),
+    ReadOption("date_order", "How dates are written", "ORDER", ("dmy", "mdy", "ymd")),
+    ReadOption("start_date", f"When ageing began: a date as 2024-03-01, or {EACH_UNIT}", "DATE"),
+    ReadOption(
+        "relative_to",
+        f"Expresses readings as a percentage of each unit's {TIME_ZERO} reading, or of a number",
+        "START",
+    ),
+)
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """None leaves a matter to be detected. Values are checked and put in their proper spelling."""
+
+    time: str | None = None
+    response: str | None = None
+    unit: str | None = None
+    censor: str | None = None
+    held_out: str | None = None
+    stress: tuple[str, ...] | None = None
+    sheet: tuple[str, ...] | None = None
+    header_row: int | None = None
+    layout: str | None = None
+    decimal: str | None = None
+    time_unit: str | None = None
+    temperature_unit: str | None = None
+    group: str | None = None
+    group_column: str | None = None
+    date_order: str | None = None
+    start_date: str | None = None
+    relative_to: str | None = None
+
+    def __post_init__(self) -> None:
+        for option in READ_OPTIONS:
+            if (value := getattr(self, option.name)) is not None:
+                object.__setattr__(self, option.name, _settled(option, value))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The options that are set, as plain JSON."""
+        return {
+            name: list(value) if isinstance(value, tuple) else value
+            for name, value in vars(self).items()
+            if value is not None
+        }
+
+    @classmethod
+    def from_dict(cls, given: Mapping[str, Any]) -> "ReadOptions":
+        names = [option.name for option in READ_OPTIONS]
+        for name in given:
+            if name not in names:
+                close = difflib.get_close_matches(str(name), names, 1)
+                hint = f"Did you mean {close[0]}?" if close else f"Use {', '.join(names)}."
+                raise OptionError(f"There is no reading option called {name!r}. {hint}")
+        return cls(**given)
+
+
+def _row_number(text: str) -> int | None:
+    if text.lower() == NONE:
+        return 0
+    return int(text) if text.isdecimal() and len(text) < 10 else None
+
+
+def _start(text: str) -> str | None:
+    if text.lower().replace("_", "-").replace(" ", "-") == TIME_ZERO:
+        return TIME_ZERO
+    try:
+        return text if 0 < abs(float(text)) < math.inf else None
+    except ValueError:
+        return None
+
+
+_MARKS = {"point": ".", "dot": ".", "period": ".", "comma": ","}
+_LAYOUTS = {"long": TIDY, "columns": COLUMN_PER_UNIT, "rows": ROW_PER_UNIT}
+_ORDERS = {"day-first": "dmy", "month-first": "mdy", "year-first": "ymd"}
+_SPELLERS: dict[str, Callable[[str], object]] = {
+    "header_row": _row_number,
+    "relative_to": _start,
+    "time_unit": spellings.time_unit,
+    "temperature_unit": spellings.temperature_unit,
+    "decimal": lambda text: _MARKS.get(text.lower(), text),
+    "layout": lambda text: _LAYOUTS.get(text.lower(), text.lower().replace("_", "-")),
+    "date_order": lambda text: _ORDERS.get(text.lower(), text.lower()),
+}
+
+
+def _settled(option: ReadOption, value: object) -> object:
+    if not option.repeatable:
+        return _spelt(option, value)
+    values = value if isinstance(value, list | tuple) else [value]
+    return tuple(_spelt(option, each) for each in values) or (NONE,)
+
+
+def _spelt(option: ReadOption, value: object) -> object:
+    text = NONE if value is False else str(value).strip()
+    single = value is not True and not isinstance(value, list | tuple | dict | set)
+    spelt = _SPELLERS.get(option.name, str)(text) if single and text else None
+    if spelt is None or (option.choices and spelt not in option.choices):
+        listed = ", ".join(repr(choice) for choice in option.choices)
+        remedy = f"Choose one of {listed}" if listed else f"Give: {option.help.lower()}"
+        name = option.name.replace("_", " ")
+        raise OptionError(f"{value!r} cannot be used as the {name}. {remedy} ({option.flag}).")
+    return spelt
