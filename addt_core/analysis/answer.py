@@ -1,0 +1,49 @@
+"""The Answer: all the numbers that one question of one fit gives."""
+
+from dataclasses import dataclass, replace
+
+from addt_core.analysis.answer_checks import check_answer
+from addt_core.analysis.inquiry import Inquiry
+from addt_core.analysis.life import Life, Verdict, judge_requirement, life_at_use
+from addt_core.analysis.thermal_index import thermal_index
+from addt_core.models.findings import Estimate, Notice, Parameter
+
+_SEVERITIES = ("withhold", "warning", "note")
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """`notices` has the gravest first."""
+
+    inquiry: Inquiry
+    parameters: tuple[tuple[Parameter, Estimate], ...]
+    life: Life | None
+    thermal_index: Estimate
+    verdict: Verdict | None
+    notices: tuple[Notice, ...]
+
+
+def answer(inquiry: Inquiry) -> Answer:
+    parameters = estimate_parameters(inquiry)
+    notices = check_answer(inquiry, {parameter.name: value for parameter, value in parameters})
+    return Answer(
+        inquiry=inquiry,
+        parameters=parameters,
+        life=life_at_use(inquiry),
+        thermal_index=thermal_index(inquiry),
+        verdict=judge_requirement(inquiry),
+        notices=tuple(sorted(notices, key=lambda notice: _SEVERITIES.index(notice.severity))),
+    )
+
+
+def estimate_parameters(inquiry: Inquiry) -> tuple[tuple[Parameter, Estimate], ...]:
+    found = []
+    for parameter in inquiry.fit.parameters(inquiry.draws):
+        if parameter.fixed:
+            value = replace(inquiry.estimate(parameter.values[:1]), status="fixed")
+        else:
+            value = inquiry.estimate(parameter.values)
+        if value.status in ("never", "before-data", "beyond-data"):
+            value = replace(value, status="unbounded")
+        found.append((parameter, value))
+    return tuple(found)

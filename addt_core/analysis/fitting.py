@@ -1,0 +1,74 @@
+"""Fitting a model by name: check the options and the study, fit, and add the common notices."""
+
+import contextlib
+from dataclasses import replace
+from typing import Any
+
+from addt_core.analysis.data_checks import check_fit
+from addt_core.data.study import Study
+from addt_core.errors import FitError, OptionError, UnsuitableModelError
+from addt_core.models.interface import Fit, Model
+from addt_core.models.options import Option, Options, did_you_mean, parse_options
+from addt_core.models.registry import MODELS, model_named
+from addt_core.models.threshold import INITIAL, THRESHOLD
+
+EA_STEP = 0.1
+
+
+def all_model_options() -> dict[str, Option]:
+    """Every option that some model has, with the choices of all the models that have it."""
+    merged: dict[str, Option] = {}
+    for option in (option for model in MODELS.values() for option in model.options):
+        first = merged.get(option.name, option)
+        merged[option.name] = replace(first, choices={**option.choices, **first.choices})
+    return merged
+
+
+def own_options(model: Model, given: Options) -> dict[str, Any]:
+    """The model's options, parsed. Any other model's options are passed over."""
+    return parse_options(model.options, given)
+
+
+def checked_options(model: Model, given: Options) -> dict[str, Any]:
+    """The model's options, parsed. Raises OptionError for a request that it would not honour."""
+    known = all_model_options()
+    allowed = {option.name for option in (*model.options, THRESHOLD, INITIAL)}
+    for name, value in given.items():
+        if name in allowed:
+            continue
+        if name not in known:
+            raise OptionError(f"There is no option '{name}'.{did_you_mean(name, list(known))}")
+        option = known[name]
+        if option.parse(value) not in (option.default, "off"):
+            takers = [m.name for m in MODELS.values() if name in {o.name for o in m.options}]
+            raise OptionError(
+                f"{option.label} ({option.flag}) does not apply to the {model.name} model. Leave "
+                f"it out, or choose a model that has it: {', '.join(takers)}."
+            )
+    return own_options(model, given)
+
+
+def fit_model(study: Study, name: str, given: Options) -> Fit:
+    model = model_named(name)
+    options = checked_options(model, given)
+    if reason := model.unsuitable(study):
+        raise UnsuitableModelError(reason)
+    fit = model.fit(study, options)
+    notices = (*fit.acceleration.notices, *check_fit(fit), *fit.notices)
+    return replace(
+        fit,
+        model=name,
+        options=options,
+        notices=tuple({notice.code + notice.message: notice for notice in notices}.values()),
+        ea_variants=_ea_variants(model, study, options),
+    )
+
+
+def _ea_variants(model: Model, study: Study, options: Options) -> tuple[Fit, ...]:
+    ea = options.get("ea")
+    variants = []
+    for other in () if ea is None else (ea - EA_STEP, ea + EA_STEP):
+        if other > 1e-9:
+            with contextlib.suppress(FitError):  # the notice names the variants that exist
+                variants.append(model.fit(study, {**options, "ea": other}))
+    return tuple(variants)

@@ -1,0 +1,90 @@
+"""Readings that were kept out of the fit, against what the fit predicts for them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from addt_core.analysis.inquiry import Inquiry
+from addt_core.arrays import Floats
+from addt_core.data.study import LEFT_CENSORED, RIGHT_CENSORED, Readings
+from addt_core.data.validation import name_rows
+from addt_core.models.exhibits import Axis, Band, Chart, Layer, Line, Points, Tone
+from addt_core.models.findings import Notice
+from addt_core.models.interface import Fit
+
+
+def prediction_band(
+    inquiry: Inquiry, condition: Floats, times: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """The lower bound, median and upper bound of a new reading, as measured.
+
+    Each side adds, in quadrature, the scatter of readings and the uncertainty of the mean path.
+    """
+    fit, tail = inquiry.fit, (1 - inquiry.level) / 2
+    at = times[None], condition[None]
+    low, middle, high = fit.reading_quantiles(*at, np.array([tail, 0.5, 1 - tail]))[0].T
+    path = fit.mean_path(inquiry.draws, *at)[:, 0]
+    doubt = np.abs(np.array(inquiry.bounds(path)) - path[0]) if len(path) > 1 else np.zeros((2, 1))
+    low = middle - np.hypot(middle - low, doubt[0])
+    high = middle + np.hypot(high - middle, doubt[1])
+    ends = fit.scale.measured(np.array([low, high]))
+    return ends.min(axis=0), fit.scale.measured(middle), ends.max(axis=0)
+
+
+def held_out_notices(inquiry: Inquiry) -> Iterator[Notice]:
+    held = inquiry.fit.study.held_out
+    if held is None or not len(held) or not inquiry.fit.has_mean_path:
+        return
+    lower, upper = np.full((2, len(held)), np.nan)
+    for condition, rows in _by_condition(inquiry.fit, held):
+        times, when = np.unique(held.time[rows], return_inverse=True)
+        low, _, high = prediction_band(inquiry, condition, times)
+        lower[rows], upper[rows] = low[when], high[when]
+    missed = (held.response < lower) & (held.censor != RIGHT_CENSORED)
+    missed |= (held.response > upper) & (held.censor != LEFT_CENSORED)
+    checked, band = int((~np.isnan(lower)).sum()), f"{inquiry.level * 100:g}% prediction band"
+    if missed.any():
+        yield Notice(
+            "held-out-missed",
+            f"{missed.sum()} of {checked} held-out readings fall outside the {band}, where chance "
+            f"would put about {checked * (1 - inquiry.level):.1f}. "
+            f"{name_rows(held.source_row[missed])}. The model may not hold at their condition.",
+        )
+    elif checked:
+        yield Notice("held-out-met", f"All {checked} held-out readings are in the {band}.", "note")
+    if checked < len(held):
+        yield Notice(
+            "held-out-unchecked",
+            f"{len(held) - checked} held-out readings lie where this fit predicts nothing, so "
+            "they do not test it.",
+        )
+
+
+def held_out_chart(inquiry: Inquiry) -> Chart | None:
+    fit, study = inquiry.fit, inquiry.fit.study
+    held = study.held_out
+    if held is None or not fit.has_mean_path:
+        return None
+    layers: list[Layer] = []
+    for condition, rows in _by_condition(fit, held):
+        oven = np.flatnonzero((study.conditions == condition).all(axis=1))
+        tone: Tone = int(oven[0]) if len(oven) else "accent"
+        times = np.linspace(0, 1, 40) ** 2 * held.time[rows].max()
+        low, middle, high = prediction_band(inquiry, condition, times)
+        label = " at ".join(filter(None, ["Held out", study.describe(condition)]))
+        layers += [Band(times, low, high, tone), Line(times, middle, tone)]
+        layers.append(Points(held.time[rows], held.response[rows], tone, label, "open"))
+    caption = f"These readings were not fitted. The band should hold {inquiry.level * 100:g}%."
+    return Chart(
+        Axis(study.time_quantity.title), Axis(study.response_quantity.title), layers, caption
+    )
+
+
+def _by_condition(fit: Fit, held: Readings) -> Iterator[tuple[Floats, np.ndarray]]:
+    """The held-out rows at each condition that the fit can reach."""
+    acceleration = fit.acceleration
+    stress = np.where(np.isnan(held.stress), acceleration.highest, held.stress)
+    fixed = [index for index in range(stress.shape[1]) if not acceleration.can_move(index)]
+    for condition in np.unique(stress, axis=0) if stress.shape[1] else stress[:1]:
+        if (condition[fixed] == acceleration.highest[fixed]).all():
+            yield condition, (stress == condition).all(axis=1)

@@ -1,0 +1,114 @@
+"""A question put to a fit and its replicates: the `View` of charts and life measures."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from addt_core.analysis.bootstrap import Replicates
+from addt_core.analysis.intervals import order_bounds
+from addt_core.analysis.question import Question
+from addt_core.arrays import Floats
+from addt_core.errors import OptionError
+from addt_core.models.acceleration import condition_from
+from addt_core.models.findings import Estimate
+from addt_core.models.interface import Fit
+from addt_core.models.threshold import Threshold, resolve_threshold
+
+NOT_COMPUTED = "not-computed"
+
+
+@dataclass(frozen=True, eq=False)
+class Inquiry:
+    """See `models.exhibits.View`. `failure` is the threshold, with the base of a percentage."""
+
+    fit: Fit
+    replicates: Replicates | None
+    question: Question
+    draws: Floats
+    failure: Threshold | None
+    limit: Floats | None
+    use: Floats | None
+
+    @property
+    def threshold(self) -> float | None:
+        return None if self.failure is None else self.failure.value
+
+    @property
+    def level(self) -> float:
+        return self.question.level
+
+    @property
+    def quantiles(self) -> tuple[float, ...]:
+        return self.question.quantile
+
+    @property
+    def times(self) -> tuple[float, ...]:
+        return self.question.at
+
+    def bounds(self, values: Floats, level: float | None = None) -> tuple[Floats, Floats]:
+        if len(values) == 1:
+            return np.full(values.shape[1:], np.nan), np.full(values.shape[1:], np.nan)
+        lower, upper = self._raw_bounds(values, level)
+        return np.where(np.isnan(lower), np.inf, lower), np.where(np.isnan(upper), np.inf, upper)
+
+    def estimate(self, values: Floats) -> Estimate:
+        point = float(values[0])
+        if np.isnan(point) or len(values) == 1:
+            return Estimate(_finite(point), status=_status(point) or NOT_COMPUTED)
+        lower, upper = (float(bound) for bound in self._raw_bounds(values, None))
+        status = _status(point) or _status(upper) or _status(lower)
+        return Estimate(_finite(point), _finite(lower), _finite(upper), status)
+
+    def _raw_bounds(self, values: Floats, level: float | None) -> tuple[Floats, Floats]:
+        return order_bounds(values, self.level if level is None else level, self.question.interval)
+
+
+def inquire(fit: Fit, replicates: Replicates | None, question: Question) -> Inquiry:
+    """Raises OptionError when the threshold or the use condition makes no sense for this fit."""
+    draws = fit.estimate[None]
+    if replicates is not None:
+        draws = np.vstack([draws, replicates.values])
+    use = _use_condition(fit, question.use)
+    failure = limit = None
+    if question.threshold is not None and not is_withheld(fit):
+        start = fit.scale.measured(fit.start(draws))
+        failure = resolve_threshold(fit.study, question.threshold, question.initial, start)
+        limit = fit.scale.damage(failure.values)
+        if not np.isfinite(limit[0]):
+            raise OptionError(
+                f"The threshold {failure.value:.4g} does not exist on the {fit.scale.name} scale, "
+                "which needs values above zero. Choose another threshold, or the linear response "
+                "scale (--response-scale linear)."
+            )
+    return Inquiry(fit, replicates, question, draws, failure, limit, use)
+
+
+def is_withheld(fit: Fit) -> bool:
+    return any(notice.severity == "withhold" for notice in fit.notices)
+
+
+def _use_condition(fit: Fit, values: tuple[float, ...] | None) -> Floats | None:
+    study, acceleration = fit.study, fit.acceleration
+    if values is None:
+        return study.conditions[0] if len(study.conditions) == 1 else None
+    use = condition_from(study, values, "--use")
+    for index, stress in enumerate(study.stresses):
+        tested = acceleration.highest[index]
+        if not acceleration.can_move(index) and not np.isclose(use[index], tested, rtol=1e-9):
+            remedy = "assume an activation energy (--ea), or " * (index == acceleration.temperature)
+            raise OptionError(
+                f"The life at {stress.describe(use[index])} cannot be worked out from a test at "
+                f"one {stress.label}, {stress.describe(tested)}. Ask for the life there (--use "
+                f"{tested:g}), {remedy}add results at another {stress.label}."
+            )
+    return use
+
+
+def _finite(value: float) -> float | None:
+    return value if np.isfinite(value) else None
+
+
+def _status(value: float) -> str | None:
+    if np.isfinite(value):
+        return None
+    return "beyond-data" if np.isnan(value) else "never" if value > 0 else "before-data"

@@ -1,0 +1,77 @@
+"""Life measures at the use condition, each with its interval."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from addt_core.analysis.inquiry import NOT_COMPUTED, Inquiry, is_withheld
+from addt_core.analysis.question import Requirement
+from addt_core.models.findings import Estimate
+
+
+@dataclass(frozen=True)
+class Life:
+    """`typical` is when the mean path crosses; for a model with no path, the median life."""
+
+    typical: Estimate
+    quantiles: dict[float, Estimate]
+    failed_by: dict[float, Estimate]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`bound` is the cautious one-sided bound on the fraction failed, or None with a `status`."""
+
+    requirement: Requirement
+    verdict: str
+    estimate: float | None = None
+    bound: float | None = None
+    status: str | None = None
+
+
+def life_at_use(inquiry: Inquiry) -> Life | None:
+    """None until the threshold, and any use condition that is needed, are given."""
+    fit, draws, limit, question = inquiry.fit, inquiry.draws, inquiry.limit, inquiry.question
+    if question.threshold is None or inquiry.use is None:
+        return None
+    if limit is None:
+        none = Estimate(None, status="withheld")
+        return Life(none, dict.fromkeys(question.quantile, none), dict.fromkeys(question.at, none))
+    use = inquiry.use[None]
+    lives = fit.quantile_life(draws, limit, use, np.array(question.quantile))[:, 0]
+    failed = fit.failed_by(draws, limit, use, np.array(question.at))[:, 0].T if question.at else ()
+    return Life(
+        typical=inquiry.estimate(fit.path_life(draws, limit, use)[:, 0]),
+        quantiles=dict(zip(question.quantile, map(inquiry.estimate, lives.T), strict=True)),
+        failed_by=dict(zip(question.at, map(inquiry.estimate, failed), strict=True)),
+    )
+
+
+def judge_requirement(inquiry: Inquiry) -> Verdict | None:
+    """Demonstrated when the one-sided upper bound meets the requirement, and contradicted when
+    the one-sided lower bound fails it too."""
+    fit, draws, limit, asked = inquiry.fit, inquiry.draws, inquiry.limit, inquiry.question.require
+    if asked is None:
+        return None
+    if limit is None or inquiry.use is None:
+        status = "withheld" if is_withheld(fit) else NOT_COMPUTED
+        return Verdict(asked, "not-demonstrated", status=status)
+    use = inquiry.use[None]
+    failed = fit.failed_by(draws, limit, use, np.array([asked.time]))[:, 0, 0]
+    estimate = None if np.isnan(failed[0]) else float(failed[0])
+    if len(draws) == 1:
+        return Verdict(asked, "not-demonstrated", estimate, status=NOT_COMPUTED)
+    # Beyond the data the fraction is unknown, but it may have passed the allowance already.
+    life = fit.quantile_life(draws, limit, use, np.array([asked.fraction]))[:, 0, 0]
+    at_least = np.where(np.isnan(failed), np.isfinite(life) & (life < asked.time), failed)
+    one_sided = 2 * inquiry.level - 1
+    lower = float(inquiry.bounds(at_least, one_sided)[0])
+    upper = np.inf if estimate is None else float(inquiry.bounds(failed, one_sided)[1])
+    verdict = "not-demonstrated"
+    if upper <= asked.fraction:
+        verdict = "demonstrated"
+    elif lower > asked.fraction:
+        verdict = "contradicted"
+    if np.isinf(upper):
+        return Verdict(asked, verdict, estimate, status="beyond-data")
+    return Verdict(asked, verdict, estimate, upper)

@@ -1,0 +1,137 @@
+"""The charts of readings that every model with a path gets."""
+
+import numpy as np
+
+from addt_core.analysis.inquiry import Inquiry
+from addt_core.arrays import Floats
+from addt_core.data.numerals import figure, percent
+from addt_core.data.study import Study
+from addt_core.models.exhibits import Axis, Band, Chart, Layer, Line, Rule, Tone, Zone
+from addt_core.models.layers import reading_layers
+
+_STEPS = np.linspace(0, 1, 25) ** 2  # closer together early, where paths bend most
+
+
+def oven_at(study: Study, use: Floats | None) -> int | None:
+    """The tested condition that the use condition equals, if any."""
+    if use is None:
+        return None
+    same = np.flatnonzero(np.isclose(study.conditions, use, rtol=1e-9).all(axis=1))
+    return int(same[0]) if len(same) else None
+
+
+def shown_conditions(inquiry: Inquiry) -> tuple[Floats, list[Tone]]:
+    """Each tested condition, then the use condition unless it is one of them."""
+    study = inquiry.fit.study
+    tones: list[Tone] = list(range(len(study.conditions)))
+    if inquiry.use is None or oven_at(study, inquiry.use) is not None:
+        return study.conditions, tones
+    return np.vstack([study.conditions, inquiry.use]), [*tones, "use"]
+
+
+def threshold_rule(inquiry: Inquiry) -> list[Layer]:
+    failure = inquiry.failure
+    if failure is None:
+        return []
+    text = inquiry.fit.study.response_quantity.with_unit(figure(failure.value))
+    share = "" if failure.percent is None else f" ({failure.percent:g}%)"
+    return [Rule("y", failure.value, f"Threshold {text}{share}")]
+
+
+def paths_chart(inquiry: Inquiry) -> Chart:
+    """The readings, with the fitted path at each condition over the time that it was tested."""
+    fit, study = inquiry.fit, inquiry.fit.study
+    layers = reading_layers(study, study.time, study.response)
+    caption = "The readings."
+    if fit.has_mean_path:
+        conditions, tones = shown_conditions(inquiry)
+        ends = np.full(len(conditions), study.time.max())
+        for level in range(len(study.conditions)):
+            ends[level] = study.time[study.level == level].max()
+        times = ends[:, None] * _STEPS
+        layers = _path_layers(inquiry, conditions, tones, times) + layers
+        caption = f"Fitted paths, with {percent(inquiry.level)} confidence bands."
+        if study.kind == "repeated":
+            layers += _quantile_paths(inquiry, conditions, tones, times)
+            caption += " Dotted: 10% and 90% of units."
+    layers += threshold_rule(inquiry)
+    return Chart(Axis(study.time_quantity.title), _response_axis(inquiry), layers, caption)
+
+
+def use_path_chart(inquiry: Inquiry) -> Chart | None:
+    """The path at the use condition, on its own time axis, out to past the threshold."""
+    fit, study, use = inquiry.fit, inquiry.fit.study, inquiry.use
+    if use is None or inquiry.limit is None or not fit.has_mean_path:
+        return None
+    start = np.nan_to_num(fit.start(inquiry.draws[:1]), nan=float(inquiry.limit[0]))
+    deepest = fit.deepest()
+    reached = fit.scale.damage(study.response).max() if deepest is None else deepest
+    depths = [inquiry.limit[:1], start + 0.9 * (reached - start)]
+    life, end = (float(fit.path_life(inquiry.draws[:1], d, use[None])[0, 0]) for d in depths)
+    end = 2.5 * life if 0 < life < np.inf else end
+    if not 0 < end < np.inf:
+        return None
+    times = end * np.linspace(0, 1, 41)[None] ** 2
+    oven = oven_at(study, use)
+    tones: list[Tone] = ["use" if oven is None else oven]
+    layers = _path_layers(inquiry, use[None], tones, times) + threshold_rule(inquiry)
+    layers += _quantile_paths(inquiry, use[None], tones, times)
+    layers.append(Zone("x", float(study.time.max()), np.inf, "Longer than the test"))
+    caption = (
+        f"The typical path at {study.describe(use)}, with its {percent(inquiry.level)} confidence "
+        "band. Dotted: 10% and 90% of units."
+    )
+    return Chart(
+        Axis(study.time_quantity.title), Axis(study.response_quantity.title), layers, caption
+    )
+
+
+def residuals_chart(inquiry: Inquiry) -> Chart | None:
+    fit, study = inquiry.fit, inquiry.fit.study
+    if (residuals := fit.residuals()) is None:
+        return None
+    fitted, standardised = fit.scale.measured(residuals[0]), study.direction * residuals[1]
+    layers = reading_layers(study, fitted, standardised, join_units=False)
+    return Chart(
+        Axis(
+            f"Fitted {study.response_quantity.title[:1].lower()}{study.response_quantity.title[1:]}"
+        ),
+        Axis("Standardised residual"),
+        [*layers, Rule("y", 0.0)],
+        "An even cloud about zero, mostly within ±2, supports the model and the response scale.",
+    )
+
+
+def _response_axis(inquiry: Inquiry) -> Axis:
+    """Wide enough for the readings and the threshold, and steady while the threshold moves."""
+    study = inquiry.fit.study
+    values = [study.response.min(), study.response.max()]
+    values += [] if inquiry.threshold is None else [inquiry.threshold]
+    margin = 0.06 * (max(values) - min(values)) or 1.0
+    return Axis(study.response_quantity.title, limits=(min(values) - margin, max(values) + margin))
+
+
+def _path_layers(
+    inquiry: Inquiry, conditions: Floats, tones: list[Tone], times: Floats
+) -> list[Layer]:
+    fit = inquiry.fit
+    damage = fit.mean_path(inquiry.draws, times, conditions)
+    ends = np.array(inquiry.bounds(damage))
+    ends = fit.scale.measured(np.where(np.isfinite(ends) & np.isfinite(damage[0]), ends, np.nan))
+    path = fit.scale.measured(damage[0])
+    layers: list[Layer] = []
+    for index, tone in enumerate(tones):
+        layers.append(Band(times[index], ends.min(axis=0)[index], ends.max(axis=0)[index], tone))
+        layers.append(Line(times[index], path[index], tone))
+    return layers
+
+
+def _quantile_paths(
+    inquiry: Inquiry, conditions: Floats, tones: list[Tone], times: Floats
+) -> list[Layer]:
+    fit = inquiry.fit
+    paths = fit.scale.measured(fit.reading_quantiles(times, conditions, np.array([0.1, 0.9])))
+    return [
+        Line(np.r_[time, np.nan, time], np.r_[path[:, 0], np.nan, path[:, 1]], tone, style="dotted")
+        for time, path, tone in zip(times, paths, tones, strict=True)
+    ]

@@ -1,0 +1,134 @@
+"""What is asked of a fit. None of it needs a refit."""
+
+import math
+from dataclasses import dataclass
+
+from addt_core.analysis.intervals import METHODS
+from addt_core.errors import OptionError
+from addt_core.models.options import Option, Options, parse_options, to_number
+from addt_core.models.threshold import INITIAL, THRESHOLD
+
+USE = Option(
+    "use",
+    "Use condition",
+    "The stress in service: one value a stress, in the file's units.",
+    "number",
+    repeatable=True,
+)
+QUANTILE = Option(
+    "quantile",
+    "Quantile",
+    "Gives the time by which this fraction has failed: 0.1 is the 10% life.",
+    "number",
+    default=(0.1,),
+    minimum=0,
+    maximum=1,
+    exclusive=True,
+    repeatable=True,
+)
+AT = Option(
+    "at",
+    "Fraction failed by",
+    "Gives the fraction that has failed by this time, in the file's unit.",
+    "number",
+    default=(),
+    minimum=0,
+    repeatable=True,
+)
+REQUIRE = Option(
+    "require",
+    "Requirement",
+    "FRACTION@TIME: 0.01@87600 asks whether at most 1% have failed by time 87600.",
+    "text",
+)
+INDEX_HOURS = Option(
+    "index_hours",
+    "Life that defines the thermal index, h",
+    "The thermal index is the temperature at which the typical path lasts this many hours.",
+    "number",
+    default=100_000.0,
+    minimum=0,
+    exclusive=True,
+)
+LEVEL = Option(
+    "level",
+    "Confidence level",
+    "The confidence level of every interval and band.",
+    "number",
+    default=0.95,
+    minimum=0.5,
+    maximum=0.9999,
+)
+INTERVAL = Option(
+    "interval",
+    "Interval",
+    "How the bootstrap's replicates become an interval.",
+    "choice",
+    default="percentile",
+    choices=METHODS,
+)
+QUESTION_OPTIONS = (THRESHOLD, INITIAL, USE, QUANTILE, AT, REQUIRE, INDEX_HOURS, LEVEL, INTERVAL)
+
+BOOTSTRAP = Option(
+    "bootstrap",
+    "Bootstrap replicates",
+    "More replicates give steadier bounds, and take longer. 0 gives estimates only.",
+    "integer",
+    default=1000,
+    minimum=0,
+    maximum=1_000_000,
+)
+SEED = Option(
+    "seed", "Seed", "The same seed gives the same bands.", "integer", default=1, minimum=0
+)
+WORKERS = Option(
+    "workers",
+    "Workers",
+    "Threads that share the bootstrap. Any number gives the same result.",
+    "integer",
+    default=1,
+    minimum=1,
+    maximum=256,
+)
+
+
+@dataclass(frozen=True)
+class Requirement:
+    """At most `fraction` failed by `time`."""
+
+    fraction: float
+    time: float
+
+
+@dataclass(frozen=True)
+class Question:
+    """One field for each of QUESTION_OPTIONS."""
+
+    threshold: str | None
+    initial: str | float | None
+    use: tuple[float, ...] | None
+    quantile: tuple[float, ...]
+    at: tuple[float, ...]
+    require: Requirement | None
+    index_hours: float
+    level: float
+    interval: str
+
+
+def question_from(given: Options) -> Question:
+    values = parse_options(QUESTION_OPTIONS, given)
+    values["quantile"] = tuple(sorted(set(values["quantile"])))
+    values["require"] = _requirement(values["require"]) if values["require"] else None
+    return Question(**values)
+
+
+def _requirement(text: str) -> Requirement:
+    share, _, when = (part.strip() for part in text.partition("@"))
+    fraction = to_number(share.removesuffix("%")) / (100 if share.endswith("%") else 1)
+    time = to_number(when)
+    if not (0 < fraction < 1 and 0 < time < math.inf):
+        raise OptionError(
+            f"The requirement (--require) cannot be {text!r}. Give a fraction between 0 and 1, "
+            "then @, then a time in the file's unit: 0.01@87600 is at most 1% failed by 87600."
+        )
+    return Requirement(fraction, time)

@@ -1,0 +1,1 @@
+"""The public functions: a thin face over the layers below."""

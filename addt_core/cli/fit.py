@@ -1,0 +1,22 @@
+"""Fit one model, and give the life with its interval."""
+
+from argparse import ArgumentParser
+
+from addt_core.api.analysing import analyse
+from addt_core.cli.flags import Flags, add_analysis_flags, add_file_flags, print_json, take_study
+from addt_core.models.registry import MODELS
+
+
+def add_flags(parser: ArgumentParser) -> None:
+    parser.add_argument("--model", required=True, metavar="NAME", help=", ".join(MODELS))
+    add_file_flags(parser)
+    add_analysis_flags(parser)
+
+
+def run(flags: Flags) -> None:
+    as_json = flags.pop("json")
+    result = analyse(take_study(flags), **flags)
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        print(result)

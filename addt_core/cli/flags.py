@@ -1,0 +1,69 @@
+"""Flags that several subcommands share, built from the declared options."""
+
+import json
+from argparse import ArgumentParser
+from collections.abc import Iterable
+from typing import Any
+
+from addt_core.analysis.fitting import all_model_options
+from addt_core.api.analysing import ANALYSIS_OPTIONS
+from addt_core.data.options import READ_OPTIONS
+from addt_core.data.reader import read
+from addt_core.data.study import Study
+from addt_core.models.options import Option
+
+Flags = dict[str, Any]
+
+
+def add_file_flags(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "file", metavar="FILE", help="CSV, text, a workbook, R data or a study file"
+    )
+    parser.add_argument("--json", action="store_true", help="Print JSON instead of words")
+    group = parser.add_argument_group("reading the file (detected when left out)")
+    for option in READ_OPTIONS:
+        choices = f" ({' | '.join(option.choices)})" if option.choices else ""
+        group.add_argument(
+            option.flag,
+            metavar=option.metavar,
+            action="append" if option.repeatable else "store",
+            help=(option.help + choices).replace("%", "%%"),
+        )
+
+
+def add_analysis_flags(parser: ArgumentParser) -> None:
+    models = {
+        k: v for k, v in all_model_options().items() if k not in {o.name for o in ANALYSIS_OPTIONS}
+    }
+    add_options(parser, "the model", models.values())
+    add_options(parser, "the question", ANALYSIS_OPTIONS)
+
+
+def add_options(parser: ArgumentParser, title: str, options: Iterable[Option]) -> None:
+    group = parser.add_argument_group(title)
+    for option in options:
+        text = option.help
+        if option.choices:
+            lead = "One of" if option.kind == "choice" else "Also takes"
+            text += f" {lead}: {', '.join(option.choices)}."
+        if option.default:
+            default = option.default[0] if option.repeatable else option.default
+            text += (
+                f" Default: {default:g}." if isinstance(default, float) else f" Default: {default}."
+            )
+        group.add_argument(
+            option.flag,
+            metavar={"choice": "NAME", "integer": "N"}.get(option.kind, "VALUE"),
+            action="append" if option.repeatable else "store",
+            help=(text + " Repeatable." * option.repeatable).replace("%", "%%"),
+        )
+
+
+def take_study(flags: Flags) -> Study:
+    """Read the file, and remove the flags that were about it."""
+    answers = {o.name: flags.pop(o.name) for o in READ_OPTIONS if o.name in flags}
+    return read(flags.pop("file"), **answers)
+
+
+def print_json(document: object) -> None:
+    print(json.dumps(document, indent=2, allow_nan=False))

@@ -1,0 +1,144 @@
+"""A fitted monotone spline: its path, its life distribution and its bootstrap."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from addt_core.arrays import Floats, Ints
+from addt_core.data.design import Design
+from addt_core.data.study import Study
+from addt_core.data.validation import rebuild_study
+from addt_core.errors import FitError
+from addt_core.kernels import monotone_spline as kernel
+from addt_core.kernels.bspline import spline_crossings, spline_values
+from addt_core.models.exhibits import Exhibit
+from addt_core.models.findings import Parameter
+from addt_core.models.interface import ScaledFit
+from addt_core.models.spline import exhibits
+from addt_core.models.spline.batches import Batches, Shape
+from addt_core.models.spline.selection import Selection
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class SplineFit(ScaledFit):
+    """A draw is the kernel's result, in the standard units of `Batches`."""
+
+    selection: Selection
+
+    @property
+    def batches(self) -> Batches:
+        return self.selection.best.batches
+
+    @property
+    def shape(self) -> Shape:
+        return self.selection.best.shape
+
+    def parameters(self, draws: Floats) -> list[Parameter]:
+        unit = self.study.response_quantity.unit if self.scale.name == "linear" else None
+        rho = "Share of variance between batches, ρ"
+        return [
+            *self.acceleration.parameters(self.slopes(draws)),
+            Parameter("sigma", "Scatter, σ", self._sigma(draws)[:, 0], unit),
+            Parameter("rho", rho, draws[:, kernel.RHO], fixed=not self.shape.correlated),
+        ]
+
+    def slopes(self, draws: Floats) -> Floats:
+        return draws[:, kernel.SLOPE : kernel.SLOPE + self.batches.has_slope]
+
+    def path_at(self, draws: Floats, age: Floats) -> Floats:
+        return spline_values(*self._splines(draws), age)
+
+    def path_age(self, draws: Floats, limit: Floats) -> Floats:
+        return self.quantile_age(draws, limit, np.array([0.5]))[:, 0]
+
+    def quantile_age(self, draws: Floats, limit: Floats, probabilities: Floats) -> Floats:
+        levels = limit[:, None] + self._sigma(draws) * ndtri(probabilities)
+        age = spline_crossings(*self._splines(draws), levels)
+        return np.maximum(age, 0) if self.study.observed_start is not None else age
+
+    def failed_at(self, draws: Floats, limit: Floats, age: Floats) -> Floats:
+        """Section 3.2: the chance that a specimen of this age reads past the limit."""
+        return ndtr((self.path_at(draws, age) - limit[:, None]) / self._sigma(draws))
+
+    def reading_quantiles(self, times: Floats, conditions: Floats, probabilities: Floats) -> Floats:
+        path = self.mean_path(self.estimate[None], times, conditions)[0]
+        return path[:, :, None] + self._sigma(self.estimate[None])[0, 0] * ndtri(probabilities)
+
+    def residuals(self) -> tuple[Floats, Floats]:
+        fitted = self._fitted(self.study.time, self.study.stress)
+        sigma = self._sigma(self.estimate[None])[0, 0]
+        return fitted, (self.scale.damage(self.study.response) - fitted) / sigma
+
+    def deepest(self) -> float:
+        return float(self._splines(self.estimate[None])[1][0, -1])
+
+    def replicate(self, rng: np.random.Generator) -> Floats:
+        """Section 3.4: the fitted path, plus resampled batch effects and errors."""
+        path, effects, errors, first = self._resampling_pools
+        drawn = errors[rng.integers(len(errors), size=len(errors))]
+        totals = np.add.reduceat(drawn, first)
+        means = totals / self.batches.count
+        within = max(float(drawn @ drawn - totals @ means), 0.0)
+        if self.shape.correlated:
+            means += effects[rng.integers(len(effects), size=len(effects))]
+        return self.batches.with_readings(path + means, within).solve(self.shape).found
+
+    def simulate(self, design: Design, rng: np.random.Generator) -> Study:
+        damage = self._fitted(design.time, design.stress)
+        if np.isnan(damage).any():
+            raise FitError(
+                "The spline says nothing outside the ageing that its test covered, and this design "
+                "goes outside it. Shorten the design, or plan from a parametric fit."
+            )
+        cell = np.column_stack([design.time, design.stress * (design.time > 0)[:, None]])
+        batch = np.unique(cell, axis=0, return_inverse=True)[1].ravel()
+        sigma, rho = self._sigma(self.estimate[None])[0, 0], self.estimate[kernel.RHO]
+        damage += rng.normal(0, sigma * np.sqrt(rho), batch.max() + 1)[batch]
+        damage += rng.normal(0, sigma * np.sqrt(1 - rho), len(damage))
+        readings = design.record(self.scale.measured(damage), self.study.direction)
+        return rebuild_study(self.study, readings)
+
+    def exhibits(self) -> list[Exhibit]:
+        return exhibits.of_spline(self, self.selection)
+
+    def _sigma(self, draws: Floats) -> Floats:
+        return draws[:, kernel.SIGMA, None] * self.batches.spread
+
+    def _splines(self, draws: Floats) -> tuple[Floats, Floats, int]:
+        """Knots in the file's time, coefficients in damage, and the degree."""
+        batches, size = self.batches, self.shape.size
+        coefficients = batches.centre + batches.spread * draws[:, -size:]
+        return draws[:, kernel.KNOTS : -size] * batches.longest, coefficients, self.shape.degree
+
+    def _fitted(self, time: Floats, stress: Floats) -> Floats:
+        estimate = self.estimate[None]
+        return self.path_at(estimate, time * self.factor(estimate, stress))[0]
+
+    @cached_property
+    def _resampling_pools(self) -> tuple[Floats, Floats, Floats, Ints]:
+        """Each batch's path; predicted batch effects and errors, scaled up to their estimated
+        variances, since prediction shrinks them; and each batch's first row.
+
+        The errors are scaled together, as in Carpenter, Goldstein & Rasbash (2003). The spline
+        paper prints a scaling for each batch, but that cuts off the tails and narrows the
+        interval of σ; its own three printed intervals agree with the joint scaling.
+        """
+        batches, batch, count = self.batches, self.study.batch, self.batches.count
+        sigma, rho = self.estimate[[kernel.SIGMA, kernel.RHO]]
+        fitted, residual = self.residuals()
+        first = (np.cumsum(count) - count).astype(np.int64)
+        effects = np.bincount(batch, residual) * rho / (1 + (count - 1) * rho)
+        errors = residual - effects[batch]
+        return (
+            (fitted[first] - batches.centre) / batches.spread,
+            _with_spread(effects, sigma * np.sqrt(rho)),
+            _with_spread(errors, sigma * np.sqrt(1 - rho)),
+            first,
+        )
+
+
+def _with_spread(values: Floats, spread: float) -> Floats:
+    """Centred, so that resampling does not shift the path."""
+    return (values - values.mean()) * spread / (values.std() or 1.0)

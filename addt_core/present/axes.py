@@ -1,0 +1,119 @@
+"""Where values fall on a chart's axes: transforms, ranges and ticks, for any drawing library."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtri
+
+from addt_core.arrays import Floats
+from addt_core.data.numerals import percent, short
+from addt_core.data.units import to_kelvin
+from addt_core.models.exhibits import Axis, Band, Chart, Line, Points, Rule
+
+_PAPER_TICKS = np.array([1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.1, 0.5, 0.9, 0.99, 0.999, 0.9999])
+_MORE_PAPER_TICKS = np.array([0.03, 0.25, 0.75, 0.97])
+
+
+@dataclass(frozen=True)
+class Ruler:
+    """An axis with its range settled. `low` and `high` are positions, not values."""
+
+    axis: Axis
+    low: float
+    high: float
+    ticks: Sequence[tuple[float, str]] = ()
+
+    def place(self, values: ArrayLike) -> Floats:
+        return position(self.axis, values)
+
+    def held(self, values: ArrayLike, reach: float = 0.0) -> Floats:
+        """Positions, kept within `reach` times the range's length of the range."""
+        margin = reach * (self.high - self.low)
+        return np.clip(self.place(values), self.low - margin, self.high + margin)
+
+
+def position(axis: Axis, values: ArrayLike) -> Floats:
+    """The coordinate in which the axis is even. Infinite values stay infinite."""
+    given = np.asarray(values, dtype=float)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        if axis.scale == "log":
+            placed = np.log10(np.maximum(given, 0))
+        elif axis.scale == "normal":
+            placed = ndtri(given)
+        elif axis.scale == "weibull":
+            placed = np.log(-np.log1p(-given))
+        elif axis.scale == "arrhenius":
+            placed = -1000 / to_kelvin(given, axis.unit or "°C")
+        else:
+            return given
+    return np.where(np.isinf(given), given, placed)
+
+
+def ruler_for(chart: Chart, which: Literal["x", "y"]) -> Ruler:
+    axis: Axis = getattr(chart, which)
+    firm, soft = [np.empty(0)], [np.empty(0)]
+    for layer in chart.layers:
+        if isinstance(layer, Points | Line):
+            drawn = np.isfinite(layer.x) & np.isfinite(layer.y)
+            firm.append(np.asarray(getattr(layer, which))[drawn])
+        elif isinstance(layer, Band):
+            soft += [layer.x] if which == "x" else [layer.lower, layer.upper]
+        elif isinstance(layer, Rule) and layer.axis == which:
+            firm.append(np.array([layer.value]))
+    values = np.concatenate(firm) if axis.limits is None else np.array(axis.limits, dtype=float)
+    values = values[np.isfinite(position(axis, values))]
+    if not len(values):
+        values = np.array([0.1, 0.9])
+    low, high = position(axis, [values.min(), values.max()])
+    if axis.limits is None:
+        # Bands widen the range, but only so far: a wild bound must not flatten the curves.
+        length = (high - low) or abs(high) or 1.0
+        bands = position(axis, np.concatenate(soft))
+        bands = bands[np.isfinite(bands)]
+        low = max(bands.min(initial=low), low - 0.4 * length) - 0.04 * length
+        high = min(bands.max(initial=high), high + 0.4 * length) + 0.04 * length
+    return Ruler(axis, float(low), float(high), _ticks(axis, values, low, high))
+
+
+def band_outlines(band: Band, x: Ruler, y: Ruler) -> Iterator[tuple[Floats, Floats, bool]]:
+    """The polygons of a band, as positions, and whether each has an open bound.
+
+    An open stretch runs off the chart, and is drawn fainter.
+    """
+    across, lower, upper = x.place(band.x), y.held(band.lower, 3), y.held(band.upper, 3)
+    known, is_open = (
+        np.isfinite(across + lower + upper),
+        np.isinf(band.lower) | np.isinf(band.upper),
+    )
+    # Each gap between two neighbouring points is absent (0), closed (1) or open (2).
+    kinds = (known[:-1] & known[1:]) * (1 + (is_open[:-1] | is_open[1:]))
+    edges = np.flatnonzero(np.diff(kinds, prepend=-1, append=-1))
+    for first, last in pairwise(edges):
+        if kinds[first]:
+            run = slice(first, last + 1)
+            outline = np.concatenate([across[run], across[run][::-1]])
+            yield outline, np.concatenate([lower[run], upper[run][::-1]]), bool(kinds[first] == 2)
+
+
+def _ticks(axis: Axis, values: Floats, low: float, high: float) -> list[tuple[float, str]]:
+    """Empty where a library's own ticks will do."""
+    if axis.scale in ("normal", "weibull"):
+        marks = np.union1d(_PAPER_TICKS, _MORE_PAPER_TICKS) if high - low < 5 else _PAPER_TICKS
+        labels = [percent(mark) for mark in marks]
+    elif axis.scale == "arrhenius":
+        rough = (np.ptp(values) or 10.0) / 7
+        steps = 10 ** np.floor(np.log10(rough)) * np.array([1, 2, 5, 10])
+        step = steps[np.searchsorted(steps, rough)]
+        marks = step * np.arange(np.floor(values.min() / step), np.ceil(values.max() / step) + 1)
+        labels = [short(mark, 6) for mark in marks]
+    elif axis.scale == "log" and 0.7 < high - low < 9 and high < 9 and low > -5:
+        multiples = [1.0, 2.0, 5.0] if high - low < 2.4 else [1.0]
+        marks = np.outer(10 ** np.arange(np.floor(low), high + 1), multiples).ravel()
+        labels = [short(mark) for mark in marks]
+    else:
+        return []
+    return list(zip(position(axis, marks).tolist(), labels, strict=True))

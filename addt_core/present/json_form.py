@@ -1,0 +1,145 @@
+"""An answer as the strict JSON that `addt fit --json` prints. docs/reference.md lists the keys."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from addt_core.analysis.answer import Answer
+from addt_core.analysis.exhibits import exhibits_of
+from addt_core.analysis.inquiry import NOT_COMPUTED, Inquiry
+from addt_core.analysis.life import Life, Verdict
+from addt_core.data.study import Study
+from addt_core.models.exhibits import Table
+from addt_core.models.findings import Estimate
+from addt_core.present.sentences import extrapolation, headline
+from addt_core.version import __version__
+
+FORMAT = 1
+
+Json = dict[str, Any]
+
+
+def study_json(study: Study) -> Json:
+    return {
+        "kind": study.kind,
+        "rows": len(study),
+        "units": study.units,
+        "time_unit": study.time_unit,
+        "direction": "rising" if study.direction > 0 else "falling",
+        "response_unit": study.response_quantity.unit,
+        "censored": int(np.count_nonzero(study.censor)),
+        "held_out": 0 if study.held_out is None else len(study.held_out),
+        "stresses": [
+            {"column": s.column, "relation": s.relation, "unit": s.unit, "levels": levels.tolist()}
+            for s, levels in zip(study.stresses, map(np.unique, study.conditions.T), strict=True)
+        ],
+    }
+
+
+def reading_json(study: Study) -> Json:
+    """What `addt read --json` prints."""
+    notes = [{"code": n.code, "message": n.message, "rows": n.rows} for n in study.notes]
+    return strict(
+        {"format": FORMAT, "data": study_json(study), "roles": study.roles, "notes": notes}
+    )
+
+
+def answer_json(answer: Answer, seed: int) -> Json:
+    inquiry = answer.inquiry
+    fit, replicates = inquiry.fit, inquiry.replicates
+    parameters = {}
+    for parameter, value in answer.parameters:
+        parameters[parameter.name] = strict(value)
+        if parameter.standard_error is not None:
+            parameters[parameter.name]["standard_error"] = parameter.standard_error
+    document = {
+        "format": FORMAT,
+        "version": __version__,
+        "model": fit.model,
+        "description": fit.description,
+        "data": study_json(fit.study),
+        "options": {**fit.options, **fit.chosen},
+        "parameters": parameters,
+        "loglik": fit.loglik,
+        "edf": fit.edf,
+        "aic": fit.aic,
+        "question": _question(inquiry),
+        "headline": headline(answer),
+        "life": answer.life and _life(answer.life, inquiry),
+        "thermal_index": answer.thermal_index,
+        "requirement": answer.verdict and _verdict(answer.verdict, inquiry),
+        "bootstrap": {
+            "replicates": replicates.requested if replicates else 0,
+            "failed": replicates.failed if replicates else 0,
+            "failures": replicates.failures if replicates else {},
+            "seed": seed,
+            "interval": inquiry.question.interval,
+            "level": inquiry.level,
+        },
+        "tables": _tables(inquiry),
+        "warnings": [
+            {"code": n.code, "message": n.message, "severity": n.severity} for n in answer.notices
+        ],
+    }
+    return strict(document)
+
+
+def strict(value: Any) -> Any:
+    """Plain Python values, with None for NaN and infinity."""
+    if isinstance(value, Estimate):
+        bounds = {"estimate": value.estimate, "lower": value.lower, "upper": value.upper}
+        return strict(bounds | ({"status": value.status} if value.status else {}))
+    if hasattr(value, "items"):
+        return {_key(key): strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [strict(item) for item in value]
+    if isinstance(value, np.generic):
+        value = value.item()
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _key(key: str | float) -> str:
+    return key if isinstance(key, str) else format(key, ".12g")
+
+
+def _question(inquiry: Inquiry) -> Json:
+    failure = inquiry.failure
+    return {
+        "threshold": failure and failure.value,
+        "percent": failure and failure.percent,
+        "initial": failure and failure.initial,
+        "initial_basis": failure and failure.basis,
+        "use": inquiry.use,
+        "index_hours": inquiry.question.index_hours,
+    }
+
+
+def _life(life: Life, inquiry: Inquiry) -> Json:
+    typical = {"mean_path": life.typical}
+    if not inquiry.fit.has_mean_path:
+        typical = {"mean_path": Estimate(None, status="not-applicable"), "median": life.typical}
+    return typical | {
+        "quantiles": life.quantiles,
+        "failed_by": life.failed_by,
+        "extrapolation": extrapolation(inquiry, life.typical),
+    }
+
+
+def _verdict(verdict: Verdict, inquiry: Inquiry) -> Json:
+    return {
+        "verdict": verdict.verdict,
+        "bound": verdict.bound,
+        "estimate": verdict.estimate,
+        "fraction": verdict.requirement.fraction,
+        "time": verdict.requirement.time,
+        "one_sided_level": inquiry.level,
+    } | ({} if verdict.bound is not None else {"status": verdict.status or NOT_COMPUTED})
+
+
+def _tables(inquiry: Inquiry) -> Json:
+    tables = {}
+    for key, exhibit in exhibits_of(inquiry.fit).items():
+        if exhibit.kind == "table" and isinstance(table := exhibit.make(inquiry), Table):
+            tables[key] = [dict(zip(table.columns, row, strict=True)) for row in table.rows]
+    return tables

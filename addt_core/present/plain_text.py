@@ -1,0 +1,61 @@
+"""Studies and answers as the command prints them."""
+
+import textwrap
+
+from addt_core.analysis.answer import Answer
+from addt_core.data.numerals import percent
+from addt_core.data.study import Study
+from addt_core.models.exhibits import Table
+from addt_core.present import sentences
+from addt_core.present.tables import cell_text, parameters_table
+
+_WIDTH = 100
+
+
+def study_text(study: Study) -> str:
+    lines = [sentences.study_sentence(study), ""]
+    named = [("Time", study.time_quantity), ("Response", study.response_quantity)]
+    for role, quantity in [*named, *(("Stress", stress) for stress in study.stresses)]:
+        relation = f", {quantity.relation}" if hasattr(quantity, "relation") else ""
+        lines.append(f"{role + ':':10}{quantity.column} ({quantity.unit or 'no unit'}{relation})")
+    for role, name in (("unit", "Unit"), ("censor", "Censored"), ("held_out", "Held out")):
+        if study.roles.get(role):
+            lines.append(f"{name + ':':10}{study.roles[role]}")
+    if study.notes:
+        lines += ["", *(_item("Note", note.message) for note in study.notes)]
+    return "\n".join(lines)
+
+
+def answer_text(answer: Answer) -> str:
+    inquiry = answer.inquiry
+    context = [sentences.threshold_basis(inquiry)]
+    if answer.life:
+        context.insert(0, sentences.extrapolation(inquiry, answer.life.typical))
+    lines = [sentences.headline(answer), *filter(None, context)]
+    for measure in sentences.measures(answer):
+        interval = f" ({percent(inquiry.level)} interval {measure.interval})"
+        lines.append(f"{measure.label}: {measure.value}{interval if measure.interval else ''}")
+    if answer.verdict:
+        lines.append(sentences.verdict_sentence(answer.verdict, inquiry))
+    lines += ["", inquiry.fit.description, table_text(parameters_table(answer))]
+    if (replicates := inquiry.replicates) and replicates.requested:
+        lines.append(
+            f"{inquiry.question.interval.capitalize()} intervals from {replicates.requested:,} "
+            f"bootstrap replicates, seed {replicates.seed}."
+        )
+    said = [_item("Note" if n.severity == "note" else "Warning", n.message) for n in answer.notices]
+    said += [_item("In reading", note.message) for note in inquiry.fit.study.notes]
+    return "\n".join([*lines, *([""] if said else []), *said])
+
+
+def table_text(table: Table) -> str:
+    rows = [list(table.columns.values()), *([cell_text(c) for c in row] for row in table.rows)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    return "\n".join([*lines, *filter(None, [table.caption])])
+
+
+def _item(kind: str, message: str) -> str:
+    return textwrap.fill(
+        f"{kind}: {message}", _WIDTH, subsequent_indent="  ", break_on_hyphens=False
+    )

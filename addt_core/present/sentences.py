@@ -1,0 +1,199 @@
+"""An answer in an engineer's words."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from addt_core.analysis.answer import Answer
+from addt_core.analysis.inquiry import Inquiry
+from addt_core.analysis.life import Verdict
+from addt_core.data.numerals import duration, figure, percent, short, spoken_unit
+from addt_core.data.study import Study
+from addt_core.data.units import TIME_UNITS, to_kelvin
+from addt_core.models.findings import Estimate
+
+STATUS_WORDS = {
+    "beyond-data": "beyond the data",
+    "before-data": "before the first read-out",
+    "never": "never",
+    "withheld": "withheld",
+    "unbounded": "unbounded",
+    "needs-time-unit": "needs the time unit",
+    "not-applicable": "does not apply",
+    "not-computed": "not computed",
+}
+
+
+@dataclass(frozen=True)
+class Measure:
+    """One figure of the answer: "10% life", "2.31 years", "1.10 to 4.92"."""
+
+    key: str
+    label: str
+    value: str
+    interval: str
+
+
+def value_text(value: Estimate, write: Callable[[float], str] = figure) -> str:
+    if value.estimate is None:
+        return STATUS_WORDS.get(value.status or "", value.status or "")
+    return write(value.estimate)
+
+
+def interval_text(value: Estimate, write: Callable[[float], str] = figure) -> str:
+    """ "2.60 to 12.0", "2.60 to beyond the data", or "" when there is no interval."""
+    status = value.status or ""
+    if value.lower is None and value.upper is None:
+        bounded = value.estimate is None or status in ("not-computed", "fixed", "")
+        return "" if bounded else "unbounded"
+    unknown = STATUS_WORDS.get(status, status)
+    if value.lower is None:
+        return f"up to {write(value.upper or 0.0)}"
+    return f"{write(value.lower)} to {unknown if value.upper is None else write(value.upper)}"
+
+
+def headline(answer: Answer) -> str:
+    """At 30 °C the mean strength falls to 70% after 5.30 years (95% interval 2.60 to 12.0)."""
+    inquiry, life = answer.inquiry, answer.life
+    study = inquiry.fit.study
+    if answer.notices and answer.notices[0].severity == "withhold":
+        return "These data give no life that can be trusted."
+    if life is None:
+        if inquiry.question.threshold is None:
+            return "Give a failure threshold (--threshold) to get a life."
+        return "Give the use condition (--use) to get a life."
+    assert inquiry.use is not None
+    place, typical = study.describe(inquiry.use), life.typical
+    subject, verb = _subject(inquiry), "rise" if study.direction > 0 else "fall"
+    target = _target(inquiry)
+    if typical.estimate is not None:
+        value, interval = _life_texts(typical, study)
+        text = f"{subject} {verb}s to {target} after {value}"
+        text += f" ({percent(inquiry.level)} interval {interval})" if interval else ""
+    elif typical.status == "never":
+        text = f"{subject} never {verb}s to {target}, by this model"
+    else:
+        text = f"the time for {subject} to {verb} to {target} is {value_text(typical)}"
+    text = f"at {place} {text}." if place else f"{text}."
+    return text[0].upper() + text[1:]
+
+
+def extrapolation(inquiry: Inquiry, life: Estimate) -> str:
+    """How far the answer lies from the mildest condition and the longest test."""
+    study, use = inquiry.fit.study, inquiry.use
+    if use is None or inquiry.limit is None:
+        return ""
+    parts = [_distance(study, index, value) for index, value in enumerate(use)]
+    if life.estimate:
+        longest = study.time.max()
+        test = f"the longest test ({stated_time(longest, study)})"
+        ratio = life.estimate / longest
+        parts.append(
+            f"{short(ratio, 2)} times {test}"
+            if ratio >= 1.05
+            else f"within {test}"
+            if ratio <= 1
+            else f"just past {test}"
+        )
+    if not parts:
+        return ""
+    listed = ", ".join(parts[:-1]) + ", and " + parts[-1] if len(parts) > 1 else parts[0]
+    return f"That is {listed}."
+
+
+def threshold_basis(inquiry: Inquiry) -> str:
+    """Which initial value a percent threshold uses."""
+    failure, response = inquiry.failure, inquiry.fit.study.response_quantity
+    if failure is None or failure.initial is None:
+        return ""
+    value, initial = (response.with_unit(figure(v)) for v in (failure.value, failure.initial))
+    return f"{failure.percent:g}% of the {failure.basis} initial {initial} is {value}."
+
+
+def measures(answer: Answer) -> list[Measure]:
+    """The quantiles, the fractions failed and the thermal index."""
+    inquiry, life, index = answer.inquiry, answer.life, answer.thermal_index
+    study, found = inquiry.fit.study, []
+    for fraction, value in life.quantiles.items() if life else ():
+        found.append(Measure("quantile", f"{percent(fraction)} life", *_life_texts(value, study)))
+    for time, value in life.failed_by.items() if life else ():
+        label = f"Failed by {stated_time(time, study)}"
+        found.append(
+            Measure("at", label, value_text(value, percent), interval_text(value, percent))
+        )
+    if index.status != "not-applicable" and (index.estimate or index.status != "not-computed"):
+        label = f"Thermal index, {short(inquiry.question.index_hours, 6)} h"
+        text = value_text(index, lambda celsius: f"{celsius:.1f} °C")
+        found.append(Measure("index", label, text, interval_text(index, "{:.1f}".format)))
+    return found
+
+
+def verdict_sentence(verdict: Verdict, inquiry: Inquiry) -> str:
+    asked = verdict.requirement
+    time = stated_time(asked.time, inquiry.fit.study)
+    text = (
+        f"At most {percent(asked.fraction)} failed by {time}: {verdict.verdict.replace('-', ' ')}."
+    )
+    bound = f"The one-sided {percent(inquiry.level)} upper bound"
+    if verdict.bound is not None:
+        return f"{text} {bound} is {percent(verdict.bound)}."
+    return f"{text} {bound} is {STATUS_WORDS[verdict.status or 'not-computed']}."
+
+
+def stated_time(time: float, study: Study) -> str:
+    """A time in the file's own unit."""
+    unit = study.time_unit
+    return short(time, 6) + (f" {TIME_UNITS[unit].plural}" if unit else "")
+
+
+def study_sentence(study: Study) -> str:
+    """Destructive test: 82 readings at 3 conditions, over 2,688 hours."""
+    kind = "Destructive test" if study.kind == "destructive" else "Repeated measures"
+    text = f"{kind}: {len(study):,} readings"
+    text += f" of {study.units:,} units" if study.kind == "repeated" else ""
+    if study.stresses:
+        count = len(study.conditions)
+        several = len(study.stresses) > 1 or study.stresses[0].relation != "arrhenius"
+        text += f" at {count} {'condition' if several else 'temperature'}{'s' * (count > 1)}"
+    return f"{text}, over {stated_time(study.time.max(), study)}."
+
+
+def _life_texts(life: Estimate, study: Study) -> tuple[str, str]:
+    """The value with its unit, and the interval in the same unit."""
+    factor, name = spoken_unit(life.estimate or life.lower or life.upper or 0, study.time_unit)
+    interval = interval_text(life, lambda time: figure(time * factor))
+    if life.estimate is None and interval:
+        interval = interval_text(life, lambda time: duration(time, study.time_unit))
+    return value_text(life, lambda time: f"{figure(time * factor)} {name}"), interval
+
+
+def _subject(inquiry: Inquiry) -> str:
+    fit = inquiry.fit
+    label = fit.study.response_quantity.label
+    if not fit.has_mean_path:
+        return f"the median unit's {label}"
+    return f"the mean {label}" if fit.study.kind == "destructive" else f"a typical unit's {label}"
+
+
+def _target(inquiry: Inquiry) -> str:
+    failure = inquiry.failure
+    assert failure is not None
+    if failure.percent is not None:
+        return f"{failure.percent:g}%"
+    return inquiry.fit.study.response_quantity.with_unit(short(failure.value, 5))
+
+
+def _distance(study: Study, index: int, value: float) -> str:
+    stress, tested = study.stresses[index], study.conditions[:, index]
+    low, high = tested.min(), tested.max()
+    if np.isclose(low, high) and np.isclose(value, low):
+        return f"at the tested {stress.label}"
+    if low <= value <= high:
+        return f"inside the tested range of {stress.label}"
+    edge, side = (low, "below") if value < low else (high, "above")
+    at = stress.with_unit(short(edge, 6))
+    if stress.relation != "arrhenius":
+        return f"{side} the {'lowest' if value < low else 'highest'} tested {stress.label} ({at})"
+    gap = abs(float(np.diff(to_kelvin([value, edge], stress.unit or "°C"))[0]))
+    return f"{short(gap)} K {side} the {'coolest' if value < low else 'hottest'} oven ({at})"

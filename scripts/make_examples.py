@@ -1,0 +1,123 @@
+"""Writes the shipped examples. Run it from the project's root; the crack data need R with nlme.
+
+Equation numbers are those of Xie, King, Hong & Yang (2018). Every study but the cracks is
+simulated, from a fixed seed.
+"""
+
+import io
+import subprocess
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from addt_core.arrays import Floats
+
+FOLDER = Path("addt_core/data/examples")
+
+
+def _x(celsius: float | Floats) -> float | Floats:
+    return -11605 / (celsius + 273.15)
+
+
+def _cells(ovens: list[int], weeks: list[int], each: int, baseline: int) -> tuple[Floats, Floats]:
+    aged = np.repeat(list(product(ovens, weeks)), each, axis=0)
+    rows = np.vstack([np.tile([23, 0], (baseline, 1)), aged]).astype(float)
+    return rows[:, 0], rows[:, 1]
+
+
+def bond(rng: np.random.Generator) -> pd.DataFrame:
+    """Equation 14."""
+    oven, weeks = _cells([50, 60, 70], [2, 4, 6, 12, 16], 5, 8)
+    mean = 4.4713 - 8.6384e8 * np.exp(0.6364 * _x(oven)) * np.sqrt(weeks)
+    strength = np.exp(rng.normal(mean, 0.1609)).round(1)
+    return pd.DataFrame(
+        {"Temperature (°C)": oven, "Time (h)": weeks * 168, "Strength (N)": strength}
+    )
+
+
+def seal(rng: np.random.Generator) -> pd.DataFrame:
+    """Equation 15, with its batch effect."""
+    oven, weeks = _cells([200, 250, 300, 350], [5, 10, 15, 20, 25], 10, 10)
+    mean = 1.4856 - 47.2166 * np.exp(0.3420 * _x(oven)) * weeks
+    batch = np.repeat(rng.normal(0, 0.1603, len(oven) // 10), 10)
+    strength = (10 ** rng.normal(mean + batch, 0.0793)).round(2)
+    return pd.DataFrame(
+        {"Temperature (°C)": oven, "Time (h)": weeks * 168, "Strength (N)": strength}
+    )
+
+
+def plateau(rng: np.random.Generator) -> pd.DataFrame:
+    """Equation 16."""
+    oven, weeks = _cells([40, 50, 60], [3, 6, 12, 18, 24], 6, 10)
+    rate = 0.4091 * np.exp(0.8371 * (_x(oven) - _x(50)))
+    mean = np.log(90) - 0.9978 * (1 - np.exp(-rate * np.sqrt(weeks)))
+    strength = np.exp(rng.normal(mean, 0.0501)).round(1)
+    return pd.DataFrame({"Temperature (°C)": oven, "Time (weeks)": weeks, "Strength (N)": strength})
+
+
+def humid(rng: np.random.Generator) -> pd.DataFrame:
+    """Equation 14, with a humidity term of our own: 0.3 x the logit, from 50%."""
+    oven, weeks = (np.tile(column, 2) for column in _cells([50, 60, 70], [2, 6, 12], 4, 4))
+    humidity = np.repeat([20.0, 80.0], len(oven) // 2)
+    rate = 8.6384e8 * np.exp(0.6364 * _x(oven) + 0.3 * np.log(humidity / (100 - humidity)))
+    strength = np.exp(rng.normal(4.4713 - rate * np.sqrt(weeks), 0.12)).round(1)
+    columns = {"Temperature (°C)": oven, "Humidity (%)": humidity, "Time (days)": weeks * 7}
+    return pd.DataFrame(columns | {"Strength (N)": strength})
+
+
+def amplifier(rng: np.random.Generator) -> pd.DataFrame:
+    """The design and estimates for Device-B in Meeker, Escobar & Lu (1998)."""
+    rows = []
+    units = [(150, 4000)] * 7 + [(195, 2000)] * 12 + [(237, 1000)] * 15
+    for unit, (oven, longest) in enumerate(units, start=1):
+        log_rate, log_plateau = rng.multivariate_normal(
+            [-7.572, 0.351], [[0.150, -0.0292], [-0.0292, 0.0181]], method="cholesky"
+        )
+        hours = np.arange(0, longest + 1, 125)
+        rate = np.exp(log_rate + 0.667 * (_x(oven) - _x(195)))
+        drop = np.exp(log_plateau) * np.expm1(-rate * hours) + rng.normal(0, 0.0233, len(hours))
+        drop[0] = 0
+        rows += [(unit, oven, *reading) for reading in zip(hours, drop.round(4), strict=True)]
+    return pd.DataFrame(rows, columns=["Unit", "Temperature (°C)", "Time (h)", "Power change (dB)"])
+
+
+def led(rng: np.random.Generator) -> pd.DataFrame:
+    """The ovens and time-scaling factors of Shiau & Lin (1999), on a path of our own."""
+    rows = []
+    hours = np.arange(0, 9601, 480)
+    ovens = [(25, 0.116726), (65, 0.353575), (105, 1.0)]
+    for unit, ((oven, factor), _) in enumerate(product(ovens, range(15)), start=1):
+        age = hours * factor * rng.lognormal(0, 0.2)
+        path = 1 - 0.15 * (1 - np.exp(-age / 700)) - 0.55 * (1 - np.exp(-((age / 7500) ** 1.5)))
+        light = (path * rng.normal(1, 0.015) + rng.normal(0, 0.008, len(hours))).round(4)
+        rows += [(unit, oven, *reading) for reading in zip(hours, light, strict=True)]
+    return pd.DataFrame(rows, columns=["Unit", "Temperature (°C)", "Time (h)", "Luminosity"])
+
+
+def crack() -> pd.DataFrame:
+    """nlme::Fatigue holds each length relative to the initial 0.9 in."""
+    export = ["Rscript", "-e", "write.csv(nlme::Fatigue, row.names=FALSE)"]
+    fatigue = pd.read_csv(
+        io.BytesIO(subprocess.run(export, capture_output=True, check=True).stdout)
+    )
+    length = (fatigue["relLength"] * 0.9).round(2)
+    columns = {
+        "Unit": fatigue["Path"],
+        "Megacycles": fatigue["cycles"],
+        "Crack length (in)": length,
+    }
+    return pd.DataFrame(columns)
+
+
+def main() -> None:
+    tables = {"crack": crack()}
+    for seed, simulate in enumerate([bond, seal, plateau, humid, amplifier, led]):
+        tables[f"{simulate.__name__}-simulated"] = simulate(np.random.default_rng(seed))
+    for name, table in tables.items():
+        table.to_csv(FOLDER / f"{name}.csv", index=False, float_format="%.10g", lineterminator="\n")
+
+
+if __name__ == "__main__":
+    main()
