@@ -3,11 +3,13 @@
 from addt_core.errors import OptionError
 from addt_core.models.interface import Model
 from addt_core.models.options import did_you_mean
+from addt_core.models.parametric import Parametric
 from addt_core.models.spline import Spline
 
 _ALL: list[Model] = [
     # destructive tests
     Spline(),
+    Parametric(),
     # repeated measures, with a parametric path
     # repeated measures, with no path assumed
 ]

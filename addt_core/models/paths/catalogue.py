@@ -127,13 +127,14 @@ _GOMPERTZ = Path(
     ],
     random=("rate", "asymptote"),
     simpler="first-order",
+    eponym=True,
 )
 
 # Lu and Meeker (1993). Both parameters are kept on their natural scale, as there.
 _PARIS = Path(
     ids.PARIS,
     "paris",
-    "Paris law",
+    "Paris law, or nth-order decay",
     (
         PathParameter(
             "rate",
@@ -152,6 +153,7 @@ _PARIS = Path(
         for exponent in (-1.0, 0.0, 1.0)
     ],
     random=("rate", "exponent"),
+    eponym=True,
     proportional=True,
 )
 

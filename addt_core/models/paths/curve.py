@@ -92,7 +92,7 @@ class Curve:
     def title(self) -> str:
         """For use in a sentence: "first-order path on square-root time"."""
         clock = {"linear": "", "sqrt": " on square-root time", "log": " on log time"}
-        return f"{self.path.name} path{clock[self.time_scale]}"
+        return f"{self.path.spoken} path{clock[self.time_scale]}"
 
     def scaled_time(self, time: Floats) -> Floats:
         return time / self.duration
@@ -212,8 +212,9 @@ def curve_for(
             f"The {name} path multiplies the starting value, so the {study.response_quantity.label}"
             " must start above zero and stay there. Choose another path (--path)."
         )
-    # A power of ten keeps the numbers near one, and is no change at all for readings that are.
-    unit = 10.0 ** round(math.log10(first))
+    # Random effects on Paris's coefficient depend on the unit of the response. A power of ten keeps
+    # the numbers near one, and is no change at all for readings that are.
+    unit = 10.0 ** round(math.log10(first)) if study.kind == "repeated" else first
     if _CODES[scale.name] == LOG:
         origin, size = float(scale.damage(unit)), abs(float(scale.damage(math.e)))
     else:

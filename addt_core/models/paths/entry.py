@@ -80,10 +80,16 @@ class Path:
     random: tuple[str, ...]
     simpler: str | None = "linear"
     time_scales: tuple[str, ...] = ("linear", "sqrt")
+    eponym: bool = False
     scales_time: bool = True
     proportional: bool = False
     decays: bool = False
     otherwise: "Path | None" = None
+
+    @property
+    def spoken(self) -> str:
+        """The name in a sentence, where a person's name keeps its capital."""
+        return self.name.capitalize() if self.eponym else self.name
 
     def __repr__(self) -> str:
         return f"<Path {self.name!r}>"

@@ -1,0 +1,259 @@
+"""A parametric path fitted to a destructive test: its life distribution, and its bootstrap."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from addt_core.arrays import Floats, Ints
+from addt_core.data.design import Design, design_of
+from addt_core.data.study import Study
+from addt_core.data.validation import rebuild_study
+from addt_core.errors import FitError
+from addt_core.models.exhibits import Exhibit, Table, View
+from addt_core.models.findings import Notice, Parameter
+from addt_core.models.interface import Fit, ScaledFit
+from addt_core.models.options import Option
+from addt_core.models.parametric import rivals
+from addt_core.models.parametric.likelihood import (
+    BETWEEN,
+    LOG_SCALE,
+    Likelihood,
+    in_kernel_units,
+    with_batch_share,
+)
+from addt_core.models.parametric.scatter import FAMILIES, Scatter
+from addt_core.models.parametric.selection import Search, can_estimate_batch
+from addt_core.models.paths import Curve
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class PathFit(Fit):
+    """A draw is the vector of `kernels.destructive`. Stress may change the shape of this path."""
+
+    search: Search
+
+    @property
+    def likelihood(self) -> Likelihood:
+        return self.search.best.likelihood
+
+    @property
+    def curve(self) -> Curve:
+        return self.likelihood.curve
+
+    def theta(self, draws: Floats) -> Floats:
+        return draws[:, : len(self.curve.names)]
+
+    def slopes(self, draws: Floats) -> Floats:
+        return draws[:, len(self.curve.names) : LOG_SCALE]
+
+    def log_factor(self, draws: Floats, conditions: Floats) -> Floats:
+        return np.clip(self.acceleration.log_factor(self.slopes(draws), conditions), -300, 300)
+
+    def scatter(self, draws: Floats) -> Scatter:
+        scale, between = np.exp(draws[:, LOG_SCALE]), np.abs(draws[:, BETWEEN])
+        size = self.curve.size
+        return Scatter(
+            self.likelihood.distribution, self.scale.direction, size * scale, size * between
+        )
+
+    def parameters(self, draws: Floats) -> list[Parameter]:
+        pairs = zip(self._parameters(draws), self._parameter_errors, strict=True)
+        return [
+            replace(found, standard_error=float(error)) if 0 < error < math.inf else found
+            for found, error in pairs
+        ]
+
+    def standard_errors(self, measure: Callable[[Floats], Floats]) -> Floats:
+        """The delta method, for any function from draws to values of shape (B, ...).
+
+        NaN when the fit is not identified.
+        """
+        best = self.search.best
+        covariance = None if best.flaw else best.maximum.covariance()
+        if covariance is None:
+            return np.full(measure(self.estimate[None]).shape[1:], np.nan)
+        free = best.maximum.free
+        steps = np.zeros((free.sum(), len(free)))
+        steps[:, free] = 1e-4 * np.linalg.cholesky(covariance[np.ix_(free, free)]).T
+        with np.errstate(invalid="ignore", over="ignore"):
+            change = measure(self.estimate + steps) - measure(self.estimate - steps)
+            return np.linalg.norm(change, axis=0) / 2e-4
+
+    def mean_path(self, draws: Floats, times: Floats, conditions: Floats) -> Floats:
+        return _known(self._path(draws, times, conditions))
+
+    def path_life(self, draws: Floats, limit: Floats, conditions: Floats) -> Floats:
+        log_factor = self.log_factor(draws, conditions)
+        return self.curve.time_to(self.theta(draws), log_factor, limit[:, None])[:, :, 0]
+
+    def quantile_life(
+        self, draws: Floats, limit: Floats, conditions: Floats, probabilities: Floats
+    ) -> Floats:
+        levels = limit[:, None] - self.scatter(draws).exceeded_by(probabilities)
+        return self.curve.time_to(self.theta(draws), self.log_factor(draws, conditions), levels)
+
+    def failed_by(self, draws: Floats, limit: Floats, conditions: Floats, times: Floats) -> Floats:
+        margin = limit[:, None, None] - self._path(draws, times, conditions)
+        return self.scatter(draws).exceeding(margin.reshape(len(draws), -1)).reshape(margin.shape)
+
+    def reading_quantiles(self, times: Floats, conditions: Floats, probabilities: Floats) -> Floats:
+        draws = self.estimate[None]
+        path = self.mean_path(draws, times, conditions)[0]
+        return path[:, :, None] + self.scatter(draws).exceeded_by(1 - probabilities)[0]
+
+    def residuals(self) -> tuple[Floats, Floats]:
+        fitted = self.curve.unscaled(self.scale.direction * self._centres)
+        sd = self.scatter(self.estimate[None]).sd[0]
+        return fitted, (self.scale.damage(self.study.response) - fitted) / sd
+
+    def replicate(self, rng: np.random.Generator) -> Floats:
+        batch = self.search.best.batch
+        sample = self._design.censored(self._centres + self._errors(self.study.batch, rng))
+        start = with_batch_share(self.estimate) if batch else self.estimate
+        refit = self.likelihood.climb(start, self.likelihood.free(batch), sample)
+        if not refit.converged:
+            raise FitError("The search did not settle on one best fit.")
+        return refit.vector
+
+    def simulate(self, design: Design, rng: np.random.Generator) -> Study:
+        stress = np.where(design.time[:, None] > 0, design.stress, self.acceleration.highest)
+        batch = np.unique(np.column_stack([design.time, stress]), axis=0, return_inverse=True)[1]
+        path = self._path(self.estimate[None], design.time[:, None], stress)[0, :, 0]
+        errors = self.scale.direction * self.curve.size * self._errors(batch.ravel(), rng)
+        readings = design.record(self.scale.measured(path + errors), self.scale.direction)
+        return rebuild_study(self.study, readings)
+
+    def formula(self) -> str:
+        draws = self.estimate[None]
+        return self.curve.formula(self.theta(draws)[0], float(self._log_reference(draws)[0]))
+
+    def exhibits(self) -> list[Exhibit]:
+        if len(self.search.trials) + len(self.search.refused) == 1:
+            return []
+        return [Exhibit("paths-tried", "Paths tried", self._paths_tried, "table", True)]
+
+    def question_notices(self, view: View) -> list[Notice]:
+        return [
+            *rivals.disagreement(self.search, self.study, self.acceleration, view),
+            *self._beyond_the_readings(view),
+        ]
+
+    def control(self, option: Option) -> Option | None:
+        if option.name == "distribution":
+            labels = {name: family.label_for(self.scale.name) for name, family in FAMILIES.items()}
+            return replace(option, choices={k: v[0].upper() + v[1:] for k, v in labels.items()})
+        hidden = {
+            "time_scale": self.options.get("path") and len(self.curve.path.time_scales) == 1,
+            "batch": not can_estimate_batch(self.study),
+            "ea": self.acceleration.temperature is None,
+            "reference": not self.study.stresses,
+        }
+        return None if hidden.get(option.name) else option
+
+    def _paths_tried(self, view: View) -> Table:
+        return rivals.paths_tried(self.search, self.study, self.acceleration, view)
+
+    def _beyond_the_readings(self, view: View) -> list[Notice]:
+        deepest = self.residuals()[0].max()
+        if view.limit is None or view.limit[0] <= deepest:
+            return []
+        reached = self.study.response_quantity.with_unit(f"{self.scale.measured(deepest):.3g}")
+        message = (
+            f"No batch aged as far as the threshold: within the test the fitted path goes to "
+            f"{reached}. Beyond that the life rests on the shape of the {self.curve.title} alone."
+        )
+        return [Notice("threshold-not-reached", message)]
+
+    def _path(self, draws: Floats, times: Floats, conditions: Floats) -> Floats:
+        return self.curve.damage_at(self.theta(draws), self.log_factor(draws, conditions), times)
+
+    def _log_reference(self, draws: Floats) -> Floats:
+        return self.log_factor(draws, self.acceleration.reference[None])[:, 0]
+
+    def _parameters(self, draws: Floats) -> list[Parameter]:
+        found = self.acceleration.parameters(self.slopes(draws))
+        own = self.curve.parameters(self.study, self.theta(draws), self._log_reference(draws))
+        if not self.curve.path.scales_time:
+            first, ratio = found[0], own.pop().values
+            second = f"{first.label}, second reaction"
+            found = [
+                replace(first, label=f"{first.label}, first reaction"),
+                replace(first, name=f"{first.name}_2", label=second, values=first.values * ratio),
+            ]
+        return found + own + self._scatter_parameters(self.scatter(draws))
+
+    def _scatter_parameters(self, scatter: Scatter) -> list[Parameter]:
+        unit = self.study.response_quantity.unit if self.scale.name == "linear" else None
+        found = [Parameter("sigma", "Scatter of specimens, σ", scatter.sd, unit)]
+        if self.search.best.batch:
+            found += [
+                Parameter("rho", "Share between batches, ρ", (scatter.between / scatter.sd) ** 2),
+                Parameter("sigma_within", "Scatter within batches", scatter.within, unit),
+                Parameter("sigma_between", "Scatter between batches", scatter.between, unit),
+            ]
+        if scatter.family != "normal":
+            found.append(Parameter("scale", "Scale of the distribution, s", scatter.scale, unit))
+        if scatter.family == "sev" and self.scale.name.startswith("log"):
+            shape = abs(self.scale.damage(math.e)) / scatter.scale
+            found.append(Parameter("weibull_shape", "Weibull shape of the response, β", shape))
+        return found
+
+    def _errors(self, batch: Ints, rng: np.random.Generator) -> Floats:
+        """Random errors in the kernel's units, for rows in these batches."""
+        family = FAMILIES[self.likelihood.distribution]
+        errors = math.exp(self.estimate[LOG_SCALE]) * family.draw(rng, len(batch))
+        if self.estimate[BETWEEN]:
+            errors += abs(self.estimate[BETWEEN]) * rng.standard_normal(batch.max() + 1)[batch]
+        return errors
+
+    @cached_property
+    def _parameter_errors(self) -> Floats:
+        return self.standard_errors(
+            lambda draws: np.column_stack([found.values for found in self._parameters(draws)])
+        )
+
+    @cached_property
+    def _centres(self) -> Floats:
+        return self.likelihood.centres(self.estimate)
+
+    @cached_property
+    def _design(self) -> Design:
+        """The study's design, with its limits of measurement in the kernel's units."""
+        design = design_of(self.study)
+        floor, ceiling = (in_kernel_units(self.curve, at) for at in (design.floor, design.ceiling))
+        return replace(design, floor=floor, ceiling=ceiling)
+
+
+class ScaledPathFit(PathFit, ScaledFit):
+    """The usual case: stress only speeds up time, so one inversion serves every condition."""
+
+    path_life = ScaledFit.path_life
+    quantile_life = ScaledFit.quantile_life
+
+    def path_at(self, draws: Floats, age: Floats) -> Floats:
+        return _known(self._aged(draws, age))
+
+    def path_age(self, draws: Floats, limit: Floats) -> Floats:
+        return self._age_at(draws, limit[:, None])[:, 0]
+
+    def quantile_age(self, draws: Floats, limit: Floats, probabilities: Floats) -> Floats:
+        return self._age_at(draws, limit[:, None] - self.scatter(draws).exceeded_by(probabilities))
+
+    def failed_at(self, draws: Floats, limit: Floats, age: Floats) -> Floats:
+        return self.scatter(draws).exceeding(limit[:, None] - self._aged(draws, age))
+
+    def _aged(self, draws: Floats, age: Floats) -> Floats:
+        at_highest = np.zeros((len(draws), 1))
+        return self.curve.damage_at(self.theta(draws), at_highest, age[:, None])[:, 0]
+
+    def _age_at(self, draws: Floats, levels: Floats) -> Floats:
+        return self.curve.time_to(self.theta(draws), np.zeros((len(draws), 1)), levels)[:, 0]
+
+
+def _known(damage: Floats) -> Floats:
+    """On log time the path has no value at time zero."""
+    damage[damage == -np.inf] = np.nan
+    return damage

@@ -1,0 +1,139 @@
+"""The model's options, and the stages of a fit: check, search, assemble."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from addt_core.data.study import EXACT, Study
+from addt_core.errors import FitError
+from addt_core.models.acceleration import acceleration_for
+from addt_core.models.findings import Notice
+from addt_core.models.interface import Fit
+from addt_core.models.options import BATCH, EA, REFERENCE, RESPONSE_SCALE, Option, Options
+from addt_core.models.parametric.fit import PathFit, ScaledPathFit
+from addt_core.models.parametric.likelihood import BETWEEN
+from addt_core.models.parametric.methods import METHODS
+from addt_core.models.parametric.rivals import misfit
+from addt_core.models.parametric.scatter import FAMILIES
+from addt_core.models.parametric.selection import Search, can_estimate_batch, search, switch
+from addt_core.models.paths import PATH, PATHS, START, TIME_SCALE
+from addt_core.models.scales import scale_for
+
+DISTRIBUTION = Option(
+    "distribution",
+    "Distribution",
+    "How specimens scatter about the path, on the response scale.",
+    "choice",
+    default="normal",
+    choices={name: family.label.capitalize() for name, family in FAMILIES.items()},
+)
+
+
+class Parametric:
+    name = "parametric"
+    title = "Parametric path"
+    options = (RESPONSE_SCALE, PATH, TIME_SCALE, DISTRIBUTION, BATCH, START, EA, REFERENCE)
+    methods = METHODS
+    example = "bond"
+    warm_up: Sequence[Options] = ({},)
+
+    def unsuitable(self, study: Study) -> str | None:
+        if study.kind == "destructive":
+            return None
+        return (
+            "The parametric model takes each reading to be a separate specimen, but here the same "
+            "units were read again and again, so its intervals would be too narrow. Use the "
+            "mixed-effects model, mixed (--model mixed), which has the same paths."
+        )
+
+    def fit(self, study: Study, options: Options) -> Fit:
+        scale = scale_for(study, options["response_scale"])
+        acceleration = acceleration_for(study, options["ea"], options["reference"])
+        _check(study, options)
+        found = search(study, scale, acceleration, options)
+        best, curve = found.best, found.best.likelihood.curve
+        if best.flaw and not curve.path.scales_time:
+            raise FitError(
+                f"These data cannot identify two reactions: {best.flaw.reason}. {best.flaw.remedy}"
+            )
+        return (ScaledPathFit if curve.path.scales_time else PathFit)(
+            study=study,
+            scale=scale,
+            acceleration=acceleration,
+            estimate=best.maximum.vector,
+            description=_description(found, options),
+            loglik=best.maximum.loglik,
+            edf=best.edf,
+            notices=tuple(_notices(study, found, options)),
+            chosen={"path": best.path.name, "batch": switch(best.batch)},
+            search=found,
+        )
+
+
+def _check(study: Study, options: Options) -> None:
+    if np.ptp(study.response) == 0:
+        raise FitError(
+            f"Every {study.response_quantity.label} reading is the same, so there is no "
+            "degradation to fit. Check the response column (--response)."
+        )
+    if options["batch"] == "on" and not can_estimate_batch(study):
+        raise FitError(
+            "A batch effect needs specimens that were pulled together and read differently, and "
+            "this test has none. Turn the batch effect off (--batch off)."
+        )
+
+
+def _description(found: Search, options: Options) -> str:
+    curve = found.best.likelihood.curve
+    scatter = FAMILIES[options["distribution"]].label_for(curve.scale.name)
+    text = f"A {curve.title}"
+    if curve.path.name == "paris" and curve.scale.direction < 0:
+        text += f" (a decay of order {1 + found.best.maximum.vector[2]:.2g})"
+    if curve.scale.name != "linear":
+        text += f", fitted on the {curve.scale.name.replace('sqrt', 'square-root')} scale"
+    text += f", with {scatter} scatter{' and a batch effect' if found.best.batch else ''}"
+    return f"{text}." if options["path"] else f"{text}; the path was chosen by AIC."
+
+
+def _notices(study: Study, found: Search, options: Options) -> list[Notice]:
+    best, curve = found.best, found.best.likelihood.curve
+    notices = misfit(found)
+    if best.flaw:
+        message = f"The {curve.title} gives no life: {best.flaw.reason}. {best.flaw.remedy}"
+        notices.append(Notice(best.flaw.code, message, "withhold"))
+    elif not options["path"]:
+        notices.append(Notice("path-chosen", _choice(found), "note"))
+    if best.batch and best.maximum.vector[BETWEEN] == 0:
+        message = (
+            "The variation between batches is estimated at zero, its boundary: batches differ no "
+            "more than their specimens explain. The estimates are those without a batch effect, "
+            "and it has no standard error. Let the data decide (--batch auto)."
+        )
+        notices.append(Notice("batch-on-boundary", message))
+    if curve.time_scale != options["time_scale"]:
+        message = f"The {curve.title} estimates its own power of time, so it runs on plain time."
+        notices.append(Notice("time-scale-unused", message, "note"))
+    if options["distribution"] == "sev":
+        message = (
+            "With this skewed scatter the path is the characteristic value, below which 63% of "
+            "specimens lie, and not their mean. For the median life, ask for the 50% quantile."
+        )
+        notices.append(Notice("path-is-characteristic", message, "note"))
+    if censored := np.count_nonzero(study.censor != EXACT):
+        message = (
+            f"{censored} of the {len(study)} readings {'is' if censored == 1 else 'are'} censored. "
+            "Each counts as a bound on the true value, in the fit and in the bootstrap."
+        )
+        notices.append(Notice("censored-readings", message, "note"))
+    return notices
+
+
+def _choice(found: Search) -> str:
+    sound = sorted((t for t in found.trials if not t.flaw), key=lambda trial: trial.aic)
+    text = "The path was chosen by AIC, the lower the better: "
+    text += ", ".join(f"{trial.path.spoken} {trial.aic:.1f}" for trial in sound) + "."
+    if flawed := [trial.path.spoken for trial in found.trials if trial.flaw]:
+        text += f" Not identified by these data: {', '.join(flawed)}."
+    if found.refused:
+        text += f" Not applicable: {', '.join(PATHS[name].spoken for name in found.refused)}."
+    return text
