@@ -2,8 +2,10 @@
 
 from addt_core.errors import OptionError
 from addt_core.models.interface import Model
+from addt_core.models.nprals.model import Nprals
 from addt_core.models.options import did_you_mean
 from addt_core.models.parametric import Parametric
+from addt_core.models.semor.model import Semor
 from addt_core.models.spline import Spline
 
 _ALL: list[Model] = [
@@ -12,6 +14,8 @@ _ALL: list[Model] = [
     Parametric(),
     # repeated measures, with a parametric path
     # repeated measures, with no path assumed
+    Semor(),
+    Nprals(),
 ]
 
 MODELS = {model.name: model for model in _ALL}

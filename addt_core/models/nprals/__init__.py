@@ -1,0 +1,1 @@
+"""NPRALS (Shiau and Lin): a smooth mean path, which each stress level follows at its own speed."""

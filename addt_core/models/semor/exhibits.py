@@ -1,0 +1,213 @@
+"""SEMOR's own charts and tables."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy.special import ndtr
+
+from addt_core.arrays import Floats
+from addt_core.models.crossings import Crossings, kaplan_meier, observed_crossings
+from addt_core.models.exhibits import (
+    Axis,
+    Band,
+    Cell,
+    Chart,
+    Exhibit,
+    Layer,
+    Line,
+    Points,
+    Rule,
+    Table,
+    Tone,
+    View,
+)
+from addt_core.models.semor.estimation import DEGREE
+from addt_core.models.time_scaling.exhibits import age_axis, drawable, unit_levels
+
+if TYPE_CHECKING:
+    from addt_core.models.semor.fit import SemorFit
+
+
+def exhibits_of(fit: "SemorFit") -> list[Exhibit]:
+    return [
+        Exhibit("collapsed", "Common curve", partial(_collapsed, fit), follows_question=True),
+        Exhibit("frailty", "Frailty density", partial(_density, fit)),
+        Exhibit("reliability", "Reliability", partial(_reliability, fit), follows_question=True),
+        Exhibit(
+            "reliability-table",
+            "Reliability, with bootstrap bias and error",
+            partial(_reliability_table, fit),
+            "table",
+            follows_question=True,
+        ),
+        Exhibit("frailties", "Each unit's frailty", partial(_frailty_table, fit), "table"),
+    ]
+
+
+def _collapsed(fit: "SemorFit", view: View) -> Chart:
+    """The paper's Figure 7."""
+    study, estimate, knots = fit.screened.study, fit.estimate[None], fit.own.knots[0]
+    ages = study.time * fit.frailties[study.unit] * fit.factor(estimate, study.stress)[0]
+    where = study.describe(fit.acceleration.highest)
+    axis = age_axis(study, f"of the typical unit{' at ' * bool(where)}{where}", ages)
+    shown = np.isfinite(drawable(axis, ages))
+    layers: list[Layer] = []
+    for level, tone in enumerate(fit.screened.tones):
+        rows = np.flatnonzero(shown & (study.level == level))
+        names = [f"Unit {study.unit_names[unit]}" for unit in study.unit[rows]]
+        layers.append(Points(ages[rows], study.response[rows], int(tone), "", "open", names))
+    spaced = np.geomspace if axis.scale == "log" else np.linspace
+    grid, interior = spaced(ages[shown].min(), knots[-1], 200), knots[DEGREE + 1 : -DEGREE - 1]
+    curve, joints = (
+        fit.scale.measured(fit.path_at(estimate, x[None])[0]) for x in (grid, interior)
+    )
+    layers.append(Line(grid, curve, "accent", "Common curve"))
+    if len(interior):
+        layers.append(Points(interior, joints, "accent", "Knots", "knot"))
+    if view.threshold is not None:
+        layers.append(Rule("y", view.threshold, "Threshold"))
+    caption = "Each unit's time is multiplied by its speed. If SEMOR suits, all lie on one curve."
+    return Chart(axis, Axis(study.response_quantity.title), layers, caption)
+
+
+def _density(fit: "SemorFit", view: View) -> Chart:
+    frailties, width = fit.frailties, fit.own.bandwidth[0]
+    grid = np.linspace(max(frailties.min() - 4 * width, 0), frailties.max() + 4 * width, 400)
+    heights = np.exp(-0.5 * ((grid[:, None] - frailties) / width) ** 2).sum(axis=1)
+    density = heights / (width * np.sqrt(2 * np.pi) * ndtr(frailties / width).sum())
+    layers: list[Layer] = [Line(grid, density, "accent", "Kernel density")]
+    levels = unit_levels(fit.screened)
+    for tone in fit.screened.tones:
+        units = np.flatnonzero(levels == tone)
+        names = [f"Unit {fit.screened.study.unit_names[unit]}" for unit in units]
+        layers.append(Points(frailties[units], np.zeros(len(units)), int(tone), "", "tick", names))
+    layers.append(Rule("x", 1.0, "Typical unit"))
+    caption = f"A unit of frailty 2 ages twice as fast as the typical one. Bandwidth {width:.3g}."
+    return Chart(Axis("Frailty, θ"), Axis("Density"), layers, caption)
+
+
+def _reliability(fit: "SemorFit", view: View) -> Chart | None:
+    """The paper's Figure 8, for each level and for the use condition."""
+    if view.limit is None or view.threshold is None or not _reaches(fit, view.limit):
+        return None
+    study, crossings = fit.study, observed_crossings(fit.study, view.threshold)
+    curves: list[tuple[Tone, Floats]] = list(enumerate(study.conditions))
+    if view.use is not None and not (study.conditions == view.use).all(axis=1).any():
+        curves.append(("use", view.use))
+    layers: list[Layer] = []
+    for tone, condition in curves:
+        early, late = _lives(fit, view.limit, condition, [0.002, 0.98])
+        times = np.geomspace(0.9 * early, late, 50)
+        banded = len(curves) <= 5 or view.use is None or (condition == view.use).all()
+        count = len(view.draws) if banded else 1
+        surviving = _surviving(fit, view.draws[:count], view.limit[:count], condition, times)
+        if count > 1:
+            lower, upper = view.bounds(1 - surviving)
+            layers.append(Band(times, np.maximum(1 - upper, 0), np.maximum(1 - lower, 0), tone))
+        layers.append(Line(times, surviving[0], tone))
+        if isinstance(tone, int):
+            layers += _observed_steps(crossings, tone, times[0])
+    caption = (
+        f"Fitted reliability with its pointwise {view.level:.0%} band. The steps are the "
+        "Kaplan-Meier curve of the crossings that were observed."
+    )
+    x = Axis(study.time_quantity.title, "log" if len(curves) > 1 else "linear")
+    return Chart(x, Axis("Reliability, R(t)", "percent", (0.0, 1.0)), layers, caption)
+
+
+def _observed_steps(crossings: Crossings, level: int, start: float) -> list[Layer]:
+    own = crossings.level == level
+    times, surviving = kaplan_meier(crossings.time[own], crossings.crossed[own])
+    if not len(times):
+        return []
+    x = np.concatenate([[min(start, times[0])], times, [crossings.time[own].max()]])
+    y = np.concatenate([[1.0], surviving, surviving[-1:]])
+    return [Line(x[x > 0], y[x > 0], level, style="steps")]
+
+
+def _reliability_table(fit: "SemorFit", view: View) -> Table | None:
+    """The paper's Table 3, at the use condition."""
+    study = fit.study
+    condition = study.conditions[0] if view.use is None and len(study.conditions) == 1 else view.use
+    if view.limit is None or view.threshold is None or condition is None:
+        return None
+    if not _reaches(fit, view.limit):
+        return None
+    times = np.union1d(_round_times(*_lives(fit, view.limit, condition, [0.03, 0.93])), view.times)
+    surviving = _surviving(fit, view.draws, view.limit, condition, times)
+    tested = np.flatnonzero((study.conditions == condition).all(axis=1))
+    crossings = observed_crossings(study, view.threshold)
+    rows: list[list[Cell]] = []
+    for time, values in zip(times, surviving.T, strict=True):
+        replicates = values[1:][np.isfinite(values[1:])]
+        errors: list[Cell] = [None, None]
+        if len(replicates) > 1:
+            errors = [float(replicates.mean() - values[0]), float(replicates.std(ddof=1))]
+        observed = _greenwood(crossings, tested[0], time) if len(tested) else []
+        rows.append([float(time), view.estimate(values), *errors, *observed])
+    columns = {
+        "time": study.time_quantity.title,
+        "reliability": "Reliability, R(t)",
+        "bias": "Bootstrap bias",
+        "standard_error": "Bootstrap standard error",
+    }
+    if len(tested):
+        columns |= {"kaplan_meier": "Kaplan-Meier", "kaplan_meier_error": "Its standard error"}
+    where = study.describe(condition)
+    return Table(columns, rows, f"The fraction surviving{' at ' * bool(where)}{where}.")
+
+
+def _frailty_table(fit: "SemorFit", view: View) -> Table:
+    study = fit.screened.study
+    conditions = study.stress[study.unit_starts[:-1]]
+    columns = {"unit": "Unit", "frailty": "Frailty, θ"}
+    rows: list[list[Cell]] = [
+        [name, float(frailty), *([study.describe(condition)] if study.stresses else [])]
+        for name, frailty, condition in zip(
+            study.unit_names, fit.frailties, conditions, strict=True
+        )
+    ]
+    if study.stresses:
+        columns["condition"] = "Condition"
+    return Table(columns, rows, "Each unit's speed, relative to the mean at its condition.")
+
+
+def _reaches(fit: "SemorFit", limit: Floats) -> bool:
+    return bool(fit.path_age(fit.estimate[None], limit[:1])[0] > 0)
+
+
+def _lives(fit: "SemorFit", limit: Floats, condition: Floats, shares: list[float]) -> Floats:
+    return fit.quantile_life(fit.estimate[None], limit[:1], condition[None], np.array(shares))[0, 0]
+
+
+def _surviving(
+    fit: "SemorFit", draws: Floats, limit: Floats, condition: Floats, times: Floats
+) -> Floats:
+    return 1 - fit.failed_by(draws, limit, condition[None], times)[:, 0]
+
+
+def _round_times(early: float, late: float) -> Floats:
+    """About ten round times in this range."""
+    rough = max(late - early, 1e-3 * late) / 12
+    steps = 10 ** np.floor(np.log10(rough)) * np.array([1, 2, 5, 10])
+    step = steps[steps >= rough][0]
+    times = step * np.arange(np.ceil(early / step), np.ceil(late / step) + 1)
+    return np.array([float(f"{time:.12g}") for time in times])
+
+
+def _greenwood(crossings: Crossings, level: int, time: float) -> list[Cell]:
+    """The Kaplan-Meier estimate and its standard error. None after the last unit was seen."""
+    own = crossings.level == level
+    seen, crossed = crossings.time[own], crossings.crossed[own]
+    times, failures = np.unique(seen[crossed & (seen <= time)], return_counts=True)
+    at_risk = len(seen) - np.searchsorted(np.sort(seen), times)
+    surviving = float(np.prod(1 - failures / at_risk))
+    if surviving == 0:
+        return [0.0, None]
+    if time > seen.max() * (1 + 1e-9):
+        return [None, None]
+    return [
+        surviving,
+        surviving * float(np.sqrt((failures / at_risk / (at_risk - failures)).sum())),
+    ]

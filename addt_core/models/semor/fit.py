@@ -1,0 +1,216 @@
+"""A fitted SEMOR model: its life distribution, bootstrap and simulation."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtri
+
+from addt_core.arrays import Floats
+from addt_core.data.design import Design, design_of
+from addt_core.data.study import Study
+from addt_core.kernels.bspline import spline_crossings, spline_values
+from addt_core.kernels.frailty import exceeded_by, share_above
+from addt_core.models.acceleration import Acceleration
+from addt_core.models.exhibits import Exhibit, View
+from addt_core.models.findings import Notice, Parameter
+from addt_core.models.interface import ScaledFit
+from addt_core.models.options import Option
+from addt_core.models.semor.checks import threshold_notices
+from addt_core.models.semor.estimation import (
+    DEGREE,
+    Paths,
+    Solution,
+    path_beyond,
+    silverman,
+    solve,
+    split_rates,
+)
+from addt_core.models.semor.exhibits import exhibits_of
+from addt_core.models.time_scaling.screening import Screened
+from addt_core.models.time_scaling.simulation import planned_ages, recorded
+
+
+class Parts(NamedTuple):
+    """The pieces of each draw. Knots are ages, and frailties are in ascending order."""
+
+    sigma: Floats
+    bandwidth: Floats
+    slopes: Floats
+    knots: Floats
+    coefficients: Floats
+    frailties: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Stressing:
+    """Each fitted unit's covariates and offset; see `Acceleration`."""
+
+    covariates: Floats
+    offset: Floats
+
+    @classmethod
+    def of(cls, study: Study, acceleration: Acceleration) -> "Stressing":
+        stress = study.stress[study.unit_starts[:-1]]
+        return cls(acceleration.covariates(stress), acceleration.offset(stress))
+
+
+def summarise(
+    paths: Paths, solution: Solution, stressing: Stressing, bandwidth: float | None
+) -> tuple[Floats, Floats]:
+    """One draw, laid out as `Parts`, and the frailties in the order of the units."""
+    slopes, frailties, pace = split_rates(solution.rates, stressing.covariates, stressing.offset)
+    ordered = np.sort(frailties)
+    misses = paths.damage - solution.fitted
+    freedom = max(len(misses) - len(frailties) - len(solution.coefficients) + 1, 1)
+    scalars = [np.sqrt(misses @ misses / freedom), bandwidth or silverman(ordered)]
+    draw = np.concatenate([scalars, slopes, solution.knots / pace, solution.coefficients, ordered])
+    return draw, frailties
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class SemorFit(ScaledFit):
+    """`frailties` are in the order of the fitted units. `bandwidth` is None when automatic."""
+
+    screened: Screened
+    solution: Solution
+    stressing: Stressing
+    frailties: Floats
+    bandwidth: float | None
+    most_knots: int
+
+    def parts(self, draws: Floats) -> Parts:
+        sizes = len(self.acceleration.free), len(self.solution.knots)
+        a, b, c = np.cumsum([2 + sizes[0], sizes[1], len(self.solution.coefficients)])
+        return Parts(
+            draws[:, 0], draws[:, 1], draws[:, 2:a], draws[:, a:b], draws[:, b:c], draws[:, c:]
+        )
+
+    @cached_property
+    def own(self) -> Parts:
+        """The estimate, as a single draw."""
+        return self.parts(self.estimate[None])
+
+    def parameters(self, draws: Floats) -> list[Parameter]:
+        parts = self.parts(draws)
+        unit = self.study.response_quantity.unit if self.scale.name == "linear" else None
+        spread = parts.frailties.std(axis=1, ddof=1)
+        stated = self.bandwidth is not None
+        return [
+            *self.acceleration.parameters(parts.slopes),
+            Parameter("sigma", "Scatter about a unit's path, σ", parts.sigma, unit),
+            Parameter("frailty_sd", "Spread of the units' speeds, SD of θ", spread),
+            Parameter("bandwidth", "Frailty bandwidth, h", parts.bandwidth, fixed=stated),
+        ]
+
+    def slopes(self, draws: Floats) -> Floats:
+        return self.parts(draws).slopes
+
+    def path_at(self, draws: Floats, age: Floats) -> Floats:
+        parts = self.parts(draws)
+        return spline_values(parts.knots, parts.coefficients, DEGREE, age)
+
+    def path_age(self, draws: Floats, limit: Floats) -> Floats:
+        parts = self.parts(draws)
+        age = spline_crossings(parts.knots, parts.coefficients, DEGREE, limit[:, None])[:, 0]
+        return np.where(np.isneginf(age) & (parts.knots[:, 0] == 0), 0.0, age)
+
+    def quantile_age(self, draws: Floats, limit: Floats, probabilities: Floats) -> Floats:
+        parts = self.parts(draws)
+        frailty = exceeded_by(parts.frailties, parts.bandwidth, probabilities)
+        return self.path_age(draws, limit)[:, None] / frailty
+
+    def failed_at(self, draws: Floats, limit: Floats, age: Floats) -> Floats:
+        """One minus equation 8: a unit has failed when frailty x age passes the path's crossing."""
+        parts = self.parts(draws)
+        crossing = self.path_age(draws, limit)[:, None]
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            needed = np.where(crossing == 0, 0.0, crossing / age)
+        needed[np.isneginf(needed)] = np.nan
+        return share_above(parts.frailties, parts.bandwidth, needed)
+
+    def reading_quantiles(self, times: Floats, conditions: Floats, probabilities: Floats) -> Floats:
+        """The path at each quantile of frailty, with measurement error added in quadrature."""
+        estimate, own = self.estimate[None], self.own
+        frailty = exceeded_by(own.frailties, own.bandwidth, np.append(1 - probabilities, 0.5))[0]
+        ages = (self.factor(estimate, conditions)[0][:, None] * times)[:, :, None] * frailty
+        paths = self.path_at(estimate, ages.reshape(1, -1)).reshape(ages.shape)
+        median, scores = paths[:, :, -1:], ndtri(probabilities)
+        return median + np.sign(scores) * np.hypot(paths[:, :, :-1] - median, scores * own.sigma)
+
+    def residuals(self) -> tuple[Floats, Floats]:
+        """About each unit's own path. A unit that was left out is set against the typical path."""
+        own, study = self.own, self.study
+        ages = study.time * self.factor(self.estimate[None], study.stress)[0]
+        ages = np.clip(ages, own.knots[0, 0], own.knots[0, -1])
+        fitted = self.path_at(self.estimate[None], ages[None])[0]
+        fitted[self.screened.rows] = self.solution.fitted
+        return fitted, (self.scale.damage(study.response) - fitted) / max(own.sigma[0], 1e-300)
+
+    def replicate(self, rng: np.random.Generator) -> Floats:
+        """Steps II and III of the paper's section 2.3."""
+        design, own = self._design, self.own
+        rates = self._draw_frailties(len(self.frailties), rng) * self._unit_factors
+        damage = path_beyond(own.knots[0], own.coefficients[0], rates[design.unit] * design.time)
+        damage += self._errors[rng.integers(len(self._errors), size=len(damage))]
+        taken = design.taken(self.scale.measured(damage), self.study.direction)
+        starts = np.searchsorted(design.unit[taken], np.arange(len(rates) + 1))
+        paths = Paths(design.time[taken], damage[taken], starts)
+        solution = solve(paths, rates, self.solution.interior, self.solution.power)
+        return summarise(paths, solution, self.stressing, self.bandwidth)[0]
+
+    def simulate(self, design: Design, rng: np.random.Generator) -> Study:
+        own = self.own
+        ages = planned_ages(self, design, own.knots[0, -1])
+        ages *= self._draw_frailties(design.unit.max() + 1, rng)[design.unit]
+        damage = path_beyond(own.knots[0], own.coefficients[0], ages)
+        return recorded(self, design, damage + rng.normal(0, own.sigma[0], len(ages)))
+
+    def deepest(self) -> float:
+        return float(self.solution.coefficients[-1])
+
+    def exhibits(self) -> list[Exhibit]:
+        return exhibits_of(self)
+
+    def question_notices(self, view: View) -> list[Notice]:
+        return [] if view.limit is None else threshold_notices(self, view.limit)
+
+    def control(self, option: Option) -> Option | None:
+        if option.name == "knots":
+            return replace(
+                option, slider=(0, min(self.most_knots, max(12, self.solution.interior)))
+            )
+        if option.name == "bandwidth":
+            automatic, used = silverman(self.own.frailties[0]), float(self.own.bandwidth[0])
+            slider = (
+                min(float(f"{automatic / 5:.1g}"), used),
+                max(float(f"{4 * automatic:.1g}"), used),
+            )
+            return replace(option, slider=slider)
+        if option.name == "ea" and self.acceleration.temperature is None:
+            return None
+        return option
+
+    def _draw_frailties(self, count: int, rng: np.random.Generator) -> Floats:
+        """From the kernel density above zero."""
+        known, width = self.own.frailties[0], self.own.bandwidth[0]
+        drawn = np.zeros(count)
+        while (again := np.flatnonzero(drawn <= 0)).size:
+            centres = known[rng.integers(len(known), size=len(again))]
+            drawn[again] = centres + width * rng.standard_normal(len(again))
+        return drawn
+
+    @cached_property
+    def _design(self) -> Design:
+        return design_of(self.screened.study)
+
+    @cached_property
+    def _unit_factors(self) -> Floats:
+        return np.exp(self.stressing.covariates @ self.own.slopes[0] + self.stressing.offset)
+
+    @cached_property
+    def _errors(self) -> Floats:
+        """The residuals, centred, and enlarged for what the fit has absorbed."""
+        misses = self.screened.damage - self.solution.fitted
+        return (misses - misses.mean()) * self.own.sigma[0] / max(misses.std(), 1e-300)

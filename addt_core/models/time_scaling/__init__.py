@@ -1,0 +1,1 @@
+"""What SEMOR and NPRALS share: both scale time until repeated measures lie on one free curve."""
