@@ -131,7 +131,11 @@ class NpralsFit(ScaledFit):
             scores[rows] = (mix * loadings).sum(axis=0) / np.sqrt(
                 (loadings**2).sum(axis=0) + 1e-300
             )
-        damage = extended(ages, own.ages[0], own.means[0])
+        # Past its ends, the mean path goes on along the chord of its outer tenth.
+        ends = own.ages[0, 0] + np.ptp(own.ages) * np.array([0, 0.1, 0.9, 1])
+        chords = extended(ages, ends, np.interp(ends, own.ages[0], own.means[0]))
+        damage = self.path_at(self.estimate[None], ages[None])[0]
+        damage = np.where(np.isnan(damage), chords, damage)
         damage += scores * np.interp(ages, own.ages[0], own.spreads[0])
         return recorded(self, design, damage + rng.normal(0, own.sigma[0], len(ages)))
 

@@ -103,8 +103,8 @@ def _reliability(fit: "SemorFit", view: View) -> Chart | None:
         count = len(view.draws) if banded else 1
         surviving = _surviving(fit, view.draws[:count], view.limit[:count], condition, times)
         if count > 1:
-            lower, upper = view.bounds(1 - surviving)
-            layers.append(Band(times, np.maximum(1 - upper, 0), np.maximum(1 - lower, 0), tone))
+            lower, upper = view.bounds(surviving)
+            layers.append(Band(times, np.minimum(lower, 1), np.minimum(upper, 1), tone))
         layers.append(Line(times, surviving[0], tone))
         if isinstance(tone, int):
             layers += _observed_steps(crossings, tone, times[0])

@@ -25,7 +25,8 @@ def shape_notices(screened: Screened, misses: list[Floats]) -> list[Notice]:
         error = np.sqrt(np.nansum((miss - mean) ** 2, axis=0) / freedom / np.maximum(count, 1))
         error = np.maximum(error, np.median(error))
         clear = (count > 1) & (np.abs(mean) > stdtrit(2 * freedom, 1 - 0.005 / cells) * error)
-        share = np.where(clear & (level.times > 0), np.abs(mean), 0) / np.ptp(level.means)
+        clear &= level.times[: len(mean)] > 0
+        share = np.where(clear, np.abs(mean), 0) / np.ptp(level.means)
         if share.max() > _MATERIAL:
             found.append((share.max(), index, level.times[share.argmax()]))
     if not found:

@@ -40,8 +40,8 @@ def unsuitable(study: Study, title: str) -> str | None:
     if study.kind != "repeated":
         return (
             f"{title} follows each unit through time, and here each specimen is read once. Use "
-            "the spline or parametric model. If units were read repeatedly, choose the column "
-            "that names them (--unit)."
+            "the spline or parametric model (--model spline). If units were read repeatedly, "
+            "choose the column that names them (--unit)."
         )
     censored = study.censor != EXACT
     if censored.any():
