@@ -210,13 +210,19 @@ def path_time(form: Form, terms: Terms, level: float) -> float:
 @kernel
 def _two_reaction_time(rate: float, a: float, other: float, b: float, rise: float) -> float:
     """Newton's method on the log of what is left, which is convex, so no step overshoots."""
-    tau = 0.0
+    left = a + b - rise
+    # The first step from zero, or the time that either reaction alone needs to leave so little.
+    tau = math.log1p(rise / left) * (a + b) / (rate * a + other * b)
+    if left < a:
+        tau = max(tau, math.log(a / left) / rate)
+    if left < b:
+        tau = max(tau, math.log(b / left) / other)
     for _ in range(200):
         first, second = a * math.expm1(-rate * tau), b * math.expm1(-other * tau)
-        excess = math.log1p((rise + first + second) / (a + b - rise))
+        excess = math.log1p((rise + first + second) / left)
         step = excess * (a + first + b + second) / (rate * (a + first) + other * (b + second))
         tau += step
-        if not step > 1e-9 * tau:
+        if not step > 1e-6 * tau:
             break
     return tau
 

@@ -110,12 +110,16 @@ class PathFit(Fit):
         return fitted, (self.scale.damage(self.study.response) - fitted) / sd
 
     def replicate(self, rng: np.random.Generator) -> Floats:
+        if self.search.best.flaw:  # a refit would stay where it began, and feign precision
+            raise FitError("The data do not identify the path, so it has no intervals.")
         batch = self.search.best.batch
         sample = self._design.censored(self._centres + self._errors(self.study.batch, rng))
         start = with_batch_share(self.estimate) if batch else self.estimate
         refit = self.likelihood.climb(start, self.likelihood.free(batch), sample)
         if not refit.converged:
             raise FitError("The search did not settle on one best fit.")
+        if abs(refit.vector[BETWEEN]) < 1e-4 * math.exp(refit.vector[LOG_SCALE]):
+            refit.vector[BETWEEN] = 0.0
         return refit.vector
 
     def simulate(self, design: Design, rng: np.random.Generator) -> Study:
@@ -136,10 +140,7 @@ class PathFit(Fit):
         return [Exhibit("paths-tried", "Paths tried", self._paths_tried, "table", True)]
 
     def question_notices(self, view: View) -> list[Notice]:
-        return [
-            *rivals.disagreement(self.search, self.study, self.acceleration, view),
-            *self._beyond_the_readings(view),
-        ]
+        return rivals.disagreement(self.search, self.study, self.acceleration, view)
 
     def control(self, option: Option) -> Option | None:
         if option.name == "distribution":
@@ -156,17 +157,6 @@ class PathFit(Fit):
     def _paths_tried(self, view: View) -> Table:
         return rivals.paths_tried(self.search, self.study, self.acceleration, view)
 
-    def _beyond_the_readings(self, view: View) -> list[Notice]:
-        deepest = self.residuals()[0].max()
-        if view.limit is None or view.limit[0] <= deepest:
-            return []
-        reached = self.study.response_quantity.with_unit(f"{self.scale.measured(deepest):.3g}")
-        message = (
-            f"No batch aged as far as the threshold: within the test the fitted path goes to "
-            f"{reached}. Beyond that the life rests on the shape of the {self.curve.title} alone."
-        )
-        return [Notice("threshold-not-reached", message)]
-
     def _path(self, draws: Floats, times: Floats, conditions: Floats) -> Floats:
         return self.curve.damage_at(self.theta(draws), self.log_factor(draws, conditions), times)
 
@@ -176,6 +166,9 @@ class PathFit(Fit):
     def _parameters(self, draws: Floats) -> list[Parameter]:
         found = self.acceleration.parameters(self.slopes(draws))
         own = self.curve.parameters(self.study, self.theta(draws), self._log_reference(draws))
+        if self.study.stresses:
+            at = f" at {self.study.describe(self.acceleration.reference)}"
+            own = [replace(p, label=p.label + at) if p.name.startswith("rate") else p for p in own]
         if not self.curve.path.scales_time:
             first, ratio = found[0], own.pop().values
             second = f"{first.label}, second reaction"

@@ -61,7 +61,7 @@ class Parametric:
             scale=scale,
             acceleration=acceleration,
             estimate=best.maximum.vector,
-            description=_description(found, options),
+            description=_description(found, options, study.describe(acceleration.reference)),
             loglik=best.maximum.loglik,
             edf=best.edf,
             notices=tuple(_notices(study, found, options)),
@@ -83,16 +83,18 @@ def _check(study: Study, options: Options) -> None:
         )
 
 
-def _description(found: Search, options: Options) -> str:
+def _description(found: Search, options: Options, reference: str) -> str:
     curve = found.best.likelihood.curve
     scatter = FAMILIES[options["distribution"]].label_for(curve.scale.name)
     text = f"A {curve.title}"
     if curve.path.name == "paris" and curve.scale.direction < 0:
-        text += f" (a decay of order {1 + found.best.maximum.vector[2]:.2g})"
+        text += f" (a decay of order {1 + found.best.maximum.vector[2]:.1f})"
     if curve.scale.name != "linear":
         text += f", fitted on the {curve.scale.name.replace('sqrt', 'square-root')} scale"
     text += f", with {scatter} scatter{' and a batch effect' if found.best.batch else ''}"
-    return f"{text}." if options["path"] else f"{text}; the path was chosen by AIC."
+    if reference:
+        text += f"; its formula is for {reference}"
+    return f"{text}." if options["path"] or found.best.flaw else f"{text}. AIC chose the path."
 
 
 def _notices(study: Study, found: Search, options: Options) -> list[Notice]:

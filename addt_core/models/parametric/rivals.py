@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from addt_core.data.numerals import duration
 from addt_core.data.study import Study
 from addt_core.errors import without_flags
 from addt_core.models.acceleration import Acceleration
@@ -96,7 +97,4 @@ def _life(trial: Trial, acceleration: Acceleration, view: View) -> float:
 
 
 def _in_words(study: Study, life: float) -> str:
-    if life == math.inf:
-        return "no failure ever"
-    rounded = float(f"{life:.3g}")
-    return study.time_quantity.with_unit(f"{rounded:,.12g}" if life < 1e9 else f"{life:.3g}")
+    return "no failure ever" if life == math.inf else duration(life, study.time_unit)

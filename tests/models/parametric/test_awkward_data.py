@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from addt_core.errors import FitError, OptionError
+from addt_core.models.parametric import likelihood
 from addt_core.models.paths import PATHS
 from tests.models.parametric.studies import (
     MODEL,
@@ -108,14 +109,12 @@ def test_two_reactions_are_refused_when_there_is_one():
 
 
 def test_a_search_that_does_not_settle_gives_no_life(monkeypatch):
-    from addt_core.models.parametric import likelihood
-
-    real = likelihood.maximise
+    sound, real = fitted(simulated(straight), path="power"), likelihood.maximise
     monkeypatch.setattr(likelihood, "maximise", lambda *given: (real(*given)[0], False))
     fit = fitted(simulated(straight), path="power")
     assert [notice.code for notice in withheld(fit)] == ["not-converged"]
     with pytest.raises(FitError, match="did not settle"):
-        fit.replicate(np.random.default_rng(1))
+        sound.replicate(np.random.default_rng(1))
 
 
 def test_only_the_hottest_oven_changing_gives_no_life():

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+import addt_core
 from addt_core.data.quantities import Stress
 from tests.models.parametric.studies import TEMPERATURE, fitted, life, notices, study_of, values
 
@@ -63,13 +64,12 @@ def test_paper_equation_15_on_seal_strength(load):
     assert life(fit, 0.7 * study.observed_start, 100) / WEEK == printed("222")
 
 
-def test_paper_interval_of_the_life_of_seal_strength(load):
-    study = load("seal_strength", "hours", "strength_n")
-    fit, rng = fitted(study, **EQUATION_15), np.random.default_rng(1)
-    draws = np.array([fit.replicate(rng) for _ in range(4000)])
-    limit = np.full(len(draws), fit.scale.damage(0.7 * study.observed_start))
-    lives = fit.path_life(draws, limit, np.array([[100.0]])) / WEEK
-    assert np.quantile(lives, [0.025, 0.975]) == pytest.approx([98, 674], rel=0.15)
+def test_paper_interval_of_the_life_of_seal_strength(published):
+    study = addt_core.read(published / "seal_strength.csv")
+    question = {"threshold": "70%", "use": 100, "interval": "percentile", "bootstrap": 4000}
+    result = addt_core.analyse(study, "parametric", **EQUATION_15, **question).to_dict()
+    weeks = [result["life"]["mean_path"][bound] / WEEK for bound in ("lower", "upper")]
+    assert weeks == pytest.approx([98, 674], rel=0.15)
 
 
 def test_paper_equation_16_on_formulation_k(load):
