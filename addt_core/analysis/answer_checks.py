@@ -72,10 +72,12 @@ def _bootstrap_quality(inquiry: Inquiry, ea: Estimate | None) -> Iterator[Notice
         return
     if replicates.failed > 0.01 * replicates.requested:
         reason = max(replicates.failures, key=replicates.failures.__getitem__).rstrip(".")
+        effect = "The intervals leave them out, and may be too narrow"
         yield Notice(
             "failed-refits",
             f"{replicates.failed} of {replicates.requested} bootstrap refits failed (most often: "
-            f"{reason}). The intervals leave them out, and may be too narrow. Try a simpler model.",
+            f"{reason}). {effect if len(replicates.values) else 'There are no intervals'}. Try a "
+            "simpler model.",
         )
     needed = int(np.ceil(4 / (1 - inquiry.level) - 1e-6))
     if replicates.requested < needed:
