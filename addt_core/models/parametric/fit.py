@@ -111,7 +111,7 @@ class PathFit(Fit):
 
     def replicate(self, rng: np.random.Generator) -> Floats:
         if self.search.best.flaw:  # a refit would stay where it began, and feign precision
-            raise FitError("The data do not identify the path, so it has no intervals.")
+            raise FitError("The data do not identify the path.")
         batch = self.search.best.batch
         sample = self._design.censored(self._centres + self._errors(self.study.batch, rng))
         start = with_batch_share(self.estimate) if batch else self.estimate
