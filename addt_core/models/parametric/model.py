@@ -15,7 +15,13 @@ from addt_core.models.parametric.likelihood import BETWEEN
 from addt_core.models.parametric.methods import METHODS
 from addt_core.models.parametric.rivals import misfit
 from addt_core.models.parametric.scatter import FAMILIES
-from addt_core.models.parametric.selection import Search, can_estimate_batch, search, switch
+from addt_core.models.parametric.selection import (
+    Search,
+    can_estimate_batch,
+    search,
+    switch,
+    yardsticks,
+)
 from addt_core.models.paths import PATH, PATHS, START, TIME_SCALE
 from addt_core.models.scales import scale_for
 
@@ -56,6 +62,9 @@ class Parametric:
             raise FitError(
                 f"These data cannot identify two reactions: {best.flaw.reason}. {best.flaw.remedy}"
             )
+        others = (
+            yardsticks(study, scale, acceleration, options) if options["path"] else found.trials
+        )
         return (ScaledPathFit if curve.path.scales_time else PathFit)(
             study=study,
             scale=scale,
@@ -64,7 +73,7 @@ class Parametric:
             description=_description(found, options, study.describe(acceleration.reference)),
             loglik=best.maximum.loglik,
             edf=best.edf,
-            notices=tuple(_notices(study, found, options)),
+            notices=(*_notices(study, found, options), *misfit(best, others)),
             chosen={"path": best.path.name, "batch": switch(best.batch)},
             search=found,
         )
@@ -99,7 +108,7 @@ def _description(found: Search, options: Options, reference: str) -> str:
 
 def _notices(study: Study, found: Search, options: Options) -> list[Notice]:
     best, curve = found.best, found.best.likelihood.curve
-    notices = misfit(found)
+    notices = []
     if best.flaw:
         message = f"The {curve.title} gives no life: {best.flaw.reason}. {best.flaw.remedy}"
         notices.append(Notice(best.flaw.code, message, "withhold"))

@@ -1,6 +1,7 @@
 """What the choice of a path rests on: the others that were tried, and the lives that they give."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from addt_core.models.paths import PATHS
 # Paths within this much AIC of the best fit about as well, and lives this far apart differ.
 _CLOSE_AIC = 2.0
 _DIFFERENT_LIFE = 1.5
-# A path that is not identified, but is ahead by this much, shows that the chosen one misfits.
+# Another path that is ahead by this much shows that the one in use misfits.
 _FAR_AIC = 10.0
 
 
@@ -73,17 +74,20 @@ def disagreement(
     return [Notice("paths-disagree", message)]
 
 
-def misfit(search: Search) -> list[Notice]:
-    """A warning when a path that was set aside follows the data far better."""
-    closest = min(search.trials, key=lambda trial: trial.aic)
-    if closest.flaw is None or closest.aic > search.best.aic - _FAR_AIC:
+def misfit(best: Trial, others: Sequence[Trial]) -> list[Notice]:
+    """A warning when a path that was not used follows the data far better."""
+    closest = min([best, *others], key=lambda trial: trial.aic)
+    if closest.aic > best.aic - _FAR_AIC:
         return []
     message = (
-        f"The {search.best.path.spoken} path misses a pattern in the data. The "
-        f"{closest.path.spoken} path follows them far better (AIC "
-        f"{search.best.aic - closest.aic:.0f} lower), but was set aside: {closest.flaw.reason}. "
-        "Look at the residuals, and compare with the spline model."
+        f"Lack of fit: the {best.path.spoken} path misses a pattern in the data, so its life may "
+        f"be far out. The {closest.path.spoken} path follows them far better (AIC "
+        f"{best.aic - closest.aic:.0f} lower)"
     )
+    if closest.flaw:
+        message += f", but gives no life: {closest.flaw.reason}. Compare with the spline model."
+    else:
+        message += f". Try it (--path {closest.path.name}), or let AIC choose the path."
     return [Notice("path-misfits", message)]
 
 

@@ -1,5 +1,6 @@
 """Fitting each path, with or without a batch effect, and choosing among them by AIC."""
 
+import contextlib
 import math
 from dataclasses import dataclass, replace
 
@@ -76,6 +77,18 @@ def search(study: Study, scale: Scale, acceleration: Acceleration, options: Opti
     sound = [trial for trial in trials if trial.flaw is None] or trials[:1]
     # Rounded, so that paths which fit equally well are taken in order, whatever the units.
     return Search(min(sound, key=lambda trial: round(trial.aic, 4)), tuple(trials), refused)
+
+
+def yardsticks(
+    study: Study, scale: Scale, acceleration: Acceleration, options: Options
+) -> list[Trial]:
+    """Two flexible paths, to show whether one that was asked for by name misses the data."""
+    trials = []
+    for name in ("power", "second-order"):
+        if name != options["path"]:
+            with contextlib.suppress(FitError, OptionError):
+                trials.append(try_path(study, scale, acceleration, {**options, "path": None}, name))
+    return trials
 
 
 def try_path(

@@ -103,6 +103,13 @@ def test_a_path_that_is_not_identified_does_not_win():
     assert notices(fit)["path-misfits"].severity == "warning"
 
 
+def test_a_batch_effect_does_not_hide_the_misfit_of_a_named_path():
+    fit = fitted(simulated(levelling), path="linear")
+    assert fit.chosen["batch"] == "on"
+    assert "--path second-order" in notices(fit)["path-misfits"].message
+    assert "path-misfits" not in notices(fitted(simulated(straight), path="linear"))
+
+
 def test_two_reactions_are_refused_when_there_is_one():
     with pytest.raises(FitError, match=r"cannot identify two reactions.*first-order"):
         fitted(simulated(levelling), path="two-reaction")
