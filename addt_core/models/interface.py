@@ -60,6 +60,11 @@ class Fit(ABC):
     def aic(self) -> float | None:
         return None if self.loglik is None or self.edf is None else 2 * (self.edf - self.loglik)
 
+    @property
+    def slow_to_evaluate(self) -> bool:
+        """Whether the replicates take too long to follow a slider, so the estimate shows first."""
+        return False
+
     @abstractmethod
     def parameters(self, draws: Floats) -> list[Parameter]:
         """What is reported: `ea` and `sigma` where the model has them, and its own."""

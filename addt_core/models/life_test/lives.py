@@ -1,0 +1,88 @@
+"""Each unit's life, and the span of time in which the test could have seen it fail."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from addt_core.arrays import Floats, Ints
+from addt_core.data.design import design_of
+from addt_core.data.study import EXACT, LEFT_CENSORED, RIGHT_CENSORED, Study
+from addt_core.models.crossings import Crossings, observed_crossings
+from addt_core.models.findings import Notice
+from addt_core.models.repeated.suitability import name_units
+
+
+@dataclass(frozen=True, eq=False)
+class Lives:
+    """One entry for each of `units`. A life before `watched_from` or after `watched_to` would
+    have been censored there."""
+
+    units: Ints
+    level: Ints
+    time: Floats
+    censor: Ints
+    watched_from: Floats
+    watched_to: Floats
+
+    def recorded(self, lives: Floats) -> "Lives":
+        """What the same test would have recorded of these true lives."""
+        censor = np.where(lives > self.watched_to, RIGHT_CENSORED, EXACT)
+        censor[lives < self.watched_from] = LEFT_CENSORED
+        return replace(self, time=np.clip(lives, self.watched_from, self.watched_to), censor=censor)
+
+    @property
+    def crossings(self) -> Crossings:
+        crossed, already = self.censor != RIGHT_CENSORED, self.censor == LEFT_CENSORED
+        return Crossings(self.time, crossed, already, self.level)
+
+
+def observed_lives(study: Study, threshold: float, pseudo: bool) -> tuple[Lives, list[Notice]]:
+    """Interpolated crossings. A unit that had no life to lose, or was never aged, is named.
+
+    With `pseudo`, the lives will be replaced, so nothing is said of how they were censored.
+    """
+    crossings, design = observed_crossings(study, threshold), design_of(study)
+    planned_end = np.zeros(study.units)
+    np.maximum.at(planned_end, design.unit, design.time)
+    censor = np.where(crossings.crossed, EXACT, RIGHT_CENSORED)
+    censor[crossings.already] = LEFT_CENSORED
+    kept = np.flatnonzero(crossings.time > 0)
+    first = study.time[study.unit_starts[:-1]]
+    lives = Lives(
+        kept,
+        crossings.level[kept],
+        crossings.time[kept],
+        censor[kept],
+        first[kept],
+        planned_end[kept],
+    )
+    notices = []
+    dead = np.flatnonzero(crossings.already & (crossings.time == 0))
+    if len(dead):
+        message = (
+            f"Past the threshold at time zero, and left out: {name_units(study, dead)}. The life "
+            "is that of units which were good when new. The mixed model counts such units too."
+        )
+        notices.append(Notice("failed-when-new", message))
+    unaged = np.flatnonzero(~crossings.crossed & (crossings.time == 0))
+    if len(unaged):
+        message = f"Read only at time zero, and left out: {name_units(study, unaged)}."
+        notices.append(Notice("units-left-out", message, "note"))
+    if pseudo:
+        return lives, notices
+    early = kept[censor[kept] == LEFT_CENSORED]
+    if len(early):
+        message = (
+            f"Already past the threshold at the first reading: {name_units(study, early)}. All "
+            "that is used of such a unit is that it failed before then."
+        )
+        notices.append(Notice("crossed-before-first-reading", message, "note"))
+    withdrawn = kept[~crossings.crossed[kept] & (crossings.time[kept] < planned_end[kept])]
+    if len(withdrawn):
+        message = (
+            "Units were taken off test when they had degraded furthest, and some of them had not "
+            f"reached this threshold: {name_units(study, withdrawn)}. Counting them as survivors "
+            "overstates the life. Use the mixed model, or the threshold at which they were stopped."
+        )
+        notices.append(Notice("stopped-before-threshold", message))
+    return lives, notices

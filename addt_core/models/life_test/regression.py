@@ -1,0 +1,141 @@
+"""Maximum likelihood for log lives that are linear in the stresses, some of them censored."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from addt_core.arrays import Floats, Ints
+from addt_core.data.study import EXACT, LEFT_CENSORED, RIGHT_CENSORED
+from addt_core.errors import FitError
+
+# A term of the log-likelihood, with its first and second derivatives in the standardised log life.
+Term = tuple[Floats, Floats, Floats]
+
+
+@dataclass(frozen=True)
+class Family:
+    """The standard distribution of log life. `terms` has one entry for each censoring code."""
+
+    cdf: Callable[[Floats], Floats]
+    quantile: Callable[[Floats], Floats]
+    terms: dict[int, Callable[[Floats], Term]]
+
+
+def _normal_density(z: Floats) -> Term:
+    return -(z * z + math.log(2 * math.pi)) / 2, -z, -np.ones_like(z)
+
+
+def _normal_below(z: Floats) -> Term:
+    value = special.log_ndtr(z)
+    ratio = np.exp(_normal_density(z)[0] - value)
+    return value, ratio, -ratio * (z + ratio)
+
+
+def _normal_above(z: Floats) -> Term:
+    value, first, second = _normal_below(-z)
+    return value, -first, second
+
+
+def _hazard(z: Floats) -> Floats:
+    return np.exp(np.clip(z, -300, 300))
+
+
+def _extreme_density(z: Floats) -> Term:
+    hazard = _hazard(z)
+    return z - hazard, 1 - hazard, -hazard
+
+
+def _extreme_above(z: Floats) -> Term:
+    hazard = _hazard(z)
+    return -hazard, -hazard, -hazard
+
+
+def _extreme_below(z: Floats) -> Term:
+    hazard = _hazard(z)
+    failed = -np.expm1(-hazard)
+    ratio = hazard * np.exp(-hazard) / failed
+    return np.log(failed), ratio, ratio * (1 - hazard - ratio)
+
+
+def _extreme_cdf(z: Floats) -> Floats:
+    return np.where(z == -np.inf, 0.0, -np.expm1(-_hazard(z)))
+
+
+def _extreme_quantile(probability: Floats) -> Floats:
+    return np.log(-np.log1p(-probability))
+
+
+FAMILIES = {
+    "lognormal": Family(
+        special.ndtr,
+        special.ndtri,
+        {EXACT: _normal_density, RIGHT_CENSORED: _normal_above, LEFT_CENSORED: _normal_below},
+    ),
+    "weibull": Family(
+        _extreme_cdf,
+        _extreme_quantile,
+        {EXACT: _extreme_density, RIGHT_CENSORED: _extreme_above, LEFT_CENSORED: _extreme_below},
+    ),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Regression:
+    """`loglik` is that of the log lives. `errors` are those of the coefficients, then the scale."""
+
+    coefficients: Floats
+    scale: float
+    loglik: float
+    errors: Floats
+
+
+def regress(
+    family: Family, log_life: Floats, censor: Ints, columns: Floats, scale: float | None = None
+) -> Regression:
+    """Fit log life = columns @ coefficients + scale x error, with `scale` estimated if None.
+
+    Newton's method runs on (coefficients / scale, 1 / scale), where the likelihood is concave.
+    """
+    centre = np.linalg.lstsq(columns, log_life)[0]
+    deviation = log_life - columns @ centre
+    design = np.column_stack([-columns, deviation])
+    groups = [(family.terms[code], design[censor == code]) for code in np.unique(censor)]
+    exact = np.count_nonzero(censor == EXACT)
+
+    def expand(point: Floats) -> tuple[float, Floats, Floats]:
+        value, gradient = exact * math.log(point[-1]), np.zeros(len(point))
+        information = np.zeros((len(point), len(point)))
+        gradient[-1], information[-1, -1] = exact / point[-1], exact / point[-1] ** 2
+        for term, rows in groups:
+            level, first, second = term(rows @ point)
+            value += level.sum()
+            gradient += first @ rows
+            information -= (rows.T * second) @ rows
+        return value, gradient, information
+
+    point = np.zeros(design.shape[1])
+    point[-1] = 1 / (scale or max(float(np.abs(deviation).max()) / 2, 1e-6))
+    free = len(point) - (scale is not None)
+    value, gradient, information = expand(point)
+    for _ in range(100):
+        try:
+            covariance = np.linalg.inv(information[:free, :free])
+        except np.linalg.LinAlgError:
+            break
+        step = np.zeros(len(point))
+        step[:free] = covariance @ gradient[:free]
+        if step @ gradient < 1e-13:
+            chain = np.eye(len(point)) / point[-1]
+            chain[:, -1] = -np.append(point[:-1], 1) / point[-1] ** 2
+            variance = ((chain[:, :free] @ covariance) * chain[:, :free]).sum(axis=1)
+            fitted = centre + point[:-1] / point[-1]
+            return Regression(fitted, 1 / point[-1], value, np.sqrt(np.abs(variance)))
+        while point[-1] + step[-1] <= 0 or (trial := expand(point + step))[0] < value - 1e-10:
+            step /= 2
+        point, (value, gradient, information) = point + step, trial
+        if point[-1] > 1e8:
+            break
+    raise FitError("the lives show no scatter about the fitted relation")

@@ -1,0 +1,71 @@
+"""The nonlinear mixed-effects model of Meeker, Escobar and Lu (1998)."""
+
+from dataclasses import dataclass
+from functools import partial
+
+from addt_core.arrays import Floats
+from addt_core.data.study import Study
+from addt_core.models.exhibits import Exhibit
+from addt_core.models.findings import Notice
+from addt_core.models.interface import Fit
+from addt_core.models.mixed.methods import METHODS
+from addt_core.models.mixed.remaining import remaining_table
+from addt_core.models.options import Options
+from addt_core.models.repeated import suitability
+from addt_core.models.repeated.exhibits import units_table
+from addt_core.models.repeated.layout import Schedule
+from addt_core.models.repeated.likelihood import Solution, refit
+from addt_core.models.repeated.population import PopulationFit, population_fit
+from addt_core.models.repeated.selection import OPTIONS, select
+
+_UNITS_CAPTION = (
+    "Each unit's likeliest parameters, given its readings and the population. A unit whose "
+    "readings say little is drawn towards the mean."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class _Likelihood:
+    name = "approximate maximum likelihood"
+    has_likelihood = True
+
+    solution: Solution
+
+    @property
+    def draw(self) -> Floats:
+        return self.solution.draw
+
+    @property
+    def thetas(self) -> Floats:
+        return self.solution.thetas
+
+    def notices(self, study: Study) -> list[Notice]:
+        return []
+
+    def exhibits(self, fit: PopulationFit) -> list[Exhibit]:
+        units = partial(units_table, fit, _UNITS_CAPTION)
+        remaining = partial(remaining_table, fit)
+        return [
+            Exhibit("unit-fits", "Unit parameters", units, "table"),
+            Exhibit("remaining-life", "Remaining life", remaining, "table", follows_question=True),
+        ]
+
+    def refit(self, schedule: Schedule, damage: Floats, effects: Floats) -> Floats:
+        return refit(self.solution, schedule, damage, effects)
+
+
+class Mixed:
+    name = "mixed"
+    title = "Mixed effects"
+    options = OPTIONS
+    methods = METHODS
+    example = "amplifier"
+    warm_up: tuple[Options, ...] = ({"path": "first-order", "serial": "on"},)
+
+    def unsuitable(self, study: Study) -> str | None:
+        return suitability.unsuitable(study)
+
+    def fit(self, study: Study, options: Options) -> Fit:
+        selection = select(study, options)
+        trial = selection.usable[0]
+        return population_fit(study, options, selection, trial, _Likelihood(trial.solution))

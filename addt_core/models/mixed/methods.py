@@ -1,0 +1,59 @@
+"""The mixed model's entry on the Methods page."""
+
+from addt_core.models.interface import MethodsEntry
+
+METHODS = MethodsEntry(
+    summary="Every unit follows the same kind of path, with parameters of its own. The spread of "
+    "those parameters gives the spread of lives, even at levels where no unit has failed.",
+    sections={
+        "Model": r"""
+Reading $j$ of unit $i$, on the chosen response scale, is
+
+$$y_{ij} = D(\mathrm{AF}_i\, t_{ij};\ \beta_i) + \varepsilon_{ij}, \qquad
+\beta_i \sim N(\mu, \Sigma), \qquad \varepsilon_{ij} \sim N(0, \sigma^2).$$
+
+$D$ is the path, and AF the acceleration factor of the unit's stress. Rates and plateaus enter
+$\beta$ as logs, so they keep their sign. A parameter that does not vary has no row in $\Sigma$.
+""",
+        "Assumptions": """
+- The path's formula holds up to the threshold, and the stress relation down to the use condition.
+- The units are a random sample, their parameters are jointly normal, and all share one activation
+  energy.
+- A unit fails when its smooth path, without the error of a reading, crosses the threshold.
+""",
+        "Fitting": r"""
+The likelihood has an integral for each unit. Lindstrom and Bates's method replaces each path by its
+tangent at the unit's current parameters, fits that linear mixed model by maximum likelihood, and
+repeats until nothing moves. Starting values come from one path through the batch means.
+
+Unless you name the path, each is fitted and the lowest AIC wins, among those that converge and
+whose parameters have a relative standard error under a half. Each path has its usual random
+effects, and a fitted start also varies if that lowers the AIC. A fit in which the units' plateau or
+start trends with stress breaks the model, and gives way to a sound one that follows the readings
+about as closely.
+""",
+        "Life": r"""
+The fraction failed is $F(t) = P\{D(\mathrm{AF}\, t;\ \beta) \text{ is past the threshold}\}$. If
+only the rate varies, life is lognormal (for Paris's law, its reciprocal is normal). A second random
+effect is integrated numerically, and further ones by seeded quasi-Monte Carlo. When some units
+level off short of the threshold, $F$ never reaches one.
+""",
+        "Intervals": r"""
+Each bootstrap replicate draws new units from the fitted population, reads them on the test's own
+schedule, stops them as the test did, and refits the same path. Bands are pointwise.
+
+Errors along a unit are tested against a first-order autoregression from one reading to the next, by
+likelihood ratio. If it is found, the estimates stay as they are and the replicates draw their
+errors from it.
+
+A tested unit's remaining life comes from the distribution of its parameters given its own readings,
+with the uncertainty of the common parameters and of the autoregression.
+""",
+    },
+    sources=(
+        "Meeker, W. Q., Escobar, L. A. and Lu, C. J. (1998). Accelerated degradation tests: "
+        "modeling and analysis. Technometrics 40, 89-99.",
+        "Lindstrom, M. J. and Bates, D. M. (1990). Nonlinear mixed effects models for repeated "
+        "measures data. Biometrics 46, 673-687.",
+    ),
+)

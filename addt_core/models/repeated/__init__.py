@@ -1,0 +1,1 @@
+"""What the models of repeated measures with a parametric path share."""

@@ -1,0 +1,222 @@
+"""A fitted population of paths, whichever estimator found it."""
+
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+
+from addt_core.arrays import Floats
+from addt_core.data.design import Design, design_of
+from addt_core.data.study import Study
+from addt_core.data.validation import rebuild_study
+from addt_core.models.exhibits import Exhibit, View
+from addt_core.models.findings import Notice, Parameter
+from addt_core.models.interface import Fit, ScaledFit
+from addt_core.models.options import Option, Options
+from addt_core.models.repeated import exhibits, rivals
+from addt_core.models.repeated.distribution import is_slow, lives_and_fractions, normal_points
+from addt_core.models.repeated.identification import boundary_notices, word_for
+from addt_core.models.repeated.layout import Layout, Schedule
+from addt_core.models.repeated.reporting import formula_of, parameters_of
+from addt_core.models.repeated.sampling import Sampler, sampler_for
+from addt_core.models.repeated.selection import Selection, Trial, trial_notices
+from addt_core.models.repeated.serial import Serial, serial_notices
+
+_NONE = np.zeros(0)
+
+
+class Estimator(Protocol):
+    """What an estimator found. `thetas` has each unit's path, NaN for one that it left out."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def draw(self) -> Floats: ...
+    @property
+    def thetas(self) -> Floats: ...
+    @property
+    def has_likelihood(self) -> bool: ...
+
+    def notices(self, study: Study) -> list[Notice]: ...
+
+    def exhibits(self, fit: "PopulationFit") -> list[Exhibit]: ...
+
+    def refit(self, schedule: Schedule, damage: Floats, effects: Floats) -> Floats:
+        """The draw from a resample, which had these random effects."""
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class PopulationFit(Fit):
+    """Its draws are those of `Layout`. Stress may change the shape of its path."""
+
+    estimator: Estimator
+    selection: Selection
+    trial: Trial
+    serial: Serial
+    sampler: Sampler
+
+    @property
+    def layout(self) -> Layout:
+        return self.trial.layout
+
+    @property
+    def slow_to_evaluate(self) -> bool:
+        return is_slow(self.layout)
+
+    def log_factor(self, draws: Floats, conditions: Floats) -> Floats:
+        log_factor = self.acceleration.log_factor(self.layout.slopes(draws), conditions)
+        return np.clip(log_factor, -300, 300)
+
+    def parameters(self, draws: Floats) -> list[Parameter]:
+        errors = self.layout.slopes(self.trial.errors) if self.estimator.has_likelihood else None
+        return parameters_of(self.layout, self.study, draws, errors)
+
+    def start(self, draws: Floats) -> Floats:
+        curve = self.layout.curve
+        return np.where(curve.time_scale == "log", np.nan, curve.unscaled(draws[:, 0]))
+
+    def mean_path(self, draws: Floats, times: Floats, conditions: Floats) -> Floats:
+        log_factor = self.log_factor(draws, conditions)
+        return _finite(self.layout.curve.damage_at(self.layout.theta(draws), log_factor, times))
+
+    def path_life(self, draws: Floats, limit: Floats, conditions: Floats) -> Floats:
+        theta, log_factor = self.layout.theta(draws), self.log_factor(draws, conditions)
+        return self.layout.curve.time_to(theta, log_factor, limit[:, None])[:, :, 0]
+
+    def quantile_life(
+        self, draws: Floats, limit: Floats, conditions: Floats, probabilities: Floats
+    ) -> Floats:
+        no_times = np.zeros((len(draws), 0))
+        lives = [
+            lives_and_fractions(self.layout, draws, limit, log_factor, probabilities, no_times)[0]
+            for log_factor in self.log_factor(draws, conditions).T
+        ]
+        return np.stack(lives, axis=1)
+
+    def failed_by(self, draws: Floats, limit: Floats, conditions: Floats, times: Floats) -> Floats:
+        times = np.tile(times, (len(draws), 1))
+        fractions = [
+            lives_and_fractions(self.layout, draws, limit, log_factor, _NONE, times)[1]
+            for log_factor in self.log_factor(draws, conditions).T
+        ]
+        return np.stack(fractions, axis=1)
+
+    def reading_quantiles(self, times: Floats, conditions: Floats, probabilities: Floats) -> Floats:
+        layout, curve = self.layout, self.layout.curve
+        points = normal_points(1024, len(layout.random) + 1)
+        thetas = layout.unit_thetas(self.estimate, points[:, :-1] @ layout.root(self.estimate).T)
+        log_factor = np.repeat(self.log_factor(self.estimate[None], conditions), len(points), 0)
+        errors = self.estimate[-1] * curve.size * points[:, -1, None, None]
+        readings = _finite(curve.damage_at(thetas, log_factor, times)) + errors
+        ranked = np.sort(np.moveaxis(readings, 0, 2))
+        place = np.clip(probabilities * len(points) - 0.5, 0, len(points) - 1.001)
+        below, share = place.astype(int), place % 1
+        return ranked[:, :, below] * (1 - share) + ranked[:, :, below + 1] * share
+
+    def residuals(self) -> tuple[Floats, Floats]:
+        """About each unit's own path. A unit that was left out keeps the mixed model's."""
+        solution, layout = self.trial.solution, self.layout
+        own = solution.schedule.paths(layout, self.estimator.thetas, layout.slopes(self.estimate))
+        mixed = solution.schedule.paths(layout, solution.thetas, layout.slopes(solution.vector))
+        fitted = np.where(np.isnan(self.estimator.thetas[self.study.unit, 0]), mixed, own)
+        return layout.curve.unscaled(fitted), (solution.damage - fitted) / self.estimate[-1]
+
+    def replicate(self, rng: np.random.Generator) -> Floats:
+        return self.estimator.refit(*self.sampler.resample(rng))
+
+    def simulate(self, design: Design, rng: np.random.Generator) -> Study:
+        truth = np.append(self.estimate[:-1], self.sampler.truth[-1])
+        _, damage, read = sampler_for(self.layout, truth, self.sampler.serial, design).planned(rng)
+        measured = self.scale.measured(self.layout.curve.unscaled(damage))
+        readings = replace(design, stop_at=None).record(measured, self.study.direction)
+        return rebuild_study(self.study, readings.take(read))
+
+    def formula(self) -> str:
+        return formula_of(self.layout, self.estimate)
+
+    def exhibits(self) -> list[Exhibit]:
+        return [*exhibits.exhibits_of(self), *self.estimator.exhibits(self)]
+
+    def question_notices(self, view: View) -> list[Notice]:
+        return rivals.question_notices(self, view)
+
+    def control(self, option: Option) -> Option | None:
+        curve = self.layout.curve
+        if option.name == "random":
+            names = [name for name, free in zip(curve.names, curve.free, strict=True) if free]
+            return replace(option, choices={name: word_for(name).capitalize() for name in names})
+        if option.name == "reference" and not self.study.stresses:
+            return None
+        return None if option.name == "ea" and self.acceleration.temperature is None else option
+
+
+class ScaledPopulationFit(ScaledFit, PopulationFit):
+    """Stress only speeds up time, so one life distribution serves every condition."""
+
+    def slopes(self, draws: Floats) -> Floats:
+        return self.layout.slopes(draws)
+
+    def path_at(self, draws: Floats, age: Floats) -> Floats:
+        theta, unstressed = self.layout.theta(draws), np.zeros((len(draws), 1))
+        return _finite(self.layout.curve.damage_at(theta, unstressed, age[:, None])[:, 0])
+
+    def path_age(self, draws: Floats, limit: Floats) -> Floats:
+        theta, unstressed = self.layout.theta(draws), np.zeros((len(draws), 1))
+        return self.layout.curve.time_to(theta, unstressed, limit[:, None])[:, 0, 0]
+
+    def quantile_age(self, draws: Floats, limit: Floats, probabilities: Floats) -> Floats:
+        zero, no_times = np.zeros(len(draws)), np.zeros((len(draws), 0))
+        return lives_and_fractions(self.layout, draws, limit, zero, probabilities, no_times)[0]
+
+    def failed_at(self, draws: Floats, limit: Floats, age: Floats) -> Floats:
+        return lives_and_fractions(self.layout, draws, limit, np.zeros(len(draws)), _NONE, age)[1]
+
+
+def population_fit(
+    study: Study, options: Options, selection: Selection, trial: Trial, estimator: Estimator
+) -> PopulationFit:
+    """With serial correlation, the estimate still treats errors as independent, and so counts part
+    of their drift as a difference between units. Resamples come from the variances that were
+    fitted together with the correlation, so that the drift is not counted twice."""
+    layout, solution, serial = trial.layout, trial.solution, trial.serial
+    assert serial is not None, "only a converged trial is usable"
+    curve, estimate = layout.curve, estimator.draw
+    truth, errors = estimate, serial.errors
+    if serial.used:
+        truth = layout.draw(estimate[: layout.length], errors.sigma * errors.root, errors.sigma)
+    notices = [
+        *selection.notices,
+        *rivals.choice_notices(selection, trial),
+        *trial_notices(trial, stated=bool(options["random"])),
+        *estimator.notices(study),
+        *boundary_notices(layout, layout.root(estimate), solution.information),
+        *serial_notices(serial),
+    ]
+    varying = " and ".join(map(word_for, layout.random_names))
+    title = curve.title[0].upper() + curve.title[1:]
+    return (ScaledPopulationFit if curve.path.scales_time else PopulationFit)(
+        study=study,
+        scale=curve.scale,
+        acceleration=layout.acceleration,
+        estimate=estimate,
+        description=f"{title}, with the {varying} varying between units, by {estimator.name}.",
+        loglik=solution.loglik if estimator.has_likelihood else None,
+        edf=layout.edf if estimator.has_likelihood else None,
+        notices=tuple(notices),
+        chosen={
+            "path": curve.path.name,
+            "random": layout.random_names,
+            "start": "fitted" if curve.fixed_start is None else curve.fixed_start,
+            "serial": "on" if serial.used else "off",
+        },
+        estimator=estimator,
+        selection=selection,
+        trial=trial,
+        serial=serial,
+        sampler=sampler_for(layout, truth, errors.serial, design_of(study)),
+    )
+
+
+def _finite(damage: Floats) -> Floats:
+    """A path on log time has no value at time zero."""
+    return np.where(np.isfinite(damage), damage, np.nan)

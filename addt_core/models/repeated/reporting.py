@@ -1,0 +1,84 @@
+"""A population of paths as parameters and as a formula, in the file's units."""
+
+from itertools import combinations
+
+import numpy as np
+
+from addt_core.arrays import Floats
+from addt_core.data.study import Study
+from addt_core.models.findings import Parameter
+from addt_core.models.paths.curve import tex_number
+from addt_core.models.repeated.identification import word_for
+from addt_core.models.repeated.layout import Layout
+
+_STEP = 1e-5
+
+
+def effect_names(layout: Layout) -> list[tuple[str, str]]:
+    """Each random effect's key and its words, on the scale on which it is normal."""
+    logged = [False, *(parameter.logged for parameter in layout.curve.path.parameters)]
+    return [
+        (f"log_{name}", f"log {word_for(name)}") if logged[place] else (name, word_for(name))
+        for place, name in zip(layout.random, layout.random_names, strict=True)
+    ]
+
+
+def log_reference(layout: Layout, draws: Floats) -> Floats:
+    """(B,): the log factor at the stress for which rates are reported."""
+    acceleration = layout.acceleration
+    return acceleration.log_factor(layout.slopes(draws), acceleration.reference[None])[:, 0]
+
+
+def effects_in_file_units(layout: Layout, draws: Floats) -> tuple[Floats, Floats]:
+    """The random effects' means (B, q) and covariance (B, q, q), at the reference stress.
+
+    The change of units is linear, except for a random power or Paris exponent, and a random rate
+    on log time. There the covariance is right to first order.
+    """
+    theta, reference, random = layout.theta(draws), log_reference(layout, draws), [*layout.random]
+
+    def converted(change: Floats | float) -> Floats:
+        moved = theta.copy()
+        moved[:, random] += change
+        return layout.curve.in_file_units(moved, reference)[:, random]
+
+    with np.errstate(invalid="ignore", over="ignore"):
+        slopes = [converted(step) - converted(-step) for step in _STEP * np.eye(len(random))]
+        root = np.stack(slopes, axis=2) / (2 * _STEP) @ layout.root(draws)
+        return converted(0.0), root @ root.transpose(0, 2, 1)
+
+
+def parameters_of(
+    layout: Layout, study: Study, draws: Floats, slope_errors: Floats | None
+) -> list[Parameter]:
+    curve, theta = layout.curve, layout.theta(draws)
+    found = layout.acceleration.parameters(layout.slopes(draws), slope_errors)
+    if not curve.path.scales_time and found and found[0].name == "ea":
+        second = found[0].values * np.exp(theta[:, curve.names.index("stress_ratio")])
+        found.append(Parameter("ea_2", "Activation energy, second reaction", second, "eV"))
+    found += curve.parameters(study, theta, log_reference(layout, draws))
+    names, (mean, covariance) = effect_names(layout), effects_in_file_units(layout, draws)
+    spread = np.sqrt(np.diagonal(covariance, axis1=1, axis2=2))
+    for j, (key, words) in enumerate(names):
+        found.append(Parameter(f"mean_{key}", f"Mean of the {words}", mean[:, j]))
+        found.append(Parameter(f"sd_{key}", f"SD of the {words} between units", spread[:, j]))
+    for i, j in combinations(range(len(names)), 2):
+        correlation = covariance[:, i, j] / np.maximum(spread[:, i] * spread[:, j], 1e-300)
+        key, words = f"{names[i][0]}_{names[j][0]}", f"{names[i][1]} and {names[j][1]}"
+        found.append(Parameter(f"corr_{key}", f"Correlation of {words}", correlation.clip(-1, 1)))
+    unit = study.response_quantity.unit if curve.scale.name == "linear" else None
+    return [*found, Parameter("sigma", "Scatter of a reading, σ", curve.size * draws[:, -1], unit)]
+
+
+def formula_of(layout: Layout, estimate: Floats) -> str:
+    """The typical path at the reference stress, and then the random effects' distributions."""
+    path = layout.curve.formula(layout.theta(estimate), log_reference(layout, estimate[None])[0])
+    mean, covariance = effects_in_file_units(layout, estimate[None])
+    effects = [
+        rf"\text{{{words}}} \sim N\left({tex_number(centre)},\ {{{tex_number(spread)}}}^2\right)"
+        for (_, words), centre, spread in zip(
+            effect_names(layout), mean[0], np.sqrt(np.diag(covariance[0])), strict=True
+        )
+    ]
+    between = r",\quad ".join(effects)
+    return rf"\begin{{gathered}}{path} \\ {between}\end{{gathered}}"

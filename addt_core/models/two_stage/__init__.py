@@ -1,0 +1,100 @@
+"""The two-stage estimator of Lu and Meeker (1993), extended to accelerated tests."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from addt_core.arrays import Floats
+from addt_core.data.study import Study
+from addt_core.errors import FitError, OptionError
+from addt_core.models.exhibits import Exhibit
+from addt_core.models.findings import Notice
+from addt_core.models.interface import Fit
+from addt_core.models.options import Options
+from addt_core.models.paths import PATHS
+from addt_core.models.repeated import suitability
+from addt_core.models.repeated.exhibits import units_table
+from addt_core.models.repeated.layout import Layout, Schedule
+from addt_core.models.repeated.population import PopulationFit, population_fit
+from addt_core.models.repeated.selection import OPTIONS, select
+from addt_core.models.two_stage.methods import METHODS
+from addt_core.models.two_stage.stages import Stages, two_stages
+
+_UNITS_CAPTION = (
+    "Each unit's parameters, by least squares on its own readings. A unit whose readings do not "
+    "determine them is left out of the pooled estimates."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class _TwoStages:
+    name = "two stages"
+    has_likelihood = False
+
+    layout: Layout
+    typical: Floats
+    stages: Stages
+
+    @property
+    def draw(self) -> Floats:
+        return self.stages.draw
+
+    @property
+    def thetas(self) -> Floats:
+        return np.where(self.stages.kept[:, None], self.stages.fits.thetas, np.nan)
+
+    def notices(self, study: Study) -> list[Notice]:
+        kept = self.stages.kept
+        if kept.all():
+            return []
+        levels = study.level[study.unit_starts[:-1]]
+        lost = [study.describe(study.conditions[i]) for i in np.setdiff1d(levels, levels[kept])]
+        message = (
+            f"Left out, as their own readings do not determine the {self.layout.curve.title}: "
+            f"{suitability.name_units(study, np.flatnonzero(~kept))}. "
+            + (f"That is every unit at {' and at '.join(lost)}. " if lost else "")
+            + "The estimates rest on the rest, and may be biased. The mixed model uses every unit."
+        )
+        return [Notice("units-left-out", message)]
+
+    def exhibits(self, fit: PopulationFit) -> list[Exhibit]:
+        units = partial(units_table, fit, _UNITS_CAPTION)
+        return [Exhibit("unit-fits", "Unit fits", units, "table")]
+
+    def refit(self, schedule: Schedule, damage: Floats, effects: Floats) -> Floats:
+        return two_stages(self.layout, schedule, damage, self.typical).draw
+
+
+class TwoStage:
+    name = "two-stage"
+    title = "Two-stage"
+    options = OPTIONS
+    methods = METHODS
+    example = "amplifier"
+    warm_up: tuple[Options, ...] = ({"path": "first-order", "serial": "on"},)
+
+    def unsuitable(self, study: Study) -> str | None:
+        return suitability.unsuitable(study)
+
+    def fit(self, study: Study, options: Options) -> Fit:
+        """The mixed model chooses the path and gives starting values."""
+        if options["path"] and not PATHS[options["path"]].scales_time:
+            raise OptionError(
+                f"One unit at one stress cannot determine the {options['path']} path, so it cannot "
+                "be fitted in two stages. Choose the mixed model, or another path (--path)."
+            )
+        selection = select(study, options, alone=True)
+        reasons = []
+        for trial in selection.usable:
+            start = trial.solution
+            try:
+                stages = two_stages(trial.layout, start.schedule, start.damage, start.draw)
+            except FitError as error:
+                reasons.append(f"With the {trial.layout.curve.title}, {error}.")
+            else:
+                estimator = _TwoStages(trial.layout, start.draw, stages)
+                return population_fit(study, options, selection, trial, estimator)
+        raise FitError(
+            f"{reasons[0]} Choose the mixed model, which pools the units, or another path (--path)."
+        )
