@@ -1,12 +1,13 @@
 """Whether the stress levels really differ in speed alone, as NPRALS assumes."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import log_ndtr, stdtrit
 
 from addt_core.arrays import Floats
 from addt_core.kernels.local_linear import SLOPE, VALUE, local_lines
 from addt_core.models.findings import Notice
-from addt_core.models.nprals.fit import NpralsFit
 from addt_core.models.time_scaling.misfit import (
     off_line_notice,
     shape_notices,
@@ -14,10 +15,13 @@ from addt_core.models.time_scaling.misfit import (
 )
 from addt_core.models.time_scaling.screening import name_levels
 
+if TYPE_CHECKING:
+    from addt_core.models.nprals.fit import NpralsFit
+
 _CHECK_TOLERANCE = 0.05
 
 
-def notices_of(fit: NpralsFit) -> list[Notice]:
+def notices_of(fit: "NpralsFit") -> list[Notice]:
     cells, alignment = fit.sample.cells, fit.alignment
     ages = cells.ages(alignment.log_factors)
     lines = local_lines(ages, cells.means, cells.counts, cells.starts, alignment.bandwidth, ages)
@@ -29,11 +33,25 @@ def notices_of(fit: NpralsFit) -> list[Notice]:
         *_line_notices(fit, misses, lines[SLOPE] * ages, log_factors),
         *still_level_notices(fit.study, fit.screened, log_factors),
         *_turning_notices(fit),
+        *_normality_notices(fit),
         *_dropout_notices(fit),
     ]
 
 
-def _self_check_notices(fit: NpralsFit) -> list[Notice]:
+def reach_notices(fit: "NpralsFit", limit: Floats, largest: float) -> list[Notice]:
+    """Why the largest quantile that was asked for has no life, when the mean path has one."""
+    failed = fit.failed_at(fit.estimate[None], limit[:1], fit.own.ages[:, -1:])[0, 0]
+    if not largest > failed:
+        return []
+    message = (
+        f"By the end of the fitted path {failed:.1%} of units have failed, so the life of a "
+        "larger fraction is beyond the data. Ask for a smaller one (--quantile), or use the semor "
+        "or mixed model."
+    )
+    return [Notice("quantile-beyond-data", message)]
+
+
+def _self_check_notices(fit: "NpralsFit") -> list[Notice]:
     check = fit.alignment.check
     if abs(check - 1) <= _CHECK_TOLERANCE:
         return []
@@ -47,7 +65,7 @@ def _self_check_notices(fit: NpralsFit) -> list[Notice]:
 
 
 def _line_notices(
-    fit: NpralsFit, misses: list[Floats], slopes: Floats, log_factors: Floats
+    fit: "NpralsFit", misses: list[Floats], slopes: Floats, log_factors: Floats
 ) -> list[Notice]:
     """Each level's distance from the regression line, against the scatter of its units' speeds."""
     cells, own = fit.sample.cells, fit.own
@@ -66,7 +84,7 @@ def _line_notices(
     return [off_line_notice(fit.screened.study, worst, np.exp(off[worst]), assumed)]
 
 
-def _turning_notices(fit: NpralsFit) -> list[Notice]:
+def _turning_notices(fit: "NpralsFit") -> list[Notice]:
     means = fit.own.means[0]
     recovery = (np.maximum.accumulate(means) - means).max() / np.ptp(means)
     if recovery < 0.05:
@@ -78,7 +96,30 @@ def _turning_notices(fit: NpralsFit) -> list[Notice]:
     return [Notice("path-turns-back", message)]
 
 
-def _dropout_notices(fit: NpralsFit) -> list[Notice]:
+def _normality_notices(fit: "NpralsFit") -> list[Notice]:
+    """Anderson and Darling's test at the 0.1% level, on the units' first component scores."""
+    found = []
+    for components in fit.sample.components:
+        scores = components.deviations @ components.shapes[0]
+        if len(scores) >= 7 and scores.std() > 1e-6 * np.ptp(fit.own.means):
+            found.append(scores / scores.std(ddof=1))
+    if not found:
+        return []
+    ordered = np.sort(np.concatenate(found))
+    count = len(ordered)
+    tails = log_ndtr(ordered) + log_ndtr(-ordered[::-1])
+    statistic = -count - (2 * np.arange(count) + 1) @ tails / count
+    if statistic * (1 + 0.75 / count + 2.25 / count**2) < 1.44:
+        return []
+    message = (
+        "Units do not scatter normally about the mean path: they are skewed, fall into groups, or "
+        "include outliers. The mean path stands, but the life quantiles assume normal scatter. "
+        "Try another response scale (--response-scale), or the semor model."
+    )
+    return [Notice("scatter-not-normal", message)]
+
+
+def _dropout_notices(fit: "NpralsFit") -> list[Notice]:
     cells, levels = fit.sample.cells, fit.sample.levels
     early = sum(int((~level.observed[:, -2:].any(axis=1)).sum()) for level in levels)
     if all(level.observed.all() for level in levels):

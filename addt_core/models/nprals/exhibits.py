@@ -240,11 +240,12 @@ def _bandwidths(fit: "NpralsFit", view: View) -> Chart:
     layers: list[Layer] = [
         Line(bandwidths, errors, "accent"),
         Points(bandwidths[settled], errors[settled], "accent"),
-        Rule("x", fit.alignment.bandwidth, "In use"),
+        Rule("x", fit.alignment.bandwidth),
     ]
     unit = f" ({fit.study.time_unit})" if fit.study.time_unit else ""
     caption = (
         "Each unit is predicted from all the others. Differences between units set the floor, so "
-        "the curve is often flat until the smooth starts to cut corners."
+        "the curve is often flat until the smooth starts to cut corners. The dashed line is the "
+        "bandwidth in use."
     )
     return Chart(Axis(f"Bandwidth{unit}", "log"), Axis("Prediction error, RMS"), layers, caption)

@@ -14,6 +14,7 @@ from addt_core.models.exhibits import Exhibit, View
 from addt_core.models.findings import Notice, Parameter
 from addt_core.models.interface import ScaledFit
 from addt_core.models.nprals.alignment import Alignment, align, bandwidth_range
+from addt_core.models.nprals.checks import reach_notices
 from addt_core.models.nprals.estimation import Parts, Sample
 from addt_core.models.nprals.exhibits import exhibits_of
 from addt_core.models.options import Option
@@ -148,7 +149,10 @@ class NpralsFit(ScaledFit):
     def question_notices(self, view: View) -> list[Notice]:
         if view.limit is None:
             return []
-        return observed_share_notices(self, self.screened, view.limit)
+        return [
+            *observed_share_notices(self, self.screened, view.limit),
+            *reach_notices(self, view.limit, max(view.quantiles, default=0)),
+        ]
 
     def control(self, option: Option) -> Option | None:
         if option.name == "bandwidth":
@@ -163,5 +167,5 @@ class NpralsFit(ScaledFit):
         return option
 
     def _seen(self, limit: Floats) -> Floats:
-        """NaN for a limit that no reading reached: the normal tail alone is no evidence there."""
-        return np.where(limit <= self.screened.damage.max(), limit, np.nan)
+        """NaN for a limit past the mean path, where the normal tail alone would give the life."""
+        return np.where(limit <= self.deepest(), limit, np.nan)

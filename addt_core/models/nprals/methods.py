@@ -21,7 +21,7 @@ $\epsilon_{ijq}$ are the unit's random scores.
 The levels' averages are pooled at their scaled times and smoothed by local lines, with the
 Epanechnikov kernel. Each factor then moves towards the least-squares fit of its level to that
 smooth, and the two steps repeat until the factors settle. A window is widened until it holds three
-read-outs of one level.
+read-outs of one level, and the smooth is joined by straight lines between read-outs.
 
 The fastest level's factor is estimated like the others. This *self-check* should come out near 1.
 
@@ -49,7 +49,7 @@ components' shapes stay as fitted.
 """,
         "Assumptions and limits": """
 - Stress changes speed alone, and neighbouring levels must overlap in degradation.
-- No life is given later than the oldest scaled time, or for a threshold that no reading reached.
+- No life is given later than the oldest scaled time, or for a threshold deeper than the mean path.
 - Units scatter normally about the mean path. Choose the response scale on which they do.
 - With few units at a level, resampling gives intervals that are too narrow.
 - Censored readings cannot be used.

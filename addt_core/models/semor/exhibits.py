@@ -82,7 +82,6 @@ def _density(fit: "SemorFit", view: View) -> Chart:
         units = np.flatnonzero(levels == tone)
         names = [f"Unit {fit.screened.study.unit_names[unit]}" for unit in units]
         layers.append(Points(frailties[units], np.zeros(len(units)), int(tone), "", "tick", names))
-    layers.append(Rule("x", 1.0, "Typical unit"))
     caption = f"A unit of frailty 2 ages twice as fast as the typical one. Bandwidth {width:.3g}."
     return Chart(Axis("Frailty, θ"), Axis("Density"), layers, caption)
 
@@ -105,9 +104,11 @@ def _reliability(fit: "SemorFit", view: View) -> Chart | None:
         if count > 1:
             lower, upper = view.bounds(surviving)
             layers.append(Band(times, np.minimum(lower, 1), np.minimum(upper, 1), tone))
-        layers.append(Line(times, surviving[0], tone))
+        layers.append(Line(times, surviving[0], tone, "Fitted" * (len(curves) == 1)))
         if isinstance(tone, int):
-            layers += _observed_steps(crossings, tone, times[0])
+            layers += _observed_steps(
+                crossings, tone, times[0], "Kaplan-Meier" * (len(curves) == 1)
+            )
     caption = (
         f"Fitted reliability with its pointwise {view.level:.0%} band. The steps are the "
         "Kaplan-Meier curve of the crossings that were observed."
@@ -116,14 +117,14 @@ def _reliability(fit: "SemorFit", view: View) -> Chart | None:
     return Chart(x, Axis("Reliability, R(t)", "percent", (0.0, 1.0)), layers, caption)
 
 
-def _observed_steps(crossings: Crossings, level: int, start: float) -> list[Layer]:
+def _observed_steps(crossings: Crossings, level: int, start: float, label: str) -> list[Layer]:
     own = crossings.level == level
     times, surviving = kaplan_meier(crossings.time[own], crossings.crossed[own])
     if not len(times):
         return []
     x = np.concatenate([[min(start, times[0])], times, [crossings.time[own].max()]])
     y = np.concatenate([[1.0], surviving, surviving[-1:]])
-    return [Line(x[x > 0], y[x > 0], level, style="steps")]
+    return [Line(x[x > 0], y[x > 0], level, label, "steps")]
 
 
 def _reliability_table(fit: "SemorFit", view: View) -> Table | None:

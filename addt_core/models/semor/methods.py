@@ -22,9 +22,9 @@ The spline and the speeds minimise the mean over units of each unit's mean squar
 paper alternates between the two; we move both in each Gauss-Newton step, which is quicker.
 
 Unless you choose, there is one interior knot for every 50 readings, or two for each stress level if
-that is more: at most 8, and fewer when units have few read-outs. Knots are evenly
-spaced over the range of scaled time. They are graded towards the start when that fits clearly
-better, as it often does when stress spreads the units over decades of age.
+that is more: at most 8, and fewer when units have few read-outs. Knots are evenly spaced over the
+range of scaled time. They are graded towards the start when that fits clearly better, as it often
+does when stress spreads the units over decades of age.
 
 With stress, a gamma regression of the speeds on the transformed stresses gives the activation
 energy. What it leaves over is the frailty.

@@ -6,6 +6,7 @@ import pytest
 
 from addt_core.models.acceleration import acceleration_for
 from addt_core.models.nprals.alignment import cross_validation, left_out_error
+from addt_core.models.nprals.checks import reach_notices
 from addt_core.models.nprals.estimation import regression
 from addt_core.models.nprals.model import Nprals
 from tests.models.time_scaling.studies import (
@@ -116,6 +117,14 @@ def test_a_path_that_turns_back_fails_at_its_first_crossing():
 def test_a_quantile_later_than_the_test_is_beyond_the_data():
     fit = fitted(Nprals(), simulated(ovens=[(100, 1.1 * INDUCTION_LIFE)]))
     assert np.isnan(quantile_lives(fit, 3, [0.1, 0.99], 100)).tolist() == [False, True]
+    assert reach_notices(fit, limit_of(fit, 3), 0.99)
+    assert not reach_notices(fit, limit_of(fit, 3), 0.1)
+
+
+def test_two_populations_of_units_are_noticed():
+    frame = simulated(spread=0.03)
+    frame.loc[frame["unit"] % 3 == 0, "wear"] *= 1.6
+    assert "scatter-not-normal" in codes(fitted(Nprals(), frame))
 
 
 def test_filled_readings_are_reported():

@@ -107,9 +107,8 @@ def test_levels_that_do_not_overlap(model):
 
 
 def test_a_threshold_deeper_than_the_data_has_no_life(model):
-    frame = simulated()
-    fit, deep = fitted(model, frame), frame["wear"].max() + 0.5
-    assert fit.deepest() < deep
+    fit = fitted(model, simulated())
+    deep = fit.deepest() + 0.01
     assert np.isfinite(path_life(fit, fit.deepest(), 50))
     assert np.isnan([path_life(fit, deep, 50), *quantile_lives(fit, deep, [1e-6, 0.5], 50)]).all()
     question = limit_of(fit, deep), np.array([[50.0]]), np.array([1e4])
