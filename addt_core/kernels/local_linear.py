@@ -126,7 +126,7 @@ def align_levels(
             moved += steps[now, level] * steps[now, level]
         if not moved < math.inf:
             return math.nan
-        if moved < 1e-14:
+        if moved < (1e-14 if turn < 300 else 1e-6):
             return math.exp(check)
         leap = 1.0
         if now == 1:
@@ -140,7 +140,7 @@ def align_levels(
         for level in range(levels):
             step = steps[now, level]
             if turn >= 100:  # leaps can circle a kink for ever, where short steps settle
-                step *= 0.7
+                step *= 70 / turn
             elif now == 1:
                 step = (2 * leap - 1) * steps[0, level] + leap * leap * (step - steps[0, level])
             log_factors[level] += 0.5 if step > 0.5 else -0.5 if step < -0.5 else step
