@@ -182,7 +182,7 @@ def _check_enough(part: Study, acceleration: Acceleration, notices: list[Notice]
 
 def _size_notices(study: Study, levels: list[Readouts]) -> list[Notice]:
     notices = []
-    if study.units < 8 or min(level.units for level in levels) < 3:
+    if study.units < 8 or min(level.units for level in levels) < 6:
         fewest = int(np.argmin([level.units for level in levels]))
         where = f", {levels[fewest].units} of them at {name_levels(study, [fewest])}"
         message = (

@@ -49,6 +49,7 @@ def test_too_few_units_or_times_are_refused_and_few_draw_a_warning(model):
     assert "3 or more times" in model.unsuitable(study_of(simulated(times=2)))
     fit = fitted(model, simulated(units=4, times=4, ovens=ONE_OVEN))
     assert {"few-units", "few-times"} <= set(codes(fit))
+    assert "few-units" in codes(fitted(model, simulated(units=4)))
 
 
 @pytest.mark.parametrize("hours", [0, 2000])
