@@ -10,7 +10,8 @@ from addt_core.data.study import Study
 from addt_core.models.findings import Notice
 from addt_core.models.interface import Fit
 
-_TREND_LEVEL = 0.01
+# A handful of readings has too little power for the stricter level.
+_TREND_LEVEL, _TREND_LEVEL_FEW, _FEW_READINGS = 0.01, 0.05, 10
 _RISE_LEVEL = 0.01
 # An early move the wrong way matters from this share of all the degradation seen.
 _RISE_SHARE = 0.05
@@ -21,7 +22,8 @@ def check_fit(fit: Fit) -> Iterator[Notice]:
     damage = fit.scale.damage(study.response)
     if not np.isfinite(damage).all():
         damage = study.direction * study.response
-    if trend_p_value(study, damage) > _TREND_LEVEL:
+    level = _TREND_LEVEL if len(study) > _FEW_READINGS else _TREND_LEVEL_FEW
+    if trend_p_value(study, damage) > level:
         yield Notice(
             "no-degradation",
             f"The {study.response_quantity.label} shows no clear change with age, beyond its "

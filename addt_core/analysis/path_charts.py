@@ -38,6 +38,12 @@ def threshold_rule(inquiry: Inquiry) -> list[Layer]:
     return [Rule("y", failure.value, f"Threshold {text}{share}")]
 
 
+def readings_chart(study: Study) -> Chart:
+    """The readings alone."""
+    axes = Axis(study.time_quantity.title), Axis(study.response_quantity.title)
+    return Chart(*axes, reading_layers(study, study.time, study.response))
+
+
 def paths_chart(inquiry: Inquiry) -> Chart:
     """The readings, with the fitted path at each condition over the time that it was tested."""
     fit, study = inquiry.fit, inquiry.fit.study

@@ -1,0 +1,70 @@
+"""Compiling the kernels ahead of use, one model at a time.
+
+`python -m addt_core.service.compiling` does it now. A server does it in the background, so that
+the first model is usable while the others compile.
+"""
+
+from pathlib import Path
+
+from addt_core.analysis.bootstrap import bootstrap
+from addt_core.analysis.exhibits import exhibits_of
+from addt_core.analysis.fitting import fit_model, own_options
+from addt_core.analysis.inquiry import inquire
+from addt_core.analysis.question import question_from
+from addt_core.data.examples import EXAMPLES
+from addt_core.data.reader import read
+from addt_core.kernels.compiler import kernel_folder
+from addt_core.models.interface import Model
+from addt_core.models.registry import MODELS
+from addt_core.service.workers import SPAWN, become_worker
+
+
+def exercise(model: Model) -> None:
+    """Use every kernel of the model once, which compiles it or loads it from the cache."""
+    example = EXAMPLES[model.example]
+    study = read(example.path)
+    for options in model.warm_up:
+        fit = fit_model(study, model.name, own_options(model, {**example.settings, **options}))
+        inquiry = inquire(fit, bootstrap(fit, 2, seed=1), question_from(example.settings))
+        for exhibit in exhibits_of(fit).values():
+            exhibit.make(inquiry)
+
+
+def uncompiled() -> list[Model]:
+    return [model for model in MODELS.values() if not _marker(model.name).exists()]
+
+
+def compile_kernels(verbose: bool = False) -> None:
+    for model in uncompiled():
+        if verbose:
+            print(f"Compiling the {model.name} model", flush=True)
+        exercise(model)
+        _marker(model.name).touch()
+
+
+class BackgroundCompiler:
+    def __init__(self) -> None:
+        self._process = SPAWN.Process(target=_compile_in_background, daemon=True)
+        if uncompiled():
+            self._process.start()
+
+    def is_ready(self, model: str) -> bool:
+        """If the compiler has stopped for any reason, the first use compiles what is left."""
+        return not self._process.is_alive() or _marker(model).exists()
+
+    def close(self) -> None:
+        if self._process.is_alive():
+            self._process.terminate()
+
+
+def _compile_in_background() -> None:
+    become_worker()
+    compile_kernels()
+
+
+def _marker(model: str) -> Path:
+    return kernel_folder() / f"{model}.ready"
+
+
+if __name__ == "__main__":
+    compile_kernels(verbose=True)

@@ -1,0 +1,95 @@
+"""Finished work on disk, so that the same request after a restart is not computed again.
+
+Entries are bytes with a checksum, and never pickles. A cache that is damaged, deleted or full only
+costs time.
+"""
+
+import hashlib
+import io
+import json
+import logging
+import shutil
+import sqlite3
+import threading
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import diskcache
+import numpy as np
+
+from addt_core.analysis.bootstrap import Replicates
+from addt_core.kernels.compiler import source_hash
+
+_log = logging.getLogger(__name__)
+_FAULTS = (OSError, sqlite3.Error, diskcache.Timeout)
+_DIGEST = hashlib.sha256().digest_size
+
+
+@cache
+def _engine_version() -> str:
+    package = Path(__file__).parents[1]
+    folders = (package / name for name in ("data", "kernels", "models", "analysis"))
+    return source_hash(*folders) + np.__version__
+
+
+def key_of(*parts: object) -> str:
+    """A key for these inputs, under the present numerical source."""
+    return hashlib.sha256(repr((_engine_version(), *parts)).encode()).hexdigest()[:32]
+
+
+class _BytesOnly(diskcache.Disk):
+    """diskcache would unpickle whatever it found in its folder (CVE-2025-69872)."""
+
+    def fetch(self, mode: int, filename: str, value: Any, read: bool) -> Any:
+        if mode not in (diskcache.core.MODE_RAW, diskcache.core.MODE_BINARY):
+            return None
+        return super().fetch(mode, filename, value, read)
+
+
+class ResultCache:
+    def __init__(self, folder: Path, most_bytes: int = 2**29) -> None:
+        self._folder, self._most_bytes = folder, most_bytes
+        self._store: diskcache.Cache | None = None
+        self._lock = threading.Lock()
+
+    def get(self, key: str) -> bytes | None:
+        stored = self._attempt(lambda store: store.get(key))
+        if not isinstance(stored, bytes):
+            return None
+        digest, content = stored[:_DIGEST], stored[_DIGEST:]
+        return content if hashlib.sha256(content).digest() == digest else None
+
+    def put(self, key: str, content: bytes) -> None:
+        self._attempt(lambda store: store.set(key, hashlib.sha256(content).digest() + content))
+
+    def _attempt(self, action: Callable[[diskcache.Cache], object]) -> object:
+        with self._lock:
+            try:
+                if self._store is None:
+                    self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+                    self._store = diskcache.Cache(
+                        str(self._folder), timeout=2, disk=_BytesOnly, size_limit=self._most_bytes
+                    )
+                return action(self._store)
+            except diskcache.Timeout:
+                return None
+            except _FAULTS as fault:
+                _log.warning("The result cache failed (%s), and is emptied.", fault)
+                self._store = None
+                shutil.rmtree(self._folder, ignore_errors=True)
+                return None
+
+
+def pack_replicates(replicates: Replicates) -> bytes:
+    buffer = io.BytesIO()
+    buffer.write(json.dumps([replicates.seed, replicates.failures]).encode() + b"\n")
+    np.save(buffer, replicates.values, allow_pickle=False)
+    return buffer.getvalue()
+
+
+def unpack_replicates(content: bytes) -> Replicates:
+    buffer = io.BytesIO(content)
+    seed, failures = json.loads(buffer.readline())
+    return Replicates(np.load(buffer, allow_pickle=False), seed, failures)

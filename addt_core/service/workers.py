@@ -1,0 +1,54 @@
+"""The warm pool of worker processes."""
+
+import importlib
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from typing import Any
+
+SPAWN = multiprocessing.get_context("spawn")  # forking a threaded server deadlocks
+
+
+def become_worker() -> None:
+    """Leave Ctrl-C to the server, and end when the server does, even if it is killed."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    parent = multiprocessing.parent_process()
+
+    def follow() -> None:
+        if parent is not None:
+            parent.join()
+            os._exit(0)
+
+    threading.Thread(target=follow, daemon=True).start()
+    importlib.import_module("addt_core.models.registry")
+
+
+class WorkerPool:
+    """A process pool that is rebuilt when one of its workers dies."""
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+        for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+            os.environ.setdefault(name, "1")  # workers inherit it
+        self._executor = self._start()
+
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        try:
+            return self._executor.submit(function, *arguments)
+        except BrokenProcessPool:
+            self._executor.shutdown(wait=False)
+            self._executor = self._start()
+            return self._executor.submit(function, *arguments)
+
+    def close(self) -> None:
+        self._executor.shutdown(cancel_futures=True)
+
+    def _start(self) -> ProcessPoolExecutor:
+        executor = ProcessPoolExecutor(self.size, SPAWN, become_worker)
+        for _ in range(self.size):  # a pool starts its processes only when it has work
+            executor.submit(int)
+        return executor

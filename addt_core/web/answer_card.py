@@ -1,0 +1,77 @@
+"""The answer at the top of a page, and the state of its bootstrap."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from addt_core.analysis.answer import Answer
+from addt_core.errors import without_flags
+from addt_core.present import sentences
+from addt_core.service.engine import Bands
+from addt_core.web.url_state import Query, every
+from addt_core.web.widgets import attributes, message, patch_button
+
+_GUESSES = {"threshold": "threshold", "use": "use condition", "response_scale": "response scale"}
+
+
+def answer_view(answer: Answer) -> list[Component]:
+    inquiry = answer.inquiry
+    context = sentences.extrapolation(inquiry, answer.life.typical) if answer.life else ""
+    view: list[Component] = [
+        html.P(without_flags(sentences.headline(answer)), className="headline"),
+        html.P(f"{context} {sentences.threshold_basis(inquiry)}".strip(), className="soft"),
+    ]
+    if inquiry.limit is not None:
+        view.append(
+            html.Dl([_measure(m) for m in sentences.measures(answer)], className="measures")
+        )
+    if answer.verdict:
+        text = sentences.verdict_sentence(answer.verdict, inquiry)
+        view.append(html.P(text, className=f"verdict {answer.verdict.verdict}"))
+    return view + [message(n.message, n.severity) for n in answer.notices if n.severity != "note"]
+
+
+def guesses_view(query: Query) -> list[Component]:
+    names = [words for name, words in _GUESSES.items() if name in every(query, "guessed")]
+    if not names:
+        return []
+    listed = " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+    text = f"The {listed} {'are guesses' if len(names) > 1 else 'is a guess'}."
+    return [html.Span(text, className="badge guess"), patch_button("Confirm", {"guessed": None})]
+
+
+def bands_view(bands: Bands, interval: str) -> list[Component]:
+    """Progress with Cancel while the bootstrap runs, and then how the bands were made."""
+    again = {"cancelled": None}
+    if bands.replicates:
+        made = f"{bands.replicates.requested:,} bootstrap replicates, seed {bands.replicates.seed}"
+        return [html.Span(f"{interval.capitalize()} intervals from {made}.")]
+    if bands.cancelled:
+        return [html.Span("Bootstrap cancelled: estimates only."), patch_button("Resume", again)]
+    if bands.progress is None:
+        return [html.Span("No bootstrap: estimates only.")]
+    if bands.progress.failure:
+        return [message(bands.progress.failure, "warning"), patch_button("Try again", again)]
+    return progress_view("Bootstrap", bands.progress.done, bands.progress.total, bands.key)
+
+
+def progress_view(work: str, done: int, total: int, key: str) -> list[Component]:
+    """Cancel sets the setting `cancelled` to the job's key."""
+    return [
+        html.Progress(value=str(done), max=total, **attributes(aria_label=work)),
+        patch_button("Cancel", {"cancelled": key}),
+        html.Span(f"{work}: {done:,} of {total:,}"),
+    ]
+
+
+def compiling_view(title: str) -> list[Component]:
+    text = "This happens once, on a first start, and takes up to a minute. The page will follow."
+    return [
+        html.P(f"Compiling the {title} model for this machine…", className="headline"),
+        html.P(text, className="soft"),
+    ]
+
+
+def _measure(measure: sentences.Measure) -> html.Div:
+    interval = f"({measure.interval})" if measure.interval else ""
+    value = html.Dd([html.Strong(measure.value), interval])
+    return html.Div([html.Dt(measure.label), value], className=f"measure-{measure.key}")

@@ -1,0 +1,34 @@
+"""The Dash application."""
+
+from pathlib import Path
+
+import dash
+
+from addt_core.service.settings import settings_from_environment
+from addt_core.service.workbench import Workbench
+from addt_core.web import context, live
+from addt_core.web.shell import shell
+
+
+def create_app(workbench: Workbench | None = None) -> dash.Dash:
+    """Its `server` is a plain WSGI application. Dash allows one application in a process."""
+    package = Path(__file__).parents[1]
+    root = package if (package / "pages").is_dir() else package.parent  # a wheel, or the checkout
+    app = dash.Dash(
+        __name__,
+        title="ADDT Workbench",
+        update_title="",
+        use_pages=True,
+        pages_folder=str(root / "pages"),
+        assets_folder=str(root / "assets"),
+        suppress_callback_exceptions=True,  # or every page would be rendered to list its ids
+        include_pages_meta=False,
+    )
+    app.index_string = app.index_string.replace("<html>", '<html lang="en">').replace(
+        "{%favicon%}",
+        f'<link rel="icon" href="{app.get_asset_url("icons/logo.svg")}"><!--{{%favicon%}}-->',
+    )
+    app.layout = shell()
+    app.server.extensions[context.EXTENSION] = workbench or Workbench(settings_from_environment())
+    live.install(app)
+    return app

@@ -1,0 +1,91 @@
+"""Controls made from declared options, so that a new model needs no page code."""
+
+import math
+from dataclasses import replace
+
+from addt_core.data.study import Study
+from addt_core.errors import without_flags
+from addt_core.models.interface import Fit, Model
+from addt_core.models.options import Option, to_number
+from addt_core.models.registry import MODELS
+from addt_core.models.threshold import INITIAL, THRESHOLD
+from addt_core.web.controls import AUTOMATIC, Badge, Control, round_range
+from addt_core.web.url_state import Query, every, one
+
+_LONGEST_SEGMENTS = 26  # characters that fit across the sidebar
+
+
+def model_control(study: Study, model: Model) -> Control:
+    reasons = {name: each.unsuitable(study) for name, each in MODELS.items()}
+    names = sorted(MODELS, key=lambda name: reasons[name] is not None)
+    return Control(
+        "model",
+        "",
+        model.methods.summary,
+        "select",
+        model.name,
+        choices={name: MODELS[name].title for name in names},
+        disabled={name: without_flags(why).split(". ")[0] for name, why in reasons.items() if why},
+        form="model",
+    )
+
+
+def model_controls(model: Model, fit: Fit | None, query: Query) -> list[Control]:
+    """Without a fit, every option shows, since any of them may be what has to change."""
+    controls = []
+    for declared in model.options:
+        option = fit.control(declared) if fit else declared
+        if declared.name in query:
+            option = option or declared
+        if option and option.name not in (THRESHOLD.name, INITIAL.name):
+            controls.append(
+                option_control(option, query, fit.chosen.get(option.name) if fit else None)
+            )
+    return controls
+
+
+def option_control(option: Option, query: Query, chosen: object = None) -> Control:
+    """`chosen` is what the fit took for an option that was left to it."""
+    given, name = one(query, option.name), option.name
+    badge: Badge = "guess" if name in every(query, "guessed") else ""
+    control = Control(
+        name, option.label, option.help, "number", badge=badge, placeholder=option.unset
+    )
+    if option.repeatable and option.choices:
+        values = every(query, name) or (list(chosen) if isinstance(chosen, tuple | list) else [])
+        badge = "reset" if given else "auto"
+        return replace(
+            control,
+            kind="multiple",
+            value=values,
+            choices=option.choices,
+            badge=badge,
+            placeholder="",
+        )
+    if option.kind == "choice":
+        choices = dict(option.choices)
+        if option.default is None:
+            choices = {AUTOMATIC: option.unset} | choices
+        brief = len(choices) <= 3 and len("".join(choices.values())) <= _LONGEST_SEGMENTS
+        value = given or option.default or AUTOMATIC
+        return replace(
+            control, kind="segments" if brief else "select", value=value, choices=choices
+        )
+    if option.repeatable or option.kind == "text":
+        return replace(
+            control,
+            kind="text",
+            value=", ".join(every(query, name)),
+            form="list" if option.repeatable else "plain",
+        )
+    number = to_number(given or (option.default if chosen is None else chosen))
+    if option.choices:  # a number, or the default word
+        control = replace(control, placeholder=option.choices.get(option.default, option.unset))
+        number = to_number(given)
+    if option.slider:
+        whole = option.kind == "integer"
+        slider = (*option.slider, 1) if whole else round_range(*option.slider)
+        slider = (max(slider[0], slider[2]), *slider[1:]) if option.exclusive else slider
+        control = replace(control, slider=slider, badge="reset" if given else "auto")
+    shown = number if given or not option.slider else float(f"{number:.3g}")
+    return replace(control, value=None if math.isnan(number) else shown)

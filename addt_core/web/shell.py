@@ -1,0 +1,37 @@
+"""The frame around every page: the name, the links to the pages, and the theme switch."""
+
+import dash
+import dash_mantine_components as dmc
+from dash import dcc, html
+
+from addt_core.web.widgets import icon
+
+_THEME = {
+    "primaryColor": "indigo",
+    "primaryShade": {"light": 8, "dark": 8},
+    "defaultRadius": "md",
+    "fontFamily": "var(--font)",
+    "cursorType": "pointer",
+}
+
+
+def shell() -> dmc.MantineProvider:
+    """A page gets a link by giving `order` to `dash.register_page`."""
+    pages = [page for page in dash.page_registry.values() if page["supplied_order"] is not None]
+    links = [
+        dcc.Link(page["name"], href=page["relative_path"], id={"nav": page["relative_path"]})
+        for page in pages
+    ]
+    home = dcc.Link(
+        [icon("logo"), "ADDT Workbench"], dash.get_relative_path("/"), className="brand"
+    )
+    theme = html.Button(
+        icon("theme"), id="theme-switch", className="icon-button", title="Switch light and dark"
+    )
+    lost = html.Div("No answer from the server. Trying again…", id="connection", role="alert")
+    header = html.Header([home, html.Nav(links), lost, theme], className="top-bar")
+    return dmc.MantineProvider(
+        [dcc.Location(id="location", refresh=False), header, html.Main(dash.page_container)],
+        id="theme",
+        theme=_THEME,
+    )

@@ -1,0 +1,46 @@
+"""The layout of a live page about one study."""
+
+from collections.abc import Mapping, Sequence
+
+from dash import html
+from dash.development.base_component import Component
+
+from addt_core.errors import AddtError
+from addt_core.present.sentences import study_sentence
+from addt_core.web import live
+from addt_core.web.context import workbench
+from addt_core.web.url_state import clean_query, one
+from addt_core.web.widgets import empty_state
+
+
+def study_page(
+    page: str,
+    given: Mapping[str, object],
+    groups: Sequence[Component],
+    results: Sequence[Component],
+) -> Component:
+    """Groups of controls beside the results; or why there is no study to show."""
+    query = clean_query(given)
+    if "study" not in query:
+        return empty_state("No study is open", "Drop in a file of readings, or open an example.")
+    try:
+        study = workbench().study(one(query, "study"))
+    except AddtError as error:
+        return empty_state("This study cannot be opened", str(error))
+    heading = html.Div([html.H1(study.name), html.P(study_sentence(study), className="caption")])
+    return html.Div(
+        [
+            html.Div([heading, *groups], className="sidebar"),
+            html.Div(list(results), className="results"),
+            live.start(page, query),
+        ],
+        className="workspace",
+    )
+
+
+def control_group(element: str, title: str, *more: str, folded: bool = False) -> Component:
+    """A titled section of the sidebar, whose elements `controls.control_parts` fills."""
+    holders = [html.Div(id=name) for name in (element, *more)]
+    if folded:
+        return html.Details([html.Summary(title), *holders])
+    return html.Section([html.H2(title), *holders])

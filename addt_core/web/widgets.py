@@ -1,0 +1,83 @@
+"""Small pieces that every page uses. Users' text is only ever a component's plain child."""
+
+import json
+from collections.abc import Mapping
+from typing import Any, Literal
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from addt_core.errors import without_flags
+from addt_core.models.exhibits import Table
+from addt_core.present.tables import cell_text
+from addt_core.web.url_state import link_to
+
+Severity = Literal["error", "withhold", "warning", "note"]
+
+_MOST_ROWS = 200
+_BLANK = {
+    "layout": {
+        "xaxis": {"visible": False},
+        "yaxis": {"visible": False},
+        "paper_bgcolor": "rgba(0,0,0,0)",
+        "plot_bgcolor": "rgba(0,0,0,0)",
+    }
+}
+
+
+def attributes(**named: str) -> dict[str, Any]:
+    """HTML attributes with hyphens, such as aria_label."""
+    return {name.replace("_", "-"): value for name, value in named.items()}
+
+
+def icon(name: str) -> html.Span:
+    """One of assets/icons, in the colour of the text."""
+    return html.Span(className=f"icon icon-{name}", **attributes(aria_hidden="true"))
+
+
+def message(text: str, severity: Severity = "error") -> html.Div:
+    symbol = icon("note" if severity == "note" else "warning")
+    return html.Div(
+        [symbol, html.Span(without_flags(text))],
+        className=f"message {severity}",
+        role="alert" if severity == "error" else None,
+    )
+
+
+def patch_button(
+    label: Any, patch: Mapping[str, object], kind: str = "link-button", **properties: Any
+) -> html.Button:
+    """A button on a live page that changes these settings. None removes a setting."""
+    return html.Button(
+        label, className=kind, **attributes(data_patch=json.dumps(patch)), **properties
+    )
+
+
+def empty_state(title: str, text: str, action: Component | None = None) -> html.Div:
+    action = action or dcc.Link("Go to Studies", link_to("/"), className="button")
+    return html.Div(
+        [icon("logo"), html.H1(title), html.P(without_flags(text)), action], className="empty-state"
+    )
+
+
+def graph(element: str, figure: Mapping[str, Any] | None = None) -> dcc.Graph:
+    config: Any = {
+        "showSendToCloud": False,  # the default button uploads the data
+        "displaylogo": False,
+        "modeBarButtons": [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
+        "toImageButtonOptions": {"scale": 3, "filename": element},
+        "doubleClick": "reset",
+        "showTips": False,
+    }
+    return dcc.Graph(
+        id=element, figure=dict(figure or _BLANK), config=config, responsive=True, className="plot"
+    )
+
+
+def table(content: Table) -> html.Div:
+    head = html.Thead(html.Tr([html.Th(heading) for heading in content.columns.values()]))
+    rows = [html.Tr([html.Td(cell_text(c)) for c in row]) for row in content.rows[:_MOST_ROWS]]
+    if (more := len(content.rows) - _MOST_ROWS) > 0:
+        rest = f"and {more:,} more rows, which the command's JSON holds"
+        rows.append(html.Tr(html.Td(rest, colSpan=len(content.columns))))
+    return html.Div(html.Table([head, html.Tbody(rows)]), className="table", tabIndex=0)

@@ -1,0 +1,213 @@
+// The browser's half of addt_core/web/live.py: controls -> settings -> URL and server -> parts.
+(() => {
+  const dash = (window.dash_clientside ??= {});
+  const REST = 90, POLL = 200, RETRY = 1500, NEW_HISTORY_ENTRY = 800; // milliseconds
+  const AUTOMATIC = "*";
+  const KEPT_ACROSS_MODELS = new Set([
+    "study", "guessed", "threshold", "initial", "use", "quantile", "at", "require", "index_hours",
+    "level", "interval", "bootstrap", "seed", "response_scale",
+  ]);
+
+  let page = null;
+  let visits = 0;
+  const shown = new Map(); // each control's value, as last seen or set
+  const keyOf = (id) => [id.setting, id.part, id.index, id.form].join();
+  const listOf = (value) => [value ?? []].flat();
+  const isCurrent = (some) => some === page && some.path === location.pathname;
+
+  // ---- Settings
+
+  function textOf(value, form) {
+    if (value === null || value === "" || value === AUTOMATIC) return null;
+    if (Array.isArray(value)) return value.length ? value : null;
+    if (form === "list") return value.split(/[,;\s]+/).filter(Boolean);
+    const tidy = (number) => String(Number(number.toPrecision(12)));
+    if (form === "fraction") return tidy(value / 100);
+    return (typeof value === "number" ? tidy(value) : value) + (form === "percent" ? "%" : "");
+  }
+
+  function patchFor(id, value) {
+    const text = textOf(value, id.form);
+    if (id.form === "model") {
+      const cleared = Object.keys(page.settings).filter((name) => !KEPT_ACROSS_MODELS.has(name));
+      return { ...Object.fromEntries(cleared.map((name) => [name, null])), model: text };
+    }
+    if (id.form === "requirement") {
+      const half = (index, form) => textOf(shown.get(keyOf({ ...id, index })) ?? null, form) ?? "";
+      const both = `${half(0, "fraction")}@${half(1, "plain")}`;
+      return { [id.setting]: both === "@" ? null : both };
+    }
+    if (id.index < 0) return { [id.setting]: text };
+    if (text === null) return {}; // one of several values is being retyped
+    const values = listOf(page.settings[id.setting]);
+    values[id.index] = text;
+    return { [id.setting]: values };
+  }
+
+  function apply(patch) {
+    for (const [name, value] of Object.entries(patch)) {
+      if (value === null || value.length === 0) delete page.settings[name];
+      else page.settings[name] = value;
+    }
+  }
+
+  function change(patch) {
+    const guessed = listOf(page.settings.guessed).filter((name) => !(name in patch));
+    apply({ guessed, ...patch });
+    page.changes += 1;
+    writeUrl(performance.now() - page.changedAt > NEW_HISTORY_ENTRY);
+    page.changedAt = performance.now();
+    if (!page.urgent) ask(page, false);
+  }
+
+  // Browsers limit how often history may change, so a drag writes it only when it rests.
+  function writeUrl(newEntry) {
+    const mine = page;
+    const write = (how) => {
+      if (!isCurrent(mine)) return;
+      const pairs = Object.entries(mine.settings).flatMap(([name, value]) =>
+        listOf(value).map((each) => [name, each]),
+      );
+      history[how](null, "", `${mine.path}?${new URLSearchParams(pairs)}`);
+      dash.shell.refreshLinks();
+    };
+    clearTimeout(mine.urlTimer);
+    if (newEntry) write("pushState");
+    else mine.urlTimer = setTimeout(() => write("replaceState"), REST);
+  }
+
+  // ---- Requests
+
+  function onScreen(id) {
+    const box = document.getElementById(id)?.getBoundingClientRect();
+    return box && box.bottom > -200 && box.top < innerHeight + 200;
+  }
+
+  async function ask(mine, resting) {
+    if (!isCurrent(mine)) return;
+    clearTimeout(mine.timer);
+    mine.request?.abort(); // only ever a follow-up, which a change makes pointless
+    const request = (mine.request = new AbortController());
+    const changes = mine.changes;
+    mine.urgent = !resting;
+    document.body.classList.toggle("waiting", mine.shownChanges !== changes);
+    const asked = { settings: mine.settings, have: mine.have, visible: mine.stale.filter(onScreen), resting };
+    let reply = null;
+    try {
+      const response = await fetch(mine.address, {
+        method: "POST",
+        headers: { "Content-Type": "application/json" },
+        body: JSON.stringify(asked),
+        signal: request.signal,
+      });
+      if (response.ok) reply = await response.json();
+    } catch {
+      // aborted, or the connection is lost
+    }
+    if (request.signal.aborted || !isCurrent(mine)) return;
+    mine.request = null;
+    mine.urgent = false;
+    document.body.classList.toggle("offline", !reply);
+    if (!reply) {
+      mine.timer = setTimeout(() => ask(mine, resting), RETRY);
+      return;
+    }
+    const outdated = changes !== mine.changes;
+    show(mine, reply, outdated);
+    if (outdated) return ask(mine, false);
+    mine.shownChanges = changes;
+    document.body.classList.remove("waiting");
+    const more = () => !reply.fault && mine.stale.some(onScreen);
+    mine.timer = setTimeout(() => (reply.busy || more()) && ask(mine, true), reply.busy && resting ? POLL : REST);
+  }
+
+  function show(mine, reply, outdated) {
+    Object.assign(mine.have, reply.signatures);
+    for (const [id, props] of reply.updates) {
+      if (id.setting) {
+        // The user has the last word on a control's value.
+        if (outdated) {
+          for (const name in reply.signatures) if (name.startsWith("control-")) delete mine.have[name];
+          continue;
+        }
+        const typing = document.activeElement?.id === JSON.stringify(id, Object.keys(id).sort());
+        if (typing && document.activeElement.matches(".number-box input")) continue;
+        setControl(id, props.value);
+      } else {
+        noteControls(props.children);
+        dash.set_props(id, props);
+      }
+    }
+    for (const id of mine.stale) document.getElementById(id)?.removeAttribute("data-stale");
+    mine.stale = reply.stale;
+    for (const id of mine.stale) document.getElementById(id)?.setAttribute("data-stale", "");
+    if (!outdated && Object.keys(reply.patch).length) {
+      apply(reply.patch);
+      writeUrl(false);
+    }
+  }
+
+  // ---- Controls
+
+  function setControl(id, value) {
+    if (JSON.stringify(shown.get(keyOf(id))) === JSON.stringify(value)) return;
+    shown.set(keyOf(id), value);
+    dash.set_props(id, { value });
+  }
+
+  function noteControls(children) {
+    for (const child of listOf(children)) {
+      if (child?.props?.id?.setting) shown.set(keyOf(child.props.id), child.props.value);
+      if (child?.props) noteControls(child.props.children);
+    }
+  }
+
+  dash.live = {
+    start([data]) {
+      page?.request?.abort();
+      document.body.classList.remove("waiting", "offline");
+      shown.clear();
+      page = data && { ...data, path: location.pathname, have: {}, stale: [], changes: 0, changedAt: -Infinity };
+      if (!page) return;
+      page.settings = { ...data.settings };
+      delete page.settings.visit;
+      writeUrl(false);
+      ask(page, false);
+    },
+
+    changed() {
+      for (const { id, value } of dash.callback_context.inputs_list[0]) {
+        const key = keyOf(id);
+        if (!page || !shown.has(key) || JSON.stringify(shown.get(key)) === JSON.stringify(value)) continue;
+        const triggered = dash.callback_context.triggered.some(({ prop_id }) =>
+          prop_id.startsWith(JSON.stringify(id, Object.keys(id).sort())),
+        );
+        if (!triggered) continue;
+        shown.set(key, value);
+        if (id.part === "slider") setControl({ ...id, part: "input" }, Number(value.toPrecision(12)));
+        change(patchFor(id, value));
+      }
+    },
+  };
+
+  document.addEventListener("click", (event) => {
+    const button = event.target.closest("[data-patch]");
+    if (button && page) change(JSON.parse(button.dataset.patch));
+  });
+
+  const lookAgain = () => {
+    if (!page || page.request || !page.stale.length) return;
+    clearTimeout(page.scrollTimer);
+    page.scrollTimer = setTimeout(() => !page?.request && page?.stale.some(onScreen) && ask(page, true), REST);
+  };
+  document.addEventListener("scroll", lookAgain, true);
+  addEventListener("resize", lookAgain);
+
+  // Dash did not see this page write the URL, so Back may lead to the one that it believes is
+  // showing. A throwaway key makes every such URL new to it.
+  addEventListener("popstate", () => {
+    if (!page || !isCurrent(page)) return;
+    page.path = null;
+    history.replaceState(null, "", `${location.pathname}${location.search || "?"}&visit=${++visits}`);
+  });
+})();

@@ -1,0 +1,51 @@
+// The frame around the pages: light and dark, and links that carry the study from page to page.
+(() => {
+  const dash = (window.dash_clientside ??= {});
+  let carried = "";
+
+  const preferredTheme = () =>
+    localStorage.getItem("addt-theme") ??
+    (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light");
+
+  function showTheme(theme) {
+    document.documentElement.dataset.theme = theme;
+    if (document.querySelector(".top-bar")) dash.set_props("theme", { forceColorScheme: theme });
+  }
+
+  function refreshLinks() {
+    if (new URLSearchParams(location.search).has("study")) carried = location.search;
+    for (const link of document.querySelectorAll(".top-bar nav a")) {
+      const id = JSON.parse(link.id);
+      if (link.getAttribute("href") !== id.nav + carried) dash.set_props(id, { href: id.nav + carried });
+      if (id.nav === location.pathname) link.setAttribute("aria-current", "page");
+      else link.removeAttribute("aria-current");
+    }
+  }
+
+  document.addEventListener("click", (event) => {
+    if (!event.target.closest("#theme-switch")) return;
+    const theme = document.documentElement.dataset.theme === "dark" ? "light" : "dark";
+    localStorage.setItem("addt-theme", theme);
+    showTheme(theme);
+  });
+
+  showTheme(preferredTheme());
+  dash.shell = {
+    refreshLinks,
+    moved() {
+      setTimeout(() => {
+        showTheme(preferredTheme());
+        refreshLinks();
+      });
+    },
+  };
+
+  // An option of a drop-down list, with the reason if it is disabled.
+  (window.dashMantineFunctions ??= {}).choiceWithReason = ({ option }, reasons) =>
+    React.createElement(
+      "div",
+      null,
+      option.label,
+      reasons?.[option.value] && React.createElement("small", { className: "reason" }, reasons[option.value]),
+    );
+})();

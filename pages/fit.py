@@ -1,0 +1,96 @@
+"""Fit: pick a model, move the sliders, and read the life with its bands."""
+
+from dataclasses import replace
+
+import dash
+from dash import html
+from dash.development.base_component import Component
+
+from addt_core.analysis.answer import answer
+from addt_core.analysis.inquiry import inquire
+from addt_core.analysis.question import BOOTSTRAP, SEED, question_from
+from addt_core.data.study import Study
+from addt_core.errors import AddtError
+from addt_core.models.interface import Fit
+from addt_core.models.registry import model_named
+from addt_core.web import live, question_controls
+from addt_core.web.answer_card import answer_view, bands_view, compiling_view, guesses_view
+from addt_core.web.context import workbench
+from addt_core.web.controls import control_parts
+from addt_core.web.exhibit_cards import exhibit_card
+from addt_core.web.fit_view import MORE, fit_parts, unfitted_parts
+from addt_core.web.live import ANSWER, Part, Reply, content
+from addt_core.web.option_controls import model_control, model_controls
+from addt_core.web.study_page import control_group, study_page
+from addt_core.web.url_state import Query, one
+from addt_core.web.widgets import attributes, message
+
+dash.register_page(__name__, path="/fit", name="Fit", title="Fit · ADDT Workbench", order=3)
+
+
+def layout(**given: object) -> Component:
+    groups = [
+        control_group("question", "Question"),
+        control_group("model", "Model", "options"),
+        control_group("further", "More questions", folded=True),
+        control_group("bootstrap", "Bootstrap", folded=True),
+    ]
+    said = html.Div(
+        html.P("Fitting…", className="headline soft"), id=ANSWER, **attributes(aria_live="polite")
+    )
+    card = html.Section([said, html.Div(id="status", className="status")], className="card answer")
+    plots = [
+        exhibit_card("paths", "Degradation paths"),
+        exhibit_card("quantiles", "Quantile curves"),
+    ]
+    first = html.Div([card, html.Div(plots, className="exhibits")], className="first-screen")
+    return study_page("fit", given, groups, [first, html.Div(id=MORE, className="exhibits")])
+
+
+def respond(query: Query, resting: bool) -> Reply:
+    engine = workbench().engine
+    try:
+        study = workbench().study(one(query, "study"))
+        patch = question_controls.completion(study, query)
+        query = question_controls.patched(query, patch)
+        model = model_named(one(query, "model"))
+    except AddtError as error:
+        return Reply([content(ANSWER, message(str(error)))])
+    fit = None
+    if not engine.compiler.is_ready(model.name):
+        reply = replace(_unfitted(study, compiling_view(model.title)), busy=True)
+    else:
+        try:
+            fit = engine.fit(study, model, query)
+            reply = _fitted(fit, query, resting)
+        except AddtError as error:
+            reply = _unfitted(study, [message(str(error))])
+    further = question_controls.initial_controls(study, query)
+    further += question_controls.further_controls(study, query)
+    controls = [
+        *control_parts("question", question_controls.question_controls(study, query)),
+        *control_parts("model", [model_control(study, model)]),
+        *control_parts("options", model_controls(model, fit, query)),
+        *control_parts("further", further),
+        *control_parts("bootstrap", question_controls.bootstrap_controls(query)),
+    ]
+    return Reply([*reply.parts, *controls], patch, reply.busy)
+
+
+def _fitted(fit: Fit, query: Query, resting: bool) -> Reply:
+    question = question_from(question_controls.analysis_settings(query))
+    count, seed = (option.parse(query.get(option.name)) for option in (BOOTSTRAP, SEED))
+    bands = workbench().engine.bands(fit, count, seed, one(query, "cancelled"))
+    # Where bands are slow to work out, the estimate follows the slider and they come after.
+    deferred = fit.slow_to_evaluate and not resting and bands.replicates is not None
+    found = answer(inquire(fit, None if deferred else bands.replicates, question))
+    status = guesses_view(query) + bands_view(bands, question.interval)
+    parts: list[Part] = [content(ANSWER, answer_view(found)), content("status", status)]
+    return Reply(parts + fit_parts(found, bands.key), busy=bands.is_running or deferred)
+
+
+def _unfitted(study: Study, said: list[Component]) -> Reply:
+    return Reply([content(ANSWER, said), content("status", []), *unfitted_parts(study)])
+
+
+live.register("fit", respond)

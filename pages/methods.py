@@ -1,0 +1,41 @@
+"""Methods: each model's assumptions, formulas and source."""
+
+import dash
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from addt_core.models.registry import MODELS
+from addt_core.web.url_state import clean_query, link_to, one
+from addt_core.web.widgets import attributes
+
+dash.register_page(
+    __name__, path="/methods", name="Methods", title="Methods · ADDT Workbench", order=8
+)
+
+
+def layout(**given: object) -> Component:
+    query = clean_query(given)
+    name = one(query, "about") or one(query, "model")
+    model = MODELS.get(name) or next(iter(MODELS.values()))
+    links = [
+        dcc.Link(
+            each.title,
+            link_to("/methods", query | {"about": each.name}),
+            className="current" if each is model else "",
+        )
+        for each in MODELS.values()
+    ]
+    article: list[Component] = [
+        html.H1(model.title),
+        html.P(model.methods.summary, className="soft"),
+    ]
+    for heading, text in model.methods.sections.items():
+        article += [html.H2(heading), dcc.Markdown(text, mathjax=True)]
+    article += [html.H2("Sources"), html.Ul([html.Li(source) for source in model.methods.sources])]
+    return html.Div(
+        [
+            html.Nav(links, **attributes(aria_label="Models")),
+            html.Article(article, className="card"),
+        ],
+        className="page methods",
+    )
