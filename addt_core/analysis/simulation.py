@@ -1,0 +1,229 @@
+"""Simulated tests, each analysed as a user's would be. Test i depends only on (seed, i).
+
+A *measure* is keyed by a parameter's name, or by MEAN_PATH, THERMAL_INDEX, `quantile_key` or
+`failed_key`. Lives are in the file's time unit.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import Executor
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Protocol
+
+import numpy as np
+
+from addt_core.analysis.bootstrap import bootstrap
+from addt_core.analysis.fitting import fit_model
+from addt_core.analysis.inquiry import Inquiry, inquire, is_withheld
+from addt_core.analysis.life import judge_requirement
+from addt_core.analysis.question import Question
+from addt_core.analysis.thermal_index import index_draws, index_obstacle
+from addt_core.arrays import Bools, Floats
+from addt_core.data.design import Design, design_of
+from addt_core.data.study import Study
+from addt_core.errors import AddtError, FitError
+from addt_core.models.interface import Fit
+from addt_core.models.options import Options
+
+MEAN_PATH, THERMAL_INDEX = "mean_path", "thermal_index"
+
+
+def quantile_key(fraction: float) -> str:
+    return f"quantile:{fraction:.12g}"
+
+
+def failed_key(time: float) -> str:
+    return f"failed_by:{time:.12g}"
+
+
+def is_life(measure: str) -> bool:
+    return measure == MEAN_PATH or measure.startswith("quantile:")
+
+
+class Truth(Protocol):
+    """What tests are drawn from. It is pickled to reach worker processes."""
+
+    def simulate(self, design: Design, rng: np.random.Generator) -> Study: ...
+
+    def measures(self, question: Question) -> Mapping[str, float]:
+        """The true value of each measure that is to be followed."""
+
+
+@dataclass(frozen=True, eq=False)
+class FittedTruth:
+    """A fit, taken at its word."""
+
+    fit: Fit
+
+    def simulate(self, design: Design, rng: np.random.Generator) -> Study:
+        return self.fit.simulate(design, rng)
+
+    def measures(self, question: Question) -> dict[str, float]:
+        """`ea`, `sigma` and the life measures, where the fit has a number for them."""
+        found = measure_draws(inquire(self.fit, None, question))
+        others = {p.name for p in self.fit.parameters(self.fit.estimate[None])} - {"ea", "sigma"}
+        return {k: float(v[0]) for k, v in found.items() if k not in others and np.isfinite(v[0])}
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    """Each test is fitted by `model` with `options`, and gets each of the `intervals` from so
+    many `replicates`. With no replicates there are estimates only, which is far quicker."""
+
+    truth: Truth
+    design: Design
+    model: str
+    options: Options
+    question: Question
+    intervals: tuple[str, ...] = ()
+    replicates: int = 199
+    seed: int = 1
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        """The intervals that are computed: the question's own unless others are named."""
+        return (self.intervals or (self.question.interval,)) if self.replicates else ()
+
+
+@dataclass(frozen=True, eq=False)
+class Outcomes:
+    """A row for each test that was not refused, and a column for each measure of `truth`.
+
+    An estimate is NaN where the test gave none. By interval, `bounds` is (tests, measures, 2),
+    infinite where open and NaN where there is no interval, and `demonstrated` says whether the
+    requirement was. `refusals` counts the other tests by reason, and `warnings` counts the fits
+    that carried each warning.
+    """
+
+    truth: Mapping[str, float]
+    estimates: Floats
+    bounds: Mapping[str, Floats]
+    demonstrated: Mapping[str, Bools]
+    refusals: Mapping[str, int] = field(default_factory=dict)
+    warnings: Mapping[str, int] = field(default_factory=dict)
+
+    @property
+    def tests(self) -> int:
+        return len(self.estimates) + sum(self.refusals.values())
+
+
+def simulation_from(
+    fit: Fit, question: Question, design: Design | None = None, replicates: int = 199, seed: int = 1
+) -> Simulation:
+    """Tests drawn from a fit, on its own design unless another is given, and analysed as it was.
+
+    An observed initial value makes a percent threshold a fixed number, which every test shares.
+    """
+    failure, options = inquire(fit, None, question).failure, dict(fit.options)
+    if failure is not None and failure.basis == "observed":
+        question = replace(question, initial=failure.initial)
+        if "initial" in options:
+            options["initial"] = failure.initial
+    design = design or design_of(fit.study)
+    return Simulation(FittedTruth(fit), design, fit.model, options, question, (), replicates, seed)
+
+
+def measure_draws(inquiry: Inquiry) -> dict[str, Floats]:
+    """Every estimated parameter and life measure, in each draw."""
+    fit, draws, limit = inquiry.fit, inquiry.draws, inquiry.limit
+    found = {p.name: p.values for p in fit.parameters(draws) if not p.fixed}
+    if limit is not None and inquiry.use is not None:
+        use = inquiry.use[None]
+        found[MEAN_PATH] = fit.path_life(draws, limit, use)[:, 0]
+        if inquiry.quantiles:
+            lives = fit.quantile_life(draws, limit, use, np.array(inquiry.quantiles))[:, 0]
+            found |= zip(map(quantile_key, inquiry.quantiles), lives.T, strict=True)
+        if inquiry.times:
+            failed = fit.failed_by(draws, limit, use, np.array(inquiry.times))[:, 0]
+            found |= zip(map(failed_key, inquiry.times), failed.T, strict=True)
+    if index_obstacle(inquiry) is None:
+        found[THERMAL_INDEX] = index_draws(inquiry, inquiry.question.index_hours)
+    return found
+
+
+def simulated_study(simulation: Simulation, index: int) -> Study:
+    """The data of the test with this number."""
+    return simulation.truth.simulate(simulation.design, _generator(simulation, index, 0))
+
+
+def run_tests(simulation: Simulation, indices: range) -> Outcomes:
+    """The tests with these numbers. Only their results are kept."""
+    truth, methods = dict(simulation.truth.measures(simulation.question)), simulation.methods
+    estimates = np.full((len(indices), len(truth)), np.nan)
+    bounds = {method: np.full((*estimates.shape, 2), np.nan) for method in methods}
+    demonstrated = {method: np.zeros(len(indices), dtype=bool) for method in methods}
+    answered = np.zeros(len(indices), dtype=bool)
+    refusals: Counter[str] = Counter()
+    warnings: Counter[str] = Counter()
+    for row, index in enumerate(indices):
+        try:
+            plain = _fitted(simulation, index)
+        except AddtError as error:
+            refusals[str(error).split(". ")[0].rstrip(".")] += 1
+            continue
+        answered[row] = True
+        warnings.update({n.code for n in plain.fit.notices if n.severity == "warning"})
+        found = measure_draws(plain)
+        estimates[row] = [found[key][0] if key in found else np.nan for key in truth]
+        for method, inquiry in _with_replicates(simulation, index, plain):
+            found = measure_draws(inquiry)
+            for column, key in enumerate(truth):
+                if not np.isnan(estimates[row, column]):
+                    bounds[method][row, column] = inquiry.bounds(found[key])
+            verdict = judge_requirement(inquiry)
+            demonstrated[method][row] = verdict is not None and verdict.verdict == "demonstrated"
+    return Outcomes(
+        truth,
+        estimates[answered],
+        {method: values[answered] for method, values in bounds.items()},
+        {method: values[answered] for method, values in demonstrated.items()},
+        dict(refusals),
+        dict(warnings),
+    )
+
+
+def joined_outcomes(chunks: Iterable[Outcomes]) -> Outcomes:
+    """One or more chunks, in order, as one."""
+    chunks = list(chunks)
+    methods = chunks[0].bounds
+    return Outcomes(
+        chunks[0].truth,
+        np.concatenate([chunk.estimates for chunk in chunks]),
+        {m: np.concatenate([chunk.bounds[m] for chunk in chunks]) for m in methods},
+        {m: np.concatenate([chunk.demonstrated[m] for chunk in chunks]) for m in methods},
+        dict(sum((Counter(chunk.refusals) for chunk in chunks), Counter())),
+        dict(sum((Counter(chunk.warnings) for chunk in chunks), Counter())),
+    )
+
+
+def simulate(
+    simulation: Simulation, tests: int, executor: Executor | None = None, chunk: int = 10
+) -> Outcomes:
+    if executor is None or tests <= chunk:
+        return run_tests(simulation, range(tests))
+    chunks = [range(first, min(first + chunk, tests)) for first in range(0, tests, chunk)]
+    return joined_outcomes(executor.map(partial(run_tests, simulation), chunks))
+
+
+def _generator(simulation: Simulation, index: int, stream: int) -> np.random.Generator:
+    """Apart from the streams of a bootstrap with the same seed."""
+    return np.random.default_rng(np.random.SeedSequence(simulation.seed, spawn_key=(index, stream)))
+
+
+def _fitted(simulation: Simulation, index: int) -> Inquiry:
+    fit = fit_model(simulated_study(simulation, index), simulation.model, simulation.options)
+    if is_withheld(fit):
+        raise FitError(next(n.message for n in fit.notices if n.severity == "withhold"))
+    return inquire(fit, None, simulation.question)
+
+
+def _with_replicates(
+    simulation: Simulation, index: int, plain: Inquiry
+) -> Iterator[tuple[str, Inquiry]]:
+    if not simulation.methods:
+        return
+    seed = int(_generator(simulation, index, 1).integers(2**62))
+    replicates = bootstrap(plain.fit, simulation.replicates, seed)
+    for method in simulation.methods:
+        yield method, inquire(plain.fit, replicates, replace(plain.question, interval=method))
