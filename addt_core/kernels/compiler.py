@@ -6,6 +6,7 @@ imports from an edited file. The cache folder is therefore named by a hash of al
 
 import hashlib
 import os
+import sys
 import tempfile
 from collections.abc import Callable
 from functools import cache, wraps
@@ -15,6 +16,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 import platformdirs
+from numba.core.caching import InTreeCacheLocator
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -37,7 +39,10 @@ def cache_root() -> Path:
 def kernel_folder() -> Path:
     """Where this source's compiled kernels are kept. Temporary, if nowhere can be written."""
     root = Path(os.environ.get("NUMBA_CACHE_DIR") or cache_root() / "kernels")
-    folder = root / f"{source_hash(Path(__file__).parent)}-{numba.__version__}"
+    folder = (
+        root
+        / f"{source_hash(Path(__file__).parent)}-{numba.__version__}-{sys.implementation.cache_tag}"
+    )
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
@@ -46,14 +51,21 @@ def kernel_folder() -> Path:
     return folder
 
 
+class KernelLocator(InTreeCacheLocator):
+    """Keeps kernels in `kernel_folder`, wherever the package is installed."""
+
+    def get_cache_path(self) -> str:
+        return str(kernel_folder())
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that other kernels call. Division by zero gives inf or NaN."""
-    theirs = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(kernel_folder())  # read once, when the function is decorated
+    theirs = numba.config.CACHE_LOCATOR_CLASSES  # read once, when the function is decorated
+    numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.{KernelLocator.__name__}"
     try:
         return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
     finally:
-        numba.config.CACHE_DIR = theirs
+        numba.config.CACHE_LOCATOR_CLASSES = theirs
 
 
 def entry(function: Function) -> Function:

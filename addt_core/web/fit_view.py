@@ -86,5 +86,5 @@ def _model_card(answer: Answer) -> Updates:
 def _notes_card(answer: Answer) -> Updates:
     notes = [notice.message for notice in answer.notices if notice.severity == "note"]
     notes += [note.message for note in answer.inquiry.fit.study.notes]
-    listed = [message(note, "note") for note in notes] or [html.P("None.", className="soft")]
+    listed = [message(note, "note") for note in notes or ["There is nothing to note."]]
     return [(NOTES_CARD, {"children": [html.H2("Notes on the fit and the file"), *listed]})]

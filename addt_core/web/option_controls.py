@@ -85,7 +85,8 @@ def option_control(option: Option, query: Query, chosen: object = None) -> Contr
     if option.slider:
         whole = option.kind == "integer"
         slider = (*option.slider, 1) if whole else round_range(*option.slider)
-        slider = (max(slider[0], slider[2]), *slider[1:]) if option.exclusive else slider
-        control = replace(control, slider=slider, badge="reset" if given else "auto")
+        low, high, step = slider
+        low = max(low, step) if option.exclusive else low
+        control = replace(control, slider=(low, high, step), badge="reset" if given else "auto")
     shown = number if given or not option.slider else float(f"{number:.3g}")
     return replace(control, value=None if math.isnan(number) else shown)
