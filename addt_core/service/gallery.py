@@ -24,7 +24,10 @@ class Gallery:
     def examples(self) -> dict[str, Example]:
         folder = self._site_folder
         files = sorted(folder.iterdir()) if folder and folder.is_dir() else []
-        site = [_site_example(p) for p in files if p.is_file() and not p.name.startswith(".")]
+        files = [
+            path for path in files if path.is_file() and path.suffix.lower() not in ("", ".md")
+        ]
+        site = [_site_example(path) for path in files if not path.name.startswith((".", "~$"))]
         return {PREFIX + example.key: example for example in (*EXAMPLES.values(), *site)}
 
     def study(self, study_id: str) -> Study:

@@ -11,6 +11,7 @@ newest settings, so every reply is shown and none can overtake another.
 
 import hashlib
 import logging
+import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -102,7 +103,7 @@ def _serve(page: str) -> flask.Response:
     have, visible = asked.get("have"), asked.get("visible")
     if not isinstance(have, dict) or not isinstance(visible, list):
         flask.abort(400)
-    resting = bool(asked.get("resting"))
+    resting, began = bool(asked.get("resting")), time.perf_counter()
     try:
         reply = _RESPONDERS[page](clean_query(asked.get("settings")), resting)
         body = _difference(reply, have, visible if resting else [])
@@ -114,7 +115,9 @@ def _serve(page: str) -> flask.Response:
             "stale": sorted(set(have) - {ANSWER}),
             "fault": True,
         }
-    return flask.Response(to_json_plotly(body), mimetype="application/json")
+    response = flask.Response(to_json_plotly(body), mimetype="application/json")
+    response.headers["Server-Timing"] = f"page;dur={(time.perf_counter() - began) * 1000:.1f}"
+    return response
 
 
 def _difference(reply: Reply, have: Mapping[str, str], visible: list[str]) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""The speed and memory targets, as ratios measured in one run. See docs/performance.md."""

@@ -1,0 +1,49 @@
+"""Runs the rows whose words hold any of the arguments, or all of them, and prints a table."""
+
+import importlib
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from addt_core.data.numerals import short
+from benchmarks.harness import PUBLISHED, Row
+from tests.serving import NO_CHROMIUM, find_chromium
+
+MODULES = ("models", "scaling", "sliders", "start_up")
+
+
+def yardstick() -> float:
+    script = Path(__file__).with_name("yardstick.R")
+    command = ["Rscript", str(script), str(PUBLISHED / "device_b.csv")]
+    return float(subprocess.run(command, capture_output=True, check=True).stdout)
+
+
+def main(words: list[str]) -> int:
+    if not PUBLISHED.is_dir():
+        sys.exit("The benchmark needs the published data sets in ../shared/data.")
+    if not shutil.which("Rscript"):
+        sys.exit("The benchmark needs R with nlme. On Debian: apt install r-cran-nlme")
+    if not find_chromium():
+        sys.exit(f"The benchmark needs a browser: {NO_CHROMIUM}.")
+    rows: list[Row] = [
+        row
+        for name in MODULES
+        for row in importlib.import_module(f"benchmarks.{name}").ROWS
+        if not words or any(word.lower() in f"{name} {row.work}".lower() for word in words)
+    ]
+    nlme = yardstick()
+    print(f"One nlme fit: {nlme * 1000:.0f} ms\n\n| Work | Measured | Target |\n|---|---|---|")
+    missed = 0
+    for row in rows:
+        value = row.measure() / (nlme if row.unit == "nlme fits" else 1)
+        met = value >= row.target if row.at_least else value <= row.target
+        missed += not met
+        target = f"{'at least' if row.at_least else 'at most'} {short(row.target, 6)} {row.unit}"
+        print(f"| {row.work} | {short(value)}{'' if met else ' (missed)'} | {target} |", flush=True)
+    print(f"\n{missed} of {len(rows)} targets missed.")
+    return 1 if missed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

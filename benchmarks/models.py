@@ -1,0 +1,65 @@
+"""Fits and bootstraps, through the library, on one worker."""
+
+from collections.abc import Callable
+from typing import Any
+
+import addt_core
+from benchmarks.harness import Row, published, seconds
+
+# data set, model, the model's options, the question
+Case = tuple[str, str, dict[str, Any], dict[str, Any]]
+
+_BOND = {"threshold": "70%", "use": 30}
+_DEVICE = {"threshold": -0.5, "use": 80, "at": 130_000}
+_LOG = {"response_scale": "log"}
+
+SPLINE: Case = ("adhesive_bond_b", "spline", _LOG, _BOND)
+PARAMETRIC: Case = ("adhesive_bond_b", "parametric", _LOG | {"time_scale": "sqrt"}, _BOND)
+MIXED: Case = ("device_b", "mixed", {"path": "first-order"}, _DEVICE)
+TWO_STAGE: Case = ("alloy_a_crack", "two-stage", _LOG | {"path": "paris"}, {"threshold": 1.6})
+SEMOR: Case = ("alloy_a_crack", "semor", _LOG, {"threshold": 1.6})
+NPRALS: Case = ("led_luminosity", "nprals", {}, {"threshold": 0.5, "use": 20})
+
+
+def analysing(
+    case: Case, replicates: int, interval: str = "percentile", **changes: Any
+) -> Callable[[], float]:
+    data, model, options, question = case
+    asked = options | question | changes | {"bootstrap": replicates, "interval": interval}
+    return lambda: seconds(lambda: addt_core.analyse(published(data), model, **asked))
+
+
+def fitting(case: Case, **changes: Any) -> Callable[[], float]:
+    data, model, options, _ = case
+    return lambda: seconds(lambda: addt_core.fit(published(data), model, **options | changes))
+
+
+def _one_mixed_replicate() -> float:
+    return (analysing(MIXED, 1000)() - analysing(MIXED, 0)()) / 1000
+
+
+ROWS = [
+    Row(
+        "`spline`, Adhesive Bond B, automatic degree and knots", 0.25, fitting(SPLINE, batch="off")
+    ),
+    Row(
+        "`spline`, Seal Strength, the same with batch correlation",
+        2,
+        fitting(("seal_strength", "spline", {"response_scale": "log10"}, {}), batch="on"),
+    ),
+    Row("`spline`, Adhesive Bond B, 1,000 replicates", 6, analysing(SPLINE, 1000)),
+    Row(
+        "`parametric`, Adhesive Bond B, path by AIC, 1,000 replicates",
+        10,
+        analysing(PARAMETRIC, 1000),
+    ),
+    Row("`mixed`, Device-B, first fit", 0.5, fitting(MIXED)),
+    Row("`mixed`, Device-B, one replicate with simulation and F(t)", 0.01, _one_mixed_replicate),
+    Row("`mixed`, Device-B, 4,000 replicates", 50, analysing(MIXED, 4000)),
+    Row("`semor`, cracks, 1,000 replicates", 40, analysing(SEMOR, 1000)),
+    Row("`nprals`, LEDs, bandwidth search and 1,000 replicates", 60, analysing(NPRALS, 1000)),
+    Row("`semor`, cracks, knots moved: the new estimate", 1, analysing(SEMOR, 0, knots=3)),
+    Row(
+        "`nprals`, LEDs, bandwidth moved: the new estimate", 1, analysing(NPRALS, 0, bandwidth=900)
+    ),
+]

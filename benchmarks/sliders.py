@@ -1,0 +1,62 @@
+"""The threshold slider of the Fit page, in Chromium, with 1,000 replicates."""
+
+import statistics
+import tempfile
+from functools import cache, partial
+from pathlib import Path
+from urllib.parse import urlencode
+
+from addt_core.service.gallery import Gallery
+from benchmarks import models
+from benchmarks.harness import PUBLISHED, Row
+from tests.serving import running_chromium, running_server
+
+# Presses a key on the slider, and waits until both main plots have been redrawn and painted.
+_MOVE = """async (key) => {
+  const plots = [...document.querySelectorAll(".first-screen .js-plotly-plot")];
+  const drawn = plots.map((plot) => new Promise((done) => plot.once("plotly_afterplot", done)));
+  performance.clearResourceTimings();
+  const start = performance.now();
+  document.querySelector("#control-threshold [role=slider]")
+    .dispatchEvent(new KeyboardEvent("keydown", { key, bubbles: true }));
+  await Promise.all(drawn);
+  await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+  const [request] = performance.getEntriesByType("resource").filter((r) => r.name.includes("_live"));
+  return [request.serverTiming[0].duration / 1000, (performance.now() - start) / 1000];
+}"""
+
+_CASES = {
+    case[1]: case for case in (models.SPLINE, models.PARAMETRIC, models.MIXED, models.TWO_STAGE)
+}
+
+
+@cache
+def _moves(model: str, interval: str) -> list[float]:
+    """The median seconds in the server, and until the browser has redrawn."""
+    data, _, options, question = _CASES[model]
+    study = next(key for key, e in Gallery(PUBLISHED).examples().items() if e.title == data)
+    query = urlencode({"study": study, "model": model, "interval": interval} | options | question)
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        running_server(Path(folder), ADDT_EXAMPLES=str(PUBLISHED)) as server,
+        running_chromium() as browser,
+    ):
+        page = browser.new_page(viewport={"width": 1280, "height": 720})
+        page.goto(f"{server.url}/fit?{query}")
+        page.wait_for_selector("#status:has-text('intervals from'):not(:has(progress))")
+        times = []
+        for key in ["ArrowRight"] * 7 + ["ArrowLeft"] * 7:
+            page.wait_for_timeout(900)
+            times.append(page.evaluate(_MOVE, key))
+    return [statistics.median(column) for column in zip(*times[2:], strict=True)]
+
+
+def _move(model: str, column: int, interval: str = "percentile") -> float:
+    return _moves(model, interval)[column]
+
+
+ROWS = [
+    Row(f"`{model}`, threshold moved: {what}", target, partial(_move, model, column))
+    for model in _CASES
+    for column, (what, target) in enumerate([("in the server", 0.6), ("until redrawn", 4)])
+]
