@@ -8,10 +8,10 @@ import numpy as np
 
 from addt_core.arrays import Bools, Ints
 from addt_core.data import vocabulary
-from addt_core.data.cells import Cells, coded
+from addt_core.data.cells import Cells, coded, place_of
 from addt_core.data.delimited import SPACES
 from addt_core.data.grid import Grid
-from addt_core.data.header_rows import Header, header_of, heads_numbers
+from addt_core.data.header_rows import Header, header_of, heads_numbers, heads_times
 from addt_core.data.headings import heading_of
 from addt_core.data.labels import label_of
 from addt_core.data.notes import Notebook
@@ -23,12 +23,14 @@ from addt_core.errors import OptionError
 class Block:
     """`titles` are the lines above the headings, nearest first.
 
+    `overflow` has the addresses of numbers past the end of the headings in a comma-separated file.
     `beside` says that the block is one of several that stand side by side.
     """
 
     header: Header
     body: Cells
     titles: tuple[str, ...]
+    overflow: Ints
     beside: bool = False
 
 
@@ -43,7 +45,7 @@ class _Rows:
 
     @property
     def readings(self) -> Bools:
-        return (self.values >= 2) & (self.values > self.words)
+        return (self.values >= min(2, self.measured.sum())) & (self.values > self.words)
 
     @property
     def headings(self) -> Bools:
@@ -73,21 +75,24 @@ def blocks_of(cells: Cells, grid: Grid, header_row: int | None, notes: Notebook)
     for index, segment in enumerate(_segments(cells, rows, first)):
         while len(segment) and rows.filled[segment[0]] and _is_label(cells, rows, segment[0]):
             above, segment = np.append(above, segment[0]), segment[1:]
-        if not rows.values[segment].any():
+        prose = cells.worded[segment, 0].all() and not rows.readings[segment].any()
+        if not rows.values[segment].any() or (blocks and prose and len(segment) < 4):
             above = np.append(above, segment)
             continue
         declared = None if index or header_row is None else header_row > 0
         header, used_above, used = header_of(
-            cells[above[-3:]], cells[segment[:200]], rows.measured, declared, grid.delimiter, notes
+            cells[above[-3:]], cells[segment[:200]], rows.measured, declared, grid, notes
         )
         above = above[: len(above) - used_above]
+        while used < len(segment) and _is_label(cells, rows, segment[used]):
+            above, used = np.append(above, segment[used]), used + 1
         titles = tuple(_line(cells, row) for row in above[::-1][:60])
         notes.about("title", cells.address[above, 0], "above the table, and not read as readings.")
         if not header.rows and blocks:
             header = blocks[-1].header
         body = _body(cells, rows, segment[used:], notes)
         if len(body):
-            blocks.append(Block(header, body, titles))
+            blocks.append(Block(header, body, titles, _overflow(header, body, grid)))
         above = above[:0]
     notes.about("footnote", cells.address[above, 0], "under the table, and not read as readings.")
     return [part for block in blocks for part in _side_by_side(block)]
@@ -112,13 +117,17 @@ def _profile(cells: Cells, skipped: int) -> _Rows | None:
         return None
     valued, worded = cells.valued, cells.worded
     likely = (valued.sum(axis=1) >= 2) & (cells.row[:, 0] > skipped)
-    if not likely.any():
+    least = 2
+    if not likely.any():  # such as one read-out of named units, or times written as 12:30
+        likely = valued.any(axis=1) & worded.any(axis=1) & (cells.row[:, 0] > skipped)
+        least = 1
+    if not likely.any() or likely.sum() + least < 3:
         return None
     numbers, words = valued[likely].sum(axis=0), worded[likely].sum(axis=0)
     measured = (numbers > words) & (numbers >= min(2, numbers.max()))
     measured &= numbers > 0.02 * min(numbers.max(), 200)
-    if measured.sum() < 2:
-        measured = numbers >= np.sort(numbers)[-2]
+    if measured.sum() < least:
+        measured = numbers >= np.sort(numbers)[-least]
     return _Rows(
         measured,
         cells.filled.sum(axis=1),
@@ -131,7 +140,7 @@ def _first_row(cells: Cells, rows: _Rows, spaced: bool, headed: bool) -> int:
     """The headings over the first long run of readings, or failing that the run's first row."""
     readings = rows.readings
     if not readings.any():
-        readings = rows.values >= 2
+        readings = rows.values == rows.values.max()
     full = readings & (2 * rows.values >= np.median(rows.values[readings]))
     headings = rows.headings & headed
     if spaced:  # a sentence is split into as many cells as it has words
@@ -140,6 +149,8 @@ def _first_row(cells: Cells, rows: _Rows, spaced: bool, headed: bool) -> int:
     length = np.bincount(run, full)
     long = length >= min(max(3, min(length.max() / 10, 12)), length.max())
     start = int(np.argmax(full & long[run]))
+    if headed and start and heads_times(cells[start - 1]) and not spaced:
+        headings[start - 1] |= cells.worded[start - 1, rows.measured].any()
     candidates = np.flatnonzero(headings[:start])
     if headed and heads_numbers(cells[start : start + 200], rows.measured, named_above=False):
         candidates = candidates[candidates == start - 1]
@@ -153,8 +164,7 @@ def _first_row(cells: Cells, rows: _Rows, spaced: bool, headed: bool) -> int:
 
 
 def _names_a_role(texts: np.ndarray) -> bool:
-    heading = heading_of(next(filter(None, texts)))
-    return bool(heading.time or heading.temperature) and len(heading.words) <= 3
+    return any(heading.time and len(heading.words) <= 3 for heading in map(heading_of, texts))
 
 
 def _first_copy(cells: Cells, row: int) -> int:
@@ -167,7 +177,7 @@ def _segments(cells: Cells, rows: _Rows, first: int) -> list[Ints]:
     text, top = cells.text, cells[first]
     corner = int(np.argmax(top.filled))
     breaks = rows.headings & (rows.values == 0)
-    for row in np.flatnonzero(breaks):
+    for row in np.flatnonzero(breaks).tolist():
         breaks[row] = (text[row] == top.text)[top.filled].any() or any(
             heading_of(each).time for each in text[row]
         )
@@ -224,6 +234,13 @@ def _body(cells: Cells, rows: _Rows, body: Ints, notes: Notebook) -> Cells:
     body = body[~remark]
     whole = len(body) and body[-1] - body[0] + 1 == len(body)
     return cells[body[0] : body[-1] + 1] if whole else cells[body]
+
+
+def _overflow(header: Header, body: Cells, grid: Grid) -> Ints:
+    past = np.zeros(len(header.names), dtype=bool)
+    if grid.delimiter == "," and header.rows and not header.names[-1]:
+        past = place_of(body.address[0])[2] > grid.lengths[np.array(header.rows) - 1].max()
+    return body.address[:, past][body.numeric[:, past]]
 
 
 def _summaries(cells: Cells, rows: _Rows, body: Ints) -> Bools:

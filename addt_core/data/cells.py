@@ -1,5 +1,6 @@
 """Cells with their meaning worked out, as arrays that can be sliced into rows and columns."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Any
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from addt_core.arrays import Bools, Floats, Ints
-from addt_core.data.grid import Grid, written
+from addt_core.data.grid import Grid, Value, written
 from addt_core.data.values import Sort, parse, tidied
 
 Texts = NDArray[np.object_]
@@ -17,6 +18,8 @@ Texts = NDArray[np.object_]
 PLAIN, GROUPED, ODD_MARK, DOUBTFUL = range(4)
 
 _ROW_SHIFT, _GRID_SHIFT = 22, 48
+_PLAIN_DECIMAL = re.compile(r"-?[0-9]{1,15}\.(?:[0-9]{1,2}|[0-9]{4,})")
+_PARSED = np.dtype([("sort", np.int8), ("by_point", float), ("by_comma", float), ("unit", object)])
 
 
 def address_of(grid: Any, row: Any, column: Any) -> Any:
@@ -97,9 +100,7 @@ def coded(texts: Texts) -> tuple[list[str], Ints]:
 
 def cells_of(grid: Grid, index: int, decimal: str | None) -> Cells:
     """Every cell of the grid. Each distinct value is parsed once."""
-    layout = [("sort", np.int8), ("by_point", float), ("by_comma", float), ("unit", object)]
-    parsed = np.fromiter(map(parse, grid.values), layout, len(grid.values))
-    text = np.array([tidied(written(value)) for value in grid.values], dtype=object)
+    text, parsed = _parsed(grid.values)
     codes = grid.codes
     sort = parsed["sort"][codes]
     number, marks = _numbers(grid, parsed["by_point"][codes], parsed["by_comma"][codes], decimal)
@@ -107,6 +108,22 @@ def cells_of(grid: Grid, index: int, decimal: str | None) -> Cells:
     rows, columns = np.ogrid[1 : grid.shape[0] + 1, 1 : grid.shape[1] + 1]
     address = address_of(index, rows, columns)
     return Cells(text[codes], sort, number, parsed["unit"][codes], marks, address)
+
+
+def _parsed(values: Sequence[Value]) -> tuple[Texts, NDArray[np.void]]:
+    """Each value's text and meaning. Plain decimals are most of a large file, and go in bulk."""
+    text = np.array(list(map(written, values)), dtype=object)
+    parsed = np.zeros(len(text), _PARSED)
+    parsed["sort"], parsed["unit"], parsed["by_comma"] = Sort.NUMBER, "", np.nan
+    plain = np.fromiter(map(bool, map(_PLAIN_DECIMAL.fullmatch, text)), bool, len(text))
+    plain &= np.fromiter(map(str.__instancecheck__, values), bool, len(text))
+    parsed["by_point"][plain] = text[plain].astype(float)
+    rest = np.flatnonzero(~plain)
+    parsed[rest] = np.fromiter(
+        (parse(values[index]) for index in rest.tolist()), _PARSED, len(rest)
+    )
+    text[rest] = list(map(tidied, text[rest]))
+    return text, parsed
 
 
 def _numbers(
@@ -135,4 +152,7 @@ def _numbers(
     marks[either & (has_point == (lean < 0))] = GROUPED
     marks[np.where(lean < 0, only_point, only_comma)] = ODD_MARK
     marks[either & ((lean == 0) | ((points > 0) & (commas > 0) & (marks == GROUPED)))] = DOUBTFUL
+    commas_as_decimals = either & ~has_point & (lean < 0)
+    if (number[commas_as_decimals] % 1 == 0).all():  # nobody writes only 10,000 to three decimals
+        marks[commas_as_decimals] = DOUBTFUL
     return number, marks

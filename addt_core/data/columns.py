@@ -10,6 +10,7 @@ import numpy as np
 from addt_core.arrays import Ints
 from addt_core.data import vocabulary
 from addt_core.data.cells import Cells, coded, place_of
+from addt_core.data.dates import from_serial
 from addt_core.data.headings import PLAINLY, Heading, heading_of
 from addt_core.data.notes import Notebook, listed
 from addt_core.data.units import TEMPERATURE_UNITS, TIME_UNITS
@@ -45,12 +46,21 @@ class Column:
 
     @cached_property
     def is_dates(self) -> bool:
+        if self.is_numeric and self.heading.mentions(vocabulary.DATE) and not self.heading.unit:
+            return not np.isnan(from_serial(self.cells.number[self.cells.numeric])).any()
         dates = (self.cells.sort == Sort.DATE).sum()
         return bool(dates and 2 * dates >= (self.cells.sort > Sort.MISSING).sum())
 
     @property
     def holds_readings(self) -> bool:
         return self.is_numeric or self.cells.sort.max() == Sort.MISSING
+
+    @property
+    def may_be_temperature(self) -> bool:
+        """Whether its heading is only "T", "K" or "Oven", which need not mean a temperature."""
+        oven = len(self.heading.words) == 1 and self.heading.mentions(vocabulary.OVEN)
+        oven = oven and bool((self.cells.number >= 30).any())
+        return self.heading.unit is None and (oven or self.name in ("T", "K", "C", "F"))
 
     @property
     def is_clock(self) -> bool:
@@ -82,11 +92,32 @@ def is_key(column: Column) -> bool:
         )
     if re.search(r"\d|[ _][A-Z]$", column.name):
         return False
-    named = (vocabulary.UNIT, vocabulary.SPECIMEN, vocabulary.REPLICATE, vocabulary.GROUP)
-    named += (vocabulary.OVEN, vocabulary.CENSORING, vocabulary.STATUS)  # type: ignore[assignment]
+    flags = (vocabulary.CENSORING, vocabulary.STATUS)
+    named = (*vocabulary.NAMING, vocabulary.GROUP, vocabulary.OVEN, *flags)
     if heading.mentions(vocabulary.OTHER_STRESS):
         return 2 * column.levels <= len(column.cells)
     return any(map(heading.mentions, named)) and not heading.mentions(vocabulary.RESPONSE)
+
+
+def is_name(column: Column) -> bool:
+    """Whether the heading says that it names or counts things, and its values agree."""
+    heading, numbers = column.heading, column.cells.number[column.cells.numeric]
+    kinds = (*vocabulary.NAMING, vocabulary.GROUP, vocabulary.STATUS)
+    named = any(map(heading.mentions, kinds))
+    whole = bool((numbers == np.round(numbers)).all())
+    only = all(any(word in words for words in vocabulary.NAMING) for word in heading.words)
+    measured = heading.unit is not None or heading.mentions(vocabulary.RESPONSE)
+    ends_so = named and any(heading.words[-1] in words for words in kinds)
+    return named and not measured and (only or (whole and (ends_so or is_count(column))))
+
+
+def is_count(column: Column) -> bool:
+    """Whether it runs through a few whole numbers, or numbers the rows."""
+    numbers = np.unique(column.cells.number[column.cells.numeric])
+    in_steps = (
+        len(numbers) and (numbers == np.round(numbers)).all() and (np.diff(numbers) == 1).all()
+    )
+    return bool(in_steps and (numbers[0] in (0, 1) or 4 * len(numbers) <= len(column.cells)))
 
 
 def filled_down(column: Column, notes: Notebook) -> Column:

@@ -5,11 +5,15 @@ import datetime
 import re
 from collections.abc import Iterable
 
+import numpy as np
+
+from addt_core.arrays import Floats
 from addt_core.data.vocabulary import MONTHS, fold
 from addt_core.errors import DataError, QuestionError
 
 ORDERS = ("dmy", "mdy", "ymd")
 _EPOCH = datetime.datetime(1970, 1, 1)
+_SERIAL_OF_EPOCH = 25_569
 _DATE = re.compile(
     r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
     r"(?P<a>\d{1,4}|[a-z]{3,10})(?:st|nd|rd|th)?(?:[-/.年] ?| de |,? )"
@@ -82,6 +86,12 @@ def seconds_of(texts: Iterable[str], order: str | None, column: str) -> dict[str
                 suited,
             )
     return {text: meanings[suited[0]] for text, meanings in readings.items()}
+
+
+def from_serial(numbers: Floats) -> Floats:
+    """Seconds since 1970 for a spreadsheet's day numbers, from 1954 to 2119; otherwise NaN."""
+    days = np.where((numbers > 20_000) & (numbers < 80_000), numbers, np.nan)
+    return np.round((days - _SERIAL_OF_EPOCH) * 86_400)
 
 
 def written_date(seconds: float) -> str:

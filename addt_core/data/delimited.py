@@ -23,6 +23,7 @@ _MARKS = (
 )
 _LEGACY = ["cp1251", "gb18030", "cp932", "cp949", "big5", "cp1253", "koi8_r"]
 _FIELD = re.compile(r'"[^"]*"(?!\S)|\S+(?: (?:[(\[][^)\]\d]*[)\]]|°[CF]|%)(?!\S))?')
+_QUOTED_LINE = re.compile(r'^"((?:[^"\n]|"")*+)"$', re.MULTILINE)
 _SAMPLE_LINES = 300
 _SPARE_LINES = 10_000
 
@@ -44,6 +45,9 @@ def text_grid(source: Source, index: int) -> Grid:
         with_digits = len(re.findall(r"\d.*", text))
         limits.READINGS.check(with_digits - _SPARE_LINES, f"{source.name} holds")
     sample = _sample(text)
+    if sample and all(_QUOTED_LINE.fullmatch(line) for line in sample):  # saved from one column
+        text = _QUOTED_LINE.sub(lambda line: line[1].replace('""', '"'), text)
+        sample = _sample(text)
     delimiter = _delimiter(sample)
     rows = _spaced_rows(text, sample) if delimiter == SPACES else _rows(text, delimiter)
     return replace(grid_of(rows, source.name, index), delimiter=delimiter)
@@ -71,6 +75,8 @@ def _legacy_encoding(data: bytes) -> str:
     if not re.search(rb"[\x80-\xff]{4}|(?:[\x81-\x9f][\x40-\xfc]){2}", sample):
         if re.search(rb"\xf8[CF]\b", sample):
             return "cp850"
+        if re.search(rb"[a-z][\xb3\xb9\xbf\x9f][a-z]", sample):  # Polish letters
+            return "cp1250"
         return "mac_roman" if re.search(rb"\xa1[CF]\b", sample) else "cp1252"
     # A few headings are too little for statistics, but enough to hold a word for time.
     for encoding in _LEGACY:
@@ -87,7 +93,7 @@ def _sample(text: str) -> list[str]:
     """Lines with digits, from the start and from the middle in case the notes on top are long."""
     middle = text[len(text) // 2 :][:50_000].split("\n")[1:-1] if len(text) > 5000 else []
     lines = text[:100_000].split("\n")[:_SAMPLE_LINES] + middle[:_SAMPLE_LINES]
-    return [line[:5000] for line in lines if re.search(r"\d", line)]
+    return [line[:5000] for line in lines if re.search(r"\d", line)] or [lines[0][:5000]]
 
 
 @lru_cache(maxsize=4096)
@@ -111,11 +117,15 @@ def _delimiter(sample: list[str]) -> str:
         widths = Counter(len(row) for row, count in zip(rows, counts, strict=True) if count)
         regular[delimiter] = max(widths.values(), default=0)
     spaced = found.pop(SPACES)
+    if not spaced and not any(found.values()):
+        return max(found, key="".join(sample).count)
     best = max(found, key=found.__getitem__)
+    if found[best] < (0.7 if best == "," else 0.4) * spaced:
+        return SPACES
     if best == "\t" and spaced >= found[best] and regular[SPACES] > 1.2 * regular[best]:
         padded = any(re.search(r"\d {2,}[-\d]|\d\t\t+[-\d]", line) for line in sample)
         return SPACES if padded else best
-    return best if found[best] >= (0.7 if best == "," else 0.4) * spaced else SPACES
+    return best
 
 
 def _rows(text: str, delimiter: str) -> Iterator[list[str]]:
@@ -141,6 +151,7 @@ def _spaced_rows(text: str, sample: list[str]) -> Iterator[list[str]]:
     """Cells set apart by spaces. Where they line up, a gap in a column stays in that column."""
     spans = _column_spans(sample)
     for line in text.split("\n"):
+        line = "#" + line[1:].lstrip() if line.startswith("# ") else line
         fields = _split(line, SPACES) if re.search(r'["(\[°%]', line) else line.split()
         if spans and len(fields) > len(spans):
             wide = re.split(r"\s{2,}|\t", line.strip())

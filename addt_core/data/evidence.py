@@ -72,11 +72,15 @@ class Persistence:
 
     @property
     def shown(self) -> bool:
-        return self.correlation > 0.5 and self.correlation**2 * self.pairs > 7
+        errors = np.arctanh(np.clip(self.correlation, 0, 0.9)) * np.sqrt(self.pairs)
+        return bool(self.correlation > 0.5 and errors > 4)
 
     @property
     def refuted(self) -> bool:
-        return self.pairs > 0 and self.correlation + 1 / np.sqrt(self.pairs) < 0.4
+        """Whether it is near zero, and two standard errors short of 0.6, which a unit passes."""
+        error = 1 / np.sqrt(max(self.pairs, 1))
+        short = np.arctanh(0.6) - np.arctanh(np.clip(self.correlation, 0, 0.9)) > 2 * error
+        return bool(short and self.correlation < max(0.15, 2.5 * error))
 
 
 def persistence(name: Ints, condition: Ints, time: Floats, response: Floats) -> Persistence:

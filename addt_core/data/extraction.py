@@ -77,11 +77,15 @@ def tidy_table(
         time_quantity = Quantity(roles.time.name, "time")
     else:
         time, time_quantity = measures.times_of(roles.time, rows, table.titles, options, notes)
+    time = _with_controls_at_zero(time, roles, rows, notes)
     usable = np.isfinite(time) & np.isfinite(response)
-    if not usable.any():
+    source = np.array([source for source, _ in sheets])[place_of(cells.address)[0]]
+    typed = usable | (cells.sort == Sort.MISTYPED)  # which has a message of its own
+    if (barren := ~np.isin(source, source[typed]) | ~usable.any()).any():
         raise DataError(
-            f"No row has a number under both {roles.time.name} and {roles.response.name}. Choose "
-            "the columns of the time (--time) and of the measured property (--response)."
+            f"{notes.where(cells.address[barren])}: no row has a number under both "
+            f"{roles.time.name} and {roles.response.name}. Correct the cells or their headings, or "
+            "choose other columns (--time, --response)."
         )
     age = time - time[usable].min() if roles.time.is_dates else time
     stress, stresses = _stresses(table, roles, rows, usable & (age > 0), options, notes)
@@ -121,6 +125,18 @@ def tidy_table(
         address=cells.address,
         sheets=tuple(sheets),
     )
+
+
+def _with_controls_at_zero(time: Floats, roles: Roles, rows: Ints, notes: Notebook) -> Floats:
+    """A row whose stress is a word such as "control", and that has no time, is unaged."""
+    assert roles.time is not None
+    blank = np.flatnonzero(roles.time.cells.sort[rows] <= Sort.MISSING)
+    for column, _ in () if roles.time.is_dates else roles.stresses:
+        unaged = blank[measures.unaged_words(column.cells[rows[blank]])]
+        time[unaged] = 0
+        message = f"a control with no {roles.time.name}, which is taken to be zero."
+        notes.about("baseline-word", column.cells.address[rows[unaged]], message)
+    return time
 
 
 def _stresses(

@@ -8,7 +8,18 @@ from addt_core.data.workbooks import workbook_grids
 from addt_core.errors import DataError
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_R_FILES = (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n", b"X\n\0")
+_R_FILES = (
+    b"\x1f\x8b",
+    b"BZh9",
+    b"\xfd7zXZ",
+    b"RDX2\n",
+    b"RDX3\n",
+    b"RDA2\n",
+    b"RDA3\n",
+    b"X\n\0",
+    b"A\n2\n",
+    b"A\n3\n",
+)
 _NOT_TABLES = {
     "a PDF document": (b"%PDF-",),
     "a picture": (b"\x89PNG", b"\xff\xd8\xff", b"GIF87a", b"GIF89a", b"II*\0", b"MM\0*", b"RIFF"),

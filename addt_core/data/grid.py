@@ -3,7 +3,7 @@
 from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import count
 
 import numpy as np
@@ -43,8 +43,8 @@ def written(value: Value) -> str:
 class Grid:
     """One sheet, or a text file. `codes[row - 1, column - 1]` indexes the distinct `values`.
 
-    Code 0 is the empty cell. `delimiter` is what separated a text file's cells, and `headed` says
-    that the format itself makes row 1 the headings, as a data frame does.
+    Code 0 is the empty cell. `delimiter` is what separated a text file's cells, and `lengths` how
+    many each line had. `headed` says that the format makes row 1 the headings, as in a data frame.
     """
 
     source: int
@@ -52,6 +52,7 @@ class Grid:
     values: Sequence[Value]
     codes: NDArray[np.int32]
     delimiter: str = ""
+    lengths: NDArray[np.int32] = field(default_factory=lambda: np.zeros(0, np.int32))
     headed: bool = False
     hidden: bool = False
 
@@ -103,4 +104,4 @@ def grid_of(rows: Iterable[Sequence[Value]], name: str, source: int, sheet: str 
     limits.CELLS.check(height * width, f"{name} spans")
     codes = np.zeros((height, width), dtype=np.int32)
     codes[in_row, in_column] = code[filled]
-    return Grid(source, sheet, list(code_of), codes)
+    return Grid(source, sheet, list(code_of), codes, lengths=length)

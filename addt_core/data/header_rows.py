@@ -7,8 +7,9 @@ import numpy as np
 
 from addt_core.arrays import Bools
 from addt_core.data import spellings, vocabulary
-from addt_core.data.cells import Cells
+from addt_core.data.cells import Cells, place_of
 from addt_core.data.delimited import SPACES
+from addt_core.data.grid import Grid
 from addt_core.data.headings import PLAINLY, heading_of
 from addt_core.data.labels import label_of
 from addt_core.data.notes import Notebook
@@ -44,7 +45,7 @@ def header_of(
     rows: Cells,
     measured: Bools,
     declared: bool | None,
-    delimiter: str,
+    grid: Grid,
     notes: Notebook,
 ) -> tuple[Header, int, int]:
     """The headings at the top of `rows`, and how many rows of `above` and of `rows` they take.
@@ -52,7 +53,7 @@ def header_of(
     `declared` says whether the first row is known to hold headings, or known not to.
     """
     top = rows[0]
-    wordy = top.worded[measured].sum() > top.valued[measured].sum()
+    wordy = top.worded[measured].sum() > top.valued[measured].sum() or heads_times(top)
     if not (declared if declared is not None else wordy or heads_numbers(rows, measured)):
         return Header(("",) * len(measured)), 0, 0
     stack, used_above, used = [top], 0, 1
@@ -65,7 +66,7 @@ def header_of(
         if stack[0].row[0] - row.row[0] > 1 + _is_units(stack[0]):
             break
         if not (_is_settings(row) or _is_upper_line(row, stack[0], measured)):
-            caption = tuple(row.text) if row.filled[1:].any() and delimiter != SPACES else ()
+            caption = tuple(row.text) if row.filled[1:].any() and grid.delimiter != SPACES else ()
             break
         stack.insert(0, row)
         used_above += 1
@@ -81,7 +82,8 @@ def header_of(
         for column in np.flatnonzero(row.worded):
             if not names[column] and not label_of(row.text[column]).settings:
                 names[column] = row.text[column]
-    if delimiter and _lacks_first_name(names, rows[used:], delimiter):
+    short = grid.delimiter and grid.lengths[main.row[0] - 1] < place_of(main.address[-1])[2]
+    if short and _lacks_first_name(names, rows[used:], grid.delimiter):
         notes.about(
             "row-names",
             top.address[:1],
@@ -93,24 +95,36 @@ def header_of(
     return Header(tuple(names), numbers, main, settings, caption), used_above, used
 
 
+def heads_times(row: Cells) -> bool:
+    """Whether one of the row's several cells is plainly the heading of a column of times."""
+    texts = row.text[row.sort == Sort.TEXT][:20]
+    return row.filled.sum() > 1 and any(heading_of(text).time == PLAINLY for text in texts)
+
+
 def heads_numbers(rows: Cells, measured: Bools, named_above: bool = True) -> bool:
     """Whether the first row is numbers that head the columns, such as the times of read-outs."""
     top, rest = rows[0], rows[1:]
     valued = top.valued
-    if valued.sum() < 2 or not len(rest) or not rest.valued.any():
+    if not valued.any() or not len(rest) or not rest.valued.any():
         return False
-    with_unit = top.unit[valued] != ""
-    if with_unit.sum() >= 2 and not (rest.unit[:3, valued] != "")[:, with_unit].any():
+    with_unit = valued & (top.unit != "")
+    if with_unit.sum() >= min(2, measured.sum()) and not (rest.unit[:3, with_unit] != "").any():
         return True
+    if valued.sum() < 2:
+        return False
     dated = top.sort == Sort.DATE
     if dated.sum() >= 2 and not (rest.sort[0, dated] == Sort.DATE).any():
         return True
     corner = heading_of(top.text[0])
-    if top.sort[0] == Sort.TEXT and not re.search(r"\d", top.text[0]):
+    if dated.any():
+        return False
+    if top.sort[0] == Sort.TEXT and not re.search(r"\d|[ _-][A-Z]\b", top.text[0]):
         named = corner.time or corner.temperature or corner.mentions(vocabulary.UNIT)
         named = named or corner.mentions(vocabulary.SPECIMEN)
-        unaged = corner.mentions(vocabulary.BASELINE)
-        if named and not unaged and top.text[0] != rest.text[0, 0]:
+        # "Unit one" over "Unit two" is a name, and "Room temp" a setting.
+        alike = top.text[0][:4] == rest.text[0, 0][:4] and len(corner.words) > 1
+        alike = alike or top.text[0] == rest.text[0, 0] or corner.mentions(vocabulary.BASELINE)
+        if named and not alike:
             return True
     numbers = np.flatnonzero(top.numeric)
     if valued[0] or len(numbers) < 3 or not (np.diff(top.number[numbers]) > 0).all():
@@ -161,6 +175,8 @@ def _is_settings(row: Cells) -> bool:
     corner = heading_of(texts[0])
     stress = PLAINLY in (corner.temperature, corner.humidity) and row.worded[row.filled][0]
     if stress and not label_of(texts[0]).settings and row.numeric.sum() >= 2:
+        if heads_times(row):
+            return False
         return bool(row.numeric.sum() >= len(texts) - 2 and row.number[row.numeric].min() != 0)
     labels = [label_of(text) for text in texts[:200]]
     settings = sum(bool(label.settings) for label in labels)
@@ -188,7 +204,7 @@ def _name(parts: list[str]) -> str:
         if name and part in ("-", "[-]", "(-)"):
             continue
         name += f" ({part})" if name and spellings.any_unit(part) else f" {part}"
-    return name.strip().removeprefix("# ")
+    return re.sub(r"^# ?(?=[^\W\d])", "", name.strip())
 
 
 def _lacks_first_name(names: list[str], body: Cells, delimiter: str) -> bool:
@@ -202,4 +218,6 @@ def _lacks_first_name(names: list[str], body: Cells, delimiter: str) -> bool:
     expected = heading.mentions(vocabulary.SPECIMEN) or heading.time
     if delimiter == SPACES:
         return distinct
+    if body.worded[:, 0].all():
+        return distinct and not expected and bool(body.valued[:, -1].all())
     return distinct and counts and (not expected or bool((np.diff(first) == 1).all()))

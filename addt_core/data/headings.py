@@ -14,6 +14,8 @@ NOT, POSSIBLY, PLAINLY = 0, 1, 2
 _BRACKETS = re.compile(r"[(\[{（]([^()\[\]{}（）]*)[)\]}）]")
 _WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
 _WORD = re.compile(r"[^\W_]+|°[^\W_]?|[%℃℉]")
+_FACTOR = re.compile(r"[x×*]? ?(?:10|1,000)")  # as in "Time (100 h)"
+_MULTIPLES = Words("tens hundred* thousand* million* billion*")
 _RUN_TOGETHER = re.compile(r"(temp|temperature|time|age|deg|degrees)(c|f|k|h|d|hrs?|hours|days)")
 
 
@@ -84,11 +86,22 @@ def _tokens(name: str) -> list[str]:
     return tokens
 
 
+def _folded(name: str) -> tuple[str, ...]:
+    return tuple(map(fold, _tokens(name)))
+
+
 def _split_unit(text: str) -> tuple[str, str | None]:
     """A unit that is set off from the name: "Temp (°C)", "Zeit / h", "Kraft in N"."""
     for found in reversed(list(_BRACKETS.finditer(text))):
         name, inside = text[: found.start()] + " " + text[found.end() :], found[1].strip()
         unit = spellings.any_unit(inside) or spellings.any_unit(inside.removeprefix("in "))
+        if _FACTOR.match(inside) and (
+            vocabulary.TIME.among(_folded(name)) or spellings.time_unit(name)
+        ):
+            scaled = unit or spellings.time_unit(f"{inside} {name}")
+            if spellings.time_unit(name):
+                return "" if scaled else "time", scaled or f"{inside} {name.strip()}"
+            return name.strip(), scaled or inside
         if unit == "%" and "rh" in inside.lower() and not name.strip():
             name = "RH"
         if unit or (name.strip() and inside and len(inside) <= 12 and not inside.isdigit()):
@@ -117,12 +130,14 @@ def _unit_among(tokens: list[str]) -> tuple[list[str], str | None]:
         word, rest = words[index], tokens[:index] + tokens[index + 1 :]
         unit = spellings.any_unit(tokens[index])
         if unit and _is_unit_here(word, unit, index == len(tokens) - 1, tuple(map(fold, rest))):
+            if unit in TIME_UNITS and _MULTIPLES.among(tuple(words)):
+                return ["time"], " ".join(words)
             return rest, unit
     return tokens, None
 
 
 def _is_unit_here(word: str, unit: str, last: bool, others: tuple[str, ...]) -> bool:
-    if word == "rh" or any(character.isdigit() for character in word):
+    if word == "rh" or others[:1] == ("to",) or any(character.isdigit() for character in word):
         return False
     if word == "%" or word.startswith("°") or len(word) > 3:
         return True

@@ -7,10 +7,10 @@ import numpy as np
 
 from addt_core.arrays import Floats, Ints
 from addt_core.data import evidence, spellings, vocabulary
-from addt_core.data.cells import coded
+from addt_core.data.cells import coded, place_of
 from addt_core.data.columns import Column
 from addt_core.data.notes import Notebook, listed
-from addt_core.data.options import NONE, REPLICATES, ReadOptions
+from addt_core.data.options import COLUMN_PER_UNIT, NONE, REPLICATES, ReadOptions
 from addt_core.data.quantities import Stress
 from addt_core.data.table import Table
 from addt_core.errors import QuestionError
@@ -99,7 +99,8 @@ def _is_unit(column: Column, rank: int, table: Table, sample: Sample) -> bool | 
     visits = evidence.distinct(evidence.crossed(name, when))
     if visits < 1.3 * evidence.distinct(name):
         return False
-    crowded = evidence.distinct(evidence.crossed(unit, when)) < 0.8 * len(name)
+    sheet = place_of(column.cells.address[sample.rows])[0]  # an appended file may repeat rows
+    crowded = evidence.distinct(evidence.crossed(unit, when, sheet)) < 0.8 * len(name)
     if rank == 3:
         return None if crowded and evidence.distinct(name) > 1 else not crowded
     levels = evidence.distinct(sample.condition[aged])
@@ -113,16 +114,23 @@ def _is_unit(column: Column, rank: int, table: Table, sample: Sample) -> bool | 
     kept = evidence.persistence(name, sample.condition, sample.time, sample.response)
     if kept.ranked and kept.gapped:
         return False
+    if "id" in column.heading.words and not kept.refuted:
+        return True
+    if column.name == table.names and _ovens_share_columns(table):
+        return kept.shown and not kept.ranked
     if kept.ranked and kept.pairs:
-        temperature_down = any(
-            each.heading.temperature and not each.role for each in table.columns
-        ) and table.layout.startswith("column")
-        return False if temperature_down else None
+        return None if rank == 2 or column.cells.worded.all() else False
     if kept.shown:
         return True
     if rank == 1:
         return None if kept.correlation > 0.3 and kept.correlation**2 * kept.pairs > 7 else False
     return False if kept.refuted and (reused or column.name == table.names) else None
+
+
+def _ovens_share_columns(table: Table) -> bool:
+    """A column that runs through several ovens is seldom a unit."""
+    down = (column for column in table.columns if column.heading.temperature and not column.role)
+    return table.layout == COLUMN_PER_UNIT and any(column.levels > 1 for column in down)
 
 
 def units_of(

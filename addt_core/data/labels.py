@@ -33,6 +33,8 @@ class Label:
 
 
 def label_of(text: str) -> Label:
+    if re.search(r"[(\[]\W?1,?0+ ?[^\W\d]", text) and heading_of(text).time == PLAINLY:
+        return Label({}, text)  # "Time (1000 h)" gives a unit, and not a time
     settings: dict[str, str] = {}
 
     def take(role: str | None, found: re.Match[str], unit: str | None) -> str:

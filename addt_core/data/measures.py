@@ -133,7 +133,8 @@ def seconds_in(column: Column, rows: Ints, options: ReadOptions) -> Floats:
     cells = column.cells[rows]
     texts, code = coded(np.where(cells.sort == Sort.DATE, cells.text, ""))
     seconds = dates.seconds_of(filter(None, texts), options.date_order, column.name)
-    return np.array([seconds.get(text, np.nan) for text in texts])[code]
+    written = np.array([seconds.get(text, np.nan) for text in texts])[code]
+    return np.where(cells.numeric, dates.from_serial(cells.number), written)
 
 
 def elapsed(
@@ -185,7 +186,7 @@ def stress_of(
 ) -> tuple[Floats, Stress]:
     cells, heading = column.cells[rows], column.heading
     values = numbers_in(column, cells, notes)
-    hot = heading.temperature or column.name == "T"
+    hot = heading.temperature or column.may_be_temperature
     if relation == "arrhenius" or (relation is None and hot and not heading.humidity):
         values, unit = _temperatures(column, cells, values, aged, titles, options, notes)
         return values, Stress(column.name, "temperature", unit, "arrhenius")
@@ -219,6 +220,7 @@ def _temperatures(
     units, code = _units(column, cells)
     present = [units[index] for index in np.unique(code[cells.numeric])]
     named = next((unit for unit in present if unit in TEMPERATURE_UNITS), None)
+    named = named or spellings.temperature_unit(column.name)
     if len(set(present)) > 1:
         if not named or not set(present) <= set(TEMPERATURE_UNITS):
             _one_unit(column, cells, notes)

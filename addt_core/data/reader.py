@@ -1,8 +1,8 @@
 """From a file to a Study.
 
 The steps are: bytes to grids (`formats`), grids to cells with meanings (`cells`), cells to blocks
-(`blocks`), blocks to one table (`layout`, `table`), columns to roles (`roles`, `identity`), cells
-to numbers in one unit (`extraction`, `measures`), and readings to a Study (`screening`).
+(`blocks`), blocks to one table (`layout`, `table`), columns to roles (`detection`, `identity`),
+cells to numbers in one unit (`extraction`, `measures`), and readings to a Study (`screening`).
 """
 
 import os
@@ -15,6 +15,7 @@ import numpy as np
 
 from addt_core.data import extraction, limits, screening
 from addt_core.data.cells import address_of
+from addt_core.data.detection import assign_roles
 from addt_core.data.edits import Cell, Edits
 from addt_core.data.formats import grids_of
 from addt_core.data.frames import frame_grid
@@ -22,7 +23,7 @@ from addt_core.data.grid import Grid, Source
 from addt_core.data.layout import piece_of
 from addt_core.data.notes import Notebook, listed
 from addt_core.data.options import REPLICATES, TIDY, ReadOptions
-from addt_core.data.roles import Roles, assign_roles
+from addt_core.data.roles import Roles
 from addt_core.data.sheets import sheets_of
 from addt_core.data.study import Note, Study
 from addt_core.data.table import Table, table_of

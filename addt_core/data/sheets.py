@@ -33,8 +33,8 @@ def sheets_of(
     sheets = [sheet for sheet in found if sheet.blocks]
     if not sheets:
         raise DataError(
-            f"{name} has no table of readings{' on that sheet' if wanted else ''}. The least that "
-            "is needed is a column of times and a column of measured numbers."
+            f"{name} has no table of readings{' on that sheet' if wanted else ''}. Under its "
+            "headings it needs at least a column of times and a column of measured numbers."
         )
     if not wanted:
         sheets = [sheet for sheet in sheets if not sheet.hidden] or sheets

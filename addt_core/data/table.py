@@ -10,6 +10,7 @@ import numpy as np
 from addt_core.data import limits
 from addt_core.data.cells import Cells, joined, made_cells, place_of
 from addt_core.data.columns import Column
+from addt_core.data.derived import with_derived
 from addt_core.data.headings import PLAINLY, heading_of
 from addt_core.data.labels import HUMIDITY, TEMPERATURE, TIME, UNAGED, label_of
 from addt_core.data.layout import Piece
@@ -44,6 +45,12 @@ def table_of(pieces: Sequence[Piece], sheets: Sequence[str], notes: Notebook) ->
     if len(pieces) > 1:
         _add_labels(keyed, pieces, sheets, notes)
         keyed = _matching(keyed, notes)
+    elif TEMPERATURE not in keyed[0]:
+        labels = map(label_of, (*pieces[0].titles[:1], sheets[0]))
+        plain = [label.settings for label in labels if len(label.rest.split()) <= 1]
+        text = next((each[TEMPERATURE] for each in plain if TEMPERATURE in each), UNAGED)
+        if text != UNAGED:
+            _add_setting(keyed[0], TEMPERATURE, text, notes)
     columns, seen = [], Counter[str]()
     for key in dict.fromkeys(key for own in keyed for key in own):
         first = next(own[key] for own in keyed if key in own)
@@ -53,7 +60,7 @@ def table_of(pieces: Sequence[Piece], sheets: Sequence[str], notes: Notebook) ->
         name = first.name if seen[first.name] == 1 else f"{first.name} ({seen[first.name]})"
         columns.append(replace(first, name=name, cells=cells))
     wide = next((piece for piece in pieces if piece.layout != TIDY), pieces[0])
-    return Table(columns, wide.layout, pieces[0].titles, wide.names)
+    return Table(with_derived(columns, notes), wide.layout, pieces[0].titles, wide.names)
 
 
 def role_of(column: Column) -> str | None:
@@ -90,6 +97,12 @@ def _cells_under(own: dict[object, Column], key: object, mixed_units: bool) -> C
     if mixed_units and unit:
         return replace(cells, unit=np.where(cells.unit == "", unit, cells.unit))
     return cells
+
+
+def _add_setting(own: dict[object, Column], role: str, text: str, notes: Notebook) -> None:
+    own[role] = Column(role, _constant(text, own), role=role)
+    message = f"the {role} is {text}, from the label or the name of the sheet."
+    notes.about("label", _address(own), message)
 
 
 def settings_of(piece: Piece, sheet: str) -> dict[str, str]:
@@ -129,9 +142,7 @@ def _add_labels(
             if not texts[index] and index and grids[index] == grids[index - 1]:
                 texts[index] = texts[index - 1] if keyed[index].keys() <= keyed[0].keys() else None
             if text := texts[index]:
-                keyed[index][role] = Column(role, _constant(text, keyed[index]), role=role)
-                message = f"the {role} is {text}, from the label or the name of the sheet."
-                notes.about("label", _address(keyed[index]), message)
+                _add_setting(keyed[index], role, text, notes)
         told_apart = True
     for index, own in enumerate(keyed):
         if TIME not in own and settings[index].get(TEMPERATURE) == UNAGED:

@@ -11,6 +11,8 @@ from addt_core.data.study import Kind, Note, Readings, Study
 from addt_core.data.units import to_kelvin
 from addt_core.errors import DataError
 
+LARGEST = 1e100  # sums of squares of such numbers are still finite
+
 
 def build_study(
     readings: Readings,
@@ -103,6 +105,9 @@ def _check_times(readings: Readings, time: Quantity, response: Quantity) -> None
     _refuse(readings, ~np.isfinite(readings.time), time.column, f"the time is missing. {fix}")
     _refuse(readings, readings.time < 0, time.column, f"the time is negative. {fix}")
     _refuse(readings, ~np.isfinite(readings.response), response.column, f"no number. {fix}")
+    for values, quantity in ((readings.time, time), (readings.response, response)):
+        huge = np.abs(values) > LARGEST
+        _refuse(readings, huge, quantity.column, f"the number is too large to be real. {fix}")
     if np.ptp(readings.time) == 0:
         raise DataError(
             f"Every reading has the same {time.column}, so there is no ageing to follow. Add the "

@@ -33,7 +33,7 @@ class Parsed(NamedTuple):
     unit: str = ""
 
 
-_PLAIN = re.compile(r"-?[0-9]{1,15}(\.[0-9]+)?")
+_PLAIN = re.compile(r"-?[0-9]{1,15}(?:([.,])([0-9]+))?")
 _NUMBER = re.compile(
     r"(?P<bound>[<>≤≥]=?)? ?(?P<sign>[-+]?) ?(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?\.?)"
     r"(?:(?:[eE]|D(?=[-+])| ?[x×*] ?10\^)(?P<power>[-+]?\d{1,3}))? ?(?P<unit>[^\d.,].*)?"
@@ -49,9 +49,9 @@ _LOOKS_LIKE_DIGITS = re.compile(r"[\d.,lIOoS+\-'/ ]+")
 
 def tidied(text: str) -> str:
     """Text without invisible signs, stray spaces, or the wrapping that keeps a number as text."""
-    if not text.isascii():
-        text = "".join(sign for sign in text if unicodedata.category(sign) != "Cf")
-        text = unicodedata.normalize("NFC", text)
+    if not (text.isascii() and text.isprintable()):
+        shown = (s for s in text if s.isspace() or unicodedata.category(s) not in ("Cc", "Cf"))
+        text = unicodedata.normalize("NFC", "".join(shown))
     text = " ".join(text.split())
     if text.startswith('="') and text.endswith('"'):
         return text[2:-1]
@@ -64,10 +64,12 @@ def parse(value: Value) -> Parsed:
     if not isinstance(value, str):
         return Parsed(Sort.NUMBER, value, value) if math.isfinite(value) else Parsed(Sort.MISTYPED)
     if plain := _PLAIN.fullmatch(value):
+        number = float(value.replace(",", "."))
         if not plain[1]:
-            return Parsed(Sort.NUMBER, float(value), float(value))
-        if len(plain[1]) != 4:
-            return Parsed(Sort.NUMBER, float(value))
+            return Parsed(Sort.NUMBER, number, number)
+        if len(plain[2]) != 3:
+            by_point, by_comma = (number, math.nan) if plain[1] == "." else (math.nan, number)
+            return Parsed(Sort.NUMBER, by_point, by_comma)
     text = tidied(value)
     if not text:
         return Parsed(Sort.EMPTY)
@@ -75,11 +77,11 @@ def parse(value: Value) -> Parsed:
         return Parsed(Sort.TEXT)
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text.translate(_SIGNS).replace("¹", "*"))
-    if number := _number(text):
-        return number
+    if spelt := _number(text):
+        return spelt
     if dates.is_date(text):
         return Parsed(Sort.DATE)
-    if fold(text) in vocabulary.MISSING and not re.match(r"#\s*\d", text):
+    if fold(text) in vocabulary.MISSING:
         return Parsed(Sort.MISSING)
     return Parsed(Sort.MISTYPED if _mistyped(text) else Sort.TEXT)
 
@@ -125,5 +127,5 @@ def _mistyped(text: str) -> bool:
     if not digits:
         return fold(text).lstrip("+-") in ("inf", "infinity", "∞")
     letters = sum(sign.isalpha() for sign in text)
-    starts = re.match(r"[-+<>~≈(=$€£ ]*[.,]?\d", text)
+    starts = re.match(r"(?i)(about|approx|ca|circa|est)?[-+<>~≈(=$€£. ]*,?\d", text)
     return bool(starts or digits >= letters or _LOOKS_LIKE_DIGITS.fullmatch(text))

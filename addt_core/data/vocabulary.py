@@ -61,8 +61,8 @@ TEMPERATURE_SPELLINGS = _spellings({
 
 OTHER_SPELLINGS = _spellings({
     "%": "pct pc perc percent percentage prozent pourcent porcentaje %rh rh% rh %rf %hr",
-    "N": "newton newtons", "kN": "", "lb": "lbs pound pounds", "lbf": "", "kgf": "",
-    "Pa": "pascal pascals", "kPa": "", "MPa": "megapascals", "GPa": "", "hPa": "", "psi": "",
+    "N": "newton newtons н", "kN": "", "lb": "lbs pound pounds", "lbf": "", "kgf": "",
+    "Pa": "pascal pascals", "kPa": "", "MPa": "megapascals мпа", "GPa": "", "hPa": "", "psi": "",
     "ksi": "", "bar": "", "atm": "", "N/mm": "", "N/mm²": "", "kJ/m²": "", "J": "joules", "Nm": "",
     "µm": "um micron microns micrometres micrometers", "mm": "millimetres millimeters", "cm": "",
     "nm": "", "in": "inch inches", "mil": "mils", "km": "", "m": "metres meters",
@@ -132,6 +132,7 @@ REPLICATE = Words(
     "rep reps repl replicate replicates replica replication repeat repetition repeticion trial "
     "run wiederholung wdh messung obs observation index row rank order"
 )
+NAMING = (UNIT, SPECIMEN, REPLICATE)
 GROUP = Words(
     "material materials lot lots batch group formulation formula compound grade product supplier "
     "vendor manufacturer type variant recipe resin treatment werkstoff charge los gruppe typ "
@@ -156,7 +157,7 @@ BASELINE = Words(
 )
 MISSING = Words(
     "- -- --- – — − . .. ... ? ?? x / na n/a n.a. n.a nan nd n.d. n/d nt n/t nm null none nil "
-    "missing <na> #* k.a. fehlt"
+    "missing <na> #*! #*? #n/a #nv #n/d ##* k.a. fehlt"
 )
 
 EXACT_WORDS = Words(

@@ -1,0 +1,166 @@
+"""Every arrangement of one test gives the same Study, or a question."""
+
+import pytest
+
+from addt_core.errors import DataError, OptionError, QuestionError
+from tests.data.forms import (
+    ACROSS,
+    DESTRUCTIVE,
+    HEAD,
+    PATHS,
+    REPEATED,
+    SPECIMENS,
+    stacked,
+    tidy_oven,
+    unit_columns,
+    unit_rows,
+)
+from tests.data.writing import (
+    OVENS,
+    assert_holds,
+    attempt,
+    noted,
+    specimens,
+    study,
+    text,
+    xlsx,
+)
+
+
+@pytest.mark.parametrize("write", [text, xlsx])
+@pytest.mark.parametrize("form", DESTRUCTIVE)
+def test_a_destructive_test_in_any_layout(form, write):
+    assert_holds(study(write(DESTRUCTIVE[form])), SPECIMENS)
+
+
+@pytest.mark.parametrize("write", [text, xlsx])
+@pytest.mark.parametrize("form", REPEATED)
+def test_a_repeated_test_in_any_layout(form, write):
+    assert_holds(study(write(REPEATED[form])), PATHS)
+
+
+def test_what_is_left_out_is_listed_by_the_files_rows():
+    rows = [["Glue"], [], HEAD, *SPECIMENS, [], ["Average", 1, 2], ["* a footnote"]]
+    read = study(rows)
+    assert noted(read, "title") == [1]
+    assert noted(read, "summary") == [57]
+    assert noted(read, "footnote") == [58]
+    assert sorted(read.source_row) == list(range(4, 56))
+
+
+def test_the_layout_is_reported():
+    layouts = {"a column a unit": "column-per-unit", "a row a unit": "row-per-unit"}
+    for form, layout in layouts.items():
+        assert study(REPEATED[form]).roles["layout"] == layout
+    assert study(DESTRUCTIVE["replicates across"]).roles["layout"] == "replicates"
+    assert study(DESTRUCTIVE["tidy"]).roles["layout"] == "tidy"
+
+
+def test_a_shared_heading_names_the_response():
+    for form in ("replicates under one heading", "replicates under a caption"):
+        assert study(DESTRUCTIVE[form]).response_quantity.title == "Strength (N)"
+
+
+def test_too_few_columns_to_tell_units_from_replicates():
+    rows = [["Hours", "A", "B"], [0, 100, 101], [10, 95.5, 94], [20, 90, 91]]
+    error = attempt(rows).error
+    assert (error.keyword, error.choices) == ("layout", ("column-per-unit", "replicates"))
+    assert study(rows, layout="column-per-unit").unit_names == ("A", "B")
+    assert study(rows, layout="replicates").units == 6
+
+
+def test_a_named_layout_takes_columns_with_any_names():
+    rows = [["Hours", "Ash", "Birch"], [0, 100, 101], [10, 95.5, 94], [20, 90, 91]]
+    assert attempt(rows).error.keyword == "response"
+    assert study(rows, layout="column-per-unit").unit_names == ("Ash", "Birch")
+    assert study(rows, response="Birch").response.tolist() == [101, 94, 91]
+
+
+def test_bare_numbers_over_the_columns_may_be_temperatures():
+    rows = [["Hours", *OVENS], *DESTRUCTIVE["a column an oven"][1:]]
+    assert attempt(rows).error.keyword == "temperature_unit"
+    assert_holds(study(rows, temperature_unit="C"), SPECIMENS)
+    assert_holds(study([["", "Temperature (°C)"], *rows]), SPECIMENS)
+
+
+def test_two_properties_across_the_columns_are_not_mixed():
+    head = [*HEAD[:2], "Strength 1", "Strength 2", "Strength 3", "Strength 4"]
+    rows = [[*head, "Stretch 1", "Stretch 2"], *([*row, 3.5, 4.5] for row in ACROSS)]
+    assert attempt(rows).error.choices == ("strength", "stretch")
+    assert_holds(study(rows, response="strength"), SPECIMENS)
+
+
+def test_a_layout_that_the_table_does_not_have_is_refused():
+    with pytest.raises(OptionError, match="does not have the layout"):
+        study(DESTRUCTIVE["tidy"], layout="row-per-unit")
+
+
+def test_no_header_row():
+    rows = [[o or 23, h, v] for o, h, v in SPECIMENS]
+    result = attempt(rows)
+    assert (result.error.keyword, result.error.choices[0]) == ("stress", "column 1:arrhenius")
+    assert_holds(study(rows, stress="1:arrhenius", time_unit="hours"), SPECIMENS)
+    assert_holds(study(PATHS, stress="column 2:arrhenius"), PATHS, time_unit=None)
+    assert_holds(study([[f"{o} C", f"{h} h", v] for o, h, v in rows]), SPECIMENS)
+
+
+def test_the_header_row_can_be_named():
+    rows = [["a", "b", "c"], [1, 2, 3], [4, 5, 6], HEAD, *SPECIMENS]
+    assert_holds(study(rows, header_row=4), SPECIMENS)
+    with pytest.raises(OptionError, match="no readings under row 99"):
+        study(rows, header_row=99)
+
+
+@pytest.mark.parametrize("name", ["{}C", "{} °C", "Oven {}degC"])
+@pytest.mark.parametrize("block", [unit_columns, unit_rows, tidy_oven])
+def test_one_sheet_an_oven(name, block):
+    sheets = {"Read me": [["Made by", "Ann"]], **{name.format(o): block(o) for o in OVENS}}
+    assert_holds(study(xlsx(sheets)), PATHS)
+
+
+def test_sheets_named_by_bare_temperatures_are_asked_about():
+    book = xlsx({str(oven): tidy_oven(oven) for oven in OVENS})
+    assert attempt(book).error.choices == ("60", "85", "105", "all")
+    assert_holds(study(book, sheet="all"), PATHS)
+
+
+def test_one_of_several_sheets_is_chosen():
+    other = specimens(seed=3)
+    book = xlsx({"Epoxy": [HEAD, *SPECIMENS], "Acrylic": [HEAD, *other]})
+    result = attempt(book)
+    assert isinstance(result.error, QuestionError)
+    assert (result.error.keyword, result.sheets) == ("sheet", ("Epoxy", "Acrylic"))
+    assert_holds(study(book, sheet="acrylic"), other)
+    assert_holds(study(book, sheet=1), SPECIMENS)
+    assert attempt(book, sheet="all").error.choices == ("Epoxy", "Acrylic", "all")
+    with pytest.raises(OptionError, match="'Epoxy', 'Acrylic'"):
+        study(book, sheet="Steel")
+
+
+def test_one_oven_of_a_workbook_keeps_its_temperature():
+    book = xlsx({f"{oven}C": tidy_oven(oven) for oven in OVENS})
+    assert_holds(study(book, sheet="85C"), [row for row in PATHS if row[1] == 85])
+
+
+def test_blocks_of_different_materials_are_groups():
+    other = specimens(seed=3)
+    rows = [["Material A"], HEAD, *SPECIMENS, [], ["Material B"], HEAD, *other]
+    assert attempt(rows).groups == ("Material A", "Material B")
+    assert_holds(study(rows, group="Material B"), other)
+
+
+def test_blocks_with_labels_that_are_not_understood_are_not_pooled():
+    assert attempt(stacked(tidy_oven, "Kiln {}")).error.keyword == "group"
+
+
+def test_a_block_without_a_label_is_not_given_a_temperature():
+    with pytest.raises(DataError, match="temperature: the empty cell"):
+        study(stacked(tidy_oven)[1:])
+
+
+def test_merged_cells():
+    def merge(_, sheet):
+        for index, oven in enumerate(OVENS):
+            sheet.merge_range(2 + 4 * index, 0, 5 + 4 * index, 0, oven)
+
+    assert_holds(study(xlsx(DESTRUCTIVE["replicates across"], merge)), SPECIMENS)
