@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from addt_core.data import extraction, limits, screening
+from addt_core.data import extraction, limits, screening, study_file
 from addt_core.data.cells import address_of
 from addt_core.data.detection import assign_roles
 from addt_core.data.edits import Cell, Edits
@@ -93,7 +93,7 @@ def read(
     relative_to: str | float | None = None,
     **unknown: object,
 ) -> Study:
-    """Read a degradation test from a file or a pandas DataFrame.
+    """Read a degradation test from a file, a saved study (.addt) or a pandas DataFrame.
 
     Whatever is left as None is detected, and each guess is listed in the Study's `notes`. A column
     is given by its heading or its number; "none" says that the file has no such column. `stress`
@@ -105,7 +105,10 @@ def read(
     given = {name: value for name, value in locals().items() if name not in ("source", "unknown")}
     options = ReadOptions.from_dict(given | unknown)
     if isinstance(source, str | os.PathLike):
-        return read_sources([source_at(source)], options).unwrap()
+        file = source_at(source)
+        if study_file.is_study_file(file):
+            return _read_study_file(file, options)
+        return read_sources([file], options).unwrap()
     import pandas as pd
 
     if not isinstance(source, pd.DataFrame):
@@ -114,6 +117,14 @@ def read(
         )
     name = "The data frame"
     return read_grids([frame_grid(source, name)], [name], options, name="study").unwrap()
+
+
+def _read_study_file(file: Source, given: ReadOptions) -> Study:
+    """The options that are given override the stored ones."""
+    manifest, sources = study_file.unpack(file)
+    options = ReadOptions.from_dict(manifest.options.to_dict() | given.to_dict())
+    study = read_sources(sources, options, manifest.edits, name=manifest.name).unwrap()
+    return manifest.checked(study) if options == manifest.options else study
 
 
 def source_at(path: "str | os.PathLike[str]") -> Source:
