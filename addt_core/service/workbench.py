@@ -1,20 +1,168 @@
-"""Everything that one server holds."""
+"""Everything that one server holds. A study id names an example or a saved study alike."""
 
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
+from functools import partial
+
+from addt_core.data import limits, study_file
+from addt_core.data.formats import grids_of
+from addt_core.data.grid import Grid, Source
+from addt_core.data.manifest import Analysis, Manifest, fingerprint_of, one_line
+from addt_core.data.reader import ReadResult, read_grids, source_at
 from addt_core.data.study import Study
+from addt_core.errors import AddtError, DataError, QuestionError
+from addt_core.present.sentences import study_sentence
 from addt_core.service.engine import Engine
-from addt_core.service.gallery import Gallery
+from addt_core.service.gallery import PREFIX, Gallery
+from addt_core.service.memo import Memo, Value
 from addt_core.service.settings import Settings
+from addt_core.service.store import Saved, Store, with_analysis
+
+NEEDS_ATTENTION = "Not read yet: see the Data page."
 
 
 class Workbench:
+    """Every method raises AddtError when it cannot do as asked, and then changes nothing."""
+
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.engine = Engine(settings)
         self.gallery = Gallery(settings.examples_folder)
+        self._store = Store(settings.data_folder / "studies")
+        # Keyed by content, and consulted only after the store has given the study's manifest.
+        self._grids: Memo[tuple[Grid, ...]] = Memo(4)
+        self._readings: Memo[ReadResult] = Memo(4)
+        self._studies: Memo[Study] = Memo(32)
+        self._examples: Memo[tuple[Manifest, list[Source]]] = Memo(8)
+
+    @property
+    def store(self) -> Store:
+        """The one way to the saved studies, for the pages and for the methods below."""
+        return self._store
 
     def study(self, study_id: str) -> Study:
-        """The same object each time, until the study changes. Raises AddtError."""
-        return self.gallery.study(study_id)
+        """The same object each time, until the study changes."""
+        if is_example(study_id):
+            return self.gallery.study(study_id)
+        saved = self.store.load(study_id)
+        key = (_key(saved.manifest), saved.manifest.fingerprint)
+        return _unless_refused(self._studies, key, lambda: self.reading(saved).unwrap())
+
+    def saved(self, study_id: str) -> Saved:
+        """An example is at revision 0. Its `manifest` has the original files' names and checksums,
+        and the reading options."""
+        if is_example(study_id):
+            return Saved(study_id, self._example(study_id)[0])
+        return self.store.load(study_id)
+
+    def sources(self, saved: Saved) -> list[Source]:
+        return self._example(saved.id)[1] if is_example(saved.id) else self.store.sources(saved)
+
+    def reading(self, saved: Saved) -> ReadResult:
+        """How the study's files are read, as far as they can be."""
+        result = self._read(saved.manifest, partial(self.sources, saved))
+        if result.study is None or (study := saved.manifest.checked(result.study)) is result.study:
+            return result
+        return replace(result, study=study, notes=study.notes)
+
+    def study_file(self, study_id: str) -> bytes:
+        """The study as an .addt file."""
+        saved = self.saved(study_id)
+        manifest = self._stamped(saved)[0] if is_example(study_id) else saved.manifest
+        return study_file.pack(manifest, self.sources(saved))
+
+    def add(self, source: Source) -> Saved:
+        """Save an upload, even one with a question or a fault, unless it has no table at all."""
+        manifest, sources = study_file.contents_of(source)
+        result = self._read(manifest, lambda: sources)
+        if not study_file.is_study_file(source) and _is_hopeless(result):
+            result.unwrap()
+        stamped, summary = _stamp(manifest, result)
+        return self.store.create(manifest if manifest.fingerprint else stamped, sources, summary)
+
+    def duplicate(self, study_id: str) -> Saved:
+        saved = self.saved(study_id)
+        manifest, summary = saved.manifest, saved.summary
+        if is_example(study_id):
+            manifest, summary = self._stamped(saved)
+        name = one_line(manifest.name, 190) + " (copy)"
+        return self.store.create(replace(manifest, name=name), self.sources(saved), summary)
+
+    def revise(self, base: Saved, new: Manifest, what: str, added: Sequence[Source] = ()) -> Saved:
+        """Change a study's files, options or edits. An example becomes the user's copy first."""
+
+        def sources() -> list[Source]:
+            known = zip(base.manifest.originals, self.sources(base), strict=True)
+            return [source for original, source in known if original in new.originals] + [*added]
+
+        new, summary = _stamp(new, self._read(new, sources))
+        own = self.duplicate(base.id) if is_example(base.id) else base
+        return self.store.revise(own, new, summary, what, added)
+
+    def trial(self, base: Saved, new: Manifest, added: Sequence[Source]) -> ReadResult:
+        """How the study would be read with more files. Nothing is saved."""
+        return self._read(new, lambda: [*self.sources(base), *added])
+
+    def save_analysis(self, study_id: str, analysis: Analysis) -> Saved:
+        if is_example(study_id):
+            with_analysis(self.saved(study_id).manifest, analysis)  # refuse before copying
+            study_id = self.duplicate(study_id).id
+        return self.store.add_analysis(study_id, analysis)
 
     def close(self) -> None:
         self.engine.close()
+
+    def _stamped(self, saved: Saved) -> tuple[Manifest, str]:
+        return _stamp(saved.manifest, self.reading(saved))
+
+    def _example(self, study_id: str) -> tuple[Manifest, list[Source]]:
+        if (example := self.gallery.examples().get(study_id)) is None:
+            raise DataError("There is no such example here. Choose one on the Studies page.")
+        manifest, sources = self._examples.get(
+            (study_id, example.path.stat().st_mtime_ns),
+            lambda: study_file.contents_of(source_at(example.path)),
+        )
+        return replace(manifest, name=one_line(example.title)), sources
+
+    def _read(self, manifest: Manifest, sources: Callable[[], Sequence[Source]]) -> ReadResult:
+        def unpacked() -> tuple[Grid, ...]:
+            return tuple(g for index, each in enumerate(sources()) for g in grids_of(each, index))
+
+        def read() -> ReadResult:
+            grids = _unless_refused(self._grids, manifest.originals, unpacked)
+            names = [original.name for original in manifest.originals]
+            return read_grids(grids, names, manifest.options, manifest.edits, name=manifest.name)
+
+        return _unless_refused(self._readings, _key(manifest), read)
+
+
+def is_example(study_id: str) -> bool:
+    return study_id.startswith(PREFIX)
+
+
+def _key(manifest: Manifest) -> tuple[object, ...]:
+    return manifest.name, manifest.originals, manifest.options, manifest.edits
+
+
+def _unless_refused(memo: Memo[Value], key: Hashable, compute: Callable[[], Value]) -> Value:
+    """A refusal is not remembered, since a damaged file may be put right from a backup."""
+    try:
+        return memo.get(key, compute)
+    except AddtError:
+        memo.forget(key)
+        raise
+
+
+def _stamp(manifest: Manifest, result: ReadResult) -> tuple[Manifest, str]:
+    """The manifest with the fingerprint of its readings, and their summary."""
+    if result.study is None:
+        return replace(manifest, fingerprint=""), NEEDS_ATTENTION
+    return replace(manifest, fingerprint=fingerprint_of(result.study)), study_sentence(result.study)
+
+
+def _is_hopeless(result: ReadResult) -> bool:
+    """Whether no answer or correction on the Data page could make a study of it."""
+    if result.study is not None or isinstance(result.error, QuestionError):
+        return False
+    tabular = any(min(grid.shape) >= 2 for grid in result.grids)
+    return not (tabular and result.columns) or limits.READINGS.setting in str(result.error)

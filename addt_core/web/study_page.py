@@ -2,14 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 
-from dash import html
+from dash import dcc, html
 from dash.development.base_component import Component
 
 from addt_core.errors import AddtError
 from addt_core.present.sentences import study_sentence
 from addt_core.web import live
 from addt_core.web.context import workbench
-from addt_core.web.url_state import clean_query, one
+from addt_core.web.save_analysis import save_analysis
+from addt_core.web.url_state import Query, clean_query, link_to, one
 from addt_core.web.widgets import empty_state
 
 
@@ -26,8 +27,9 @@ def study_page(
     try:
         study = workbench().study(one(query, "study"))
     except AddtError as error:
-        return empty_state("This study cannot be opened", str(error))
-    heading = html.Div([html.H1(study.name), html.P(study_sentence(study), className="caption")])
+        return unopened(query, error)
+    about = html.P(study_sentence(study), className="caption")
+    heading = html.Div([html.H1(study.name), about, save_analysis(page)])
     return html.Div(
         [
             html.Div([heading, *groups], className="sidebar"),
@@ -36,6 +38,16 @@ def study_page(
         ],
         className="workspace",
     )
+
+
+def unopened(query: Query, error: AddtError) -> Component:
+    """Why there is no study, with the way to its Data page when that can put it right."""
+    try:
+        workbench().reading(workbench().saved(one(query, "study")))
+    except AddtError:
+        return empty_state("This study cannot be opened", str(error))
+    onward = dcc.Link("Go to its Data page", link_to("/data", query), className="button")
+    return empty_state("This study needs your attention", str(error), onward)
 
 
 def control_group(element: str, title: str, *more: str, folded: bool = False) -> Component:

@@ -4,6 +4,7 @@ import json
 from collections.abc import Mapping
 from typing import Any, Literal
 
+import dash_mantine_components as dmc
 from dash import dcc, html
 from dash.development.base_component import Component
 
@@ -81,3 +82,14 @@ def table(content: Table) -> html.Div:
         rest = f"and {more:,} more rows, which the command's JSON holds"
         rows.append(html.Tr(html.Td(rest, colSpan=len(content.columns))))
     return html.Div(html.Table([head, html.Tbody(rows)]), className="table", tabIndex=0)
+
+
+def text_box(element: str | dict[str, Any], label: str, **properties: Any) -> Component:
+    """A one-line box whose label shows as its placeholder."""
+    named = attributes(aria_label=label)
+    return dmc.TextInput(id=element, placeholder=label, size="xs", **named, **properties)
+
+
+def action_button(label: Any, action: Mapping[str, object], kind: str, **more: Any) -> html.Button:
+    """A button that hands `action` to its page's script."""
+    return html.Button(label, className=kind, **attributes(data_action=json.dumps(action)), **more)

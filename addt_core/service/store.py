@@ -1,0 +1,290 @@
+"""Saved studies in one folder. Nothing here is ever evicted.
+
+ID/study.json          the manifest and its revision, replaced in one step
+ID/originals/SHA256    the uploaded files, written before anything names them
+ID/history/N.json      study.json as it was at revision N, for undo
+deleted/ID             a deleted study, until it is restored or erased
+"""
+
+import os
+import re
+import secrets
+import shutil
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from pathlib import Path
+
+from addt_core.data.grid import Source
+from addt_core.data.manifest import Analysis, Manifest, damaged, one_line, original_of, verified
+from addt_core.data.study_file import ORIGINALS, json_bytes, json_value
+from addt_core.errors import AddtError, DataError, OptionError
+from addt_core.service import durable
+
+DAYS_KEPT_DELETED, UNDO_DEPTH, MOST_ANALYSES = 30, 100, 100
+
+_ID = re.compile("[0-9a-f]{16}")
+_RECORD, _HISTORY, _DELETED = "study.json", "history", "deleted"
+_SUBJECT = "This saved study"
+
+
+class ConflictError(AddtError):
+    """A change to a study that somebody changed in the meantime."""
+
+
+class StorageError(AddtError):
+    """A data folder that is full, read-only or gone."""
+
+
+@dataclass(frozen=True)
+class Saved:
+    """`revision` counts changes to the readings: files, options and edits.
+
+    `summary` describes the readings for a list. `last_change` says what undo would take back, to
+    the revision `previous`; that is 0 when there is nothing to undo.
+    """
+
+    id: str
+    manifest: Manifest
+    summary: str = ""
+    revision: int = 0
+    previous: int = 0
+    last_change: str = ""
+    modified: float = 0.0
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    id: str
+    reason: str
+
+
+class Store:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._lock = threading.RLock()  # for readers too: Windows cannot replace an open file
+
+    def studies(self, deleted: bool = False) -> list[Saved | Unreadable]:
+        """The latest first. One that cannot be read is listed with the reason."""
+        folder = self.folder / _DELETED if deleted else self.folder
+        found: list[Saved | Unreadable] = []
+        with _storage("The saved studies cannot be listed"):
+            paths = sorted(folder.iterdir()) if folder.is_dir() else []
+        for path in paths:
+            if _ID.fullmatch(path.name):
+                try:
+                    found.append(self._record(path / _RECORD, path.name))
+                except AddtError as error:
+                    found.append(Unreadable(path.name, str(error)))
+        return sorted(found, key=lambda each: -each.modified if isinstance(each, Saved) else 0)
+
+    def load(self, study_id: str) -> Saved:
+        return self._record(self._place(study_id) / _RECORD, study_id)
+
+    def sources(self, saved: Saved) -> list[Source]:
+        folder, sources = self._place(saved.id) / ORIGINALS, []
+        for original in saved.manifest.originals:
+            data = _bytes(folder / original.sha256, f"its copy of {original.name}")
+            sources.append(verified(original, data, _SUBJECT))
+        return sources
+
+    def create(self, manifest: Manifest, sources: Sequence[Source], summary: str) -> Saved:
+        saved = Saved(secrets.token_hex(8), manifest, summary, 1, modified=time.time())
+        with self._writing():
+            self._sweep()
+            draft = durable.unfinished_in(self.folder)
+            try:
+                draft.mkdir()
+                _write_sources(draft, sources)
+                durable.write(draft / _RECORD, _record_bytes(saved))
+                durable.move(draft, self.folder / saved.id)
+            finally:
+                shutil.rmtree(draft, ignore_errors=True)
+        return saved
+
+    def revise(
+        self, base: Saved, new: Manifest, summary: str, what: str, added: Sequence[Source] = ()
+    ) -> Saved:
+        """Give the study the readings of `new`, unless they have changed since `base`."""
+        with self._writing():
+            now, folder = self.at_revision(base.id, base.revision), self._place(base.id)
+            _write_sources(folder, added)
+            durable.write(folder / _HISTORY / f"{now.revision}.json", _record_bytes(now))
+            saved = self._advance(now, Saved(now.id, new, summary, 0, now.revision, what))
+            with suppress(OSError, ValueError):
+                past = sorted((folder / _HISTORY).glob("*.json"), key=lambda path: int(path.stem))
+                for path in past[:-UNDO_DEPTH]:
+                    path.unlink()
+            return saved
+
+    def undo(self, study_id: str, revision: int) -> Saved:
+        with self._writing():
+            now = self.at_revision(study_id, revision)
+            path = self._place(study_id) / _HISTORY / f"{now.previous}.json"
+            if not path.is_file():
+                raise OptionError("There is no earlier change to undo.")
+            return self._advance(now, self._record(path, study_id))
+
+    def at_revision(self, study_id: str, revision: int) -> Saved:
+        saved = self.load(study_id)
+        if saved.revision != revision:
+            raise ConflictError(
+                "This study was changed in another tab or window, so your change was not made. "
+                "The page now shows the latest version: make the change again if it still applies."
+            )
+        return saved
+
+    def rename(self, study_id: str, was: str, name: str) -> Saved:
+        def renamed(manifest: Manifest) -> Manifest:
+            if manifest.name != was:
+                raise ConflictError(
+                    f"This study was renamed to “{manifest.name}” in another tab or window. "
+                    "Rename it again if you still want to."
+                )
+            return replace(manifest, name=_name(name, "study"))
+
+        return self._amend(study_id, renamed)
+
+    def add_analysis(self, study_id: str, analysis: Analysis) -> Saved:
+        return self._amend(study_id, lambda manifest: with_analysis(manifest, analysis))
+
+    def remove_analysis(self, study_id: str, name: str) -> Saved:
+        def without(manifest: Manifest) -> Manifest:
+            return replace(manifest, analyses=tuple(a for a in manifest.analyses if a.name != name))
+
+        return self._amend(study_id, without)
+
+    def delete(self, study_id: str) -> None:
+        with self._writing():
+            self._sweep()
+            place = self._place(study_id)
+            (self.folder / _DELETED).mkdir(exist_ok=True)
+            os.utime(place)  # the days until it is erased count from now
+            durable.move(place, self.folder / _DELETED / study_id)
+
+    def restore(self, study_id: str) -> None:
+        with self._writing():
+            durable.move(self._place(study_id, deleted=True), self.folder / study_id)
+
+    def erase(self, study_id: str) -> None:
+        """Remove a deleted study for good."""
+        with self._writing():
+            self._erase(self._place(study_id, deleted=True))
+
+    def _place(self, study_id: str, deleted: bool = False) -> Path:
+        if _ID.fullmatch(study_id):
+            here, gone = self.folder / study_id, self.folder / _DELETED / study_id
+            with _storage("The study cannot be opened"):
+                if (gone if deleted else here).exists():
+                    return gone if deleted else here
+                if gone.exists():
+                    raise DataError("This study was deleted. Restore it on the Studies page.")
+        raise DataError("There is no such study here. Choose one on the Studies page.")
+
+    def _record(self, path: Path, study_id: str) -> Saved:
+        with self._lock:
+            text = _bytes(path, "its description")
+        return _parsed(text, study_id)
+
+    def _advance(self, now: Saved, to: Saved) -> Saved:
+        """The name and the analyses are not part of a revision, so the latest are kept."""
+        manifest = replace(to.manifest, name=now.manifest.name, analyses=now.manifest.analyses)
+        return self._write(replace(to, manifest=manifest, revision=now.revision + 1))
+
+    def _amend(self, study_id: str, change: Callable[[Manifest], Manifest]) -> Saved:
+        with self._writing():
+            now = self.load(study_id)
+            return self._write(replace(now, manifest=change(now.manifest)))
+
+    def _write(self, saved: Saved) -> Saved:
+        saved = replace(saved, modified=time.time())
+        durable.write(self._place(saved.id) / _RECORD, _record_bytes(saved))
+        return saved
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        with self._lock, _storage("The change was not saved"):
+            self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            with durable.locked(self.folder / ".lock"):
+                yield
+
+    def _erase(self, place: Path) -> None:
+        doomed = durable.unfinished_in(self.folder)
+        durable.move(place, doomed)
+        shutil.rmtree(doomed, ignore_errors=True)
+
+    def _sweep(self) -> None:
+        """Under the lock, whatever is unfinished was left by a process that died."""
+        with suppress(OSError):
+            for path in self.folder.glob(f"{durable.UNFINISHED}*"):
+                shutil.rmtree(path, ignore_errors=True)
+            for path in self.folder.glob(f"{_DELETED}/*"):
+                if time.time() - path.stat().st_mtime > DAYS_KEPT_DELETED * 86_400:
+                    self._erase(path)
+
+
+def with_analysis(manifest: Manifest, analysis: Analysis) -> Manifest:
+    analysis = replace(analysis, name=_name(analysis.name, "analysis"))
+    if analysis in manifest.analyses:
+        return manifest
+    if any(other.name == analysis.name for other in manifest.analyses):
+        raise ConflictError(
+            f"There is already an analysis called “{analysis.name}”. Choose another name, or "
+            "remove that one on the Studies page."
+        )
+    if len(manifest.analyses) >= MOST_ANALYSES:
+        raise OptionError(f"A study holds {MOST_ANALYSES} analyses at most. Remove one first.")
+    return replace(manifest, analyses=(*manifest.analyses, analysis))
+
+
+def _name(text: str, what: str) -> str:
+    if not (name := one_line(text)):
+        raise OptionError(f"The {what} needs a name. Type one.")
+    return name
+
+
+@contextmanager
+def _storage(outcome: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as fault:
+        raise StorageError(
+            f"{outcome}: the data folder reports “{fault.strerror or type(fault).__name__}”. "
+            "Check that the folder (the setting ADDT_DATA) has free space and may be written to, "
+            "and try again."
+        ) from fault
+
+
+def _bytes(path: Path, what: str) -> bytes:
+    with _storage("The study cannot be opened"):
+        try:
+            return path.read_bytes()
+        except (FileNotFoundError, NotADirectoryError):
+            raise damaged(_SUBJECT, f"{what} is missing") from None
+
+
+def _write_sources(folder: Path, sources: Sequence[Source]) -> None:
+    for source in sources:
+        durable.write(folder / ORIGINALS / original_of(source).sha256, source.data)
+
+
+_KEPT = {"summary": str, "revision": int, "previous": int, "last_change": str, "modified": float}
+
+
+def _record_bytes(saved: Saved) -> bytes:
+    return json_bytes(saved.manifest.to_dict() | {"saved": {k: getattr(saved, k) for k in _KEPT}})
+
+
+@lru_cache(maxsize=128)  # a live page asks for its study on every move of a slider
+def _parsed(text: bytes, study_id: str) -> Saved:
+    record = json_value(text, _SUBJECT)
+    manifest = Manifest.from_dict(record, _SUBJECT)
+    try:
+        kept = {name: kind(record["saved"][name]) for name, kind in _KEPT.items()}
+        time.localtime(kept["modified"])
+    except (LookupError, OSError, OverflowError, TypeError, ValueError) as fault:
+        raise damaged(_SUBJECT, "its description has missing or wrong entries") from fault
+    return Saved(study_id, manifest, **kept)

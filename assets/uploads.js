@@ -1,0 +1,87 @@
+// The browser's half of addt_core/web/transfers.py: a chosen, dropped or pasted file goes to the
+// address on the page's upload button.
+(() => {
+  const dash = (window.dash_clientside ??= {});
+  const button = () => document.querySelector("[data-upload]");
+  let sending = false;
+
+  function say(text, look = "") {
+    if (!document.getElementById("upload-outcome")) return;
+    dash.set_props("upload-outcome", { children: text, className: text ? `message ${look}` : "" });
+  }
+
+  async function send(file) {
+    const target = button();
+    if (!target || sending) return;
+    const address = new URL(target.dataset.upload, location.href);
+    const extra = dash.data?.uploadQuery() ?? {};
+    for (const [key, value] of Object.entries({ ...extra, name: file.name, size: file.size })) {
+      address.searchParams.set(key, value);
+    }
+    sending = true;
+    target.setAttribute("aria-busy", "true");
+    say(`Reading ${file.name}…`, "note");
+    let reply;
+    try {
+      const response = await fetch(address, {
+        method: "POST",
+        headers: { "Content-Type": "application/octet-stream" },
+        body: file.size > Number(target.dataset.most) ? "" : file,
+      });
+      reply = response.ok
+        ? await response.json()
+        : { error: `The server did not take ${file.name} (HTTP ${response.status}). Try again, or ask whoever runs it.` };
+    } catch {
+      reply = { error: `${file.name} could not be sent. Check that it is a file, not a folder, and that the server is running.` };
+    }
+    sending = false;
+    target.removeAttribute("aria-busy");
+    if (!target.isConnected) return;
+    say(reply.error ?? "", "error");
+    if (reply.go) dash.set_props("onward", { href: reply.go });
+    if (reply.appended) dash.data.appended(reply.appended);
+  }
+
+  const sendCells = (text) => send(new File([text], "Pasted cells.txt"));
+
+  const chooser = Object.assign(document.createElement("input"), { type: "file", hidden: true });
+  chooser.addEventListener("change", async () => {
+    if (chooser.files.length) await send(chooser.files[0]);
+    chooser.value = "";
+  });
+  document.body.append(chooser);
+
+  document.addEventListener("click", (event) => {
+    if (event.target.closest("[data-upload]")) chooser.click();
+    if (!event.target.closest("#read-pasted")) return;
+    const text = document.getElementById("pasted-cells").value;
+    if (text.trim()) sendCells(text);
+    else say("There are no cells yet. Copy them in the spreadsheet, and paste them in the box.", "error");
+  });
+
+  // On the Studies page, cells can be pasted with nothing in focus.
+  document.addEventListener("paste", (event) => {
+    if (!document.querySelector(".drop-zone") || event.target.closest?.("input, textarea")) return;
+    const text = event.clipboardData.getData("text/plain");
+    if (text.trim().includes("\n")) sendCells(text);
+  });
+
+  const hasFiles = (event) => event.dataTransfer?.types.includes("Files");
+  document.addEventListener("dragover", (event) => {
+    if (!hasFiles(event)) return;
+    event.preventDefault(); // or the browser would leave the page to show the file
+    event.dataTransfer.dropEffect = button() ? "copy" : "none";
+    document.body.classList.add("dragging");
+  });
+  document.addEventListener("dragleave", (event) => {
+    if (!event.relatedTarget) document.body.classList.remove("dragging");
+  });
+  document.addEventListener("drop", (event) => {
+    document.body.classList.remove("dragging");
+    if (!hasFiles(event)) return;
+    event.preventDefault();
+    const files = event.dataTransfer.files;
+    if (files.length === 1) send(files[0]);
+    else say("Drop one file at a time. Later read-outs can be appended on the Data page.", "error");
+  });
+})();
