@@ -21,7 +21,7 @@ _MOVE = """async (key) => {
     .dispatchEvent(new KeyboardEvent("keydown", { key, bubbles: true }));
   await Promise.all(drawn);
   await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
-  const [request] = performance.getEntriesByType("resource").filter((r) => r.name.includes("_live"));
+  const request = performance.getEntriesByType("resource").find((r) => r.name.includes("_live"));
   return [request.serverTiming[0].duration / 1000, (performance.now() - start) / 1000];
 }"""
 

@@ -56,7 +56,7 @@ def plotly_figure(chart: Chart, study: Study | None = None, use: str = "") -> Fi
         "plot_bgcolor": "rgba(0,0,0,0)",
         "hovermode": "closest",
         "template": {},
-        "uirevision": f"{study.checksum if study else ''} {chart.x.title} {chart.y.title}",
+        "uirevision": as_text(f"{study and study.checksum} {chart.x.title} {chart.y.title}"),
     }
     return {"data": bands + traces, "layout": layout}
 
