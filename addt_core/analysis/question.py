@@ -84,7 +84,7 @@ SEED = Option(
 WORKERS = Option(
     "workers",
     "Workers",
-    "Threads that share the bootstrap. Any number gives the same result.",
+    "How many cores share the long work. Any number gives the same result.",
     "integer",
     default=1,
     minimum=1,

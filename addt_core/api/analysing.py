@@ -1,8 +1,6 @@
 """Fitting and analysing one model, in this process and with no cache."""
 
-from collections.abc import Iterator
-from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import contextmanager
+from concurrent.futures import Executor
 from typing import Any
 
 from addt_core.analysis.answer import answer
@@ -10,6 +8,7 @@ from addt_core.analysis.bootstrap import bootstrap
 from addt_core.analysis.fitting import fit_model
 from addt_core.analysis.inquiry import inquire
 from addt_core.analysis.question import BOOTSTRAP, QUESTION_OPTIONS, SEED, WORKERS, question_from
+from addt_core.api.executors import executor_for
 from addt_core.api.result import Result
 from addt_core.data.study import Study
 from addt_core.errors import OptionError
@@ -27,8 +26,12 @@ def fit(study: Study, model: str, **options: Any) -> Fit:
     return fit_model(study, model, options)
 
 
-def analyse(study: Study, model: str, **options: Any) -> Result:
+def analyse(
+    study: Study, model: str, *, executor: Executor | None = None, **options: Any
+) -> Result:
     """Fit a model, bootstrap it, and answer a question. The keywords are the flags of `addt fit`.
+
+    Any `concurrent.futures` executor may share the bootstrap, and gives the same result.
 
     >>> analyse(study, "spline", response_scale="log", threshold="70%", use=30, at=[50_000])
     """
@@ -37,19 +40,6 @@ def analyse(study: Study, model: str, **options: Any) -> Result:
     fitted = fit(study, model, **{k: v for k, v in options.items() if k not in _AFTER_FITTING})
     inquiry = inquire(fitted, None, question)  # a bad question is refused before the long part
     if count:
-        with threads(workers) as executor:
-            inquiry = inquire(fitted, bootstrap(fitted, count, seed, executor), question)
+        with executor_for(workers, executor) as pool:
+            inquiry = inquire(fitted, bootstrap(fitted, count, seed, pool), question)
     return Result(answer(inquiry), seed)
-
-
-@contextmanager
-def threads(workers: int) -> Iterator[Executor | None]:
-    """The kernels release the interpreter's lock, and threads need no `__main__` guard."""
-    if workers == 1:
-        yield None
-        return
-    executor = ThreadPoolExecutor(workers)
-    try:
-        yield executor
-    finally:
-        executor.shutdown(cancel_futures=True)

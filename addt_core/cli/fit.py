@@ -3,6 +3,7 @@
 from argparse import ArgumentParser
 
 from addt_core.api.analysing import analyse
+from addt_core.cli.executor import command_executor
 from addt_core.cli.flags import Flags, add_analysis_flags, add_file_flags, print_json, take_study
 from addt_core.models.registry import MODELS
 
@@ -15,7 +16,9 @@ def add_flags(parser: ArgumentParser) -> None:
 
 def run(flags: Flags) -> None:
     as_json = flags.pop("json")
-    result = analyse(take_study(flags), **flags)
+    study = take_study(flags)
+    with command_executor(flags) as executor:
+        result = analyse(study, executor=executor, **flags)
     if as_json:
         print_json(result.to_dict())
     else:

@@ -8,6 +8,7 @@ from addt_core.analysis.fitting import fit_model, own_options
 from addt_core.data.study import Study
 from addt_core.models.interface import Fit, Model
 from addt_core.models.options import Options
+from addt_core.service.cluster_pool import ClusterPool
 from addt_core.service.compiling import BackgroundCompiler
 from addt_core.service.jobs import Jobs, Progress, Work
 from addt_core.service.memo import Memo
@@ -37,9 +38,10 @@ class Bands:
 
 class Engine:
     def __init__(self, settings: Settings) -> None:
+        address = settings.scheduler
+        self.jobs = Jobs(ClusterPool(address) if address else WorkerPool(settings.workers))
         self.compiler = BackgroundCompiler()
         self.cache = ResultCache(settings.cache_folder)
-        self.jobs = Jobs(WorkerPool(settings.workers))
         self._fits: Memo[Fit] = Memo(64)
         self._replicates: Memo[Replicates] = Memo(32)
 

@@ -14,6 +14,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from addt_core.service.cluster_pool import ClusterPool
 from addt_core.service.workers import WorkerPool
 
 _log = logging.getLogger(__name__)
@@ -58,7 +59,7 @@ def _timed(run: Callable[[range], Any], items: range) -> tuple[Any, float]:
 
 
 class Jobs:
-    def __init__(self, pool: WorkerPool) -> None:
+    def __init__(self, pool: WorkerPool | ClusterPool) -> None:
         self._pool = pool
         self._jobs: dict[str, _Job] = {}  # in the order of their turns
         self._running = 0

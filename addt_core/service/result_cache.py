@@ -20,7 +20,7 @@ import diskcache
 import numpy as np
 
 from addt_core.analysis.bootstrap import Replicates
-from addt_core.kernels.compiler import source_hash
+from addt_core.api.cluster import numerical_source
 
 _log = logging.getLogger(__name__)
 _FAULTS = (OSError, sqlite3.Error, diskcache.Timeout)
@@ -29,9 +29,7 @@ _DIGEST = hashlib.sha256().digest_size
 
 @cache
 def _engine_version() -> str:
-    package = Path(__file__).parents[1]
-    folders = (package / name for name in ("data", "kernels", "models", "analysis"))
-    return source_hash(*folders) + np.__version__
+    return numerical_source() + np.__version__
 
 
 def key_of(*parts: object) -> str:

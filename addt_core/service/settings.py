@@ -6,6 +6,7 @@ from pathlib import Path
 
 import platformdirs
 
+from addt_core.api.executors import scheduler_address
 from addt_core.errors import OptionError
 from addt_core.kernels.compiler import cache_root
 
@@ -16,6 +17,7 @@ class Settings:
     cache_folder: Path
     examples_folder: Path | None = None
     workers: int = 2
+    scheduler: str | None = None
 
 
 def settings_from_environment() -> Settings:
@@ -25,6 +27,7 @@ def settings_from_environment() -> Settings:
         cache_folder=cache_root() / "results",
         examples_folder=Path(examples) if examples else None,
         workers=_count("ADDT_WORKERS", min(os.cpu_count() or 1, 4)),
+        scheduler=scheduler_address(),
     )
 
 

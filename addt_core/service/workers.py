@@ -27,13 +27,17 @@ def become_worker() -> None:
     importlib.import_module("addt_core.models.registry")
 
 
+def process_pool(size: int) -> ProcessPoolExecutor:
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(name, "1")  # workers inherit it
+    return ProcessPoolExecutor(size, SPAWN, become_worker)
+
+
 class WorkerPool:
     """A process pool that is rebuilt when one of its workers dies."""
 
     def __init__(self, size: int) -> None:
         self.size = size
-        for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
-            os.environ.setdefault(name, "1")  # workers inherit it
         self._executor = self._start()
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
@@ -48,7 +52,7 @@ class WorkerPool:
         self._executor.shutdown(cancel_futures=True)
 
     def _start(self) -> ProcessPoolExecutor:
-        executor = ProcessPoolExecutor(self.size, SPAWN, become_worker)
+        executor = process_pool(self.size)
         for _ in range(self.size):  # a pool starts its processes only when it has work
             executor.submit(int)
         return executor

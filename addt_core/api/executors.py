@@ -1,0 +1,39 @@
+"""Where long work runs: the caller's executor, a Dask cluster, threads, or this thread."""
+
+import os
+from collections.abc import Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import contextmanager
+
+from addt_core.api.cluster import cluster_executor
+from addt_core.errors import OptionError
+
+
+def scheduler_address() -> str | None:
+    return os.environ.get("ADDT_SCHEDULER", "").strip() or None
+
+
+@contextmanager
+def executor_for(workers: int, given: Executor | None = None) -> Iterator[Executor | None]:
+    """The `given` executor, which is left running; else the cluster that ADDT_SCHEDULER names;
+    else threads, which need no `__main__` guard and gain where kernels release the lock."""
+    if given is not None:
+        if not all(callable(getattr(given, name, None)) for name in ("map", "shutdown")) or (
+            hasattr(given, "get_executor") or isinstance(given, type)
+        ):
+            raise OptionError(
+                "The executor must be a concurrent.futures executor, such as "
+                "ProcessPoolExecutor(4). For a Dask client, pass client.get_executor()."
+            )
+        yield given
+    elif address := scheduler_address():
+        with cluster_executor(address) as executor:
+            yield executor
+    elif workers == 1:
+        yield None
+    else:
+        threads = ThreadPoolExecutor(workers)
+        try:
+            yield threads
+        finally:
+            threads.shutdown(cancel_futures=True)
