@@ -5,6 +5,7 @@
 """
 
 from addt_core.api.analysing import analyse, fit
+from addt_core.api.comparing import ComparisonResult, compare
 from addt_core.api.result import Result
 from addt_core.data.reader import read
 from addt_core.data.study import Study
@@ -12,4 +13,15 @@ from addt_core.errors import AddtError
 from addt_core.models.interface import Fit
 from addt_core.version import __version__
 
-__all__ = ["AddtError", "Fit", "Result", "Study", "__version__", "analyse", "fit", "read"]
+__all__ = [
+    "AddtError",
+    "ComparisonResult",
+    "Fit",
+    "Result",
+    "Study",
+    "__version__",
+    "analyse",
+    "compare",
+    "fit",
+    "read",
+]

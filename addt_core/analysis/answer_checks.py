@@ -7,6 +7,7 @@ import numpy as np
 
 from addt_core.analysis.held_out import held_out_notices
 from addt_core.analysis.inquiry import Inquiry, inquire
+from addt_core.analysis.scale_check import scale_notices
 from addt_core.analysis.thermal_index import index_obstacle
 from addt_core.arrays import Floats
 from addt_core.data.numerals import duration, figure, percent
@@ -15,12 +16,13 @@ from addt_core.models.findings import Estimate, Notice
 from addt_core.models.interface import Fit
 
 # Two lives differ materially from this ratio on.
-_MATERIAL = 1.15
+MATERIAL = 1.15
 
 
 def check_answer(inquiry: Inquiry, parameters: dict[str, Estimate]) -> Iterator[Notice]:
     fit = inquiry.fit
     yield from fit.notices
+    yield from scale_notices(fit)
     yield from _assumed_ea(inquiry)
     yield from _bootstrap_quality(inquiry, parameters.get("ea"))
     if inquiry.limit is not None:
@@ -155,7 +157,7 @@ def _other_initial_value(inquiry: Inquiry) -> Iterator[Notice]:
         return
     other = "fitted" if basis == "observed" else "observed"
     ours, theirs = typical_life(fit, inquiry), typical_life(fit, inquiry, initial=other)
-    if 0 < min(ours, theirs) * _MATERIAL < max(ours, theirs) < np.inf and not np.isnan(theirs):
+    if 0 < min(ours, theirs) * MATERIAL < max(ours, theirs) < np.inf and not np.isnan(theirs):
         unit, response = fit.study.time_unit, fit.study.response_quantity
         starts = {
             "observed": fit.study.observed_start or 0.0,

@@ -4,9 +4,10 @@ import contextlib
 from dataclasses import replace
 from typing import Any
 
+from addt_core.analysis.censoring import CENSORED, check_suits, treated, treatment_notices
 from addt_core.analysis.data_checks import check_fit
 from addt_core.data.study import Study
-from addt_core.errors import FitError, OptionError, UnsuitableModelError
+from addt_core.errors import FitError, OptionError
 from addt_core.models.interface import Fit, Model
 from addt_core.models.options import Option, Options, did_you_mean, parse_options
 from addt_core.models.registry import MODELS, model_named
@@ -21,18 +22,18 @@ def all_model_options() -> dict[str, Option]:
     for option in (option for model in MODELS.values() for option in model.options):
         first = merged.get(option.name, option)
         merged[option.name] = replace(first, choices={**option.choices, **first.choices})
-    return merged
+    return merged | {CENSORED.name: CENSORED}
 
 
 def own_options(model: Model, given: Options) -> dict[str, Any]:
     """The model's options, parsed. Any other model's options are passed over."""
-    return parse_options(model.options, given)
+    return parse_options((*model.options, CENSORED), given)
 
 
 def checked_options(model: Model, given: Options) -> dict[str, Any]:
     """The model's options, parsed. Raises OptionError for a request that it would not honour."""
     known = all_model_options()
-    allowed = {option.name for option in (*model.options, THRESHOLD, INITIAL)}
+    allowed = {option.name for option in (*model.options, THRESHOLD, INITIAL, CENSORED)}
     for name, value in given.items():
         if name in allowed:
             continue
@@ -51,10 +52,11 @@ def checked_options(model: Model, given: Options) -> dict[str, Any]:
 def fit_model(study: Study, name: str, given: Options) -> Fit:
     model = model_named(name)
     options = checked_options(model, given)
-    if reason := model.unsuitable(study):
-        raise UnsuitableModelError(reason)
+    labels = treatment_notices(study, options[CENSORED.name])
+    study = treated(study, options[CENSORED.name])
+    check_suits(model, study)
     fit = model.fit(study, options)
-    notices = (*fit.acceleration.notices, *check_fit(fit), *fit.notices)
+    notices = (*labels, *fit.acceleration.notices, *check_fit(fit), *fit.notices)
     return replace(
         fit,
         model=name,

@@ -7,9 +7,19 @@ from typing import Literal, Protocol
 from addt_core.arrays import Floats
 from addt_core.models.findings import Estimate
 
+
+@dataclass(frozen=True)
+class Series:
+    """A tone for one of several things that are compared, such as models. `index` sets its colour
+    and marker, and `name`, if any, is its legend entry."""
+
+    index: int
+    name: str = ""
+
+
 # A tone is an index into `study.conditions`, which sets one colour and marker everywhere and
 # makes a legend entry. -1 is a destructive test's baseline.
-Tone = int | Literal["use", "neutral", "accent"]
+Tone = int | Series | Literal["use", "neutral", "accent"]
 
 
 @dataclass(frozen=True)
@@ -18,12 +28,14 @@ class Axis:
 
     `normal` and `weibull` are probability papers. `percent` is linear, shown as percentages.
     Without `limits`, the axis fits the points and lines, and open bands run to its edge.
+    With `categories`, the values 0, 1, 2... stand for these names, as in a forest plot.
     """
 
     title: str
     scale: Literal["linear", "log", "percent", "normal", "weibull", "arrhenius"] = "linear"
     limits: tuple[float, float] | None = None
     unit: str | None = None
+    categories: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

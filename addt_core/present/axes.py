@@ -55,6 +55,8 @@ def position(axis: Axis, values: ArrayLike) -> Floats:
 
 def ruler_for(chart: Chart, which: Literal["x", "y"]) -> Ruler:
     axis: Axis = getattr(chart, which)
+    if names := axis.categories:
+        return Ruler(axis, -0.6, len(names) - 0.4, list(enumerate(names)))
     firm, soft = [np.empty(0)], [np.empty(0)]
     for layer in chart.layers:
         if isinstance(layer, Points | Line):

@@ -84,8 +84,10 @@ def _axis(ruler: Ruler) -> Figure:
         "minexponent": 6,
         "separatethousands": True,
     }
+    if ruler.axis.categories:
+        axis |= {"automargin": True, "fixedrange": True, "ticklabelstandoff": 6}
     if ruler.ticks:
-        places, labels = zip(*ruler.ticks, strict=True)
+        places, labels = zip(*((at, as_text(text)) for at, text in ruler.ticks), strict=True)
         axis |= {"tickvals": _listed(ruler, np.array(places)), "ticktext": labels, "tickangle": 0}
     elif ruler.axis.scale == "percent":
         axis["tickformat"] = "~%"
@@ -107,6 +109,8 @@ def _trace(layer: Points | Line, x: Ruler, y: Ruler, style: Style) -> Figure:
     }
     shown = []
     for place, (name, ruler, values) in enumerate([("x", x, layer.x), ("y", y, layer.y)]):
+        if ruler.axis.categories:
+            continue
         scale = ruler.axis.scale
         number = ".3~%" if scale in ("normal", "weibull", "percent") else ",.4~r"
         if scale in ("normal", "weibull", "arrhenius"):

@@ -9,13 +9,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from addt_core.data.study import Study
-from addt_core.models.exhibits import Tone
+from addt_core.models.exhibits import Series, Tone
 
 RGB = tuple[int, int, int]
 
 _RAMP = np.array([(30, 125, 205), (0, 158, 125), (222, 152, 0), (216, 68, 35)])
 _MARKERS = ("circle", "square", "diamond", "triangle-up", "cross", "x", "pentagon", "hexagon")
 _VIOLET, _GREY = (140, 95, 225), (128, 136, 148)
+# Things that are compared avoid the levels' hues, so that a model is not taken for an oven.
+_SERIES = (_VIOLET, (10, 160, 180), (214, 80, 140), (135, 150, 30), (176, 112, 60), (90, 120, 170))
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,9 @@ class Style:
 
 def style_of(tone: Tone, study: Study | None, use: str = "") -> Style:
     """`use` describes the use condition."""
+    if isinstance(tone, Series):
+        turn = tone.index % len(_SERIES)
+        return Style(_SERIES[turn], _MARKERS[turn], tone.name)
     if tone == "use":
         return Style(_VIOLET, "star", f"Use, {use}" if use else "Use")
     if isinstance(tone, str) or study is None:

@@ -1,0 +1,72 @@
+"""The treatment of censored rows: used as bounds, left out, or taken as exact."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from addt_core.data.study import EXACT, Study
+from addt_core.data.validation import name_rows, rebuild_study
+from addt_core.errors import DataError, OptionError, UnsuitableModelError
+from addt_core.models.findings import Notice
+from addt_core.models.interface import Model
+from addt_core.models.options import Option
+
+CENSORED = Option(
+    "censored",
+    "Censored readings",
+    "Use each as a bound on the true value, leave them out, or take each limit as exact.",
+    "choice",
+    default="use",
+    choices={"use": "As bounds", "omit": "Left out", "exact": "As exact"},
+)
+
+
+class CensoredRowsError(UnsuitableModelError):
+    """A model that would suit the study but for its censored rows."""
+
+
+def treated(study: Study, treatment: str) -> Study:
+    """The study as a model sees it under this treatment."""
+    exact = study.censor == EXACT
+    if treatment == "use" or exact.all():
+        return study
+    if treatment == "exact":
+        return study.with_responses(study.response, np.zeros_like(study.censor))
+    try:
+        rest = rebuild_study(study, study.take(exact))
+    except DataError:
+        rest = None
+    if rest is None or rest.kind != study.kind:
+        raise OptionError(
+            f"Only {exact.sum()} of the {len(study)} readings are not censored, which is too few "
+            "to fit. Use the censored readings as bounds (--censored use)."
+        )
+    return replace(rest, held_out=study.held_out, notes=study.notes)
+
+
+def obstacle(model: Model, study: Study) -> str | None:
+    """Why the model does not suit the study, however its censored rows are treated."""
+    return model.unsuitable(study) and model.unsuitable(treated(study, "exact"))
+
+
+def check_suits(model: Model, study: Study) -> None:
+    if reason := obstacle(model, study):
+        raise UnsuitableModelError(reason)
+    if reason := model.unsuitable(study):
+        raise CensoredRowsError(
+            f"{reason} This model can run without them (--censored omit), though leaving out the "
+            "most extreme readings biases the life."
+        )
+
+
+def treatment_notices(study: Study, treatment: str) -> list[Notice]:
+    """The label of a fit that does not use the censored rows as bounds."""
+    rows = study.source_row[study.censor != EXACT]
+    if treatment == "use" or not len(rows):
+        return []
+    which = f"{len(rows)} censored reading{'s' * (len(rows) > 1)} ({name_rows(rows).lower()})"
+    if treatment == "omit":
+        message = f"Fitted without the {which}. Leaving them out can bias the life."
+        return [Notice("censored-omitted", message)]
+    message = f"Fitted with the {which} taken as exact, which can bias the life."
+    return [Notice("censored-as-exact", message)]

@@ -1,0 +1,1 @@
+"""Every suitable model on one study, and how far the answer depends on the choices made."""

@@ -1,0 +1,58 @@
+"""The Comparison: all the numbers that one question of several models gives."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from addt_core.analysis.comparison import scores
+from addt_core.analysis.comparison.entries import Entry
+from addt_core.analysis.comparison.folds import Refit
+from addt_core.analysis.comparison.materials import Against
+from addt_core.analysis.comparison.variations import Variation
+from addt_core.analysis.question import Question
+from addt_core.data.study import Study
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """`refits` is by model name. It and `variations` are empty until that work is done."""
+
+    study: Study
+    question: Question
+    seed: int
+    entries: tuple[Entry, ...]
+    variations: tuple[Variation, ...] = ()
+    refits: Mapping[str, Sequence[Refit]] = field(default_factory=dict)
+    against: Against | None = None
+
+    @property
+    def answered(self) -> list[Entry]:
+        return [entry for entry in self.entries if entry.answer]
+
+    @property
+    def with_life(self) -> list[Entry]:
+        """The entries for which the question is complete, and no notice withholds the life."""
+        asked = [(entry, entry.inquiry) for entry in self.answered]
+        return [entry for entry, at in asked if at.limit is not None and at.use is not None]
+
+    @property
+    def tested(self) -> list[Entry]:
+        return [entry for entry in self.answered if entry.model.name in self.refits]
+
+    @cached_property
+    def reading_errors(self) -> dict[str, scores.CrossValidation]:
+        return scores.reading_errors(self.tested, self.refits)
+
+    @cached_property
+    def crossing_errors(self) -> dict[str, scores.CrossValidation]:
+        return scores.crossing_errors(self.tested, self.refits)
+
+    @cached_property
+    def back_tests(self) -> list[tuple[Entry, Refit, scores.BackTest]]:
+        return [
+            (entry, refit, scores.back_test(entry, refit))
+            for purpose in ("mildest", "latest")
+            for entry in self.tested
+            for refit in self.refits[entry.model.name]
+            if refit.fold.purpose == purpose
+        ]

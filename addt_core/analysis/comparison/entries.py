@@ -1,0 +1,79 @@
+"""Which models are compared, and each one's answer or failure."""
+
+import logging
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from addt_core.analysis.answer import Answer
+from addt_core.analysis.censoring import obstacle
+from addt_core.analysis.inquiry import Inquiry
+from addt_core.arrays import Floats
+from addt_core.data.study import Study
+from addt_core.errors import AddtError, FitError, UnsuitableModelError
+from addt_core.models.exhibits import Series
+from addt_core.models.interface import Fit, Model
+from addt_core.models.options import Options
+from addt_core.models.registry import MODELS, model_named
+
+_log = logging.getLogger(__name__)
+
+Value = TypeVar("Value")
+
+# Fits a model, passing over the settings that it lacks. It may remember its fits.
+Fitter = Callable[[Study, Model, Options], Fit]
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """One model's place in a comparison. With neither answer nor error, it is being fitted."""
+
+    model: Model
+    tone: Series
+    answer: Answer | None = None
+    error: AddtError | None = None
+
+    @property
+    def inquiry(self) -> Inquiry:
+        assert self.answer is not None
+        return self.answer.inquiry
+
+    @property
+    def fit(self) -> Fit:
+        return self.inquiry.fit
+
+
+def entries_for(study: Study, names: Sequence[str] = ()) -> list[Entry]:
+    """A blank entry for each named model or, with no names, for each that suits the study.
+
+    A model keeps its tone however the set is narrowed.
+    """
+    ranked = sorted(MODELS.values(), key=lambda model: obstacle(model, study) is not None)
+    wanted = {model_named(name).name for name in names}
+    wanted = wanted or {model.name for model in ranked if obstacle(model, study) is None}
+    if not wanted:
+        reasons = dict.fromkeys(str(obstacle(model, study)) for model in ranked)
+        raise UnsuitableModelError(f"No model suits this study. {' '.join(reasons)}")
+    return [Entry(m, Series(i, m.title)) for i, m in enumerate(ranked) if m.name in wanted]
+
+
+def attempt(work: Callable[..., Value], *arguments: object) -> Value | AddtError:
+    """The value, or the failure: no fault in one model may bring down the others."""
+    try:
+        return work(*arguments)
+    except AddtError as error:
+        return error.with_traceback(None)
+    except Exception as fault:
+        _log.exception("A model failed in a comparison.")
+        return FitError(f"The model failed on these data ({type(fault).__name__}: {fault}).")
+
+
+def point_lives(inquiry: Inquiry) -> Floats:
+    """The estimated typical life in use, then that of the smallest quantile. NaN where unknown."""
+    if inquiry.limit is None or inquiry.use is None:
+        return np.full(2, np.nan)
+    at = inquiry.draws[:1], inquiry.limit[:1], inquiry.use[None]
+    early = inquiry.fit.quantile_life(*at, np.array(inquiry.quantiles[:1]))
+    return np.array([inquiry.fit.path_life(*at)[0, 0], early[0, 0, 0]])

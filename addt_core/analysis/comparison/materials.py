@@ -1,0 +1,105 @@
+"""Two materials or lots side by side: the ratio of their lives, by each model."""
+
+import math
+from dataclasses import dataclass, replace
+
+from addt_core.analysis.comparison.entries import Entry
+from addt_core.analysis.inquiry import NOT_COMPUTED
+from addt_core.analysis.question import Question
+from addt_core.data.study import Study
+from addt_core.data.units import from_kelvin, hours_in, to_kelvin
+from addt_core.errors import OptionError
+from addt_core.models.findings import Estimate
+from addt_core.models.options import Options
+
+
+@dataclass(frozen=True, eq=False)
+class Against:
+    """The other study's entries, model for model. Its times x `time_factor` are in our unit."""
+
+    study: Study
+    entries: tuple[Entry, ...]
+    time_factor: float
+
+
+def other_seed(seed: int) -> int:
+    """Two tests err independently, so their bootstraps must not share random numbers."""
+    return seed + 1
+
+
+def time_factor(ours: Study, theirs: Study) -> float:
+    if ours.time_unit == theirs.time_unit:
+        return 1.0
+    our_hours, their_hours = hours_in(ours.time_unit), hours_in(theirs.time_unit)
+    if our_hours is None or their_hours is None:
+        raise OptionError(
+            f"The two studies' times are in {ours.time_unit or 'no stated unit'} and in "
+            f"{theirs.time_unit or 'no stated unit'}, so their lives cannot be compared. Name the "
+            "unit in each file's time heading, as in 'Time (h)'."
+        )
+    return their_hours / our_hours
+
+
+def their_question(ours: Study, theirs: Study, question: Question) -> Question:
+    """The same question in the other study's units. Raises OptionError if it cannot be asked."""
+    _check_alike(ours, theirs, question)
+    use = question.use
+    if use is None and ours.stresses and len(ours.conditions) == 1:
+        use = tuple(ours.conditions[0])
+    if use is not None and len(use) == len(ours.stresses):
+        use = tuple(
+            value
+            if our.relation != "arrhenius" or our.unit == their.unit
+            else float(from_kelvin(to_kelvin(value, our.unit or "°C"), their.unit or "°C"))
+            for value, our, their in zip(use, ours.stresses, theirs.stresses, strict=True)
+        )
+    return replace(question, use=use, at=(), require=None)
+
+
+def their_settings(settings: Options) -> Options:
+    """Without the settings that are facts about one material, and not about the method."""
+    return {name: value for name, value in settings.items() if name != "reference"}
+
+
+def life_ratio(ours: Estimate, theirs: Estimate, factor: float) -> Estimate:
+    """Our life over theirs, with each side of the interval recovered from the two lives' own
+    intervals on the log scale (Zou and Donner, 2008). It therefore suits any interval method."""
+    if not ours.estimate or not theirs.estimate:
+        absent = ours if not ours.estimate else theirs
+        return Estimate(None, status=absent.status if absent.estimate is None else "unbounded")
+    ratio = ours.estimate / (theirs.estimate * factor)
+    if NOT_COMPUTED in (ours.status, theirs.status):
+        return Estimate(ratio, status=NOT_COMPUTED)
+    down = math.hypot(_reach(ours.estimate, ours.lower), _reach(theirs.estimate, theirs.upper))
+    up = math.hypot(_reach(ours.estimate, ours.upper), _reach(theirs.estimate, theirs.lower))
+    upper = ratio * math.exp(up) if up < 700 else None
+    return Estimate(ratio, ratio * math.exp(-down), upper, None if upper else "unbounded")
+
+
+def _reach(estimate: float, bound: float | None) -> float:
+    return abs(math.log(bound / estimate)) if bound else math.inf
+
+
+def _check_alike(ours: Study, theirs: Study, question: Question) -> None:
+    def stresses(study: Study) -> list[tuple[str, str | None]]:
+        return [(s.relation, None if s.relation == "arrhenius" else s.unit) for s in study.stresses]
+
+    if stresses(ours) != stresses(theirs):
+        one, other = (", ".join(s.title for s in t.stresses) or "none" for t in (ours, theirs))
+        raise OptionError(
+            f"The two studies have different stresses ({one}; and {other}), so one use condition "
+            "cannot apply to both. Choose a study with the same stresses (--against)."
+        )
+    if ours.direction != theirs.direction:
+        raise OptionError(
+            "The response rises in one study and falls in the other, so one threshold cannot "
+            "apply to both. Choose a study of the same response (--against)."
+        )
+    units = ours.response_quantity.unit, theirs.response_quantity.unit
+    relative = (question.threshold or "%").endswith("%") and not isinstance(question.initial, float)
+    if all(units) and units[0] != units[1] and not relative:
+        raise OptionError(
+            f"The two studies' responses are in {units[0]} and in {units[1]}, so one value cannot "
+            "be the threshold of both. Give it as a percentage of each one's own initial value "
+            "(--threshold 70%)."
+        )

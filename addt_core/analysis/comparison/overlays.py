@@ -1,0 +1,149 @@
+"""Every model's curve on one chart."""
+
+from typing import Literal
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from addt_core.analysis.comparison.comparison import Comparison
+from addt_core.analysis.comparison.entries import Entry, point_lives
+from addt_core.analysis.comparison.folds import Purpose, can_reach
+from addt_core.analysis.comparison.forests import life_axis
+from addt_core.analysis.path_charts import threshold_rule
+from addt_core.arrays import Bools, Floats
+from addt_core.data.numerals import percent
+from addt_core.data.study import Study
+from addt_core.models.exhibits import Axis, Chart, Layer, Line, Points, Rule, Zone
+from addt_core.models.interface import Fit
+
+_STEPS = np.linspace(0, 1, 41) ** 2
+_FRACTIONS = ndtr(np.linspace(ndtri(0.01), ndtri(0.99), 25))
+_STYLES: tuple[Literal["solid", "dashed"], ...] = ("solid", "dashed")
+
+
+def fitted_paths(comparison: Comparison) -> Chart | None:
+    """Each model's typical path at each tested condition, through the readings."""
+    entries = [entry for entry in comparison.answered if entry.fit.has_mean_path]
+    if not entries:
+        return None
+    study = entries[0].fit.study
+    everything = np.ones(len(study), dtype=bool)
+    layers: list[Layer] = [Points(study.time, study.response, "neutral", "Readings", "open")]
+    if study.kind == "repeated":
+        layers = [_units(study, everything, "Readings")]
+    layers += [_paths(entry, entry.fit, study, everything) for entry in entries]
+    caption = "Each model's typical path at each tested condition."
+    return _on_readings(study, [*layers, *_threshold(entries)], caption)
+
+
+def use_paths(comparison: Comparison) -> Chart | None:
+    entries = [entry for entry in comparison.with_life if entry.fit.has_mean_path]
+    lives = [life for e in entries if 0 < (life := point_lives(e.inquiry)[0]) < np.inf]
+    if not lives:
+        return None
+    study, use = comparison.study, entries[0].inquiry.use
+    assert use is not None
+    axis, factor = life_axis(study, lives)
+    times = 1.6 * max(lives) * _STEPS
+    layers = _threshold(entries)
+    for entry in entries:
+        path = entry.fit.mean_path(entry.inquiry.draws[:1], times[None], use[None])[0, 0]
+        layers.append(_line(entry, times * factor, entry.fit.scale.measured(path)))
+    layers.append(Zone("x", float(study.time.max()) * factor, np.inf, "Longer than the test"))
+    place = f" at {study.describe(use)}" if study.stresses else ""
+    caption = f"Each model's typical path{place}. A line ends where its data do."
+    up = _response_axis(study, [entry.inquiry.threshold or 0.0 for entry in entries])
+    return Chart(Axis(axis.title.replace("Life", "Time")), up, layers, caption)
+
+
+def life_distributions(comparison: Comparison) -> Chart | None:
+    study, question = comparison.study, comparison.question
+    fractions = np.union1d(_FRACTIONS, question.quantile)
+    curves = {}
+    for entry in comparison.with_life:
+        at = entry.inquiry
+        assert at.limit is not None
+        assert at.use is not None
+        lives = entry.fit.quantile_life(at.draws[:1], at.limit[:1], at.use[None], fractions)[0, 0]
+        curves[entry] = np.where((lives > 0) & np.isfinite(lives), lives, np.nan)
+    if not any(np.isfinite(lives).any() for lives in curves.values()):
+        return None
+    axis, factor = life_axis(study, [point_lives(entry.inquiry)[0] for entry in curves])
+    layers: list[Layer] = [_line(e, lives * factor, fractions) for e, lives in curves.items()]
+    layers += [Rule("y", fraction, percent(fraction)) for fraction in question.quantile]
+    if asked := question.require:
+        fractions = np.union1d(fractions, [asked.fraction])
+        point = np.array([asked.time * factor]), np.array([asked.fraction])
+        layers.append(Points(*point, "neutral", "Requirement", "knot"))
+    limits = float(fractions[0] * 0.8), float(fractions[-1])
+    caption = "The fraction failed in use. A curve ends where the data, or the failures, do."
+    return Chart(axis, Axis("Fraction failed", "normal", limits), layers, caption)
+
+
+def back_test_chart(comparison: Comparison, purpose: Purpose) -> Chart | None:
+    """What was held out, against the paths that were fitted without it."""
+    tests = [(e, r) for e, r, _ in comparison.back_tests if r.fold.purpose == purpose]
+    drawn = [(entry, r.fit) for entry, r in tests if r.fit and r.fit.has_mean_path]
+    if not drawn:
+        return None
+    study, fold = tests[0][0].fit.study, tests[0][1].fold
+    layers: list[Layer] = [_paths(entry, fit, study, fold.held) for entry, fit in drawn]
+    if purpose == "latest":
+        layers.insert(0, Points(*_shown(study, ~fold.held), "neutral", "Fitted", "open"))
+    layers.append(Points(*_shown(study, fold.held), "neutral", "Held out"))
+    points = "the mean of each read-out" if study.kind == "repeated" else "readings"
+    caption = f"{fold.label}. Points are {points}. A line ends where its data do."
+    axes = Axis(study.time_quantity.title), Axis(study.response_quantity.title)
+    return Chart(*axes, layers, caption)
+
+
+def _shown(study: Study, rows: Bools) -> tuple[Floats, Floats]:
+    if study.kind == "destructive":
+        return study.time[rows], study.response[rows]
+    _, batch, sizes = np.unique(study.batch[rows], return_inverse=True, return_counts=True)
+    time, response = (np.bincount(batch, v[rows]) / sizes for v in (study.time, study.response))
+    return time, response
+
+
+def _units(study: Study, rows: Bools, label: str) -> Line:
+    breaks = np.flatnonzero(np.diff(study.unit[rows])) + 1
+    x, y = (np.insert(values[rows], breaks, np.nan) for values in (study.time, study.response))
+    return Line(x, y, "neutral", label, "faint")
+
+
+def _paths(entry: Entry, fit: Fit, study: Study, rows: Bools) -> Line:
+    """One broken line through the conditions of these rows, each as far as its last row."""
+    levels = np.unique(study.level[rows & (study.level >= 0)])
+    levels = levels[can_reach(fit, study.conditions[levels])]
+    ends = np.array([study.time[rows & (study.level == level)].max() for level in levels])
+    times = ends[:, None] * _STEPS
+    paths = fit.mean_path(fit.estimate[None], times, study.conditions[levels])[0]
+    gaps = np.full((len(levels), 1), np.nan)
+    x, y = (np.hstack([values, gaps]).ravel() for values in (times, fit.scale.measured(paths)))
+    return _line(entry, x, y)
+
+
+def _line(entry: Entry, x: Floats, y: Floats) -> Line:
+    """Every other line is dashed, so that one does not hide another that agrees with it."""
+    return Line(x, y, entry.tone, style=_STYLES[entry.tone.index % 2])
+
+
+def _threshold(entries: list[Entry]) -> list[Layer]:
+    """One line; or each model's own, where they are percentages of different fitted starts."""
+    asked = {e.inquiry.threshold: e for e in entries if e.inquiry.threshold is not None}
+    if len(asked) == 1:
+        return threshold_rule(next(iter(asked.values())).inquiry)
+    return [Rule("y", value, tone=entry.tone) for value, entry in asked.items()]
+
+
+def _on_readings(study: Study, layers: list[Layer], caption: str) -> Chart:
+    thresholds = [layer.value for layer in layers if isinstance(layer, Rule)]
+    return Chart(
+        Axis(study.time_quantity.title), _response_axis(study, thresholds), layers, caption
+    )
+
+
+def _response_axis(study: Study, thresholds: list[float]) -> Axis:
+    values = [study.response.min(), study.response.max(), *thresholds]
+    margin = 0.06 * (max(values) - min(values)) or 1.0
+    return Axis(study.response_quantity.title, limits=(min(values) - margin, max(values) + margin))

@@ -1,0 +1,153 @@
+"""How well each model predicted what was held out."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from addt_core.analysis.comparison.entries import Entry, attempt, point_lives
+from addt_core.analysis.comparison.folds import Refit, can_reach
+from addt_core.analysis.inquiry import inquire
+from addt_core.arrays import Bools, Floats
+from addt_core.data.study import EXACT, Study
+from addt_core.errors import AddtError
+from addt_core.models.crossings import observed_crossings
+
+# A model that predicts less than this share of the best-covered model's rows is not scored, or
+# the rows that all have in common would be too few.
+_FAIR_SHARE = 0.5
+
+
+@dataclass(frozen=True)
+class CrossValidation:
+    """A root-mean-square `error` over `count` of `total` items. Without one, `reason` says why."""
+
+    error: float | None = None
+    count: int = 0
+    total: int = 0
+    reason: str = ""
+
+
+@dataclass(frozen=True)
+class BackTest:
+    """`predicted` of the `held` readings had a prediction, and `inside` fell in its 95% range.
+
+    `error` is their root-mean-square miss. `optimism` is the mean amount by which they had
+    degraded more than predicted. `life` is the typical life in use, by the reduced fit.
+    """
+
+    held: int
+    predicted: int = 0
+    inside: int | None = None
+    error: float | None = None
+    optimism: float | None = None
+    life: float = np.nan
+    reason: str = ""
+
+
+def reading_errors(
+    entries: Sequence[Entry], refits: Mapping[str, Sequence[Refit]]
+) -> dict[str, CrossValidation]:
+    """In the response's own units, over the aged readings that all the scored models predict."""
+    misses, reasons = {}, {}
+    for entry in entries:
+        name, study = entry.model.name, entry.fit.study
+        miss = np.full(len(study), np.nan)
+        for refit in _folds(refits[name]):
+            miss[refit.fold.held] = study.response[refit.fold.held] - refit.predicted
+        misses[name], reasons[name] = miss[_scored(study)], _reason(entry, _folds(refits[name]))
+    return _on_common_items(misses, reasons)
+
+
+def crossing_errors(
+    entries: Sequence[Entry], refits: Mapping[str, Sequence[Refit]]
+) -> dict[str, CrossValidation]:
+    """The error in the log of the time at which a held-out unit crossed the threshold.
+
+    Every model of repeated measures predicts that, with a path or without.
+    """
+    misses, reasons = {}, {}
+    for entry in entries:
+        name, study, threshold = entry.model.name, entry.fit.study, entry.inquiry.threshold
+        if study.kind != "repeated" or threshold is None:
+            continue
+        seen = observed_crossings(study, threshold)
+        predicted = np.full(study.units, np.nan)
+        for refit in _folds(refits[name]):
+            units = refit.fold.held[study.unit_starts[:-1]]
+            predicted[units] = _median_lives(refit, study, threshold)[seen.level[units]]
+        timed = seen.crossed & ~seen.already
+        misses[name] = np.log(seen.time[timed] / predicted[timed])
+        reasons[name] = _failure(_folds(refits[name])) or "The crossings are beyond the data."
+        if not timed.any():
+            reasons[name] = "No unit was seen to cross the threshold."
+    if len({len(miss) for miss in misses.values()}) > 1:
+        reason = "With fitted initial values, each model has a threshold of its own."
+        return dict.fromkeys(misses, CrossValidation(reason=reason))
+    return _on_common_items(misses, reasons)
+
+
+def back_test(entry: Entry, refit: Refit) -> BackTest:
+    study, held = entry.fit.study, refit.fold.held
+    scored = _scored(study)[held]
+    if refit.fit is None:
+        return BackTest(int(scored.sum()), reason=refit.error)
+    asked = attempt(inquire, refit.fit, None, entry.inquiry.question)
+    life = np.nan if isinstance(asked, AddtError) else float(point_lives(asked)[0])
+    known = scored & np.isfinite(refit.predicted)
+    if not known.any():
+        return BackTest(int(scored.sum()), life=life, reason=_reason(entry, [refit]))
+    seen, (lower, upper) = study.response[held][known], refit.band[:, known]
+    miss = study.direction * (seen - refit.predicted[known])
+    inside = int(((lower <= seen) & (seen <= upper)).sum())
+    return BackTest(
+        held=int(scored.sum()),
+        predicted=int(known.sum()),
+        inside=inside if np.isfinite(lower + upper).all() else None,
+        error=float(np.sqrt(np.mean(miss**2))),
+        optimism=float(miss.mean()),
+        life=life,
+    )
+
+
+def _folds(refits: Sequence[Refit]) -> list[Refit]:
+    return [refit for refit in refits if refit.fold.purpose == "cross-validation"]
+
+
+def _scored(study: Study) -> Bools:
+    return (study.time > 0) & (study.censor == EXACT)
+
+
+def _failure(refits: Sequence[Refit]) -> str:
+    failed = [refit.error for refit in refits if refit.fit is None]
+    return f"{len(failed)} of {len(refits)} refits failed. {failed[0]}" if failed else ""
+
+
+def _reason(entry: Entry, refits: Sequence[Refit]) -> str:
+    if not entry.fit.has_mean_path:
+        return "It predicts lives, not readings."
+    return _failure(refits) or "What was held out is beyond the data."
+
+
+def _median_lives(refit: Refit, study: Study, threshold: float) -> Floats:
+    if (fit := refit.fit) is None:
+        return np.full(len(study.conditions), np.nan)
+    at = fit.estimate[None], fit.scale.damage([threshold]), study.conditions
+    lives = fit.quantile_life(*at, np.array([0.5]))[0, :, 0]
+    return np.where(
+        can_reach(fit, study.conditions) & (lives > 0) & (lives < np.inf), lives, np.nan
+    )
+
+
+def _on_common_items(
+    misses: Mapping[str, Floats], reasons: Mapping[str, str]
+) -> dict[str, CrossValidation]:
+    known = {name: np.isfinite(miss) for name, miss in misses.items()}
+    enough = max([1, *(_FAIR_SHARE * rows.sum() for rows in known.values())])
+    scored = [name for name in known if known[name].sum() >= enough]
+    common = np.all([known[name] for name in scored], axis=0)
+    found = {name: CrossValidation(reason=reasons[name]) for name in misses}
+    for name in scored if common.any() else ():
+        error = float(np.sqrt(np.mean(misses[name][common] ** 2)))
+        found[name] = CrossValidation(error, int(common.sum()), len(common))
+    return found

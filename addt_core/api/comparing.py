@@ -1,0 +1,86 @@
+"""Comparing every suitable model, in this process and with no cache."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from addt_core.analysis.comparison.comparison import Comparison
+from addt_core.analysis.comparison.running import compare_models
+from addt_core.analysis.fitting import all_model_options
+from addt_core.analysis.question import WORKERS
+from addt_core.api.analysing import ANALYSIS_OPTIONS, threads
+from addt_core.data.study import Study
+from addt_core.errors import FitError, OptionError
+from addt_core.models.exhibits import Chart
+from addt_core.models.options import did_you_mean
+from addt_core.present.comparison import sentences
+from addt_core.present.comparison.exhibits import panels_of
+from addt_core.present.comparison.json_form import comparison_json
+from addt_core.present.comparison.text import comparison_html, comparison_text
+from addt_core.present.figures import plotly_figure
+
+if TYPE_CHECKING:
+    import plotly.graph_objects
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ComparisonResult:
+    """Several models' answers to one question. Print it to read it in words."""
+
+    _comparison: Comparison
+
+    def __repr__(self) -> str:
+        return comparison_text(self._comparison)
+
+    def _repr_html_(self) -> str:
+        return comparison_html(self._comparison)
+
+    @property
+    def conclusion(self) -> str:
+        """Whether the life depends on the choices made, and which is the most cautious."""
+        return sentences.conclusion(self._comparison)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `addt compare --json` prints."""
+        return comparison_json(self._comparison)
+
+    def figure(self, name: str = "life") -> "plotly.graph_objects.Figure":
+        """One of the Compare page's plots, such as "life", "ea" or "distributions"."""
+        import plotly.graph_objects
+
+        charts = {k: p for k, p in panels_of(self._comparison).items() if p.kind == "chart"}
+        if name not in charts:
+            raise OptionError(f"There is no figure {name!r}. Choose one of: {', '.join(charts)}.")
+        if not isinstance(chart := charts[name].make(), Chart):
+            raise OptionError(f"No model gives anything to draw in {name!r} for this question.")
+        return plotly.graph_objects.Figure(plotly_figure(chart))
+
+
+def compare(
+    study: Study,
+    model: str | Sequence[str] | None = None,
+    against: Study | None = None,
+    **options: Any,
+) -> ComparisonResult:
+    """Put one question to every suitable model, or to those named. The keywords are those of
+    `analyse`, and each model takes the ones that it has. `against` is another material or lot.
+
+    >>> compare(study, response_scale="log", threshold="70%", use=30)
+    """
+    if not isinstance(study, Study) or not isinstance(against, Study | None):
+        raise OptionError("Only a Study can be compared. Make one with addt_core.read.")
+    known = all_model_options() | {option.name: option for option in ANALYSIS_OPTIONS}
+    for name, value in options.items():
+        if name not in known:
+            raise OptionError(f"There is no option '{name}'.{did_you_mean(name, list(known))}")
+        known[name].parse(value)
+    names = list(model) if isinstance(model, list | tuple) else [] if model is None else [model]
+    with threads(WORKERS.parse(options.get(WORKERS.name))) as executor:
+        comparison = compare_models(study, options, names, against, executor)  # type: ignore[arg-type]
+    if not comparison.answered:
+        errors = {str(e.error): e.error for e in comparison.entries if e.error}
+        if len(errors) == 1:
+            raise next(iter(errors.values()))
+        reasons = (f"\n{who}: {why}" for who, why in sentences.failures(comparison))
+        raise FitError(f"No model could answer this question.{''.join(reasons)}")
+    return ComparisonResult(comparison)

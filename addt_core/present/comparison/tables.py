@@ -1,0 +1,207 @@
+"""The tables of a comparison, for reading. The JSON has the same numbers in the file's units."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+from addt_core.analysis.comparison import forests
+from addt_core.analysis.comparison.comparison import Comparison
+from addt_core.analysis.comparison.scores import CrossValidation
+from addt_core.analysis.scale_check import measured_aic
+from addt_core.data.numerals import figure, percent
+from addt_core.errors import without_flags
+from addt_core.models.exhibits import Cell, Table
+from addt_core.models.findings import Estimate
+from addt_core.present.comparison.sentences import study_names
+from addt_core.present.sentences import interval_text, stated_time, value_text
+
+_NONE = "–"
+
+
+def lives_table(comparison: Comparison) -> Table | None:
+    study, question = comparison.study, comparison.question
+    unit, factor = _life_unit(comparison)
+    columns = {"model": "Model", "life": f"Typical life{unit}"}
+    columns |= {f"quantile_{p:.12g}": f"{percent(p)} life{unit}" for p in question.quantile}
+    columns |= {f"at_{t:.12g}": f"Failed by {stated_time(t, study)}" for t in question.at}
+    columns |= {"ea": "Activation energy (eV)", "verdict": "Requirement (bound)"}
+    rows = []
+    for entry in comparison.answered:
+        assert entry.answer is not None
+        row: dict[str, Cell] = {"model": entry.model.title, "ea": forests.activation_energy(entry)}
+        if life := entry.answer.life:
+            row["life"] = forests.scaled(life.typical, factor)
+            for fraction, value in life.quantiles.items():
+                row[f"quantile_{fraction:.12g}"] = forests.scaled(value, factor)
+            row |= {f"at_{t:.12g}": _share(value) for t, value in life.failed_by.items()}
+        if verdict := entry.answer.verdict:
+            bound = "" if verdict.bound is None else f" ({percent(verdict.bound)})"
+            row["verdict"] = verdict.verdict.replace("-", " ") + bound
+        rows.append(row)
+    level = percent(question.level)
+    caption = f"In brackets: {level} intervals." * any(
+        len(entry.inquiry.draws) > 1 for entry in comparison.answered
+    )
+    if question.require:
+        caption += f" The bound is the one-sided {level} upper bound on the fraction failed."
+    return _table(columns, rows, caption)
+
+
+def fit_table(comparison: Comparison) -> Table | None:
+    unit = comparison.study.response_quantity.unit
+    columns = {
+        "model": "Model",
+        "aic": "AIC",
+        "reading_error": "Error in a reading" + f" ({unit})" * bool(unit),
+        "crossing_error": "Error in a unit's life",
+        "fitted": "What was fitted",
+    }
+    readings, crossings = comparison.reading_errors, comparison.crossing_errors
+    rows, reasons = [], defaultdict(list)
+    for entry in comparison.answered:
+        name, title, aic = entry.model.name, entry.model.title, measured_aic(entry.fit)
+        row: dict[str, Cell] = {"model": title, "fitted": entry.fit.description}
+        row["aic"] = None if aic is None else f"{aic:,.1f}"
+        if aic is None:
+            why = "no likelihood" if entry.fit.aic is None else "a likelihood that does not compare"
+            reasons[f"No AIC, with {why}"].append(title)
+        if reading := readings.get(name):
+            row["reading_error"] = reading.error
+            if reading.reason:
+                reasons[f"No error in a reading ({_brief(reading.reason)})"].append(title)
+        if crossing := crossings.get(name):
+            error = crossing.error
+            row["crossing_error"] = None if error is None else f"×{figure(math.exp(error))}"
+            if crossing.reason:
+                reasons[f"No error in a life ({_brief(crossing.reason)})"].append(title)
+        rows.append(row)
+    caption = "Lower is better. AIC is for the readings as measured, so it compares across scales."
+    if readings:
+        left = "units" if comparison.study.kind == "repeated" else "batches"
+        counts = [_counted(readings, "aged readings"), _counted(crossings, "crossings")]
+        over = " and ".join(filter(None, counts))
+        caption += f" Errors are root-mean-square, cross-validated with whole {left} left out"
+        caption += f", over the {over} that all could predict." if over else "."
+    caption += "".join(f" {why}: {', '.join(names)}." for why, names in reasons.items())
+    return _table(columns, rows, caption)
+
+
+def variations_table(comparison: Comparison) -> Table | None:
+    unit, factor = _life_unit(comparison)
+    columns = {
+        "model": "Model",
+        "choice": "Choice",
+        "life": f"Typical life{unit}",
+        "quantile": f"{percent(comparison.question.quantile[0])} life{unit}",
+        "aic": "AIC",
+        "remark": "Remark",
+    }
+    rows = []
+    for varied in comparison.variations:
+        row: dict[str, Cell] = {"model": varied.entry.model.title, "choice": varied.label}
+        if varied.error or varied.rejected:
+            row["remark"] = _brief(varied.error) or "another scale fits clearly better"
+        if not varied.error and (comparison.with_life or not comparison.answered):
+            row["life"], row["quantile"] = (forests.as_estimate(t * factor) for t in varied.lives)
+        rows.append(row | {"aic": None if varied.aic is None else f"{varied.aic:,.1f}"})
+    caption = "One choice is changed at a time. A scale that the data reject does not count "
+    return _table(columns, rows, caption + "towards the conclusion.")
+
+
+def back_tests_table(comparison: Comparison) -> Table | None:
+    unit, factor = _life_unit(comparison)
+    measured = f" ({name})" if (name := comparison.study.response_quantity.unit) else ""
+    columns = {
+        "test": "Refit",
+        "model": "Model",
+        "predicted": "Predicted",
+        "inside": "In 95% range",
+        "error": f"Error{measured}",
+        "optimism": f"Optimism{measured}",
+        "life": f"Typical life{unit}",
+        "remark": "Remark",
+    }
+    rows, impossible = [], {}
+    for entry, refit, test in comparison.back_tests:
+        if not refit.fold.held.any():
+            impossible[refit.fold.label] = None
+            continue
+        row: dict[str, Cell] = {"test": refit.fold.label, "model": entry.model.title}
+        row |= {"error": test.error, "optimism": test.optimism, "inside": test.inside}
+        if refit.fit and entry.fit.has_mean_path:
+            row["predicted"] = f"{test.predicted} of {test.held}"
+        if refit.fit and entry in comparison.with_life:
+            row["life"] = forests.as_estimate(test.life * factor)
+        rest = "the rest are beyond the data" if test.predicted < test.held else None
+        rows.append(row | {"remark": _brief(test.reason) or rest})
+    caption = (
+        "Each model is refitted without some readings, and predicts them. Optimism is how much "
+        "more they had degraded than predicted. The range allows for scatter alone. The life is "
+        "that in use, by the reduced fit."
+    )
+    return _table(columns, rows, " ".join([caption, *impossible]))
+
+
+def ratios_table(comparison: Comparison) -> Table | None:
+    if (against := comparison.against) is None:
+        return None
+    (unit, factor), (our_name, their_name) = _life_unit(comparison), study_names(comparison)
+    columns = {
+        "model": "Model",
+        "life": f"{our_name}{unit}",
+        "other_life": f"{their_name}{unit}",
+        "ratio": "Ratio of typical lives",
+        "quantile_ratio": f"Ratio of {percent(comparison.question.quantile[0])} lives",
+    }
+    rows: list[dict[str, Cell]] = [
+        {
+            "model": ours.model.title,
+            "life": forests.scaled(forests.two_lives(ours)[0], factor),
+            "other_life": forests.scaled(
+                forests.two_lives(theirs)[0], factor * against.time_factor
+            ),
+            "ratio": pair[0],
+            "quantile_ratio": pair[1],
+        }
+        for ours, theirs, pair in forests.ratios(comparison)
+        if ours.answer and theirs.answer
+    ]
+    level = percent(comparison.question.level)
+    return _table(
+        columns, rows, f"A difference is shown when a ratio's {level} interval excludes 1."
+    )
+
+
+def _table(
+    columns: dict[str, str], rows: Sequence[Mapping[str, Cell]], caption: str
+) -> Table | None:
+    """Without the columns that are empty throughout."""
+    kept = {k: title for k, title in columns.items() if any(r.get(k) is not None for r in rows)}
+    cells = [
+        [("" if key == "remark" else _NONE) if row.get(key) is None else row[key] for key in kept]
+        for row in rows
+    ]
+    return Table(kept, cells, caption.strip()) if rows else None
+
+
+def _life_unit(comparison: Comparison) -> tuple[str, float]:
+    lives = [forests.two_lives(entry)[0].estimate for entry in comparison.answered]
+    axis, factor = forests.life_axis(comparison.study, lives)
+    return axis.title.removeprefix("Life"), factor
+
+
+def _share(value: Estimate) -> str:
+    interval = interval_text(value, percent)
+    return value_text(value, percent) + (f" ({interval})" if interval else "")
+
+
+def _counted(scores: Mapping[str, CrossValidation], items: str) -> str:
+    scored = [score for score in scores.values() if score.error is not None]
+    return f"{scored[0].count:,} of {scored[0].total:,} {items}" if scored else ""
+
+
+def _brief(message: str) -> str:
+    """A reason without its remedies, to fit in a cell."""
+    said = without_flags(message).removesuffix(".").split(". ")
+    text = ": ".join(said[: 2 if said[0].endswith("refits failed") else 1])
+    return text if text[:2].isupper() else text[:1].lower() + text[1:]
