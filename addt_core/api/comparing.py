@@ -1,6 +1,7 @@
 """Comparing every suitable model, in this process and with no cache."""
 
 from collections.abc import Sequence
+from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -8,7 +9,8 @@ from addt_core.analysis.comparison.comparison import Comparison
 from addt_core.analysis.comparison.running import compare_models
 from addt_core.analysis.fitting import all_model_options
 from addt_core.analysis.question import WORKERS
-from addt_core.api.analysing import ANALYSIS_OPTIONS, threads
+from addt_core.api.analysing import ANALYSIS_OPTIONS
+from addt_core.api.executors import executor_for
 from addt_core.data.study import Study
 from addt_core.errors import FitError, OptionError
 from addt_core.models.exhibits import Chart
@@ -59,7 +61,9 @@ class ComparisonResult:
 def compare(
     study: Study,
     model: str | Sequence[str] | None = None,
+    *,
     against: Study | None = None,
+    executor: Executor | None = None,
     **options: Any,
 ) -> ComparisonResult:
     """Put one question to every suitable model, or to those named. The keywords are those of
@@ -74,9 +78,11 @@ def compare(
         if name not in known:
             raise OptionError(f"There is no option '{name}'.{did_you_mean(name, list(known))}")
         known[name].parse(value)
-    names = list(model) if isinstance(model, list | tuple) else [] if model is None else [model]
-    with threads(WORKERS.parse(options.get(WORKERS.name))) as executor:
-        comparison = compare_models(study, options, names, against, executor)  # type: ignore[arg-type]
+    names: list[Any] = (
+        list(model) if isinstance(model, list | tuple) else [] if model is None else [model]
+    )
+    with executor_for(WORKERS.parse(options.get(WORKERS.name)), executor) as pool:
+        comparison = compare_models(study, options, names, against, pool)
     if not comparison.answered:
         errors = {str(e.error): e.error for e in comparison.entries if e.error}
         if len(errors) == 1:

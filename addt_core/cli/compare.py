@@ -3,6 +3,7 @@
 from argparse import ArgumentParser
 
 from addt_core.api.comparing import compare
+from addt_core.cli.executor import command_executor
 from addt_core.cli.flags import Flags, add_analysis_flags, add_file_flags, print_json, take_study
 from addt_core.data.study import Study
 from addt_core.errors import DataError, OptionError
@@ -30,7 +31,9 @@ def run(flags: Flags) -> None:
     file, group = flags.pop("against", None), flags.pop("against_group", None)
     theirs = {**flags, "file": file or flags["file"], "group": group}
     study = take_study(flags)
-    result = compare(study, against=_other_study(theirs) if file or group else None, **flags)
+    against = _other_study(theirs) if file or group else None
+    with command_executor(flags) as executor:
+        result = compare(study, against=against, executor=executor, **flags)
     if as_json:
         print_json(result.to_dict())
     else:

@@ -64,7 +64,9 @@ def filled(blank: Entry, outcome: Answer | AddtError) -> Entry:
 
 def _refits(fit: Fit, executor: Executor | None) -> list[Refit]:
     each = [range(index, index + 1) for index in range(len(folds_of(fit.study)))]
-    chunks = (executor.map if executor else map)(partial(refit_folds, fit), each)
+    work = partial(refit_folds, fit)
+    vars(work)["title"] = "Cross-validation"  # for the command's progress bar
+    chunks = executor.map(work, each) if executor else map(work, each)
     return [refit for chunk in chunks for refit in chunk]
 
 
