@@ -163,6 +163,8 @@
   }
 
   dash.live = {
+    current: () => page && { address: page.address, settings: page.settings },
+
     start([data]) {
       page?.request?.abort();
       document.body.classList.remove("waiting", "offline");

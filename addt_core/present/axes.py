@@ -101,6 +101,32 @@ def band_outlines(band: Band, x: Ruler, y: Ruler) -> Iterator[tuple[Floats, Floa
             yield outline, np.concatenate([lower[run], upper[run][::-1]]), bool(kinds[first] == 2)
 
 
+def all_ticks(ruler: Ruler, about: int) -> list[tuple[float, str]]:
+    """The ticks within the range, chosen here for an axis that would leave them to a library."""
+    low, high, scale = ruler.low, ruler.high, ruler.axis.scale
+    ticks = list(ruler.ticks)
+    if not ticks and scale == "log" and high - low > 1:
+        step = max(round((high - low) / about), 1)
+        powers = range(int(np.ceil(low / step)) * step, int(np.floor(high)) + 1, step)
+        ticks = [(power, f"1e{power}") for power in powers]
+    elif not ticks:
+        ends = 10.0 ** np.clip([low, high], -300, 300) if scale == "log" else np.array([low, high])
+        rough = (ends[1] - ends[0]) / (about + 1)
+        steps = 10 ** np.floor(np.log10(rough)) * np.array([1, 2, 5, 10])
+        size = steps[np.searchsorted(steps, rough * 0.99)]
+        marks = size * np.arange(np.ceil(ends[0] / size), np.floor(ends[1] / size) + 1)
+        labels = [
+            f"{100 * mark + 0:.9g}%" if scale == "percent" else _tick_label(mark) for mark in marks
+        ]
+        ticks = list(zip(ruler.place(marks).tolist(), labels, strict=True))
+    slack = 1e-9 * (high - low)
+    return [(place, label) for place, label in ticks if low - slack <= place <= high + slack]
+
+
+def _tick_label(value: float) -> str:
+    return short(value, 9) if value == 0 or 1e-5 <= abs(value) < 1e9 else f"{value:.9g}"
+
+
 def _ticks(axis: Axis, values: Floats, low: float, high: float) -> list[tuple[float, str]]:
     """Empty where a library's own ticks will do."""
     if axis.scale in ("normal", "weibull"):

@@ -11,6 +11,7 @@ from addt_core.data.study import Study
 from addt_core.models.exhibits import Band, Chart, Line, Points, Rule, Zone
 from addt_core.present.axes import Ruler, band_outlines, ruler_for
 from addt_core.present.palette import Style, style_of
+from addt_core.present.plots import Plot
 
 Figure = dict[str, Any]
 
@@ -25,6 +26,14 @@ _SYMBOLS = {
 }
 _DASHES = {"dashed": "dash", "dotted": "dot"}
 _MOST_LEGEND_ENTRIES = 12
+
+
+class DrawnFigure(Figure):
+    """A figure that knows what it was drawn from, so that it can be downloaded in other forms."""
+
+    def __init__(self, figure: Figure, plot: Plot) -> None:
+        super().__init__(figure)
+        self.plot = plot
 
 
 def plotly_figure(chart: Chart, study: Study | None = None, use: str = "") -> Figure:
@@ -58,7 +67,7 @@ def plotly_figure(chart: Chart, study: Study | None = None, use: str = "") -> Fi
         "template": {},
         "uirevision": as_text(f"{study and study.checksum} {chart.x.title} {chart.y.title}"),
     }
-    return {"data": bands + traces, "layout": layout}
+    return DrawnFigure({"data": bands + traces, "layout": layout}, Plot(chart, study, use))
 
 
 def inquiry_figure(chart: Chart, inquiry: Inquiry) -> Figure:

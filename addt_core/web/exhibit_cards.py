@@ -1,16 +1,20 @@
 """Cards that show a fit's charts and tables on a live page."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from dash import html
 
 from addt_core.errors import AddtError, without_flags
 from addt_core.models.exhibits import Chart, Table
-from addt_core.present.figures import Figure
+from addt_core.present.figures import DrawnFigure, Figure
+from addt_core.present.plots import Plot
 from addt_core.present.thinning import thinned
 from addt_core.web.live import Updates
-from addt_core.web.widgets import graph, table
+from addt_core.web.widgets import attributes, graph, table
+
+PLOT_FORMATS = ("svg", "png", "csv")
 
 _NOTHING = "Nothing to show for these settings."
 
@@ -27,6 +31,7 @@ def exhibit_card(key: str, title: str, kind: str = "chart") -> html.Section:
         body = html.Div(graph(f"{card}-plot"), className="frame")
     parts = [
         html.H2(title, id=f"{card}-title"),
+        *([_download_buttons(card)] if kind == "chart" else []),
         body,
         html.P(id=f"{card}-caption", className="caption"),
     ]
@@ -45,8 +50,12 @@ def card_updates(
         caption = without_flags(str(error))
     updates: Updates = []
     if isinstance(made, Chart):
-        made = thinned(made)
-        updates.append((f"{card}-plot", {"figure": draw(made)}))
+        whole, made = made, thinned(made)
+        figure = draw(made)
+        plot = figure.plot if isinstance(figure, DrawnFigure) else Plot(whole)
+        updates.append(
+            (f"{card}-plot", {"figure": DrawnFigure(figure, replace(plot, chart=whole))})
+        )
     elif made:
         updates.append((f"{card}-table", {"children": table(made)}))
     look: dict[str, Any] = {"className": "card exhibit" + ("" if made else " blank")}
@@ -55,3 +64,17 @@ def card_updates(
         (card, look),
         (f"{card}-caption", {"children": made.caption if made else caption}),
     ]
+
+
+def _download_buttons(card: str) -> html.Div:
+    """`assets/downloads.js` and `plot_downloads` do the rest."""
+    buttons = [
+        html.Button(
+            kind.upper(),
+            className="link-button",
+            title=f"Download {'the numbers' if kind == 'csv' else 'the plot'} as {kind.upper()}",
+            **attributes(data_plot=card, data_format=kind),
+        )
+        for kind in PLOT_FORMATS
+    ]
+    return html.Div(buttons, className="plot-downloads")

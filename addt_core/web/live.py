@@ -67,6 +67,10 @@ def register(page: str, respond: Responder) -> None:
     _RESPONDERS[page] = respond
 
 
+def responder(page: str) -> Responder | None:
+    return _RESPONDERS.get(page)
+
+
 def start(page: str, query: Query) -> dcc.Store:
     """Placed in a page's layout, this makes the first request."""
     address = dash.get_relative_path(f"/_live/{page}")

@@ -65,8 +65,7 @@ def graph(element: str, figure: Mapping[str, Any] | None = None) -> dcc.Graph:
     config: Any = {
         "showSendToCloud": False,  # the default button uploads the data
         "displaylogo": False,
-        "modeBarButtons": [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
-        "toImageButtonOptions": {"scale": 3, "filename": element},
+        "modeBarButtons": [["zoom2d", "pan2d", "resetScale2d"]],
         "doubleClick": "reset",
         "showTips": False,
     }
