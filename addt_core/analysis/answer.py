@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from addt_core.analysis.answer_checks import check_answer
 from addt_core.analysis.inquiry import Inquiry
 from addt_core.analysis.life import Life, Verdict, judge_requirement, life_at_use
-from addt_core.analysis.thermal_index import thermal_index
+from addt_core.analysis.thermal_index import Endurance, endurance
 from addt_core.models.findings import Estimate, Notice, Parameter
 
 _SEVERITIES = ("withhold", "warning", "note")
@@ -18,9 +18,13 @@ class Answer:
     inquiry: Inquiry
     parameters: tuple[tuple[Parameter, Estimate], ...]
     life: Life | None
-    thermal_index: Estimate
+    endurance: Endurance
     verdict: Verdict | None
     notices: tuple[Notice, ...]
+
+    @property
+    def thermal_index(self) -> Estimate:
+        return self.endurance.index
 
 
 def answer(inquiry: Inquiry) -> Answer:
@@ -30,7 +34,7 @@ def answer(inquiry: Inquiry) -> Answer:
         inquiry=inquiry,
         parameters=parameters,
         life=life_at_use(inquiry),
-        thermal_index=thermal_index(inquiry),
+        endurance=endurance(inquiry),
         verdict=judge_requirement(inquiry),
         notices=tuple(sorted(notices, key=lambda notice: _SEVERITIES.index(notice.severity))),
     )

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Literal, cast
 
-from addt_core.analysis.held_out import held_out_chart
+from addt_core.analysis.held_out import can_predict, held_out_chart
 from addt_core.analysis.inquiry import Inquiry
 from addt_core.analysis.life_charts import factors_table, life_stress_chart, quantiles_chart
 from addt_core.analysis.path_charts import paths_chart, residuals_chart, use_path_chart
@@ -21,14 +21,16 @@ def exhibits_of(fit: Fit) -> dict[str, Exhibit]:
         _common("paths", "Degradation paths", paths_chart),
         _common("quantiles", "Quantile curves", quantiles_chart),
     ]
-    if study.held_out is not None and fit.has_mean_path:
+    if study.held_out is not None and can_predict(fit):
         first.append(_common("held-out", "Held-out readings", held_out_chart))
     movable = [index for index in range(len(study.stresses)) if acceleration.can_move(index)]
     for place, index in enumerate(movable):
         key = f"life-stress-{place + 1}" if place else "life-stress"
+        if not fit.has_distribution and not place:  # it takes the place of the quantile curves
+            key = MAIN_CHARTS[1]
         title = f"Life against {study.stresses[index].label}"
         first.append(_common(key, title, partial(life_stress_chart, index=index)))
-    if movable and fit.has_mean_path:
+    if movable and can_predict(fit):
         first.append(_common("use-path", "Path in use", use_path_chart))
     last = []
     if fit.has_mean_path:

@@ -13,6 +13,11 @@ from addt_core.models.findings import Notice
 from addt_core.models.interface import Fit
 
 
+def can_predict(fit: Fit) -> bool:
+    """Whether the fit says where a new reading will fall, at any condition."""
+    return fit.has_mean_path and fit.has_distribution
+
+
 def prediction_band(
     inquiry: Inquiry, condition: Floats, times: Floats
 ) -> tuple[Floats, Floats, Floats]:
@@ -33,7 +38,7 @@ def prediction_band(
 
 def held_out_notices(inquiry: Inquiry) -> Iterator[Notice]:
     held = inquiry.fit.study.held_out
-    if held is None or not len(held) or not inquiry.fit.has_mean_path:
+    if held is None or not len(held) or not can_predict(inquiry.fit):
         return
     lower, upper = np.full((2, len(held)), np.nan)
     for condition, rows in _by_condition(inquiry.fit, held):
@@ -63,7 +68,7 @@ def held_out_notices(inquiry: Inquiry) -> Iterator[Notice]:
 def held_out_chart(inquiry: Inquiry) -> Chart | None:
     fit, study = inquiry.fit, inquiry.fit.study
     held = study.held_out
-    if held is None or not fit.has_mean_path:
+    if held is None or not can_predict(fit):
         return None
     layers: list[Layer] = []
     for condition, rows in _by_condition(fit, held):

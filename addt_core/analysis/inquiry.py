@@ -14,7 +14,7 @@ from addt_core.models.findings import Estimate
 from addt_core.models.interface import Fit
 from addt_core.models.threshold import Threshold, resolve_threshold
 
-NOT_COMPUTED = "not-computed"
+NOT_COMPUTED, NOT_APPLICABLE = "not-computed", "not-applicable"
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from addt_core.analysis.inquiry import NOT_COMPUTED, Inquiry, is_withheld
+from addt_core.analysis.inquiry import NOT_APPLICABLE, NOT_COMPUTED, Inquiry, is_withheld
 from addt_core.analysis.question import Requirement
 from addt_core.models.findings import Estimate
 
@@ -38,10 +38,16 @@ def life_at_use(inquiry: Inquiry) -> Life | None:
         none = Estimate(None, status="withheld")
         return Life(none, dict.fromkeys(question.quantile, none), dict.fromkeys(question.at, none))
     use = inquiry.use[None]
+    typical = inquiry.estimate(fit.path_life(draws, limit, use)[:, 0])
+    if not fit.has_distribution:
+        none = Estimate(None, status=NOT_APPLICABLE)
+        return Life(
+            typical, dict.fromkeys(question.quantile, none), dict.fromkeys(question.at, none)
+        )
     lives = fit.quantile_life(draws, limit, use, np.array(question.quantile))[:, 0]
     failed = fit.failed_by(draws, limit, use, np.array(question.at))[:, 0].T if question.at else ()
     return Life(
-        typical=inquiry.estimate(fit.path_life(draws, limit, use)[:, 0]),
+        typical=typical,
         quantiles=dict(zip(question.quantile, map(inquiry.estimate, lives.T), strict=True)),
         failed_by=dict(zip(question.at, map(inquiry.estimate, failed), strict=True)),
     )
@@ -53,6 +59,8 @@ def judge_requirement(inquiry: Inquiry) -> Verdict | None:
     fit, draws, limit, asked = inquiry.fit, inquiry.draws, inquiry.limit, inquiry.question.require
     if asked is None:
         return None
+    if not fit.has_distribution:
+        return Verdict(asked, "not-demonstrated", status=NOT_APPLICABLE)
     if limit is None or inquiry.use is None:
         status = "withheld" if is_withheld(fit) else NOT_COMPUTED
         return Verdict(asked, "not-demonstrated", status=status)

@@ -19,7 +19,7 @@ _PROBABILITIES = ndtr(np.linspace(ndtri(0.01), ndtri(0.99), 19))
 def quantiles_chart(inquiry: Inquiry) -> Chart | None:
     """Life against the fraction failed: figure 10 of Xie, King, Hong & Yang."""
     fit, study = inquiry.fit, inquiry.fit.study
-    if inquiry.limit is None:
+    if inquiry.limit is None or not fit.has_distribution:
         return None
     conditions, tones = shown_conditions(inquiry)
     fractions = np.union1d(_PROBABILITIES, inquiry.quantiles)
@@ -62,11 +62,13 @@ def life_stress_chart(inquiry: Inquiry, index: int) -> Chart | None:
     name = "Typical path" if fit.has_mean_path else "Median life"
     layers: list[Layer] = [
         Band(grid, *_life_bounds(inquiry, typical), "accent"),
-        Band(grid, *_life_bounds(inquiry, quantile), "neutral"),
         Line(grid, _positive(typical[0]), "accent", name),
-        Line(grid, _positive(quantile[0]), "neutral", f"{percent(fraction[0])} life", "dashed"),
         Zone("x", -np.inf, float(tested.min()), "Extrapolation"),
     ]
+    if fit.has_distribution:
+        label = f"{percent(fraction[0])} life"
+        layers.append(Band(grid, *_life_bounds(inquiry, quantile), "neutral"))
+        layers.append(Line(grid, _positive(quantile[0]), "neutral", label, "dashed"))
     caption = f"Life with {percent(inquiry.level)} confidence bands."
     others = [s.describe(base[i]) for i, s in enumerate(study.stresses) if i != index]
     if others:
@@ -79,6 +81,9 @@ def life_stress_chart(inquiry: Inquiry, index: int) -> Chart | None:
                 at = np.full(len(time), value)
                 layers.append(Points(at, time, level, symbol="filled" if crossed else "up"))
         caption += " Points: observed crossings. Arrows: units that had not crossed."
+    elif (own := fit.end_points(inquiry.draws[:1])) is not None:
+        layers += [Points(tested[[i]], _positive(own[0, [i]]), i) for i in range(len(tested))]
+        caption += " Points: each oven's end-point time."
     else:
         at_ovens = _positive(fit.path_life(inquiry.draws[:1], limit[:1], study.conditions)[0])
         layers += [Points(tested[[i]], at_ovens[[i]], i) for i in range(len(tested))]

@@ -127,6 +127,8 @@ def _path_layers(
     path = fit.scale.measured(damage[0])
     layers: list[Layer] = []
     for index, tone in enumerate(tones):
+        if np.isnan(path[index]).all():
+            continue
         layers.append(Band(times[index], ends.min(axis=0)[index], ends.max(axis=0)[index], tone))
         layers.append(Line(times[index], path[index], tone))
     return layers

@@ -39,6 +39,8 @@ class Fit(ABC):
     """
 
     has_mean_path: ClassVar[bool] = True
+    # Without a life distribution, quantiles, fractions failed and reading quantiles are NaN.
+    has_distribution: ClassVar[bool] = True
 
     study: Study
     scale: Scale
@@ -106,6 +108,10 @@ class Fit(ABC):
     def start(self, draws: Floats) -> Floats:
         """(B,): the typical path at time zero. NaN when the model does not know it."""
         return self.mean_path(draws, np.zeros((1, 1)), self.acceleration.highest[None])[:, 0, 0]
+
+    def end_points(self, draws: Floats) -> Floats | None:
+        """(B, tested conditions): each oven's own life, for a method that is built on those."""
+        return None
 
     def deepest(self) -> float | None:
         """The damage past which the fitted path says nothing. None when it goes on."""

@@ -9,12 +9,14 @@ from addt_core.models.options import did_you_mean
 from addt_core.models.parametric import Parametric
 from addt_core.models.semor.model import Semor
 from addt_core.models.spline import Spline
+from addt_core.models.traditional import Traditional
 from addt_core.models.two_stage import TwoStage
 
 _ALL: list[Model] = [
     # destructive tests
     Spline(),
     Parametric(),
+    Traditional(),
     # repeated measures, with a parametric path
     Mixed(),
     TwoStage(),

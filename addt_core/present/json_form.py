@@ -9,6 +9,7 @@ from addt_core.analysis.answer import Answer
 from addt_core.analysis.exhibits import exhibits_of
 from addt_core.analysis.inquiry import NOT_COMPUTED, Inquiry
 from addt_core.analysis.life import Life, Verdict
+from addt_core.analysis.thermal_index import Endurance
 from addt_core.data.study import Study
 from addt_core.models.exhibits import Table
 from addt_core.models.findings import Estimate
@@ -67,7 +68,8 @@ def answer_json(answer: Answer, seed: int) -> Json:
         "question": _question(inquiry),
         "headline": headline(answer),
         "life": answer.life and _life(answer.life, inquiry),
-        "thermal_index": answer.thermal_index,
+        "thermal_index": index_json(answer.endurance, inquiry.level),
+        "halving_interval": answer.endurance.halving,
         "requirement": answer.verdict and _verdict(answer.verdict, inquiry),
         "bootstrap": {
             "replicates": replicates.requested if replicates else 0,
@@ -83,6 +85,17 @@ def answer_json(answer: Answer, seed: int) -> Json:
         ],
     }
     return strict(document)
+
+
+def index_json(endurance: Endurance, level: float) -> Json:
+    if endurance.index.estimate is None:
+        return strict(endurance.index)
+    return strict(endurance.index) | {
+        "lower_bound": endurance.lower_bound,
+        "one_sided_level": level,
+        "ovens_reached": endurance.ovens,
+        "provisional": endurance.provisional,
+    }
 
 
 def strict(value: Any) -> Any:

@@ -17,6 +17,7 @@ STATUS_WORDS = {
     "beyond-data": "beyond the data",
     "before-data": "before the first read-out",
     "never": "never",
+    "not-reached": "not reached",
     "withheld": "withheld",
     "unbounded": "unbounded",
     "needs-time-unit": "needs the time unit",
@@ -124,6 +125,7 @@ def measures(answer: Answer) -> list[Measure]:
         )
     if index.status != "not-applicable" and (index.estimate or index.status != "not-computed"):
         label = f"Thermal index, {short(inquiry.question.index_hours, 6)} h"
+        label += ", provisional" * answer.endurance.provisional
         text = value_text(index, lambda celsius: f"{celsius:.1f} °C")
         found.append(Measure("index", label, text, interval_text(index, "{:.1f}".format)))
     return found
@@ -135,6 +137,8 @@ def verdict_sentence(verdict: Verdict, inquiry: Inquiry) -> str:
     text = (
         f"At most {percent(asked.fraction)} failed by {time}: {verdict.verdict.replace('-', ' ')}."
     )
+    if verdict.status == "not-applicable":
+        return f"{text} This model has no life distribution, so it cannot judge a requirement."
     bound = f"The one-sided {percent(inquiry.level)} upper bound"
     if verdict.bound is not None:
         return f"{text} {bound} is {percent(verdict.bound)}."

@@ -79,7 +79,8 @@ def test_the_example_gives_a_life_inside_its_interval_as_strict_json(name):
     assert answer["bootstrap"]["failed"] <= 1
     estimate, lower, upper = numbers(answer)[0]
     assert 0 < lower < estimate < upper
-    assert numbers(answer)[1, 0] <= numbers(answer)[2, 0]
+    if fit_and_view(name, 0)[0].has_distribution:
+        assert numbers(answer)[1, 0] <= numbers(answer)[2, 0]
 
 
 def test_row_order_changes_nothing(name):
@@ -139,8 +140,12 @@ def test_the_seed_alone_decides_the_bands(name):
 
 def test_the_fraction_failed_inverts_the_quantile_life(name):
     life = usual_answer(name)["life"]["quantiles"]["0.3"]["estimate"]
-    (failed,) = analyse(name, at=life, bootstrap=0)["life"]["failed_by"].values()
-    assert failed["estimate"] == pytest.approx(0.3, abs=0.01)
+    (failed,) = analyse(name, at=life or 1000, bootstrap=0)["life"]["failed_by"].values()
+    if fit_and_view(name, 0)[0].has_distribution:
+        assert failed["estimate"] == pytest.approx(0.3, abs=0.01)
+    else:
+        assert life is None
+        assert failed["status"] == "not-applicable"
 
 
 def test_a_pickled_fit_draws_the_same_replicates(name):

@@ -1,0 +1,57 @@
+"""When each oven reached the end point, which is the failure threshold.
+
+A time is NaN for an oven that did not reach it, and -inf for one that was past it at its first
+reading.
+"""
+
+import numpy as np
+
+from addt_core.analysis.inquiry import Inquiry
+from addt_core.arrays import Floats
+from addt_core.data.study import Study
+from addt_core.models.crossings import kaplan_meier, observed_crossings
+
+
+def end_points(inquiry: Inquiry) -> Floats:
+    """The model's own end-point times if it has them, and otherwise the observed ones."""
+    fit = inquiry.fit
+    if (own := fit.end_points(inquiry.draws[:1])) is not None:
+        return own[0]
+    assert inquiry.threshold is not None
+    return observed_end_points(fit.study, inquiry.threshold)
+
+
+def observed_end_points(study: Study, threshold: float) -> Floats:
+    """When the batch means first cross, joined by straight lines; or when half the units have."""
+    if study.kind == "repeated":
+        return _median_crossings(study, threshold)
+    count = np.bincount(study.batch)
+    excess = np.bincount(study.batch, study.direction * (study.response - threshold)) / count
+    # A batch that is mostly censored short of its recorded values may not have crossed.
+    doubtful = 2 * np.bincount(study.batch, study.censor == -study.direction) >= count
+    first_rows = np.cumsum(count) - count
+    time, level = study.time[first_rows], study.level[first_rows]
+    times = np.full(len(study.conditions), np.nan)
+    for oven in range(len(times)):
+        own = np.flatnonzero((level == oven) | (level < 0))
+        past = np.flatnonzero((excess[own] >= 0) & ~doubtful[own])
+        if len(past) and past[0] == 0:
+            times[oven] = -np.inf
+        elif len(past):
+            pair = own[past[0] - 1 : past[0] + 1]
+            known = excess[pair[0]] < 0
+            times[oven] = np.interp(0, excess[pair], time[pair]) if known else time[pair[1]]
+    return times
+
+
+def _median_crossings(study: Study, threshold: float) -> Floats:
+    seen = observed_crossings(study, threshold)
+    times = np.full(len(study.conditions), np.nan)
+    for oven in range(len(times)):
+        here = seen.level == oven
+        steps, surviving = kaplan_meier(seen.time[here], seen.crossed[here])
+        if 2 * seen.already[here].sum() >= here.sum():
+            times[oven] = -np.inf
+        elif len(halved := steps[surviving <= 0.5 + 1e-9]):
+            times[oven] = halved[0]
+    return times

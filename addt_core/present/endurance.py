@@ -1,0 +1,113 @@
+"""Thermal indices in an engineer's words. The graph and the end-point times are in
+`analysis.endurance_exhibits`, and the adequacy checks in `analysis.adequacy`."""
+
+from collections.abc import Sequence
+
+from addt_core.analysis.adequacy import Criterion
+from addt_core.analysis.inquiry import Inquiry
+from addt_core.analysis.relative_index import OBSTACLES, RelativeIndex
+from addt_core.analysis.thermal_index import Endurance
+from addt_core.data.numerals import percent, short
+from addt_core.models.exhibits import Table
+from addt_core.models.registry import MODELS
+from addt_core.present.sentences import interval_text, value_text
+
+
+def celsius(value: float) -> str:
+    return f"{value:.1f} °C"
+
+
+def index_text(endurance: Endurance) -> str:
+    """21.6 °C, provisional."""
+    return value_text(endurance.index, celsius) + ", provisional" * endurance.provisional
+
+
+def bound_text(endurance: Endurance) -> str:
+    if endurance.lower_bound is not None:
+        return celsius(endurance.lower_bound)
+    if endurance.index.estimate is None:
+        return ""
+    return "not computed" if endurance.index.status == "not-computed" else "none found"
+
+
+def halving_text(endurance: Endurance) -> str:
+    return (
+        "" if endurance.index.estimate is None else value_text(endurance.halving, "{:.1f} K".format)
+    )
+
+
+def index_sentence(inquiry: Inquiry, endurance: Endurance) -> str:
+    """The thermal index for 100,000 h is 21.6 °C (one-sided 95% lower bound 12.0 °C)."""
+    index, hours = endurance.index, short(inquiry.question.index_hours, 6)
+    if index.estimate is None and index.status in OBSTACLES:
+        return f"This study {OBSTACLES[index.status]}."
+    if index.estimate is None and index.status == "beyond-data":
+        return "The threshold is beyond the data, so this model gives no thermal index."
+    if index.estimate is None:
+        return f"By this model, no temperature gives a life of {hours} h."
+    subject = f"The {'provisional ' * endurance.provisional}thermal index for {hours} h"
+    return f"{subject} is {celsius(index.estimate)}{_bound_clause(endurance, inquiry.level)}."
+
+
+def provisional_sentence(endurance: Endurance) -> str:
+    if not endurance.provisional:
+        return ""
+    reached = ("no oven", "only one oven", "only two ovens")[endurance.ovens]
+    return (
+        f"The index is provisional: {reached} reached the end point, and three are needed to "
+        "check the line. Age the cooler ovens for longer, or add one."
+    )
+
+
+def adequacy_sentence(criteria: Sequence[Criterion]) -> str:
+    outcomes = [criterion.met for criterion in criteria]
+    text = f"The test meets {outcomes.count(True)} of {len(outcomes)} adequacy checks"
+    unknown = outcomes.count(None)
+    return f"{text}; {unknown} cannot be made." if unknown else f"{text}."
+
+
+def relative_sentences(relative: RelativeIndex, level: float) -> tuple[str, str]:
+    """The relative index, and what it rests on."""
+    found = relative.endurance
+    life = f"{value_text(relative.hours)} h"
+    if interval := interval_text(relative.hours):
+        life += f" ({percent(level)} interval {interval})"
+    basis = f"At its known index of {relative.known:g} °C, {relative.control} lasts {life}."
+    if found.index.estimate is None:
+        return f"The relative index is {value_text(found.index)}.", basis
+    text = (
+        f"The {'provisional ' * found.provisional}relative index is {celsius(found.index.estimate)}"
+    )
+    if interval := interval_text(found.index, "{:.1f}".format):
+        text += f" ({percent(level)} interval {interval})"
+    if found.lower_bound is not None:
+        basis += (
+            f" The relative index's one-sided {percent(level)} lower bound is "
+            f"{celsius(found.lower_bound)}, allowing for the uncertainty of both tests."
+        )
+    if found.provisional:
+        basis += " In one of the tests, fewer than three ovens reached the end point."
+    return f"{text}.", basis
+
+
+def indices_table(indices: Sequence[tuple[Inquiry, Endurance]]) -> Table:
+    """One row a model."""
+    first = indices[0][0]
+    columns = {
+        "model": "Model",
+        "index": "Thermal index",
+        "lower_bound": f"One-sided {percent(first.level)} lower bound",
+        "halving_interval": "Halving interval",
+    }
+    rows = [
+        (MODELS[inquiry.fit.model].title, index_text(found), bound_text(found), halving_text(found))
+        for inquiry, found in indices
+    ]
+    caption = f"The temperature for a life of {short(first.question.index_hours, 6)} h."
+    return Table(columns, rows, caption)
+
+
+def _bound_clause(endurance: Endurance, level: float) -> str:
+    if endurance.lower_bound is not None:
+        return f" (one-sided {percent(level)} lower bound {celsius(endurance.lower_bound)})"
+    return "" if endurance.index.status == "not-computed" else ", with no lower bound"
