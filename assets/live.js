@@ -135,6 +135,10 @@
         setControl(id, props.value);
       } else {
         noteControls(props.children);
+        if (props.figure) {
+          matchTypeSize(props.figure.layout);
+          for (const name in reply.signatures) if (id.startsWith(name)) mine.plots.add(name);
+        }
         dash.set_props(id, props);
       }
     }
@@ -145,6 +149,17 @@
       apply(reply.patch);
       writeUrl(false);
     }
+  }
+
+  // Figures are laid out for 16 px type; the page's is larger on a large screen.
+  function matchTypeSize(layout) {
+    const factor = parseFloat(getComputedStyle(document.documentElement).fontSize) / 16;
+    const enlarge = (node) => {
+      if (node?.font?.size) node.font.size *= factor;
+      for (const child of Object.values(node ?? {})) if (typeof child === "object") enlarge(child);
+    };
+    enlarge(layout);
+    for (const side in layout.margin) layout.margin[side] *= factor;
   }
 
   // ---- Controls
@@ -169,11 +184,17 @@
       page?.request?.abort();
       document.body.classList.remove("waiting", "offline");
       shown.clear();
-      page = data && { ...data, path: location.pathname, have: {}, stale: [], changes: 0, changedAt: -Infinity };
+      page = data && { ...data, path: location.pathname, have: {}, plots: new Set(), stale: [], changes: 0, changedAt: -Infinity };
       if (!page) return;
       page.settings = { ...data.settings };
       delete page.settings.visit;
       writeUrl(false);
+      ask(page, false);
+    },
+
+    redrawPlots() {
+      if (!page) return;
+      for (const name of page.plots) delete page.have[name];
       ask(page, false);
     },
 

@@ -1,4 +1,4 @@
-// The frame around the pages: light and dark, and links that carry the study from page to page.
+// The frame around the pages: light and dark, type size, and links that carry the study from page to page.
 (() => {
   const dash = (window.dash_clientside ??= {});
   let carried = "";
@@ -12,6 +12,12 @@
     if (document.querySelector(".top-bar")) dash.set_props("theme", { forceColorScheme: theme });
   }
 
+  function showTypeSize() {
+    const large = localStorage.getItem("addt-type") === "large";
+    document.documentElement.dataset.type = large ? "large" : "usual";
+    document.getElementById("type-switch")?.setAttribute("aria-pressed", large);
+  }
+
   function refreshLinks() {
     if (new URLSearchParams(location.search).has("study")) carried = location.search;
     for (const link of document.querySelectorAll(".top-bar nav a")) {
@@ -23,6 +29,11 @@
   }
 
   document.addEventListener("click", (event) => {
+    if (event.target.closest("#type-switch")) {
+      localStorage.setItem("addt-type", document.documentElement.dataset.type === "large" ? "usual" : "large");
+      showTypeSize();
+      dash.live.redrawPlots();
+    }
     if (!event.target.closest("#theme-switch")) return;
     const theme = document.documentElement.dataset.theme === "dark" ? "light" : "dark";
     localStorage.setItem("addt-theme", theme);
@@ -30,11 +41,13 @@
   });
 
   showTheme(preferredTheme());
+  showTypeSize();
   dash.shell = {
     refreshLinks,
     moved() {
       setTimeout(() => {
         showTheme(preferredTheme());
+        showTypeSize();
         refreshLinks();
       });
     },

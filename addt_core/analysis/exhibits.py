@@ -15,7 +15,7 @@ MAIN_CHARTS = ("paths", "quantiles")
 
 
 def exhibits_of(fit: Fit) -> dict[str, Exhibit]:
-    """By key, in the order of the page. The MAIN_CHARTS are always among them."""
+    """By key, charts before tables. The MAIN_CHARTS are always among them."""
     study, acceleration = fit.study, fit.acceleration
     first = [
         _common("paths", "Degradation paths", paths_chart),
@@ -38,7 +38,8 @@ def exhibits_of(fit: Fit) -> dict[str, Exhibit]:
     if movable:
         last.append(_common("acceleration", "Acceleration factors", factors_table, "table"))
     own = {exhibit.key: exhibit for exhibit in fit.exhibits()}
-    return {e.key: e for e in first} | own | {e.key: e for e in last if e.key not in own}
+    found = {e.key: e for e in first} | own | {e.key: e for e in last if e.key not in own}
+    return dict(sorted(found.items(), key=lambda item: item[1].kind == "table"))
 
 
 def _common(

@@ -40,6 +40,8 @@ def quantiles_chart(inquiry: Inquiry) -> Chart | None:
         caption += " Points: observed crossings."
     if not np.isfinite(lives[0]).all():
         caption += " A curve ends where the data, or the failures, do."
+    if np.isinf([lower, upper]).any():
+        caption += " A faint band is open-ended."
     layers += [Rule("x", fraction, percent(fraction)) for fraction in inquiry.quantiles]
     layers.append(Zone("y", float(study.time.max()), np.inf, "Longer than the test"))
     limits = (float(fractions[0]), float(fractions[-1]))

@@ -104,6 +104,10 @@ class Chart:
     caption: str = ""
 
 
+class Score(float):
+    """A log-likelihood or an AIC. Only differences matter, so it is shown to one decimal."""
+
+
 Cell = str | int | float | Estimate | None
 
 

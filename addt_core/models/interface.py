@@ -63,6 +63,11 @@ class Fit(ABC):
         return None if self.loglik is None or self.edf is None else 2 * (self.edf - self.loglik)
 
     @property
+    def centre_name(self) -> str:
+        """What a destructive test's path is of: "the mean strength"."""
+        return "mean"
+
+    @property
     def slow_to_evaluate(self) -> bool:
         """Whether the replicates take too long to follow a slider, so the estimate shows first."""
         return False

@@ -26,6 +26,8 @@ _SYMBOLS = {
 }
 _DASHES = {"dashed": "dash", "dotted": "dot"}
 _MOST_LEGEND_ENTRIES = 12
+_LEGEND = {"orientation": "h", "xref": "container", "yref": "container", "x": 0, "y": 1}
+_LEGEND |= {"yanchor": "top", "tracegroupgap": 0, "font": {"size": 12}, "itemwidth": 30}
 
 
 class DrawnFigure(Figure):
@@ -58,9 +60,9 @@ def plotly_figure(chart: Chart, study: Study | None = None, use: str = "") -> Fi
         "yaxis": _axis(y),
         "shapes": shapes,
         "font": {"family": "Inter, system-ui, sans-serif", "size": 13, "color": _INK},
-        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "tracegroupgap": 0},
+        "legend": _LEGEND,
         "showlegend": any(trace["showlegend"] for trace in bands + traces),
-        "margin": {"l": 74, "r": 16, "t": 30, "b": 46},
+        "margin": {"l": 74, "r": 16, "t": 8, "b": 44},
         "paper_bgcolor": "rgba(0,0,0,0)",
         "plot_bgcolor": "rgba(0,0,0,0)",
         "hovermode": "closest",
@@ -82,7 +84,7 @@ def as_text(label: str) -> str:
 
 def _axis(ruler: Ruler) -> Figure:
     axis: Figure = {
-        "title": {"text": as_text(ruler.axis.title), "standoff": 8},
+        "title": {"text": as_text(ruler.axis.title), "standoff": 8, "font": {"size": 13}},
         "type": "log" if ruler.axis.scale == "log" else "linear",
         "range": [ruler.low, ruler.high],
         "gridcolor": _GRID,

@@ -109,7 +109,9 @@ def strict(value: Any) -> Any:
         return [strict(item) for item in value]
     if isinstance(value, np.generic):
         value = value.item()
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    return value
 
 
 def _key(key: str | float) -> str:

@@ -177,7 +177,11 @@ def _subject(inquiry: Inquiry) -> str:
     label = fit.study.response_quantity.label
     if not fit.has_mean_path:
         return f"the median unit's {label}"
-    return f"the mean {label}" if fit.study.kind == "destructive" else f"a typical unit's {label}"
+    return (
+        f"the {fit.centre_name} {label}"
+        if fit.study.kind == "destructive"
+        else f"a typical unit's {label}"
+    )
 
 
 def _target(inquiry: Inquiry) -> str:

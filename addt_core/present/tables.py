@@ -2,7 +2,7 @@
 
 from addt_core.analysis.answer import Answer
 from addt_core.data.numerals import figure, percent
-from addt_core.models.exhibits import Cell, Table
+from addt_core.models.exhibits import Cell, Score, Table
 from addt_core.models.findings import Estimate
 from addt_core.present.sentences import interval_text, value_text
 
@@ -37,4 +37,6 @@ def cell_text(cell: Cell) -> str:
     if isinstance(cell, Estimate):
         interval = interval_text(cell)
         return value_text(cell) + (f" ({interval})" if interval else "")
+    if isinstance(cell, Score):
+        return f"{cell:,.1f}"
     return figure(cell) if isinstance(cell, float) else str(cell)

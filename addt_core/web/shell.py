@@ -1,4 +1,4 @@
-"""The frame around every page: the name, the links to the pages, and the theme switch."""
+"""The frame around every page: the name, the links to the pages, and the switches of its look."""
 
 import dash
 import dash_mantine_components as dmc
@@ -28,8 +28,14 @@ def shell() -> dmc.MantineProvider:
     theme = html.Button(
         icon("theme"), id="theme-switch", className="icon-button", title="Switch light and dark"
     )
+    size = html.Button(
+        icon("type"), id="type-switch", className="icon-button", title="Large type, for a projector"
+    )
     lost = html.Div("No answer from the server. Trying again…", id="connection", role="alert")
-    header = html.Header([home, html.Nav(links), lost, theme], className="top-bar")
+    header = html.Header(
+        [home, html.Nav(links), lost, html.Div([size, theme], className="switches")],
+        className="top-bar",
+    )
     return dmc.MantineProvider(
         [dcc.Location(id="location", refresh=False), header, html.Main(dash.page_container)],
         id="theme",

@@ -9,7 +9,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from addt_core.errors import without_flags
-from addt_core.models.exhibits import Table
+from addt_core.models.exhibits import Cell, Table
 from addt_core.present.tables import cell_text
 from addt_core.web.url_state import link_to
 
@@ -75,8 +75,20 @@ def graph(element: str, figure: Mapping[str, Any] | None = None) -> dcc.Graph:
 
 
 def table(content: Table) -> html.Div:
-    head = html.Thead(html.Tr([html.Th(heading) for heading in content.columns.values()]))
-    rows = [html.Tr([html.Td(cell_text(c)) for c in row]) for row in content.rows[:_MOST_ROWS]]
+    shown = content.rows[:_MOST_ROWS]
+    kinds = [
+        "words" if all(_is_wordy(row[n]) for row in shown) else None
+        for n in range(len(content.columns))
+    ]
+    head = html.Thead(
+        html.Tr(
+            [html.Th(h, className=k) for h, k in zip(content.columns.values(), kinds, strict=True)]
+        )
+    )
+    rows = [
+        html.Tr([html.Td(cell_text(c), className=k) for c, k in zip(row, kinds, strict=True)])
+        for row in shown
+    ]
     if (more := len(content.rows) - _MOST_ROWS) > 0:
         rest = f"and {more:,} more rows, which the command's JSON holds"
         rows.append(html.Tr(html.Td(rest, colSpan=len(content.columns))))
@@ -92,3 +104,7 @@ def text_box(element: str | dict[str, Any], label: str, **properties: Any) -> Co
 def action_button(label: Any, action: Mapping[str, object], kind: str, **more: Any) -> html.Button:
     """A button that hands `action` to its page's script."""
     return html.Button(label, className=kind, **attributes(data_action=json.dumps(action)), **more)
+
+
+def _is_wordy(cell: Cell) -> bool:
+    return cell is None or (isinstance(cell, str) and not cell.lstrip("-")[:1].isdigit())

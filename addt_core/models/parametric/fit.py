@@ -43,6 +43,10 @@ class PathFit(Fit):
     def curve(self) -> Curve:
         return self.likelihood.curve
 
+    @property
+    def centre_name(self) -> str:
+        return "characteristic" if self.likelihood.distribution == "sev" else "mean"
+
     def theta(self, draws: Floats) -> Floats:
         return draws[:, : len(self.curve.names)]
 

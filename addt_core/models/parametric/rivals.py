@@ -9,7 +9,7 @@ from addt_core.data.numerals import duration
 from addt_core.data.study import Study
 from addt_core.errors import without_flags
 from addt_core.models.acceleration import Acceleration
-from addt_core.models.exhibits import Cell, Table, View
+from addt_core.models.exhibits import Cell, Score, Table, View
 from addt_core.models.findings import Estimate, Notice
 from addt_core.models.parametric.likelihood import LOG_SCALE
 from addt_core.models.parametric.selection import Search, Trial
@@ -33,7 +33,8 @@ def paths_tried(search: Search, study: Study, acceleration: Acceleration, view: 
         if trial.flaw:
             outcome = f"Set aside: {trial.flaw.reason}"
         label, batch = trial.path.label, "Yes" if trial.batch else "No"
-        rows.append([label, trial.aic, trial.maximum.loglik, trial.edf, batch, shown, outcome])
+        scores = Score(trial.aic), Score(trial.maximum.loglik)
+        rows.append([label, *scores, trial.edf, batch, shown, outcome])
     for name, message in search.refused.items():
         reason = without_flags(message).split(". ")[0]
         rows.append([PATHS[name].label, None, None, None, None, None, reason])

@@ -7,7 +7,7 @@ import numpy as np
 
 from addt_core.arrays import Floats
 from addt_core.data.numerals import duration
-from addt_core.models.exhibits import Cell, Table, View
+from addt_core.models.exhibits import Cell, Score, Table, View
 from addt_core.models.findings import Estimate, Notice
 from addt_core.models.repeated.identification import word_for
 from addt_core.models.repeated.selection import Selection, Trial
@@ -62,7 +62,9 @@ def paths_table(fit: "PopulationFit", view: View) -> Table:
             value = _typical_life(trial, float(view.limit[0]), view.use)
             life = Estimate(value) if math.isfinite(value) else Estimate(None, status="never")
         outcome = "chosen" if trial is fit.trial else trial.drawback or "fitted"
-        numbers = [solution.loglik, layout.edf, solution.aic] if fitted else [None] * 3
+        numbers = (
+            [Score(solution.loglik), layout.edf, Score(solution.aic)] if fitted else [None] * 3
+        )
         varying = ", ".join(map(word_for, layout.random_names))
         rows.append([layout.curve.path.name, varying, *numbers, life, outcome])
     rows += [[name, *[None] * 5, "does not apply"] for name in fit.selection.skipped]

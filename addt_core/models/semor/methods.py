@@ -33,8 +33,8 @@ energy. What it leaves over is the frailty.
 Let $e$ be the age at which $\eta$ reaches the threshold. The typical unit fails at $e / a$. The $K$
 frailties are smoothed with a Gaussian kernel of bandwidth $h$, by default Silverman's, so that
 
-$$R(t) = \frac{\sum_i \left[ \Phi\left(\frac{e/(a t) - \theta_i}{h}\right)
-- \Phi\left(\frac{-\theta_i}{h}\right) \right]}{\sum_i \Phi\left(\frac{\theta_i}{h}\right)}.$$
+$$R(t) = \frac{\sum_i \left[ \Phi\left(\frac{e/(a t) - \theta_i}{h}\right) -
+\Phi\left(\frac{-\theta_i}{h}\right) \right]}{\sum_i \Phi\left(\frac{\theta_i}{h}\right)}.$$
 
 The denominator is $K$ unless the kernels spill below zero.
 """,

@@ -89,7 +89,7 @@ def _describe(selection: Selection, options: Options) -> str:
         text += ", chosen by AIC"
     text += "; with a batch effect" if shape.correlated else "; no batch effect"
     if (p := selection.batch_p) is not None:
-        text += " (p < 0.001)" if p < 0.001 else f" (p = {p:.2g})"
+        text += " (p < 0.001)" if p < 0.001 else f" (p = {p:.3f})"
     return text + "."
 
 

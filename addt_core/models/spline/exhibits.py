@@ -15,6 +15,7 @@ from addt_core.models.exhibits import (
     Line,
     Points,
     Rule,
+    Score,
     Table,
     View,
 )
@@ -91,7 +92,7 @@ def _tried(selection: Selection, _view: View) -> Table:
         "aic_gap": "AIC above best",
     }
     rows = [
-        (s.shape.degree, len(s.shape.interior), s.edf, round(s.aic - selection.best.aic, 6))
+        (s.shape.degree, len(s.shape.interior), s.edf, Score(s.aic - selection.best.aic))
         for s in selection.finalists
     ]
     return Table(columns, rows, "The best spline of each degree. A gap under 2 is a near tie.")
