@@ -21,8 +21,10 @@ from addt_core.data.formats import grids_of
 from addt_core.data.frames import frame_grid
 from addt_core.data.grid import Grid, Source
 from addt_core.data.layout import piece_of
+from addt_core.data.manifest import Original, original_of
 from addt_core.data.notes import Notebook, listed
 from addt_core.data.options import REPLICATES, TIDY, ReadOptions
+from addt_core.data.origin import Origin
 from addt_core.data.roles import Roles
 from addt_core.data.sheets import sheets_of
 from addt_core.data.study import Note, Study
@@ -107,8 +109,12 @@ def read(
     if isinstance(source, str | os.PathLike):
         file = source_at(source)
         if study_file.is_study_file(file):
-            return _read_study_file(file, options)
-        return read_sources([file], options).unwrap()
+            study, originals = _read_study_file(file, options)
+        else:
+            study, originals = read_sources([file], options).unwrap(), (original_of(file),)
+        checksums = tuple((original.name, original.sha256) for original in originals)
+        origin = Origin(os.fspath(source), options.to_dict(), checksums, study.origin.excluded)
+        return replace(study, origin=origin)
     import pandas as pd
 
     if not isinstance(source, pd.DataFrame):
@@ -119,12 +125,12 @@ def read(
     return read_grids([frame_grid(source, name)], [name], options, name="study").unwrap()
 
 
-def _read_study_file(file: Source, given: ReadOptions) -> Study:
+def _read_study_file(file: Source, given: ReadOptions) -> tuple[Study, tuple[Original, ...]]:
     """The options that are given override the stored ones."""
     manifest, sources = study_file.unpack(file)
     options = ReadOptions.from_dict(manifest.options.to_dict() | given.to_dict())
     study = read_sources(sources, options, manifest.edits, name=manifest.name).unwrap()
-    return manifest.checked(study) if options == manifest.options else study
+    return manifest.checked(study) if options == manifest.options else study, manifest.originals
 
 
 def source_at(path: "str | os.PathLike[str]") -> Source:
@@ -179,6 +185,9 @@ def read_grids(
     except AddtError as stopped:
         error = stopped
     roles, notes = reading.roles_json(), tuple(reading.notes.notes)
+    if study is not None and reading.tidy is not None:
+        origin = Origin(options=options.to_dict(), excluded=reading.tidy.excluded())
+        study = replace(study, origin=origin)
     return ReadResult(
         options,
         edits,

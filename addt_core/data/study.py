@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 
 from addt_core.arrays import Bools, Floats, Ints
+from addt_core.data.origin import Origin
 from addt_core.data.quantities import Quantity, Stress
 
 Kind = Literal["destructive", "repeated"]
@@ -80,6 +81,7 @@ class Study(Readings):
     held_out: Readings | None = None
     roles: Mapping[str, object] = field(default_factory=dict)
     notes: tuple[Note, ...] = ()
+    origin: Origin = field(default_factory=Origin)
 
     def __repr__(self) -> str:
         return f"<Study {self.name!r}: {self.kind}, {len(self)} readings, {self.units} units>"

@@ -8,6 +8,7 @@ import numpy as np
 from addt_core.arrays import Bools, Ints
 from addt_core.data.cells import Texts, address_of, place_of
 from addt_core.data.edits import Cell
+from addt_core.data.origin import Excluded
 from addt_core.data.quantities import Quantity, Stress
 from addt_core.data.study import Readings
 
@@ -60,6 +61,19 @@ class TidyTable(Readings):
 
     def having(self, status: str) -> Bools:
         return self.status == status
+
+    def excluded(self) -> tuple[Excluded, ...]:
+        return tuple(
+            Excluded(
+                int(self.source_row[index]),
+                self.unit_names[self.unit[index]],
+                float(self.time[index]),
+                tuple(self.stress[index].tolist()),
+                float(self.response[index]),
+                str(self.reason[index]),
+            )
+            for index in np.flatnonzero(self.having(EXCLUDED))
+        )
 
     def in_study_order(self, status: str = USED) -> Ints:
         """For each row of the Study, or of its `held_out`, the index of that reading here."""
