@@ -17,8 +17,9 @@ from addt_core.kernels.compiler import entry, kernel
 from addt_core.kernels.normal_mixture import mixture_below, mixture_quantiles
 from addt_core.kernels.paths import Form, path_terms, path_time
 
-# For each draw: points (B, N, P), along (B, P), pivot (B, P), log_factor (B,) and level (B,).
-Population = tuple[Floats, Floats, Floats, Floats, Floats]
+# For each draw: points (B, N, P), along (B, P), pivot (B, P), log_factor (B,) and level (B,);
+# and the points' weights (N,).
+Population = tuple[Floats, Floats, Floats, Floats, Floats, Floats]
 
 _REACH = 6.0
 _COARSEST, _FINE, _FINEST = 3, 7, 13  # how many times the whole reach has been halved
@@ -52,7 +53,7 @@ def _mixture(
     form: Form, population: Population, draw: int, power: float, cells: Floats, mixture: Floats
 ) -> int:
     """Fill `mixture` for one draw, and give the number of its components."""
-    points, along, pivot, log_factor, level = population
+    points, along, pivot, log_factor, level, weights = population
     count, parameters = points.shape[1], points.shape[2]
     theta, waiting = np.zeros(parameters), np.zeros((_FINEST + 2, 3))
     moving = pivoting = False
@@ -70,9 +71,9 @@ def _mixture(
         centre = life(0.0, 0.0, point)
         spread = abs(life(0.0, 1.0, point) - centre) if pivoting else 0.0
         if not moving:
-            mixture[size, 0], mixture[size, 1] = 1.0, centre
+            mixture[size, 0], mixture[size, 1] = weights[point], centre
             mixture[size, 2] = 1 / (spread if 1e-9 < spread < math.inf else 1e-9)
-            size, total = size + 1, total + 1
+            size, total = size + 1, total + weights[point]
             continue
         steady = not pivoting
         if pivoting:
@@ -86,9 +87,9 @@ def _mixture(
                 spread = abs(life(cells[cell, 0], 1.0, point) - middle)
             own = spread if spread < math.inf else 0.0
             change = 0.0 if left == middle == right else abs(middle - left) + abs(right - middle)
-            enough = halved >= _COARSEST and change <= 0.6 * own
-            enough |= halved >= _FINE and change <= 0.1 * (abs(middle) if power else 1.0)
-            enough |= halved >= _COARSEST and change == 0
+            enough = halved >= _COARSEST and change <= own
+            narrow = halved >= _FINE or cells[cell, 1] < 3e-4
+            enough |= narrow and change <= 0.1 * (abs(middle) if power else 1.0)
             if not (enough or halved == _FINEST or cells[cell, 1] < 2e-7 or size > last):
                 waiting[depth - 1, 0], waiting[depth - 1, 1] = 2 * cell + 1, halved + 1
                 waiting[depth, 0], waiting[depth, 1] = 2 * cell, halved + 1
@@ -101,9 +102,9 @@ def _mixture(
                 mean, square = cells[cell, 2], cells[cell, 3]
                 middle += slope * mean + bend * square
                 variance += (slope + 2 * bend * mean) ** 2 * (square - mean * mean)
-            mixture[size, 0], mixture[size, 1] = cells[cell, 1], middle
+            mixture[size, 0], mixture[size, 1] = weights[point] * cells[cell, 1], middle
             mixture[size, 2] = 1 / math.sqrt(max(variance, 1e-18))
-            size, total, left, depth = size + 1, total + cells[cell, 1], right, depth - 1
+            size, total, left, depth = size + 1, total + mixture[size, 0], right, depth - 1
     for row in range(size):
         mixture[row, 0] /= total
     return size

@@ -174,7 +174,7 @@ def maximise(
     q = len(root)
     count = q * (q + 1) // 2
     deviance, variance = profile(grams, rows, root, swept, effects, scores)
-    opening = deviance
+    opening, last_gain = deviance, 0.0
     trial, step, weight = np.zeros((q, q)), np.zeros(count), np.zeros(q)
     damped = np.zeros((count + 1, count + 1))
     for _ in range(200 if q and deviance < math.inf else 0):
@@ -205,7 +205,9 @@ def maximise(
         for j in range(q):
             for k in range(j + 1):
                 root[j, k] = trial[j, k]
-        # A damped step may be creeping away from a saddle, where a variance is near zero.
-        if before - deviance < (tolerance if damping == 0 else 1e-9):
+        gain = before - deviance
+        # Small damped gains that grow are the way off a saddle, where a variance is near zero.
+        if gain < tolerance and (damping == 0 or gain <= last_gain):
             break
+        last_gain = gain
     return deviance, variance, opening - deviance

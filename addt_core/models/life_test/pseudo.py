@@ -9,7 +9,7 @@ from addt_core.errors import OptionError
 from addt_core.models.findings import Notice
 from addt_core.models.life_test.lives import Lives
 from addt_core.models.repeated.rivals import choice_notices
-from addt_core.models.repeated.selection import Selection, trial_notices
+from addt_core.models.repeated.selection import Selection
 from addt_core.models.repeated.suitability import name_units
 from addt_core.models.repeated.unit_fits import fit_determined_units
 
@@ -47,7 +47,7 @@ def pseudo_lives(
         "leave out the error of extrapolating. The mixed model includes it."
     )
     notices = [Notice("pseudo-failure-times", message), *choice_notices(selection, trial)]
-    notices += trial_notices(trial, stated=False)
+    notices += trial.notices(stated=False)
     if not usable.all():
         message = (
             "No pseudo failure time, as the unit's own path is not determined or does not cross: "

@@ -19,6 +19,9 @@ from addt_core.models.repeated.population import PopulationFit
 
 _FUTURES, _UNITS_AT_ONCE = 1000, 50
 
+# A model for each plausible serial correlation, and how many futures it gets.
+Models = list[tuple[LinearModel, int]]
+
 
 @dataclass(frozen=True, eq=False)
 class _Futures:
@@ -30,11 +33,20 @@ class _Futures:
     sigma: Floats
 
 
-def remaining_lives(fit: PopulationFit, limit: float, units: Ints) -> tuple[Floats, Floats]:
+def error_models(fit: PopulationFit) -> Models:
+    correlations, weights = fit.serial.plausible
+    counts = 2 * np.diff(np.rint(np.cumsum([0, *weights]) * _FUTURES / 2)).astype(int)
+    pairs = zip(correlations, counts, strict=True)
+    return [(fit.trial.solution.linear(value), int(count)) for value, count in pairs if count]
+
+
+def remaining_lives(
+    fit: PopulationFit, models: Models, limit: float, units: Ints
+) -> tuple[Floats, Floats]:
     """Draws (futures, units) of the time from the last reading to the limit at the unit's own
     stress, and each future's slopes. They are seeded, so the same question gets the same answer."""
     solution, curve, rng = fit.trial.solution, fit.layout.curve, np.random.default_rng(1993)
-    schedule, futures = solution.schedule, _futures(fit, units, rng)
+    schedule, futures = solution.schedule, _futures(fit, models, units, rng)
     first, last = schedule.starts[units], schedule.starts[units + 1] - 1
     now, shape = schedule.time[last], futures.thetas.shape[:2]
     thetas = futures.thetas.reshape(-1, fit.layout.parameters)
@@ -69,9 +81,10 @@ def remaining_table(fit: PopulationFit, view: View) -> Table | None:
     moved = bool(study.stresses) and view.use is not None and fit.layout.curve.path.scales_time
     crossed = observed_crossings(study, view.threshold).crossed
     alive, found = np.flatnonzero(~crossed), dict[int, list[Cell]]()
+    models = error_models(fit)
     for begin in range(0, len(alive), _UNITS_AT_ONCE):
         units = alive[begin : begin + _UNITS_AT_ONCE]
-        left, slopes = remaining_lives(fit, float(view.limit[0]), units)
+        left, slopes = remaining_lives(fit, models, float(view.limit[0]), units)
         kinds = [_estimates(left, view.level)]
         if moved and view.use is not None:
             on_test = fit.acceleration.log_factor(slopes, study.stress[last[units]])
@@ -114,16 +127,13 @@ def _estimates(lives: Floats, level: float) -> list[Estimate]:
     return found
 
 
-def _futures(fit: PopulationFit, units: Ints, rng: np.random.Generator) -> _Futures:
-    models, weights = fit.serial.plausible
-    counts = 2 * np.diff(np.rint(np.cumsum([0, *weights]) * _FUTURES / 2)).astype(int)
-    parts = [
-        _parameters(fit.trial.solution, model, units, count, rng)
-        for model, count in zip(models, counts, strict=True)
-        if count
-    ]
+def _futures(fit: PopulationFit, models: Models, units: Ints, rng: np.random.Generator) -> _Futures:
+    solution, counts = fit.trial.solution, [count for _, count in models]
+    parts = [_parameters(solution, model, units, count, rng) for model, count in models]
     thetas, slopes = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
-    serial, sigma = np.repeat([[model.serial, model.sigma] for model in models], counts, axis=0).T
+    serial, sigma = np.repeat(
+        [[model.serial, model.sigma] for model, _ in models], counts, axis=0
+    ).T
     return _Futures(thetas, slopes, serial, sigma)
 
 

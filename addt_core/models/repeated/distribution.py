@@ -14,6 +14,7 @@ from addt_core.kernels.life_distribution import Population, cell_table, life_dis
 from addt_core.models.repeated.layout import Layout
 
 _PRIMES = (2, 3, 5, 7, 11, 13, 17)
+_WIDER = 1.7
 
 
 @cache
@@ -27,8 +28,20 @@ def normal_points(count: int, dimensions: int) -> Floats:
             uniform[:, column] += weight * (digits % base)
             digits //= base
     half = special.ndtri((uniform + np.random.default_rng(1998).random(dimensions)) % 1)
-    points = np.vstack([half, -half])
-    return np.linalg.solve(np.linalg.cholesky(points.T @ points / count), points.T).T
+    return _whitened(np.vstack([half, -half]), np.ones(count))
+
+
+def _whitened(points: Floats, weights: Floats) -> Floats:
+    covariance = (points.T * weights) @ points / weights.sum()
+    return points @ np.linalg.inv(np.linalg.cholesky(covariance)).T
+
+
+@cache
+def _wide_points(dimensions: int) -> tuple[Floats, Floats]:
+    """Weighted points for a standard normal, spread wide so that they reach its tails."""
+    points = _WIDER * normal_points(32 * dimensions**2 if dimensions < 3 else 256, dimensions)
+    weights = np.exp((_WIDER**-2 - 1) * (points * points).sum(axis=1) / 2)
+    return _whitened(points, weights), weights
 
 
 def is_slow(layout: Layout) -> bool:
@@ -87,15 +100,15 @@ def _population(layout: Layout, draws: Floats, limit: Floats, log_factor: Floats
             diagonal = np.copysign(np.maximum(np.abs(root[:, j, j]), 1e-6), root[:, j, j])
             normal[:, j] = (entry - (root[:, j] * normal).sum(axis=1)) / diagonal
         pivot, axes = _turned(axes, normal)
-    points = theta[:, None]
+    points, weights = theta[:, None], np.ones(1)
     if axes.shape[2] == 1:
         along = axes[:, :, 0]
     elif axes.shape[2] > 1:
         along, axes = _turned(axes, _effect_on_life(layout, theta, axes, limit, log_factor))
-        others = normal_points(24 if axes.shape[2] == 1 else 64, axes.shape[2])
+        others, weights = _wide_points(axes.shape[2])
         points = points + others @ axes.transpose(0, 2, 1)
     points, along, pivot = (np.array(part, order="C") for part in (points, along, pivot))
-    return points, along, pivot, log_factor, layout.curve.scaled(limit)
+    return points, along, pivot, log_factor, layout.curve.scaled(limit), weights
 
 
 def _turned(axes: Floats, towards: Floats) -> tuple[Floats, Floats]:

@@ -1,23 +1,21 @@
 """Whether the data determine a fitted path and its variances, in an engineer's words."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from addt_core.arrays import Floats
 from addt_core.models.findings import Notice
 from addt_core.models.paths import Curve
 from addt_core.models.repeated.layout import Layout
-from addt_core.models.repeated.likelihood import Solution
 
 # Relative standard errors. Past the first, a parameter's 95% interval reaches to a path of another
 # shape, such as one with no plateau. Past the second, the estimate means nothing.
-WEAK, UNKNOWN = 0.5, 1.5
+_WEAK, UNKNOWN = 0.5, 1.5
 
 # A spread below this share of what a unit's readings can measure is none at all.
-_ABSENT = 0.01
-_TREND_LEVEL = 0.002
+ABSENT = 0.01
 
 _WORDS = {"asymptote": "plateau", "rate_2": "second rate", "asymptote_2": "second plateau"}
 
@@ -36,6 +34,12 @@ def word_for(name: str) -> str:
     return _WORDS.get(name, name.replace("_", " "))
 
 
+def listed(names: Iterable[str]) -> str:
+    """Path parameters in a sentence: "start, rate and plateau"."""
+    *first, last = map(word_for, names)
+    return f"{', '.join(first)} and {last}" if first else last
+
+
 def relative_errors(curve: Curve, theta: Floats, errors: Floats) -> Floats:
     """For each entry of theta, its standard error as a share of its size. The start's is zero."""
     size = np.ones(theta.shape)
@@ -50,15 +54,14 @@ def fault_of(layout: Layout, vector: Floats, errors: Floats, converged: bool) ->
     """`errors` has the standard error of each entry of `vector`."""
     curve, path = layout.curve, layout.curve.path
     relative = relative_errors(curve, layout.theta(vector), layout.theta(errors))
-    loose = [name for name, e in zip(curve.names[1:], relative[1:], strict=True) if not e <= WEAK]
+    loose = [name for name, e in zip(curve.names[1:], relative[1:], strict=True) if not e <= _WEAK]
     if not loose:
         return None if converged else _unsettled(layout)
-    fatal = not (converged and path.scales_time and relative.max() <= UNKNOWN)
-    simpler = f"the {path.simpler} path (--path {path.simpler})"
     if not path.scales_time:
-        brief = "the two reactions are not identified"
-        advice = f"These data cannot tell two reactions apart. Choose {simpler}."
-    elif "asymptote" in loose:
+        return inseparable(curve)
+    fatal = not (converged and relative.max() <= UNKNOWN)
+    simpler = f"the {path.simpler} path (--path {path.simpler})"
+    if "asymptote" in loose:
         brief = "the plateau is not identified"
         other = "the power path" if path.simpler == "linear" else f"the {path.simpler} path"
         advice = (
@@ -73,40 +76,26 @@ def fault_of(layout: Layout, vector: Floats, errors: Floats, converged: bool) ->
         )
     else:
         verb = "are" if len(loose) > 1 else "is"
-        brief = f"the {' and '.join(map(word_for, loose))} {verb} not identified"
+        brief = f"the {listed(loose)} {verb} not identified"
         advice = f"The readings do not show enough of this shape. Choose {simpler}."
     return Fault(brief, f"With the {curve.title}, {brief}. {advice}", fatal)
 
 
-def misfit_of(solution: Solution) -> Notice | None:
-    """A sign that the random effects are doing work that is not theirs, which flatters the AIC."""
-    layout, covariates = solution.layout, solution.schedule.covariates
-    title, spread = layout.curve.title, solution.sigma * np.linalg.norm(solution.root, axis=1)
-    stresses, df = covariates.shape[1], len(covariates) - covariates.shape[1] - 1
-    measurable = spread * np.sqrt(solution.information) > _ABSENT
-    for place, effects, varies in zip(layout.random, solution.effects.T, measurable, strict=True):
-        if place == layout.carrier or not (varies and stresses and df > 0):
-            continue
-        centred, effects = covariates - covariates.mean(axis=0), effects - effects.mean()
-        trend = centred @ np.linalg.lstsq(centred, effects)[0]
-        ratio = trend @ trend / stresses / max(np.sum((effects - trend) ** 2) / df, 1e-300)
-        if special.fdtrc(stresses, df, ratio) < _TREND_LEVEL:
-            word = word_for(layout.curve.names[place])
-            message = (
-                f"With the {title}, the units' {word} changes with stress, but the model lets "
-                "stress change only the speed. The acceleration, and so the life in use, may be "
-                "far out. Choose another path (--path), or let fewer parameters vary (--random)."
-            )
-            return Notice("shape-follows-stress", message)
-    if 1 in layout.random and not layout.curve.path.parameters[0].logged:
-        backwards = special.ndtr(-solution.vector[1] / max(spread[layout.random.index(1)], 1e-300))
-        if backwards > 0.02:
-            message = (
-                f"The {title} takes the rate to be normal, and it varies so much here that "
-                f"{backwards:.0%} of units would improve with age. Choose another path (--path)."
-            )
-            return Notice("negative-rates", message)
-    return None
+def needless_plateau(curve: Curve) -> Fault:
+    message = (
+        f"With the {curve.title}, the plateau is not identified: straight paths fit these readings "
+        "as well. Choose the linear path (--path linear), or age the units for longer."
+    )
+    return Fault("the plateau is not identified", message, False)
+
+
+def inseparable(curve: Curve) -> Fault:
+    simpler = curve.path.simpler
+    message = (
+        f"The {curve.title} is not identified: these data cannot tell two reactions apart. Choose "
+        f"the {simpler} path (--path {simpler})."
+    )
+    return Fault("the two reactions are not identified", message, True)
 
 
 def _unsettled(layout: Layout) -> Fault:
@@ -124,12 +113,12 @@ def _unsettled(layout: Layout) -> Fault:
 def boundary_notices(layout: Layout, root: Floats, information: Floats) -> list[Notice]:
     """`root` is that of the random effects' covariance, and `information` the inverse of the
     variance with which a typical unit's readings measure each effect alone."""
-    words = [word_for(name) for name in layout.random_names]
+    words = np.array(layout.random_names)
     spread = np.linalg.norm(root, axis=1)
-    absent = spread * np.sqrt(information) < _ABSENT
+    absent = spread * np.sqrt(information) < ABSENT
     if absent.all():
         message = (
-            f"The variance between units is on its boundary: in {' and '.join(words)}, they differ "
+            f"The variance between units is on its boundary: in {listed(words)}, they differ "
             "no more than the noise of the readings explains. The fit therefore gives every unit "
             "the same life, and low quantiles cannot be trusted. Test more units or for longer, or "
             "let another parameter vary (--random)."
@@ -137,7 +126,7 @@ def boundary_notices(layout: Layout, root: Floats, information: Floats) -> list[
         return [Notice("variance-on-boundary", message)]
     notices = []
     if absent.any():
-        names = " and ".join(word for word, gone in zip(words, absent, strict=True) if gone)
+        names = listed(words[absent])
         message = (
             f"The variance of the {names} between units is on its boundary, at zero, so no "
             "correlation with it can be estimated, and the spread of lives may be understated. "
@@ -147,9 +136,9 @@ def boundary_notices(layout: Layout, root: Floats, information: Floats) -> list[
     unit_rows = root[~absent] / spread[~absent, None]
     values, vectors = np.linalg.eigh(unit_rows @ unit_rows.T)
     if values[0] < 1e-3:
-        tied = np.array(words)[~absent][np.abs(vectors[:, 0]) > 0.1]
+        tied = words[~absent][np.abs(vectors[:, 0]) > 0.1]
         message = (
-            f"The correlation of the {' and '.join(tied)} between units is on its boundary: the "
+            f"The correlation of the {listed(tied)} between units is on its boundary: the "
             "fit has one of them follow exactly from the rest, as happens with few units or nearly "
             "parallel paths. The spread of lives is then poorly known. Test more units, or let "
             "fewer parameters vary (--random)."

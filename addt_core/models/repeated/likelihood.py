@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -87,17 +88,35 @@ class Solution:
         return errors
 
     @property
+    def spread(self) -> Floats:
+        """The standard deviation of each random effect."""
+        return self.sigma * np.linalg.norm(self.root, axis=1)
+
+    @property
     def information(self) -> Floats:
         """How well an average unit's readings measure each random effect: 1 / variance."""
         squares = (self.columns[: len(self.root)] ** 2).sum(axis=1)
         return squares / (self.schedule.units * self.sigma**2)
 
+    @cached_property
+    def anchored(self) -> bool:
+        """Whether the readings at time zero define the start, and so have no error."""
+        first = self.schedule.time == 0
+        exact = np.abs(self.damage[first] - self.vector[0]) < 1e-12
+        return bool(first.any() and exact.all() and not self.layout.curve.free[0])
+
+    @property
+    def noisy_rows(self) -> int:
+        """How many readings have an error."""
+        return int(np.count_nonzero(self.schedule.time)) if self.anchored else len(self.damage)
+
     def linear(self, serial: float) -> LinearModel:
+        """Errors that are anchored build up from zero, so near 1 they are a random walk."""
         units, size, rows = self.schedule.units, len(self.columns), len(self.damage)
         grams, swept = np.zeros((2, units, size, size))
         root, step, scores = self.root.copy(), np.zeros(size - 1), np.zeros(self.effects.shape)
         unit_grams(self.columns, self.schedule.starts, serial, grams)
-        deviance, variance, _ = maximise(grams, rows, 1e-8, root, swept, step, scores)
+        deviance, variance, _ = maximise(grams, self.noisy_rows, 1e-4, root, swept, step, scores)
         deviance += (rows - units) * math.log(1 - serial**2)
         return LinearModel(serial, deviance, math.sqrt(variance), root, step, swept, scores)
 

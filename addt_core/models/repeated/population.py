@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from addt_core.arrays import Floats
-from addt_core.data.design import Design, design_of
+from addt_core.data.design import Design
 from addt_core.data.study import Study
 from addt_core.data.validation import rebuild_study
 from addt_core.models.exhibits import Exhibit, View
@@ -15,12 +15,13 @@ from addt_core.models.interface import Fit, ScaledFit
 from addt_core.models.options import Option, Options
 from addt_core.models.repeated import exhibits, rivals
 from addt_core.models.repeated.distribution import is_slow, lives_and_fractions, normal_points
-from addt_core.models.repeated.identification import boundary_notices, word_for
+from addt_core.models.repeated.identification import boundary_notices, listed, word_for
 from addt_core.models.repeated.layout import Layout, Schedule
 from addt_core.models.repeated.reporting import formula_of, parameters_of
 from addt_core.models.repeated.sampling import Sampler, sampler_for
-from addt_core.models.repeated.selection import Selection, Trial, trial_notices
+from addt_core.models.repeated.selection import Selection
 from addt_core.models.repeated.serial import Serial, serial_notices
+from addt_core.models.repeated.trials import Trial
 
 _NONE = np.zeros(0)
 
@@ -126,7 +127,10 @@ class PopulationFit(Fit):
 
     def simulate(self, design: Design, rng: np.random.Generator) -> Study:
         truth = np.append(self.estimate[:-1], self.sampler.truth[-1])
-        _, damage, read = sampler_for(self.layout, truth, self.sampler.serial, design).planned(rng)
+        sampler = sampler_for(
+            self.layout, truth, self.sampler.serial, self.sampler.anchored, design
+        )
+        _, damage, read = sampler.planned(rng)
         measured = self.scale.measured(self.layout.curve.unscaled(damage))
         readings = replace(design, stop_at=None).record(measured, self.study.direction)
         return rebuild_study(self.study, readings.take(read))
@@ -175,24 +179,18 @@ class ScaledPopulationFit(ScaledFit, PopulationFit):
 def population_fit(
     study: Study, options: Options, selection: Selection, trial: Trial, estimator: Estimator
 ) -> PopulationFit:
-    """With serial correlation, the estimate still treats errors as independent, and so counts part
-    of their drift as a difference between units. Resamples come from the variances that were
-    fitted together with the correlation, so that the drift is not counted twice."""
     layout, solution, serial = trial.layout, trial.solution, trial.serial
     assert serial is not None, "only a converged trial is usable"
     curve, estimate = layout.curve, estimator.draw
-    truth, errors = estimate, serial.errors
-    if serial.used:
-        truth = layout.draw(estimate[: layout.length], errors.sigma * errors.root, errors.sigma)
     notices = [
         *selection.notices,
         *rivals.choice_notices(selection, trial),
-        *trial_notices(trial, stated=bool(options["random"])),
+        *trial.notices(stated=bool(options["random"])),
         *estimator.notices(study),
         *boundary_notices(layout, layout.root(estimate), solution.information),
         *serial_notices(serial),
     ]
-    varying = " and ".join(map(word_for, layout.random_names))
+    varying = listed(layout.random_names)
     title = curve.title[0].upper() + curve.title[1:]
     return (ScaledPopulationFit if curve.path.scales_time else PopulationFit)(
         study=study,
@@ -213,7 +211,7 @@ def population_fit(
         selection=selection,
         trial=trial,
         serial=serial,
-        sampler=sampler_for(layout, truth, errors.serial, design_of(study)),
+        sampler=trial.sampler(study, estimate),
     )
 
 

@@ -10,25 +10,28 @@ from addt_core.data.numerals import duration
 from addt_core.models.exhibits import Cell, Score, Table, View
 from addt_core.models.findings import Estimate, Notice
 from addt_core.models.repeated.identification import word_for
-from addt_core.models.repeated.selection import Selection, Trial
+from addt_core.models.repeated.misfits import CLOSE_AIC
+from addt_core.models.repeated.selection import Selection
+from addt_core.models.repeated.trials import Trial, judged_serially
 
 if TYPE_CHECKING:
     from addt_core.models.repeated.population import PopulationFit
 
-# A path this close in AIC is a fair rival, and a life this many times another is a different one.
-_CLOSE, _DIFFERENT = 10.0, 1.5
+# A life this many times another is a different answer.
+_DIFFERENT = 1.5
 
 
 def choice_notices(selection: Selection, winner: Trial) -> list[Notice]:
     if not selection.automatic:
         return []
-    others = []
+    others, serial = [], judged_serially(selection.trials)
     for trial in selection.trials:
-        gap = f"{trial.solution.aic - winner.solution.aic:+.1f}"
+        gap = f"{trial.aic(serial) - winner.aic(serial):+.1f}"
         remark = trial.drawback if trial.fault else ", ".join(filter(None, (gap, trial.drawback)))
         if trial is not winner:
             others.append(f"{trial.layout.curve.path.name} ({remark})")
     message = f"The {winner.layout.curve.title} was chosen by AIC"
+    message += " (allowing for serial correlation)" if serial else ""
     message += f", over {', '.join(others)}." if others else ": no other path applies."
     message += " If the physics calls for a path, name it (--path)."
     return [Notice("path-chosen", message, "note")]
@@ -39,9 +42,10 @@ def question_notices(fit: "PopulationFit", view: View) -> list[Notice]:
         return []
     limit, curve = float(view.limit[0]), fit.layout.curve
     life = _typical_life(fit.trial, limit, view.use)
+    serial = judged_serially(fit.selection.trials)
     for rival in fit.selection.usable:
         other = _typical_life(rival, limit, view.use)
-        close = _fair_aic(fit, rival) - _fair_aic(fit, fit.trial) < _CLOSE
+        close = rival.aic(serial) - fit.trial.aic(serial) < CLOSE_AIC
         if close and max(life, other) > _DIFFERENT * min(life, other):
             message = (
                 f"The {rival.layout.curve.title} fits about as well as the {curve.title}, but "
@@ -62,28 +66,26 @@ def paths_table(fit: "PopulationFit", view: View) -> Table:
             value = _typical_life(trial, float(view.limit[0]), view.use)
             life = Estimate(value) if math.isfinite(value) else Estimate(None, status="never")
         outcome = "chosen" if trial is fit.trial else trial.drawback or "fitted"
-        numbers = (
-            [Score(solution.loglik), layout.edf, Score(solution.aic)] if fitted else [None] * 3
-        )
+        numbers: list[Cell] = [None] * 4
+        if fitted:
+            aics = Score(solution.aic), Score(trial.aic(True))
+            numbers = [Score(solution.loglik), layout.edf, *aics]
         varying = ", ".join(map(word_for, layout.random_names))
         rows.append([layout.curve.path.name, varying, *numbers, life, outcome])
-    rows += [[name, *[None] * 5, "does not apply"] for name in fit.selection.skipped]
+    rows += [[name, *[None] * 6, "does not apply"] for name in fit.selection.skipped]
     columns = {
         "path": "Path",
         "random": "Varies between units",
         "loglik": "Log-likelihood",
         "edf": "Parameters",
         "aic": "AIC",
+        "aic_serial": "AIC with serial correlation",
         "life": "Typical life in use" + (f" ({fit.study.time_unit})" * bool(fit.study.time_unit)),
         "outcome": "Outcome",
     }
-    caption = "Mixed-effects fits. The lowest AIC wins, among the paths that the data identify."
+    which = "AIC with serial correlation" if judged_serially(fit.selection.trials) else "AIC"
+    caption = f"Mixed-effects fits. The lowest {which} wins, unless its outcome names a drawback."
     return Table(columns, rows, caption)
-
-
-def _fair_aic(fit: "PopulationFit", trial: Trial) -> float:
-    """Serial correlation exaggerates differences in AIC, unless the likelihood allows for it."""
-    return trial.solution.aic - (trial.serial.ratio if trial.serial and fit.serial.used else 0.0)
 
 
 def _typical_life(trial: Trial, limit: float, use: Floats) -> float:

@@ -16,11 +16,13 @@ _BROKEN = 1e3
 @dataclass(frozen=True, eq=False)
 class Sampler:
     """Draws tests of one design from the `truth`, a draw. The design's `stop_at` is in scaled
-    damage, and `serial` is the correlation of successive errors."""
+    damage, and `serial` is the correlation of successive errors. `anchored` errors are zero at
+    time zero."""
 
     layout: Layout
     truth: Floats
     serial: float
+    anchored: bool
     design: Design
     schedule: Schedule
 
@@ -29,6 +31,8 @@ class Sampler:
         layout, schedule, truth = self.layout, self.schedule, self.truth
         effects = rng.standard_normal((schedule.units, len(layout.random))) @ layout.root(truth).T
         noise = rng.standard_normal(len(schedule.time))
+        if self.anchored:
+            noise[schedule.time == 0] = 0
         if self.serial:
             autoregress(noise, schedule.starts, self.serial)
         damage = schedule.paths(layout, layout.unit_thetas(truth, effects), layout.slopes(truth))
@@ -45,9 +49,11 @@ class Sampler:
         return self.schedule.taken(read), damage[read], effects
 
 
-def sampler_for(layout: Layout, truth: Floats, serial: float, design: Design) -> Sampler:
+def sampler_for(
+    layout: Layout, truth: Floats, serial: float, anchored: bool, design: Design
+) -> Sampler:
     schedule = schedule_for(layout, design.time, design.stress, design.unit)
     if design.stop_at is not None:
         stop_at = layout.curve.scaled(layout.curve.scale.damage(design.stop_at))
         design = replace(design, stop_at=float(stop_at))
-    return Sampler(layout, truth, serial, design, schedule)
+    return Sampler(layout, truth, serial, anchored, design, schedule)

@@ -15,52 +15,54 @@ from addt_core.models.findings import Notice
 from addt_core.models.repeated.likelihood import LinearModel, Solution
 
 _ANGLES = np.linspace(0, math.asin(0.995), 20)
+_HOPELESS = 25.0  # this far past its least deviance, the grid need go no further
 
 
 @dataclass(frozen=True, eq=False)
 class Serial:
-    """`best` has the likeliest correlation, and `profile` each correlation of a grid from zero."""
+    """`best` has the likeliest correlation. `profile` is the deviance along a grid from zero."""
 
     used: bool
     lag_1: float
     best: LinearModel
-    profile: tuple[LinearModel, ...]
+    profile: Floats
 
     @property
     def ratio(self) -> float:
-        return max(self.profile[0].deviance - self.best.deviance, 0.0)
+        return max(float(self.profile[0]) - self.best.deviance, 0.0)
 
     @property
     def p_value(self) -> float:
         return _p_value(self.ratio)
 
     @property
-    def errors(self) -> LinearModel:
-        """The model of the errors that is in use."""
-        return self.best if self.used else self.profile[0]
-
-    @property
-    def plausible(self) -> tuple[tuple[LinearModel, ...], Floats]:
-        """The models that a prediction should allow for, and their probabilities."""
+    def plausible(self) -> tuple[Floats, Floats]:
+        """The correlations that a prediction should allow for, and their probabilities."""
         if not self.used:
-            return self.profile[:1], np.ones(1)
-        deviance = np.array([model.deviance for model in self.profile])
-        weights = np.exp((deviance.min() - deviance) / 2)
-        return self.profile, weights / weights.sum()
+            return np.zeros(1), np.ones(1)
+        weights = np.exp((self.profile.min() - self.profile) / 2)
+        return np.sin(_ANGLES), weights / weights.sum()
 
 
 def serial_of(solution: Solution, switch: str) -> Serial:
     """`switch` is the value of the SERIAL option. `auto` keeps a correlation with p < 0.05."""
-    profile = tuple(solution.linear(math.sin(angle)) for angle in _ANGLES)
-    deviance = np.array([model.deviance for model in profile])
-    middle = int(np.clip(deviance.argmin(), 1, len(profile) - 2))
-    before, at, after = deviance[middle - 1 : middle + 2]
-    best = profile[deviance.argmin()]
+    best = solution.linear(0.0)
+    profile = np.full(len(_ANGLES), math.inf)
+    profile[0] = best.deviance
+    for place in range(1, len(_ANGLES)):
+        model = solution.linear(math.sin(_ANGLES[place]))
+        profile[place] = model.deviance
+        if model.deviance < best.deviance:
+            best = model
+        elif model.deviance > best.deviance + _HOPELESS:
+            break
+    middle = int(np.clip(profile.argmin(), 1, len(profile) - 2))
+    before, at, after = profile[middle - 1 : middle + 2]
     if math.isfinite(before + after) and before + after > 2 * at:
         angle = _ANGLES[middle] + _ANGLES[1] * (before - after) / (2 * (before + after - 2 * at))
         vertex = solution.linear(math.sin(np.clip(angle, 0, _ANGLES[-1])))
         best = vertex if vertex.deviance < best.deviance else best
-    found = _p_value(profile[0].deviance - best.deviance) < 0.05
+    found = _p_value(profile[0] - best.deviance) < 0.05
     used = switch == "on" or (switch == "auto" and found)
     return Serial(used, _lag_1(solution), best, profile)
 

@@ -91,7 +91,10 @@ class TwoStage:
             try:
                 stages = two_stages(trial.layout, start.schedule, start.damage, start.draw)
             except FitError as error:
-                reasons.append(f"With the {trial.layout.curve.title}, {error}.")
+                doubts = [notice.message for notice in trial.notices(stated=True)]
+                reasons.append(
+                    " ".join([*doubts, f"With the {trial.layout.curve.title}, {error}."])
+                )
             else:
                 estimator = _TwoStages(trial.layout, start.draw, stages)
                 return population_fit(study, options, selection, trial, estimator)
