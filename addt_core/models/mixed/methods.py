@@ -26,11 +26,13 @@ The likelihood has an integral for each unit. Lindstrom and Bates's method repla
 tangent at the unit's current parameters, fits that linear mixed model by maximum likelihood, and
 repeats until nothing moves. Starting values come from one path through the batch means.
 
-Unless you name the path, each is fitted and the lowest AIC wins, among those that converge and
-whose parameters have a relative standard error under a half. Each path has its usual random
-effects, and a fitted start also varies if that lowers the AIC. A fit in which the units' plateau or
-start trends with stress breaks the model, and gives way to a sound one that follows the readings
-about as closely.
+Each path has its usual random effects, and a fitted start also varies if that clearly lowers the
+AIC. Unless you name the path, each is fitted and the lowest AIC wins, with these safeguards:
+
+- A path must converge, and its parameters must have relative standard errors under a half.
+- If the errors are serially correlated, the AIC is that of the likelihood which allows for it.
+- A path gives way to a sound one that fits nearly as well if its plateau or start trends with
+  stress, or if a typical unit went less than half way to its plateau.
 """,
         "Life": r"""
 The fraction failed is $F(t) = P\{D(\mathrm{AF}\, t;\ \beta) \text{ is past the threshold}\}$. If

@@ -12,8 +12,8 @@ from addt_core.kernels.linear_mixed import maximise, unit_grams
 from addt_core.kernels.nonlinear_mixed import CONVERGED, SINGULAR, fit_mixed
 from addt_core.models.repeated.layout import Layout, Schedule
 
-# How little the fitted paths must move in a last round, as a sum of squares over sigma^2.
-_SETTLED, _SETTLED_IN_REPLICATES = 1e-11, 1e-2
+# How little the fitted paths must move in a last round, as a unit's sum of squares over sigma^2.
+_SETTLED, _SETTLED_IN_REPLICATES = 1e-12, 3e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,6 +147,7 @@ def _iterate(
     root: Floats,
     tolerance: float,
 ) -> Solution:
+    tolerance *= schedule.units
     columns, panel = np.empty((len(layout.order) + 1, len(damage))), schedule.panel(damage)
     outcome, deviance, variance = fit_mixed(
         layout.curve.form, panel, layout.order, tolerance, vector, effects, root, columns

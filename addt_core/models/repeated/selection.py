@@ -40,6 +40,9 @@ RANDOM = Option(
 )
 OPTIONS = (paths.PATH, RANDOM, RESPONSE_SCALE, paths.TIME_SCALE, START, SERIAL, EA, REFERENCE)
 
+# The gain in AIC from which the start is taken to vary. With none, chance would do it too often.
+_CLEARLY = 4.0
+
 
 @dataclass(frozen=True, eq=False)
 class Selection:
@@ -113,26 +116,32 @@ def _start(study: Study, options: Options) -> tuple[str | float, list[Notice]]:
 def _best_trial(
     study: Study, curve: Curve, acceleration: Acceleration, options: Options, alone: bool
 ) -> Trial:
-    """By default the path's usual effects vary, and the start too if that lowers the AIC. If that
-    gives no sound fit, each usual effect is tried alone."""
+    """By default the path's usual effects vary, and the start too if that clearly lowers the AIC.
+    If that gives no sound fit, each usual effect is tried alone."""
     stated = _places(curve, options["random"])
     guesses = pooled_fits(curve, study, acceleration)[:2]
 
     def best_of(sets: Sequence[tuple[int, ...]]) -> Trial:
-        if curve.free[0] and not stated:
-            sets = [*sets, *((0, *places) for places in sets)]
         layouts = [Layout(curve, acceleration, places) for places in sets]
-        trials = [
-            try_layout(study, layout, guesses, options["serial"], alone) for layout in layouts
-        ]
+        trials = [try_layout(study, one, guesses, options["serial"], alone) for one in layouts]
         return ranked(trials)[0]
+
+    def with_start_if_needed(sets: Sequence[tuple[int, ...]]) -> Trial:
+        plain = best_of(sets)
+        if not curve.free[0]:
+            return plain
+        wider = best_of([(0, *places) for places in sets])
+        serial = judged_serially([plain, wider])
+        if not plain.drawback and plain.aic(serial) < wider.aic(serial) + _CLEARLY:
+            return plain
+        return ranked([plain, wider])[0]
 
     if stated:
         return best_of([stated])
     usual = tuple(sorted(curve.names.index(name) for name in curve.path.random if name != "start"))
-    best = best_of([usual])
+    best = with_start_if_needed([usual])
     if best.grade == 2 and len(usual) > 1:
-        fewer = best_of([(place,) for place in usual])
+        fewer = with_start_if_needed([(place,) for place in usual])
         return min(fewer, best, key=lambda trial: trial.grade)
     return best
 
