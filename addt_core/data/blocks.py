@@ -2,19 +2,21 @@
 
 import re
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from addt_core.arrays import Bools, Ints
 from addt_core.data import vocabulary
-from addt_core.data.cells import Cells, coded, place_of
+from addt_core.data.cells import Cells, Texts, coded, place_of
 from addt_core.data.delimited import SPACES
 from addt_core.data.grid import Grid
 from addt_core.data.header_rows import Header, header_of, heads_numbers, heads_times
 from addt_core.data.headings import heading_of
-from addt_core.data.labels import label_of
+from addt_core.data.labels import TEMPERATURE, UNAGED, label_of
 from addt_core.data.notes import Notebook
+from addt_core.data.spellings import temperature_unit
 from addt_core.data.values import Sort
 from addt_core.errors import OptionError
 
@@ -43,11 +45,11 @@ class _Rows:
     values: Ints
     words: Ints
 
-    @property
+    @cached_property
     def readings(self) -> Bools:
         return (self.values >= min(2, self.measured.sum())) & (self.values > self.words)
 
-    @property
+    @cached_property
     def headings(self) -> Bools:
         wordy = (2 * self.words >= self.measured.sum()) & (self.words > self.values)
         return wordy & (self.filled >= 2)
@@ -67,7 +69,7 @@ def blocks_of(cells: Cells, grid: Grid, header_row: int | None, notes: Notebook)
     if rows is None:
         return []
     if header_row:
-        first = int(np.searchsorted(cells.row[:, 0], header_row))
+        first = int(np.searchsorted(cells[:, 0].row, header_row))
     else:
         first = _first_row(cells, rows, grid.delimiter == SPACES, header_row is None)
     blocks: list[Block] = []
@@ -116,10 +118,10 @@ def _profile(cells: Cells, skipped: int) -> _Rows | None:
     if not cells.sort.size:
         return None
     valued, worded = cells.valued, cells.worded
-    likely = (valued.sum(axis=1) >= 2) & (cells.row[:, 0] > skipped)
+    likely = (valued.sum(axis=1) >= 2) & (cells[:, 0].row > skipped)
     least = 2
     if not likely.any():  # such as one read-out of named units, or times written as 12:30
-        likely = valued.any(axis=1) & worded.any(axis=1) & (cells.row[:, 0] > skipped)
+        likely = valued.any(axis=1) & worded.any(axis=1) & (cells[:, 0].row > skipped)
         least = 1
     if not likely.any() or likely.sum() + least < 3:
         return None
@@ -197,21 +199,30 @@ def _segments(cells: Cells, rows: _Rows, first: int) -> list[Ints]:
 
 def _is_label(cells: Cells, rows: _Rows, row: int) -> bool:
     """A line that names what follows: "85C", "Temperature: 85", "Material B"."""
-    own = cells[row][cells.sort[row] != Sort.EMPTY] if rows.filled[row] <= 6 else None
-    if own is None or rows.readings[row]:
+    if rows.filled[row] > 6 or rows.values[row] > 1 or rows.readings[row]:
         return False
+    own = np.flatnonzero(cells.sort[row])
+    opening, worded = cells.text[row, own[0]], cells.sort[row, own[0]] < Sort.DATE
     if len(own) == 1:
-        return bool(own.worded[0] or own.unit[0])
-    first = heading_of(own.text[0])
-    if rows.headings[row] and not rows.values[row] and not label_of(_line(cells, row)).settings:
-        return len(own) == 2 and own.text[0].endswith(":")
-    named = first.temperature or first.humidity or first.mentions(vocabulary.OVEN)
-    named = named or first.mentions(vocabulary.GROUP) or own.text[0].endswith(":")
-    follows_unit = len(own) == 2 and label_of(_line(cells, row)).settings and own.worded[1]
-    short = len(own) < rows.measured.sum() or len(own) == 2
-    return bool(own.worded[0] and named and short and rows.values[row] <= 1) or bool(
-        follows_unit and not own.unit[0] and own.valued[0]
-    )
+        return bool(worded or cells.unit[row, own[0]])
+    if not worded:  # "85 C", split at its space
+        return len(own) == 2 and bool(temperature_unit(cells.text[row, own[1]]))
+    if rows.words[row] and _is_split_label(cells.text[row, own], cells.unit[row, own]):
+        return True
+    if len(own) >= max(3, rows.measured.sum()) or (rows.words[row] > 1 and not rows.values[row]):
+        return len(own) == 2 and opening.endswith(":")
+    heading = heading_of(opening)
+    named = any(map(heading.mentions, (vocabulary.OVEN, vocabulary.GROUP)))
+    named = named or bool(heading.temperature or heading.humidity)
+    return (named and not re.search(r"\d", opening)) or opening.endswith(":")
+
+
+def _is_split_label(texts: Texts, units: Texts) -> bool:
+    """Text that is split at spaces has "Aged at 85 C" in four cells."""
+    if any(units) or any(" " in text or heading_of(text).time for text in texts):
+        return False
+    label = label_of(" ".join(texts))
+    return label.settings.get(TEMPERATURE, UNAGED) != UNAGED and len(label.rest.split()) <= 1
 
 
 def _body(cells: Cells, rows: _Rows, body: Ints, notes: Notebook) -> Cells:
@@ -221,15 +232,17 @@ def _body(cells: Cells, rows: _Rows, body: Ints, notes: Notebook) -> Cells:
     body = body[~summary]
     remark = rows.values[body] == 0
     last = np.flatnonzero(rows.readings[body]).max(initial=-1)
-    for index in np.flatnonzero(cells.worded[body, 0] & (rows.measured[0] | ~rows.readings[body])):
+    suspects = cells.worded[body, 0] & (rows.measured[0] | ~rows.readings[body])
+    file_row = cells[:, 0].row
+    for index in np.flatnonzero(suspects):
         row, opening = body[index], cells.text[body[index], 0]
         apart = index > last >= 0 and (
             rows.measured[0]
-            or cells.row[row, 0] - cells.row[body[last], 0] > index - last
+            or file_row[row] - file_row[body[last]] > index - last
             or opening.endswith((":", "="))
         )
-        plain_text = cells.sort[row, 0] == Sort.TEXT and not label_of(opening).settings
-        remark[index] |= plain_text and (apart or opening.startswith(("#", "//")))
+        if cells.sort[row, 0] == Sort.TEXT and (apart or opening.startswith(("#", "//"))):
+            remark[index] |= not label_of(opening).settings
     notes.about("remark", cells.address[body[remark], 0], "no readings here, so left out.")
     body = body[~remark]
     whole = len(body) and body[-1] - body[0] + 1 == len(body)
@@ -248,7 +261,10 @@ def _summaries(cells: Cells, rows: _Rows, body: Ints) -> Bools:
     for column in range(min(4, np.flatnonzero(rows.measured)[-1])):
         worded = np.flatnonzero(cells.worded[body, column])
         texts, code = coded(cells.text[body[worded], column])
-        found = np.array([_is_summary(text) for text in texts], dtype=bool)[code]
+        said = [text for text in texts if _is_summary(text)]
+        if max(map(len, said), default=0) <= 2:  # "SD" or "MW" with no "Mean" is a name
+            continue
+        found = np.isin(np.array(texts, dtype=object), said)[code]
         if 2 * found.sum() <= len(body) or len(body) < 8:
             summary[worded[found]] = True
     return summary

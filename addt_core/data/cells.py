@@ -29,8 +29,8 @@ def address_of(grid: Any, row: Any, column: Any) -> Any:
 
 def place_of(address: Any) -> tuple[Any, Any, Any]:
     """The grid, row and column of an address, or of an array of them."""
-    row = (address % (1 << _GRID_SHIFT)) >> _ROW_SHIFT
-    return address >> _GRID_SHIFT, row, address % (1 << _ROW_SHIFT)
+    row = (address & (1 << _GRID_SHIFT) - 1) >> _ROW_SHIFT
+    return address >> _GRID_SHIFT, row, address & (1 << _ROW_SHIFT) - 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,11 +99,11 @@ def coded(texts: Texts) -> tuple[list[str], Ints]:
 
 
 def cells_of(grid: Grid, index: int, decimal: str | None) -> Cells:
-    """Every cell of the grid. Each distinct value is parsed once."""
+    """Every cell of the grid. A value that many cells share is parsed once."""
     text, parsed = _parsed(grid.values)
     codes = grid.codes
     sort = parsed["sort"][codes]
-    number, marks = _numbers(grid, parsed["by_point"][codes], parsed["by_comma"][codes], decimal)
+    number, marks = _numbers(grid, parsed["by_point"], parsed["by_comma"], decimal)
     sort[(sort >= Sort.NUMBER) & np.isnan(number)] = Sort.MISTYPED
     rows, columns = np.ogrid[1 : grid.shape[0] + 1, 1 : grid.shape[1] + 1]
     address = address_of(index, rows, columns)
@@ -130,25 +130,26 @@ def _numbers(
     grid: Grid, by_point: Floats, by_comma: Floats, decimal: str | None
 ) -> tuple[Floats, NDArray[np.int8]]:
     """A cell that could go either way follows its column, or failing that the whole grid."""
-    marks = np.zeros(grid.shape, dtype=np.int8)
+    codes, marks = grid.codes, np.zeros(grid.shape, dtype=np.int8)
     if decimal:
-        return (by_point if decimal == "." else by_comma), marks
-    only_point = np.isnan(by_comma) & ~np.isnan(by_point)
-    only_comma = np.isnan(by_point) & ~np.isnan(by_comma)
-    either = (by_point != by_comma) & ~np.isnan(by_point + by_comma)
+        return (by_point if decimal == "." else by_comma)[codes], marks
+    only_point = (np.isnan(by_comma) & ~np.isnan(by_point))[codes]
+    only_comma = (np.isnan(by_point) & ~np.isnan(by_comma))[codes]
+    either = (np.abs(by_point - by_comma) > 0)[codes]
     points, commas = only_point.sum(axis=0), only_comma.sum(axis=0)
     lean = np.sign(points - commas)
     overall = int(points.any()) - int(commas.any())
     # Read as thousands, 1.234 is the larger; so the smaller reading shows which mark a cell has.
-    has_point = either & (np.abs(by_point) < np.abs(by_comma))
+    has_point = (np.abs(by_point) < np.abs(by_comma))[codes]
     if not commas.any() and grid.delimiter != ";":
         all_points = has_point.any(axis=0) & ~(either & ~has_point).any(axis=0)
-        whole = (by_point == by_comma) & (np.abs(by_point) >= 100)
-        all_points &= ~whole.any(axis=0) | (grid.delimiter != "\t")
+        if grid.delimiter == "\t":  # pasted cells such as 500 and 1.000 may be thousands
+            all_points &= ~((by_point == by_comma) & (np.abs(by_point) >= 100))[codes].any(axis=0)
         lean = np.where(all_points, 1, lean)
         overall = overall or int(all_points.any())
     lean = np.where(lean == 0, overall, lean)
-    number = np.where(only_comma | (either & (lean < 0)), by_comma, by_point)
+    number, with_comma = by_point[codes], only_comma | (either & (lean < 0))
+    number[with_comma] = by_comma[codes[with_comma]]
     marks[either & (has_point == (lean < 0))] = GROUPED
     marks[np.where(lean < 0, only_point, only_comma)] = ODD_MARK
     marks[either & ((lean == 0) | ((points > 0) & (commas > 0) & (marks == GROUPED)))] = DOUBTFUL

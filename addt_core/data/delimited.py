@@ -128,8 +128,17 @@ def _delimiter(sample: list[str]) -> str:
     return best
 
 
+def _lines(text: str) -> Iterator[str]:
+    """A megabyte at a time, since a StringIO takes four bytes for each character."""
+    start = 0
+    while start < len(text):
+        stop = text.find("\n", start + 2**20) + 1 or len(text)
+        yield from io.StringIO(text[start:stop])
+        start = stop
+
+
 def _rows(text: str, delimiter: str) -> Iterator[list[str]]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True)
     line = 0
     try:
         for row in reader:

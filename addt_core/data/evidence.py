@@ -11,8 +11,22 @@ def crossed(*codes: Ints) -> Ints:
     """One code for each combination that occurs, from 0."""
     combined = codes[0]
     for code in codes[1:]:
-        combined = np.unique(combined * (code.max(initial=0) + 1) + code, return_inverse=True)[1]
+        combined = combined * (code.max(initial=0) + 1) + code
+        if combined.max(initial=0) < 4 * len(combined):  # counting is quicker than sorting
+            combined = (np.cumsum(np.bincount(combined) > 0) - 1)[combined]
+        else:
+            combined = np.unique(combined, return_inverse=True)[1]
     return combined
+
+
+def coded_numbers(values: Floats) -> Ints:
+    """Each value's rank among the distinct values."""
+    return np.searchsorted(np.unique(values), values)
+
+
+def conditions_of(stress: Floats) -> Ints:
+    """One code for each distinct row."""
+    return crossed(np.zeros(len(stress), dtype=np.int64), *map(coded_numbers, stress.T))
 
 
 def distinct(code: Ints) -> int:
@@ -85,7 +99,7 @@ class Persistence:
 
 def persistence(name: Ints, condition: Ints, time: Floats, response: Floats) -> Persistence:
     """`name` is coded in order of appearance."""
-    cell = crossed(condition, np.unique(time, return_inverse=True)[1])
+    cell = crossed(condition, coded_numbers(time))
     unit = crossed(condition, name)
     place = within(_ranks(response), cell)
     spread = np.sqrt(np.bincount(cell, place**2) / np.maximum(np.bincount(cell), 1))[cell]

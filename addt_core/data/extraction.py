@@ -93,14 +93,16 @@ def tidy_table(
         sample = _sample(roles, rows, usable, age, stress, response)
         roles.unit = identity.unit_column(roles.unused(table), table, sample, options, notes)
     if roles.unit:
-        unit, names = identity.units_of(roles.unit, rows, age, stress, stresses, roles.group, notes)
+        holder = identity.holder_of(roles.unit, roles.unused(table), rows, age, stress, notes)
+        within = holder or roles.group
+        unit, names = identity.units_of(roles.unit, rows, age, stress, stresses, within, notes)
     else:
         unit, names = np.arange(len(rows)), _reading_names(cells.address)
     if roles.time.is_dates:
         start = measures.seconds_in(roles.start, rows, options) if roles.start else None
         series = unit
         if not roles.unit:
-            series = identity.conditions_of(stress) * (options.start_date is not None)
+            series = evidence.conditions_of(stress) * (options.start_date is not None)
         time, time_unit = measures.elapsed(time, start, series, options, notes)
         time_quantity = replace(time_quantity, unit=time_unit)
     status = np.full(len(rows), USED, dtype=object)
@@ -154,7 +156,7 @@ def _stresses(
 def _sample(
     roles: Roles, rows: Ints, usable: Bools, age: Floats, stress: Floats, response: Floats
 ) -> identity.Sample:
-    condition = identity.conditions_of(stress[usable])
+    condition = evidence.conditions_of(stress[usable])
     if roles.group:
         condition = evidence.crossed(condition, roles.group.codes[rows[usable]])
     return identity.Sample(rows[usable], age[usable], condition, response[usable])

@@ -23,8 +23,17 @@ def _is_setting(column: Column, roles: Roles) -> bool:
     return 0 < levels <= min(_MOST_LEVELS, max(1, len(aged) // 2))
 
 
+def _is_set(column: Column, roles: Roles) -> bool:
+    """Whether aged rows have numbers in it. Temperatures in words count, so as to be refused."""
+    aged = aged_rows(roles)
+    in_words = column.heading.temperature == PLAINLY and column.levels > 2
+    return bool(
+        (column.cells.numeric & aged).any() or (in_words and column.cells.worded[aged].any())
+    )
+
+
 def stress_columns(roles: Roles, table: Table, notes: Notebook) -> list[Column]:
-    free = [c for c in roles.unused(table) if (c.cells.numeric & aged_rows(roles)).any()]
+    free = [column for column in roles.unused(table) if _is_set(column, roles)]
     free = [
         c for c in free if c.is_numeric or PLAINLY in (c.heading.temperature, c.heading.humidity)
     ]
@@ -65,7 +74,7 @@ def _temperature_rank(column: Column) -> int:
 
 
 def _varies(column: Column, roles: Roles) -> bool:
-    return bool(np.ptp(column.cells.number[column.cells.numeric & aged_rows(roles)]) > 0)
+    return len(np.unique(column.cells.number[column.cells.numeric & aged_rows(roles)])) > 1
 
 
 def _matters(column: Column, roles: Roles) -> bool:
@@ -76,7 +85,7 @@ def _matters(column: Column, roles: Roles) -> bool:
     if not rows.any():
         return False
     time, condition = design_codes(roles, rows)
-    cell = evidence.crossed(condition, np.unique(time, return_inverse=True)[1])
+    cell = evidence.crossed(condition, evidence.coded_numbers(time))
     return evidence.explains(column.codes[rows], cell, roles.response.cells.number[rows])
 
 
@@ -88,6 +97,13 @@ def _splits_units(column: Column, roles: Roles) -> bool:
     return evidence.distinct(combined) > 0.9 * len(combined)
 
 
+def _mirrors(column: Column, names: Column) -> bool:
+    """Whether it has a value of its own for each named unit, as a size or a final change does."""
+    if not is_name(names) or 5 * column.levels < 4 * names.levels:
+        return False
+    return evidence.distinct(evidence.crossed(names.codes, column.codes)) == names.levels
+
+
 def ask_about_settings(roles: Roles, table: Table, options: ReadOptions) -> None:
     """A column of settings with an unknown heading may be a stress, which must not be ignored."""
     for column in roles.unused(table):
@@ -96,6 +112,8 @@ def ask_about_settings(roles: Roles, table: Table, options: ReadOptions) -> None
         if column.name == table.names or not _varies(column, roles) or is_count(column):
             continue
         assert roles.time is not None
+        if column.levels > 4 and any(_mirrors(column, each) for each in table.columns):
+            continue
         follows_time = evidence.distinct(evidence.crossed(roles.time.codes, column.codes))
         unexplained = not roles.stresses and follows_time > roles.time.levels
         if not (unexplained or _matters(column, roles)):
@@ -128,7 +146,9 @@ def group_column(roles: Roles, table: Table) -> Column | None:
         and evidence.distinct(evidence.crossed(column.codes, roles.time.codes))
         > 1.5 * column.levels
     ]
-    named = [column for column in lasting if column.heading.mentions(vocabulary.GROUP)]
+    kinds = (vocabulary.GROUP,) if roles.stresses else (vocabulary.GROUP, vocabulary.OVEN)
+    named = [c for c in lasting if any(map(c.heading.mentions, kinds)) and not c.heading.unit]
+    named = [column for column in named if not column.heading.temperature]
     unnamed = [
         column
         for column in lasting

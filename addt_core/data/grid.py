@@ -4,7 +4,7 @@ from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import count
+from itertools import count, islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 from addt_core.data import limits
 from addt_core.data.edits import Correction
 from addt_core.errors import DataError
+
+_REMEMBERED = 20_000  # a larger table of values outgrows the cache, and time outgrows the rows
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ def written(value: Value) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """One sheet, or a text file. `codes[row - 1, column - 1]` indexes the distinct `values`.
+    """One sheet, or a text file. `codes[row - 1, column - 1]` indexes the shared `values`.
 
     Code 0 is the empty cell. `delimiter` is what separated a text file's cells, and `lengths` how
     many each line had. `headed` says that the format makes row 1 the headings, as in a data frame.
@@ -89,14 +91,28 @@ class Grid:
 
 def grid_of(rows: Iterable[Sequence[Value]], name: str, source: int, sheet: str = "") -> Grid:
     """A grid from rows of any lengths, without the empty rows and columns at its far edges."""
+    values: list[Value] = [""]
     code_of: defaultdict[Value, int] = defaultdict(count(1).__next__, {"": 0})
     flat, lengths, most = array("i"), array("i"), limits.CELLS.most
     for row in rows:
         flat.extend(map(code_of.__getitem__, row))
         lengths.append(len(row))
+        if len(code_of) > _REMEMBERED:
+            values += islice(code_of, 1, None)
+            code_of.clear()
+            code_of[""] = 0
         if len(flat) > most:
             limits.CELLS.check(len(flat), f"{name} holds")
-    code, length = np.array(flat, dtype=np.int32), np.array(lengths, dtype=np.int32)
+    length = np.array(lengths, dtype=np.int32)
+    codes = _rectangle(np.frombuffer(flat, dtype=np.int32), length, name)
+    return Grid(source, sheet, [*values, *islice(code_of, 1, None)], codes, lengths=length)
+
+
+def _rectangle(code: NDArray[np.int32], length: NDArray[np.int32], name: str) -> NDArray[np.int32]:
+    if len(code) and (length == length[0]).all():
+        codes = code.reshape(len(length), -1)
+        if codes[-1].any() and codes[:, -1].any():
+            return codes
     filled = code != 0
     in_row = np.repeat(np.arange(len(length), dtype=np.int32), length)[filled]
     in_column = np.flatnonzero(filled) - (np.cumsum(length) - length)[in_row]
@@ -104,4 +120,4 @@ def grid_of(rows: Iterable[Sequence[Value]], name: str, source: int, sheet: str 
     limits.CELLS.check(height * width, f"{name} spans")
     codes = np.zeros((height, width), dtype=np.int32)
     codes[in_row, in_column] = code[filled]
-    return Grid(source, sheet, list(code_of), codes, lengths=length)
+    return codes

@@ -127,7 +127,12 @@ def heads_numbers(rows: Cells, measured: Bools, named_above: bool = True) -> boo
         if named and not alike:
             return True
     numbers = np.flatnonzero(top.numeric)
-    if valued[0] or len(numbers) < 3 or not (np.diff(top.number[numbers]) > 0).all():
+    starts_at_zero = top.number[0] == 0 and len(numbers) > 3
+    if (
+        (valued[0] and not starts_at_zero)
+        or len(numbers) < 3
+        or not (np.diff(top.number[numbers]) > 0).all()
+    ):
         return False
     if not named_above and measured[0] and top.worded[0]:
         return not corner.mentions(vocabulary.BASELINE)
@@ -151,9 +156,11 @@ def _continues(rows: Cells, stack: list[Cells], measured: Bools) -> bool:
         return False
     if row.worded[measured].sum() > row.valued[measured].sum():
         return True
-    numbered = not row.filled[0] and rows.filled[1, 0] and row.valued[1:].sum() >= 2
-    counts = row.number[row.numeric]
-    return heads_numbers(rows, measured) or bool(numbered and (counts[:2] == (1, 2)).all())
+    # Numbers under a heading that spreads over them, with nothing under the other headings.
+    spread = int(np.argmax(~stack[-1].filled[1:]))
+    numbered = not row.filled[: max(spread, 1)].any() and rows.filled[1, 0] and row.valued.sum() > 1
+    counted = not row.filled[0] and row.number[row.numeric][:2].tolist() == [1, 2]
+    return heads_numbers(rows, measured) or bool(counted or (numbered and spread))
 
 
 def _is_units(row: Cells) -> bool:

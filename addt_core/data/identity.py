@@ -8,7 +8,7 @@ import numpy as np
 from addt_core.arrays import Floats, Ints
 from addt_core.data import evidence, spellings, vocabulary
 from addt_core.data.cells import coded, place_of
-from addt_core.data.columns import Column
+from addt_core.data.columns import Column, is_name
 from addt_core.data.notes import Notebook, listed
 from addt_core.data.options import COLUMN_PER_UNIT, NONE, REPLICATES, ReadOptions
 from addt_core.data.quantities import Stress
@@ -24,11 +24,6 @@ class Sample:
     time: Floats
     condition: Ints
     response: Floats
-
-
-def conditions_of(stress: Floats) -> Ints:
-    codes = (np.unique(values, return_inverse=True)[1] for values in stress.T)
-    return evidence.crossed(np.zeros(len(stress), dtype=np.int64), *codes)
 
 
 def unit_column(
@@ -94,7 +89,7 @@ def _is_unit(column: Column, rank: int, table: Table, sample: Sample) -> bool | 
     aged = sample.time > 0
     if not aged.any():
         return False
-    when = np.unique(sample.time, return_inverse=True)[1]
+    when = evidence.coded_numbers(sample.time)
     unit = evidence.crossed(sample.condition, name)
     visits = evidence.distinct(evidence.crossed(name, when))
     if visits < 1.3 * evidence.distinct(name):
@@ -133,6 +128,33 @@ def _ovens_share_columns(table: Table) -> bool:
     return table.layout == COLUMN_PER_UNIT and any(column.levels > 1 for column in down)
 
 
+def holder_of(
+    column: Column,
+    free: Sequence[Column],
+    rows: Ints,
+    time: Floats,
+    stress: Floats,
+    notes: Notebook,
+) -> Column | None:
+    """A column such as "Board", within which the units are numbered again from 1."""
+    others = [
+        each for each in free if is_name(each) and not each.heading.mentions(vocabulary.REPLICATE)
+    ]
+    if not others:
+        return None
+    visit = evidence.crossed(
+        column.codes[rows], evidence.conditions_of(np.column_stack([stress, time]))
+    )
+    if evidence.distinct(visit) > 0.8 * len(rows):
+        return None
+    for other in others:
+        apart = evidence.distinct(evidence.crossed(visit, other.codes[rows])) == len(rows)
+        if apart and 2 * other.levels <= len(rows):
+            notes.add("reused-names", f"A unit is known by its {other.name} and its {column.name}.")
+            return other
+    return None
+
+
 def units_of(
     column: Column,
     rows: Ints,
@@ -145,8 +167,8 @@ def units_of(
     """Each reading's unit, and the units' names. A name that recurs in two ovens is two units."""
     cells = column.cells[rows]
     names, unit = coded(cells.text)
-    when = np.unique(time, return_inverse=True)[1]
-    condition = conditions_of(stress)
+    when = evidence.coded_numbers(time)
+    condition = evidence.conditions_of(stress)
     loose, merged = coded(np.array([vocabulary.fold(name) for name in names], dtype=object))
     if len(loose) < len(names):
         apart, together = (evidence.crossed(each, condition, when) for each in (unit, merged[unit]))

@@ -12,6 +12,7 @@ from addt_core.data.values import Sort, parse
 TIME, TEMPERATURE, HUMIDITY = "time", "temperature", "humidity"
 UNAGED = "unaged"
 
+_STABILITY_UNITS = {"W": "wk", "M": "mo", "Y": "y"}
 _DIGITS = r"\d+(?:[.,]\d+)*"
 _NUMBER = rf"(?P<number>(?:(?<![\w)])-)?{_DIGITS})"
 _WITH_UNIT = re.compile(
@@ -77,7 +78,9 @@ def label_of(text: str) -> Label:
 
 
 def time_in_heading(text: str) -> str | None:
-    """The time in a heading such as "t=24", "T0", R's "X24" or "Strength after 24 h"."""
+    """The time in a heading such as "t=24", "T0", "3M", R's "X24" or "Strength after 24 h"."""
+    if found := re.fullmatch(rf"(?:[tT][ _=]*)?({_DIGITS}) ?([WMY])", text):
+        return f"{found[1]} {_STABILITY_UNITS[found[2]]}"
     if found := re.fullmatch(rf"[tTX][ _=]*({_DIGITS} ?[^\W\d]*)", text):
         return found[1] if parse(found[1]).sort == Sort.NUMBER else None
     return label_of(text).settings.get(TIME)

@@ -65,6 +65,10 @@ def piece_of(block: Block, options: ReadOptions, notes: Notebook) -> Piece:
     if summaries:
         notes.add("summary", f"Columns that summarise others are left out: {listed(summaries)}.")
     keys = [key for key in keys if key.name not in summaries]
+    if layout == ROW_PER_UNIT:
+        times = {header.names[i]: heads[i].settings[TIME].text[0] for i in chosen_columns}
+        if guessed := [f"{name} is {time}" for name, time in times.items() if name != time]:
+            notes.add("heading-times", f"Times are read from the headings: {listed(guessed)}.")
     return _melted(block, keys, chosen_columns, [heads[i] for i in chosen_columns], layout, titles)
 
 
@@ -82,7 +86,7 @@ def _melted(
     response = values[row, across]
     columns = [replace(key, cells=key.cells[row]) for key in keys]
     for role in (TEMPERATURE, HUMIDITY, TIME):
-        if any(role in head.settings for head in heads):
+        if any(head.settings[role].valued[0] for head in heads if role in head.settings):
             blank = made_cells([""], values.address[0, :1])
             cells = joined([head.settings.get(role, blank) for head in heads])
             name = _time_heading(block, keys) if role == TIME else role

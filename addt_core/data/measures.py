@@ -98,6 +98,10 @@ def times_of(
         message = f"The times are taken to be in {TIME_UNITS[unit].plural}, as the text above"
         notes.add("time-unit", f"{message} the table says (--time-unit).")
     _declared(column, unit, options.time_unit, notes)
+    if unit == "y" and 1900 < np.fmin.reduce(time) < 2200:
+        first = np.fmin.reduce(time)
+        notes.add("dates", f"{column.name} holds calendar years. Times are counted from {first:g}.")
+        time = time - first
     unaged = unaged_words(cells)
     notes.about("baseline-word", cells.address[unaged], f"{column.name} is taken to be zero.")
     return np.where(unaged, 0.0, time), Quantity(column.name, "time", options.time_unit or unit)

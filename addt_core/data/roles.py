@@ -93,8 +93,10 @@ def question_about(what: str, keyword: str, candidates: Sequence[Column]) -> Dat
             f"of measured values. Add the one that is missing, or name it (--{keyword})."
         )
     names = [column.name for column in candidates]
+    wide = " If each column or row is a unit, choose that layout (--layout)."
     return QuestionError(
-        f"It is not clear which column is {what}. Choose one of {listed(names)} (--{keyword}).",
+        f"It is not clear which column is {what}. Choose one of {listed(names)} (--{keyword})."
+        + (wide if len(names) > 2 and keyword != "stress" else ""),
         keyword,
         names,
     )

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from addt_core.arrays import Bools, Floats, Ints
-from addt_core.data import evidence, identity
+from addt_core.data import evidence
 from addt_core.data.cells import coded, place_of
 from addt_core.data.columns import Column
 from addt_core.data.edits import Edits
@@ -36,7 +36,7 @@ def without_copies(tidy: TidyTable, repeated: bool, notes: Notebook) -> TidyTabl
     if repeated:
         return tidy
     baseline = np.flatnonzero(tidy.having(USED) & (tidy.time == 0))
-    oven = identity.conditions_of(tidy.stress[baseline])
+    oven = evidence.conditions_of(tidy.stress[baseline])
     order = np.lexsort((tidy.response[baseline], oven))
     batches = np.split(baseline[order], np.flatnonzero(np.diff(oven[order])) + 1)
     seen, copies = set(), np.zeros(len(tidy), dtype=bool)
@@ -56,7 +56,7 @@ def _resent(tidy: TidyTable, repeated: bool) -> Bools:
     if not source.any():
         return resent
     keys = [tidy.time, *tidy.stress.T, *([tidy.unit.astype(float)] if repeated else [])]
-    cell = identity.conditions_of(np.column_stack(keys))
+    cell = evidence.conditions_of(np.column_stack(keys))
     reading = evidence.crossed(cell, np.unique(tidy.response, return_inverse=True)[1])
     present = ~tidy.having(MISSING)
     for later in np.unique(source)[1:]:

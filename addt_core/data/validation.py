@@ -6,6 +6,7 @@ from dataclasses import fields, replace
 import numpy as np
 
 from addt_core.arrays import Bools, Floats, Ints
+from addt_core.data.evidence import conditions_of
 from addt_core.data.quantities import Quantity, Stress
 from addt_core.data.study import Kind, Note, Readings, Study
 from addt_core.data.units import to_kelvin
@@ -133,9 +134,10 @@ def _settled_stress(readings: Readings, kind: Kind) -> Floats:
         return readings.stress
     highest = stress[np.lexsort(stress.T[::-1])[-1]]
     of_unit = np.tile(highest, (len(readings.unit_names), 1))
-    if kind == "repeated":  # a unit that was never aged keeps its oven, if that is one of the ovens
+    unaged = np.flatnonzero(~np.isin(readings.unit, readings.unit[aged]))
+    if kind == "repeated" and len(unaged):  # such a unit keeps its oven, if that is one of them
         ovens = {tuple(row) for row in np.unique(stress, axis=0)}
-        for row in np.flatnonzero(~np.isin(readings.unit, readings.unit[aged])):
+        for row in unaged:
             if tuple(readings.stress[row]) in ovens:
                 of_unit[readings.unit[row]] = readings.stress[row]
     of_unit[readings.unit[aged]] = stress
@@ -146,7 +148,7 @@ def _settled_stress(readings: Readings, kind: Kind) -> Floats:
         raise DataError(
             f"{name_rows(readings.source_row[moved])}: unit {name} is aged at more than one "
             "stress. Step-stress tests are not supported. If these are different units, give "
-            "them different names."
+            "them different names; if the stress was measured, enter its set value."
         )
     return settled
 
@@ -156,7 +158,7 @@ def _direction(readings: Readings, kind: Kind) -> int:
     time, response, group = readings.time, readings.response, readings.unit
     if kind == "destructive":
         aged = time > 0
-        group = np.unique(readings.stress[aged], axis=0, return_inverse=True)[1].ravel()
+        group = conditions_of(readings.stress[aged])
         time, response = time[aged], response[aged]
         if not aged.all():
             ovens = np.arange(group.max() + 1)

@@ -75,13 +75,15 @@ def wide_columns(
     if options.layout != COLUMN_PER_UNIT:
         timed = _times_across(block, columns, heads, numeric, bool(clocks), options)
         if timed:
-            return ROW_PER_UNIT, list(timed), [timed.get(i, head) for i, head in enumerate(heads)]
+            chosen = _of_one_property(timed, options)
+            return ROW_PER_UNIT, chosen, [timed.get(i, head) for i, head in enumerate(heads)]
     if options.layout == ROW_PER_UNIT:
         return None
     if not clocks and numeric:
         clocks = [numeric[0]]
-        if not options.layout and columns[numeric[0]].named and is_key(columns[numeric[0]]):
-            clocks = []
+        side = columns[numeric[0]]
+        if not options.layout and side.named and (is_key(side) or stem_of(side.name) is not None):
+            return None
     rest = [
         index
         for index in numeric
@@ -118,8 +120,10 @@ def _times_across(
         elif cell.numeric[0] and not cell.unit[0]:
             bare[index] = cell
     at = np.array([bare[index].number[0] for index in sorted(bare)])
+    if not has_clock and any(cell.unit[0] for cell in bare.values()):
+        at = np.unique(at)  # 1W and 1M are different times
     if len(timed) >= 2 or (timed and not has_clock):
-        bare = {index: cell for index, cell in bare.items() if cell.number[0] == 0}
+        bare = {i: cell for i, cell in bare.items() if cell.number[0] == 0 or cell.unit[0]}
     elif not (options.layout == ROW_PER_UNIT or _are_times(at, columns, has_clock, options)):
         return {}
     timed |= {i: Head(heads[i].settings | {TIME: cell}, "") for i, cell in bare.items()}
@@ -127,6 +131,16 @@ def _times_across(
         if columns[index].heading.mentions(vocabulary.BASELINE) and not is_key(columns[index]):
             timed[index] = Head({TIME: made_cells(["0"], main.address[index : index + 1])}, "")
     return dict(sorted(timed.items()))
+
+
+def _of_one_property(timed: dict[int, Head], options: ReadOptions) -> list[int]:
+    """Headings such as "ESR 24 h" and "Leakage 24 h" are different properties."""
+    families: dict[str, list[int]] = {}
+    for index, head in timed.items():
+        stem = stem_of(head.name)
+        families.setdefault(heading_of(head.name).label if stem is None else stem, []).append(index)
+    several = {stem: own for stem, own in families.items() if stem and len(own) > 1}
+    return list(timed) if len(several) < 2 else _chosen_family(several, options)
 
 
 def _are_times(at: np.ndarray, columns: list[Column], clock: bool, options: ReadOptions) -> bool:
@@ -191,18 +205,38 @@ def _family(
             stem = "" if index else None
         if stem is not None:
             families.setdefault(stem, []).append(index)
-    families = {stem: own for stem, own in families.items() if len(own) > 1 or block.beside}
+    families = {
+        stem: own
+        for stem, own in families.items()
+        if block.beside or (len(own) > 1 and _alike([heads[index] for index in own]))
+    }
     members = {index for own in families.values() for index in own}
     if any(columns[i].heading.mentions(vocabulary.RESPONSE) for i in set(rest) - members):
         return []
-    if len(families) < 2:
-        return sorted(members)
-    if (wanted := vocabulary.fold(options.response or "")) in families:
-        return families[wanted]
+    return sorted(members) if len(families) < 2 else _chosen_family(families, options)
+
+
+def _alike(heads: list[Head]) -> bool:
+    """Whether the names run in a series: S1 and S2 do, CO2 and H2O or M100 and M300 do not."""
+    names = [head.name for head in heads if head.name and not head.settings]
+    words = {word for name in names for word in heading_of(re.sub(r"\d+", " ", name)).words}
+    if len(set(names)) < 2 or any(each.among(tuple(words)) for each in vocabulary.NAMING):
+        return True
+    shapes = {re.sub(r"\d+|\b[A-Za-z]\b|\b[IVX]+\b", "#", name) for name in names}
+    if len(names) > 3:
+        return len(shapes) <= len(names) / 2 or all(name[-1].isdigit() for name in names)
+    numbers = [int(found[-1]) for name in names if (found := re.findall(r"\d{1,9}", name))]
+    bare = all(name.isdecimal() for name in names)
+    return len(shapes) == 1 and bool(bare or (np.diff(numbers) == 1).all())
+
+
+def _chosen_family(families: dict[str, list[int]], options: ReadOptions) -> list[int]:
+    for stem, own in families.items():
+        if options.response and vocabulary.fold(stem) == vocabulary.fold(options.response):
+            return own
     choices = [stem for stem in families if stem]
     raise QuestionError(
-        f"The columns hold several properties or sets: {listed(choices)}. Choose one (--response), "
-        "or name the layout to take them all as one (--layout).",
+        f"The columns hold several properties or sets: {listed(choices)}. Choose one (--response).",
         "response",
         choices,
     )

@@ -16,6 +16,7 @@ from tests.data.forms import (
     unit_rows,
 )
 from tests.data.writing import (
+    HOURS,
     OVENS,
     assert_holds,
     attempt,
@@ -164,3 +165,39 @@ def test_merged_cells():
             sheet.merge_range(2 + 4 * index, 0, 5 + 4 * index, 0, oven)
 
     assert_holds(study(xlsx(DESTRUCTIVE["replicates across"], merge)), SPECIMENS)
+
+
+def test_labels_in_text_that_is_split_at_spaces():
+    rows = stacked(tidy_oven, "Aged at {} C")
+    assert_holds(study("\n".join(" ".join(map(str, row)) for row in rows)), PATHS)
+
+
+@pytest.mark.parametrize("names", [("CO2", "H2O"), ("M100", "M300"), ("L1", "a1"), ("x", "y")])
+def test_properties_with_digits_in_their_names_are_not_replicates(names):
+    rows = [[*HEAD[:2], *names], *([*row, 2 * row[2]] for row in SPECIMENS)]
+    assert attempt(rows).error.choices == names
+
+
+@pytest.mark.parametrize("names", [("V1", "V2", "V3"), ("A", "B", "C")])
+def test_meaningless_headings_are_not_replicates(names):
+    rows = [names, *([oven or 23, *rest] for oven, *rest in SPECIMENS)]
+    assert attempt(rows).error.keyword == "stress"
+
+
+def test_times_in_stability_shorthand():
+    rows = [["Storage", "T0", "1M", "3M"], ["25C", 100, 99, 98], ["40C", 101, 97, 93]]
+    read = study(rows)
+    assert (read.time.tolist(), read.time_unit) == ([0, 0, 1, 3, 1, 3], "mo")
+    assert read.conditions.tolist() == [[25], [40]]
+
+
+def test_two_properties_at_each_time_are_not_mixed():
+    head = ["Unit", "Temp (°C)", *(f"{name} {h} h" for name in ("Output", "ESR") for h in HOURS)]
+    rows = [head, *([*row, 1, 2, 3, 4, 5.5] for row in REPEATED["a row a unit"][1:])]
+    assert attempt(rows).error.choices == ("output", "esr")
+    assert_holds(study(rows, response="Output"), PATHS)
+
+
+def test_units_numbered_again_on_each_board():
+    rows = [[(n + 1) // 2, n % 2 + 1, *rest] for n, *rest in PATHS]
+    assert_holds(study([["Board", "Device", *HEAD], *rows], unit="Device"), PATHS)
