@@ -25,7 +25,9 @@ def analysing(
     case: Case, replicates: int, interval: str = "percentile", **changes: Any
 ) -> Callable[[], float]:
     data, model, options, question = case
-    asked = options | question | changes | {"bootstrap": replicates, "interval": interval}
+    asked: dict[str, Any] = (
+        options | question | changes | {"bootstrap": replicates, "interval": interval}
+    )
     return lambda: seconds(lambda: addt_core.analyse(published(data), model, **asked))
 
 

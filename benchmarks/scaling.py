@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -28,7 +29,7 @@ def _copies(case: models.Case) -> Callable[[int], Task]:
             unit_names=tuple(map(str, range(study.units * copies))),
         )
         larger = rebuild_study(study, readings)
-        asked = options | question | {"bootstrap": 100, "interval": "percentile"}
+        asked: dict[str, Any] = options | question | {"bootstrap": 100, "interval": "percentile"}
         return lambda: addt_core.analyse(larger, model, **asked)
 
     return task
