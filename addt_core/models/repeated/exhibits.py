@@ -130,9 +130,9 @@ def _against_stress(fit: "PopulationFit", place: int, index: int, view: View) ->
     layers = _unit_points(fit, levels, unit_parameters(fit)[:, fit.layout.random[place]])
     caption = (
         "Each point is a unit, with the fitted effect of stress taken out. If the model holds, "
-        "every level scatters evenly about the mean."
+        "every level scatters evenly about the line, which is the mean."
     )
-    layers.append(Rule("y", float(mean), "Mean"))
+    layers.append(Rule("y", float(mean)))
     return Chart(Axis(stress.title), _effect_axis(fit, place), layers, caption)
 
 

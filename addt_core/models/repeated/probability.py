@@ -14,7 +14,7 @@ _SHOWN = (0.001, 0.999)
 _PROBABILITIES = np.array(
     [0.001, 0.003, 0.01, 0.025, 0.05, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.95, 0.975, 0.99, 0.999]
 )
-_BAND_TIMES = 25
+_BAND_TIMES = 31
 
 
 def probability_chart(
@@ -51,11 +51,12 @@ def probability_chart(
 
 
 def _bands(fit: Fit, view: View, limit: Floats, use: Floats, tone: Tone) -> list[Layer]:
-    lives = fit.quantile_life(view.draws[:1], limit[:1], use[None], _PROBABILITIES)[0, 0]
+    ends = fit.quantile_life(view.draws, limit, use[None], _PROBABILITIES[[0, 4, 8, -1]])[:, 0]
+    lives = np.concatenate([ends[0], *view.bounds(ends)])
     lives = lives[np.isfinite(lives) & (lives > 0)]
     if not len(lives):
         return []
-    times = np.geomspace(lives[0] / 2, lives[-1] * 2, _BAND_TIMES)
+    times = np.geomspace(lives.min(), lives.max(), _BAND_TIMES)
     failed = fit.failed_by(view.draws, limit, use[None], times)[:, 0]
     bands: list[Layer] = []
     for level in (view.level, 0.8 if view.level > 0.8 else view.level / 2):
