@@ -159,7 +159,10 @@ def _first_row(cells: Cells, rows: _Rows, spaced: bool, headed: bool) -> int:
         if not len(candidates) or not _names_a_role(cells.text[candidates[-1]]):
             return _first_copy(cells, start)
     if len(candidates):
-        return _first_copy(cells, int(candidates[-1]))
+        # A first row such as "RT, 0, broke" has more words than numbers, as headings do.
+        timed = [row for row in candidates[-4:].tolist() if heads_times(cells[row])]
+        worn = timed and rows.values[timed[-1] + 1 : start].all() and not spaced
+        return _first_copy(cells, timed[-1] if worn else int(candidates[-1]))
     while start and rows.values[start - 1] and rows.filled[start - 1] >= rows.filled[start] - 1 > 1:
         start -= 1
     return start

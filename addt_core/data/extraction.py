@@ -145,7 +145,11 @@ def _stresses(
     table: Table, roles: Roles, rows: Ints, aged: Bools, options: ReadOptions, notes: Notebook
 ) -> tuple[Floats, tuple[Stress, ...]]:
     stress, stresses = np.empty((len(rows), len(roles.stresses))), []
+    # A declared unit of temperature says that a lone stress is one, whatever its heading.
+    hot = options.temperature_unit and len(roles.stresses) == 1
     for index, (column, relation) in enumerate(roles.stresses):
+        if hot and not (relation or column.heading.unit or column.heading.humidity):
+            relation = "arrhenius"
         stress[:, index], each = measures.stress_of(
             column, relation, rows, aged, table.titles, options, notes
         )

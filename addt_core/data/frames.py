@@ -1,6 +1,7 @@
 """Data frames as grids: pandas's, and R's from rda, RData and rds files."""
 
 import bz2
+import contextlib
 import datetime
 import gzip
 import io
@@ -28,7 +29,8 @@ def cell_value(value: object) -> Value:
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, numbers.Real):
-        return float(value)
+        with contextlib.suppress(OverflowError):
+            return float(value)
     if isinstance(value, datetime.timedelta):
         return f"{value.total_seconds() / 3600!r} h"
     return "" if value is None else str(value)

@@ -10,7 +10,7 @@ from addt_core.arrays import Ints
 from addt_core.data import limits, vocabulary
 from addt_core.data.blocks import Block
 from addt_core.data.cells import joined, made_cells, place_of
-from addt_core.data.columns import Column, filled_down, is_key
+from addt_core.data.columns import Column, filled_down, find_column, is_key
 from addt_core.data.headings import PLAINLY, heading_of
 from addt_core.data.labels import HUMIDITY, TEMPERATURE, TIME, label_of
 from addt_core.data.notes import Notebook, listed
@@ -46,7 +46,7 @@ def piece_of(block: Block, options: ReadOptions, notes: Notebook) -> Piece:
         column.name for column in columns if column.named and not column.cells.filled.any()
     ]:
         notes.add("empty-columns", f"These columns are empty: {listed(empty)}.")
-    chosen = options.response and not options.layout and options.response in header.names
+    chosen = options.response and not options.layout and _stands_alone(columns, options.response)
     heads = [] if options.layout == TIDY or chosen else heads_of(block)
     wide = wide_columns(block, columns, heads, options) if heads else None
     titles = (*filter(None, header.caption), *block.titles)
@@ -70,6 +70,13 @@ def piece_of(block: Block, options: ReadOptions, notes: Notebook) -> Piece:
         if guessed := [f"{name} is {time}" for name, time in times.items() if name != time]:
             notes.add("heading-times", f"Times are read from the headings: {listed(guessed)}.")
     return _melted(block, keys, chosen_columns, [heads[i] for i in chosen_columns], layout, titles)
+
+
+def _stands_alone(columns: list[Column], wanted: str) -> bool:
+    """Whether a column has this heading, and does not share it with the next."""
+    found = find_column(columns, wanted)
+    after = columns[columns.index(found) + 1 :] if found else []
+    return found is not None and not (after and not after[0].named and after[0].holds_readings)
 
 
 def _melted(

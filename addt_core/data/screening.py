@@ -124,9 +124,13 @@ def with_faults(
         if faulty.any():
             cells = column.cells[rows[faulty]]
             shown = repr(cells.text[0]) if cells.text[0] else "the empty cell"
+            name, whole = column.name, "row"
+            if column.role == "response":  # one of many in its row
+                cells = cells[place_of(cells.address)[2] == place_of(cells.address[0])[2]]
+                name, whole = f"column {place_of(cells.address[0])[2]}", "reading"
             error = DataError(
-                f"{notes.where(cells.address)}, {column.name}: {shown} {problem}. Correct it or "
-                "exclude the row."
+                f"{notes.where(cells.address)}, {name}: {shown} {problem}. Correct it or "
+                f"exclude the {whole}."
             )
             tidy = _with_status(tidy, faulty, FAULTY)
     return tidy, error

@@ -65,7 +65,10 @@ def wide_columns(
     block: Block, columns: list[Column], heads: list[Head], options: ReadOptions
 ) -> tuple[str, list[int], list[Head]] | None:
     """Which way time runs and which columns hold readings, unless the table is tidy."""
-    numeric = [index for index, column in enumerate(columns) if column.holds_readings]
+    roles = (options.unit, options.censor, options.held_out, options.group_column)
+    names = [name for name in (*roles, *(options.stress or ())) if name]
+    taken = [find_column(columns, n) or find_column(columns, n.rpartition(":")[0]) for n in names]
+    numeric = [i for i, each in enumerate(columns) if each.holds_readings and each not in taken]
     given = options.time and find_column(columns, options.time)
     clocks = [
         index

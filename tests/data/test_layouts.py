@@ -201,3 +201,27 @@ def test_two_properties_at_each_time_are_not_mixed():
 def test_units_numbered_again_on_each_board():
     rows = [[(n + 1) // 2, n % 2 + 1, *rest] for n, *rest in PATHS]
     assert_holds(study([["Board", "Device", *HEAD], *rows], unit="Device"), PATHS)
+
+
+def test_a_first_row_of_mostly_words_is_not_the_header():
+    read = study([HEAD, ["RT", 0, "broke in grip"], *SPECIMENS])
+    assert_holds(read, SPECIMENS)
+    assert noted(read, "missing") == [2]
+
+
+def test_a_column_that_is_given_a_role_is_not_a_replicate():
+    rows = [
+        [*HEAD[:2], "v1", "v2"],
+        *([o, h, 5 + i % 2, v] for i, (o, h, v) in enumerate(SPECIMENS)),
+    ]
+    assert_holds(study(rows, response="V2"), SPECIMENS)
+    assert len(study(rows, stress=[HEAD[0], "v1:linear"]).conditions) == 6
+
+
+def test_naming_a_merged_heading_keeps_all_its_columns():
+    assert_holds(study(DESTRUCTIVE["replicates under one heading"], response=HEAD[2]), SPECIMENS)
+
+
+def test_a_mistyped_cell_of_a_wide_table_is_found_by_its_column():
+    with pytest.raises(DataError, match=r"Row 3, column 3: '3\.O' is not a number"):
+        study([["Hours", "U1", "U2"], [0, 5, 6], [10, 4, "3.O"], [20, 3, 4]])

@@ -231,3 +231,9 @@ def test_options_are_spelt_properly_and_survive_json():
 def test_every_option_is_a_keyword_and_a_field():
     names = [option.name for option in READ_OPTIONS]
     assert names == list(vars(ReadOptions())) == list(read.__kwdefaults__)
+
+
+def test_a_unit_of_temperature_makes_a_lone_stress_a_temperature():
+    rows = [["Ubushyuhe", "Hours", "Imbaraga"], *SPECIMENS]
+    assert_holds(study(rows, stress="Ubushyuhe", temperature_unit="C"), SPECIMENS)
+    assert_holds(study(rows, temperature_unit="C"), SPECIMENS)
