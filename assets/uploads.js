@@ -14,7 +14,7 @@
     const target = button();
     if (!target || sending) return;
     const address = new URL(target.dataset.upload, location.href);
-    const extra = dash.data?.uploadQuery() ?? {};
+    const extra = dash.data.uploadQuery();
     for (const [key, value] of Object.entries({ ...extra, name: file.name, size: file.size })) {
       address.searchParams.set(key, value);
     }
@@ -39,7 +39,7 @@
     if (!target.isConnected) return;
     say(reply.error ?? "", "error");
     if (reply.go) dash.set_props("onward", { href: reply.go });
-    if (reply.appended) dash.data.appended(reply.appended);
+    else dash.data.uploaded(reply);
   }
 
   const sendCells = (text) => send(new File([text], "Pasted cells.txt"));

@@ -12,9 +12,15 @@ from addt_core.errors import AddtError
 from addt_core.service.store import Saved
 from addt_core.web.context import workbench
 from addt_core.web.study_lists import deleted_list, example_card, matching, saved_row
-from addt_core.web.transfers import template_links, upload_button, upload_outcome
+from addt_core.web.transfers import (
+    file_link,
+    paste_box,
+    template_links,
+    upload_button,
+    upload_outcome,
+)
 from addt_core.web.url_state import Query, clean_query, one
-from addt_core.web.widgets import action_button, attributes, icon, message, text_box
+from addt_core.web.widgets import action_button, icon, message, text_box
 
 dash.register_page(__name__, path="/", name="Studies", title="ADDT Workbench", order=1)
 
@@ -48,16 +54,7 @@ def _welcome() -> Component:
         html.Strong("Drop a file of readings here, or choose one"),
         html.Span(f"CSV, text, Excel, ODS, R data or a saved .addt study, up to {megabytes:g} MB"),
     ]
-    paste = [
-        html.Summary("Paste cells from a spreadsheet"),
-        html.Textarea(
-            id="pasted-cells",
-            placeholder="Copy the cells with their headings, and paste them here",
-            rows=5,
-            **attributes(aria_label="Pasted cells"),
-        ),
-        html.Button("Read these cells", id="read-pasted", className="button small"),
-    ]
+    paste = paste_box("Paste cells from a spreadsheet", "Read these cells")
     words = [
         html.H1("How long will it last?"),
         html.P(
@@ -66,7 +63,7 @@ def _welcome() -> Component:
         ),
         template_links(),
     ]
-    entry = [upload_button(drop, "drop-zone", "upload"), upload_outcome(), html.Details(paste)]
+    entry = [upload_button(drop, "drop-zone", file_link("upload")), upload_outcome(), paste]
     return html.Section([html.Div(words), html.Div(entry, className="entry")], className="welcome")
 
 

@@ -15,7 +15,7 @@ from addt_core.data.manifest import Manifest, damaged, one_line, original_of, ve
 SUFFIX, MANIFEST, ORIGINALS = ".addt", "addt-study.json", "originals"
 
 _LARGEST_MANIFEST = 32 * limits.MEGABYTE
-_MOST_ORIGINALS = 1000
+MOST_ORIGINALS = 1000
 _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 
 
@@ -58,8 +58,8 @@ def unpack(source: Source) -> tuple[Manifest, list[Source]]:
         with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
             text = _entry(archive, MANIFEST, _LARGEST_MANIFEST, subject)
             manifest = Manifest.from_dict(json_value(text, subject), subject)
-            if len(manifest.originals) > _MOST_ORIGINALS:
-                raise damaged(subject, f"it lists more than {_MOST_ORIGINALS:,} files")
+            if len(manifest.originals) > MOST_ORIGINALS:
+                raise damaged(subject, f"it lists more than {MOST_ORIGINALS:,} files")
             sizes = [max(original.size, 0) for original in manifest.originals]
             limits.UNPACKED_SIZE.check(sum(sizes), f"{subject} unpacks to")
             limits.FILE_SIZE.check(max(sizes), f"A file inside {subject} takes")

@@ -10,8 +10,9 @@ from addt_core.data.grid import Grid, Source
 from addt_core.data.manifest import Analysis, Manifest, fingerprint_of, one_line
 from addt_core.data.reader import ReadResult, read_grids, source_at
 from addt_core.data.study import Study
-from addt_core.errors import AddtError, DataError, QuestionError
+from addt_core.errors import AddtError, DataError, QuestionError, without_flags
 from addt_core.present.sentences import study_sentence
+from addt_core.service.changes import Change
 from addt_core.service.engine import Engine
 from addt_core.service.gallery import PREFIX, Gallery
 from addt_core.service.memo import Memo, Value
@@ -88,20 +89,29 @@ class Workbench:
         name = one_line(manifest.name, 190) + " (copy)"
         return self.store.create(replace(manifest, name=name), self.sources(saved), summary)
 
-    def revise(self, base: Saved, new: Manifest, what: str, added: Sequence[Source] = ()) -> Saved:
+    def at_revision(self, study_id: str, revision: int) -> Saved:
+        """The study as a page last drew it. Raises ConflictError if it has changed since."""
+        if is_example(study_id):
+            return self.saved(study_id)
+        return self.store.at_revision(study_id, revision)
+
+    def revise(self, base: Saved, change: Change) -> Saved:
         """Change a study's files, options or edits. An example becomes the user's copy first."""
+        new = change.manifest
+        if new == base.manifest:
+            return base
 
         def sources() -> list[Source]:
             known = zip(base.manifest.originals, self.sources(base), strict=True)
-            return [source for original, source in known if original in new.originals] + [*added]
+            kept = [source for original, source in known if original in new.originals]
+            return [*kept, *change.added]
 
-        new, summary = _stamp(new, self._read(new, sources))
+        result = self._read(new, sources)
+        if change.added and result.table is None and not _has_remedy(result):
+            result.unwrap()
+        new, summary = _stamp(new, result)
         own = self.duplicate(base.id) if is_example(base.id) else base
-        return self.store.revise(own, new, summary, what, added)
-
-    def trial(self, base: Saved, new: Manifest, added: Sequence[Source]) -> ReadResult:
-        """How the study would be read with more files. Nothing is saved."""
-        return self._read(new, lambda: [*self.sources(base), *added])
+        return self.store.revise(own, new, summary, change.what, change.added)
 
     def save_analysis(self, study_id: str, analysis: Analysis) -> Saved:
         if is_example(study_id):
@@ -160,9 +170,14 @@ def _stamp(manifest: Manifest, result: ReadResult) -> tuple[Manifest, str]:
     return replace(manifest, fingerprint=fingerprint_of(result.study)), study_sentence(result.study)
 
 
+def _has_remedy(result: ReadResult) -> bool:
+    """Whether the reader's message names an option, which the Data page has a control for."""
+    said = str(result.error)
+    return isinstance(result.error, QuestionError) or without_flags(said) != said
+
+
 def _is_hopeless(result: ReadResult) -> bool:
     """Whether no answer or correction on the Data page could make a study of it."""
-    if result.study is not None or isinstance(result.error, QuestionError):
+    if result.study is not None or _has_remedy(result):
         return False
-    tabular = any(min(grid.shape) >= 2 for grid in result.grids)
-    return not (tabular and result.columns) or limits.READINGS.setting in str(result.error)
+    return len(result.columns) < 2 or limits.READINGS.setting in str(result.error)

@@ -6,7 +6,7 @@ import dash
 
 from addt_core.service.settings import settings_from_environment
 from addt_core.service.workbench import Workbench
-from addt_core.web import context, live, plot_downloads, transfers
+from addt_core.web import context, data_routes, live, plot_downloads, transfers
 from addt_core.web.shell import shell
 
 
@@ -33,4 +33,5 @@ def create_app(workbench: Workbench | None = None) -> dash.Dash:
     live.install(app)
     transfers.install(app)
     plot_downloads.install(app)
+    data_routes.install(app)
     return app

@@ -40,17 +40,17 @@ def install(app: dash.Dash) -> None:
     for name, view in routes.items():
         rule = f"{app.config.routes_pathname_prefix}_files/{name}"
         method = "POST" if view is _upload else "GET"
-        app.server.add_url_rule(rule, f"files-{name}", _refusing(view), methods=[method])
+        app.server.add_url_rule(rule, f"files-{name}", refusing(view), methods=[method])
 
 
 def file_link(name: str, **query: str) -> str:
     return link_to(f"/_files/{name}", query)
 
 
-def upload_button(children: Any, kind: str, route: str) -> html.Button:
-    """Opens the file chooser. A file dropped anywhere on its page goes to the same route."""
+def upload_button(children: Any, kind: str, address: str) -> html.Button:
+    """Opens the file chooser. A file dropped anywhere on its page goes to the same address."""
     most = limits.FILE_SIZE.most
-    named = attributes(data_upload=file_link(route), data_most=str(most))
+    named = attributes(data_upload=address, data_most=str(most))
     return html.Button(children, id="upload", className=kind, **named)
 
 
@@ -70,6 +70,15 @@ def template_links() -> Component:
     return html.P(["Blank templates: ", destructive, " · ", repeated], className="soft")
 
 
+def paste_box(summary: str, action: str) -> Component:
+    """Its cells go to the address of the page's upload button."""
+    hint = "Copy the cells with their headings, and paste them here"
+    named = attributes(aria_label="Pasted cells")
+    box = html.Textarea(id="pasted-cells", placeholder=hint, rows=5, **named)
+    button = html.Button(action, id="read-pasted", className="button small")
+    return html.Details([html.Summary(summary), box, button], className="paste")
+
+
 def download(data: bytes, name: str, mimetype: str = _BYTES) -> flask.Response:
     """`name` may be a user's text: what no file system takes in a name is replaced."""
     safe = re.sub(r'[\\/:*?"<>|]', "_", one_line(name, 250)).strip(". ") or "study"
@@ -78,7 +87,9 @@ def download(data: bytes, name: str, mimetype: str = _BYTES) -> flask.Response:
     return response
 
 
-def _refusing(view: Callable[[], Any]) -> Callable[[], Any]:
+def refusing(view: Callable[[], Any]) -> Callable[[], Any]:
+    """The view, with a refusal as its message."""
+
     def guarded() -> Any:
         try:
             return view()
@@ -95,7 +106,7 @@ def _asked(name: str) -> str:
     return flask.request.args.get(name, "")
 
 
-def _received() -> Source:
+def received() -> Source:
     """For a file past the limit, the script sends only its `size`, to be given the refusal."""
     request, name = flask.request, one_line(_asked("name")) or "Readings"
     if request.mimetype != _BYTES:
@@ -107,7 +118,7 @@ def _received() -> Source:
 
 
 def _upload() -> dict[str, Any]:
-    saved = workbench().add(_received())
+    saved = workbench().add(received())
     ready = workbench().reading(saved).study is not None
     return {"go": link_to("/fit" if ready else "/data", {"study": saved.id})}
 

@@ -1,0 +1,225 @@
+"""The Data page's controls for the reading options, and the answers that their values stand for."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import html
+from dash.development.base_component import Component
+
+from addt_core.data.options import ALL, NONE, TIME_ZERO
+from addt_core.data.quantities import RELATIONS
+from addt_core.data.reader import ReadResult
+from addt_core.data.units import TEMPERATURE_UNITS, TIME_UNITS
+from addt_core.errors import OptionError, QuestionError
+from addt_core.web.widgets import action_button, attributes
+
+DETECT = "\n"  # no heading is a bare line end
+
+_LAYOUTS = {
+    "tidy": "A row for each reading",
+    "column-per-unit": "A column for each unit",
+    "row-per-unit": "A row for each unit",
+    "replicates": "A specimen in each cell",
+}
+_WORDS: dict[str, dict[str, str]] = {
+    "layout": _LAYOUTS,
+    "decimal": {".": "Point, as in 12.5", ",": "Comma, as in 12,5"},
+    "date_order": {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"},
+    "time_unit": {key: unit.plural.capitalize() for key, unit in TIME_UNITS.items()},
+    "temperature_unit": {unit: unit for unit in TEMPERATURE_UNITS},
+    "start_date": {"each-unit": "At each unit's first reading"},
+}
+_MOST_CHOICES = 24
+
+
+@dataclass(frozen=True)
+class Field:
+    """A text box unless it has `choices`. It takes several of them when `value` is a list."""
+
+    name: str
+    label: str
+    value: str | list[str] | None
+    choices: Mapping[str, str] | None = None
+    detected: bool = False
+    hint: str = ""
+
+
+def fields_of(result: ReadResult) -> dict[str, list[Field]]:
+    """The controls that apply, under their headings."""
+    columns = {name: name for name in result.columns}
+    optional = {NONE: "None"} | columns
+    roles = [
+        _select(result, "time", "Time", columns),
+        _select(result, "response", "Response", columns),
+        *_stress_fields(result),
+        _select(result, "unit", "Unit name", optional),
+        *_marking(result, "censor", "Censored", optional),
+        *_marking(result, "held_out", "Held out", optional),
+        _select(result, "group_column", "Material or lot", optional),
+    ]
+    if len(result.groups) > 1 or result.options.group:
+        groups = {name: name for name in result.groups} | {ALL: "All, pooled"}
+        roles.insert(0, _select(result, "group", "Group", groups))
+    relative = result.options.relative_to or ""
+    scales = {DETECT: "As measured", TIME_ZERO: "% of the time-zero reading"}
+    if relative not in ("", TIME_ZERO):
+        scales[relative] = f"% of {relative}"
+    units = [
+        _select(result, "time_unit", "Time in"),
+        _select(result, "temperature_unit", "Temperature in"),
+        Field("relative_to", "Readings", relative or DETECT, scales),
+        Field(
+            "stated_start",
+            "Or as % of",
+            "" if relative == TIME_ZERO else relative,
+            hint="A stated start",
+        ),
+    ]
+    header, found = result.options.header_row, result.roles.get("header_row")
+    layout = [
+        _select(result, "layout", "Layout"),
+        Field(
+            "header_row",
+            "Heading row",
+            "" if header is None else str(header),
+            hint="0 if there is none" if found is None else f"{found or 'None'} (detected)",
+        ),
+        _select(result, "decimal", "Decimal mark"),
+        _select(result, "date_order", "Dates"),
+        Field("start_date", "Ageing began", result.options.start_date or "", hint="As 2024-03-01"),
+    ]
+    if len(result.sheets) > 1 or result.options.sheet:
+        sheets = list(dict.fromkeys(result.options.sheet or result.roles.get("sheet") or ()))
+        choices = {name: name for name in result.sheets} | {ALL: "All sheets"}
+        layout.insert(0, Field("sheet", "Sheets", sheets, choices, not result.options.sheet))
+    return {"Columns": roles, "Units": units, "Layout": layout}
+
+
+def control(field: Field) -> Component:
+    given: dict[str, Any] = {"id": {"reading": field.name}, "value": field.value, "size": "xs"}
+    given |= attributes(aria_label=field.label)
+    if field.choices is None:
+        box = dmc.TextInput(placeholder=field.hint, debounce=True, **given)
+    else:
+        values = field.value if isinstance(field.value, list) else [field.value]
+        choices = dict(field.choices) | {v: v for v in values if v and v not in field.choices}
+        given["data"] = [{"value": value, "label": label} for value, label in choices.items()]
+        given["comboboxProps"] = {"width": 250, "position": "bottom-end", "shadow": "md"}
+        if isinstance(field.value, list):
+            box = dmc.MultiSelect(placeholder="" if field.value else "None", **given)
+        else:
+            box = dmc.Select(allowDeselect=False, placeholder="Not known", **given)
+    look = "field detected" if field.detected or field.value == DETECT else "field"
+    return html.Div([html.Span(field.label), box], className=look)
+
+
+def answers_for(result: ReadResult, name: str, value: Any) -> tuple[dict[str, Any], str]:
+    """The options that a control's new value stands for, and that change in words."""
+    fields = {field.name: field for group in fields_of(result).values() for field in group}
+    if (field := fields.get(name)) is None or isinstance(value, list) != isinstance(
+        field.value, list
+    ):
+        raise OptionError("There is no such setting for this study. Reload the page.")
+    choices, values = field.choices or {}, value if isinstance(value, list) else [value]
+    said = ", ".join(choices.get(each, each) for each in values) or "nothing"
+    what = f"Set “{field.label}” to {said}"
+    value = None if value in (DETECT, "") else value
+    stresses = _stresses(result)
+    if name == "stress":
+        return {name: [_joined(column, stresses.get(column)) for column in values] or [NONE]}, what
+    if name.startswith("relation:"):
+        stresses[name.removeprefix("relation:")] = value
+        return {"stress": [_joined(*stress) for stress in stresses.items()]}, what
+    if name.endswith("_mark"):
+        role = name.removesuffix("_mark")
+        return {role: _joined(str(fields[role].value), value)}, what
+    return {"relative_to" if name == "stated_start" else name: value or None}, what
+
+
+def choice_buttons(result: ReadResult, keyword: str) -> list[Component]:
+    """A button for each answer to the reader's question, or to the lack of a unit of time."""
+    offered = list(answer_choices(result, keyword).items())[:_MOST_CHOICES]
+    return [
+        action_button(
+            label, {"do": "answer", "name": keyword, "value": label}, "button quiet small"
+        )
+        for label, _ in offered
+    ]
+
+
+def answer_choices(result: ReadResult, keyword: str) -> dict[str, Any]:
+    """Each answer in words, with the value that it gives the option."""
+    error = result.error
+    if not isinstance(error, QuestionError) or error.keyword != keyword:
+        units = _WORDS["time_unit"] if keyword == "time_unit" else {}
+        return {label: unit for unit, label in units.items()}
+    words = {NONE: "None", ALL: "All together"} | _WORDS.get(keyword, {})
+    if keyword == "stress":
+        # A doubtful column is offered with each relation, and the stresses already found without.
+        doubtful = [c for c in error.choices if c.rpartition(":")[2] in RELATIONS]
+        known = [c for c in error.choices if c not in doubtful and c != NONE]
+        if doubtful:
+            answers = {
+                "{0} is a stress: {2}".format(*c.rpartition(":")): [*known, c] for c in doubtful
+            }
+            return answers | {"It is not a stress": known or [NONE]}
+    if keyword == "censor":
+        words |= {
+            c: "Censored where {0} is {2}".format(*c.rpartition(":"))
+            for c in error.choices
+            if ":" in c
+        }
+    return {words.get(choice, choice): choice for choice in error.choices}
+
+
+def _select(
+    result: ReadResult, name: str, label: str, choices: Mapping[str, str] | None = None
+) -> Field:
+    choices = dict(_WORDS[name] if choices is None else choices)
+    if given := getattr(result.options, name):
+        return Field(name, label, given, {DETECT: "Detect"} | choices)
+    if name not in result.roles:  # the reader decides these column by column
+        return Field(name, label, DETECT, {DETECT: "Detect"} | choices)
+    absent = NONE if NONE in choices and result.table is not None else None
+    return Field(name, label, result.roles[name] or absent, choices, detected=True)
+
+
+def _marking(result: ReadResult, name: str, label: str, choices: Mapping[str, str]) -> list[Field]:
+    """A column that marks some readings, and the value that it marks them with."""
+    field = _select(result, name, label, choices)
+    if field.value in (None, NONE):
+        return [field]
+    column, mark = _split(result, str(field.value))
+    return [
+        Field(name, label, column, field.choices, field.detected),
+        Field(f"{name}_mark", f"{label} when", mark or "", hint="Detect"),
+    ]
+
+
+def _stress_fields(result: ReadResult) -> list[Field]:
+    stresses, columns = _stresses(result), {name: name for name in result.columns}
+    found = dict(zip(result.roles["stress"], result.roles["relations"], strict=False))
+    fields = [Field("stress", "Stresses", list(stresses), columns, not result.options.stress)]
+    relations: dict[str, str] = {relation: relation.capitalize() for relation in RELATIONS}
+    for column, relation in stresses.items():
+        label = "Relation" if len(stresses) == 1 else f"Relation of {column}"
+        shown = relation or found.get(column)
+        fields.append(Field(f"relation:{column}", label, shown, relations, not relation))
+    return fields
+
+
+def _stresses(result: ReadResult) -> dict[str, str | None]:
+    """Each stress column, with its relation if one was stated."""
+    given = result.options.stress or result.roles["stress"]
+    return dict(_split(result, each) for each in given if each != NONE)
+
+
+def _split(result: ReadResult, option: str) -> tuple[str, str | None]:
+    column, _, suffix = option.rpartition(":")
+    return (option, None) if option in result.columns or not column else (column, suffix)
+
+
+def _joined(column: str, suffix: str | None) -> str:
+    return f"{column}:{suffix}" if suffix else column
