@@ -6,6 +6,7 @@
 
 from addt_core.api.analysing import analyse, fit
 from addt_core.api.comparing import ComparisonResult, compare
+from addt_core.api.planning import PlanResult, plan
 from addt_core.api.result import Result
 from addt_core.data.reader import read
 from addt_core.data.study import Study
@@ -17,11 +18,13 @@ __all__ = [
     "AddtError",
     "ComparisonResult",
     "Fit",
+    "PlanResult",
     "Result",
     "Study",
     "__version__",
     "analyse",
     "compare",
     "fit",
+    "plan",
     "read",
 ]

@@ -5,7 +5,7 @@
   const AUTOMATIC = "*";
   const KEPT_ACROSS_MODELS = new Set([
     "study", "guessed", "threshold", "initial", "use", "quantile", "at", "require", "index_hours",
-    "level", "interval", "bootstrap", "seed", "response_scale",
+    "level", "interval", "bootstrap", "seed", "response_scale", "tests",
   ]);
 
   let page = null;
@@ -29,7 +29,7 @@
   function patchFor(id, value) {
     const text = textOf(value, id.form);
     if (id.form === "model") {
-      const cleared = Object.keys(page.settings).filter((name) => !KEPT_ACROSS_MODELS.has(name));
+      const cleared = Object.keys(page.settings).filter((name) => !KEPT_ACROSS_MODELS.has(name) && !name.startsWith("plan_"));
       return { ...Object.fromEntries(cleared.map((name) => [name, null])), model: text };
     }
     if (id.form === "requirement") {

@@ -15,6 +15,7 @@ from addt_core.models.interface import Fit
 from addt_core.models.registry import model_named
 from addt_core.web import live, question_controls
 from addt_core.web.answer_card import answer_view, bands_view, compiling_view, guesses_view
+from addt_core.web.check_card import check_card, with_check
 from addt_core.web.context import workbench
 from addt_core.web.controls import control_parts
 from addt_core.web.exhibit_cards import exhibit_card
@@ -44,7 +45,9 @@ def layout(**given: object) -> Component:
         exhibit_card("quantiles", "Quantile curves"),
     ]
     first = html.Div([card, html.Div(plots, className="exhibits")], className="first-screen")
-    return study_page("fit", given, groups, [first, html.Div(id=MORE, className="exhibits")])
+    return study_page(
+        "fit", given, groups, [first, check_card(), html.Div(id=MORE, className="exhibits")]
+    )
 
 
 def respond(query: Query, resting: bool) -> Reply:
@@ -74,7 +77,7 @@ def respond(query: Query, resting: bool) -> Reply:
         *control_parts("further", further),
         *control_parts("bootstrap", question_controls.bootstrap_controls(query)),
     ]
-    return Reply([*reply.parts, *controls], patch, reply.busy)
+    return with_check(Reply([*reply.parts, *controls], patch, reply.busy), fit, query)
 
 
 def _fitted(fit: Fit, query: Query, resting: bool) -> Reply:

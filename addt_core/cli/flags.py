@@ -15,9 +15,12 @@ from addt_core.models.options import Option
 Flags = dict[str, Any]
 
 
-def add_file_flags(parser: ArgumentParser) -> None:
+def add_file_flags(parser: ArgumentParser, optional: bool = False) -> None:
     parser.add_argument(
-        "file", metavar="FILE", help="CSV, text, a workbook, R data or a study file"
+        "file",
+        metavar="FILE",
+        nargs="?" if optional else None,
+        help="CSV, text, a workbook, R data or a study file",
     )
     parser.add_argument("--json", action="store_true", help="Print JSON instead of words")
     group = parser.add_argument_group("reading the file (detected when left out)")

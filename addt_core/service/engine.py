@@ -19,6 +19,7 @@ from addt_core.service.result_cache import (
     unpack_replicates,
 )
 from addt_core.service.settings import Settings
+from addt_core.service.simulations import Simulations
 from addt_core.service.workers import WorkerPool
 
 
@@ -42,6 +43,7 @@ class Engine:
         self.jobs = Jobs(ClusterPool(address) if address else WorkerPool(settings.workers))
         self.compiler = BackgroundCompiler()
         self.cache = ResultCache(settings.cache_folder)
+        self.simulations = Simulations(self.jobs, self.cache)
         self._fits: Memo[Fit] = Memo(64)
         self._replicates: Memo[Replicates] = Memo(32)
 

@@ -6,7 +6,7 @@ import dash
 
 from addt_core.service.settings import settings_from_environment
 from addt_core.service.workbench import Workbench
-from addt_core.web import context, data_routes, live, plot_downloads, transfers
+from addt_core.web import context, data_routes, live, plan_downloads, plot_downloads, transfers
 from addt_core.web.shell import shell
 
 
@@ -31,6 +31,7 @@ def create_app(workbench: Workbench | None = None) -> dash.Dash:
     app.layout = shell()
     app.server.extensions[context.EXTENSION] = workbench or Workbench(settings_from_environment())
     live.install(app)
+    plan_downloads.install(app)
     transfers.install(app)
     plot_downloads.install(app)
     data_routes.install(app)

@@ -1,0 +1,178 @@
+"""What plans are tried against: a truth, the question, and how each test is analysed."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from addt_core.analysis.inquiry import Inquiry, inquire, is_withheld
+from addt_core.analysis.planning.plans import Plan, design_for
+from addt_core.analysis.planning.values import StatedFit
+from addt_core.analysis.question import BOOTSTRAP, Question
+from addt_core.analysis.simulation import (
+    MEAN_PATH,
+    Simulation,
+    simulated_study,
+    simulation_from,
+)
+from addt_core.arrays import Floats
+from addt_core.data.numerals import percent, short
+from addt_core.data.study import Study
+from addt_core.errors import AddtError, FitError, OptionError
+from addt_core.models.findings import Notice
+from addt_core.models.interface import Fit
+from addt_core.models.options import Option
+
+TESTS = Option(
+    "tests",
+    "Simulated tests",
+    "How many tests are simulated for each plan. Four times as many halve the Monte Carlo errors.",
+    "integer",
+    default=400,
+    minimum=20,
+    maximum=100_000,
+)
+REPLICATES = replace(
+    BOOTSTRAP,
+    help="Replicates for each simulated test's intervals. 0 gives the precision alone, sooner.",
+    default=199,
+)
+
+_FURTHER_THAN_TESTED, _MANY_LIVES = 1.25, 5.0
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """`inquiry` is the question put to the truth. `simulation` has the study's own design."""
+
+    inquiry: Inquiry
+    simulation: Simulation
+    truths: dict[str, float]
+
+    @property
+    def fit(self) -> Fit:
+        return self.inquiry.fit
+
+    @property
+    def study(self) -> Study:
+        return self.inquiry.fit.study
+
+    @property
+    def is_stated(self) -> bool:
+        return isinstance(self.fit, StatedFit)
+
+    def lives(self, conditions: Floats) -> Floats:
+        """The true typical life at each condition."""
+        assert self.inquiry.limit is not None
+        return self.fit.path_life(self.inquiry.draws, self.inquiry.limit, conditions)[0]
+
+    def depth(self, plan: Plan) -> float:
+        """How far the plan ages its most aged specimens, in typical lives."""
+        with np.errstate(divide="ignore"):
+            return float((plan.ends / self.lives(plan.conditions)).max())
+
+    @property
+    def tested_depth(self) -> float | None:
+        if self.is_stated:
+            return None
+        study = self.study
+        with np.errstate(divide="ignore"):
+            return float((study.time / self.lives(study.conditions)[study.level]).max())
+
+    @property
+    def failed_by_requirement(self) -> float | None:
+        """The true fraction failed by the requirement's time. NaN beyond the data."""
+        inquiry, asked = self.inquiry, self.inquiry.question.require
+        if asked is None or inquiry.limit is None or inquiry.use is None:
+            return None
+        times = np.array([asked.time])
+        return self.fit.failed_by(inquiry.draws, inquiry.limit, inquiry.use[None], times).item()
+
+    def example(self, plan: Plan, index: int = 0) -> Study:
+        """The data of one of the plan's simulated tests."""
+        design = design_for(plan, self.simulation.design)
+        return simulated_study(replace(self.simulation, design=design), index)
+
+
+def basis_from(fit: Fit, question: Question, replicates: int, seed: int) -> Basis:
+    """Raises AddtError when the truth has no life to aim at."""
+    if isinstance(fit, StatedFit):  # whose path knows the initial value
+        question = replace(question, initial="fitted")
+    inquiry = inquire(fit, None, question)
+    if is_withheld(fit):
+        reason = next(notice.message for notice in fit.notices if notice.severity == "withhold")
+        raise FitError(f"This fit gives no life, so no test can be planned from it. {reason}")
+    if inquiry.limit is None or inquiry.use is None:
+        raise OptionError(
+            "A plan is judged by how well it finds the life. Give the failure threshold "
+            "(--threshold) and the use condition (--use)."
+        )
+    simulation = simulation_from(fit, question, None, replicates, seed)
+    truths = dict(simulation.truth.measures(simulation.question))
+    if not 0 < truths.get(MEAN_PATH, 0) < 1e100:
+        raise FitError(
+            "The typical path has no life at this threshold: it never gets there, or gets there "
+            "beyond the data. Choose a threshold that it reaches (--threshold), plan from a model "
+            "with a path formula (--model), or plan from planning values."
+        )
+    return Basis(inquiry, simulation, truths)
+
+
+def check_plan(basis: Basis, plan: Plan, name: str) -> None:
+    """Raises AddtError when the truth cannot say what this plan would read."""
+    acceleration = basis.fit.acceleration
+    for index, stress in enumerate(basis.study.stresses):
+        tested = acceleration.highest[index]
+        if not acceleration.can_move(index) and not np.allclose(plan.conditions[:, index], tested):
+            remedy = "assume an activation energy (--ea), " * (index == acceleration.temperature)
+            raise OptionError(
+                f"Plan {name} changes the {stress.label}, but the study was all at "
+                f"{stress.describe(tested)} and says nothing of its effect. Keep to that, "
+                f"{remedy}or plan from planning values."
+            )
+    for index in range(3):  # one simulated test may be unusable by chance
+        try:
+            basis.example(plan, index)
+            return
+        except AddtError as error:
+            fault = error
+    raise FitError(f"Plan {name} cannot be simulated. {fault}")
+
+
+def basis_notices(basis: Basis) -> list[Notice]:
+    notices = []
+    if doubts := [n.message for n in basis.fit.notices if n.severity == "warning"]:
+        count = f"{len(doubts)} warnings. The first" if len(doubts) > 1 else "a warning"
+        message = f"The fit that stands for the truth has {count}: {doubts[0]}"
+        notices.append(Notice("fit-in-doubt", message))
+    asked, failed = basis.inquiry.question.require, basis.failed_by_requirement
+    if asked and failed is not None and failed > asked.fraction:
+        message = (
+            f"On this basis the requirement is not met: {percent(failed)} fail by then. A test "
+            "that demonstrated it would be wrong, and a better plan will not help."
+        )
+        notices.append(Notice("requirement-not-met", message))
+    return notices
+
+
+def plan_notices(basis: Basis, plan: Plan, name: str) -> list[Notice]:
+    """Where the plan leans on the truth further than it is known."""
+    depth, tested, notices = basis.depth(plan), basis.tested_depth, []
+    if tested is None and depth > _MANY_LIVES:
+        message = (
+            f"Plan {name} ages specimens for {short(depth, 2)} times their life. Its precision "
+            "counts on the path keeping its shape that far, which few materials do."
+        )
+        notices.append(Notice("aged-far", message))
+    if tested is not None and depth > _FURTHER_THAN_TESTED * tested:
+        message = (
+            f"Plan {name} ages specimens {short(depth / tested, 2)} times as far as the study "
+            "did. Its precision counts on the fitted path going on where it was not seen."
+        )
+        notices.append(Notice("aged-far", message))
+    if tested is not None and (plan.conditions > basis.fit.acceleration.highest + 1e-3).any():
+        message = (
+            f"Plan {name} is harsher than any condition in the study. The simulation cannot know "
+            "whether another kind of ageing sets in there."
+        )
+        notices.append(Notice("harsher-than-tested", message))
+    return notices

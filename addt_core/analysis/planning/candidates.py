@@ -1,0 +1,145 @@
+"""Other ways to spend a plan's specimens, and a plan to start from.
+
+The family follows the compromise plans of life testing: three ovens, the middle one half way, and
+most specimens in the mildest. Every oven keeps enough specimens and read-outs to show a bend in
+the path or in the stress relation, which the best plan on paper would not.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import product
+
+import numpy as np
+
+from addt_core.analysis.planning.basis import Basis
+from addt_core.analysis.planning.plans import Oven, Plan, plan_of
+from addt_core.arrays import Floats
+from addt_core.data.units import hours_in
+
+_LOWEST = (0.0, 0.2, 0.35, 0.5, 0.65)  # of the way from the use condition to the highest
+_SHARES = ((1, 1, 1), (4, 2, 1), (3, 1, 2))  # mildest to harshest
+# Read-outs as fractions of an oven's time, and the weights of their specimens.
+_PULLS = (
+    ((0.25, 0.5, 0.75, 1.0), (1, 1, 1, 1)),
+    ((0.35, 0.7, 1.0), (1, 1, 3)),
+    ((0.1, 0.3, 0.6, 1.0), (1, 1, 1, 2)),
+)
+_UNAGED = (0.1, 0.22)
+_DEEP_ENOUGH = 1.5  # typical lives
+
+
+def candidates(basis: Basis, plan: Plan) -> list[Plan]:
+    """Plans with the same specimens, duration and highest condition.
+
+    None ages specimens further than the plan or the study did, or than planning values say is
+    safely past the threshold: a simulation would reward it for trusting the path there.
+    """
+    deepest = max(basis.depth(plan), basis.tested_depth or _DEEP_ENOUGH)
+    found = []
+    for conditions, shares in product(_oven_sets(basis, plan), _SHARES):
+        ends = np.fmin(plan.duration, deepest * (1 + 1e-9) * basis.lives(conditions))
+        ends = np.array([end if end == plan.duration else _round(end, down=True) for end in ends])
+        if ends.max() == plan.duration and ends.min() > 0:
+            weights = np.interp(np.linspace(0, 2, len(conditions)), range(3), shares)
+            allocate = _destructive if plan.kind == "destructive" else _repeated
+            found += allocate(plan, conditions, ends, weights)
+    return [each for each in dict.fromkeys(found) if each != plan]
+
+
+def starting_plan(basis: Basis) -> Plan:
+    """The study's own plan. For planning values, three ovens that all pass the threshold, the
+    coolest in about a tenth of the life or 5,000 hours, whichever is less."""
+    if not basis.is_stated:
+        return plan_of(basis.study)
+    assert basis.inquiry.use is not None
+    grid = 5 * (np.floor(basis.inquiry.use / 5) + np.arange(1, 200)[:, None])
+    lives, hours = basis.lives(grid), hours_in(basis.study.time_unit)
+    wanted = min(basis.lives(basis.inquiry.use[None])[0] / 10, 5000 / hours if hours else math.inf)
+    low = int(np.abs(np.log(lives[:-40] / wanted)).argmin())
+    step = int(np.clip(np.abs(np.log(lives[low:] * 3 / lives[low])).argmin(), 1, 20))
+    ovens = []
+    for place in (low, low + step, low + 2 * step):
+        pulls, each = (4, 5) if basis.study.kind == "destructive" else (10, 8)
+        gap = _round(1.3 * lives[place] / pulls)
+        times = [float(f"{gap * n:.12g}") for n in range(pulls == 4, pulls + 1)]
+        ovens.append(Oven((float(grid[place, 0]),), tuple(times), (each,) * len(times)))
+    return Plan(basis.study.kind, tuple(ovens), 10 * (basis.study.kind == "destructive"))
+
+
+def _oven_sets(basis: Basis, plan: Plan) -> Iterator[Floats]:
+    """The plan's own ovens; and, where one stress alone may vary, other sets of three."""
+    own, acceleration = plan.conditions, basis.fit.acceleration
+    movable = [index for index in range(own.shape[1]) if acceleration.can_move(index)]
+    if len(own) >= 3 or not movable:
+        yield own
+    if len(movable) != 1:
+        return
+    assert basis.inquiry.use is not None
+    use, highest = basis.inquiry.use[movable[0]], own[-1, movable[0]]
+    if use >= highest:
+        return
+    span = highest - use
+    step = 5 * 10.0 ** math.floor(math.log10(span / 25)) if span >= 25 else _round(span / 25, 1)
+    for share in _LOWEST:
+        lowest = max(use, step * round((use + share * span) / step))
+        middle = step * round((lowest + highest) / 2 / step - 1e-9)
+        if lowest < middle < highest:
+            conditions = np.tile(own[-1], (3, 1))
+            conditions[:2, movable[0]] = [float(f"{value:.12g}") for value in (lowest, middle)]
+            yield conditions
+
+
+def _destructive(plan: Plan, conditions: Floats, ends: Floats, weights: Floats) -> Iterator[Plan]:
+    for (fractions, pulled), share in product(_PULLS, _UNAGED):
+        # With none unaged in the plan, the truth may not know the start.
+        unaged = max(1, round(share * plan.specimens)) if plan.unaged else 0
+        counts = _shared(plan.specimens - unaged, np.outer(weights, pulled).ravel(), least=1)
+        if counts is not None:
+            rows = zip(conditions, ends, counts.reshape(len(conditions), -1), strict=True)
+            ovens = [
+                Oven(tuple(c.tolist()), _times(end, fractions), tuple(n.tolist()))
+                for c, end, n in rows
+            ]
+            yield Plan(plan.kind, tuple(ovens), unaged)
+
+
+def _repeated(plan: Plan, conditions: Floats, ends: Floats, weights: Floats) -> Iterator[Plan]:
+    """Each oven is read as often as the plan's oven of the same rank, evenly or more at first."""
+    units = _shared(plan.specimens, weights, least=2)
+    ranks = np.linspace(0, len(plan.ovens) - 1, len(conditions)).round().astype(int)
+    if units is None:
+        return
+    for power in (1.0, 1.6):
+        ovens = []
+        for condition, end, count, rank in zip(conditions, ends, units, ranks, strict=True):
+            old = plan.ovens[rank].times
+            aged = np.count_nonzero(old)
+            times = (0.0,) * (old[0] == 0) + _times(end, (np.arange(1, aged + 1) / aged) ** power)
+            times = tuple(sorted(set(times)))
+            ovens.append(Oven(tuple(condition.tolist()), times, (int(count),) * len(times)))
+        yield Plan(plan.kind, tuple(ovens))
+
+
+def _shared(total: int, weights: Floats, least: int) -> np.ndarray | None:
+    """Whole numbers in proportion to the weights, each at least `least`. None if too few."""
+    counts = np.full(len(weights), least)
+    if counts.sum() > total:
+        return None
+    wanted = total * weights / weights.sum()
+    if (whole := np.maximum(counts, np.floor(wanted).astype(int))).sum() <= total:
+        counts = whole
+    while counts.sum() < total:
+        counts[np.argmax(wanted - counts)] += 1
+    return counts
+
+
+def _times(end: float, fractions: Sequence[float] | Floats) -> tuple[float, ...]:
+    digits = 2 if len(fractions) < 10 else 3
+    return (*(_round(end * fraction, digits) for fraction in fractions[:-1]), float(end))
+
+
+def _round(value: float, digits: int = 2, down: bool = False) -> float:
+    if not 0 < value < math.inf:
+        return 0.0
+    step = 10.0 ** (math.floor(math.log10(value)) - digits + 1)
+    return float(f"{step * (math.floor if down else round)(value / step):.12g}")

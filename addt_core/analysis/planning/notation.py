@@ -1,0 +1,177 @@
+"""Plans as text, for the command, the library and the cells of the page's grid.
+
+    0x10; 50@336,1008,2016x6; 70@168..672/168x6,4,4,6
+
+is 10 unaged specimens; 6 from 50 °C at each of three times; and 6, 4, 4 and 6 from 70 °C at 168,
+336, 504 and 672. In a repeated test the count is the oven's units. Two stresses are written 50/80.
+"""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from addt_core.analysis.planning.plans import MOST_OVENS, MOST_TIMES, Oven, Plan
+from addt_core.data.study import Study
+from addt_core.data.validation import stress_fault
+from addt_core.errors import OptionError
+from addt_core.models.options import to_number
+
+MOST_READINGS = 100_000
+EXAMPLE = "0x10; 50@336,1008,2016x6; 60@336,672,1344x6; 70@168,336,672x6"
+
+
+class Row(NamedTuple):
+    """One oven, as it is typed."""
+
+    condition: str
+    times: str
+    counts: str
+
+
+def rows_of(plan: Plan) -> list[Row]:
+    return [
+        Row(
+            "/".join(map(_written, oven.condition)),
+            _times_text(oven.times),
+            ", ".join(map(str, oven.counts if len(set(oven.counts)) > 1 else oven.counts[:1])),
+        )
+        for oven in plan.ovens
+    ]
+
+
+def plan_text(plan: Plan) -> str:
+    ovens = [f"{row.condition}@{row.times}x{row.counts}".lstrip("@") for row in rows_of(plan)]
+    unaged = [f"0x{plan.unaged}"] if plan.unaged else []
+    return "; ".join(each.replace(" ", "") for each in unaged + ovens)
+
+
+def parse_plan(text: object, study: Study, name: str) -> Plan:
+    """`study` gives the kind of test, and its stresses."""
+    rows, unaged = [], []
+    for part in filter(None, map(str.strip, str(text).split(";"))):
+        found = re.fullmatch(r"(?:([^@]*)@)?([^@x×]+)[x×]([^@x×]+)", part.lower())
+        if not found:
+            raise OptionError(
+                f"Plan {name} (--plan): {part!r} cannot be read. Write each oven as "
+                f"STRESS@TIMESxSPECIMENS, with semicolons between them: {EXAMPLE}"
+            )
+        if found[1] is None and to_number(found[2]) == 0:
+            unaged.append(found[3])
+        else:
+            rows.append(Row(found[1] or "", found[2], found[3]))
+    return plan_from_rows(rows, ",".join(unaged) or "0", study, name)
+
+
+def plan_from_rows(
+    rows: Sequence[Row], unaged: str, study: Study, name: str, most_readings: int = MOST_READINGS
+) -> Plan:
+    """Raises OptionError, naming the plan and the oven."""
+    if not 0 < len(rows) <= MOST_OVENS:
+        raise OptionError(f"Plan {name} has {len(rows)} ovens. Give it from 1 to {MOST_OVENS}.")
+    ovens = [_oven(row, study, f"Plan {name}, oven {n}") for n, row in enumerate(rows, 1)]
+    condition, repeats = Counter(oven.condition for oven in ovens).most_common(1)[0]
+    if repeats > 1:
+        where = f" at {study.describe(np.array(condition))}" if condition else ""
+        raise OptionError(
+            f"Plan {name} has {repeats} ovens{where}. Put their read-outs in one, or change one."
+        )
+    fresh = _counts(unaged, f"Plan {name}, unaged specimens", least=0)
+    if len(fresh) > 1:
+        raise OptionError(f"Plan {name} has more than one number of unaged specimens. Give one.")
+    if fresh[0] and study.kind == "repeated":
+        raise OptionError(
+            f"Plan {name} has unaged specimens, but a repeated test reads its own units before "
+            "they age. Start each oven's read-out times with 0 instead."
+        )
+    plan = Plan(study.kind, tuple(sorted(ovens, key=lambda oven: oven.condition)), fresh[0])
+    if plan.readings > most_readings:
+        raise OptionError(
+            f"Plan {name} has {plan.readings:,} readings, and at most {most_readings:,} can be "
+            "simulated here. Use fewer specimens or read-outs."
+        )
+    return plan
+
+
+def _oven(row: Row, study: Study, where: str) -> Oven:
+    condition = _condition(row.condition, study, where)
+    times, counts = _times(row.times, where), _counts(row.counts, where)
+    if study.kind == "repeated" and len(counts) > 1:
+        raise OptionError(f"{where}: the same units are read each time, so give one number.")
+    if study.kind == "repeated" and len(times) < 2:
+        raise OptionError(f"{where}: a repeated test reads each unit twice or more. Add a time.")
+    if study.kind == "destructive" and times[0] == 0:
+        raise OptionError(
+            f"{where}: specimens read at time 0 go in no oven. Count them as unaged (--plan "
+            '"0x10; ..."), and leave the 0 out of the read-out times.'
+        )
+    if len(counts) not in (1, len(times)):
+        raise OptionError(
+            f"{where} has {len(times)} read-out times and {len(counts)} numbers of specimens. "
+            "Give one number for all the read-outs, or one for each."
+        )
+    return Oven(condition, times, counts * (len(times) // len(counts)))
+
+
+def _condition(text: str, study: Study, where: str) -> tuple[float, ...]:
+    values = tuple(to_number(word) for word in text.split("/")) if text.strip() else ()
+    if len(values) != len(study.stresses) or any(map(math.isnan, values)):
+        wanted = "/".join(stress.label for stress in study.stresses)
+        remedy = f"Give the {wanted} in figures." if wanted else "This test has none: leave it out."
+        raise OptionError(f"{where}: the stress cannot be {text.strip()!r}. {remedy}")
+    for stress, value in zip(study.stresses, values, strict=True):
+        faulty, rule = stress_fault(stress, np.array([value]))
+        if faulty.any():
+            raise OptionError(f"{where}: the {stress.label} {rule}, and {value:g} does not.")
+    return values
+
+
+def _times(text: str, where: str) -> tuple[float, ...]:
+    times: list[float] = []
+    for word in _words(text):
+        run = re.fullmatch(r"(.+?)\.\.(.+)/(.+)", word)
+        first, last, step = map(to_number, run.groups() if run else (word, word, 1))
+        if not (0 <= first <= last < 1e15 and step > 0):
+            raise OptionError(
+                f"{where}: {word!r} is not a read-out time. Give times such as 100, 250, 500, "
+                "or 0..1000/250 for every 250 from 0 to 1000."
+            )
+        steps = int(min((last - first) / step + 1e-9, MOST_TIMES))
+        times += [float(_written(first + step * n)) for n in range(steps + 1)]
+        times += [last] if times[-1] < last * (1 - 1e-9) else []
+    if not 0 < len(times) <= MOST_TIMES:
+        raise OptionError(f"{where} needs from 1 to {MOST_TIMES} read-out times.")
+    if (np.diff(times) <= 0).any():
+        raise OptionError(
+            f"{where}: each read-out time must be later than the one before. Write thousands "
+            "without a comma or a space, and decimals with a point."
+        )
+    return tuple(times)
+
+
+def _counts(text: str, where: str, least: int = 1) -> tuple[int, ...]:
+    numbers = [to_number(word) for word in _words(text)]
+    if not numbers or not all(n.is_integer() and least <= n <= MOST_READINGS for n in numbers):
+        raise OptionError(
+            f"{where}: the number of specimens cannot be {text.strip()!r}. Give a whole number "
+            f"from {least} to {MOST_READINGS:,}."
+        )
+    return tuple(map(int, numbers))
+
+
+def _words(text: str) -> list[str]:
+    return re.findall(r"[^,\s]+", text)
+
+
+def _times_text(times: Sequence[float]) -> str:
+    steps = np.diff(times)
+    if len(times) > 4 and np.allclose(steps, steps[0], rtol=1e-9, atol=0):
+        return f"{_written(times[0])}..{_written(times[-1])}/{_written(steps[0])}"
+    return ", ".join(map(_written, times))
+
+
+def _written(value: float) -> str:
+    return f"{value:.12g}"

@@ -1,0 +1,104 @@
+"""A test plan: the ovens, and when and how many specimens are read."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from addt_core.arrays import Floats
+from addt_core.data.design import Design
+from addt_core.data.study import Kind, Study
+
+MOST_OVENS, MOST_TIMES, MOST_PLANS = 18, 40, 4
+NAMES = "ABCD"
+
+
+@dataclass(frozen=True)
+class Oven:
+    """`counts` has the specimens that are read at each of the `times`, which ascend. In a repeated
+    test they are the same units each time."""
+
+    condition: tuple[float, ...]
+    times: tuple[float, ...]
+    counts: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Its ovens are distinct and ascend. `unaged` specimens belong to destructive tests only."""
+
+    kind: Kind
+    ovens: tuple[Oven, ...]
+    unaged: int = 0
+
+    @property
+    def conditions(self) -> Floats:
+        return np.array([oven.condition for oven in self.ovens], dtype=float)
+
+    @property
+    def ends(self) -> Floats:
+        return np.array([oven.times[-1] for oven in self.ovens])
+
+    @property
+    def duration(self) -> float:
+        return float(self.ends.max())
+
+    @property
+    def specimens(self) -> int:
+        return self.unaged + sum(self.specimens_in(oven) for oven in self.ovens)
+
+    @property
+    def readings(self) -> int:
+        return self.unaged + sum(sum(oven.counts) for oven in self.ovens)
+
+    def specimens_in(self, oven: Oven) -> int:
+        return sum(oven.counts) if self.kind == "destructive" else oven.counts[0]
+
+
+def plan_of(study: Study) -> Plan:
+    """The plan that a study followed, as nearly as one schedule an oven can say it.
+
+    An oven's units all take the schedule of the one that was read most often.
+    """
+    ovens = []
+    for level, condition in enumerate(study.conditions):
+        rows = study.level == level
+        if study.kind == "repeated":
+            readings = np.bincount(study.unit[rows])
+            times = np.unique(_rounded(study.time[study.unit == readings.argmax()]))
+            times = times[_kept(len(times))]
+            counts = np.full(len(times), np.count_nonzero(readings))
+        else:
+            times, counts = np.unique(_rounded(study.time[rows]), return_counts=True)
+            kept = _kept(len(times))  # the others' specimens wait for the next read-out
+            times, counts = times[kept], np.diff(np.cumsum(counts)[kept], prepend=0)
+        if times[-1] > 0:
+            columns = (np.array([float(f"{value:.12g}") for value in condition]), times, counts)
+            ovens.append(Oven(*(tuple(column.tolist()) for column in columns)))
+    return Plan(study.kind, tuple(ovens), int(np.count_nonzero(study.level < 0)))
+
+
+def design_for(plan: Plan, like: Design) -> Design:
+    """The plan's readings, with the stopping rule of `like`, and any limit of measurement that
+    holds for all of its readings."""
+    times, levels, units = [np.zeros(plan.unaged)], [np.full(plan.unaged, -1)], []
+    for level, oven in enumerate(plan.ovens):
+        if plan.kind == "destructive":
+            times.append(np.repeat(oven.times, oven.counts))
+        else:
+            times.append(np.tile(oven.times, oven.counts[0]))
+            units += [len(oven.times)] * oven.counts[0]
+        levels.append(np.full(len(times[-1]), level))
+    time = np.concatenate(times)
+    unit = np.repeat(np.arange(len(units)), units) if units else np.arange(len(time))
+    floor, ceiling = np.full(len(time), like.floor.min()), np.full(len(time), like.ceiling.max())
+    return Design(time, plan.conditions[np.concatenate(levels)], unit, floor, ceiling, like.stop_at)
+
+
+def _rounded(values: Floats) -> Floats:
+    """Short enough to edit. The ends keep their digits, as a path may be known only that far."""
+    ends = values.min(), values.max()
+    return np.array([float(f"{value:.{12 if value in ends else 6}g}") for value in values])
+
+
+def _kept(count: int) -> np.ndarray:
+    return np.linspace(count - 1, 0, min(count, MOST_TIMES)).round().astype(int)[::-1]

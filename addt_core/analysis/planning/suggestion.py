@@ -1,0 +1,109 @@
+"""Looking for a better allocation, and confirming it.
+
+Candidates are screened by the width of a few tests' intervals, and the best few are compared by
+their errors. The winner of a search looks better than it is, so the gain is measured afresh, on
+tests that had no part in choosing it.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from addt_core.analysis.planning.basis import Basis
+from addt_core.analysis.planning.candidates import candidates
+from addt_core.analysis.planning.outlook import Outlook, outlook_of
+from addt_core.analysis.planning.plans import Plan
+from addt_core.analysis.planning.trials import Runner, Stage, Trials, with_form_known
+from addt_core.analysis.simulation import MEAN_PATH, Outcomes
+from addt_core.analysis.simulation_summary import Figure
+
+SUGGESTED = "Suggested"
+
+_SCREENING_TESTS, _SCREENING_REPLICATES, _FINALISTS = 6, 39, 4
+_NO_ANSWER = math.log(100)  # scores a test that gave no life as out by a factor of 100
+_UNKNOWN = Figure(math.nan, math.nan)
+_CLEAR = 2.0  # Monte Carlo errors
+
+Verdict = Literal["more-precise", "answers-more-often", "no-gain", "no-candidates"]
+
+
+@dataclass(frozen=True, eq=False)
+class Suggestion:
+    """`before` and `after` are the plan and the best candidate, on the fresh tests. `ratio` is the
+    size of the error in log life after, over that before."""
+
+    verdict: Verdict
+    tried: int = 0
+    before: Outlook | None = None
+    after: Outlook | None = None
+    ratio: Figure = _UNKNOWN
+
+    @property
+    def plan(self) -> Plan | None:
+        """The candidate, if it was confirmed to be better."""
+        return self.after.plan if self.after and self.verdict != "no-gain" else None
+
+
+def suggest(basis: Basis, plan: Plan, name: str, tests: int, run: Runner) -> Suggestion:
+    """The plan's own outlook used the tests numbered below `tests`; each step has later ones."""
+    others = candidates(basis, plan)
+    if not others:
+        return Suggestion("no-candidates")
+    brief = replace(basis.simulation.question, level=0.8, interval="percentile", require=None)
+    quick = replace(with_form_known(basis), question=brief, replicates=_SCREENING_REPLICATES)
+    first = range(tests, tests + _SCREENING_TESTS)
+    screened = run(Stage("Screening allocations", quick, tuple(others), first))
+    ranks = np.argsort([_width_score(trials.outcomes) for trials in screened], kind="stable")
+    finalists = tuple(others[rank] for rank in ranks[:_FINALISTS])
+
+    plain = replace(basis.simulation, replicates=0)
+    second = range(first.stop, first.stop + tests // 2)
+    compared = run(Stage("Comparing the best few", plain, finalists, second))
+    best = finalists[int(np.argmin([_error_score(trials.outcomes) for trials in compared]))]
+
+    fresh = range(second.stop, second.stop + 2 * tests)
+    title = "Confirming on fresh tests"
+    old, new = run(Stage(title, plain, (plan, best), fresh, basis.inquiry.threshold))
+    before, after = _outlook(basis, name, plan, old), _outlook(basis, SUGGESTED, best, new)
+    return judged(before, after, len(others))
+
+
+def judged(before: Outlook, after: Outlook, tried: int) -> Suggestion:
+    """A gain in precision, or in the share of tests that give a life, with no loss in the other."""
+    old, new = before.life.within, after.life.within
+    ratio = _UNKNOWN
+    if old.value > 0 and new.value > 0:
+        value = new.value / old.value
+        ratio = Figure(value, value * math.hypot(old.error / old.value, new.error / new.value))
+    lost = after.no_life.value - before.no_life.value
+    doubt = _CLEAR * math.hypot(before.no_life.error, after.no_life.error)
+    verdict: Verdict = "no-gain"
+    if ratio.value + _CLEAR * ratio.error < 1 and lost <= doubt:
+        verdict = "more-precise"
+    elif -lost > doubt and not ratio.value - _CLEAR * ratio.error > 1:
+        verdict = "answers-more-often"
+    return Suggestion(verdict, tried, before, after, ratio)
+
+
+def _outlook(basis: Basis, name: str, plan: Plan, trials: Trials) -> Outlook:
+    return outlook_of(name, plan, trials, basis.inquiry.level, required=False)
+
+
+def _width_score(outcomes: Outcomes) -> float:
+    bounds = next(iter(outcomes.bounds.values()))[:, list(outcomes.truth).index(MEAN_PATH)]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        widths = np.log(bounds[:, 1] / bounds[:, 0])
+    return float(np.log(np.maximum(_filled(widths, outcomes.tests), 1e-12)).mean())
+
+
+def _error_score(outcomes: Outcomes) -> float:
+    lives = outcomes.estimates[:, list(outcomes.truth).index(MEAN_PATH)]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        errors = np.abs(np.log(lives / outcomes.truth[MEAN_PATH]))
+    return float(_filled(errors, outcomes.tests).mean())
+
+
+def _filled(sizes: np.ndarray, tests: int) -> np.ndarray:
+    return np.append(np.fmin(sizes, _NO_ANSWER), np.full(tests - len(sizes), _NO_ANSWER))

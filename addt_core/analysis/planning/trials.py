@@ -1,0 +1,143 @@
+"""Simulated tests of one or more plans, as work that can be split anywhere and run anywhere."""
+
+import time
+from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from addt_core.analysis.planning.basis import Basis
+from addt_core.analysis.planning.plans import Plan, design_for
+from addt_core.analysis.simulation import (
+    Outcomes,
+    Simulation,
+    joined_outcomes,
+    run_tests,
+    simulated_study,
+)
+from addt_core.arrays import Ints
+from addt_core.data.study import Study
+from addt_core.errors import AddtError
+
+_CHUNK = 10
+_FIRST_TESTS, _FIRST_SECONDS = 60, 0.4
+
+
+@dataclass(frozen=True, eq=False)
+class Trials:
+    """`reached` counts, for each oven, the tests in which it reached the threshold."""
+
+    outcomes: Outcomes
+    reached: Ints
+
+
+Piece = list[tuple[int, Trials]]  # by the plan's place in its stage
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """The `tests` with these numbers, for each plan. None is the simulation's own design.
+
+    Its items are the first plan's tests, then the second's, and so on. With a `threshold`, the
+    ovens that reach it are counted.
+    """
+
+    title: str
+    simulation: Simulation
+    plans: tuple[Plan | None, ...]
+    tests: range
+    threshold: float | None = None
+
+    @property
+    def total(self) -> int:
+        return len(self.plans) * len(self.tests)
+
+    def __call__(self, items: range) -> Piece:
+        each = len(self.tests)
+        return [
+            (
+                n,
+                self._trials(
+                    plan, self.tests[max(items.start - n * each, 0) : items.stop - n * each]
+                ),
+            )
+            for n, plan in enumerate(self.plans)
+            if items.start < (n + 1) * each and items.stop > n * each
+        ]
+
+    def gathered(self, pieces: Iterable[Piece]) -> list[Trials]:
+        """The results of all its items, in order, as the trials of each plan."""
+        parts: list[list[Trials]] = [[] for _ in self.plans]
+        for place, trials in (pair for piece in pieces for pair in piece):
+            parts[place].append(trials)
+        return [joined_trials(each) for each in parts]
+
+    def _trials(self, plan: Plan | None, tests: range) -> Trials:
+        simulation = self.simulation
+        if plan is not None:
+            simulation = replace(simulation, design=design_for(plan, simulation.design))
+        reached = np.zeros(len(plan.ovens) if plan else 0, dtype=np.int64)
+        if plan and self.threshold is not None:
+            for index in tests:
+                try:
+                    reached += _reached(simulated_study(simulation, index), plan, self.threshold)
+                except AddtError:  # run_tests counts it as refused
+                    continue
+        return Trials(run_tests(simulation, tests), reached)
+
+
+Runner = Callable[[Stage], list[Trials]]
+
+
+def run_stage(stage: Stage, executor: Executor | None = None) -> list[Trials]:
+    items = range(stage.total)
+    if executor is None:
+        return stage.gathered([stage(items)])
+    chunks = [items[first : first + _CHUNK] for first in items[::_CHUNK]]
+    return stage.gathered(executor.map(stage, chunks))
+
+
+def joined_trials(parts: list[Trials]) -> Trials:
+    outcomes = joined_outcomes(part.outcomes for part in parts)
+    return Trials(outcomes, np.sum([part.reached for part in parts], axis=0))
+
+
+def stage_for(basis: Basis, plan: Plan, name: str, tests: range) -> Stage:
+    title = f"Simulating plan {name}"
+    return Stage(title, basis.simulation, (plan,), tests, basis.inquiry.threshold)
+
+
+def with_form_known(basis: Basis) -> Simulation:
+    """Far quicker: each test takes the path, knots or bandwidth that the truth's fit chose."""
+    options = basis.simulation.options
+    taken = {name: v for name, v in basis.fit.chosen.items() if options.get(name, "") is None}
+    return replace(basis.simulation, options={**options, **taken})
+
+
+def first_trials(basis: Basis, plan: Plan) -> Trials:
+    """As many tests as fit in a moment: estimates only, with the model's form known."""
+    simulation = replace(with_form_known(basis), replicates=0)
+    stage = Stage("", simulation, (plan,), range(_FIRST_TESTS), basis.inquiry.threshold)
+    pieces, deadline = [], time.perf_counter() + _FIRST_SECONDS
+    for first in range(0, _FIRST_TESTS, 2):
+        pieces.append(stage(range(first, first + 2)))
+        if time.perf_counter() > deadline:
+            break
+    return stage.gathered(pieces)[0]
+
+
+def _reached(study: Study, plan: Plan, threshold: float) -> list[bool]:
+    """Whether some batch's mean is past the threshold; or, with repeated measures, some reading
+    of at least half of the oven's units."""
+    past = study.direction * (study.response - threshold)
+    found = []
+    for condition in plan.conditions:
+        rows = (study.stress == condition).all(axis=1) & (study.time > 0)
+        if study.kind == "destructive":
+            batches = np.unique(study.batch[rows], return_inverse=True)[1]
+            found.append(bool((np.bincount(batches, past[rows]) >= 0).any()))
+        else:
+            failed, units = np.unique(study.unit[rows & (past >= 0)]), np.unique(study.unit[rows])
+            found.append(2 * len(failed) >= len(units) > 0)
+    return found

@@ -1,0 +1,296 @@
+"""Planning values: what an engineer expects of a material, before there are any data.
+
+On the response scale, damage goes from the start to the threshold as (age / life)^power. In a
+repeated test each unit's life is lognormal about the typical one.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from addt_core.analysis.fitting import checked_options
+from addt_core.analysis.question import USE, Question
+from addt_core.arrays import Floats
+from addt_core.data.design import Design
+from addt_core.data.numerals import duration, short
+from addt_core.data.quantities import Quantity, Stress
+from addt_core.data.study import Readings, Study
+from addt_core.data.units import TIME_UNITS
+from addt_core.data.validation import build_study, rebuild_study
+from addt_core.errors import FitError, OptionError
+from addt_core.models.acceleration import acceleration_for
+from addt_core.models.findings import Parameter
+from addt_core.models.interface import ScaledFit
+from addt_core.models.options import EA, Option, Options, parse_options, to_number
+from addt_core.models.registry import MODELS, model_named
+from addt_core.models.scales import Scale
+from addt_core.models.threshold import INITIAL, THRESHOLD
+
+KIND = Option(
+    "kind",
+    "Kind of test",
+    "Whether a reading destroys its specimen, or the same units are read again and again.",
+    "choice",
+    default="destructive",
+    choices={"destructive": "Destructive", "repeated": "Repeated"},
+)
+ENERGY = replace(
+    EA, help="The activation energy that you expect. Each simulated test estimates it.", unset=""
+)
+LIFE = Option(
+    "life",
+    "Typical life",
+    "The time that you expect the typical specimen to take to reach the threshold.",
+    "number",
+    minimum=1e-9,
+    maximum=1e12,
+    unset="",
+)
+LIFE_AT = Option(
+    "life_at",
+    "… at, °C",
+    "The temperature at which that life is expected. Left out, it is the use temperature.",
+    "number",
+    unset="In use",
+    minimum=-200,
+    maximum=2000,
+)
+TIME_UNIT = Option(
+    "time_unit",
+    "Time unit",
+    "The unit of the life and of the read-out times.",
+    "choice",
+    default="h",
+    choices={name: unit.plural.capitalize() for name, unit in TIME_UNITS.items()},
+)
+SHAPE = Option(
+    "shape",
+    "Shape of the path",
+    "How the response changes with time. Left out, a fall is exponential and a rise is linear.",
+    "choice",
+    choices={"exponential": "Exponential", "linear": "Linear", "sqrt": "Square root of time"},
+)
+SCATTER = Option(
+    "scatter",
+    "Scatter of readings",
+    "The standard deviation of readings, as a percentage of the initial value. If you state the "
+    "initial value, it is in the response's unit.",
+    "number",
+    unset="",
+    minimum=0,
+    maximum=1e12,
+    exclusive=True,
+)
+BATCH_SCATTER = Option(
+    "batch_scatter",
+    "Scatter of batches",
+    "Destructive tests: the standard deviation of a further error that specimens pulled together "
+    "share, in the unit of the scatter of readings.",
+    "number",
+    default=0.0,
+    minimum=0,
+    maximum=1e12,
+)
+SPREAD = Option(
+    "spread",
+    "Unit-to-unit spread",
+    "Repeated tests: the standard deviation of the units' log lives. At 0.3, two units in three "
+    "are within about 30% of the typical life.",
+    "number",
+    unset="",
+    minimum=0,
+    maximum=3,
+    exclusive=True,
+)
+VALUE_OPTIONS = (KIND, ENERGY, LIFE, LIFE_AT, TIME_UNIT, SHAPE, SCATTER, BATCH_SCATTER, SPREAD)
+
+_CELSIUS = Stress("temperature", "temperature", "°C")
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class StatedFit(ScaledFit):
+    """Planning values in the form of a fit, so that they can be asked all that a fit can.
+
+    A draw holds the slope alone. `study` only carries the kind of test and its units, and `model`
+    and `options` say how simulated tests are analysed. Ages are times at the life's temperature.
+    """
+
+    stated: Options
+    begin: float
+    change: float
+    life: float
+    power: float
+    scatter: float
+    batch_scatter: float
+    spread: float
+
+    def slopes(self, draws: Floats) -> Floats:
+        return draws
+
+    def parameters(self, draws: Floats) -> list[Parameter]:
+        return self.acceleration.parameters(draws)
+
+    def path_at(self, draws: Floats, age: Floats) -> Floats:
+        return self.begin + self.change * (age / self.life) ** self.power
+
+    def path_age(self, draws: Floats, limit: Floats) -> Floats:
+        return self.life * np.maximum((limit - self.begin) / self.change, 0) ** (1 / self.power)
+
+    def quantile_age(self, draws: Floats, limit: Floats, probabilities: Floats) -> Floats:
+        if self.spread:
+            return self.path_age(draws, limit)[:, None] * np.exp(self.spread * ndtri(probabilities))
+        return self.path_age(draws, limit[:, None] + self._sd * ndtri(probabilities))
+
+    def failed_at(self, draws: Floats, limit: Floats, age: Floats) -> Floats:
+        if self.spread:
+            with np.errstate(divide="ignore"):
+                return ndtr(np.log(age / self.path_age(draws, limit)[:, None]) / self.spread)
+        return ndtr((self.path_at(draws, age) - limit[:, None]) / self._sd)
+
+    def simulate(self, design: Design, rng: np.random.Generator) -> Study:
+        age = design.time * self.factor(self.estimate[None], design.stress)[0]
+        age *= np.exp(rng.normal(0, self.spread, design.unit.max() + 1))[design.unit]
+        batch = np.unique(design.time + 1j * design.stress[:, 0], return_inverse=True)[1]
+        damage = self.path_at(self.estimate[None], age) + rng.normal(0, self.scatter, len(age))
+        damage += rng.normal(0, self.batch_scatter, batch.max() + 1)[batch]
+        readings = design.record(self.scale.measured(damage), self.scale.direction)
+        return rebuild_study(self.study, readings)
+
+    def reading_quantiles(self, times: Floats, conditions: Floats, probabilities: Floats) -> Floats:
+        raise FitError("Planning values give no quantiles of readings.")
+
+    def residuals(self) -> None:
+        return None
+
+    def replicate(self, rng: np.random.Generator) -> Floats:
+        raise FitError("Planning values have no data to resample.")
+
+    @property
+    def _sd(self) -> float:
+        return float(np.hypot(self.scatter, self.batch_scatter))
+
+
+def stated_fit(
+    given: Options, question: Question, model: str | None, options: Options
+) -> StatedFit:
+    """Unless `model` and `options` say otherwise, tests are fitted with the path that is stated."""
+    values = _checked(parse_options(VALUE_OPTIONS, given), question)
+    initial, threshold = _ends(question)
+    shape = values["shape"] or ("exponential" if 0 < threshold < initial else "linear")
+    logged = shape == "exponential"
+    if logged and min(initial, threshold) <= 0:
+        raise OptionError(
+            "An exponential path needs an initial value and a threshold above zero. Choose the "
+            "linear shape (--shape linear)."
+        )
+    study = _template(values, initial, threshold)
+    scale, acceleration = (
+        Scale("log" if logged else "linear", study.direction),
+        acceleration_for(study),
+    )
+    suited = (m for m in MODELS.values() if "path" in {o.name for o in m.options})
+    analyst = model_named(model) if model else next(m for m in suited if not m.unsuitable(study))
+    if reason := analyst.unsuitable(study):
+        raise OptionError(reason)
+    usual: dict[str, Any] = {"response_scale": scale.name}
+    usual |= {THRESHOLD.name: str(threshold)}
+    if "path" not in options:
+        usual |= {"path": "linear", "random": "rate"}
+        usual |= {"time_scale": "sqrt" if shape == "sqrt" else "linear"}
+    usual = {o.name: usual[o.name] for o in analyst.options if o.name in usual}
+    size = initial if logged else 1.0
+    return StatedFit(
+        study=study,
+        scale=scale,
+        acceleration=acceleration,
+        estimate=values["ea"] * acceleration.span,
+        description=_description(values, shape),
+        model=analyst.name,
+        options=checked_options(analyst, {**usual, **options}),
+        stated=values | {"shape": shape},
+        begin=float(scale.damage(initial)),
+        change=float(scale.damage(threshold) - scale.damage(initial)),
+        life=values["life"],
+        power=0.5 if shape == "sqrt" else 1.0,
+        scatter=values["scatter"] / size,
+        batch_scatter=values["batch_scatter"] / size,
+        spread=values["spread"] or 0.0,
+    )
+
+
+def example_study(time_unit: str) -> Study:
+    """With the quantities that planning values have, whatever the values are."""
+    values = {"kind": KIND.default, "life": 1.0, "life_at": 30.0, "time_unit": time_unit}
+    return _template(values, 100.0, 70.0)
+
+
+def _checked(values: dict[str, Any], question: Question) -> dict[str, Any]:
+    repeated = values["kind"] == "repeated"
+    stated = values | {"threshold": question.threshold, "use": question.use}
+    needed = [ENERGY, LIFE, SCATTER, *[SPREAD] * repeated, THRESHOLD, USE]
+    if missing := [option for option in needed if stated[option.name] is None]:
+        listed = ", ".join(f"{o.label.split(',')[0].lower()} ({o.flag})" for o in missing)
+        raise OptionError(f"With no study to start from, these values are needed: {listed}.")
+    if values[(other := BATCH_SCATTER if repeated else SPREAD).name]:
+        raise OptionError(
+            f"{other.label} ({other.flag}) does not apply to a {values['kind']} test. Leave it "
+            "out, or choose the other kind (--kind)."
+        )
+    if len(stated["use"]) != 1 or not LIFE_AT.minimum <= stated["use"][0] <= LIFE_AT.maximum:
+        raise OptionError("Give one use temperature (--use), from -200 to 2,000 °C.")
+    return values | ({} if values["life_at"] is not None else {"life_at": stated["use"][0]})
+
+
+def _ends(question: Question) -> tuple[float, float]:
+    """The initial value, and the threshold."""
+    if isinstance(question.initial, str):
+        raise OptionError(f"With planning values, the initial value ({INITIAL.flag}) is a number.")
+    initial, text = (
+        100.0 if question.initial is None else question.initial,
+        question.threshold or "",
+    )
+    threshold = to_number(text.removesuffix("%")) * (initial / 100 if text.endswith("%") else 1)
+    if not text.endswith("%") and question.initial is None:
+        raise OptionError(
+            f"Give the threshold (--threshold) as a percentage of the initial value, such as 70%, "
+            f"or state the initial value too ({INITIAL.flag})."
+        )
+    if not abs(threshold - initial) > 1e-9 * abs(initial) or abs(threshold) + abs(initial) > 1e12:
+        raise OptionError(
+            f"The failure threshold (--threshold) cannot be {text!r}. Give a value, or a "
+            f"percentage such as 70%, that differs from the initial value of {initial:g}."
+        )
+    return initial, threshold
+
+
+def _template(values: dict[str, Any], initial: float, threshold: float) -> Study:
+    """Four units that go from the initial value to the threshold, at the life's temperature and
+    10 K below it."""
+    unit = np.arange(8) // (2 if values["kind"] == "repeated" else 1)
+    readings = Readings(
+        time=np.tile([0.0, values["life"]], 4),
+        response=np.tile([initial, threshold], 4),
+        stress=np.repeat(values["life_at"] + np.array([[-10.0], [0.0]]), 4, axis=0),
+        unit=unit,
+        unit_names=tuple(map(str, np.unique(unit))),
+        censor=np.zeros(8, dtype=int),
+        source_row=np.arange(8),
+    )
+    return build_study(
+        readings,
+        time=Quantity("time", "time", values["time_unit"]),
+        response=Quantity("response", "response"),
+        stresses=[_CELSIUS],
+        name="Planning values",
+    )
+
+
+def _description(values: dict[str, Any], shape: str) -> str:
+    path = {"exponential": "An exponential", "linear": "A linear", "sqrt": "A square-root"}[shape]
+    return (
+        f"{path} path that reaches the threshold after "
+        f"{duration(values['life'], values['time_unit'])} at {short(values['life_at'], 6)} °C, "
+        f"with an activation energy of {short(values['ea'])} eV."
+    )

@@ -1,0 +1,147 @@
+"""Planning a test, in this process and with no cache."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from addt_core.analysis.planning import suggestion
+from addt_core.analysis.planning.basis import REPLICATES, TESTS, Basis, basis_from, check_plan
+from addt_core.analysis.planning.candidates import starting_plan
+from addt_core.analysis.planning.notation import parse_plan, plan_text
+from addt_core.analysis.planning.outlook import outlook_of
+from addt_core.analysis.planning.plans import MOST_PLANS, NAMES, Plan
+from addt_core.analysis.planning.trials import run_stage, stage_for
+from addt_core.analysis.planning.values import ENERGY, VALUE_OPTIONS, stated_fit
+from addt_core.analysis.question import QUESTION_OPTIONS, SEED, WORKERS, question_from
+from addt_core.api.analysing import fit
+from addt_core.api.executors import executor_for
+from addt_core.data.study import Study
+from addt_core.errors import OptionError
+from addt_core.models.options import Options
+from addt_core.models.threshold import INITIAL, THRESHOLD
+from addt_core.present.planning.schedule import schedule_file, schedule_rows
+from addt_core.present.planning.summary import Planning, planning_json, planning_text
+
+if TYPE_CHECKING:
+    import pandas
+
+PLAN_OPTIONS = (*QUESTION_OPTIONS, TESTS, REPLICATES, SEED, WORKERS)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PlanResult:
+    """What each plan will deliver. Print it to read it in words.
+
+    Plans are named "A", "B" and so on, and a confirmed suggestion "Suggested".
+    """
+
+    _planning: Planning
+
+    def __repr__(self) -> str:
+        return planning_text(self._planning)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `addt plan --json` prints."""
+        return planning_json(self._planning)
+
+    def schedule(self) -> "pandas.DataFrame":
+        """Every plan's read-outs, in order of time."""
+        import pandas
+
+        head, *rows = schedule_rows(self._plans, self._planning.basis.study)
+        return pandas.DataFrame(rows, columns=head)
+
+    def save_schedule(self, path: str | PathLike[str]) -> None:
+        """As .csv, or as .xlsx with a sheet for each plan's readings."""
+        path = Path(path)
+        content = schedule_file(self._plans, self._planning.basis.study, path.suffix[1:].lower())
+        try:
+            path.write_bytes(content)
+        except OSError as fault:
+            raise OptionError(
+                f"The schedule cannot be written to {path}: {fault.strerror}. Choose another "
+                "place (--schedule)."
+            ) from None
+
+    def example(self, name: str = "A") -> Study:
+        """The plan's first simulated test, which can be analysed as any study can."""
+        if name not in self._plans:
+            raise OptionError(f"There is no plan {name!r}. Choose from: {', '.join(self._plans)}.")
+        return self._planning.basis.example(self._plans[name])
+
+    @property
+    def _plans(self) -> dict[str, Plan]:
+        plans = {outlook.name: outlook.plan for outlook in self._planning.outlooks}
+        better = self._planning.suggestion and self._planning.suggestion.plan
+        return plans | ({suggestion.SUGGESTED: better} if better else {})
+
+
+def plan(
+    study: Study | None = None,
+    model: str | None = None,
+    *,
+    plan: str | Sequence[str] | None = None,
+    suggest: bool = False,
+    executor: Executor | None = None,
+    **options: Any,
+) -> PlanResult:
+    """Simulate test plans, from a model's fit to a study or from planning values. The keywords
+    are the flags of `addt plan`. With `suggest`, look for a better allocation of the first plan.
+
+    >>> plan(study, "parametric", threshold="70%", use=30, suggest=True)
+    >>> plan(ea=0.8, life=50_000, scatter=5, threshold="70%", use=30,
+    ...      plan="0x10; 55@1000..5000/1000x4; 70@300,600,1200x5; 85@100,200,400x5")
+    """
+    tests, workers = (option.parse(options.get(option.name)) for option in (TESTS, WORKERS))
+    basis = basis_for(study, model, options)
+    plans, level = _plans(plan, basis), basis.inquiry.level
+    required = basis.inquiry.question.require is not None
+    with executor_for(workers, executor) as pool:
+        run = partial(run_stage, executor=pool)
+        outlooks = tuple(
+            outlook_of(
+                name, each, run(stage_for(basis, each, name, range(tests)))[0], level, required
+            )
+            for name, each in plans.items()
+        )
+        better = suggestion.suggest(basis, plans["A"], "A", tests, run) if suggest else None
+    return PlanResult(Planning(basis, outlooks, better))
+
+
+def basis_for(study: Study | None, model: str | None, options: Options) -> Basis:
+    question = question_from(options)
+    replicates, seed = (option.parse(options.get(option.name)) for option in (REPLICATES, SEED))
+    asked = {option.name for option in PLAN_OPTIONS}
+    given = {name: value for name, value in options.items() if value is not None}
+    if study is None:
+        stated = asked | {option.name for option in VALUE_OPTIONS}
+        others = {name: value for name, value in given.items() if name not in stated}
+        return basis_from(stated_fit(given, question, model, others), question, replicates, seed)
+    for option in VALUE_OPTIONS:
+        if option.name in given and option is not ENERGY:
+            raise OptionError(
+                f"{option.flag} is a planning value, and the study's fit takes their place. Leave "
+                "out the one or the other."
+            )
+    if model is None:
+        raise OptionError("Name the model whose fit to the study stands for the truth (--model).")
+    asked -= {THRESHOLD.name, INITIAL.name}
+    truth = fit(study, model, **{name: v for name, v in given.items() if name not in asked})
+    return basis_from(truth, question, replicates, seed)
+
+
+def _plans(given: str | Sequence[str] | None, basis: Basis) -> dict[str, Plan]:
+    """ "start" names the plan that is taken when none is given."""
+    texts = list(given or ["start"]) if isinstance(given, list | tuple | None) else [given]
+    if len(texts) > MOST_PLANS:
+        raise OptionError(f"At most {MOST_PLANS} plans (--plan) are compared at once.")
+    plans = {}
+    for name, text in zip(NAMES, texts, strict=False):
+        text = plan_text(starting_plan(basis)) if text == "start" else text
+        plans[name] = parse_plan(text, basis.study, name)
+        check_plan(basis, plans[name], name)
+    return plans

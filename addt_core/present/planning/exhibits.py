@@ -1,0 +1,162 @@
+"""Tables and charts of plans."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from addt_core.analysis.path_charts import threshold_rule
+from addt_core.analysis.planning.basis import Basis
+from addt_core.analysis.planning.notation import rows_of
+from addt_core.analysis.planning.outlook import Outlook
+from addt_core.analysis.planning.plans import Plan
+from addt_core.analysis.simulation import MEAN_PATH
+from addt_core.data.numerals import duration, percent, spoken_unit
+from addt_core.data.study import Study
+from addt_core.models.exhibits import Axis, Cell, Chart, Layer, Line, Rule, Table, Tone
+from addt_core.models.layers import reading_layers
+from addt_core.present.planning import words
+from addt_core.present.sentences import stated_time
+
+_STEPS = np.linspace(0, 1, 41) ** 2
+
+
+def comparison_table(outlooks: Sequence[Outlook], basis: Basis) -> Table:
+    """A column for each plan."""
+    level, first = percent(basis.inquiry.level), outlooks[0]
+    rows: list[list[Cell]] = []
+
+    def add(label: str, cell: Callable[[Outlook], str]) -> None:
+        rows.append([label, *map(cell, outlooks)])
+
+    def add_precision(key: str) -> None:
+        def cell(outlook: Outlook) -> str:
+            precision = outlook.precision[key]
+            missing = len(outlook.life.errors) - len(precision.errors)
+            text = words.within_text(key, precision.within, with_error=True)
+            return text + (f"; none in {missing:,} more" if missing > 0 else "")
+
+        add(words.measure_label(key), cell)
+
+    add(
+        "Specimens" if first.plan.kind == "destructive" else "Units",
+        lambda o: f"{o.plan.specimens:,}",
+    )
+    if first.plan.kind == "repeated":
+        add("Readings", lambda o: f"{o.plan.readings:,}")
+    add("Duration", lambda o: stated_time(o.plan.duration, basis.study))
+    for key in words.shown_measures(first):
+        add_precision(key)
+    if any(outlook.life.interval for outlook in outlooks):
+        add(f"Median {level} interval, upper / lower", _width)
+        add("… holds the truth", _held)
+    if any(outlook.demonstrated for outlook in outlooks):
+        add(
+            "Demonstrates the requirement",
+            lambda o: words.chance_text(o.demonstrated) if o.demonstrated else "",
+        )
+    add("Tests simulated", lambda o: f"{o.tests:,}")
+    add("… refused by the model", lambda o: f"{sum(o.refusals.values()):,}")
+    add(
+        "… life beyond the data, or unbounded",
+        lambda o: f"{o.life.beyond_data + o.life.unbounded:,}",
+    )
+    caption = (
+        f"{level} of the tests that give an estimate come this close to the truth. In brackets: "
+        "Monte Carlo standard errors."
+    )
+    return Table({"what": ""} | {o.name: _title(o) for o in outlooks}, rows, caption)
+
+
+def ovens_table(outlook: Outlook, basis: Basis) -> Table:
+    plan, study = outlook.plan, basis.study
+    rows = []
+    lives = basis.lives(plan.conditions)
+    for oven, life, reaches in zip(plan.ovens, lives, outlook.reaches, strict=True):
+        rows.append(
+            [
+                study.describe(np.array(oven.condition)) or "All",
+                stated_time(oven.times[-1], study),
+                duration(life, study.time_unit) if math.isfinite(life) else "unknown",
+                words.chance_text(reaches),
+            ]
+        )
+    columns = {"oven": "Oven", "end": "Last read-out", "life": "Typical life there"}
+    rule = "the mean of one of its read-outs is"
+    rule = rule if plan.kind == "destructive" else "at least half of its units are read"
+    caption = f"An oven reaches the threshold when {rule} past it."
+    return Table(columns | {"reaches": "Reaches the threshold"}, rows, caption)
+
+
+def plan_table(plan: Plan, study: Study) -> Table:
+    rows: list[list[Cell]] = [["Unaged", "0", str(plan.unaged)]] if plan.unaged else []
+    for oven, row in zip(plan.ovens, rows_of(plan), strict=True):
+        rows.append([study.describe(np.array(oven.condition)) or "All", row.times, row.counts])
+    columns = {"oven": "Oven", "times": times_heading(study), "counts": counts_heading(study)}
+    return Table(columns, rows)
+
+
+def times_heading(study: Study) -> str:
+    return "Read-out times" + (f" ({study.time_unit})" if study.time_unit else "")
+
+
+def counts_heading(study: Study) -> str:
+    return "Specimens each" if study.kind == "destructive" else "Units"
+
+
+def example_chart(example: Study, basis: Basis) -> Chart:
+    """One simulated test, over the true paths."""
+    fit = basis.fit
+    layers: list[Layer] = []
+    if fit.has_mean_path:
+        ends = [example.time[example.level == n].max() for n in range(len(example.conditions))]
+        times = np.outer(ends, _STEPS)
+        paths = fit.scale.measured(fit.mean_path(basis.inquiry.draws, times, example.conditions)[0])
+        layers += [Line(times[level], path, level) for level, path in enumerate(paths)]
+    layers += reading_layers(example, example.time, example.response)
+    axes = Axis(example.time_quantity.title), Axis(example.response_quantity.title)
+    caption = "One simulated test" + ", with the true paths." * fit.has_mean_path
+    return Chart(*axes, layers + threshold_rule(basis.inquiry), caption)
+
+
+def estimates_chart(outlooks: Sequence[Outlook], basis: Basis) -> Chart | None:
+    """Each plan's estimates of the life, as a distribution function over all of its tests."""
+    truth = basis.truths[MEAN_PATH]
+    factor, unit = spoken_unit(truth, basis.study.time_unit)
+    looks: list[tuple[Tone, str]] = [("accent", "solid"), ("neutral", "solid")]
+    looks += [("accent", "dashed"), ("neutral", "dashed")]
+    layers: list[Layer] = []
+    reach = 0.0
+    for outlook, (tone, style) in zip(outlooks, looks, strict=False):
+        if not math.isnan(size := outlook.life.within.value):
+            errors = np.sort(np.clip(outlook.life.errors, -30, 30))
+            shares = (np.arange(len(errors)) + 0.5) / outlook.tests
+            layers.append(
+                Line(truth * factor * np.exp(errors), shares, tone, _title(outlook), style)
+            )  # type: ignore[arg-type]
+            reach = min(max(reach, 1.5 * size), 10)
+    if not reach:
+        return None
+    limits = (truth * factor * math.exp(-reach), truth * factor * math.exp(reach))
+    return Chart(
+        Axis(f"Estimated life ({unit})", "log", limits),
+        Axis("Tests at or below", "percent", (0, 1)),
+        [*layers, Rule("x", truth * factor, "Truth")],
+        "Steeper is more precise. A curve that stops short of 100% gave no life in the rest.",
+    )
+
+
+def _title(outlook: Outlook) -> str:
+    return f"Plan {outlook.name}" if len(outlook.name) == 1 else outlook.name
+
+
+def _width(outlook: Outlook) -> str:
+    interval = outlook.life.interval
+    if interval is None or not interval.intervals:
+        return ""
+    text = "open" if math.isinf(interval.median_width) else words.factor_text(interval.median_width)
+    return text + (f"; {interval.open:,} open" if interval.open else "")
+
+
+def _held(outlook: Outlook) -> str:
+    return words.chance_text(outlook.life.interval.covered) if outlook.life.interval else ""

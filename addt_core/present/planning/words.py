@@ -1,0 +1,191 @@
+"""What a plan will deliver, in an engineer's words."""
+
+import math
+from collections.abc import Mapping
+
+from addt_core.analysis.planning.basis import Basis
+from addt_core.analysis.planning.outlook import Outlook
+from addt_core.analysis.planning.plans import Plan
+from addt_core.analysis.planning.suggestion import Suggestion
+from addt_core.analysis.simulation import MEAN_PATH, THERMAL_INDEX, is_life
+from addt_core.analysis.simulation_summary import Figure
+from addt_core.data.numerals import duration, figure, percent, short, spoken_unit
+from addt_core.models.findings import Notice
+from addt_core.present.sentences import Measure, stated_time
+
+_OFTEN = 0.05  # of tests
+_VAST = math.log(1e6)
+
+
+def measure_label(key: str) -> str:
+    kind, _, value = key.partition(":")
+    if kind == "quantile":
+        return f"{percent(float(value))} life"
+    if kind == "failed_by":
+        return f"Fraction failed by {short(float(value), 6)}"
+    names = {MEAN_PATH: "Typical life", THERMAL_INDEX: "Thermal index", "ea": "Activation energy"}
+    return (names | {"sigma": "Scatter, σ"})[key]
+
+
+def shown_measures(outlook: Outlook) -> list[str]:
+    keys = [key for key in outlook.precision if is_life(key)]
+    return keys + [key for key in (THERMAL_INDEX, "ea") if key in outlook.precision]
+
+
+def factor_text(log_factor: float) -> str:
+    return "over a million" if log_factor > _VAST else figure(math.exp(log_factor))
+
+
+def within_text(key: str, size: Figure, with_error: bool = False) -> str:
+    """ "×/÷ 1.85", "± 3.2 K", and with the Monte Carlo error "×/÷ 1.85 (± 0.05)"."""
+    if math.isnan(size.value):
+        return "too few answers"
+    if is_life(key):
+        text = f"×/÷ {factor_text(size.value)}"
+        error = math.exp(size.value) * size.error if size.value <= _VAST else math.nan
+    else:
+        text = f"± {figure(size.value, 2)} {'K' if key == THERMAL_INDEX else 'eV'}"
+        error = size.error
+    return f"{text} (± {figure(error, 1)})" if with_error and error > 0 else text
+
+
+def chance_text(chance: Figure, digits: int = 0) -> str:
+    """ "87% (± 2)". Only all and none are written as 100% and 0%."""
+    if math.isnan(chance.value):
+        return "none given"
+    while 0 < chance.value < 1 and round(100 * chance.value, digits) in (0, 100):
+        digits += 1
+    if not chance.error:
+        return f"{100 * chance.value:.0f}%"
+    error = f"{100 * chance.error:.{digits}f}"
+    error = error if float(error) else figure(100 * chance.error, 1)
+    return f"{100 * chance.value:.{digits}f}% (± {error})"
+
+
+def truth_sentence(basis: Basis) -> str:
+    life = duration(basis.truths[MEAN_PATH], basis.study.time_unit)
+    source = "The planning values give" if basis.is_stated else "The fit, taken as the truth, gives"
+    return f"{source} a typical life of {life}{_place(basis)}."
+
+
+def plan_sentence(plan: Plan, basis: Basis) -> str:
+    what = "specimens" if plan.kind == "destructive" else "units"
+    ovens = len(plan.ovens)
+    where = f" in {ovens} oven{'s' * (ovens > 1)}" if basis.study.stresses else ""
+    return f"{plan.specimens:,} {what}{where}, over {stated_time(plan.duration, basis.study)}."
+
+
+def headline(outlook: Outlook, basis: Basis) -> str:
+    plan, life, lost = f"Plan {outlook.name}", outlook.life, outlook.no_life.value
+    if math.isnan(life.within.value):
+        given = len(life.errors) or "none"
+        return (
+            f"{plan} gives a life{_place(basis)} in {given} of {outlook.tests:,} simulated tests."
+        )
+    factor, level = factor_text(life.within.value), percent(basis.inquiry.level)
+    if lost > _OFTEN:
+        return (
+            f"{plan} gives no life in {percent(lost, 2)} of tests. Of the rest, {level} find it "
+            f"within a factor of {factor}."
+        )
+    return f"{plan} finds the life{_place(basis)} within a factor of {factor}, in {level} of tests."
+
+
+def range_sentence(outlook: Outlook, basis: Basis) -> str:
+    size, truth = outlook.life.within.value, outlook.life.truth
+    if not size <= _VAST:
+        return truth_sentence(basis)
+    factor, unit = spoken_unit(truth, basis.study.time_unit)
+    low, high = (figure(truth * factor * math.exp(sign * size)) for sign in (-1, 1))
+    return f"{truth_sentence(basis)} Expect an estimate between {low} and {high} {unit}."
+
+
+def measures(outlook: Outlook, basis: Basis) -> list[Measure]:
+    """Beside the headline."""
+    found = []
+    for key in shown_measures(outlook)[1:]:
+        precision = outlook.precision[key]
+        fewer = len(precision.errors) < len(outlook.life.errors) * (1 - _OFTEN)
+        aside = f"given by {percent(len(precision.errors) / outlook.tests, 2)}" if fewer else ""
+        text = within_text(key, precision.within)
+        found.append(Measure(key.partition(":")[0], measure_label(key), text, aside))
+    if outlook.demonstrated is not None:
+        value, _, error = chance_text(outlook.demonstrated).partition(" ")
+        found.append(Measure("require", demonstration_label(basis), value, error.strip("()")))
+    return found
+
+
+def demonstration_label(basis: Basis) -> str:
+    asked = basis.inquiry.question.require
+    assert asked is not None
+    time = stated_time(asked.time, basis.study)
+    return f"Chance of demonstrating at most {percent(asked.fraction)} failed by {time}"
+
+
+def refusal_text(refusals: Mapping[str, int], most: int = 2) -> str:
+    """The commonest reasons, each with its count."""
+    ranked = sorted(refusals.items(), key=lambda item: (-item[1], item[0]))
+    said = [f"{count:,} refused: {reason}" for reason, count in ranked[:most]]
+    rest = sum(count for _, count in ranked[most:])
+    return ". ".join(said + [f"{rest:,} refused for other reasons"] * bool(rest))
+
+
+def outlook_notices(outlook: Outlook, basis: Basis) -> list[Notice]:
+    """The tests that gave no life, and intervals that are not to be trusted."""
+    life, notices = outlook.life, []
+    if lost := outlook.tests - len(life.errors):
+        causes = [refusal_text(outlook.refusals)] if outlook.refusals else []
+        causes += [f"{life.beyond_data:,} found it beyond their data"] * bool(life.beyond_data)
+        causes += [f"{life.unbounded:,} found it zero or endless"] * bool(life.unbounded)
+        message = (
+            f"Plan {outlook.name} gave no life in {lost:,} of {outlook.tests:,} tests. "
+            f"{'. '.join(causes)}."
+        )
+        often = outlook.no_life.value > _OFTEN
+        notices.append(Notice("no-life", message, "warning" if often else "note"))
+    level = basis.inquiry.level
+    if (given := life.interval) and given.covered.value + 3 * given.covered.error < level - 0.02:
+        message = (
+            f"With plan {outlook.name}, the {percent(level)} interval for the life held the truth "
+            f"in only {percent(given.covered.value, 2)} of tests: it will look surer than it is."
+        )
+        notices.append(Notice("intervals-narrow", message))
+    return notices
+
+
+def suggestion_sentence(suggestion: Suggestion) -> str:
+    before, after, ratio = suggestion.before, suggestion.after, suggestion.ratio
+    if before is None or after is None:
+        return (
+            "There is no other allocation to try: these are too few specimens to share among three "
+            "ovens, or the use condition leaves no room for them below the highest."
+        )
+    fresh = f"on {after.tests:,} fresh tests of each"
+    old, new = (within_text(MEAN_PATH, each.life.within) for each in (before, after))
+    if suggestion.verdict == "more-precise":
+        return (
+            f"A better allocation narrows the life's error from {old} to {new}: by "
+            f"{100 * (1 - ratio.value):.0f}% (± {100 * ratio.error:.0f}) on the log scale, "
+            f"{fresh}. That is like having {short(ratio.value**-2, 2)} times the specimens."
+        )
+    lost_old, lost_new = chance_text(before.no_life), chance_text(after.no_life)
+    if suggestion.verdict == "answers-more-often":
+        return (
+            f"A better allocation gives no life in {lost_new} of tests instead of {lost_old}, "
+            f"{fresh}. Its precision is {new}, against {old}."
+        )
+    text = (
+        f"No gain was confirmed: keep plan {before.name}. The best of {suggestion.tried} other "
+        f"allocations gave {new} against {old}, {fresh}"
+    )
+    if not math.isnan(ratio.value):
+        text += f", a ratio of {ratio.value:.2f} (± {ratio.error:.2f}) on the log scale"
+    if after.no_life.value > before.no_life.value + 0.01:
+        text += f"; it gave no life in {lost_new} of tests, against {lost_old}"
+    return text + "."
+
+
+def _place(basis: Basis) -> str:
+    assert basis.inquiry.use is not None
+    place = basis.study.describe(basis.inquiry.use)
+    return f" at {place}" if place else ""

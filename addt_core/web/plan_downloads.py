@@ -1,0 +1,32 @@
+"""The pull schedule of the plans that the Plan page's settings hold."""
+
+import dash
+import flask
+
+from addt_core.errors import AddtError, OptionError, without_flags
+from addt_core.present.planning.schedule import schedule_file
+from addt_core.web.attachments import attachment
+from addt_core.web.context import workbench
+from addt_core.web.planning import settings
+from addt_core.web.planning.source import stated_truth
+from addt_core.web.url_state import clean_query, one
+
+
+def install(app: dash.Dash) -> None:
+    route = f"{app.config.routes_pathname_prefix}_files/schedule.<any(csv, xlsx):kind>"
+    app.server.add_url_rule(route, "schedule", _serve)
+
+
+def _serve(kind: str) -> flask.Response:
+    query = clean_query(flask.request.args.to_dict(flat=False))
+    name = settings.shown_plan(query)
+    try:
+        opened = one(query, "study")
+        study = workbench().study(opened) if opened else stated_truth(query).study
+        if (cells := settings.cells_in(query).get(name)) is None:
+            raise OptionError("This link holds no plan. Make one on the Plan page.")
+        content = schedule_file({name: settings.plan_in(cells, study, name)}, study, kind)
+    except AddtError as error:
+        headers = {"X-Content-Type-Options": "nosniff"}
+        return flask.Response(without_flags(str(error)), 422, headers, "text/plain")
+    return attachment(content, f"Pull schedule, plan {name}", kind)

@@ -1,0 +1,132 @@
+"""The card in which plans are edited: a tab for each plan, and a row for each oven."""
+
+from functools import partial
+
+import dash_mantine_components as dmc
+from dash import html
+from dash.development.base_component import Component
+
+from addt_core.analysis.planning.plans import MOST_OVENS
+from addt_core.data.study import Study
+from addt_core.present.planning.exhibits import counts_heading, times_heading
+from addt_core.web.controls import Control
+from addt_core.web.live import Part, Updates, content
+from addt_core.web.planning import settings
+from addt_core.web.planning.settings import AUTOMATIC, COLUMNS, DO, SHOWN, Cells
+from addt_core.web.url_state import Query, link_to
+from addt_core.web.widgets import attributes, patch_button
+
+_TABS, _GRID, _FOOT = "plan-tabs", "plan-grid", "plan-foot"
+_HINTS = {
+    "destructive": "Times: 200, 500, or 250..1000/250 for every 250. Specimens: one number, or one "
+    "for each time.",
+    "repeated": "Times: 0, 200, 500, or 0..1000/250 for every 250.",
+}
+
+
+def grid_card() -> Component:
+    parts = [html.Div(id=_TABS, className="card-head"), html.Div(id=_GRID), html.Div(id=_FOOT)]
+    return html.Section(parts, className="card plan-card", **attributes(aria_label="Plans"))
+
+
+def grid_parts(study: Study, query: Query, summary: str) -> list[Part]:
+    """`summary` describes the plan that is shown, and is empty when it makes no sense."""
+    name = settings.shown_plan(query)
+    cells = settings.cells_in(query)[name]
+    stress = " / ".join(s.unit or s.label for s in study.stresses)
+    titles = stress and f"Oven ({stress})", times_heading(study), counts_heading(study)
+    headings = dict(zip(COLUMNS, titles, strict=True))
+    rows = [
+        [
+            Control(
+                settings.setting(name, column),
+                f"Oven {n + 1}: {heading}",
+                "",
+                "text",
+                text,
+                index=n,
+            )
+            for (column, heading), text in zip(headings.items(), row, strict=True)
+            if heading
+        ]
+        for n, row in enumerate(cells.rows[: MOST_OVENS + 1])
+    ]
+    unaged = Control(settings.setting(name, "unaged"), "Unaged specimens", "", "text", cells.unaged)
+    extra = [unaged] * (study.kind == "destructive")
+    draw = partial(_draw, [h for h in headings.values() if h], rows, extra, bool(stress))
+    controls = [*extra, *(control for row in rows for control in row)]
+    return [
+        content(_TABS, _tabs(query, name)),
+        Part(_GRID, (headings, controls), draw),
+        *(Part(c.name, c.value, partial(_value, c), inside=_GRID) for c in controls),
+        content(_FOOT, _foot(study, query, cells, summary)),
+    ]
+
+
+def _tabs(query: Query, shown: str) -> list[Component]:
+    names = list(settings.cells_in(query))
+    tabs = [
+        patch_button(
+            f"Plan {name}",
+            {SHOWN: name},
+            "tab",
+            **attributes(aria_pressed=str(name == shown).lower()),
+        )
+        for name in names
+    ]
+    actions = [
+        patch_button("Start again", {DO: "reset"}, title="Go back to the first plan offered")
+    ]
+    if len(names) > 1:
+        actions.append(patch_button("Delete", {DO: "delete"}, title=f"Delete plan {shown}"))
+    if settings.free_name(query):
+        actions.insert(0, patch_button("Copy", {DO: "copy"}, title="Copy it, to compare with it"))
+    return [html.Div(tabs, className="tabs"), html.Div(actions)]
+
+
+def _draw(
+    headings: list[str], rows: list[list[Control]], unaged: list[Control], ovens: bool
+) -> Updates:
+    fixed = [html.Td(text, className="fixed") for text in ["Unaged", "0"][: 1 + ovens]]
+    body = [html.Tr([*fixed, html.Td(_cell(control)), html.Td()]) for control in unaged]
+    for place, row in enumerate(rows):
+        label = attributes(aria_label=f"Remove oven {place + 1}")
+        remove = patch_button("×", {DO: f"remove-{place}"}, "icon-button", title="Remove", **label)
+        cells = [*map(_cell, row), remove if len(rows) > 1 else None]
+        body.append(html.Tr([html.Td(cell) for cell in cells]))
+    head = html.Thead(html.Tr([*map(html.Th, headings), html.Td()]))
+    return [(_GRID, {"children": html.Table([head, html.Tbody(body)], className="ovens" * ovens)})]
+
+
+def _cell(control: Control) -> Component:
+    return dmc.TextInput(
+        id=control.id("input"),
+        value=control.value,
+        size="xs",
+        debounce=500,
+        className="number-box",
+        **attributes(aria_label=control.label),
+    )
+
+
+def _value(control: Control) -> Updates:
+    return [(control.id("input"), {"value": control.value})]
+
+
+def _foot(study: Study, query: Query, cells: Cells, summary: str) -> list[Component]:
+    left: list[Component] = []
+    if study.stresses and len(cells.rows) < MOST_OVENS:
+        left.append(patch_button("Add an oven", {DO: "add"}))
+    links = [
+        html.A(label, href=link_to(f"/_files/schedule.{kind}", query), download="")
+        for kind, label in (("xlsx", "Excel"), ("csv", "CSV"))
+    ]
+    right = ["Pull schedule: ", links[0], " · ", links[1]] if summary else []
+    about: list[Component | str] = [html.Strong(summary), " ", _HINTS[study.kind]]
+    if settings.shown_plan(query) == "A" and settings.follows_values(query):
+        keep = patch_button("Keep it as it is", {AUTOMATIC: None})
+        about += [" This plan follows the planning values until you edit it. ", keep]
+    return [
+        html.Div([html.Div(left), html.Span(right, className="soft")], className="card-head"),
+        html.P(about, className="caption"),
+    ]

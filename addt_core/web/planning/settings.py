@@ -1,0 +1,121 @@
+"""Plans in the page's settings, and so in its URL.
+
+Plan A's cells are `plan_a_oven`, `plan_a_times` and `plan_a_count`, with a value for each oven,
+and `plan_a_unaged`. A button sets `plan_do`, which is carried out here, on the newest cells.
+"""
+
+import hashlib
+from dataclasses import dataclass, replace
+from itertools import pairwise, zip_longest
+
+from addt_core.analysis.planning.notation import Row, plan_from_rows, rows_of
+from addt_core.analysis.planning.plans import MOST_OVENS, NAMES, Plan
+from addt_core.data.study import Study
+from addt_core.errors import OptionError
+from addt_core.models.options import to_number
+from addt_core.web.live import Patch
+from addt_core.web.url_state import Query, every, one
+
+DO, SHOWN, AUTOMATIC = "plan_do", "plan_shown", "plan_auto"
+COLUMNS = ("oven", "times", "count")
+
+_MOST_READINGS = 10_000
+_LONGEST = 500  # a cell of this length was cut short on its way here
+
+
+@dataclass(frozen=True)
+class Cells:
+    """A plan as it is typed, which need not make sense."""
+
+    rows: tuple[Row, ...]
+    unaged: str
+
+    @property
+    def mark(self) -> str:
+        return hashlib.sha256(repr(self).encode()).hexdigest()[:8]
+
+
+def setting(name: str, column: str) -> str:
+    return f"plan_{name.lower()}_{column}"
+
+
+def cells_in(query: Query) -> dict[str, Cells]:
+    found = {}
+    for name in NAMES:
+        columns = [every(query, setting(name, column)) for column in COLUMNS]
+        if rows := tuple(Row(*row) for row in zip_longest(*columns, fillvalue="")):
+            found[name] = Cells(rows, one(query, setting(name, "unaged")) or "0")
+    return found
+
+
+def cells_of(plan: Plan) -> Cells:
+    return Cells(tuple(rows_of(plan)), str(plan.unaged))
+
+
+def plan_in(cells: Cells, study: Study, name: str) -> Plan:
+    if any(len(cell) >= _LONGEST for row in cells.rows for cell in row):
+        raise OptionError(f"Plan {name} has a cell that is too long. Use fewer read-out times.")
+    unaged = cells.unaged if study.kind == "destructive" else "0"
+    return plan_from_rows(cells.rows, unaged, study, name, _MOST_READINGS)
+
+
+def shown_plan(query: Query) -> str:
+    names = list(cells_in(query)) or ["A"]
+    return one(query, SHOWN) if one(query, SHOWN) in names else names[0]
+
+
+def free_name(query: Query) -> str | None:
+    return next((name for name in NAMES if name not in cells_in(query)), None)
+
+
+def follows_values(query: Query) -> bool:
+    """Plan A is made afresh for each change of the planning values, until it is edited."""
+    first = cells_in(query).get("A")
+    return first is not None and first.mark == one(query, AUTOMATIC)
+
+
+def written(name: str, cells: Cells | None) -> Patch:
+    """The settings that hold these cells. None removes the plan."""
+    rows = cells.rows if cells else ()
+    patch: Patch = {
+        setting(name, column): [row[place] for row in rows if row[place]] or None
+        for place, column in enumerate(COLUMNS)
+    }
+    return patch | {setting(name, "unaged"): cells and cells.unaged}
+
+
+def completion(query: Query, start: Plan, automatic: bool) -> Patch:
+    """What to change so that there is a plan, and any button has had its effect."""
+    plans, name, fresh = cells_in(query), shown_plan(query), cells_of(start)
+    if not plans or (automatic and follows_values(query) and plans["A"] != fresh):
+        return written("A", fresh) | {AUTOMATIC: fresh.mark if automatic else None, DO: None}
+    if DO not in query:
+        return {}
+    (action, _, which), cells = one(query, DO).partition("-"), plans[name]
+    rows, patch = cells.rows, Patch({DO: None})
+    if action == "add" and len(rows) < MOST_OVENS:
+        patch |= written(name, replace(cells, rows=(*rows, _next_oven(rows))))
+    elif action == "remove" and len(rows) > 1:
+        kept = tuple(row for place, row in enumerate(rows) if str(place) != which)
+        patch |= written(name, replace(cells, rows=kept))
+    elif action == "copy" and (other := free_name(query)):
+        patch |= written(other, cells) | {SHOWN: other, AUTOMATIC: None}
+    elif action == "delete" and len(plans) > 1:
+        patch |= written(name, None) | {SHOWN: None}
+    elif action == "reset":
+        patch |= written(name, fresh)
+    return patch
+
+
+def _next_oven(rows: tuple[Row, ...]) -> Row:
+    """Like the mildest, and milder by the usual gap; or in the widest gap, if that is not above
+    zero."""
+    first = [to_number(row.condition.partition("/")[0]) for row in rows]
+    levels = sorted({level for level in first if level == level})
+    if not levels:
+        return rows[-1]
+    like, gaps = rows[first.index(levels[0])], list(pairwise(levels))
+    level = levels[0] - (gaps[0][1] - gaps[0][0] if gaps else 10)
+    if level <= 0 < levels[0]:
+        level = sum(max(gaps, key=lambda gap: gap[1] - gap[0], default=(0, levels[0]))) / 2
+    return like._replace(condition=f"{level:.6g}" + "".join(like.condition.partition("/")[1:]))

@@ -1,0 +1,95 @@
+"""What the page plans from, a study's fit or planning values, and the controls that state it."""
+
+from dataclasses import replace
+
+from addt_core.analysis import question as asked
+from addt_core.analysis.planning import values
+from addt_core.analysis.planning.basis import REPLICATES, TESTS, Basis, basis_from
+from addt_core.analysis.question import Question, question_from
+from addt_core.data.study import Study
+from addt_core.models.interface import Fit
+from addt_core.models.options import Option, to_number
+from addt_core.web import question_controls
+from addt_core.web.controls import Control
+from addt_core.web.live import Patch
+from addt_core.web.option_controls import option_control
+from addt_core.web.url_state import Query, every, one
+
+PAGE_TESTS = replace(TESTS, maximum=2000)
+
+_EXAMPLE = {"ea": "0.8", "life": "100000", "scatter": "10", "threshold": "70%", "use": "30"}
+
+
+def values_completion(query: Query) -> Patch:
+    """Example values for a page that has just been opened, marked as guesses."""
+    guesses = {} if values.KIND.name in query else _EXAMPLE
+    if one(query, values.KIND.name) == "repeated":
+        guesses = {values.SPREAD.name: "0.3"}
+    patch: Patch = {name: value for name, value in guesses.items() if name not in query}
+    if patch:
+        patch["guessed"] = sorted({*every(query, "guessed"), *patch})
+    return patch | ({} if values.KIND.name in query else {values.KIND.name: values.KIND.default})
+
+
+def stated_truth(query: Query) -> Fit:
+    given = {key: value for key, value in query.items() if key != _unused(query).name}
+    return values.stated_fit(given, _question(query), None, {})
+
+
+def basis_in(fit: Fit, query: Query) -> Basis:
+    seed = asked.SEED.parse(query.get(asked.SEED.name))
+    return basis_from(fit, _question(query), REPLICATES.default, seed)
+
+
+def value_controls(query: Query) -> list[Control]:
+    stated = "initial" in query
+    percent = "" if stated else "%"
+    units = {"life": _time_unit(query), "scatter": percent, "batch_scatter": percent}
+    controls = [
+        replace(option_control(option, query), unit=units.get(option.name, ""))
+        for option in values.VALUE_OPTIONS
+        if option is not _unused(query)
+    ]
+    text = one(query, "threshold")
+    is_value = stated and not text.endswith("%")
+    threshold = Control(
+        "threshold",
+        "Fails at",
+        "The percentage of the initial value that counts as failure. Above 100 for a rise.",
+        "number",
+        None if (number := to_number(text.removesuffix("%"))) != number else number,
+        question_controls.guess_badge(query, "threshold"),
+        unit="" if is_value else "%",
+        form="plain" if is_value else "percent",
+    )
+    use = replace(asked.USE, label="Use temperature", help="The temperature in service.", unset="")
+    use_control = replace(option_control(replace(use, repeatable=False), query), unit="°C")
+    return [controls[0], threshold, use_control, *controls[1:]]
+
+
+def aim_controls(study: Study | None, query: Query) -> list[Control]:
+    """The requirement and the thermal index; with planning values, the rest of the question."""
+    if study is not None:
+        further = question_controls.further_controls(study, query)
+        return [control for control in further if control.setting != asked.AT.name]
+    study = values.example_study(_time_unit(query))
+    shared = question_controls.question_controls(study, query)
+    kept = [replace(c, slider=None) for c in shared if c.setting in ("quantile", "level")]
+    return aim_controls(study, query) + kept
+
+
+def simulation_controls(query: Query) -> list[Control]:
+    return [option_control(o, query) for o in (PAGE_TESTS, asked.INTERVAL, asked.SEED)]
+
+
+def _question(query: Query) -> Question:
+    return replace(question_from(question_controls.analysis_settings(query)), at=())
+
+
+def _unused(query: Query) -> Option:
+    return values.BATCH_SCATTER if one(query, values.KIND.name) == "repeated" else values.SPREAD
+
+
+def _time_unit(query: Query) -> str:
+    unit = one(query, values.TIME_UNIT.name)
+    return unit if unit in values.TIME_UNIT.choices else values.TIME_UNIT.default

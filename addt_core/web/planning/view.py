@@ -1,0 +1,199 @@
+"""What the Plan page shows of its plans, as parts."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+from dash import html
+from dash.development.base_component import Component
+
+from addt_core.analysis.planning.basis import Basis, basis_notices, check_plan, plan_notices
+from addt_core.analysis.planning.outlook import Outlook, outlook_of
+from addt_core.analysis.planning.plans import Plan
+from addt_core.analysis.planning.trials import stage_for
+from addt_core.errors import AddtError
+from addt_core.models.exhibits import Chart, Table
+from addt_core.models.options import Option
+from addt_core.present.figures import Figure, plotly_figure
+from addt_core.present.planning import exhibits, words
+from addt_core.present.planning.summary import method_sentence
+from addt_core.service.jobs import Progress
+from addt_core.service.simulations import Refinement, simulation_key
+from addt_core.web.answer_card import progress_view
+from addt_core.web.context import workbench
+from addt_core.web.exhibit_cards import card_id, card_updates
+from addt_core.web.live import ANSWER, Part, Reply, content
+from addt_core.web.planning import settings
+from addt_core.web.planning.grid import grid_parts
+from addt_core.web.planning.source import PAGE_TESTS
+from addt_core.web.planning.suggestion_card import suggestion_reply
+from addt_core.web.url_state import Query, every, one
+from addt_core.web.widgets import message, patch_button
+
+EXAMPLE, COMPARISON, ESTIMATES, OVENS = "example", "side-by-side", "estimates", "ovens"
+STATUS, ANOTHER = "status", "another-example"
+
+_EXAMPLE = Option("plan_example", "Example", "", "integer", default=0, minimum=0, maximum=10**6)
+
+
+@dataclass(frozen=True)
+class _Tried:
+    """A plan so far. Its outlook is a `first` estimate until a block of tests is finished."""
+
+    plan: Plan
+    state: Refinement
+    outlook: Outlook | None
+    first: bool
+
+
+def plans_reply(basis: Basis, query: Query, resting: bool) -> Reply:
+    """While a control moves, only what is already known is shown, and nothing is simulated."""
+    tests, shown = PAGE_TESTS.parse(query.get(PAGE_TESTS.name)), settings.shown_plan(query)
+    plans, faults = _plans(basis, query)
+    key = simulation_key(basis.simulation, plans, tests)[:12]
+    cancelled = one(query, "cancelled") == key
+    tried = {
+        name: _tried(basis, plan, name, tests, resting and name == shown, resting and not cancelled)
+        for name, plan in sorted(plans.items(), key=lambda item: item[0] != shown)
+    }
+    outlooks = [outlook for name in plans if (outlook := tried[name].outlook)]
+    status, busy = _status(basis, list(tried.values()), tests, key, cancelled)
+    if (own := tried.get(shown)) is None:
+        said = [message(faults.pop(shown))]
+    else:
+        said = _answer(basis, own, shown)
+    said += [message(fault, "warning") for fault in faults.values()]
+    suggestion = suggestion_reply(basis, own and own.plan, query, tests)
+    identity = (key, [(o.name, o.tests, tried[o.name].first) for o in outlooks])
+    parts = [
+        content(ANSWER, said),
+        content(STATUS, _guesses(query) + status),
+        *grid_parts(basis.study, query, words.plan_sentence(own.plan, basis) if own else ""),
+        *_example_parts(basis, own and own.plan, query),
+        _card(COMPARISON, identity, partial(_comparison, outlooks, basis)),
+        _card(ESTIMATES, identity, partial(exhibits.estimates_chart, outlooks, basis)),
+        _card(OVENS, (identity, shown), partial(_ovens, own and own.outlook, basis)),
+        content(f"{card_id(OVENS)}-title", f"Ovens of plan {shown}"),
+        *suggestion.parts,
+    ]
+    return Reply(parts, busy=busy or suggestion.busy or not resting)
+
+
+def blank_parts(said: list[Component]) -> list[Part]:
+    """When there is no truth to plan against."""
+    cards = [_card(key, None, lambda: None) for key in (EXAMPLE, COMPARISON, ESTIMATES, OVENS)]
+    texts = [content(ANSWER, said), content(STATUS, []), content(ANOTHER, None)]
+    return [*texts, *cards, *suggestion_reply(None, None, {}, 0).parts]
+
+
+def _plans(basis: Basis, query: Query) -> tuple[dict[str, Plan], dict[str, str]]:
+    """Those that can be simulated, and what is wrong with the others."""
+    plans, faults = {}, {}
+    for name, cells in settings.cells_in(query).items():
+        try:
+            plan = settings.plan_in(cells, basis.study, name)
+            check_plan(basis, plan, name)
+            plans[name] = plan
+        except AddtError as error:
+            faults[name] = str(error)
+    return plans, faults
+
+
+def _tried(basis: Basis, plan: Plan, name: str, tests: int, hurry: bool, run: bool) -> _Tried:
+    simulations, stage = workbench().engine.simulations, stage_for(basis, plan, name, range(tests))
+    state = simulations.refine(stage, run=False)
+    trials = state.trials or simulations.first(basis, plan, compute=hurry)
+    if run and not state.complete:  # after the first estimate, which would have to share the cores
+        state = replace(state, progress=simulations.refine(stage, run=True).progress)
+    required = basis.inquiry.question.require is not None
+    outlook = trials and outlook_of(name, plan, trials, basis.inquiry.level, required)
+    return _Tried(plan, state, outlook, state.trials is None)
+
+
+def _answer(basis: Basis, tried: _Tried, name: str) -> list[Component]:
+    outlook = tried.outlook
+    notices = basis_notices(basis) + plan_notices(basis, tried.plan, name)
+    if outlook is None:
+        headline = html.P(f"Simulating plan {name}…", className="headline soft")
+        context, measures = words.truth_sentence(basis), []
+    else:
+        badge = html.Span("first estimate", className="badge guess") if tried.first else None
+        headline = html.P([words.headline(outlook, basis), " ", badge], className="headline")
+        context, measures = words.range_sentence(outlook, basis), words.measures(outlook, basis)
+        notices += words.outlook_notices(outlook, basis)
+    listed = [
+        html.Div(
+            [html.Dt(m.label), html.Dd([html.Strong(m.value), m.interval and f"({m.interval})"])],
+            className=f"measure-{m.key}",
+        )
+        for m in measures
+    ]
+    return [
+        headline,
+        html.P(context, className="soft"),
+        html.Dl(listed, className="measures"),
+        *(message(notice.message, notice.severity) for notice in notices),
+    ]
+
+
+def _status(
+    basis: Basis, tried: list[_Tried], tests: int, key: str, cancelled: bool
+) -> tuple[list[Component], bool]:
+    """And whether work is under way."""
+    if all(each.state.complete for each in tried):
+        return [html.Span(method_sentence(basis, tests))] if tried else [], False
+    again = {"cancelled": None}
+    so_far = []
+    if tried[0].first and tried[0].outlook:
+        so_far = [
+            html.Span(
+                f"The first estimate is from {tried[0].outlook.tests} tests, with the model's form "
+                "taken as known."
+            )
+        ]
+    if cancelled:
+        return [html.Span("Simulation cancelled."), patch_button("Resume", again), *so_far], False
+    progress = [
+        each.state.progress
+        or Progress(each.state.trials.outcomes.tests if each.state.trials else 0, tests)
+        for each in tried
+    ]
+    if failure := next((each.failure for each in progress if each.failure), ""):
+        return [message(failure, "warning"), patch_button("Try again", again)], False
+    done = sum(each.done for each in progress)
+    return progress_view("Simulated tests", done, tests * len(tried), key) + so_far, True
+
+
+def _guesses(query: Query) -> list[Component]:
+    if not every(query, "guessed"):
+        return []
+    badge = html.Span("Values marked “guess” are not yours yet.", className="badge guess")
+    return [badge, patch_button("Confirm", {"guessed": None})]
+
+
+def _example_parts(basis: Basis, plan: Plan | None, query: Query) -> list[Part]:
+    if plan is None:
+        return [_card(EXAMPLE, None, lambda: None), content(ANOTHER, None)]
+    index = _EXAMPLE.parse(query.get(_EXAMPLE.name))
+    example = partial(basis.example, plan, index)
+
+    def draw(chart: Chart) -> Figure:
+        return plotly_figure(chart, example())
+
+    render = partial(card_updates, EXAMPLE, lambda: exhibits.example_chart(example(), basis), draw)
+    return [
+        Part(card_id(EXAMPLE), simulation_key(basis.simulation, plan, index), render),
+        content(ANOTHER, patch_button("Another", {_EXAMPLE.name: str(index + 1)})),
+    ]
+
+
+def _card(key: str, signature: object, make: Callable[[], Chart | Table | None]) -> Part:
+    return Part(card_id(key), signature, partial(card_updates, key, make, plotly_figure))
+
+
+def _comparison(outlooks: list[Outlook], basis: Basis) -> Table | None:
+    return exhibits.comparison_table(outlooks, basis) if outlooks else None
+
+
+def _ovens(outlook: Outlook | None, basis: Basis) -> Table | None:
+    return exhibits.ovens_table(outlook, basis) if outlook else None

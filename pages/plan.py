@@ -1,0 +1,131 @@
+"""Plan: try test plans before an oven is switched on."""
+
+from dataclasses import replace
+
+import dash
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from addt_core.analysis.planning.candidates import starting_plan
+from addt_core.analysis.planning.plans import plan_of
+from addt_core.errors import AddtError
+from addt_core.models.interface import Model
+from addt_core.models.registry import model_named
+from addt_core.web import live, question_controls
+from addt_core.web.answer_card import compiling_view
+from addt_core.web.context import workbench
+from addt_core.web.controls import control_parts
+from addt_core.web.exhibit_cards import exhibit_card
+from addt_core.web.live import ANSWER, Reply
+from addt_core.web.option_controls import model_control, model_controls
+from addt_core.web.planning import settings, source, view
+from addt_core.web.planning.grid import grid_card, grid_parts
+from addt_core.web.planning.suggestion_card import suggestion_card
+from addt_core.web.question_controls import patched
+from addt_core.web.study_page import control_group, study_page
+from addt_core.web.url_state import Query, clean_query, link_to, one
+from addt_core.web.widgets import attributes, message
+
+dash.register_page(__name__, path="/plan", name="Plan", title="Plan · ADDT Workbench", order=6)
+
+
+def layout(**given: object) -> Component:
+    query = clean_query(given)
+    simulation = control_group("simulation", "Simulation", folded=True)
+    if "study" in query:
+        other = html.Div(dcc.Link("Plan from planning values instead", link_to("/plan")))
+        groups = [
+            control_group("question", "Question"),
+            control_group("aim", "Requirement and index"),
+            control_group("model", "Model taken as the truth", "options"),
+        ]
+        return study_page("plan", given, [*groups, simulation, other], _results())
+    studies = dcc.Link("open a study", link_to("/"))
+    about = html.P(["State what you expect, or ", studies, " to plan from."], className="caption")
+    sidebar = [
+        html.Div([html.H1("Plan a test"), about]),
+        control_group("values", "Planning values"),
+        control_group("aim", "Requirement and index"),
+        simulation,
+    ]
+    columns = [html.Div(sidebar, className="sidebar"), html.Div(_results(), className="results")]
+    return html.Div([*columns, live.start("plan", query)], className="workspace")
+
+
+def _results() -> list[Component]:
+    waiting = html.P("Simulating…", className="headline soft")
+    said = html.Div(waiting, id=ANSWER, **attributes(aria_live="polite"))
+    status = html.Div(id=view.STATUS, className="status")
+    answer = html.Section([said, status], className="card answer planned")
+    example = [exhibit_card(view.EXAMPLE, "Example data"), html.Span(id=view.ANOTHER)]
+    first = html.Div([grid_card(), html.Div(example, className="example")], className="exhibits")
+    more = [
+        exhibit_card(view.OVENS, "Ovens", "table"),
+        suggestion_card(),
+        exhibit_card(view.COMPARISON, "Plans side by side", "table"),
+        exhibit_card(view.ESTIMATES, "Where the estimates fall"),
+    ]
+    return [
+        html.Div([answer, first], className="first-screen"),
+        html.Div(more, className="exhibits planned"),
+    ]
+
+
+def respond(query: Query, resting: bool) -> Reply:
+    try:
+        reply = _from_study(query, resting) if "study" in query else _from_values(query, resting)
+    except AddtError as error:
+        return _refused(error)
+    controls = control_parts("simulation", source.simulation_controls(query))
+    return replace(reply, parts=[*reply.parts, *controls])
+
+
+def _from_study(query: Query, resting: bool) -> Reply:
+    engine, study = workbench().engine, workbench().study(one(query, "study"))
+    patch = question_controls.completion(study, query)
+    patch |= settings.completion(query, plan_of(study), automatic=False)
+    query = patched(query, patch)
+    model, fit = model_named(one(query, "model")), None
+    try:
+        if not (reply := _compiling(model)):
+            fit = engine.fit(study, model, query)
+            reply = view.plans_reply(source.basis_in(fit, query), query, resting)
+    except AddtError as error:
+        reply = _refused(error, *grid_parts(study, query, ""))
+    asked = question_controls.question_controls(study, query)
+    aim = source.aim_controls(study, query) + question_controls.initial_controls(study, query)
+    controls = [
+        *control_parts("question", asked),
+        *control_parts("aim", aim),
+        *control_parts("model", [model_control(study, model)]),
+        *control_parts("options", model_controls(model, fit, query)),
+    ]
+    return Reply([*reply.parts, *controls], patch, reply.busy)
+
+
+def _from_values(query: Query, resting: bool) -> Reply:
+    patch = source.values_completion(query)
+    query = patched(query, patch)
+    try:
+        basis = source.basis_in(source.stated_truth(query), query)
+        patch |= settings.completion(query, starting_plan(basis), automatic=True)
+        query = patched(query, patch)
+        reply = _compiling(model_named(basis.fit.model)) or view.plans_reply(basis, query, resting)
+    except AddtError as error:
+        reply = _refused(error)
+    controls = control_parts("values", source.value_controls(query))
+    controls += control_parts("aim", source.aim_controls(None, query))
+    return Reply([*reply.parts, *controls], patch, reply.busy)
+
+
+def _compiling(model: Model) -> Reply | None:
+    if workbench().engine.compiler.is_ready(model.name):
+        return None
+    return Reply(view.blank_parts(compiling_view(model.title)), busy=True)
+
+
+def _refused(error: AddtError, *parts: live.Part) -> Reply:
+    return Reply([*view.blank_parts([message(str(error))]), *parts])
+
+
+live.register("plan", respond)
