@@ -58,7 +58,9 @@ def _results() -> list[Component]:
     status = html.Div(id=view.STATUS, className="status")
     answer = html.Section([said, status], className="card answer planned")
     example = [exhibit_card(view.EXAMPLE, "Example data"), html.Span(id=view.ANOTHER)]
-    first = html.Div([grid_card(), html.Div(example, className="example")], className="exhibits")
+    first = html.Div(
+        [grid_card(), html.Div(example, className="plan-example")], className="exhibits"
+    )
     more = [
         exhibit_card(view.OVENS, "Ovens", "table"),
         suggestion_card(),
@@ -91,7 +93,7 @@ def _from_study(query: Query, resting: bool) -> Reply:
             fit = engine.fit(study, model, query)
             reply = view.plans_reply(source.basis_in(fit, query), query, resting)
     except AddtError as error:
-        reply = _refused(error, *grid_parts(study, query, ""))
+        reply = _refused(error, *grid_parts(study, query))
     asked = question_controls.question_controls(study, query)
     aim = source.aim_controls(study, query) + question_controls.initial_controls(study, query)
     controls = [

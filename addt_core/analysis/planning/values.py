@@ -37,7 +37,10 @@ KIND = Option(
     choices={"destructive": "Destructive", "repeated": "Repeated"},
 )
 ENERGY = replace(
-    EA, help="The activation energy that you expect. Each simulated test estimates it.", unset=""
+    EA,
+    label="Activation energy",
+    help="The activation energy that you expect, in eV. Each simulated test estimates it.",
+    unset="",
 )
 LIFE = Option(
     "life",
@@ -50,8 +53,8 @@ LIFE = Option(
 )
 LIFE_AT = Option(
     "life_at",
-    "… at, °C",
-    "The temperature at which that life is expected. Left out, it is the use temperature.",
+    "… at temperature",
+    "The temperature, in °C, at which that life is expected. Left out, it is the use temperature.",
     "number",
     unset="In use",
     minimum=-200,
@@ -74,7 +77,7 @@ SHAPE = Option(
 )
 SCATTER = Option(
     "scatter",
-    "Scatter of readings",
+    "Scatter",
     "The standard deviation of readings, as a percentage of the initial value. If you state the "
     "initial value, it is in the response's unit.",
     "number",
@@ -85,9 +88,9 @@ SCATTER = Option(
 )
 BATCH_SCATTER = Option(
     "batch_scatter",
-    "Scatter of batches",
+    "Batch scatter",
     "Destructive tests: the standard deviation of a further error that specimens pulled together "
-    "share, in the unit of the scatter of readings.",
+    "share, in the same unit as the scatter.",
     "number",
     default=0.0,
     minimum=0,
@@ -231,7 +234,7 @@ def _checked(values: dict[str, Any], question: Question) -> dict[str, Any]:
     stated = values | {"threshold": question.threshold, "use": question.use}
     needed = [ENERGY, LIFE, SCATTER, *[SPREAD] * repeated, THRESHOLD, USE]
     if missing := [option for option in needed if stated[option.name] is None]:
-        listed = ", ".join(f"{o.label.split(',')[0].lower()} ({o.flag})" for o in missing)
+        listed = ", ".join(f"{o.label.lower()} ({o.flag})" for o in missing)
         raise OptionError(f"With no study to start from, these values are needed: {listed}.")
     if values[(other := BATCH_SCATTER if repeated else SPREAD).name]:
         raise OptionError(

@@ -6,9 +6,13 @@ import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
+from addt_core.analysis.planning.notation import Row
+from addt_core.analysis.planning.outlook import Outlook
 from addt_core.analysis.planning.plans import MOST_OVENS
 from addt_core.data.study import Study
+from addt_core.models.options import to_number
 from addt_core.present.planning.exhibits import counts_heading, times_heading
+from addt_core.present.planning.words import chance_text
 from addt_core.web.controls import Control
 from addt_core.web.live import Part, Updates, content
 from addt_core.web.planning import settings
@@ -18,9 +22,9 @@ from addt_core.web.widgets import attributes, patch_button
 
 _TABS, _GRID, _FOOT = "plan-tabs", "plan-grid", "plan-foot"
 _HINTS = {
-    "destructive": "Times: 200, 500, or 250..1000/250 for every 250. Specimens: one number, or one "
-    "for each time.",
-    "repeated": "Times: 0, 200, 500, or 0..1000/250 for every 250.",
+    "destructive": "Write times as 250, 500, 750 or as 250..750/250. Give one number of "
+    "specimens, or one for each time.",
+    "repeated": "Write times as 0, 250, 500, 750 or as 0..750/250.",
 }
 
 
@@ -29,7 +33,9 @@ def grid_card() -> Component:
     return html.Section(parts, className="card plan-card", **attributes(aria_label="Plans"))
 
 
-def grid_parts(study: Study, query: Query, summary: str) -> list[Part]:
+def grid_parts(
+    study: Study, query: Query, summary: str = "", outlook: Outlook | None = None
+) -> list[Part]:
     """`summary` describes the plan that is shown, and is empty when it makes no sense."""
     name = settings.shown_plan(query)
     cells = settings.cells_in(query)[name]
@@ -59,6 +65,7 @@ def grid_parts(study: Study, query: Query, summary: str) -> list[Part]:
         content(_TABS, _tabs(query, name)),
         Part(_GRID, (headings, controls), draw),
         *(Part(c.name, c.value, partial(_value, c), inside=_GRID) for c in controls),
+        *(content(_reach_id(n), _reach(cells.rows[n], outlook), _GRID) for n in range(len(rows))),
         content(_FOOT, _foot(study, query, cells, summary)),
     ]
 
@@ -88,14 +95,29 @@ def _draw(
     headings: list[str], rows: list[list[Control]], unaged: list[Control], ovens: bool
 ) -> Updates:
     fixed = [html.Td(text, className="fixed") for text in ["Unaged", "0"][: 1 + ovens]]
-    body = [html.Tr([*fixed, html.Td(_cell(control)), html.Td()]) for control in unaged]
+    body = [html.Tr([*fixed, html.Td(_cell(control)), html.Td(colSpan=2)]) for control in unaged]
     for place, row in enumerate(rows):
         label = attributes(aria_label=f"Remove oven {place + 1}")
         remove = patch_button("×", {DO: f"remove-{place}"}, "icon-button", title="Remove", **label)
-        cells = [*map(_cell, row), remove if len(rows) > 1 else None]
-        body.append(html.Tr([html.Td(cell) for cell in cells]))
-    head = html.Thead(html.Tr([*map(html.Th, headings), html.Td()]))
+        cells = [html.Td(_cell(control)) for control in row]
+        cells.append(html.Td(id=_reach_id(place), className="reaches"))
+        body.append(html.Tr([*cells, html.Td(remove if len(rows) > 1 else None)]))
+    reaches = html.Th("Reaches", title="The chance that the oven reaches the threshold")
+    head = html.Thead(html.Tr([*map(html.Th, headings), reaches, html.Td()]))
     return [(_GRID, {"children": html.Table([head, html.Tbody(body)], className="ovens" * ovens)})]
+
+
+def _reach_id(place: int) -> str:
+    return f"plan-reach-{place}"
+
+
+def _reach(row: Row, outlook: Outlook | None) -> str:
+    """Rows stay in the order in which they were typed, and a plan's ovens are sorted."""
+    if outlook is None:
+        return ""
+    condition = tuple(to_number(word) for word in row.condition.split("/") if word.strip())
+    place = [oven.condition for oven in outlook.plan.ovens].index(condition)
+    return chance_text(outlook.reaches[place]).partition(" ")[0]
 
 
 def _cell(control: Control) -> Component:
@@ -122,11 +144,13 @@ def _foot(study: Study, query: Query, cells: Cells, summary: str) -> list[Compon
         for kind, label in (("xlsx", "Excel"), ("csv", "CSV"))
     ]
     right = ["Pull schedule: ", links[0], " · ", links[1]] if summary else []
-    about: list[Component | str] = [html.Strong(summary), " ", _HINTS[study.kind]]
+    hint = f"{_HINTS[study.kind]} Reaches: the chance of getting to the threshold."
+    about: list[Component | str] = [html.Strong(summary)]
     if settings.shown_plan(query) == "A" and settings.follows_values(query):
         keep = patch_button("Keep it as it is", {AUTOMATIC: None})
         about += [" This plan follows the planning values until you edit it. ", keep]
     return [
         html.Div([html.Div(left), html.Span(right, className="soft")], className="card-head"),
         html.P(about, className="caption"),
+        html.P(hint, className="caption"),
     ]

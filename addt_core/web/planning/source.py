@@ -45,6 +45,7 @@ def value_controls(query: Query) -> list[Control]:
     stated = "initial" in query
     percent = "" if stated else "%"
     units = {"life": _time_unit(query), "scatter": percent, "batch_scatter": percent}
+    units |= {"ea": "eV", "life_at": "°C"}
     controls = [
         replace(option_control(option, query), unit=units.get(option.name, ""))
         for option in values.VALUE_OPTIONS

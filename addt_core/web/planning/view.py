@@ -56,7 +56,7 @@ def plans_reply(basis: Basis, query: Query, resting: bool) -> Reply:
         name: _tried(basis, plan, name, tests, resting and name == shown, resting and not cancelled)
         for name, plan in sorted(plans.items(), key=lambda item: item[0] != shown)
     }
-    outlooks = [outlook for name in plans if (outlook := tried[name].outlook)]
+    outlooks = [found for name in plans if (found := tried[name].outlook)]
     status, busy = _status(basis, list(tried.values()), tests, key, cancelled)
     if (own := tried.get(shown)) is None:
         said = [message(faults.pop(shown))]
@@ -64,15 +64,16 @@ def plans_reply(basis: Basis, query: Query, resting: bool) -> Reply:
         said = _answer(basis, own, shown)
     said += [message(fault, "warning") for fault in faults.values()]
     suggestion = suggestion_reply(basis, own and own.plan, query, tests)
+    summary, outlook = (words.plan_sentence(own.plan, basis), own.outlook) if own else ("", None)
     identity = (key, [(o.name, o.tests, tried[o.name].first) for o in outlooks])
     parts = [
         content(ANSWER, said),
         content(STATUS, _guesses(query) + status),
-        *grid_parts(basis.study, query, words.plan_sentence(own.plan, basis) if own else ""),
+        *grid_parts(basis.study, query, summary, outlook),
         *_example_parts(basis, own and own.plan, query),
         _card(COMPARISON, identity, partial(_comparison, outlooks, basis)),
         _card(ESTIMATES, identity, partial(exhibits.estimates_chart, outlooks, basis)),
-        _card(OVENS, (identity, shown), partial(_ovens, own and own.outlook, basis)),
+        _card(OVENS, (identity, shown), partial(_ovens, outlook, basis)),
         content(f"{card_id(OVENS)}-title", f"Ovens of plan {shown}"),
         *suggestion.parts,
     ]
@@ -167,7 +168,7 @@ def _status(
 def _guesses(query: Query) -> list[Component]:
     if not every(query, "guessed"):
         return []
-    badge = html.Span("Values marked “guess” are not yours yet.", className="badge guess")
+    badge = html.Span("Check the values marked as guesses.", className="badge guess")
     return [badge, patch_button("Confirm", {"guessed": None})]
 
 
