@@ -6,6 +6,7 @@
   const KEPT_ACROSS_MODELS = new Set([
     "study", "guessed", "threshold", "initial", "use", "quantile", "at", "require", "index_hours",
     "level", "interval", "bootstrap", "seed", "response_scale", "tests",
+    "censored", "models", "against", "against_group",
   ]);
 
   let page = null;

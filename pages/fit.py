@@ -21,7 +21,8 @@ from addt_core.web.controls import control_parts
 from addt_core.web.exhibit_cards import exhibit_card
 from addt_core.web.fit_view import MORE, fit_parts, unfitted_parts
 from addt_core.web.live import ANSWER, Part, Reply, content
-from addt_core.web.option_controls import model_control, model_controls
+from addt_core.web.option_controls import censoring_controls, model_control, model_controls
+from addt_core.web.remedies import error_remedies, scale_remedies
 from addt_core.web.study_page import control_group, study_page
 from addt_core.web.url_state import Query, one
 from addt_core.web.widgets import attributes, message
@@ -67,13 +68,15 @@ def respond(query: Query, resting: bool) -> Reply:
             fit = engine.fit(study, model, query)
             reply = _fitted(fit, query, resting)
         except AddtError as error:
-            reply = _unfitted(study, [message(str(error))])
+            reply = _unfitted(study, [message(str(error)), *error_remedies([error])])
     further = question_controls.initial_controls(study, query)
     further += question_controls.further_controls(study, query)
     controls = [
         *control_parts("question", question_controls.question_controls(study, query)),
         *control_parts("model", [model_control(study, model)]),
-        *control_parts("options", model_controls(model, fit, query)),
+        *control_parts(
+            "options", censoring_controls(study, query) + model_controls(model, fit, query)
+        ),
         *control_parts("further", further),
         *control_parts("bootstrap", question_controls.bootstrap_controls(query)),
     ]
@@ -87,7 +90,7 @@ def _fitted(fit: Fit, query: Query, resting: bool) -> Reply:
     # Where bands are slow to work out, the estimate follows the slider and they come after.
     deferred = fit.slow_to_evaluate and not resting and bands.replicates is not None
     found = answer(inquire(fit, None if deferred else bands.replicates, question))
-    status = guesses_view(query) + bands_view(bands, question.interval)
+    status = guesses_view(query) + scale_remedies([fit]) + bands_view(bands, question.interval)
     parts: list[Part] = [content(ANSWER, answer_view(found)), content("status", status)]
     return Reply(parts + fit_parts(found, bands.key), busy=bands.is_running or deferred)
 

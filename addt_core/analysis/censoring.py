@@ -54,8 +54,7 @@ def check_suits(model: Model, study: Study) -> None:
         raise UnsuitableModelError(reason)
     if reason := model.unsuitable(study):
         raise CensoredRowsError(
-            f"{reason} This model can run without them (--censored omit), though leaving out the "
-            "most extreme readings biases the life."
+            f"{reason} Or run this model without them (--censored omit), which can bias the life."
         )
 
 

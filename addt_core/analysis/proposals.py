@@ -1,38 +1,35 @@
 """First guesses for a study that has just been opened. Only the dashboard uses them, and it marks
 them as guesses: the library and the command never guess a question."""
 
+import contextlib
+
 import numpy as np
 
+from addt_core.analysis.censoring import obstacle
+from addt_core.analysis.fitting import fit_model
+from addt_core.analysis.scale_check import better_scale, check_scale, scatter_scores
 from addt_core.data.study import Study
 from addt_core.data.units import ZERO_CELSIUS, from_kelvin, to_kelvin
+from addt_core.errors import AddtError
 from addt_core.models.interface import Model
 from addt_core.models.registry import MODELS
-from addt_core.models.scales import Scale
 
 _CUSTOMARY_PERCENTS = (50, 70, 80, 90, 95)
-_CLEARLY_BETTER = 3.0  # in log-likelihood
 
 
 def propose_model(study: Study) -> Model:
-    """The first that suits the study; failing that, one that can say why it does not."""
-    models = list(MODELS.values())
-    return next((model for model in models if model.unsuitable(study) is None), models[0])
+    """The first that suits the study; failing that, the first that would without censored rows."""
+    return min(MODELS.values(), key=lambda m: (bool(m.unsuitable(study)), bool(obstacle(m, study))))
 
 
-def propose_scale(study: Study) -> str:
-    """Log when the scatter within batches is clearly more even on it."""
-    freedom = len(study) - study.batch.max() - 1
-    if study.kind == "repeated" or freedom < 5 or (study.response <= 0).any():
-        return "linear"
-    logliks = {}
-    for scale in (Scale("linear", 1), Scale("log", 1)):
-        values = scale.damage(study.response)
-        means = np.bincount(study.batch, values) / np.bincount(study.batch)
-        within = max(((values - means[study.batch]) ** 2).sum(), 1e-300)
-        logliks[scale.name] = freedom * (
-            scale.log_jacobian(study) / len(study) - np.log(within) / 2
-        )
-    return "log" if logliks["log"] > logliks["linear"] + _CLEARLY_BETTER else "linear"
+def propose_scale(study: Study, model: Model | None) -> str:
+    """Linear, unless the model's fit on it would warn of a better scale. With no model to fit, the
+    scatter decides."""
+    scores = scatter_scores(study)
+    if model is not None:
+        with contextlib.suppress(AddtError):
+            scores = check_scale(fit_model(study, model.name, {})).scores
+    return better_scale(scores, "linear") or "linear"
 
 
 def propose_threshold(study: Study) -> str:

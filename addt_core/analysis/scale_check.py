@@ -24,6 +24,7 @@ from addt_core.models.scales import Scale
 
 SCALE_WORDS = {"linear": "linear", "log": "log", "sqrt": "square-root"}
 CLEARLY_BETTER = 6.0  # in AIC: a likelihood ratio of 20
+RULED_OUT = 10.0  # in AIC: "essentially no support" (Burnham and Anderson, 2002)
 
 _POWERS = {"linear": 1.0, "log": 0.0, "sqrt": 0.5}
 _FEWEST_DEGREES_OF_FREEDOM = 5
@@ -68,12 +69,12 @@ def check_scale(fit: Fit) -> ScaleCheck:
     return check
 
 
-def better_scale(scores: dict[str, float], present: str) -> str | None:
-    """The best scale, if it is clearly better than the present one."""
+def better_scale(scores: dict[str, float], present: str, by: float = CLEARLY_BETTER) -> str | None:
+    """The best scale, if its AIC is lower than the present one's by this much."""
     if present not in scores:
         return None
     best = min(scores, key=scores.__getitem__)
-    return best if scores[present] - scores[best] > CLEARLY_BETTER else None
+    return best if scores[present] - scores[best] > by else None
 
 
 def scale_notices(fit: Fit) -> Iterator[Notice]:

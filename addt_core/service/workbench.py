@@ -13,6 +13,7 @@ from addt_core.data.study import Study
 from addt_core.errors import AddtError, DataError, QuestionError, without_flags
 from addt_core.present.sentences import study_sentence
 from addt_core.service.changes import Change
+from addt_core.service.comparer import Comparer
 from addt_core.service.engine import Engine
 from addt_core.service.gallery import PREFIX, Gallery
 from addt_core.service.memo import Memo, Value
@@ -28,6 +29,7 @@ class Workbench:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.engine = Engine(settings)
+        self.comparer = Comparer(self.engine)
         self.gallery = Gallery(settings.examples_folder)
         self._store = Store(settings.data_folder / "studies")
         # Keyed by content, and consulted only after the store has given the study's manifest.
@@ -120,6 +122,7 @@ class Workbench:
         return self.store.add_analysis(study_id, analysis)
 
     def close(self) -> None:
+        self.comparer.close()
         self.engine.close()
 
     def _stamped(self, saved: Saved) -> tuple[Manifest, str]:

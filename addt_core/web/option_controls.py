@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from addt_core.analysis.censoring import CENSORED, obstacle
 from addt_core.data.study import Study
 from addt_core.errors import without_flags
 from addt_core.models.interface import Fit, Model
@@ -16,7 +17,7 @@ _LONGEST_SEGMENTS = 26  # characters that fit across the sidebar
 
 
 def model_control(study: Study, model: Model) -> Control:
-    reasons = {name: each.unsuitable(study) for name, each in MODELS.items()}
+    reasons = {name: obstacle(each, study) for name, each in MODELS.items()}
     names = sorted(MODELS, key=lambda name: reasons[name] is not None)
     return Control(
         "model",
@@ -42,6 +43,10 @@ def model_controls(model: Model, fit: Fit | None, query: Query) -> list[Control]
                 option_control(option, query, fit.chosen.get(option.name) if fit else None)
             )
     return controls
+
+
+def censoring_controls(study: Study, query: Query) -> list[Control]:
+    return [option_control(CENSORED, query)] if study.censor.any() else []
 
 
 def option_control(option: Option, query: Query, chosen: object = None) -> Control:

@@ -10,6 +10,7 @@ from addt_core.data.study import Study
 from addt_core.data.units import ZERO_CELSIUS, from_kelvin, to_kelvin
 from addt_core.models.options import to_number
 from addt_core.models.threshold import INITIAL, THRESHOLD
+from addt_core.service.compiling import uncompiled
 from addt_core.web.controls import Badge, Control, round_range
 from addt_core.web.live import Patch
 from addt_core.web.option_controls import option_control
@@ -25,7 +26,9 @@ def completion(study: Study, query: Query) -> Patch:
     if "threshold" not in query:
         guesses["threshold"] = proposals.propose_threshold(study)
         if "response_scale" not in query and "model" not in query:
-            guesses["response_scale"] = proposals.propose_scale(study)
+            model = proposals.propose_model(study)
+            ready = None if model in uncompiled() else model  # the page must not wait to compile
+            guesses["response_scale"] = proposals.propose_scale(study, ready)
     if len(every(query, "use")) != len(study.stresses):
         guesses["use"] = proposals.propose_use(study) or None
     if guesses:

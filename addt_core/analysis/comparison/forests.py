@@ -9,6 +9,7 @@ import numpy as np
 from addt_core.analysis.comparison.comparison import Comparison
 from addt_core.analysis.comparison.entries import Entry
 from addt_core.analysis.comparison.materials import life_ratio
+from addt_core.analysis.comparison.variations import Variation
 from addt_core.analysis.inquiry import NOT_COMPUTED
 from addt_core.data.numerals import percent
 from addt_core.data.study import Study
@@ -17,6 +18,7 @@ from addt_core.models.exhibits import Axis, Chart, Layer, Line, Points, Rule, Se
 from addt_core.models.findings import Estimate
 
 _PAIRED = 0.16  # how far a row's two marks stand from its centre
+_SYMBOLS: tuple[Literal["filled", "open"], ...] = ("filled", "open")
 _WIDEST = 1000.0  # a bound this many times beyond every estimate is drawn as open
 
 
@@ -48,9 +50,9 @@ def forest(rows: Sequence[Row], axis: Axis, caption: str, *rules: Rule) -> Chart
         edges = min(ends) - margin, max(ends) + margin
     layers: list[Layer] = [*rules]
     for place, row in enumerate(reversed(rows)):
-        offsets = (_PAIRED, -_PAIRED) if len(row.values) > 1 else (0.0,)
-        for value, offset in zip(row.values, offsets, strict=True):
-            layers += _marks(value, place + offset, row, "open" if offset < 0 else "filled", edges)
+        barred = sum(v.estimate is not None and v.status != NOT_COMPUTED for v in row.values) > 1
+        for value, side, symbol in zip(row.values, (1, -1), _SYMBOLS, strict=False):
+            layers += _marks(value, place + side * _PAIRED * barred, row, symbol, edges)
     labels = tuple(row.label + _absence(row.values[0]) for row in reversed(rows))
     return Chart(axis, Axis("", categories=labels), layers, caption)
 
@@ -102,12 +104,12 @@ def variations_forest(comparison: Comparison) -> Chart | None:
     rows = []
     for varied in comparison.variations:
         label = f"{varied.entry.model.title}, {varied.label}" + " *" * varied.rejected
-        values = [as_estimate(life) for life in varied.lives]
+        values = varied_lives(varied)
         if not varied.error:
             rows.append(Row(label, varied.entry.tone, values))
     caption = f"One choice is changed at a time. {_key(comparison)}"
     if any(varied.rejected for varied in comparison.variations):
-        caption += " * Another scale fits clearly better."
+        caption += " * The data rule this scale out."
     return _life_forest(comparison, rows, caption)
 
 
@@ -115,6 +117,11 @@ def ratio_forest(comparison: Comparison) -> Chart | None:
     rows = [Row(e.model.title, e.tone, pair) for e, _, pair in ratios(comparison) if e.answer]
     axis = Axis("Life of this study over that of the other", "log")
     return forest(rows, axis, _key(comparison) + _bars(comparison), Rule("x", 1.0, "Equal"))
+
+
+def varied_lives(varied: Variation) -> list[Estimate]:
+    typical, early = (as_estimate(life) for life in varied.lives)
+    return [typical, early if varied.has_quantiles else Estimate(None, status="not-applicable")]
 
 
 def as_estimate(life: float) -> Estimate:

@@ -30,30 +30,35 @@ def fitted_paths(comparison: Comparison) -> Chart | None:
     everything = np.ones(len(study), dtype=bool)
     layers: list[Layer] = [Points(study.time, study.response, "neutral", "Readings", "open")]
     if study.kind == "repeated":
-        layers = [_units(study, everything, "Readings")]
-    layers += [_paths(entry, entry.fit, study, everything) for entry in entries]
+        layers = [_units(study)]
+    layers += [line for e in entries for line in _paths(e, e.fit, study, everything)]
     caption = "Each model's typical path at each tested condition."
     return _on_readings(study, [*layers, *_threshold(entries)], caption)
 
 
 def use_paths(comparison: Comparison) -> Chart | None:
-    entries = [entry for entry in comparison.with_life if entry.fit.has_mean_path]
-    lives = [life for e in entries if 0 < (life := point_lives(e.inquiry)[0]) < np.inf]
+    """A model with no path in use still has its life, as a point on the threshold."""
+    entries = comparison.with_life
+    lives = {e: life for e in entries if 0 < (life := point_lives(e.inquiry)[0]) < np.inf}
     if not lives:
         return None
     study, use = comparison.study, entries[0].inquiry.use
     assert use is not None
-    axis, factor = life_axis(study, lives)
-    times = 1.6 * max(lives) * _STEPS
+    axis, factor = life_axis(study, list(lives.values()))
+    times = 1.4 * max(lives.values()) * _STEPS
     layers = _threshold(entries)
-    for entry in entries:
+    for entry in (entry for entry in entries if entry.fit.has_mean_path):
         path = entry.fit.mean_path(entry.inquiry.draws[:1], times[None], use[None])[0, 0]
-        layers.append(_line(entry, times * factor, entry.fit.scale.measured(path)))
+        layers += _line(entry, times * factor, entry.fit.scale.measured(path))
+    for entry, life in lives.items():
+        layers.append(
+            Points(np.array([life * factor]), np.array([entry.inquiry.threshold]), entry.tone)
+        )
     layers.append(Zone("x", float(study.time.max()) * factor, np.inf, "Longer than the test"))
     place = f" at {study.describe(use)}" if study.stresses else ""
-    caption = f"Each model's typical path{place}. A line ends where its data do."
-    up = _response_axis(study, [entry.inquiry.threshold or 0.0 for entry in entries])
-    return Chart(Axis(axis.title.replace("Life", "Time")), up, layers, caption)
+    caption = f"Typical paths{place}, as far as their data go. Points: the typical lives."
+    across = Axis(axis.title.replace("Life", "Time"))
+    return Chart(across, Axis(study.response_quantity.title), layers, caption)
 
 
 def life_distributions(comparison: Comparison) -> Chart | None:
@@ -69,7 +74,7 @@ def life_distributions(comparison: Comparison) -> Chart | None:
     if not any(np.isfinite(lives).any() for lives in curves.values()):
         return None
     axis, factor = life_axis(study, [point_lives(entry.inquiry)[0] for entry in curves])
-    layers: list[Layer] = [_line(e, lives * factor, fractions) for e, lives in curves.items()]
+    layers = [line for e, lives in curves.items() for line in _line(e, lives * factor, fractions)]
     layers += [Rule("y", fraction, percent(fraction)) for fraction in question.quantile]
     if asked := question.require:
         fractions = np.union1d(fractions, [asked.fraction])
@@ -87,7 +92,7 @@ def back_test_chart(comparison: Comparison, purpose: Purpose) -> Chart | None:
     if not drawn:
         return None
     study, fold = tests[0][0].fit.study, tests[0][1].fold
-    layers: list[Layer] = [_paths(entry, fit, study, fold.held) for entry, fit in drawn]
+    layers = [line for entry, fit in drawn for line in _paths(entry, fit, study, fold.held)]
     if purpose == "latest":
         layers.insert(0, Points(*_shown(study, ~fold.held), "neutral", "Fitted", "open"))
     layers.append(Points(*_shown(study, fold.held), "neutral", "Held out"))
@@ -105,13 +110,13 @@ def _shown(study: Study, rows: Bools) -> tuple[Floats, Floats]:
     return time, response
 
 
-def _units(study: Study, rows: Bools, label: str) -> Line:
-    breaks = np.flatnonzero(np.diff(study.unit[rows])) + 1
-    x, y = (np.insert(values[rows], breaks, np.nan) for values in (study.time, study.response))
-    return Line(x, y, "neutral", label, "faint")
+def _units(study: Study) -> Line:
+    breaks = study.unit_starts[1:-1]
+    x, y = (np.insert(values, breaks, np.nan) for values in (study.time, study.response))
+    return Line(x, y, "neutral", "Readings", "faint")
 
 
-def _paths(entry: Entry, fit: Fit, study: Study, rows: Bools) -> Line:
+def _paths(entry: Entry, fit: Fit, study: Study, rows: Bools) -> list[Layer]:
     """One broken line through the conditions of these rows, each as far as its last row."""
     levels = np.unique(study.level[rows & (study.level >= 0)])
     levels = levels[can_reach(fit, study.conditions[levels])]
@@ -123,9 +128,10 @@ def _paths(entry: Entry, fit: Fit, study: Study, rows: Bools) -> Line:
     return _line(entry, x, y)
 
 
-def _line(entry: Entry, x: Floats, y: Floats) -> Line:
+def _line(entry: Entry, x: Floats, y: Floats) -> list[Layer]:
     """Every other line is dashed, so that one does not hide another that agrees with it."""
-    return Line(x, y, entry.tone, style=_STYLES[entry.tone.index % 2])
+    drawn = np.isfinite(x + y).any()
+    return [Line(x, y, entry.tone, style=_STYLES[entry.tone.index % 2])] if drawn else []
 
 
 def _threshold(entries: list[Entry]) -> list[Layer]:
@@ -138,12 +144,7 @@ def _threshold(entries: list[Entry]) -> list[Layer]:
 
 def _on_readings(study: Study, layers: list[Layer], caption: str) -> Chart:
     thresholds = [layer.value for layer in layers if isinstance(layer, Rule)]
-    return Chart(
-        Axis(study.time_quantity.title), _response_axis(study, thresholds), layers, caption
-    )
-
-
-def _response_axis(study: Study, thresholds: list[float]) -> Axis:
     values = [study.response.min(), study.response.max(), *thresholds]
     margin = 0.06 * (max(values) - min(values)) or 1.0
-    return Axis(study.response_quantity.title, limits=(min(values) - margin, max(values) + margin))
+    up = Axis(study.response_quantity.title, limits=(min(values) - margin, max(values) + margin))
+    return Chart(Axis(study.time_quantity.title), up, layers, caption)

@@ -42,7 +42,7 @@ class Spread:
 class Disagreement:
     """The ratio of the longest typical life to the shortest, as a product of two causes.
 
-    `in_test` is the ratio at `condition`, in the middle of the test, where only the paths differ.
+    `tested` has the two lives at `condition`, in the middle of the test, where only paths differ.
     The rest comes from carrying the life to the use condition.
     """
 
@@ -50,7 +50,11 @@ class Disagreement:
     longest: Entry
     ratio: float
     condition: Floats
-    in_test: float
+    tested: tuple[float, float]
+
+    @property
+    def in_test(self) -> float:
+        return self.tested[1] / self.tested[0]
 
     @property
     def in_extrapolation(self) -> float:
@@ -97,7 +101,7 @@ def disagreement(comparison: Comparison) -> Disagreement | None:
         return None
     middle = usable[np.argsort(short[usable])][(len(usable) - 1) // 2]
     ratio = float(lives[pair[1]] / lives[pair[0]])
-    return Disagreement(*pair, ratio, conditions[middle], float(long[middle] / short[middle]))
+    return Disagreement(*pair, ratio, conditions[middle], (short[middle], long[middle]))
 
 
 def _tested_lives(entry: Entry, conditions: Floats) -> Floats:

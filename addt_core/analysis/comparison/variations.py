@@ -11,6 +11,7 @@ from addt_core.analysis.comparison.entries import Entry, Fitter, attempt, point_
 from addt_core.analysis.inquiry import inquire, is_withheld
 from addt_core.analysis.question import Question
 from addt_core.analysis.scale_check import (
+    RULED_OUT,
     SCALE_WORDS,
     better_scale,
     check_scale,
@@ -38,7 +39,8 @@ class Variation:
     """The entry's model with the option `choice` set to `value`; for "model", just as asked.
 
     `lives` is as in `point_lives`. `aic` is given only where it compares with the entry's own.
-    A variation is `rejected` when the data clearly prefer another scale.
+    A variation is `rejected` when the data rule out its scale. `warning` is one that its fit has,
+    and the entry's own has not.
     """
 
     entry: Entry
@@ -49,6 +51,8 @@ class Variation:
     aic: float | None = None
     rejected: bool = False
     error: str = ""
+    warning: str = ""
+    has_quantiles: bool = True
 
 
 def changes_for(study: Study, entry: Entry, settings: Options) -> Iterator[tuple[Choice, str, str]]:
@@ -57,12 +61,12 @@ def changes_for(study: Study, entry: Entry, settings: Options) -> Iterator[tuple
         for name in other_scales(entry.fit):
             yield "response_scale", name, f"{SCALE_WORDS[name]} scale"
         if (failure := entry.inquiry.failure) and failure.basis:
-            possible = {
-                "observed": study.observed_start is not None,
-                "fitted": np.isfinite(entry.fit.start(entry.inquiry.draws[:1])[0]),
-            }
-            for basis in possible:
-                if possible[basis] and basis != failure.basis:
+            fitted = entry.fit.scale.measured(entry.fit.start(entry.inquiry.draws[:1]))[0]
+            for basis, start in {
+                "observed": entry.fit.study.observed_start,
+                "fitted": fitted,
+            }.items():
+                if start is not None and abs(start / (failure.initial or np.nan) - 1) > 1e-9:
                     yield "initial", basis, f"{basis} initial value"
     if study.censor.any() and (entry.answer or isinstance(entry.error, CensoredRowsError)):
         present = CENSORED.parse(settings.get(CENSORED.name))
@@ -71,12 +75,9 @@ def changes_for(study: Study, entry: Entry, settings: Options) -> Iterator[tuple
                 yield "censored", name, label
 
 
-def variant_fit(
-    study: Study, entry: Entry, settings: Options, choice: Choice, value: str, fitter: Fitter
-) -> Fit:
-    if choice == RESPONSE_SCALE.name and (rival := check_scale(entry.fit).rivals.get(value)):
-        return rival
-    return fitter(study, entry.model, {**settings, choice: value})
+def known_fit(entry: Entry, choice: Choice, value: str) -> Fit | None:
+    """The variation's fit, if the check of the entry's scale has made it already."""
+    return check_scale(entry.fit).rivals.get(value) if choice == RESPONSE_SCALE.name else None
 
 
 def variations_of(
@@ -86,17 +87,22 @@ def variations_of(
     found = []
     if entry.answer:
         lives, aic = point_lives(entry.inquiry), measured_aic(entry.fit)
-        found.append(Variation(entry, "model", entry.model.name, "as asked", lives, aic))
+        own = Variation(entry, "model", entry.model.name, "as asked", lives, aic)
+        found.append(replace(own, has_quantiles=entry.fit.has_distribution))
 
     def varied(blank: Variation) -> Variation:
-        fit = variant_fit(study, entry, settings, blank.choice, blank.value, fitter)
+        changed = {**settings, blank.choice: blank.value}
+        fit = known_fit(entry, blank.choice, blank.value) or fitter(study, entry.model, changed)
         if is_withheld(fit):
             raise FitError(next(n.message for n in fit.notices if n.severity == "withhold"))
         asked = replace(question, initial=blank.value) if blank.choice == INITIAL.name else question
-        made = replace(blank, lives=point_lives(inquire(fit, None, asked)))
+        lives = point_lives(inquire(fit, None, asked))
+        made = replace(
+            blank, lives=lives, warning=_new_warning(entry, fit), has_quantiles=fit.has_distribution
+        )
         if blank.choice != RESPONSE_SCALE.name:
             return made
-        rejected = better_scale(check_scale(entry.fit).scores, blank.value) is not None
+        rejected = better_scale(check_scale(entry.fit).scores, blank.value, RULED_OUT) is not None
         return replace(made, aic=measured_aic(fit), rejected=rejected)
 
     for change in changes_for(study, entry, settings):
@@ -104,3 +110,9 @@ def variations_of(
         made = attempt(varied, blank)
         found.append(replace(blank, error=str(made)) if isinstance(made, AddtError) else made)
     return found
+
+
+def _new_warning(entry: Entry, fit: Fit) -> str:
+    known = {notice.code for notice in entry.fit.notices} if entry.answer else set()
+    new = [n for n in fit.notices if n.severity == "warning" and n.code not in known]
+    return next((n.message for n in new if not n.code.startswith("censored-")), "")

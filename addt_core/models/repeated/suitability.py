@@ -19,8 +19,7 @@ def unsuitable(study: Study) -> str | None:
     if censored.any():
         return (
             f"{name_rows(study.source_row[censored])}: this model cannot use censored readings. "
-            "Exclude those rows to fit the rest, and bear in mind that the result then misses "
-            "the most extreme readings."
+            "Exclude those rows to fit the rest."
         )
     if study.units < FEWEST_UNITS:
         return (

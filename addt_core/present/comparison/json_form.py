@@ -6,7 +6,7 @@ from dataclasses import asdict
 from addt_core.analysis.comparison import sensitivity
 from addt_core.analysis.comparison.comparison import Comparison
 from addt_core.analysis.comparison.entries import Entry
-from addt_core.analysis.comparison.forests import as_estimate, ratios
+from addt_core.analysis.comparison.forests import as_estimate, ratios, varied_lives
 from addt_core.analysis.comparison.materials import other_seed
 from addt_core.analysis.comparison.variations import Variation
 from addt_core.analysis.scale_check import measured_aic
@@ -27,6 +27,7 @@ def comparison_json(comparison: Comparison) -> Json:
         "headline": sentences.headline(comparison),
         "conclusion": sentences.conclusion(comparison),
         "explanation": sentences.explanation(comparison) or None,
+        "back_test": sentences.back_tests(comparison) or None,
         "requirement": sentences.requirement(comparison) or None,
         "quantile": comparison.question.quantile[0],
         "models": _models(comparison.entries, comparison.seed),
@@ -34,7 +35,7 @@ def comparison_json(comparison: Comparison) -> Json:
         "back_tests": [
             {"model": entry.model.name, "without": refit.fold.purpose}
             | asdict(test)
-            | {"life": _life(comparison, test.life, test.reason if refit.fit is None else "")}
+            | {"life": _life(comparison, as_estimate(test.life), refit.error)}
             | {"reason": test.reason or None}
             for entry, refit, test in comparison.back_tests
         ],
@@ -69,13 +70,13 @@ def _scores(comparison: Comparison, entry: Entry) -> Json:
     return found
 
 
-def _life(comparison: Comparison, life: float, error: str) -> Estimate:
+def _life(comparison: Comparison, life: Estimate, error: str) -> Estimate:
     unasked = comparison.answered and not comparison.with_life
-    return Estimate(None, status="not-computed") if error or unasked else as_estimate(life)
+    return Estimate(None, status="not-computed") if error or unasked else life
 
 
 def _variation(comparison: Comparison, varied: Variation) -> Json:
-    lives = (_life(comparison, life, varied.error) for life in varied.lives)
+    lives = (_life(comparison, life, varied.error) for life in varied_lives(varied))
     return {
         "model": varied.entry.model.name,
         "choice": varied.choice,
@@ -84,6 +85,7 @@ def _variation(comparison: Comparison, varied: Variation) -> Json:
         "aic": varied.aic,
         "rejected": varied.rejected,
         "error": varied.error or None,
+        "warning": varied.warning or None,
     }
 
 

@@ -12,7 +12,8 @@ from addt_core.analysis.comparison.entries import Entry
 from addt_core.analysis.comparison.forests import activation_energy, ratios, two_lives
 from addt_core.analysis.comparison.sensitivity import EARLY, TYPICAL, Disagreement, Spread
 from addt_core.analysis.comparison.variations import Variation
-from addt_core.data.numerals import duration, figure, percent, short, spoken_unit
+from addt_core.analysis.scale_check import SCALE_WORDS
+from addt_core.data.numerals import duration, figure, percent, spoken_unit
 from addt_core.data.study import Study
 from addt_core.models.findings import Notice
 from addt_core.present import sentences
@@ -48,8 +49,10 @@ def headline(comparison: Comparison) -> str:
 def conclusion(comparison: Comparison) -> str:
     """Whether the life depends on the choices, and which choice is the most cautious."""
     spreads = sensitivity.spreads(comparison)
+    ruled_out = _ruled_out(comparison)
     if not spreads:
-        return "Nothing could be varied, so the life is unchecked." * bool(comparison.with_life)
+        alone = "No other model or choice gives a life to compare with."
+        return f"{alone} {ruled_out}".strip() if comparison.with_life else ""
     gaps = {choice: [s for s in spreads if s.choice == choice and s.matters] for choice in _CHOICES}
     varied = dict.fromkeys(spread.choice for spread in spreads)
     firm = _listed((_CHOICES[choice] for choice in varied if not gaps[choice]), "or")
@@ -59,7 +62,7 @@ def conclusion(comparison: Comparison) -> str:
     else:
         widest = percent(max(max(spread.ratio for spread in spreads) - 1, 0.01), 2)
         text = f"The conclusion does not depend on {firm}: the lives agree within {widest}."
-    return f"{text} {_caution(comparison)}"
+    return f"{text} {_caution(comparison)} {ruled_out}".strip()
 
 
 def explanation(comparison: Comparison) -> str:
@@ -67,28 +70,45 @@ def explanation(comparison: Comparison) -> str:
     if (gap := sensitivity.disagreement(comparison)) is None:
         return ""
     study = comparison.study
-    text = f"{gap.longest.model.title} gives {_times(gap.ratio)} the life of "
-    text += f"{gap.shortest.model.title}."
-    place = f" at {study.describe(gap.condition)}, inside the test" if study.stresses else ""
-    paths = f"their curves reach the threshold at different times{place}"
+    text = f"{gap.longest.model.title} gives {figure(gap.ratio)} times the life that "
+    text += f"{gap.shortest.model.title} gives."
     if len(study.conditions) == 1:
         text += " They draw different curves through the same readings."
     else:
-        text += f" A factor of {figure(gap.in_test)} arises because {paths}, and a factor of "
-        text += f"{figure(gap.in_extrapolation)} in extrapolating from there{_energies(gap)}."
-    return " ".join(filter(None, [text, _starts(comparison, gap), _overlap(gap)]))
+        brief, long = (_life(life, study) for life in gap.tested)
+        text += (
+            f" Inside the test, at {study.describe(gap.condition)}, their curves give {long} "
+            f"against {brief}, a ratio of {figure(gap.in_test)}. Extrapolating to the use "
+            f"condition multiplies that by {figure(gap.in_extrapolation)}{_energies(gap)}."
+        )
+    more = _starts(comparison, gap), _evidence(comparison, gap), _overlap(gap)
+    return " ".join(filter(None, [text, *more]))
+
+
+def back_tests(comparison: Comparison) -> str:
+    """What the typical life would have been with less data."""
+    lives = defaultdict(list)
+    for _, refit, test in comparison.back_tests:
+        if test.life >= 0:
+            lives[refit.fold.label].append(test.life)
+    said = [
+        f"{label[0].lower()}{label[1:]}, the refits give typical lives "
+        + _span(min(found), max(found), comparison.study)
+        for label, found in lives.items()
+    ]
+    return _sentence("; ".join(said)) if said else ""
 
 
 def requirement(comparison: Comparison) -> str:
     """At most 1% failed by 130,000 hours: not demonstrated by any of the 5 models."""
     verdicts = defaultdict(list)
     for entry in comparison.answered:
-        if entry.answer and entry.answer.verdict:
+        if entry.answer and entry.answer.verdict and entry.fit.has_distribution:
             verdicts[entry.answer.verdict.verdict.replace("-", " ")].append(entry.model.title)
     if (asked := comparison.question.require) is None or not verdicts:
         return ""
     said = "; ".join(f"{verdict} by {_listed(names)}" for verdict, names in verdicts.items())
-    if len(verdicts) == 1 and len(comparison.answered) > 1:
+    if len(verdicts) == 1 and sum(map(len, verdicts.values())) == len(comparison.entries) > 1:
         verdict = next(iter(verdicts))
         said = f"{verdict} by {'any' if verdict.startswith('not') else 'every'} model"
     time = sentences.stated_time(asked.time, comparison.study)
@@ -121,6 +141,17 @@ def materials(comparison: Comparison) -> str:
     return f"{text} {who} that {ours if longer else theirs} lasts longer."
 
 
+def intervals(comparison: Comparison) -> str:
+    """How the intervals were made."""
+    made = [e.inquiry.replicates for e in comparison.answered if e.inquiry.replicates]
+    if not made:
+        return ""
+    return (
+        f"{comparison.question.interval.capitalize()} intervals from {made[0].requested:,} "
+        f"bootstrap replicates a model, seed {comparison.seed}."
+    )
+
+
 def study_names(comparison: Comparison) -> tuple[str, str]:
     """Names that tell the two studies apart."""
     assert comparison.against is not None
@@ -150,7 +181,11 @@ def notices(comparison: Comparison) -> list[tuple[str, Notice]]:
 
 def failures(comparison: Comparison) -> list[tuple[str, str]]:
     """The models that gave no answer, and why."""
-    found = [(e.model.title, str(e.error)) for e in comparison.entries if e.error]
+    givers = defaultdict(list)
+    for entry in comparison.entries:
+        if entry.error:
+            givers[str(entry.error)].append(entry.model.title)
+    found = [(_listed(names), reason) for reason, names in givers.items()]
     for ours, theirs, _ in ratios(comparison):
         if theirs.error and not ours.error:
             found.append((f"{ours.model.title} on {study_names(comparison)[1]}", str(theirs.error)))
@@ -179,11 +214,31 @@ def _caution(comparison: Comparison) -> str:
     return f"{text}."
 
 
+def _ruled_out(comparison: Comparison) -> str:
+    rejected = dict.fromkeys(SCALE_WORDS[v.value] for v in comparison.variations if v.rejected)
+    if not rejected:
+        return ""
+    scales = f"{_listed(rejected)} scale{'s' * (len(rejected) > 1)}"
+    return f"Fits that the data rule out, on the {scales}, are not counted."
+
+
+def _evidence(comparison: Comparison, gap: Disagreement) -> str:
+    """Whether cross-validation can choose between the two."""
+    pair = gap.longest, gap.shortest
+    for scores in (comparison.reading_errors, comparison.crossing_errors):
+        errors = [score.error for e in pair if (score := scores.get(e.model.name)) and score.error]
+        if len(errors) == 2 and max(errors) <= MATERIAL * min(errors):
+            return "Both predict held-out data about equally well."
+        if len(errors) == 2:
+            return f"{pair[errors[1] < errors[0]].model.title} predicts held-out data better."
+    return ""
+
+
 def _energies(gap: Disagreement) -> str:
     long, brief = (activation_energy(entry) for entry in (gap.longest, gap.shortest))
     if not (long and brief and long.estimate and brief.estimate) or long.status == "fixed":
         return ""
-    return f" with activation energies of {figure(long.estimate)} and {figure(brief.estimate)} eV"
+    return f" (activation energy {figure(long.estimate)} against {figure(brief.estimate)} eV)"
 
 
 def _starts(comparison: Comparison, gap: Disagreement) -> str:
@@ -193,7 +248,7 @@ def _starts(comparison: Comparison, gap: Disagreement) -> str:
     if not all(0 < own.get(entry, 0) < np.inf for entry in pair):
         return ""
     ratio = own[pair[0]] / own[pair[1]]
-    if ratio * MATERIAL > gap.ratio:
+    if max(ratio, 1 / ratio) ** 2 > gap.ratio:  # it explains less than half of the gap
         return ""
     starts = [_start(entry) for entry in pair]
     return (
@@ -235,10 +290,6 @@ def _span(low: float, high: float, study: Study) -> str:
         return f"from {_life(low, study)} to {_life(high, study)}"
     ends = figure(low * factor), figure(high * factor)
     return f"of {ends[0]} {unit}" if ends[0] == ends[1] else f"from {ends[0]} to {ends[1]} {unit}"
-
-
-def _times(ratio: float) -> str:
-    return f"{short(ratio)} times"
 
 
 def _listed(words: Iterable[str], last: str = "and") -> str:

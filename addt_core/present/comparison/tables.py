@@ -7,12 +7,12 @@ from collections.abc import Mapping, Sequence
 from addt_core.analysis.comparison import forests
 from addt_core.analysis.comparison.comparison import Comparison
 from addt_core.analysis.comparison.scores import CrossValidation
-from addt_core.analysis.scale_check import measured_aic
+from addt_core.analysis.scale_check import RULED_OUT, measured_aic
 from addt_core.data.numerals import figure, percent
 from addt_core.errors import without_flags
 from addt_core.models.exhibits import Cell, Table
 from addt_core.models.findings import Estimate
-from addt_core.present.comparison.sentences import study_names
+from addt_core.present.comparison.sentences import back_tests, study_names
 from addt_core.present.sentences import interval_text, stated_time, value_text
 
 _NONE = "–"
@@ -63,8 +63,8 @@ def fit_table(comparison: Comparison) -> Table | None:
         row: dict[str, Cell] = {"model": title, "fitted": entry.fit.description}
         row["aic"] = None if aic is None else f"{aic:,.1f}"
         if aic is None:
-            why = "no likelihood" if entry.fit.aic is None else "a likelihood that does not compare"
-            reasons[f"No AIC, with {why}"].append(title)
+            why = "no likelihood" if entry.fit.aic is None else "its likelihood does not compare"
+            reasons[f"No AIC ({why})"].append(title)
         if reading := readings.get(name):
             row["reading_error"] = reading.error
             if reading.reason:
@@ -99,13 +99,16 @@ def variations_table(comparison: Comparison) -> Table | None:
     rows = []
     for varied in comparison.variations:
         row: dict[str, Cell] = {"model": varied.entry.model.title, "choice": varied.label}
-        if varied.error or varied.rejected:
-            row["remark"] = _brief(varied.error) or "another scale fits clearly better"
+        ruled_out = "the data rule this scale out" * varied.rejected
+        row["remark"] = _brief(varied.error) or ruled_out or _brief(varied.warning) or None
         if not varied.error and (comparison.with_life or not comparison.answered):
-            row["life"], row["quantile"] = (forests.as_estimate(t * factor) for t in varied.lives)
+            lives = forests.varied_lives(varied)
+            row["life"], row["quantile"] = (forests.scaled(life, factor) for life in lives)
         rows.append(row | {"aic": None if varied.aic is None else f"{varied.aic:,.1f}"})
-    caption = "One choice is changed at a time. A scale that the data reject does not count "
-    return _table(columns, rows, caption + "towards the conclusion.")
+    caption = "One choice is changed at a time."
+    if any(varied.rejected for varied in comparison.variations):
+        caption += f" A scale is ruled out when its AIC is {RULED_OUT:g} or more above the best."
+    return _table(columns, rows, caption)
 
 
 def back_tests_table(comparison: Comparison) -> Table | None:
@@ -135,11 +138,11 @@ def back_tests_table(comparison: Comparison) -> Table | None:
         rest = "the rest are beyond the data" if test.predicted < test.held else None
         rows.append(row | {"remark": _brief(test.reason) or rest})
     caption = (
-        "Each model is refitted without some readings, and predicts them. Optimism is how much "
-        "more they had degraded than predicted. The range allows for scatter alone. The life is "
-        "that in use, by the reduced fit."
+        f"{back_tests(comparison)} Each refit predicts the readings that it left out. Optimism is "
+        "how much more they had degraded than predicted. The range allows for scatter alone."
     )
-    return _table(columns, rows, " ".join([caption, *impossible]))
+    untried = (f"One back-test is not possible: {_brief(reason)}." for reason in impossible)
+    return _table(columns, rows, " ".join([caption, *untried]))
 
 
 def ratios_table(comparison: Comparison) -> Table | None:

@@ -58,13 +58,7 @@ def _remarks(comparison: Comparison) -> list[str]:
     remarks = [f"No answer from {who}: {why}" for who, why in sentences.failures(comparison)]
     remarks += [f"Warning ({who}): {n.message}" for who, n in sentences.notices(comparison)]
     remarks += [f"In reading: {note.message}" for note in comparison.study.notes]
-    made = [e.inquiry.replicates for e in comparison.answered if e.inquiry.replicates]
-    if made:
-        remarks.append(
-            f"{comparison.question.interval.capitalize()} intervals from {made[0].requested:,} "
-            f"bootstrap replicates a model, seed {comparison.seed}."
-        )
-    return remarks
+    return [*remarks, *filter(None, [sentences.intervals(comparison)])]
 
 
 def _wrapped(text: str, indent: str = "") -> str:

@@ -1,0 +1,140 @@
+"""What the Compare page shows of a comparison, as parts."""
+
+from functools import partial
+
+from dash import html
+from dash.development.base_component import Component
+
+from addt_core.analysis.comparison.comparison import Comparison
+from addt_core.errors import without_flags
+from addt_core.models.exhibits import Chart
+from addt_core.present.comparison import sentences
+from addt_core.present.comparison.exhibits import Panel, panels_of
+from addt_core.present.figures import plotly_figure
+from addt_core.service.comparer import Standing
+from addt_core.web.answer_card import progress_view
+from addt_core.web.exhibit_cards import card_id, card_updates, exhibit_card
+from addt_core.web.live import ANSWER, Part, Updates, content
+from addt_core.web.remedies import error_remedies
+from addt_core.web.widgets import Severity, message, patch_button
+
+MORE, REMARKS = "more-panels", "model-warnings"
+MAIN_PANELS = {"life": "Life by each model", "use-paths": "Paths in use"}
+
+_NEED_REFITS = ("mildest", "latest", "back-tests")
+_NEED_VARIATIONS = ("choices", "variations")
+
+
+def comparison_parts(standing: Standing) -> list[Part]:
+    comparison, against = standing.comparison, standing.comparison.against
+    panels = panels_of(comparison)
+    others = {key: panel for key, panel in panels.items() if key not in MAIN_PANELS}
+    entries = [*comparison.entries, *(against.entries if against else ())]
+    signature = (
+        standing.key,
+        standing.cancelled,
+        comparison.question,
+        [study.name for study in (comparison.study, *([against.study] if against else []))],
+        [len(entry.inquiry.draws) if entry.answer else str(entry.error) for entry in entries],
+    )
+    done = len(comparison.variations), len(comparison.refits)
+
+    def frames() -> Updates:
+        cards = [exhibit_card(key, panel.title, panel.kind) for key, panel in others.items()]
+        cards.insert(1, html.Section(id=REMARKS, className="card exhibit"))
+        return [(MORE, {"children": cards})]
+
+    parts = [
+        content(ANSWER, _answer_view(standing)),
+        Part(MORE, [(key, panel.title) for key, panel in others.items()], frames),
+        content(REMARKS, _remarks_view(comparison), MORE),
+    ]
+    for key, panel in panels.items():
+        render = partial(_panel_updates, key, panel, standing)
+        if key in MAIN_PANELS:
+            parts.append(Part(card_id(key), signature, render))
+        else:
+            parts.append(Part(card_id(key), (signature, done), render, True, MORE))
+    return parts
+
+
+def blank_parts() -> list[Part]:
+    """With no comparison to show."""
+    blank = partial(card_updates, make=lambda: None, draw=plotly_figure)
+    return [*(Part(card_id(k), None, partial(blank, k)) for k in MAIN_PANELS), content(MORE, [])]
+
+
+def work_view(standing: Standing) -> list[Component]:
+    """Progress with Cancel while refits run, and then how the intervals were made."""
+    comparison, progress, again = standing.comparison, standing.progress, {"cancelled": None}
+    if unfitted := _unfitted(comparison):
+        return [html.Progress(), html.Span(f"Fitting {', '.join(unfitted)}…")]
+    if standing.cancelled:
+        return [html.Span("Refits cancelled: some are missing."), patch_button("Resume", again)]
+    if progress and progress.failure:
+        return [message(progress.failure, "warning"), patch_button("Try again", again)]
+    if progress:
+        return progress_view("Refits", progress.done, progress.total, standing.key)
+    if not comparison.answered:
+        return []
+    return [html.Span(sentences.intervals(comparison) or "No bootstrap: estimates only.")]
+
+
+def _unfitted(comparison: Comparison) -> list[str]:
+    entries = [*comparison.entries, *(comparison.against.entries if comparison.against else ())]
+    return list(dict.fromkeys(e.model.title for e in entries if not e.answer and not e.error))
+
+
+def _answer_view(standing: Standing) -> list[Component]:
+    comparison = standing.comparison
+    fitting = bool(_unfitted(comparison))
+    if fitting and not comparison.answered:
+        return [html.P("Fitting…", className="headline soft")]
+    view: list[Component] = [
+        html.P(without_flags(sentences.headline(comparison)), className="headline")
+    ]
+    if comparison.variations:
+        view.append(html.P(sentences.conclusion(comparison), className="conclusion"))
+    elif comparison.answered:
+        view.append(html.P("Trying the other choices…", className="soft"))
+    if not fitting:
+        said = {
+            "soft explanation": sentences.explanation(comparison),
+            "conclusion materials": sentences.materials(comparison),
+            f"verdict {_common_verdict(comparison)}": sentences.requirement(comparison),
+        }
+        view += [html.P(text, className=look) for look, text in said.items() if text]
+    severity: Severity = "warning" if comparison.answered else "error"
+    view += [message(f"{who}: {why}", severity) for who, why in sentences.failures(comparison)]
+    return view + error_remedies(entry.error for entry in comparison.entries)
+
+
+def _common_verdict(comparison: Comparison) -> str:
+    answers = [e.answer for e in comparison.answered if e.fit.has_distribution]
+    verdicts = {answer.verdict.verdict for answer in answers if answer and answer.verdict}
+    return verdicts.pop() if len(verdicts) == 1 else "not-demonstrated"
+
+
+def warnings_badge(comparison: Comparison) -> list[Component]:
+    if not (count := len(sentences.notices(comparison))):
+        return []
+    label = f"{count} warning{'s' * (count > 1)} below"
+    return [html.Span(label, className="badge guess")]
+
+
+def _remarks_view(comparison: Comparison) -> list[Component]:
+    said = [message(f"{who}: {n.message}", "warning") for who, n in sentences.notices(comparison)]
+    return [html.H2("Warnings"), *(said or [message("No model gives a warning.", "note")])]
+
+
+def _panel_updates(key: str, panel: Panel, standing: Standing) -> Updates:
+    comparison, card, made = standing.comparison, card_id(key), panel.make()
+    updates = card_updates(key, lambda: made, plotly_figure)
+    if isinstance(made, Chart) and len(made.y.categories) > 7:
+        updates.append((card, {"style": {"minHeight": f"{7 + 1.9 * len(made.y.categories)}rem"}}))
+    awaited = (key in _NEED_REFITS and not comparison.refits) or not comparison.answered
+    awaited |= key in _NEED_VARIATIONS and not comparison.variations
+    if made is None and awaited and (standing.busy or standing.cancelled):
+        text = "Cancelled." if standing.cancelled else "Being worked out…"
+        updates.append((f"{card}-caption", {"children": text}))
+    return updates

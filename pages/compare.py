@@ -1,0 +1,91 @@
+"""Compare: every suitable model's answer side by side, and what the answer depends on."""
+
+import dash
+from dash import html
+from dash.development.base_component import Component
+
+from addt_core.data.study import Study
+from addt_core.errors import AddtError
+from addt_core.web import compare_controls, compare_view, live, question_controls
+from addt_core.web.answer_card import guesses_view
+from addt_core.web.context import workbench
+from addt_core.web.controls import control_parts
+from addt_core.web.exhibit_cards import exhibit_card
+from addt_core.web.live import ANSWER, Reply, content
+from addt_core.web.remedies import scale_remedies
+from addt_core.web.study_page import control_group, study_page
+from addt_core.web.url_state import Query, one
+from addt_core.web.widgets import attributes, message
+
+dash.register_page(
+    __name__, path="/compare", name="Compare", title="Compare · ADDT Workbench", order=4
+)
+
+
+def layout(**given: object) -> Component:
+    groups = [
+        control_group("question", "Question"),
+        control_group("models", "Models"),
+        control_group("against", "Compare with another material"),
+        control_group("further", "More questions", folded=True),
+        control_group("bootstrap", "Bootstrap", folded=True),
+    ]
+    said = html.Div(
+        html.P("Fitting…", className="headline soft"), id=ANSWER, **attributes(aria_live="polite")
+    )
+    card = html.Section([said, html.Div(id="status", className="status")], className="card answer")
+    plots = [exhibit_card(key, title) for key, title in compare_view.MAIN_PANELS.items()]
+    first = html.Div([card, html.Div(plots, className="exhibits")], className="first-screen")
+    more = html.Div(id=compare_view.MORE, className="exhibits")
+    return study_page("compare", given, groups, [first, more])
+
+
+def respond(query: Query, resting: bool) -> Reply:
+    try:
+        study = workbench().study(one(query, "study"))
+        patch = question_controls.completion(study, query)
+        query = question_controls.patched(query, patch)
+        models = compare_controls.models_controls(study, query)
+    except AddtError as error:
+        return _refused(error)
+    try:
+        reply = _compared(study, query, resting)
+    except AddtError as error:
+        reply = _refused(error)
+    further = question_controls.initial_controls(study, query)
+    further += question_controls.further_controls(study, query)
+    controls = [
+        *control_parts("question", question_controls.question_controls(study, query)),
+        *control_parts("models", models),
+        compare_controls.against_part("against", query),
+        *control_parts("further", further),
+        *control_parts("bootstrap", question_controls.bootstrap_controls(query)),
+    ]
+    return Reply([*reply.parts, *controls], patch, reply.busy)
+
+
+def _compared(study: Study, query: Query, resting: bool) -> Reply:
+    standing = workbench().comparer.follow(
+        study,
+        question_controls.analysis_settings(query),
+        compare_controls.chosen_models(study, query),
+        compare_controls.other_study(query),
+        cancelled=one(query, "cancelled"),
+        resting=resting,
+    )
+    status = [
+        *guesses_view(query),
+        *compare_view.warnings_badge(standing.comparison),
+        *scale_remedies(entry.fit for entry in standing.comparison.answered),
+        *compare_view.work_view(standing),
+    ]
+    parts = [*compare_view.comparison_parts(standing), content("status", status)]
+    return Reply(parts, busy=standing.busy)
+
+
+def _refused(error: AddtError) -> Reply:
+    said = [content(ANSWER, message(str(error))), content("status", [])]
+    return Reply([*said, *compare_view.blank_parts()])
+
+
+live.register("compare", respond)
