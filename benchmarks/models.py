@@ -1,4 +1,4 @@
-"""Fits and bootstraps, through the library, on one worker."""
+"""Fits and bootstraps, through the library, on one worker unless a row says otherwise."""
 
 from collections.abc import Callable
 from typing import Any
@@ -40,6 +40,14 @@ def _one_mixed_replicate() -> float:
     return (analysing(MIXED, 1000)() - analysing(MIXED, 0)()) / 1000
 
 
+def _comparing() -> float:
+    asked: dict[str, Any] = (
+        _LOG | _BOND | {"bootstrap": 1000, "interval": "percentile", "workers": 2}
+    )
+    study = published("adhesive_bond_b")
+    return seconds(lambda: addt_core.compare(study, **asked))
+
+
 ROWS = [
     Row(
         "`spline`, Adhesive Bond B, automatic degree and knots", 0.25, fitting(SPLINE, batch="off")
@@ -64,4 +72,5 @@ ROWS = [
     Row(
         "`nprals`, LEDs, bandwidth moved: the new estimate", 1, analysing(NPRALS, 0, bandwidth=900)
     ),
+    Row("Compare, Adhesive Bond B, 1,000 replicates a model, two workers", 60, _comparing),
 ]

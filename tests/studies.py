@@ -67,3 +67,18 @@ def changed(study, order=None, time_quantity=None, stresses=None, **columns):
         response=study.response_quantity,
         stresses=stresses or study.stresses,
     )
+
+
+def two_lots(folder):
+    """A file of lots A and B, with the same readings, but B's after twice the time."""
+    study = oven_test()
+    rows = [
+        f"{lot},{celsius:g},{time * stretch:g},{response:.3f}"
+        for lot, stretch in (("A", 1), ("B", 2))
+        for celsius, time, response in zip(
+            study.stress[:, 0], study.time, study.response, strict=True
+        )
+    ]
+    path = folder / "lots.csv"
+    path.write_text("\n".join(["Lot,Temp (C),Time (h),Strength (N)", *rows]))
+    return path

@@ -19,6 +19,7 @@ CENSORED = Option(
     default="use",
     choices={"use": "As bounds", "omit": "Left out", "exact": "As exact"},
 )
+LABELS = OMITTED, AS_EXACT = "censored-omitted", "censored-as-exact"  # codes of notices
 
 
 class CensoredRowsError(UnsuitableModelError):
@@ -66,6 +67,6 @@ def treatment_notices(study: Study, treatment: str) -> list[Notice]:
     which = f"{len(rows)} censored reading{'s' * (len(rows) > 1)} ({name_rows(rows).lower()})"
     if treatment == "omit":
         message = f"Fitted without the {which}. Leaving them out can bias the life."
-        return [Notice("censored-omitted", message)]
+        return [Notice(OMITTED, message)]
     message = f"Fitted with the {which} taken as exact, which can bias the life."
-    return [Notice("censored-as-exact", message)]
+    return [Notice(AS_EXACT, message)]

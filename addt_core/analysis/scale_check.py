@@ -95,16 +95,16 @@ def scale_notices(fit: Fit) -> Iterator[Notice]:
 
 def scatter_scores(study: Study) -> dict[str, float]:
     """The AIC of each scale, up to a constant, if the scatter were normal and even on it."""
-    exact = study.take(study.censor == EXACT) if study.censor.any() else study
+    exact, batch = study.take(study.censor == EXACT), study.batch[study.censor == EXACT]
     if (exact.response <= 0).any():
         return {}
     scores = {}
     for name, power in _POWERS.items():
         values = Scale(name, 1).damage(exact.response)
         if study.kind == "destructive":
-            errors, rows, freedom = _about_batch_means(values, study.batch[study.censor == EXACT])
+            errors, rows, freedom = _about_batch_means(values, batch)
         else:
-            errors, rows, freedom = _about_neighbours(values, exact)
+            errors, rows, freedom = _about_neighbours(values, exact, batch)
         if freedom < _FEWEST_DEGREES_OF_FREEDOM or np.abs(errors).max() <= 1e-9 * np.ptp(values):
             return {}
         log_slope = np.log(power or 1) + (power - 1) * np.log(exact.response[rows]).mean()
@@ -120,14 +120,20 @@ def _about_batch_means(values: Floats, batch: Ints) -> tuple[Floats, Ints, float
     return errors[rows], rows, len(values) - len(sizes)
 
 
-def _about_neighbours(values: Floats, readings: Readings) -> tuple[Floats, Ints, float]:
+def _about_neighbours(
+    values: Floats, readings: Readings, batch: Ints
+) -> tuple[Floats, Ints, float]:
     """Each reading against the line through its unit's two neighbouring ones (Gasser, Sroka and
-    Jennen-Steinmetz, 1986). These errors overlap, so each is worth 18/35 of a degree of freedom."""
+    Jennen-Steinmetz, 1986). What a batch has in common is the path's bend, and is taken off.
+    These errors overlap, so each is worth 18/35 of a degree of freedom."""
     time, unit = readings.time, readings.unit
     rows = 1 + np.flatnonzero((unit[:-2] == unit[2:]) & (time[:-2] < time[2:]))
     late = (time[rows] - time[rows - 1]) / (time[rows + 1] - time[rows - 1])
     gap = values[rows] - (1 - late) * values[rows - 1] - late * values[rows + 1]
-    return gap / np.sqrt(1 + late**2 + (1 - late) ** 2), rows, len(rows) * 18 / 35
+    errors, kept, freedom = _about_batch_means(
+        gap / np.sqrt(1 + late**2 + (1 - late) ** 2), batch[rows]
+    )
+    return errors, rows[kept], freedom * 18 / 35
 
 
 def _check(fit: Fit) -> ScaleCheck:

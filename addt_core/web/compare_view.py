@@ -5,6 +5,7 @@ from functools import partial
 from dash import html
 from dash.development.base_component import Component
 
+from addt_core.analysis.censoring import LABELS
 from addt_core.analysis.comparison.comparison import Comparison
 from addt_core.errors import without_flags
 from addt_core.models.exhibits import Chart
@@ -104,6 +105,8 @@ def _answer_view(standing: Standing) -> list[Component]:
             f"verdict {_common_verdict(comparison)}": sentences.requirement(comparison),
         }
         view += [html.P(text, className=look) for look, text in said.items() if text]
+    labels = [n for _, n in sentences.notices(comparison) if n.code in LABELS]
+    view += [message(text, "warning") for text in dict.fromkeys(n.message for n in labels)]
     severity: Severity = "warning" if comparison.answered else "error"
     view += [message(f"{who}: {why}", severity) for who, why in sentences.failures(comparison)]
     return view + error_remedies(entry.error for entry in comparison.entries)

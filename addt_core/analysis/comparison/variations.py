@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from addt_core.analysis.censoring import CENSORED, CensoredRowsError
+from addt_core.analysis.censoring import CENSORED, LABELS, CensoredRowsError
 from addt_core.analysis.comparison.entries import Entry, Fitter, attempt, point_lives
 from addt_core.analysis.inquiry import inquire, is_withheld
 from addt_core.analysis.question import Question
@@ -115,4 +115,4 @@ def variations_of(
 def _new_warning(entry: Entry, fit: Fit) -> str:
     known = {notice.code for notice in entry.fit.notices} if entry.answer else set()
     new = [n for n in fit.notices if n.severity == "warning" and n.code not in known]
-    return next((n.message for n in new if not n.code.startswith("censored-")), "")
+    return next((n.message for n in new if n.code not in LABELS), "")

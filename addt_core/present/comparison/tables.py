@@ -107,7 +107,7 @@ def variations_table(comparison: Comparison) -> Table | None:
         rows.append(row | {"aic": None if varied.aic is None else f"{varied.aic:,.1f}"})
     caption = "One choice is changed at a time."
     if any(varied.rejected for varied in comparison.variations):
-        caption += f" A scale is ruled out when its AIC is {RULED_OUT:g} or more above the best."
+        caption += f" A scale is ruled out when its AIC is over {RULED_OUT:g} above the best."
     return _table(columns, rows, caption)
 
 

@@ -1,0 +1,93 @@
+"""The Compare page, used as an engineer uses it. Its sentences are held to the library's."""
+
+from urllib.parse import parse_qs, urlsplit
+
+from playwright.sync_api import expect
+
+import addt_core
+from addt_core.data.examples import EXAMPLES
+from tests.studies import two_lots
+
+ASKED = {"response_scale": "log", "threshold": "70%", "use": 30, "bootstrap": 200}
+QUESTION = "response_scale=log&threshold=70%25&use=30&bootstrap=200"
+BOND = f"study=example-bond&{QUESTION}"
+
+
+def expect_library_answer(page, study, *models, **options):
+    found = addt_core.compare(study, *models, **ASKED | options).to_dict()
+    expect(page.locator("#answer .headline")).to_have_text(found["headline"])
+    expect(page.locator("#answer .conclusion").first).to_have_text(found["conclusion"])
+    expect(page.locator("#status")).to_contain_text("intervals from")
+    return found
+
+
+def seen(page, key):
+    page.locator(f"#exhibit-{key}").scroll_into_view_if_needed()
+    return page.locator(f"#exhibit-{key}")
+
+
+def choose(page, control, option):
+    page.locator(f"#control-{control} input").first.click()
+    page.get_by_role("option", name=option, exact=True).click()
+
+
+def upload(page, file):
+    page.goto("/")
+    page.locator("input[type=file]").first.set_input_files(file)
+    page.wait_for_url(lambda url: "study=" in url)
+    return parse_qs(urlsplit(page.url).query)["study"][0]
+
+
+def test_the_question_carries_over_from_fit_and_every_model_follows_it(page):
+    study = addt_core.read(EXAMPLES["bond"].path)
+    page.goto(f"/fit?{BOND}&model=spline")
+    expect(page.locator("#status")).to_contain_text("intervals from")
+    page.get_by_role("link", name="Compare", exact=True).click()
+    expect_library_answer(page, study)
+    expect(page.locator("#exhibit-life")).to_be_in_viewport(ratio=0.99)
+    expect(page.locator("#exhibit-life .ytick")).to_have_count(3)
+    page.get_by_role("textbox", name="Fails at", exact=True).fill("75")
+    found = expect_library_answer(page, study, threshold="75%")
+    expect(seen(page, "fit")).to_contain_text(f"{found['scores'][0]['aic']:,.1f}")
+    expect(seen(page, "back-tests")).to_contain_text(found["back_test"])
+    choose(page, "models", "Parametric path")
+    expect_library_answer(page, study, "parametric", threshold="75%")
+
+
+def test_estimates_come_first_and_the_rest_can_be_cancelled_and_resumed(page):
+    page.goto("/compare?" + BOND.replace("bootstrap=200", "bootstrap=900000"))
+    expect(page.locator("#answer .headline")).to_contain_text("the 3 models give")
+    page.get_by_role("button", name="Cancel").click()
+    expect(page.locator("#status")).to_contain_text("cancelled")
+    expect(page.locator("#answer")).to_contain_text("The conclusion")
+    page.get_by_role("button", name="Resume").click()
+    expect(page.get_by_role("progressbar", name="Refits")).to_be_visible()
+
+
+def test_two_lots_of_one_file(page, tmp_path):
+    file = two_lots(tmp_path)
+    page.goto(f"/compare?{BOND}&against={upload(page, file)}")
+    expect(page.locator("#answer .error")).to_contain_text("groups")
+    choose(page, "against_group", "B")
+    ours, theirs = addt_core.read(EXAMPLES["bond"].path), addt_core.read(file, group="B")
+    said = expect_library_answer(page, ours, against=theirs)["against"]["conclusion"]
+    expect(page.locator("#answer .materials")).to_contain_text(said.partition(" lasts ")[2][:75])
+    expect(seen(page, "ratios").locator("tbody tr")).to_have_count(3)
+
+
+def test_a_model_runs_without_the_censored_rows_in_one_click_on_both_pages(page, published):
+    study = upload(page, published / "adhesive_bond_b_censored.csv")
+    for path, after in (("fit", "without the 6 censored"), ("compare", "the 3 models give")):
+        page.goto(f"/{path}?study={study}&model=spline&{QUESTION}")
+        expect(page.locator("#answer")).to_contain_text("cannot use censored readings")
+        page.get_by_role("button", name="Run without the censored readings").click()
+        expect(page.locator("#answer")).to_contain_text(after)
+    expect(page.locator("#answer")).to_contain_text("without the 6 censored")
+
+
+def test_the_fit_page_offers_the_better_scale(page):
+    page.goto("/fit?study=example-seal&model=spline&threshold=70%25&use=100&bootstrap=0")
+    expect(page.locator("#answer")).to_contain_text("clearly better on the log response scale")
+    page.get_by_role("button", name="Use the log scale").click()
+    page.wait_for_url(lambda url: "response_scale=log" in url)
+    expect(page.locator("#answer")).not_to_contain_text("clearly better")
