@@ -14,10 +14,12 @@ def create_app(workbench: Workbench | None = None) -> dash.Dash:
     """Its `server` is a plain WSGI application. Dash allows one application in a process."""
     package = Path(__file__).parents[1]
     root = package if (package / "pages").is_dir() else package.parent  # a wheel, or the checkout
+    workbench = workbench or Workbench(settings_from_environment())
     app = dash.Dash(
         __name__,
         title="ADDT Workbench",
         update_title="",
+        url_base_pathname=workbench.settings.url_prefix,
         use_pages=True,
         pages_folder=str(root / "pages"),
         assets_folder=str(root / "assets"),
@@ -29,7 +31,7 @@ def create_app(workbench: Workbench | None = None) -> dash.Dash:
         f'<link rel="icon" href="{app.get_asset_url("icons/logo.svg")}"><!--{{%favicon%}}-->',
     )
     app.layout = shell()
-    app.server.extensions[context.EXTENSION] = workbench or Workbench(settings_from_environment())
+    app.server.extensions[context.EXTENSION] = workbench
     live.install(app)
     plan_downloads.install(app)
     transfers.install(app)
