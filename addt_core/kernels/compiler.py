@@ -6,9 +6,11 @@ imports from an edited file. The cache folder is therefore named by a hash of al
 
 import hashlib
 import os
+import shutil
 import sys
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -16,6 +18,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 import platformdirs
+from llvmlite.binding import get_host_cpu_name
 from numba.core.caching import InTreeCacheLocator
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -37,18 +40,40 @@ def cache_root() -> Path:
 
 @cache
 def kernel_folder() -> Path:
-    """Where this source's compiled kernels are kept. Temporary, if nowhere can be written."""
-    root = Path(os.environ.get("NUMBA_CACHE_DIR") or cache_root() / "kernels")
-    folder = (
-        root
-        / f"{source_hash(Path(__file__).parent)}-{numba.__version__}-{sys.implementation.cache_tag}"
-    )
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return Path(tempfile.mkdtemp(prefix="addt-kernels-"))
+    """Where this source's kernels, compiled for this processor, are kept.
+
+    A NUMBA_CACHE_DIR that cannot be written, as in a container's image, is copied to the cache
+    folder, so that its kernels are used and others can join them. The last resort is temporary.
+    """
+    processor = numba.config.CPU_NAME or get_host_cpu_name()
+    source = source_hash(Path(__file__).parent)
+    name = f"{source}-{numba.__version__}-{sys.implementation.cache_tag}-{processor}"
+    own = cache_root() / "kernels"
+    wanted = Path(os.environ.get("NUMBA_CACHE_DIR") or own) / name
+    with suppress(OSError):
+        return _writable(wanted)
+    with suppress(OSError):
+        return _writable(_copy(wanted, own / name))
+    return _copy(wanted, Path(tempfile.mkdtemp(prefix="addt-kernels-")) / name)
+
+
+def _writable(folder: Path) -> Path:
+    folder.mkdir(parents=True, exist_ok=True)
+    tempfile.TemporaryFile(dir=folder).close()
     return folder
+
+
+def _copy(original: Path, copy: Path) -> Path:
+    """Whole or not at all, and never into an existing folder: an index names its files by number,
+    so two sets of kernels must not mix."""
+    if not copy.exists():
+        with tempfile.TemporaryDirectory(dir=_writable(copy.parent)) as scratch:
+            draft = _writable(Path(scratch) / copy.name)
+            for file in original.iterdir() if os.access(original, os.R_OK) else ():
+                shutil.copyfile(file, draft / file.name)
+            with suppress(OSError):  # another process was first
+                draft.rename(copy)
+    return copy
 
 
 class KernelLocator(InTreeCacheLocator):
