@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from addt_core.analysis.diagnostics.acceleration import line_finding
+from addt_core.analysis.diagnostics.check import LINE_LEVEL, p_text
 from addt_core.analysis.end_points import end_points
 from addt_core.analysis.inquiry import Inquiry
 from addt_core.analysis.thermal_index import oven_celsius, temperatures_reached
@@ -53,6 +55,16 @@ LIMITS = (
         default=25.0,
         minimum=0,
     ),
+    Option(
+        "line_significance",
+        "Straight line, least p",
+        "The Arrhenius line counts as bent when its lack-of-fit test gives a smaller p-value.",
+        "number",
+        default=LINE_LEVEL,
+        minimum=0,
+        maximum=1,
+        exclusive=True,
+    ),
 )
 
 DISCLAIMER = "These are customary checks. Meeting them shows compliance with no standard."
@@ -99,12 +111,21 @@ def adequacy(inquiry: Inquiry, index: float, given: Options) -> tuple[Criterion,
             "no end point" if below is None else f"{below:.1f} K" if below > 0 else "not below it",
             None if below is None else below <= limits["most_extrapolation"],
         ),
+        _straightness(inquiry, limits["line_significance"]),
     )
 
 
 def adequacy_table(criteria: tuple[Criterion, ...]) -> Table:
     columns = {"check": "Check", "found": "Found", "outcome": "Outcome"}
     return Table(columns, [(c.required, c.found, OUTCOMES[c.met]) for c in criteria], DISCLAIMER)
+
+
+def _straightness(inquiry: Inquiry, level: float) -> Criterion:
+    required = f"The Arrhenius line is straight (lack of fit, p at least {short(level)})"
+    finding = line_finding(inquiry.fit)
+    if finding.p_value is None:
+        return Criterion("line", required, finding.verdict.partition(": ")[2].rstrip("."), None)
+    return Criterion("line", required, p_text(finding.p_value), finding.p_value >= level)
 
 
 def _end_point(inquiry: Inquiry, which: str, celsius: float, least: float) -> Criterion:

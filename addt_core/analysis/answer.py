@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from addt_core.analysis.answer_checks import check_answer
+from addt_core.analysis.diagnostics.headline import WithoutHottest, acceleration_doubts
 from addt_core.analysis.inquiry import Inquiry
 from addt_core.analysis.life import Life, Verdict, judge_requirement, life_at_use
 from addt_core.analysis.thermal_index import Endurance, endurance
@@ -13,7 +14,7 @@ _SEVERITIES = ("withhold", "warning", "note")
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """`notices` has the gravest first."""
+    """`notices` has the gravest first. `without_hottest` is there when the ovens disagree."""
 
     inquiry: Inquiry
     parameters: tuple[tuple[Parameter, Estimate], ...]
@@ -21,6 +22,7 @@ class Answer:
     endurance: Endurance
     verdict: Verdict | None
     notices: tuple[Notice, ...]
+    without_hottest: WithoutHottest | None = None
 
     @property
     def thermal_index(self) -> Estimate:
@@ -29,7 +31,8 @@ class Answer:
 
 def answer(inquiry: Inquiry) -> Answer:
     parameters = estimate_parameters(inquiry)
-    notices = check_answer(inquiry, {parameter.name: value for parameter, value in parameters})
+    notices, without_hottest = acceleration_doubts(inquiry)
+    notices += check_answer(inquiry, {parameter.name: value for parameter, value in parameters})
     return Answer(
         inquiry=inquiry,
         parameters=parameters,
@@ -37,6 +40,7 @@ def answer(inquiry: Inquiry) -> Answer:
         endurance=endurance(inquiry),
         verdict=judge_requirement(inquiry),
         notices=tuple(sorted(notices, key=lambda notice: _SEVERITIES.index(notice.severity))),
+        without_hottest=without_hottest,
     )
 
 

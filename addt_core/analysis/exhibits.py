@@ -4,10 +4,11 @@ from collections.abc import Callable
 from functools import partial
 from typing import Literal, cast
 
+from addt_core.analysis.diagnostics import diagnostic_exhibits
 from addt_core.analysis.held_out import can_predict, held_out_chart
 from addt_core.analysis.inquiry import Inquiry
 from addt_core.analysis.life_charts import factors_table, life_stress_chart, quantiles_chart
-from addt_core.analysis.path_charts import paths_chart, residuals_chart, use_path_chart
+from addt_core.analysis.path_charts import paths_chart, use_path_chart
 from addt_core.models.exhibits import Chart, Exhibit, Table, View
 from addt_core.models.interface import Fit
 
@@ -33,10 +34,9 @@ def exhibits_of(fit: Fit) -> dict[str, Exhibit]:
     if movable and can_predict(fit):
         first.append(_common("use-path", "Path in use", use_path_chart))
     last = []
-    if fit.has_mean_path:
-        last.append(_common("residuals", "Residuals", residuals_chart, follows_question=False))
     if movable:
         last.append(_common("acceleration", "Acceleration factors", factors_table, "table"))
+    last += diagnostic_exhibits(fit)
     own = {exhibit.key: exhibit for exhibit in fit.exhibits()}
     found = {e.key: e for e in first} | own | {e.key: e for e in last if e.key not in own}
     return dict(sorted(found.items(), key=lambda item: item[1].kind == "table"))
@@ -47,9 +47,8 @@ def _common(
     title: str,
     make: Callable[[Inquiry], Chart | Table | None],
     kind: Literal["chart", "table"] = "chart",
-    follows_question: bool = True,
 ) -> Exhibit:
     # The view that exhibits are given is always an Inquiry; models know it only as a View.
     return Exhibit(
-        key, title, cast(Callable[[View], Chart | Table | None], make), kind, follows_question
+        key, title, cast(Callable[[View], Chart | Table | None], make), kind, follows_question=True
     )

@@ -92,22 +92,6 @@ def use_path_chart(inquiry: Inquiry) -> Chart | None:
     )
 
 
-def residuals_chart(inquiry: Inquiry) -> Chart | None:
-    fit, study = inquiry.fit, inquiry.fit.study
-    if (residuals := fit.residuals()) is None:
-        return None
-    fitted, standardised = fit.scale.measured(residuals[0]), study.direction * residuals[1]
-    layers = reading_layers(study, fitted, standardised, join_units=False)
-    return Chart(
-        Axis(
-            f"Fitted {study.response_quantity.title[:1].lower()}{study.response_quantity.title[1:]}"
-        ),
-        Axis("Standardised residual"),
-        [*layers, Rule("y", 0.0)],
-        "An even cloud about zero, mostly within ±2, supports the model and the response scale.",
-    )
-
-
 def _response_axis(inquiry: Inquiry) -> Axis:
     """Wide enough for the readings and the threshold, and steady while the threshold moves."""
     study = inquiry.fit.study

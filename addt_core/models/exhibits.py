@@ -158,6 +158,7 @@ class Exhibit:
     """A chart or table, made only when it is looked at. `make` gives None when it does not apply.
 
     One that `follows_question` is made again when the threshold, use condition or quantile moves.
+    Those with a `section` are shown together, apart from the rest.
     """
 
     key: str
@@ -165,3 +166,4 @@ class Exhibit:
     make: Callable[[View], Chart | Table | None]
     kind: Literal["chart", "table"] = "chart"
     follows_question: bool = False
+    section: str = ""

@@ -1,11 +1,13 @@
 """An answer as the strict JSON that `addt fit --json` prints. docs/reference.md lists the keys."""
 
 import math
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
 from addt_core.analysis.answer import Answer
+from addt_core.analysis.diagnostics import diagnose
 from addt_core.analysis.exhibits import exhibits_of
 from addt_core.analysis.inquiry import NOT_COMPUTED, Inquiry
 from addt_core.analysis.life import Life, Verdict
@@ -67,7 +69,7 @@ def answer_json(answer: Answer, seed: int) -> Json:
         "aic": fit.aic,
         "question": _question(inquiry),
         "headline": headline(answer),
-        "life": answer.life and _life(answer.life, inquiry),
+        "life": answer.life and _life(answer.life, answer),
         "thermal_index": index_json(answer.endurance, inquiry.level),
         "halving_interval": answer.endurance.halving,
         "requirement": answer.verdict and _verdict(answer.verdict, inquiry),
@@ -78,6 +80,10 @@ def answer_json(answer: Answer, seed: int) -> Json:
             "seed": seed,
             "interval": inquiry.question.interval,
             "level": inquiry.level,
+        },
+        "diagnostics": {
+            check.key: {"title": check.title, **asdict(check.finding)}
+            for check in diagnose(inquiry)
         },
         "tables": _tables(inquiry),
         "warnings": [
@@ -130,13 +136,15 @@ def _question(inquiry: Inquiry) -> Json:
     }
 
 
-def _life(life: Life, inquiry: Inquiry) -> Json:
+def _life(life: Life, answer: Answer) -> Json:
+    inquiry = answer.inquiry
     typical = {"mean_path": life.typical}
     if not inquiry.fit.has_mean_path:
         typical = {"mean_path": Estimate(None, status="not-applicable"), "median": life.typical}
     return typical | {
         "quantiles": life.quantiles,
         "failed_by": life.failed_by,
+        "without_hottest": answer.without_hottest and answer.without_hottest.life,
         "extrapolation": extrapolation(inquiry, life.typical),
     }
 

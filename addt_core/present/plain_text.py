@@ -3,6 +3,8 @@
 import textwrap
 
 from addt_core.analysis.answer import Answer
+from addt_core.analysis.diagnostics import diagnose
+from addt_core.analysis.diagnostics.check import Check
 from addt_core.data.numerals import percent
 from addt_core.data.study import Study
 from addt_core.models.exhibits import Table
@@ -43,6 +45,7 @@ def answer_text(answer: Answer) -> str:
             f"{inquiry.question.interval.capitalize()} intervals from {replicates.requested:,} "
             f"bootstrap replicates, seed {replicates.seed}."
         )
+    lines += ["", "Diagnostics", *map(_check_text, diagnose(inquiry))]
     said = [_item("Note" if n.severity == "note" else "Warning", n.message) for n in answer.notices]
     said += [_item("In reading", note.message) for note in inquiry.fit.study.notes]
     return "\n".join([*lines, *([""] if said else []), *said])
@@ -53,6 +56,12 @@ def table_text(table: Table) -> str:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
     return "\n".join([*lines, *filter(None, [table.caption])])
+
+
+def _check_text(check: Check) -> str:
+    mark = {"passed": "ok", "flagged": "!!", "untested": "--"}[check.finding.outcome]
+    text = f"  {mark} {check.title}. {check.finding.verdict}"
+    return textwrap.fill(text, _WIDTH, subsequent_indent=" " * 5, break_on_hyphens=False)
 
 
 def _item(kind: str, message: str) -> str:

@@ -17,6 +17,7 @@ STATUS_WORDS = {
     "beyond-data": "beyond the data",
     "before-data": "before the first read-out",
     "never": "never",
+    "no-fit": "cannot be fitted",
     "not-reached": "not reached",
     "withheld": "withheld",
     "unbounded": "unbounded",
@@ -113,9 +114,12 @@ def threshold_basis(inquiry: Inquiry) -> str:
 
 
 def measures(answer: Answer) -> list[Measure]:
-    """The quantiles, the fractions failed and the thermal index."""
+    """Any life without the hottest oven, the quantiles, the fractions failed and the index."""
     inquiry, life, index = answer.inquiry, answer.life, answer.thermal_index
     study, found = inquiry.fit.study, []
+    if other := answer.without_hottest:
+        label = f"Life without the {other.omitted}"
+        found.append(Measure("without-hottest", label, *_life_texts(other.life, study)))
     for fraction, value in life.quantiles.items() if life else ():
         found.append(Measure("quantile", f"{percent(fraction)} life", *_life_texts(value, study)))
     for time, value in life.failed_by.items() if life else ():

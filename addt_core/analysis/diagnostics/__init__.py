@@ -1,0 +1,102 @@
+"""Checks of a fit's assumptions, each with a verdict in one sentence and an exhibit.
+
+`diagnose` gives the verdicts, and `diagnostic_exhibits` the evidence. Neither does any work until
+it is asked, and what does not depend on the question is worked out once for a fit.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import cast
+
+from addt_core.analysis.diagnostics import acceleration, influence, residual_charts, spread
+from addt_core.analysis.diagnostics.check import Check, Finding, untested
+from addt_core.analysis.diagnostics.lack_of_fit import lack_of_fit_finding, time_finding
+from addt_core.analysis.inquiry import Inquiry, is_withheld
+from addt_core.models.exhibits import Chart, Exhibit, Table, View
+from addt_core.models.interface import Fit
+
+SECTION = "Diagnostics"
+
+
+@dataclass(frozen=True)
+class _Diagnostic:
+    """One that gives a table refits the model, and follows the question."""
+
+    key: str
+    title: str
+    judge: Callable[[Inquiry], Finding]
+    chart: Callable[[Fit], Chart | None] | None = None
+    table: Callable[[Inquiry], Table | None] | None = None
+
+
+def diagnose(inquiry: Inquiry) -> tuple[Check, ...]:
+    """Those that apply to the model and the study."""
+    return tuple(Check(d.key, d.title, d.judge(inquiry)) for d in _diagnostics(inquiry.fit))
+
+
+def diagnostic_exhibits(fit: Fit) -> Iterator[Exhibit]:
+    for each in _diagnostics(fit):
+        if each.chart:
+            yield Exhibit(each.key, each.title, _of_fit(each.chart, fit), section=SECTION)
+        elif each.table:
+            make = cast(Callable[[View], Table | None], each.table)
+            yield Exhibit(each.key, each.title, make, "table", True, SECTION)
+
+
+def _diagnostics(fit: Fit) -> Iterator[_Diagnostic]:
+    several = acceleration.compares_ovens(fit)
+
+    def of_fit(
+        key: str,
+        title: str,
+        judge: Callable[[Fit], Finding],
+        chart: Callable[[Fit], Chart | None] | None = None,
+    ) -> _Diagnostic:
+        withheld = untested("this fit gives no life")
+        return _Diagnostic(
+            key, title, lambda _: withheld if is_withheld(fit) else judge(fit), chart
+        )
+
+    if several:
+        line = acceleration.line_name(fit)
+        title = line[0].upper() + line[1:]
+        yield of_fit("arrhenius", title, acceleration.line_finding, acceleration.speeds_chart)
+        title = f"Shape at the {acceleration.hottest_name(fit)}"
+        yield of_fit("hottest-shape", title, acceleration.shape_finding, acceleration.shapes_chart)
+    if fit.has_mean_path:
+        yield of_fit("lack-of-fit", "Lack of fit", lack_of_fit_finding)
+        title = "Residuals against"
+        yield of_fit("residuals-time", f"{title} time", time_finding, residual_charts.against_time)
+        yield of_fit(
+            "residuals",
+            f"{title} fitted value",
+            spread.fitted_finding,
+            residual_charts.against_fitted,
+        )
+        if several:
+            yield of_fit(
+                "residuals-stress",
+                f"{title} stress",
+                spread.stress_finding,
+                residual_charts.against_stress,
+            )
+        if fit.has_distribution:
+            yield of_fit("qq", "Q-Q plot", spread.distribution_finding, spread.qq_chart)
+    if several:
+        yield _influence("influence-ovens", influence.oven_name(fit), influence.oven_influence)
+    yield _influence("influence-batches", influence.group_name(fit), influence.group_influence)
+
+
+def _influence(
+    key: str, thing: str, measure: Callable[[Inquiry], influence.Influence | str]
+) -> _Diagnostic:
+    return _Diagnostic(
+        key,
+        f"Influence of each {thing}",
+        lambda inquiry: influence.influence_finding(inquiry, measure(inquiry)),
+        table=lambda inquiry: influence.influence_table(inquiry, measure(inquiry)),
+    )
+
+
+def _of_fit(chart: Callable[[Fit], Chart | None], fit: Fit) -> Callable[[View], Chart | None]:
+    return lambda _view: chart(fit)

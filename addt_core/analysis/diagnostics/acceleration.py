@@ -1,0 +1,144 @@
+"""The checks of the Arrhenius line and of the hottest oven's shape, in words and charts."""
+
+import numpy as np
+
+from addt_core.analysis.diagnostics.check import LINE_LEVEL, Finding, judged, untested
+from addt_core.analysis.diagnostics.ovens import Ovens, harshest, ovens_of
+from addt_core.analysis.life_charts import stress_axis
+from addt_core.data.numerals import short
+from addt_core.models.acceleration import transformed
+from addt_core.models.exhibits import Axis, Chart, Layer, Line, Points
+from addt_core.models.interface import Fit, ScaledFit
+
+_MATERIAL_SPEED = np.log(1.05)  # an oven's distance from the line
+_MATERIAL_SHAPE = 0.02  # of all the degradation seen
+_VAGUE = np.log(20)  # a speed with a wider margin than this is not drawn
+
+
+def compares_ovens(fit: Fit) -> bool:
+    return len(fit.study.conditions) > 1
+
+
+def is_thermal(fit: Fit) -> bool:
+    """Whether temperature is the only stress that varies."""
+    return np.flatnonzero(fit.acceleration.span > 0).tolist() == [fit.acceleration.temperature]
+
+
+def line_name(fit: Fit) -> str:
+    return "Arrhenius line" if is_thermal(fit) else "acceleration relation"
+
+
+def hottest_name(fit: Fit) -> str:
+    index = harshest(fit.study, fit.acceleration)[0]
+    if index == fit.acceleration.temperature:
+        return "hottest oven"
+    return f"highest {fit.study.stresses[index].label}"
+
+
+def line_finding(fit: Fit) -> Finding:
+    if not compares_ovens(fit):
+        return untested("there is only one condition")
+    if not isinstance(fit, ScaledFit):
+        return untested("this model does not put the ovens on one line")
+    ovens = ovens_of(fit)
+    if isinstance(ovens, str):
+        return untested(ovens)
+    if isinstance(ovens.line, str):
+        return untested(ovens.line)
+    each = "oven" if is_thermal(fit) else "condition"
+    sound = f"Each {each}'s own speed agrees with the {line_name(fit)}"
+    matters = ovens.line.size > _MATERIAL_SPEED
+    return judged(ovens.line.p_value, matters, _bend(fit, ovens), sound, LINE_LEVEL)
+
+
+def shape_finding(fit: Fit) -> Finding:
+    if not isinstance(fit, ScaledFit):
+        return untested("this model lets the shape change with stress")
+    ovens = ovens_of(fit)
+    if isinstance(ovens, str):
+        return untested(ovens)
+    if isinstance(ovens.shape, str):
+        return untested(ovens.shape)
+    index, _ = harshest(fit.study, fit.acceleration)
+    place = fit.study.stresses[index].describe(fit.acceleration.highest[index])
+    return judged(
+        ovens.shape.p_value,
+        ovens.shape.size > _MATERIAL_SHAPE,
+        f"The path at {place} has another shape than the others {{p}}, so a different mechanism "
+        "may act there",
+        f"The path at {place} has the shape of the others, only faster",
+    )
+
+
+def speeds_chart(fit: Fit) -> Chart | None:
+    """With several stresses there is no one axis, so each speed is set against the relation's."""
+    study, ovens = fit.study, ovens_of(fit)
+    if isinstance(ovens, str):
+        return None
+    own, on_line = (np.exp(f - ovens.on_line.max()) for f in (ovens.own.log_factors, ovens.on_line))
+    index, _ = harshest(study, fit.acceleration)
+    across, axis = study.conditions[:, index], stress_axis(study, index)
+    if np.count_nonzero(fit.acceleration.span) > 1:
+        across, axis = on_line, Axis("Speed by the relation", "log")
+    order, drawn = np.argsort(across), np.flatnonzero(ovens.margin < _VAGUE)
+    layers: list[Layer] = [
+        Line(across[order], on_line[order], "accent", line_name(fit).capitalize())
+    ]
+    for level in drawn.tolist():
+        ends = own[level] * np.exp(ovens.margin[level] * np.array([-1, 1]))
+        layers.append(Line(across[[level, level]], ends, level))
+        layers.append(Points(across[[level]], own[[level]], level))
+    caption = "Each speed is found with no relation assumed. Its 95% bar should meet the line."
+    if len(drawn) < len(own):
+        caption += " Those that degraded too little to tell are not drawn."
+    return Chart(axis, Axis("Own speed, relative to the fastest", "log"), layers, caption)
+
+
+def shapes_chart(fit: Fit) -> Chart | None:
+    study, ovens = fit.study, ovens_of(fit)
+    if isinstance(ovens, str):
+        return None
+    curve, cells = ovens.own, ovens.own.family.cells
+    age = cells.time * np.exp(curve.log_factors - curve.log_factors.max())[cells.level]
+    shown = age > 1e-5 * age.max()
+    order = np.flatnonzero(shown)[np.argsort(age[shown])]
+    layers: list[Layer] = [Line(age[order], ovens.scale.measured(curve.fitted[order]), "neutral")]
+    for level in range(len(study.conditions)):
+        here = shown & (cells.level == level)
+        layers.append(Points(age[here], ovens.scale.measured(cells.mean[here]), level))
+    unit = f" ({study.time_unit})" if study.time_unit else ""
+    return Chart(
+        Axis(f"Equivalent time at the fastest condition{unit}", "log"),
+        Axis(study.response_quantity.title),
+        layers,
+        "Each read-out's mean, slid along in time to match best. All should follow one curve.",
+    )
+
+
+def _bend(fit: Fit, ovens: Ovens) -> str:
+    study, acceleration, own = fit.study, fit.acceleration, ovens.own.log_factors
+    names = [study.describe(condition) for condition in study.conditions]
+    known = np.flatnonzero(ovens.margin < _VAGUE)
+    if is_thermal(fit) and acceleration.assumed_ea is None and len(known) > 2:
+        heat = acceleration.temperature or 0
+        across = transformed(study.stresses[heat], study.conditions[known, heat])
+        steps = np.diff(own[known]) / np.diff(across)
+        first, second = (
+            f"{steps[step]:.2f} eV from {names[known[step]]} to {names[known[step + 1]]}"
+            for step in sorted([steps.argmin(), steps.argmax()])
+        )
+        if np.abs(own - ovens.on_line)[known].max() > _MATERIAL_SPEED:
+            return (
+                f"The ovens do not lie on one Arrhenius line {{p}}: the activation energy is "
+                f"{first}, but {second}"
+            )
+    distance = own - ovens.on_line
+    clear = np.abs(distance) >= ovens.margin
+    level = int((np.abs(distance) * (clear if clear.any() else 1)).argmax())
+    ratio = np.exp(abs(distance[level]))
+    pace = f"{short(ratio, 2)} times" if ratio < 20 else "far"
+    assumed = "assumed " * (acceleration.assumed_ea is not None)
+    return (
+        f"The conditions do not follow the {assumed}{line_name(fit)} {{p}}: ageing at "
+        f"{names[level]} is {pace} {'faster' if distance[level] > 0 else 'slower'} than it gives"
+    )

@@ -1,0 +1,67 @@
+"""What a diagnostic finds, and the means to work it out only once."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import wraps
+from typing import Literal, TypeVar
+from weakref import WeakKeyDictionary
+
+Outcome = Literal["passed", "flagged", "untested"]
+Key = TypeVar("Key")
+Value = TypeVar("Value")
+
+# Several checks are read together, so each is strict. A bend in the Arrhenius line does the most
+# harm and is the hardest to see, so it has the usual level.
+LEVEL, LINE_LEVEL = 0.01, 0.05
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`verdict` is one sentence. A check is flagged when its departure is both significant and
+    large enough to matter, so one that passed may still have a small `p_value`."""
+
+    outcome: Outcome
+    verdict: str
+    p_value: float | None = None
+
+
+@dataclass(frozen=True)
+class Check:
+    """`key` is also that of the exhibit that shows the evidence."""
+
+    key: str
+    title: str
+    finding: Finding
+
+
+def untested(reason: str) -> Finding:
+    return Finding("untested", f"Not tested: {reason}.")
+
+
+def judged(p_value: float, matters: bool, fault: str, sound: str, level: float = LEVEL) -> Finding:
+    """`fault` and `sound` are sentences without a full stop. In `fault`, {p} marks the p-value."""
+    said = f"({p_text(p_value)})"
+    if p_value >= level:
+        return Finding("passed", f"{sound} {said}.", p_value)
+    if not matters:
+        return Finding(
+            "passed", f"{sound}, but for a departure too small to matter {said}.", p_value
+        )
+    return Finding("flagged", fault.replace("{p}", said) + ".", p_value)
+
+
+def p_text(p_value: float) -> str:
+    return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.2g}"
+
+
+def kept(compute: Callable[[Key], Value]) -> Callable[[Key], Value]:
+    """Computes once for each argument, and forgets with it. The value must not refer to it."""
+    values: WeakKeyDictionary[Key, Value] = WeakKeyDictionary()
+
+    @wraps(compute)
+    def remembered(key: Key) -> Value:
+        if key not in values:
+            values[key] = compute(key)
+        return values[key]
+
+    return remembered

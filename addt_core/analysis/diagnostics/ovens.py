@@ -1,0 +1,203 @@
+"""Whether stress only speeds up one path, at the rates that its relation gives.
+
+The tests depend on the study alone, and not on the model or the question. They are made once, so
+they cost a moving slider nothing.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import stdtrit
+
+from addt_core.analysis.diagnostics.cells import Cells, cells_of
+from addt_core.analysis.diagnostics.check import LINE_LEVEL, kept
+from addt_core.analysis.diagnostics.common_curve import Curve, Family, best_curve, refined
+from addt_core.analysis.diagnostics.errors import Units, batch_error, estimator, gain_p_value
+from addt_core.analysis.proposals import propose_scale
+from addt_core.arrays import Bools, Floats
+from addt_core.data.study import Study
+from addt_core.models.acceleration import Acceleration
+from addt_core.models.interface import Fit
+from addt_core.models.scales import Scale
+
+_LEAST_FREEDOM, _MOST_LEVELS = 2, 60
+
+
+@dataclass(frozen=True, eq=False)
+class Departure:
+    """`size` is a log ratio of speeds for the line; for the shape, a share of the degradation."""
+
+    p_value: float
+    size: float
+
+
+@dataclass(frozen=True, eq=False)
+class Ovens:
+    """`own` gives each level its own factor. `on_line` has the log factors of a line through
+    those, and `margin` the 95% margin of each one's distance from it. A test that cannot be made
+    is the reason why. `scale` is that on which the scatter is most even."""
+
+    scale: Scale
+    own: Curve
+    on_line: Floats
+    margin: Floats
+    line: Departure | str
+    shape: Departure | str
+
+
+def ovens_of(fit: Fit) -> Ovens | str:
+    """Or why the ovens cannot be compared."""
+    known, key = _by_study(fit.study), fit.acceleration.assumed_ea
+    if key not in known:
+        known[key] = _compare(fit.study, fit.acceleration)
+    return known[key]
+
+
+def harshest(study: Study, acceleration: Acceleration) -> tuple[int, Bools]:
+    """The leading stress, which is temperature if that varies, and the levels at its highest."""
+    varied = np.flatnonzero(acceleration.span > 0).tolist()
+    index = acceleration.temperature if acceleration.temperature in varied else varied[0]
+    assert index is not None
+    return index, study.conditions[:, index] == acceleration.highest[index]
+
+
+@kept
+def _by_study(_study: Study) -> dict[float | None, Ovens | str]:
+    return {}
+
+
+def _compare(study: Study, acceleration: Acceleration) -> Ovens | str:
+    levels = len(study.conditions)
+    if levels > _MOST_LEVELS:
+        return f"there are more than {_MOST_LEVELS} conditions"
+    if np.ptp(study.response) == 0:
+        return "the readings do not vary"
+    scale = Scale(propose_scale(study), study.direction)
+    damage = scale.damage(study.response)
+    cells = cells_of(study, damage)
+    if len(np.unique(cells.level[cells.time > 0])) < levels:
+        return "one of the conditions has no aged read-out that is mostly uncensored"
+    spare = len(cells.time) - (levels + 3)
+    if spare < _LEAST_FREEDOM:
+        return "there are too few read-outs to give each condition its own speed"
+    units = _units(study, damage, cells) if study.kind == "repeated" else None
+    if units and np.bincount(units.level, minlength=levels).min() < 2:
+        return "a condition has only one unit, so the differences between units are unknown there"
+    degree = int(np.clip((spare - 2) // 4, 1, 4))
+    conditions = study.conditions
+    family = Family(
+        cells, acceleration.covariates(conditions), acceleration.offset(conditions), degree
+    )
+    line = best_curve(family)
+    own = _freed(line)
+    if not units and (weighted := _reweighted(own)) is not cells:
+        line = refined(replace(family, cells=weighted), line.vector)
+        own = _freed(line)
+    on_line, margin = _line_through(own, family, units)
+    return Ovens(
+        scale,
+        own,
+        on_line,
+        margin,
+        _line_test(line, own, units, float(np.abs(own.log_factors - on_line).max())),
+        _shape_test(own, harshest(study, acceleration)[1], units),
+    )
+
+
+def _units(study: Study, damage: Floats, cells: Cells) -> Units:
+    used = cells.cell >= 0
+    _, first, unit = np.unique(study.unit[used], return_index=True, return_inverse=True)
+    return Units(unit, cells.cell[used], damage[used], study.level[used][first])
+
+
+def _freed(line: Curve) -> Curve:
+    """The curve when every level but the last may leave the line."""
+    levels = len(line.log_factors)
+    family = replace(line.family, columns=np.eye(levels)[:, :-1], offset=line.log_factors)
+    return refined(family, np.concatenate([line.vector[:2], np.zeros(levels - 1)]))
+
+
+def _freedom(curve: Curve) -> int:
+    return len(curve.residual) - curve.family.size
+
+
+def _reweighted(own: Curve) -> Cells:
+    """With a batch effect, a large batch is little better known than a small one."""
+    cells = own.family.cells
+    variance, freedom = batch_error(cells, own.squares, _freedom(own))
+    if freedom > _freedom(own) or not cells.freedom or np.ptp(cells.count) == 0:
+        return cells
+    excess = max(variance - cells.within / cells.freedom, 0.0)
+    return cells.with_batch_variance(excess / cells.count.mean())
+
+
+def _line_through(own: Curve, line: Family, units: Units | None) -> tuple[Floats, Floats]:
+    """Each level counts as much as its readings say about its speed."""
+    cells, levels = own.family.cells, len(line.offset)
+    root = np.sqrt(np.bincount(cells.level, cells.weight * own.slope**2, levels))
+    columns = np.column_stack([np.ones(levels), line.columns])
+    smoother = columns @ np.linalg.pinv(columns * root[:, None]) * root
+    tangents = own.tangents()
+    weights = estimator(tangents[:, : 1 - levels], tangents[:, 1 - levels :])
+    weights = (np.eye(levels) - smoother)[:, :-1] @ weights
+    variance, freedom = batch_error(cells, own.squares, _freedom(own))
+    variances = variance * (weights**2).sum(axis=1)
+    if units:
+        between = units.covariances(cells, own.fitted, weights).sum(axis=0).diagonal()
+        variances, freedom = np.maximum(variances, between), len(units.level) - levels
+    on_line = line.offset + smoother @ (own.log_factors - line.offset)
+    return on_line, stdtrit(freedom, 1 - LINE_LEVEL / 2) * np.sqrt(variances)
+
+
+def _line_test(line: Curve, own: Curve, units: Units | None, size: float) -> Departure | str:
+    family, levels = line.family, len(line.log_factors)
+    count = own.family.size - family.size
+    if count < 1:
+        return "the line passes through every condition, so another is needed to show a bend"
+    error = batch_error(family.cells, own.squares, _freedom(own))
+    columns = np.column_stack([np.ones(levels), family.columns])
+    if gain_p_value(line.squares - own.squares, count, *error) < LINE_LEVEL:
+        # Before blaming the line, seek it again from where the own factors point.
+        shift, *slopes = np.linalg.lstsq(columns, own.log_factors - family.offset)[0]
+        again = refined(family, np.array([own.vector[0] - shift, own.vector[1], *slopes]))
+        line = min(line, again, key=lambda curve: curve.squares)
+    p_value = gain_p_value(line.squares - own.squares, count, *error)
+    bends = np.linalg.svd(columns)[0][:, columns.shape[1] :][family.cells.level]
+    tested = bends * (line.slope * np.sqrt(family.cells.weight))[:, None]
+    return _with_units(Departure(p_value, size), line, tested, units)
+
+
+def _shape_test(own: Curve, hottest: Bools, units: Units | None) -> Departure | str:
+    """The hottest oven gets its own depth and its own power of time, beside its own speed."""
+    cells = own.family.cells
+    there = hottest[cells.level] & (cells.time > 0)
+    if there.sum() < 3 * hottest.sum():
+        return "it has fewer than three read-outs"
+    if _freedom(own) - 2 < _LEAST_FREEDOM:
+        return "there are too few read-outs to give it a shape of its own"
+    if own.family.degree == 1 and _freedom(own) - 3 >= _LEAST_FREEDOM:
+        # The stiffest curve misses a sharp plateau, and the hottest oven would take the blame.
+        own = refined(replace(own.family, degree=2), own.vector)
+    root = np.sqrt(cells.weight)
+    tested = np.column_stack([own.fitted - own.start, own.slope * own.log_age])
+    tested *= (root * there)[:, None]
+    weights = estimator(own.tangents(), tested)
+    change = np.linalg.pinv(weights) @ (weights @ own.residual)
+    gain = float(change @ change)
+    error = batch_error(cells, max(own.squares - gain, 0.0), _freedom(own) - 2)
+    size = float(np.abs(change / root).max() / (np.ptp(cells.mean) or 1.0))
+    return _with_units(Departure(gain_p_value(gain, 2, *error), size), own, tested, units)
+
+
+def _with_units(
+    found: Departure, curve: Curve, tested: Floats, units: Units | None
+) -> Departure | str:
+    """In a repeated test, a departure must stand out from the differences between units, as well
+    as from the scatter of the read-outs about the curve."""
+    if units is None:
+        return found
+    weights = estimator(curve.tangents(), tested)
+    covariances = units.covariances(curve.family.cells, curve.fitted, weights)
+    if (p_value := units.p_value(weights @ curve.residual, covariances)) is None:
+        return "there are too few units, or they do not differ"
+    return replace(found, p_value=max(p_value, found.p_value))

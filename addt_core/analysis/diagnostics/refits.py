@@ -1,0 +1,131 @@
+"""The fit again, without an oven, a batch or a unit. Each refit is made when it is first wanted,
+and kept with the fit. What the fit chose for itself, such as the path, is held fixed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from addt_core.analysis.diagnostics.check import kept
+from addt_core.analysis.diagnostics.ovens import harshest
+from addt_core.analysis.diagnostics.scatter import residuals_of
+from addt_core.analysis.fitting import fit_model
+from addt_core.analysis.inquiry import Inquiry, inquire
+from addt_core.arrays import Bools, Floats
+from addt_core.data.validation import rebuild_study
+from addt_core.errors import AddtError
+from addt_core.models.findings import Estimate
+from addt_core.models.interface import Fit
+
+NO_FIT = "no-fit"
+
+# Each kind of refit is bounded in number, and in the readings of all of them together.
+_MOST_OVENS, _MOST_BATCHES, _MOST_UNITS, _MOST_READINGS, _AT_LEAST = 8, 16, 6, 20_000, 2
+
+
+@dataclass(frozen=True, eq=False)
+class Omission:
+    """`rows` are left out. `key` names them within one fit, and `name` in a table."""
+
+    key: tuple[str, int]
+    name: str
+    rows: Bools
+
+
+def everything(fit: Fit) -> Omission:
+    """Holding the choices fixed may itself move the life, so refits are compared with this one."""
+    return Omission(("nothing", 0), "Nothing", np.zeros(len(fit.study), dtype=bool))
+
+
+def hottest_oven(fit: Fit) -> Omission:
+    study = fit.study
+    index, levels = harshest(study, fit.acceleration)
+    if levels.sum() == 1:
+        return _oven(fit, int(levels.argmax()))
+    name = study.stresses[index].describe(fit.acceleration.highest[index])
+    return Omission(("hottest", 0), name, (study.level >= 0) & levels[study.level])
+
+
+def widening(fit: Fit, omission: Omission, use: Floats) -> float:
+    """How many times wider the interval of a life in use would be, by the conditions left."""
+    study = fit.study
+    left = np.unique(study.level[~omission.rows & (study.level >= 0)])
+    columns = fit.acceleration.covariates(np.vstack([study.conditions, use]))
+    columns = np.column_stack([np.ones(len(columns)), columns])
+    whole, rest = (np.linalg.pinv(rows.T) @ columns[-1] for rows in (columns[:-1], columns[left]))
+    return max(float(np.linalg.norm(rest) / np.linalg.norm(whole)), 1.0)
+
+
+def oven_omissions(fit: Fit) -> list[Omission]:
+    """Among too many, those furthest from the centre of the design."""
+    covariates = fit.acceleration.covariates(fit.study.conditions)
+    distance = ((covariates - covariates.mean(axis=0)) ** 2).sum(axis=1)
+    return [_oven(fit, level) for level in _foremost(fit, distance, _MOST_OVENS)]
+
+
+def group_omissions(fit: Fit) -> tuple[list[Omission], int]:
+    """Aged batches, or units, and how many there are. Among too many, the most unusual."""
+    study = fit.study
+    if study.kind == "repeated":
+        damage = fit.scale.damage(study.response)
+        gaps = damage - (np.bincount(study.batch, damage) / np.bincount(study.batch))[study.batch]
+        spread = np.sqrt(np.bincount(study.level, gaps**2) / np.bincount(study.level))
+        scores = np.bincount(study.unit, gaps / np.maximum(spread, 1e-300)[study.level])
+        units = _foremost(fit, np.abs(scores) / np.bincount(study.unit), _MOST_UNITS)
+        names = [f"Unit {study.unit_names[unit]}" for unit in units]
+        found = [
+            Omission(("unit", u), n, study.unit == u) for u, n in zip(units, names, strict=True)
+        ]
+        return found, study.units
+    residuals = residuals_of(fit)
+    scores = np.abs(np.bincount(study.batch, residuals[1] if residuals else None)).astype(float)
+    skipped = int(study.baseline.any())
+    found = []
+    for batch in _foremost(fit, scores[skipped:], _MOST_BATCHES):
+        rows = study.batch == batch + skipped
+        time = study.time_quantity.with_unit(f"{study.time[rows][0]:,.6g}")
+        name = " at ".join(filter(None, [time, study.describe(study.stress[rows][0])]))
+        found.append(Omission(("batch", batch), name, rows))
+    return found, len(scores) - skipped
+
+
+def life_without(inquiry: Inquiry, omission: Omission) -> Estimate:
+    """The typical life for the same question. Its status is NO_FIT when the rest gives none."""
+    fit, known = inquiry.fit, _refits(inquiry.fit)
+    if omission.key not in known:
+        known[omission.key] = _refit(fit, omission.rows)
+    if (refit := known[omission.key]) is None:
+        return Estimate(None, status=NO_FIT)
+    try:
+        other = inquire(refit, None, inquiry.question)
+    except AddtError:
+        return Estimate(None, status=NO_FIT)
+    if other.limit is None or inquiry.use is None:
+        return Estimate(None, status="withheld")
+    return other.estimate(refit.path_life(other.draws, other.limit, inquiry.use[None])[:, 0])
+
+
+@kept
+def _refits(_fit: Fit) -> dict[tuple[str, int], Fit | None]:
+    return {}
+
+
+def _refit(fit: Fit, omitted: Bools) -> Fit | None:
+    """Where the fit's own choices cannot be fitted to the rest, it chooses again."""
+    study = fit.study
+    for options in ({**fit.options, **fit.chosen}, fit.options)[: 1 + bool(fit.chosen)]:
+        try:
+            rest = rebuild_study(study, study.take(~omitted)) if omitted.any() else study
+            return fit_model(rest, fit.model, options)
+        except AddtError:
+            continue
+    return None
+
+
+def _oven(fit: Fit, level: int) -> Omission:
+    study = fit.study
+    return Omission(("oven", level), study.describe(study.conditions[level]), study.level == level)
+
+
+def _foremost(fit: Fit, scores: Floats, most: int) -> list[int]:
+    most = min(most, max(_MOST_READINGS // len(fit.study), _AT_LEAST))
+    return sorted(np.argsort(-scores, kind="stable")[:most].tolist())

@@ -1,0 +1,163 @@
+"""Whether the scatter is even, and has the shape that the model takes it to have."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import fdtrc
+
+from addt_core.analysis.diagnostics.check import Finding, judged, kept, untested
+from addt_core.analysis.diagnostics.errors import mean_p_value
+from addt_core.analysis.diagnostics.scatter import (
+    Scatter,
+    informative_rows,
+    residuals_of,
+    scatter_of,
+)
+from addt_core.arrays import Floats
+from addt_core.data.numerals import short
+from addt_core.models.exhibits import Axis, Band, Chart, Layer, Line, Points
+from addt_core.models.interface import Fit
+
+_MATERIAL_RATIO = 1.5  # of standard deviations
+_MATERIAL_BEND = 0.02  # one less the squared correlation of the Q-Q plot
+_MATERIAL_SHARE = 0.25  # of the variance between units that were read together
+_LEAST_UNITS = 4
+
+
+@kept
+def fitted_finding(fit: Fit) -> Finding:
+    """A trend of the residuals' size with the fitted value."""
+    if isinstance(scatter := _for_comparing(fit), str):
+        return untested(scatter)
+    depth = scatter.fitted - scatter.fitted.mean()
+    deep, size = depth > 0, np.abs(scatter.values)
+    if deep.all() or not deep.any():
+        return untested("the fitted values do not vary")
+    if fit.study.kind == "repeated":
+        totals = np.bincount(scatter.group, depth * (size - size.mean())).astype(float)
+        p_value = mean_p_value(totals[:, None])
+    else:
+        sizes = np.abs(scatter.stacked)
+        p_value = scatter.p_value(np.abs(sizes @ depth) / sizes.std(axis=1).clip(1e-300))
+    ratio = max(size[deep].mean(), 1e-9) / max(size[~deep].mean(), 1e-9)
+    with_reading = (ratio > 1) == (fit.study.direction > 0)
+    remedy = "another response scale"
+    if with_reading and fit.scale.name == "linear" and (fit.study.response > 0).all():
+        remedy = "the log response scale"
+    elif not with_reading and fit.scale.name != "linear":
+        remedy = "the linear response scale"
+    effect = f", which distorts the low quantiles: try {remedy}" * fit.has_distribution
+    (more, less), ratio = (
+        (("late", "early"), ratio) if ratio > 1 else (("early", "late"), 1 / ratio)
+    )
+    fact = f"The scatter is {_times(ratio)} as large {more} in the degradation as {less} {{p}}"
+    sound = "The scatter is even along the path"
+    return _judged(fit, p_value, ratio > _MATERIAL_RATIO, fact, effect, sound)
+
+
+@kept
+def stress_finding(fit: Fit) -> Finding:
+    """Levene's comparison of the conditions: of specimens, or of each unit's mean size."""
+    if isinstance(scatter := _for_comparing(fit), str):
+        return untested(scatter)
+    study = fit.study
+    level, sizes = study.level[scatter.rows], np.abs(scatter.stacked)
+    if study.kind == "repeated":
+        count = np.bincount(scatter.group)
+        sizes, level = np.bincount(scatter.group, sizes[0])[None] / count, level[count.cumsum() - 1]
+    sizes, level = sizes[:, level >= 0], level[level >= 0]
+    levels, level = np.unique(level, return_inverse=True)
+    count, spare = np.bincount(level), len(level) - len(levels)
+    if len(levels) < 2 or spare < 2:
+        return untested("too few conditions have replicates")
+    means = sizes @ np.equal.outer(level, np.arange(len(levels))) / count
+    between = (means - sizes.mean(axis=1, keepdims=True)) ** 2 @ count / (len(levels) - 1)
+    ratios = between / (((sizes - means[:, level]) ** 2).sum(axis=1) / spare).clip(1e-300)
+    p_value = (
+        scatter.p_value(ratios) if len(ratios) > 1 else fdtrc(len(levels) - 1, spare, ratios[0])
+    )
+    most, least = (
+        study.describe(study.conditions[levels[f(means[0])]]) for f in (np.argmax, np.argmin)
+    )
+    ratio = means[0].max() / max(means[0].min(), 1e-9)
+    fact = f"The scatter is {_times(ratio)} as large at {most} as at {least} {{p}}"
+    effect = ", though the model takes it to be the same" * fit.has_distribution
+    sound = "The scatter is alike at every condition"
+    return _judged(fit, float(p_value), ratio > _MATERIAL_RATIO, fact, effect, sound)
+
+
+@kept
+def distribution_finding(fit: Fit) -> Finding:
+    """How straight the Q-Q plot is, among the simulated ones."""
+    if isinstance(scatter := scatter_of(fit), str):
+        return untested(scatter)
+    ordered, expected = _ordered(scatter)
+    bends = 1 - (ordered @ expected / len(expected) / expected.std()) ** 2
+    worst = int(np.abs(ordered[0] - expected).argmax())
+    row = scatter.rows[np.argsort(scatter.values)[worst]]
+    fact = "The scatter does not follow the assumed distribution {p}"
+    if abs(ordered[0, worst]) > abs(expected[worst]) and min(worst, len(expected) - 1 - worst) < 3:
+        fact += f", and row {fit.study.source_row[row]} lies furthest out"
+    effect = ": treat the low quantiles with care"
+    sound = "The scatter follows the assumed distribution"
+    return _judged(fit, scatter.p_value(bends), bends[0] > _MATERIAL_BEND, fact, effect, sound)
+
+
+def qq_chart(fit: Fit) -> Chart | None:
+    if isinstance(scatter := scatter_of(fit), str):
+        return None
+    study = fit.study
+    ordered, expected = (study.direction * each for each in _ordered(scatter))
+    lower, upper = np.quantile(ordered[1:], [0.025, 0.975], axis=0)
+    step = np.unique(
+        np.searchsorted(np.sort(expected), np.linspace(expected.min(), expected.max(), 60))
+    )
+    step = np.argsort(expected)[step]
+    rows = scatter.rows[np.argsort(scatter.values)]
+    layers: list[Layer] = [
+        Band(expected[step], lower[step], upper[step], "neutral"),
+        Line(expected[[0, -1]], expected[[0, -1]], "neutral", style="dotted"),
+    ]
+    for level in np.unique(study.level[rows]).tolist():
+        here = study.level[rows] == level
+        names = [f"Row {row}" for row in study.source_row[rows[here]]]
+        layers.append(Points(expected[here], ordered[0, here], level, text=names))
+    what = "the correlation along a unit" if study.kind == "repeated" else "any batch effect"
+    caption = f"By chance, 1 point in 20 leaves the envelope, which allows for {what}."
+    if len(rows) < len(study):
+        caption += f" It has {len(rows):,} of the {len(study):,} readings."
+    return Chart(Axis("Expected residual"), Axis("Standardised residual"), layers, caption)
+
+
+def _judged(fit: Fit, p_value: float, large: bool, fact: str, effect: str, sound: str) -> Finding:
+    """In a repeated test, scatter about each unit's own path may have little to do with life."""
+    finding = judged(p_value, large, fact + effect, sound)
+    if finding.outcome != "flagged" or fit.study.kind != "repeated":
+        return finding
+    study, residuals, rows = fit.study, residuals_of(fit), informative_rows(fit)
+    assert residuals is not None
+    damage, count = fit.scale.damage(study.response), np.bincount(study.batch)
+    between = damage - (np.bincount(study.batch, damage) / count)[study.batch]
+    if ((damage - residuals[0])[rows] ** 2).sum() > _MATERIAL_SHARE * (between**2).sum():
+        return finding
+    aside = ", but the scatter is small beside the differences between units"
+    return replace(judged(p_value, large, fact + aside, sound), outcome="passed")
+
+
+def _for_comparing(fit: Fit) -> Scatter | str:
+    scatter = scatter_of(fit)
+    if not isinstance(scatter, str) and scatter.group.max() + 1 < _LEAST_UNITS:
+        return f"there are too few {'units' if fit.study.kind == 'repeated' else 'batches'}"
+    return scatter
+
+
+def _ordered(scatter: Scatter) -> tuple[Floats, Floats]:
+    """Each set standardised and sorted, and the mean of the simulated ones."""
+    ordered = np.sort(scatter.stacked, axis=1)
+    ordered -= ordered.mean(axis=1, keepdims=True)
+    ordered /= ordered.std(axis=1, keepdims=True)
+    return ordered, ordered[1:].mean(axis=0)
+
+
+def _times(ratio: float) -> str:
+    return f"{short(ratio, 2)} times" if ratio < 100 else "many times"
