@@ -71,8 +71,11 @@ def respond(query: Query, resting: bool) -> Reply:
             reply = _unfitted(study, [message(str(error)), *error_remedies([error])])
     further = question_controls.initial_controls(study, query)
     further += question_controls.further_controls(study, query)
+    asked = question_controls.question_controls(study, query)
+    if fit and not fit.has_distribution:
+        asked = [control for control in asked if control.setting != "quantile"]
     controls = [
-        *control_parts("question", question_controls.question_controls(study, query)),
+        *control_parts("question", asked),
         *control_parts("model", [model_control(study, model)]),
         *control_parts(
             "options", censoring_controls(study, query) + model_controls(model, fit, query)

@@ -33,11 +33,13 @@ def answer(inquiry: Inquiry) -> Answer:
     parameters = estimate_parameters(inquiry)
     notices, without_hottest = acceleration_doubts(inquiry)
     notices += check_answer(inquiry, {parameter.name: value for parameter, value in parameters})
+    index = endurance(inquiry)
+    notices += index.notices
     return Answer(
         inquiry=inquiry,
         parameters=parameters,
         life=life_at_use(inquiry),
-        endurance=endurance(inquiry),
+        endurance=index,
         verdict=judge_requirement(inquiry),
         notices=tuple(sorted(notices, key=lambda notice: _SEVERITIES.index(notice.severity))),
         without_hottest=without_hottest,

@@ -8,7 +8,7 @@ from addt_core.analysis.end_points import end_points
 from addt_core.analysis.inquiry import NOT_APPLICABLE, NOT_COMPUTED, Inquiry, is_withheld
 from addt_core.arrays import Floats
 from addt_core.data.units import ZERO_CELSIUS, from_kelvin, hours_in, to_kelvin
-from addt_core.models.findings import Estimate
+from addt_core.models.findings import Estimate, Notice
 from addt_core.models.interface import ScaledFit
 
 _COLDEST, _HOTTEST = 50.0, 3000.0  # kelvin
@@ -32,6 +32,17 @@ class Endurance:
     @property
     def provisional(self) -> bool:
         return self.index.estimate is not None and self.ovens < _ENOUGH_OVENS
+
+    @property
+    def notices(self) -> list[Notice]:
+        if not self.provisional:
+            return []
+        reached = ("no oven", "only one oven", "only two ovens")[self.ovens]
+        message = (
+            f"The thermal index is provisional: {reached} reached the end point, and it is "
+            "customary to have three. Age the cooler ovens for longer, or add one."
+        )
+        return [Notice("provisional-index", message, "note")]
 
 
 def index_obstacle(inquiry: Inquiry) -> str | None:

@@ -50,13 +50,8 @@ def index_sentence(inquiry: Inquiry, endurance: Endurance) -> str:
 
 
 def provisional_sentence(endurance: Endurance) -> str:
-    if not endurance.provisional:
-        return ""
-    reached = ("no oven", "only one oven", "only two ovens")[endurance.ovens]
-    return (
-        f"The index is provisional: {reached} reached the end point, and three are needed to "
-        "check the line. Age the cooler ovens for longer, or add one."
-    )
+    """Empty when the index is not provisional."""
+    return " ".join(notice.message for notice in endurance.notices)
 
 
 def adequacy_sentence(criteria: Sequence[Criterion]) -> str:

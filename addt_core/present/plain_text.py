@@ -4,7 +4,7 @@ import textwrap
 
 from addt_core.analysis.answer import Answer
 from addt_core.analysis.diagnostics import diagnose
-from addt_core.analysis.diagnostics.check import Check
+from addt_core.analysis.diagnostics.check import Check, summary
 from addt_core.data.numerals import percent
 from addt_core.data.study import Study
 from addt_core.models.exhibits import Table
@@ -45,7 +45,8 @@ def answer_text(answer: Answer) -> str:
             f"{inquiry.question.interval.capitalize()} intervals from {replicates.requested:,} "
             f"bootstrap replicates, seed {replicates.seed}."
         )
-    lines += ["", "Diagnostics", *map(_check_text, diagnose(inquiry))]
+    checks = diagnose(inquiry)
+    lines += ["", f"Diagnostics. {summary(checks)}", *map(_check_text, checks)]
     said = [_item("Note" if n.severity == "note" else "Warning", n.message) for n in answer.notices]
     said += [_item("In reading", note.message) for note in inquiry.fit.study.notes]
     return "\n".join([*lines, *([""] if said else []), *said])

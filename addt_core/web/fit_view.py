@@ -3,8 +3,10 @@
 from functools import partial
 
 from dash import dcc, html
+from dash.development.base_component import Component
 
 from addt_core.analysis.answer import Answer
+from addt_core.analysis.diagnostics import SECTION
 from addt_core.analysis.exhibits import MAIN_CHARTS, exhibits_of
 from addt_core.analysis.inquiry import Inquiry
 from addt_core.analysis.path_charts import readings_chart
@@ -12,6 +14,7 @@ from addt_core.data.study import Study
 from addt_core.models.exhibits import Exhibit
 from addt_core.present.figures import inquiry_figure, plotly_figure
 from addt_core.present.tables import parameters_table
+from addt_core.web.diagnostics_view import VERDICTS, diagnostics_frames, verdict_updates
 from addt_core.web.exhibit_cards import card_id, card_updates, exhibit_card
 from addt_core.web.live import Part, Updates, content
 from addt_core.web.widgets import message, table
@@ -34,7 +37,10 @@ def fit_parts(answer: Answer, identity: str) -> list[Part]:
     )
 
     def frames() -> Updates:
-        cards = [exhibit_card(exhibit.key, exhibit.title, exhibit.kind) for exhibit in others]
+        cards: list[Component] = [
+            exhibit_card(e.key, e.title, e.kind) for e in others if e.section != SECTION
+        ]
+        cards += diagnostics_frames([e for e in others if e.section == SECTION])
         texts = [
             html.Section(id=name, className="card exhibit") for name in (MODEL_CARD, NOTES_CARD)
         ]
@@ -48,6 +54,7 @@ def fit_parts(answer: Answer, identity: str) -> list[Part]:
         parts.append(Part(card_id(key), signature, render, not main, None if main else MORE))
     return [
         *parts,
+        Part(VERDICTS, (fixed, question), partial(verdict_updates, inquiry), True, MORE),
         Part(MODEL_CARD, fixed, partial(_model_card, answer), True, MORE),
         Part(NOTES_CARD, (fixed, answer.notices), partial(_notes_card, answer), True, MORE),
     ]

@@ -1,6 +1,6 @@
 """What a diagnostic finds, and the means to work it out only once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import wraps
 from typing import Literal, TypeVar
@@ -9,6 +9,8 @@ from weakref import WeakKeyDictionary
 Outcome = Literal["passed", "flagged", "untested"]
 Key = TypeVar("Key")
 Value = TypeVar("Value")
+
+OUTCOMES: dict[Outcome, str] = {"passed": "Fine", "flagged": "Look", "untested": "Not tested"}
 
 # Several checks are read together, so each is strict. A bend in the Arrhenius line does the most
 # harm and is the hardest to see, so it has the usual level.
@@ -48,6 +50,15 @@ def judged(p_value: float, matters: bool, fault: str, sound: str, level: float =
             "passed", f"{sound}, but for a departure too small to matter {said}.", p_value
         )
     return Finding("flagged", fault.replace("{p}", said) + ".", p_value)
+
+
+def summary(checks: Sequence[Check]) -> str:
+    """Of 9 checks, 1 needs a look and 2 could not be made."""
+    outcomes = [check.finding.outcome for check in checks]
+    flagged, skipped = outcomes.count("flagged"), outcomes.count("untested")
+    text = f"{flagged or 'none'} need{'s' * (flagged < 2)} a look"
+    text += f" and {skipped} could not be made" * bool(skipped)
+    return f"Of {len(checks)} check{'s' * (len(checks) > 1)}, {text}."
 
 
 def p_text(p_value: float) -> str:

@@ -77,10 +77,10 @@ def group_omissions(fit: Fit) -> tuple[list[Omission], int]:
         ]
         return found, study.units
     residuals = residuals_of(fit)
-    scores = np.abs(np.bincount(study.batch, residuals[1] if residuals else None)).astype(float)
+    scores = np.abs(np.bincount(study.batch, residuals[1] if residuals else None))
     skipped = int(study.baseline.any())
     found = []
-    for batch in _foremost(fit, scores[skipped:], _MOST_BATCHES):
+    for batch in _foremost(fit, scores[skipped:].astype(float), _MOST_BATCHES):
         rows = study.batch == batch + skipped
         time = study.time_quantity.with_unit(f"{study.time[rows][0]:,.6g}")
         name = " at ".join(filter(None, [time, study.describe(study.stress[rows][0])]))

@@ -1,0 +1,41 @@
+"""The Fit page's diagnostics: the verdicts, and then the evidence for them."""
+
+from collections.abc import Sequence
+
+from dash import html
+from dash.development.base_component import Component
+
+from addt_core.analysis.diagnostics import SECTION, diagnose
+from addt_core.analysis.diagnostics.check import OUTCOMES, Check, summary
+from addt_core.analysis.inquiry import Inquiry
+from addt_core.models.exhibits import Exhibit
+from addt_core.web.exhibit_cards import exhibit_card
+from addt_core.web.live import Updates
+
+VERDICTS = "verdicts"
+
+
+def diagnostics_frames(exhibits: Sequence[Exhibit]) -> list[Component]:
+    waiting = html.P("Checking…", className="soft")
+    return [
+        html.H2(SECTION, id="diagnostics", className="section-title"),
+        html.Section(waiting, id=VERDICTS, className="card verdicts"),
+        *(exhibit_card(exhibit.key, exhibit.title, exhibit.kind) for exhibit in exhibits),
+    ]
+
+
+def verdict_updates(inquiry: Inquiry) -> Updates:
+    checks = diagnose(inquiry)
+    listed = html.Ul([_verdict(check) for check in checks], className="checks")
+    return [(VERDICTS, {"children": [html.H3(summary(checks)), listed]})]
+
+
+def _verdict(check: Check) -> html.Li:
+    outcome = check.finding.outcome
+    verdict = check.finding.verdict.removeprefix(f"{OUTCOMES[outcome]}: ")
+    parts = [
+        html.Span(OUTCOMES[outcome], className=f"badge {outcome}"),
+        html.Strong(check.title),
+        html.Span(verdict[0].upper() + verdict[1:]),
+    ]
+    return html.Li(parts, id=f"verdict-{check.key}")
