@@ -72,7 +72,7 @@ def _compare(study: Study, acceleration: Acceleration) -> Ovens | str:
         return f"there are more than {_MOST_LEVELS} conditions"
     if np.ptp(study.response) == 0:
         return "the readings do not vary"
-    scale = Scale(propose_scale(study), study.direction)
+    scale = Scale(propose_scale(study, None), study.direction)
     damage = scale.damage(study.response)
     cells = cells_of(study, damage)
     if len(np.unique(cells.level[cells.time > 0])) < levels:
