@@ -13,10 +13,11 @@ from addt_core.analysis.thermal_index import (
     index_obstacle,
     temperatures_reached,
 )
+from addt_core.data.study import Study
 from addt_core.data.units import ZERO_CELSIUS
 from addt_core.errors import OptionError
 from addt_core.models.findings import Estimate
-from addt_core.models.options import Option
+from addt_core.models.options import Option, Options, to_number
 
 CONTROL_INDEX = Option(
     "control_index",
@@ -26,6 +27,13 @@ CONTROL_INDEX = Option(
     unset="",
     minimum=-ZERO_CELSIUS,
     exclusive=True,
+)
+CONTROL_THRESHOLD = Option(
+    "control_threshold",
+    "Control's threshold",
+    "The control's own end point, such as 50% or 1.6, if it differs from this material's.",
+    "text",
+    unset="The same",
 )
 
 OBSTACLES = {
@@ -52,6 +60,21 @@ class RelativeIndex:
 def control_seed(seed: int) -> int:
     """With one seed, two like tests would err together, and the interval would be too narrow."""
     return seed + 1
+
+
+def control_settings(candidate: Study, control: Study, given: Options) -> Options:
+    """The settings that differ for the control: those stated in the candidate's own numbers."""
+    threshold = given.get(CONTROL_THRESHOLD.name) or given.get("threshold")
+    units = {study.response_quantity.unit for study in (candidate, control)}
+    if CONTROL_THRESHOLD.name not in given and len(units) > 1 and "%" not in str(threshold):
+        raise OptionError(
+            f"The control, {control.name}, is measured in other units, so it needs a threshold of "
+            "its own. Give one, or state the threshold as a percentage."
+        )
+    changes = {"threshold": threshold, "ea": None, "reference": None, "bandwidth": None}
+    changes |= {name: None for name in ("initial", "start") if to_number(given.get(name)) < np.inf}
+    alike = [[(s.relation, s.unit) for s in study.stresses] for study in (candidate, control)]
+    return changes if alike[0] == alike[1] else changes | {"use": None}
 
 
 def relative_index(candidate: Inquiry, control: Inquiry, known: float) -> RelativeIndex:

@@ -1,5 +1,7 @@
 """The answer at the top of a page, and the state of its bootstrap."""
 
+from collections.abc import Sequence
+
 from dash import html
 from dash.development.base_component import Component
 
@@ -30,13 +32,18 @@ def answer_view(answer: Answer) -> list[Component]:
     return view + [message(n.message, n.severity) for n in answer.notices if n.severity != "note"]
 
 
-def guesses_view(query: Query) -> list[Component]:
-    names = [words for name, words in _GUESSES.items() if name in every(query, "guessed")]
+def guesses_view(query: Query, unseen: Sequence[str] = ()) -> list[Component]:
+    """Guesses that are `unseen` on this page are neither named nor confirmed."""
+    left = [name for name in every(query, "guessed") if name in unseen]
+    names = [w for name, w in _GUESSES.items() if name in set(every(query, "guessed")) - {*left}]
     if not names:
         return []
     listed = " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
     text = f"The {listed} {'are guesses' if len(names) > 1 else 'is a guess'}."
-    return [html.Span(text, className="badge guess"), patch_button("Confirm", {"guessed": None})]
+    return [
+        html.Span(text, className="badge guess"),
+        patch_button("Confirm", {"guessed": left or None}),
+    ]
 
 
 def bands_view(bands: Bands, interval: str) -> list[Component]:

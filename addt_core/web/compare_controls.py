@@ -58,21 +58,24 @@ def other_study(query: Query) -> Study | None:
     return bench.trial(saved, manifest, ()).unwrap()
 
 
-def against_part(element: str, query: Query) -> Part:
+def against_part(
+    element: str,
+    query: Query,
+    about: str = "Another material or lot, for the ratio of the two lives.",
+) -> Part:
     """The studies are listed when the choice changes, and not on each move of a slider."""
 
     def render() -> Updates:
-        return control_parts(element, list(_against_controls(query)))[0].render()
+        return control_parts(element, list(_against_controls(query, about)))[0].render()
 
     return Part(element, [one(query, name) for name in ("study", AGAINST, AGAINST_GROUP)], render)
 
 
-def _against_controls(query: Query) -> Iterator[Control]:
+def _against_controls(query: Query, about: str) -> Iterator[Control]:
     bench, own, other = workbench(), one(query, "study"), one(query, AGAINST)
     names = {s.id: s.manifest.name for s in bench.store.studies() if isinstance(s, Saved)}
     names |= {key: example.title for key, example in bench.gallery.examples().items()}
     names.pop(own, None)
-    about = "Another material or lot, for the ratio of the two lives."
     yield _select(AGAINST, "Study", about, other, names)
     try:
         groups = bench.reading(bench.saved(other or own)).groups

@@ -1,0 +1,163 @@
+"""Thermal index: each model's index and lower bound, the relative index, and test adequacy."""
+
+from urllib.parse import parse_qs
+
+import dash
+from dash import ALL, Input, Output, State, dcc, html
+from dash.development.base_component import Component
+
+from addt_core.analysis.question import INTERVAL
+from addt_core.analysis.relative_index import CONTROL_INDEX, OBSTACLES, control_settings
+from addt_core.data.study import Study
+from addt_core.data.units import TIME_UNITS, hours_in
+from addt_core.errors import AddtError
+from addt_core.models.interface import Model
+from addt_core.models.registry import model_named
+from addt_core.service import changes
+from addt_core.service.indices import Request, Standing
+from addt_core.web import compare_controls, live, question_controls, thermal_controls, thermal_view
+from addt_core.web.answer_card import guesses_view
+from addt_core.web.context import workbench
+from addt_core.web.controls import control_parts
+from addt_core.web.exhibit_cards import exhibit_card
+from addt_core.web.live import ANSWER, Reply, content
+from addt_core.web.option_controls import censoring_controls, model_control, model_controls
+from addt_core.web.study_page import control_group, study_page
+from addt_core.web.thermal_view import ADEQUACY, END_POINTS, GRAPH, RELATIVE
+from addt_core.web.url_state import Query, clean_query, every, link_to, one
+from addt_core.web.widgets import attributes, empty_state, message
+
+PATH = "/thermal-index"
+
+dash.register_page(
+    __name__, path=PATH, name="Thermal index", title="Thermal index · ADDT Workbench", order=5
+)
+
+
+def layout(**given: object) -> Component:
+    if obstacle := _obstacle(clean_query(given)):
+        return obstacle
+    groups = [
+        control_group("question", "Question"),
+        control_group("against", "Control material", "control-material"),
+        control_group("limits", "Adequacy limits", folded=True),
+        control_group("model", "Leading model", "options", folded=True),
+        control_group("bootstrap", "Bootstrap", folded=True),
+    ]
+    said = html.Div(
+        html.P("Fitting…", className="headline soft"), id=ANSWER, **attributes(aria_live="polite")
+    )
+    card = html.Section([said, html.Div(id="status", className="status")], className="card answer")
+    main = [exhibit_card(GRAPH, "Thermal endurance graph"), _card(ADEQUACY, "Test adequacy")]
+    more = [exhibit_card(END_POINTS, "End-point times", "table"), _card(RELATIVE, "Relative index")]
+    first = html.Div([card, html.Div(main, className="exhibits")], className="first-screen")
+    return study_page("thermal-index", given, groups, [first, html.Div(more, className="exhibits")])
+
+
+def respond(query: Query, resting: bool) -> Reply:
+    try:
+        study = workbench().study(one(query, "study"))
+        patch = question_controls.completion(study, query)
+        query = question_controls.patched(query, patch)
+        model = model_named(one(query, "model"))
+    except AddtError as error:
+        return _refused(error)
+    fit = None
+    try:
+        reply, leading = _indexed(study, model, query, resting)
+        fit = leading.inquiry and leading.inquiry.fit
+    except AddtError as error:
+        reply = _refused(error)
+    options = censoring_controls(study, query) + model_controls(model, fit, query)
+    controls = [
+        *control_parts("question", thermal_controls.index_controls(study, query)),
+        compare_controls.against_part("against", query, "The control, for a relative index."),
+        *control_parts("control-material", thermal_controls.control_material_controls(query)),
+        *control_parts("limits", thermal_controls.limit_controls(query)),
+        *control_parts("model", [model_control(study, model)]),
+        *control_parts("options", options + question_controls.initial_controls(study, query)),
+        *control_parts("bootstrap", question_controls.bootstrap_controls(query)),
+    ]
+    return Reply([*reply.parts, *controls], patch, reply.busy)
+
+
+@dash.callback(
+    Output("time-unit-given", "href"),
+    Output("time-unit-refusal", "children"),
+    Input({"time_unit": ALL}, "n_clicks"),
+    State("time-unit-given", "search"),
+    prevent_initial_call=True,
+)
+def declare_time_unit(clicks: list[int | None], search: str) -> tuple[object, object]:
+    """Saves the unit with the study, as the Data page would, and opens the page again."""
+    if not any(clicks):
+        return dash.no_update, dash.no_update
+    query, unit = (
+        clean_query(parse_qs(search.removeprefix("?"))),
+        dash.ctx.triggered_id["time_unit"],
+    )
+    try:
+        base = workbench().saved(one(query, "study"))
+        change = changes.answered(base.manifest, {"time_unit": unit}, "Stated the unit of time")
+        saved = workbench().revise(base, change)
+    except AddtError as error:
+        return dash.no_update, message(str(error))
+    return link_to(PATH, query | {"study": saved.id, "visit": str(saved.revision)}), None
+
+
+def _indexed(study: Study, model: Model, query: Query, resting: bool) -> tuple[Reply, Standing]:
+    settings = question_controls.patched(query, {"require": None})
+    request = Request(workbench().engine, settings, every(query, "cancelled"), resting)
+    standings = request.candidates(study, model)
+    leading = next(standing for standing in standings if standing.model is model)
+    parts = thermal_view.index_parts(standings, model, query)
+    try:
+        control, known = None, CONTROL_INDEX.parse(query.get(CONTROL_INDEX.name))
+        if other := compare_controls.other_study(query):
+            control = request.control(other, model, control_settings(study, other, query))
+            standings = [*standings, control]
+        relative = thermal_view.relative_view(leading, control, known)
+    except AddtError as error:
+        relative = [message(str(error))]
+    status = guesses_view(query, unseen=["use"] * (len(study.stresses) == 1))
+    status += thermal_view.work_view(standings, INTERVAL.parse(query.get(INTERVAL.name)))
+    parts += [content(RELATIVE, relative), content("status", status)]
+    return Reply(parts, busy=any(standing.is_busy for standing in standings)), leading
+
+
+def _refused(error: AddtError) -> Reply:
+    said = [content(ANSWER, message(str(error))), content("status", []), content(RELATIVE, [])]
+    return Reply([*said, *thermal_view.blank_parts()])
+
+
+def _card(element: str, title: str) -> html.Section:
+    return html.Section([html.H2(title), html.Div(id=element)], className="card exhibit")
+
+
+def _obstacle(query: Query) -> Component | None:
+    """What the page shows instead, for a study that has no index as it stands."""
+    try:
+        study = workbench().study(one(query, "study"))
+    except AddtError:
+        return None  # `study_page` says why
+    heated = any(stress.relation == "arrhenius" for stress in study.stresses)
+    if heated and study.time_unit is None:
+        buttons = [
+            html.Button(unit.plural.capitalize(), id={"time_unit": key}, className="button")
+            for key, unit in TIME_UNITS.items()
+            if unit.hours
+        ]
+        asking = [html.Div(buttons, className="unit-choices"), html.Div(id="time-unit-refusal")]
+        return empty_state(
+            f"What is the unit of “{study.time_quantity.column}”?",
+            f"A thermal index is defined in hours, and the file names no unit. Its times run to "
+            f"{study.time.max():,.6g}. Your answer is saved with the study.",
+            html.Div([*asking, dcc.Location(id="time-unit-given", refresh=True)]),
+        )
+    if not heated or hours_in(study.time_unit) is None:
+        back = dcc.Link("Go to Fit", link_to("/fit", query), className="button")
+        return empty_state("No thermal index", f"This study {OBSTACLES['not-applicable']}.", back)
+    return None
+
+
+live.register("thermal-index", respond)
