@@ -7,6 +7,8 @@
     "study", "guessed", "threshold", "initial", "use", "quantile", "at", "require", "index_hours",
     "level", "interval", "bootstrap", "seed", "response_scale", "tests",
     "censored", "models", "against", "against_group",
+    "control_index", "control_threshold", "least_ovens", "least_spacing", "least_hottest_hours",
+    "least_coolest_hours", "most_extrapolation", "line_significance",
   ]);
 
   let page = null;

@@ -68,7 +68,7 @@ LIMITS = (
 )
 
 DISCLAIMER = "These are customary checks. Meeting them shows compliance with no standard."
-OUTCOMES = {True: "Met", False: "Not met", None: "Cannot be checked"}
+OUTCOMES = {True: "Met", False: "Not met", None: "Unknown"}
 
 
 @dataclass(frozen=True)

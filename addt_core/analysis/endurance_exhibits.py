@@ -51,8 +51,7 @@ def endurance_chart(inquiries: Sequence[Inquiry], leading: Endurance) -> Chart:
     if len(lives) > 1:
         lower = first.bounds(lives, 2 * first.level - 1)[0]
         lower = np.where(lower > 0, lower, -np.inf)
-        label = f"{percent(first.level)} lower bound"
-        layers.append(Band(grid, lower, _positive(lives[0]), "accent", label))
+        layers.append(Band(grid, lower, _positive(lives[0]), "accent"))
     for place, other in enumerate(inquiries[1:]):
         life, style = _positive(hours_at(other, grid)[0]), _STYLES[place % len(_STYLES)]
         layers.append(Line(grid, life, "neutral", MODELS[other.fit.model].title, style))
@@ -65,6 +64,8 @@ def endurance_chart(inquiries: Sequence[Inquiry], leading: Endurance) -> Chart:
         longest = first.fit.study.time[first.fit.study.level == oven].max() * _hours(first)
         layers.append(Points(celsius[[oven]], np.array([longest]), int(oven), symbol="up"))
         caption = "Points: end-point times. Arrows: ovens that had not reached it by then."
+    if len(lives) > 1:
+        caption += f" Band: down to the {percent(first.level)} lower bound."
     layers.append(Rule("y", hours, f"{short(hours, 6)} h"))
     if leading.index.estimate is not None:
         label = f"{index:.1f} °C" + ", provisional" * leading.provisional
@@ -84,7 +85,8 @@ def end_point_table(inquiries: Sequence[Inquiry]) -> Table:
     for inquiry in inquiries:
         fit, draws = inquiry.fit, inquiry.draws[:1]
         assert inquiry.limit is not None
-        own = fit.end_points(draws)
+        alike = np.array_equal(fit.study.conditions, study.conditions)
+        own = fit.end_points(draws) if alike else None
         times.append(
             (fit.path_life(draws, inquiry.limit[:1], study.conditions) if own is None else own)[0]
         )

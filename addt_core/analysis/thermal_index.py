@@ -104,18 +104,30 @@ def temperatures_reached(inquiry: Inquiry) -> Floats:
     return np.unique(oven_celsius(inquiry)[np.isfinite(end_points(inquiry))])
 
 
+def asked_at(inquiry: Inquiry, celsius: float) -> Inquiry:
+    """The same inquiry, with this as its use temperature. See `index_obstacle` first."""
+    use = _conditions(inquiry, np.array([celsius]))[0]
+    return replace(inquiry, use=use, question=replace(inquiry.question, use=tuple(use.tolist())))
+
+
 def hours_at(inquiry: Inquiry, celsius: Floats) -> Floats:
     """(draws, temperatures): the typical life in hours. See `index_obstacle` first."""
     fit = inquiry.fit
+    assert inquiry.limit is not None
+    life = fit.path_life(inquiry.draws, inquiry.limit, _conditions(inquiry, celsius))
+    with np.errstate(over="ignore"):
+        return np.maximum(life, 0) * (hours_in(fit.study.time_unit) or np.nan)
+
+
+def _conditions(inquiry: Inquiry, celsius: Floats) -> Floats:
+    """These temperatures, with any other stress at its use value."""
+    fit = inquiry.fit
     heat = fit.acceleration.temperature
     assert heat is not None
-    assert inquiry.limit is not None
     base = fit.acceleration.highest if inquiry.use is None else inquiry.use
     conditions = np.tile(base, (len(celsius), 1))
     conditions[:, heat] = from_kelvin(celsius + ZERO_CELSIUS, fit.study.stresses[heat].unit or "°C")
-    life = fit.path_life(inquiry.draws, inquiry.limit, conditions)
-    with np.errstate(over="ignore"):
-        return np.maximum(life, 0) * (hours_in(fit.study.time_unit) or np.nan)
+    return conditions
 
 
 def _temperatures_for(inquiry: Inquiry, hours: Floats) -> Floats:

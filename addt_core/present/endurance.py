@@ -1,13 +1,16 @@
 """Thermal indices in an engineer's words. The graph and the end-point times are in
 `analysis.endurance_exhibits`, and the adequacy checks in `analysis.adequacy`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from addt_core.analysis.adequacy import Criterion
+from addt_core.analysis.answer import Answer
+from addt_core.analysis.diagnostics.refits import NO_FIT
 from addt_core.analysis.inquiry import Inquiry
 from addt_core.analysis.relative_index import OBSTACLES, RelativeIndex
 from addt_core.analysis.thermal_index import Endurance
-from addt_core.data.numerals import percent, short
+from addt_core.data.numerals import figure, percent, short
+from addt_core.data.units import hours_in
 from addt_core.models.exhibits import Table
 from addt_core.models.registry import MODELS
 from addt_core.present.sentences import interval_text, value_text
@@ -47,6 +50,22 @@ def index_sentence(inquiry: Inquiry, endurance: Endurance) -> str:
         return f"By this model, no temperature gives a life of {hours} h."
     subject = f"The {'provisional ' * endurance.provisional}thermal index for {hours} h"
     return f"{subject} is {celsius(index.estimate)}{_bound_clause(endurance, inquiry.level)}."
+
+
+def spread_sentence(indices: Iterable[Endurance]) -> str:
+    """Empty with fewer than two indices."""
+    values = [found.index.estimate for found in indices if found.index.estimate is not None]
+    return f"The models span {max(values) - min(values):.1f} K." if len(values) > 1 else ""
+
+
+def without_hottest_sentence(at_index: Answer) -> str:
+    """For an answer whose use temperature is the index. Empty when the ovens agree."""
+    if (other := at_index.without_hottest) is None:
+        return ""
+    hours = hours_in(at_index.inquiry.fit.study.time_unit) or 1.0
+    life = value_text(other.life, lambda time: f"{figure(time * hours)} h")
+    verb = "" if other.life.status == NO_FIT else "is "
+    return f"Without the {other.omitted}, the life at this index {verb}{life}."
 
 
 def provisional_sentence(endurance: Endurance) -> str:

@@ -1,6 +1,6 @@
 """What the Thermal index page shows, as parts."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 
 from dash import html
@@ -11,12 +11,12 @@ from addt_core.analysis.answer import answer
 from addt_core.analysis.endurance_exhibits import end_point_table, endurance_chart
 from addt_core.analysis.inquiry import Inquiry
 from addt_core.analysis.relative_index import relative_index
-from addt_core.analysis.thermal_index import Endurance, endurance
+from addt_core.analysis.thermal_index import Endurance, asked_at, endurance
 from addt_core.errors import AddtError, without_flags
 from addt_core.models.interface import Model
 from addt_core.present import endurance as words
 from addt_core.present.figures import inquiry_figure, plotly_figure
-from addt_core.present.sentences import threshold_basis
+from addt_core.present.sentences import threshold_basis, value_text
 from addt_core.service.indices import Standing
 from addt_core.web.answer_card import bands_view, compiling_view
 from addt_core.web.exhibit_cards import card_id, card_updates
@@ -34,13 +34,9 @@ def index_parts(standings: Sequence[Standing], leading: Model, query: Query) -> 
     """The leading model gives the headline. If it has no index, the next leads the rest."""
     found = {s.model.name: endurance(s.inquiry) for s in standings if s.inquiry}
     first = next(standing for standing in standings if standing.model is leading)
-    said = _headline(first)
-    said.insert(
-        2,
-        html.Div(
-            [_tile(s, found.get(s.model.name), s is first) for s in standings], className="indices"
-        ),
-    )
+    above, below = _headline(first, found)
+    tiles = [_tile(each, found.get(each.model.name), each is first) for each in standings]
+    said = [*above, html.Div(tiles, className="indices"), *below]
     ordered = sorted(standings, key=lambda standing: standing is not first)
     inquiries = [
         s.inquiry for s in ordered if s.inquiry and found[s.model.name].index.estimate is not None
@@ -48,7 +44,7 @@ def index_parts(standings: Sequence[Standing], leading: Model, query: Query) -> 
     if not inquiries:
         return [content(ANSWER, said), *blank_parts()]
     lead = found[inquiries[0].fit.model]
-    signature = [(id(i.fit), i.question, len(i.draws)) for i in inquiries]
+    signature: list[object] = [(id(i.fit), i.question, len(i.draws)) for i in inquiries]
     signature += [standing.bands and standing.bands.key for standing in standings]
     draw = partial(inquiry_figure, inquiry=inquiries[0])
     graph = partial(card_updates, GRAPH, partial(endurance_chart, inquiries, lead), draw)
@@ -90,8 +86,10 @@ def relative_view(
     except AddtError as error:
         return [message(str(error))]
     headline, basis = words.relative_sentences(relative, candidate.inquiry.level)
-    fitted = f"The control is fitted by the {control.model.title} model. {threshold_basis(control.inquiry)}"
-    doubts = [n for n in answer(control.inquiry).notices if n.severity != "note"]
+    fitted = f"The control is fitted by the {control.model.title} model. "
+    fitted += threshold_basis(control.inquiry)
+    notices = answer(asked_at(control.inquiry, known)).notices
+    doubts = [notice for notice in notices if notice.severity != "note"]
     return [
         html.P(headline, className="headline"),
         html.P(basis),
@@ -118,21 +116,25 @@ def work_view(standings: Sequence[Standing], interval: str) -> list[Component]:
     return bands_view((unfinished or bands)[0], interval) if bands else []
 
 
-def _headline(standing: Standing) -> list[Component]:
+def _headline(
+    standing: Standing, found: Mapping[str, Endurance]
+) -> tuple[list[Component], list[Component]]:
+    """What goes above the models' tiles, and the warnings that go below them."""
     if standing.error:
-        return [message(str(standing.error)), html.Div(error_remedies([standing.error]))]
+        return [message(str(standing.error)), html.Div(error_remedies([standing.error]))], []
     if standing.inquiry is None:
-        return compiling_view(standing.model.title)
-    inquiry, found = standing.inquiry, answer(standing.inquiry)
-    sentence = without_flags(words.index_sentence(inquiry, found.endurance))
-    context = f"By the {standing.model.title} model. {threshold_basis(inquiry)}"
-    doubts = [message(n.message, n.severity) for n in found.notices if n.severity != "note"]
-    doubts += [message(notice.message, "warning") for notice in found.endurance.notices]
-    return [
-        html.P(sentence, className="headline"),
-        html.P(context.strip(), className="soft"),
-        *doubts,
+        return compiling_view(standing.model.title), []
+    inquiry, own = standing.inquiry, found[standing.model.name]
+    # Warnings that quote a life then quote the one that defines the index.
+    said = answer(inquiry if own.index.estimate is None else asked_at(inquiry, own.index.estimate))
+    context = [threshold_basis(inquiry), words.spread_sentence(found.values())]
+    doubts = [message(n.message, n.severity) for n in said.notices if n.severity != "note"]
+    more = [words.without_hottest_sentence(said), words.provisional_sentence(own)]
+    above = [
+        html.P(without_flags(words.index_sentence(inquiry, own)), className="headline"),
+        html.P(" ".join([f"By the {standing.model.title} model.", *context]), className="soft"),
     ]
+    return [*above], doubts + [message(text, "warning") for text in more if text]
 
 
 def _tile(standing: Standing, found: Endurance | None, leads: bool) -> html.Button:
@@ -144,7 +146,7 @@ def _tile(standing: Standing, found: Endurance | None, leads: bool) -> html.Butt
             html.Span(reason.split(". ")[0], className="caption reason-given", title=reason)
         )
     else:
-        value: list[Component | str] = [html.Strong(words.value_text(found.index, words.celsius))]
+        value: list[Component | str] = [html.Strong(value_text(found.index, words.celsius))]
         value += [html.Span("provisional", className="badge flagged")] * found.provisional
         if not leads and standing.inquiry and (doubts := _doubts(standing.inquiry)):
             count = f"{len(doubts)} warning{'s' * (len(doubts) > 1)}"
