@@ -54,8 +54,9 @@ def other_study(query: Query) -> Study | None:
     if not group:
         return bench.study(other) if other else None
     saved = bench.saved(other or one(query, "study"))
-    manifest = replace(saved.manifest, options=replace(saved.manifest.options, group=group))
-    return bench.trial(saved, manifest, ()).unwrap()
+    options = replace(saved.manifest.options, group=group)
+    manifest = replace(saved.manifest, options=options, fingerprint="")
+    return bench.reading(replace(saved, manifest=manifest)).unwrap()
 
 
 def against_part(
