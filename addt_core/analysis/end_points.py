@@ -7,7 +7,7 @@ reading.
 import numpy as np
 
 from addt_core.analysis.inquiry import Inquiry
-from addt_core.arrays import Floats
+from addt_core.arrays import Floats, Ints
 from addt_core.data.study import Study
 from addt_core.models.crossings import kaplan_meier, observed_crossings
 
@@ -22,7 +22,10 @@ def end_points(inquiry: Inquiry) -> Floats:
 
 
 def observed_end_points(study: Study, threshold: float) -> Floats:
-    """When the batch means first cross, joined by straight lines; or when half the units have."""
+    """When the batch means cross, joined by straight lines; or when half the units have.
+
+    Means that turn back are pooled first, so that one low batch does not make an end point.
+    """
     if study.kind == "repeated":
         return _median_crossings(study, threshold)
     count = np.bincount(study.batch)
@@ -34,14 +37,28 @@ def observed_end_points(study: Study, threshold: float) -> Floats:
     times = np.full(len(study.conditions), np.nan)
     for oven in range(len(times)):
         own = np.flatnonzero((level == oven) | (level < 0))
-        past = np.flatnonzero((excess[own] >= 0) & ~doubtful[own])
+        steady = _monotone(excess[own], count[own])
+        past = np.flatnonzero((steady >= 0) & ~doubtful[own])
         if len(past) and past[0] == 0:
             times[oven] = -np.inf
         elif len(past):
-            pair = own[past[0] - 1 : past[0] + 1]
-            known = excess[pair[0]] < 0
-            times[oven] = np.interp(0, excess[pair], time[pair]) if known else time[pair[1]]
+            pair = slice(past[0] - 1, past[0] + 1)
+            ends, when = steady[pair], time[own][pair]
+            times[oven] = np.interp(0, ends, when) if ends[0] < 0 else when[1]
     return times
+
+
+def _monotone(values: Floats, weights: Ints) -> Floats:
+    """The closest rising sequence, by pooling adjacent violators."""
+    blocks: list[tuple[float, int, int]] = []
+    for mean, weight in zip(values.tolist(), weights.tolist(), strict=True):
+        size = 1
+        while blocks and blocks[-1][0] > mean:
+            earlier, more, longer = blocks.pop()
+            mean = (mean * weight + earlier * more) / (weight + more)
+            weight, size = weight + more, size + longer
+        blocks.append((mean, weight, size))
+    return np.repeat([block[0] for block in blocks], [block[2] for block in blocks])
 
 
 def _median_crossings(study: Study, threshold: float) -> Floats:

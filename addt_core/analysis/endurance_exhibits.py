@@ -95,7 +95,7 @@ def end_point_table(inquiries: Sequence[Inquiry]) -> Table:
         [study.describe(condition), *(_cell(each[oven] * _hours(first)) for each in times)]
         for oven, condition in enumerate(study.conditions)
     ]
-    observed = "the batch means cross, joined by straight lines"
+    observed = "the batch means cross, pooled where they turn back"
     if study.kind == "repeated":
         observed = "half the units had crossed"
     return Table(columns, rows, f"Hours to the end point. Observed is when {observed}.")

@@ -134,7 +134,7 @@ def _headline(
         html.P(without_flags(words.index_sentence(inquiry, own)), className="headline"),
         html.P(" ".join([f"By the {standing.model.title} model.", *context]), className="soft"),
     ]
-    return [*above], doubts + [message(text, "warning") for text in more if text]
+    return [*above], [*doubts, *(message(text, "warning") for text in more if text)]
 
 
 def _tile(standing: Standing, found: Endurance | None, leads: bool) -> html.Button:

@@ -67,6 +67,10 @@ def test_observed_end_points_interpolate_batch_means_or_take_the_median_unit():
     np.testing.assert_allclose(observed_end_points(study, 15), [15])
 
 
+def test_one_low_batch_that_the_next_contradicts_is_no_end_point():
+    assert np.isnan(observed_end_points(study_of([0, 10, 20, 30], [100, 69, 82, 75]), 70)).all()
+
+
 def test_a_batch_censored_short_of_the_threshold_has_not_reached_it():
     study = study_of([0, 10, 20, 20], [100, 90, 60, 60], censor=[0, 0, 1, 1])
     assert np.isnan(observed_end_points(study, 70)).all()
