@@ -64,6 +64,18 @@ def validate(*arguments: str) -> None:
     run(PYTHON, "-m", "validation", *arguments, threads="1")
 
 
+def wheel(*arguments: str) -> None:
+    """Install the wheel in a new environment, and try it there. Takes --git."""
+    create_environment()
+    run(PYTHON, "-m", "deploy.try_wheel", *arguments, threads="1")
+
+
+def image(*arguments: str) -> None:
+    """Build the container image with buildah, and try it. Needs Debian and root."""
+    create_environment()
+    run(PYTHON, "-m", "deploy.try_image", *arguments)
+
+
 def lock(*arguments: str) -> None:
     """Pin pyproject.toml's dependencies in requirements.txt. Takes --upgrade."""
     create_environment()
@@ -85,7 +97,9 @@ def lock(*arguments: str) -> None:
     )
 
 
-TASKS = {task.__name__: task for task in (setup, serve, test, lint, bench, validate, lock)}
+TASKS = {
+    task.__name__: task for task in (setup, serve, test, lint, bench, validate, wheel, image, lock)
+}
 
 
 def create_environment() -> None:
