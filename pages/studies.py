@@ -74,7 +74,7 @@ def _welcome() -> Component:
     Input("study-search", "value"),
 )
 def _show_saved(given: Any, search: Any) -> tuple[Any, Any]:
-    action = clean_query(given if dash.ctx.triggered_id == "page-action" else None)
+    action = clean_query(given if "page-action.data" in dash.ctx.triggered_prop_ids else None)
     try:
         outcome = _act(action)
     except AddtError as error:

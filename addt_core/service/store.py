@@ -6,6 +6,7 @@ ID/history/N.json      study.json as it was at revision N, for undo
 deleted/ID             a deleted study, until it is restored or erased
 """
 
+import math
 import os
 import re
 import secrets
@@ -68,7 +69,7 @@ class Store:
         self._lock = threading.RLock()  # for readers too: Windows cannot replace an open file
 
     def studies(self, deleted: bool = False) -> list[Saved | Unreadable]:
-        """The latest first. One that cannot be read is listed with the reason."""
+        """Any that cannot be read, with the reason; then the others, the latest first."""
         folder = self.folder / _DELETED if deleted else self.folder
         found: list[Saved | Unreadable] = []
         with _storage("The saved studies cannot be listed"):
@@ -79,7 +80,7 @@ class Store:
                     found.append(self._record(path / _RECORD, path.name))
                 except AddtError as error:
                     found.append(Unreadable(path.name, str(error)))
-        return sorted(found, key=lambda each: -each.modified if isinstance(each, Saved) else 0)
+        return sorted(found, key=lambda each: -getattr(each, "modified", math.inf))
 
     def load(self, study_id: str) -> Saved:
         return self._record(self._place(study_id) / _RECORD, study_id)
