@@ -26,7 +26,13 @@ def models_controls(study: Study, query: Query) -> list[Control]:
     about = "Leave it empty to compare every model that suits the study."
     value = [name for name in every(query, MODELS) if name in choices]
     chooser = Control(
-        MODELS, "", about, "multiple", value, choices=choices, placeholder="" if value else "All"
+        MODELS,
+        "Included",
+        about,
+        "multiple",
+        value,
+        choices=choices,
+        placeholder="" if value else "All",
     )
     shown: dict[str, Option] = {RESPONSE_SCALE.name: RESPONSE_SCALE}
     if any(stress.relation == "arrhenius" for stress in study.stresses):
