@@ -47,6 +47,7 @@ class Standing:
     progress: Progress | None
     busy: bool
     cancelled: bool
+    compiling: bool
 
 
 @dataclass
@@ -57,6 +58,7 @@ class _Request:
     deadline: float = field(default_factory=lambda: time.monotonic() + _PATIENCE)
     jobs: list[Progress] = field(default_factory=list)
     waiting: bool = False
+    compiling: bool = False
 
     def has(self, futures: Sequence[Future[Fit | AddtError]]) -> bool:
         pending = wait(futures, max(self.deadline - time.monotonic(), 0)).not_done
@@ -110,7 +112,8 @@ class Comparer:
         stopped = request.stopped and progress is not None
         running = progress is not None and not failure and not stopped
         deferred = not resting and not request.stopped
-        return Standing(comparison, key, progress, request.waiting or running or deferred, stopped)
+        busy = request.waiting or running or deferred
+        return Standing(comparison, key, progress, busy, stopped, request.compiling)
 
     def _entries(
         self,
@@ -123,7 +126,8 @@ class Comparer:
     ) -> tuple[Entry, ...]:
         ready = [blank for blank in blanks if self._engine.compiler.is_ready(blank.model.name)]
         futures = {blank: self._fitting(study, blank.model, settings, True) for blank in ready}
-        request.waiting |= len(ready) < len(blanks)
+        request.compiling |= len(ready) < len(blanks)
+        request.waiting |= request.compiling
         entries = []
         for blank in blanks:
             if blank not in futures or not request.has([futures[blank]]):

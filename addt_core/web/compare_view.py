@@ -69,7 +69,10 @@ def work_view(standing: Standing) -> list[Component]:
     """Progress with Cancel while refits run, and then how the intervals were made."""
     comparison, progress, again = standing.comparison, standing.progress, {"cancelled": None}
     if unfitted := _unfitted(comparison):
-        return [html.Progress(), html.Span(f"Fitting {', '.join(unfitted)}…")]
+        doing = (
+            "Compiling for this machine, which happens once:" if standing.compiling else "Fitting"
+        )
+        return [html.Progress(), html.Span(f"{doing} {', '.join(unfitted)}…")]
     if standing.cancelled:
         return [html.Span("Refits cancelled: some are missing."), patch_button("Resume", again)]
     if progress and progress.failure:
