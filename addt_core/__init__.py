@@ -7,8 +7,9 @@
 from addt_core.api.analysing import analyse, fit
 from addt_core.api.comparing import ComparisonResult, compare
 from addt_core.api.planning import PlanResult, plan
+from addt_core.api.reading import read
+from addt_core.api.reporting import report
 from addt_core.api.result import Result
-from addt_core.data.reader import read
 from addt_core.data.study import Study
 from addt_core.errors import AddtError
 from addt_core.models.interface import Fit
@@ -27,4 +28,5 @@ __all__ = [
     "fit",
     "plan",
     "read",
+    "report",
 ]

@@ -7,7 +7,7 @@
     return encoded ? decodeURIComponent(encoded[1]) : /filename="?([^";]+)/.exec(disposition)[1];
   }
 
-  // Posts the live page's settings, and saves the file that comes back. Gives the fault, if any.
+  // Posts the live page's settings, and saves the file that comes back. Gives what there is to say.
   async function download(button, route, asked) {
     const page = window.dash_clientside.live.current();
     if (!page || button.hasAttribute("aria-busy")) return "";
@@ -27,7 +27,7 @@
       link.download = nameIn(response.headers.get("Content-Disposition"));
       link.click();
       setTimeout(() => URL.revokeObjectURL(link.href), 60000);
-      return "";
+      return response.headers.get("Addt-Warning") ?? "";
     } catch {
       return "No answer from the server. Try again.";
     } finally {

@@ -18,6 +18,7 @@ from addt_core.web.answer_card import answer_view, bands_view, compiling_view, g
 from addt_core.web.check_card import check_card, with_check
 from addt_core.web.context import workbench
 from addt_core.web.controls import control_parts
+from addt_core.web.copy_as import copy_as
 from addt_core.web.exhibit_cards import exhibit_card
 from addt_core.web.fit_view import MORE, fit_parts, unfitted_parts
 from addt_core.web.live import ANSWER, Part, Reply, content
@@ -94,6 +95,7 @@ def _fitted(fit: Fit, query: Query, resting: bool) -> Reply:
     deferred = fit.slow_to_evaluate and not resting and bands.replicates is not None
     found = answer(inquire(fit, None if deferred else bands.replicates, question))
     status = guesses_view(query) + scale_remedies([fit]) + bands_view(bands, question.interval)
+    status.append(copy_as(model_named(fit.model), query))
     parts: list[Part] = [content(ANSWER, answer_view(found)), content("status", status)]
     return Reply(parts + fit_parts(found, bands.key), busy=bands.is_running or deferred)
 

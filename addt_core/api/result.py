@@ -6,13 +6,17 @@ from typing import TYPE_CHECKING, Any
 from addt_core.analysis.answer import Answer
 from addt_core.analysis.exhibits import exhibits_of
 from addt_core.errors import OptionError
-from addt_core.models.exhibits import Chart
+from addt_core.models.exhibits import Chart, Exhibit, Table
 from addt_core.models.interface import Fit
 from addt_core.present.figures import inquiry_figure
 from addt_core.present.json_form import answer_json
+from addt_core.present.notebook import answer_html, frame_of
 from addt_core.present.plain_text import answer_text
+from addt_core.present.plots import inquiry_plot, numbers_of
+from addt_core.present.tables import estimates_table, life_table
 
 if TYPE_CHECKING:
+    import pandas as pd
     import plotly.graph_objects
 
 
@@ -26,6 +30,9 @@ class Result:
     def __repr__(self) -> str:
         return answer_text(self._answer)
 
+    def _repr_html_(self) -> str:
+        return answer_html(self._answer)
+
     @property
     def fit(self) -> Fit:
         return self._answer.inquiry.fit
@@ -34,14 +41,44 @@ class Result:
         """What `addt fit --json` prints."""
         return answer_json(self._answer, self._seed)
 
+    @property
+    def life(self) -> "pd.DataFrame":
+        """The life measures and the thermal index, with their intervals, in the file's units."""
+        return frame_of(life_table(self._answer)).set_index("measure")
+
+    @property
+    def parameters(self) -> "pd.DataFrame":
+        """The parameters with their intervals, by their names in the JSON."""
+        return frame_of(estimates_table(self._answer)).set_index("name")
+
+    @property
+    def exhibits(self) -> dict[str, str]:
+        """The name and the title of each of the Fit page's plots and tables."""
+        return {key: exhibit.title for key, exhibit in exhibits_of(self.fit).items()}
+
+    def to_frame(self, name: str | None = None) -> "pd.DataFrame":
+        """One of the `exhibits`: a table, or the numbers behind a plot. With no name, `life`."""
+        if name is None:
+            return self.life
+        made = self._made(name, exhibits_of(self.fit), "table or figure")
+        if isinstance(made, Chart):
+            made = numbers_of(inquiry_plot(made, self._answer.inquiry))
+        return frame_of(made)
+
     def figure(self, name: str = "paths") -> "plotly.graph_objects.Figure":
         """One of the Fit page's plots, such as "paths", "quantiles" or "residuals"."""
         import plotly.graph_objects
 
         charts = {key: e for key, e in exhibits_of(self.fit).items() if e.kind == "chart"}
-        if name not in charts:
-            raise OptionError(f"There is no figure {name!r}. Choose one of: {', '.join(charts)}.")
-        chart = charts[name].make(self._answer.inquiry)
-        if not isinstance(chart, Chart):
-            raise OptionError(f"The figure {name!r} needs a life: give a threshold and a use.")
+        chart = self._made(name, charts, "figure")
+        assert isinstance(chart, Chart)
         return plotly.graph_objects.Figure(inquiry_figure(chart, self._answer.inquiry))
+
+    def _made(self, name: str, exhibits: dict[str, Exhibit], kind: str) -> Chart | Table:
+        if name not in exhibits:
+            raise OptionError(f"There is no {kind} {name!r}. Choose one of: {', '.join(exhibits)}.")
+        if (made := exhibits[name].make(self._answer.inquiry)) is None:
+            if self._answer.life is None:
+                raise OptionError(f"The {kind} {name!r} needs a life: give a threshold and a use.")
+            raise OptionError(f"The {kind} {name!r} has nothing to show for this fit and question.")
+        return made

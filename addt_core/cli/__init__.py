@@ -7,11 +7,18 @@ import re
 import sys
 from collections.abc import Sequence
 
-from addt_core.cli import compare, fit, plan, read, serve
+from addt_core.cli import compare, fit, plan, read, report, serve
 from addt_core.errors import AddtError
 from addt_core.version import __version__
 
-_COMMANDS = {"serve": serve, "read": read, "fit": fit, "compare": compare, "plan": plan}
+_COMMANDS = {
+    "serve": serve,
+    "read": read,
+    "fit": fit,
+    "compare": compare,
+    "plan": plan,
+    "report": report,
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

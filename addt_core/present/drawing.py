@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Size = tuple[float, float]  # in points
-WIDE: Size = (480, 235)
+WIDE: Size = (480, 198)
 
 _TYPE = 8.0  # points
 _LETTER = 0.58 * _TYPE
@@ -95,6 +95,8 @@ def _settings(words: str) -> Iterator[None]:
 
 def _draw_layers(axes: "Axes", plot: Plot, x: Ruler, y: Ruler) -> Legend:
     legend: Legend = {}
+    crowd = sum(len(layer.x) for layer in plot.chart.layers if isinstance(layer, Points))
+    shrink = 0.6 if crowd > 300 else 1.0
     for layer in plot.chart.layers:
         if isinstance(layer, Zone):
             _zone(axes, layer, x if layer.axis == "x" else y)
@@ -109,7 +111,7 @@ def _draw_layers(axes: "Axes", plot: Plot, x: Ruler, y: Ruler) -> Legend:
             handle = _line(axes, layer, x, y, style)
             merit = handle.get_linewidth()
         else:
-            handle = _points(axes, layer, x, y, style)
+            handle = _points(axes, layer, x, y, style, shrink)
             merit = 0.5 if layer.symbol in ("up", "down", "left", "right") else 9
         name = printable(layer.label or style.name)
         rank = layer.tone if isinstance(layer.tone, int) and not layer.label else np.inf
@@ -129,18 +131,19 @@ def _placed(ruler: Ruler, values: Any) -> Any:
     return np.where(np.isfinite(ruler.place(values)), ruler.held(values, 1000), np.nan)
 
 
-def _points(axes: "Axes", points: Points, x: Ruler, y: Ruler, style: Style) -> Any:
+def _points(axes: "Axes", points: Points, x: Ruler, y: Ruler, style: Style, shrink: float) -> Any:
     filled = points.symbol == "filled"
     marker = _SYMBOLS.get(points.symbol) or _MARKERS.get(style.marker, "o")
+    size = {"D": 3.4, "s": 3.7, "*": 6.5}.get(marker, 4.2) + 2 * bool(y.axis.categories)
     return axes.plot(
         _placed(x, points.x),
         _placed(y, points.y),
         linestyle="none",
         marker=marker,
-        markersize={"D": 3.4, "s": 3.7, "*": 6.5}.get(marker, 4.2) if filled else 5.2,
+        markersize=shrink * (size if filled else max(size - 1, 4.6)),
         markerfacecolor=_colour(style, 0.8) if filled else "none",
         markeredgecolor=_colour(style),
-        markeredgewidth=0 if filled else 0.9,
+        markeredgewidth=0 if filled else 0.9 * shrink,
         zorder=4,
     )[0]
 
@@ -205,6 +208,7 @@ def _label(axes: "Axes", text: str, at: tuple[float, float], side: str, edge: st
             verticalalignment=edge,
             fontsize=_TYPE - 0.5,
             zorder=5,
+            bbox={"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.5},
         )
 
 
@@ -226,7 +230,9 @@ def _frame(
     x_ticks = _spaced(all_ticks(x, 7 if width > 300 else 4), x, width - left - 12)
     names = [textwrap.shorten(name, 70, placeholder="…") for name in legend]
     columns = _legend_columns(names, width - left)
-    top = 5 + 11.5 * -(-len(names) // columns)
+    indent = left if columns >= len(names) else 2  # a longer legend takes the whole width
+    columns = _legend_columns(names, width - indent)
+    top = 5 + 12.4 * -(-len(names) // columns)
     bottom = 19 + 10.5 * len(x_title)
     height = max(height, top + bottom + 110)
     if rows := len(y.axis.categories):
@@ -260,7 +266,8 @@ def _frame(
             [handles[index] for index in order],
             [names[index] for index in order],
             loc="lower left",
-            bbox_to_anchor=(0, 1),
+            bbox_to_anchor=(indent / width, 1 - top / height),
+            bbox_transform=figure.transFigure,
             ncols=columns,
             frameon=False,
             borderaxespad=0.3,

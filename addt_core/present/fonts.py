@@ -7,6 +7,7 @@ from pathlib import Path
 
 _PREFERRED = ("Inter", "Segoe UI", "Helvetica Neue", "Arial", "Liberation Sans")
 _SHIPPED = "DejaVu Sans"
+_MOST_LISTED = 6
 _UNDRAWN = ("Cc", "Cf", "Zl", "Zp", "Zs")
 
 
@@ -16,6 +17,18 @@ class FontChoice:
 
     families: tuple[str, ...]
     missing: str = ""
+
+    def warning(self, file: str, instead: str) -> str:
+        """What to say of a `file` that is drawn with these fonts, if anything. It is ASCII."""
+        if not self.missing:
+            return ""
+        codes = [f"U+{ord(character):04X}" for character in self.missing[:_MOST_LISTED]]
+        codes += ["and more"] * (len(self.missing) > _MOST_LISTED)
+        return (
+            f"No installed font has some of the characters ({', '.join(codes)}), so the {file} "
+            "shows them as boxes. Install a font for that script, such as Noto Sans CJK, and "
+            f"start the program again; or use {instead}."
+        )
 
 
 def fonts_for(text: str) -> FontChoice:

@@ -1,10 +1,12 @@
 """Tables of an answer, and their cells as text."""
 
+from collections.abc import Sequence
+
 from addt_core.analysis.answer import Answer
-from addt_core.data.numerals import figure, percent
+from addt_core.data.numerals import figure, percent, short
 from addt_core.models.exhibits import Cell, Score, Table
 from addt_core.models.findings import Estimate
-from addt_core.present.sentences import interval_text, value_text
+from addt_core.present.sentences import STATUS_WORDS, interval_text, stated_time, value_text
 
 
 def parameters_table(answer: Answer) -> Table:
@@ -40,3 +42,50 @@ def cell_text(cell: Cell) -> str:
     if isinstance(cell, Score):
         return f"{cell:,.1f}"
     return figure(cell) if isinstance(cell, float) else str(cell)
+
+
+def estimates_table(answer: Answer) -> Table:
+    """The parameters as numbers, which `parameters_table` gives as text."""
+    columns = {"name": "Name", "parameter": "Parameter", "unit": "Unit", "estimate": "Estimate"}
+    rows = [(p.name, p.label, p.unit, value, p.standard_error) for p, value in answer.parameters]
+    return Table(columns | {"standard_error": "Standard error"}, rows)
+
+
+def life_table(answer: Answer) -> Table:
+    """The life measures in the file's own unit, as the JSON has them."""
+    inquiry, life, index = answer.inquiry, answer.life, answer.thermal_index
+    study, rows = inquiry.fit.study, list[tuple[Cell, ...]]()
+    if life:
+        typical = "Life of the typical path" if inquiry.fit.has_mean_path else "Median life"
+        rows.append((typical, life.typical, study.time_unit))
+        rows += [(f"{percent(p)} life", v, study.time_unit) for p, v in life.quantiles.items()]
+        rows += [
+            (f"Failed by {stated_time(time, study)}", value, "fraction")
+            for time, value in life.failed_by.items()
+        ]
+    rows.append((f"Thermal index, {short(inquiry.question.index_hours, 6)} h", index, "°C"))
+    absent = [Estimate(None, status=status) for status in ("not-applicable", "not-computed")]
+    rows = [row for row in rows if row[1] not in absent]
+    caption = f"In brackets: {percent(inquiry.level)} intervals." * (len(inquiry.draws) > 1)
+    return Table({"measure": "Measure", "estimate": "Estimate", "unit": "Unit"}, rows, caption)
+
+
+def flattened(table: Table) -> Table:
+    """With each column of estimates as columns of plain numbers: the estimate, its bounds, and
+    the reason for any that is absent."""
+    columns: dict[str, str] = {}
+    values: list[Sequence[Cell]] = []
+    for index, (key, heading) in enumerate(table.columns.items()):
+        cells = [row[index] for row in table.rows]
+        columns[key] = heading
+        values.append([c.estimate if isinstance(c, Estimate) else c for c in cells])
+        if not any(isinstance(cell, Estimate) for cell in cells):
+            continue
+        for part in ("lower", "upper", "status"):
+            found = [getattr(cell, part, None) for cell in cells]
+            if part != "status" or any(found):
+                alone = key == "estimate"
+                name = part.capitalize() if alone else f"{heading}, {part}"
+                columns[part if alone else f"{key}_{part}"] = name
+                values.append([STATUS_WORDS.get(each or "", each) for each in found])
+    return Table(columns, list(zip(*values, strict=True)), table.caption)

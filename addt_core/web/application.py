@@ -6,7 +6,15 @@ import dash
 
 from addt_core.service.settings import settings_from_environment
 from addt_core.service.workbench import Workbench
-from addt_core.web import context, data_routes, live, plan_downloads, plot_downloads, transfers
+from addt_core.web import (
+    context,
+    data_routes,
+    live,
+    plan_downloads,
+    plot_downloads,
+    report_downloads,
+    transfers,
+)
 from addt_core.web.shell import shell
 
 
@@ -37,4 +45,5 @@ def create_app(workbench: Workbench | None = None) -> dash.Dash:
     transfers.install(app)
     plot_downloads.install(app)
     data_routes.install(app)
+    report_downloads.install(app)
     return app

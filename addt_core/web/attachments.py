@@ -21,8 +21,12 @@ _TYPES = {
 }
 
 
-def attachment(content: bytes, stem: str, kind: str) -> flask.Response:
-    return download(content, f"{stem}.{kind}", _TYPES[kind])
+def attachment(content: bytes, stem: str, kind: str, warning: str = "") -> flask.Response:
+    """The page shows `warning`, which is ASCII, beside the button."""
+    response = download(content, f"{stem}.{kind}", _TYPES[kind])
+    if warning:
+        response.headers["Addt-Warning"] = warning
+    return response
 
 
 def refusal(reason: str, status: int) -> flask.Response:

@@ -12,6 +12,7 @@ import flask
 
 from addt_core.present.drawing import image_of
 from addt_core.present.figures import DrawnFigure
+from addt_core.present.fonts import fonts_for
 from addt_core.present.plots import Plot, csv_of, numbers_of
 from addt_core.web import live
 from addt_core.web.attachments import answered, attachment, refusal
@@ -39,7 +40,8 @@ def _download(respond: live.Responder, asked: dict[str, Any]) -> flask.Response:
         return refusal("There is no such plot for these settings.", 404)
     content = csv_of(numbers_of(plot)) if kind == "csv" else image_of(plot, kind, _SIZE)
     name = f"{plot.study.name[:50] if plot.study else ''} {card.removeprefix('exhibit-')}"
-    return attachment(content, name, kind)
+    warning = fonts_for(plot.words()).warning("PNG", "the SVG") if kind == "png" else ""
+    return attachment(content, name, kind, warning)
 
 
 def _plot_in(reply: live.Reply, card: str) -> Plot | None:

@@ -79,9 +79,14 @@ def paste_box(summary: str, action: str) -> Component:
     return html.Details([html.Summary(summary), box, button], className="paste")
 
 
+def safe_name(name: str) -> str:
+    """With what no file system takes in a name replaced."""
+    return re.sub(r'[\\/:*?"<>|]', "_", one_line(name, 250)).strip(". ") or "study"
+
+
 def download(data: bytes, name: str, mimetype: str = _BYTES) -> flask.Response:
-    """`name` may be a user's text: what no file system takes in a name is replaced."""
-    safe = re.sub(r'[\\/:*?"<>|]', "_", one_line(name, 250)).strip(". ") or "study"
+    """`name` may be a user's text."""
+    safe = safe_name(name)
     response = flask.send_file(io.BytesIO(data), mimetype, as_attachment=True, download_name=safe)
     response.headers.update({"X-Content-Type-Options": "nosniff", "Cache-Control": "no-store"})
     return response

@@ -1,0 +1,113 @@
+"""Writing the report, in this process and with no cache."""
+
+import os
+import tempfile
+import warnings
+from concurrent.futures import Executor
+from pathlib import Path
+from typing import Any
+
+from addt_core.analysis.adequacy import LIMITS
+from addt_core.analysis.comparison.entries import entries_for
+from addt_core.analysis.comparison.running import compare_models
+from addt_core.analysis.fitting import all_model_options, checked_options, fit_model, own_options
+from addt_core.analysis.inquiry import inquire
+from addt_core.analysis.proposals import propose_model
+from addt_core.analysis.question import WORKERS, question_from
+from addt_core.api.analysing import ANALYSIS_OPTIONS
+from addt_core.api.executors import executor_for
+from addt_core.api.result import Result
+from addt_core.data.study import Study
+from addt_core.errors import OptionError
+from addt_core.models.interface import Model
+from addt_core.models.options import Options, did_you_mean
+from addt_core.models.registry import model_named
+from addt_core.present.report.composing import WRITERS, document_of, file_of, font_warning
+from addt_core.present.report.dossier import Cover, Dossier, check_complete
+
+
+def report(
+    study: Study,
+    model: str | None = None,
+    *,
+    out: "str | os.PathLike[str]",
+    title: str = "",
+    author: str = "",
+    notes: str = "",
+    executor: Executor | None = None,
+    **options: Any,
+) -> Result:
+    """Write a report to `out`, which ends in .pdf, .html or .xlsx, and give its answer.
+
+    The keywords are those of `analyse`, and the limits of the adequacy checks. A threshold is
+    needed, and so is a use condition unless the test had only one. Without a model, the first
+    that suits the study gives the answer. Warns (UserWarning) when a PDF lacks a font.
+
+    >>> report(study, "spline", out="bond.pdf", response_scale="log", threshold="70%", use=30)
+    """
+    if not isinstance(study, Study):
+        raise OptionError("The first argument must be a Study. Make one with addt_core.read.")
+    path, cover = _target(out, study), Cover(title, author, notes)
+    leader = propose_model(study) if model is None else model_named(model)
+    _check_options(study, leader, options)
+    question = question_from(options)
+    check_complete(study, question)
+    # A model that fails, or a bad question, is refused before the long part.
+    inquire(fit_model(study, leader.name, own_options(leader, options)), None, question)
+    with executor_for(WORKERS.parse(options.get(WORKERS.name)), executor) as pool:
+        comparison = compare_models(study, options, executor=pool)
+    dossier = Dossier(comparison, leader, options, study.origin, proposed=model is None)
+    document, kind = document_of(dossier, cover), path.suffix[1:].lower()
+    _write(path, file_of(document, kind))
+    if kind == "pdf" and (warning := font_warning(document)):
+        warnings.warn(warning, UserWarning, stacklevel=2)
+    return Result(dossier.answer, comparison.seed)
+
+
+def _check_options(study: Study, leader: Model, options: Options) -> None:
+    """An option must be the question's, or one that some model in the comparison takes."""
+    general = {option.name: option for option in (*ANALYSIS_OPTIONS, *LIMITS)}
+    known = all_model_options() | general
+    taken = {option.name for entry in entries_for(study) for option in entry.model.options}
+    for name, value in options.items():
+        if name not in known:
+            raise OptionError(f"There is no option '{name}'.{did_you_mean(name, list(known))}")
+        known[name].parse(value)
+    checked_options(leader, {k: v for k, v in options.items() if k not in {*general, *taken}})
+
+
+def _target(out: object, study: Study) -> Path:
+    path = Path(out) if isinstance(out, str | os.PathLike) else Path()
+    if path.suffix[1:].lower() not in WRITERS:
+        raise OptionError(
+            f"A report cannot be written to {str(out)!r} (--out). Give a file name that ends in "
+            ".pdf, .html or .xlsx."
+        )
+    try:
+        if not path.parent.is_dir():
+            raise OptionError(f"There is no folder {path.parent}. Make it, or use another (--out).")
+        data = Path(study.origin.file)
+        if path.exists() and data.is_file() and path.samefile(data):
+            raise OptionError(f"{path} is the data file. Give the report another name (--out).")
+    except OSError as fault:
+        raise _unwritable(path, fault) from None
+    return path
+
+
+def _write(path: Path, content: bytes) -> None:
+    """An earlier report is replaced whole, or not at all."""
+    try:
+        with tempfile.TemporaryDirectory(prefix=".addt-", dir=path.parent) as folder:
+            draft = Path(folder, "report")
+            draft.write_bytes(content)
+            draft.replace(path)
+    except OSError as fault:
+        raise _unwritable(path, fault) from None
+
+
+def _unwritable(path: Path, fault: OSError) -> OptionError:
+    cause = (fault.strerror or type(fault).__name__).lower()
+    return OptionError(
+        f"{path} cannot be written ({cause}). Close it if it is open in another program, or "
+        "choose another place (--out)."
+    )

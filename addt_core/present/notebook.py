@@ -1,0 +1,58 @@
+"""Studies and answers as a notebook shows them: HTML, and DataFrames."""
+
+from typing import TYPE_CHECKING
+
+from addt_core.analysis.answer import Answer
+from addt_core.data.study import Study
+from addt_core.models.exhibits import Table
+from addt_core.present import sentences
+from addt_core.present.report.html_form import escaped, table_html
+from addt_core.present.study_tables import conditions_table
+from addt_core.present.tables import flattened, life_table, parameters_table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def study_html(study: Study) -> str:
+    parts = [_lead(study.name), _said(sentences.study_sentence(study))]
+    parts.append(table_html(conditions_table(study)))
+    return _without_tex(parts + [_said(f"Note: {note.message}") for note in study.notes])
+
+
+def answer_html(answer: Answer) -> str:
+    inquiry = answer.inquiry
+    context = [sentences.threshold_basis(inquiry)]
+    context += [sentences.extrapolation(inquiry, answer.life.typical)] if answer.life else []
+    context += [sentences.verdict_sentence(answer.verdict, inquiry)] if answer.verdict else []
+    parts = [_lead(sentences.headline(answer)), _said(" ".join(filter(None, context)))]
+    parts += [_lead(f"Warning: {n.message}") for n in answer.notices if n.severity != "note"]
+    parts += [table_html(life)] if (life := life_table(answer)).rows else []
+    parts += [_said(inquiry.fit.description), table_html(parameters_table(answer))]
+    parts += [_said(f"Note: {n.message}") for n in answer.notices if n.severity == "note"]
+    return _without_tex(parts)
+
+
+def frame_of(table: Table) -> "pd.DataFrame":
+    """Its columns have the table's keys, and `attrs["headings"]` has their titles and units."""
+    import pandas as pd
+
+    table = flattened(table)
+    frame = pd.DataFrame(list(table.rows), columns=list(table.columns))
+    for key in frame.columns[frame.isna().all()]:
+        frame[key] = frame[key].astype(float)
+    frame.attrs["headings"] = table.columns
+    return frame
+
+
+def _lead(text: str) -> str:
+    return f"<p><strong>{escaped(text)}</strong></p>"
+
+
+def _said(text: str) -> str:
+    return f"<p>{escaped(text)}</p>" if text else ""
+
+
+def _without_tex(parts: list[str]) -> str:
+    """A notebook typesets what stands between two dollars, or \\( and \\), in one run of text."""
+    return "".join(parts).replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")

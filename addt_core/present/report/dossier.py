@@ -1,0 +1,117 @@
+"""All that a report is about, and the settings that make it again."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from addt_core.analysis.adequacy import LIMITS, Criterion, adequacy
+from addt_core.analysis.answer import Answer
+from addt_core.analysis.censoring import obstacle
+from addt_core.analysis.comparison.comparison import Comparison
+from addt_core.analysis.diagnostics import diagnose
+from addt_core.analysis.diagnostics.check import Check
+from addt_core.analysis.fitting import all_model_options
+from addt_core.analysis.inquiry import Inquiry
+from addt_core.analysis.question import QUESTION_OPTIONS, Question
+from addt_core.data.origin import Origin
+from addt_core.data.study import Study
+from addt_core.errors import FitError, OptionError, UnsuitableModelError
+from addt_core.models.interface import Model
+from addt_core.models.options import Option, Options
+from addt_core.present.recipes import fit_keywords, stated
+
+LONGEST = {"title": 200, "author": 200, "notes": 20_000}
+
+
+@dataclass(frozen=True)
+class Cover:
+    """The user's own words."""
+
+    title: str = ""
+    author: str = ""
+    notes: str = ""
+
+    def __post_init__(self) -> None:
+        for name, most in LONGEST.items():
+            if not isinstance(text := getattr(self, name), str):
+                raise OptionError(f"The report's {name} (--{name}) must be text.")
+            if len(text) > most:
+                raise OptionError(
+                    f"The report has room for {most:,} characters of {name} (--{name}), and there "
+                    f"are {len(text):,}. Shorten the text."
+                )
+
+
+@dataclass(frozen=True, eq=False)
+class Dossier:
+    """`model` gives the answer. It is `proposed` when the user
+    named none. `settings` are the keywords of `analyse`, and any limits of the adequacy checks."""
+
+    comparison: Comparison
+    model: Model
+    settings: Options
+    origin: Origin
+    proposed: bool = False
+
+    @property
+    def study(self) -> Study:
+        return self.comparison.study
+
+    @property
+    def is_waiting(self) -> bool:
+        """Whether the model is still being fitted."""
+        own = [entry for entry in self.comparison.entries if entry.model.name == self.model.name]
+        return bool(own) and own[0].answer is None and own[0].error is None
+
+    @cached_property
+    def answer(self) -> Answer:
+        if reason := obstacle(self.model, self.study):
+            raise UnsuitableModelError(reason)
+        entry = next(e for e in self.comparison.entries if e.model.name == self.model.name)
+        if entry.answer is None:
+            raise entry.error or FitError("The model has not been fitted yet.")
+        return entry.answer
+
+    @property
+    def inquiry(self) -> Inquiry:
+        return self.answer.inquiry
+
+    @cached_property
+    def checks(self) -> tuple[Check, ...]:
+        return diagnose(self.inquiry)
+
+    @cached_property
+    def criteria(self) -> tuple[Criterion, ...]:
+        """The adequacy checks of the thermal index, if there is one."""
+        index = self.answer.thermal_index.estimate
+        return () if index is None else adequacy(self.inquiry, index, self.settings)
+
+    @cached_property
+    def rival_options(self) -> list[Option]:
+        """Those that were given, and that only other models in the comparison have."""
+        theirs = {
+            option.name for entry in self.comparison.entries for option in entry.model.options
+        }
+        theirs -= {option.name for option in (*self.model.options, *QUESTION_OPTIONS)}
+        options = [option for name, option in all_model_options().items() if name in theirs]
+        return [option for option in options if stated([option], self.settings)]
+
+    @property
+    def keywords(self) -> dict[str, Any]:
+        """Those of `report`."""
+        further = stated((*self.rival_options, *LIMITS), self.settings)
+        return fit_keywords(self.model, self.settings) | further
+
+
+def check_complete(study: Study, question: Question) -> None:
+    """A report states a life, so its question must be whole."""
+    lacking = []
+    if question.threshold is None:
+        lacking.append("a failure threshold (--threshold), such as 70% or a value of the response")
+    if question.use is None and len(study.conditions) > 1:
+        stresses = " and ".join(
+            stress.title[:1].lower() + stress.title[1:] for stress in study.stresses
+        )
+        lacking.append(f"the use condition (--use): the {stresses} in service")
+    if lacking:
+        raise OptionError(f"A report needs {', and '.join(lacking)}. Nothing is guessed for it.")

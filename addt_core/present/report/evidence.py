@@ -1,0 +1,86 @@
+"""The sections that test the answer: diagnostics, the comparison and the thermal index."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from addt_core.analysis.adequacy import adequacy_table
+from addt_core.analysis.diagnostics import diagnostic_exhibits
+from addt_core.analysis.endurance_exhibits import end_point_table, endurance_chart
+from addt_core.analysis.thermal_index import index_obstacle
+from addt_core.errors import without_flags
+from addt_core.models.exhibits import Table
+from addt_core.present import endurance
+from addt_core.present.comparison import sentences as compared
+from addt_core.present.comparison.exhibits import panels_of
+from addt_core.present.comparison.text import findings
+from addt_core.present.plots import inquiry_plot
+from addt_core.present.report.blocks import Block, Callout, Figure, Heading, Paragraph, Tabulation
+from addt_core.present.report.dossier import Dossier
+from addt_core.present.report.sections import exhibit_blocks, shown
+
+# What each heading of the comparison gathers. A panel that is not named comes with the first.
+_COMPARISON_PARTS = {
+    "": (),
+    "How well the models fit": ("paths", "fit"),
+    "Other choices": ("choices", "variations"),
+    "Back-tests of the extrapolation": ("mildest", "latest", "back-tests"),
+}
+
+
+_OUTCOMES = {"passed": "Passed", "flagged": "Flagged", "untested": "Not tested"}
+
+
+def diagnostic_blocks(dossier: Dossier) -> Iterator[Block]:
+    checks = dossier.checks
+    counts = Counter[str](check.finding.outcome for check in checks)
+    said = [f"{counts[key]} {word.lower()}" for key, word in _OUTCOMES.items() if counts[key]]
+    yield Paragraph(f"The model's assumptions were checked against the data ({', '.join(said)}):")
+    rows = [
+        (c.title, _OUTCOMES[c.finding.outcome], without_flags(c.finding.verdict)) for c in checks
+    ]
+    columns = {"check": "Check", "outcome": "Outcome", "verdict": "Verdict"}
+    yield Tabulation("Diagnostic checks", Table(columns, rows))
+    yield from exhibit_blocks(dossier, diagnostic_exhibits(dossier.inquiry.fit))
+
+
+def comparison_blocks(dossier: Dossier) -> Iterator[Block]:
+    comparison = dossier.comparison
+    if len(comparison.entries) == 1:
+        yield Paragraph("No other model suits this study, so only the other choices are varied.")
+    yield from (Paragraph(without_flags(finding)) for finding in findings(comparison))
+    for who, why in compared.failures(comparison):
+        yield Callout(f"No answer from {who}.", without_flags(why), "note")
+    for who, notice in compared.notices(comparison):
+        yield Callout(f"{who}.", without_flags(notice.message), "warning")
+    panels = panels_of(comparison)
+    if all(varied.choice == "model" for varied in comparison.variations):  # they would repeat
+        panels = {k: p for k, p in panels.items() if k not in _COMPARISON_PARTS["Other choices"]}
+    placed = {key for keys in _COMPARISON_PARTS.values() for key in keys}
+    for heading, keys in _COMPARISON_PARTS.items():
+        chosen = [p for key, p in panels.items() if (key in keys if keys else key not in placed)]
+        made = list(filter(None, (shown(panel.title, panel.make, half=True) for panel in chosen)))
+        if heading:
+            yield Heading(heading)
+        made.sort(key=lambda block: block.half if isinstance(block, Figure) else 2)
+        yield from made or [Paragraph("These data allow none.")] * bool(heading)
+
+
+def index_blocks(dossier: Dossier) -> Iterator[Block]:
+    answer, inquiry = dossier.answer, dossier.inquiry
+    said = [endurance.index_sentence(inquiry, answer.endurance)]
+    if not index_obstacle(inquiry):
+        said.append(endurance.provisional_sentence(answer.endurance))
+        said.append(endurance.adequacy_sentence(dossier.criteria) * bool(dossier.criteria))
+    yield Paragraph(without_flags(" ".join(filter(None, said))))
+    if index_obstacle(inquiry):
+        return
+    others = [e.answer for e in dossier.comparison.entries if e.answer and e.answer is not answer]
+    answers = [answer, *(other for other in others if not index_obstacle(other.inquiry))]
+    inquiries = [each.inquiry for each in answers]
+    indices = endurance.indices_table([(each.inquiry, each.endurance) for each in answers])
+    yield Tabulation("Thermal index by each model", indices)
+    graph = inquiry_plot(endurance_chart(inquiries, answer.endurance), inquiry)
+    yield Figure("Thermal endurance graph", graph)
+    yield Tabulation("End-point times", end_point_table(inquiries))
+    if dossier.criteria:
+        yield Tabulation("Adequacy of the test", adequacy_table(dossier.criteria))

@@ -1,0 +1,46 @@
+"""What the PDF and the HTML lay out alike: a table's text, and a figure's image."""
+
+import re
+from dataclasses import dataclass
+
+from addt_core.models.exhibits import Table
+from addt_core.present.drawing import WIDE, image_of
+from addt_core.present.report.blocks import Figure
+from addt_core.present.tables import cell_text
+from addt_core.present.thinning import thinned
+
+_MOST_ROWS = 80
+_HALF = (234.0, 182.0)
+_NUMBER = re.compile(r"[-+−<>×]? ?\d[\d,.e+-]*(%| \S+)?( \(.*\)| to .*)?")
+
+
+@dataclass(frozen=True)
+class Grid:
+    """`numeric` marks the columns to align on the right."""
+
+    headings: list[str]
+    rows: list[list[str]]
+    numeric: list[bool]
+    note: str
+
+
+def grid_of(table: Table, most_rows: int = _MOST_ROWS) -> Grid:
+    rows = [[cell_text(cell) for cell in row] for row in table.rows[:most_rows]]
+    columns = [[row[i] for row in rows if row[i].strip("–")] for i in range(len(table.columns))]
+    numeric = [
+        index > 0 and 2 * sum(bool(_NUMBER.fullmatch(text)) for text in texts) >= len(texts)
+        for index, texts in enumerate(columns)
+    ]
+    note = table.caption
+    if len(table.rows) > most_rows:
+        note += f" The first {most_rows} of {len(table.rows):,} rows; the Excel workbook has all."
+    return Grid(list(table.columns.values()), rows, numeric, note.strip())
+
+
+def svg_of(figure: Figure, paired: bool) -> str:
+    drawn = image_of(figure.plot, "svg", _HALF if paired else WIDE).decode()
+    return drawn[drawn.index("<svg") :]
+
+
+def caption_of(figure: Figure) -> str:
+    return thinned(figure.plot.chart).caption

@@ -1,0 +1,113 @@
+"""The first page: the answer, every warning about it, and the question."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from addt_core.analysis.answer import Answer
+from addt_core.data.numerals import percent
+from addt_core.errors import without_flags
+from addt_core.models.options import RESPONSE_SCALE
+from addt_core.present import endurance, sentences
+from addt_core.present.comparison import sentences as compared
+from addt_core.present.report.blocks import (
+    Block,
+    Callout,
+    Facts,
+    Heading,
+    Measures,
+    Paragraph,
+    Tone,
+)
+from addt_core.present.report.dossier import Dossier
+
+_VERDICTS: dict[str, Tone] = {"demonstrated": "good", "contradicted": "bad"}
+_GRAVE_NOTES = ("read-differently",)
+
+
+def opening_blocks(dossier: Dossier) -> Iterator[Block]:
+    answer, inquiry, comparison = dossier.answer, dossier.inquiry, dossier.comparison
+    yield Paragraph(sentences.headline(answer), "headline")
+    if answer.life and (context := sentences.extrapolation(inquiry, answer.life.typical)):
+        yield Paragraph(context)
+    if inquiry.limit is not None and (measures := list(_measures(answer))):
+        yield Measures(measures)
+    if answer.verdict:
+        tone = _VERDICTS.get(answer.verdict.verdict, "warning")
+        yield Callout("Requirement.", sentences.verdict_sentence(answer.verdict, inquiry), tone)
+    several = len(comparison.with_life) > 1
+    if (
+        said
+        := f"{compared.headline(comparison) * several} {compared.conclusion(comparison)}".strip()
+    ):
+        yield Heading("How firm the answer is")
+        yield Paragraph(said)
+    yield Heading("Warnings")
+    yield from (warnings := list(_warnings(dossier)))
+    if not warnings:
+        yield Paragraph("None was raised about this answer.")
+    if any(notice not in answer.notices for _, notice in compared.notices(comparison)):
+        yield Paragraph("The other models' warnings are listed with the comparison.", "soft")
+    yield Heading("The question")
+    yield Facts(list(_question(dossier)))
+
+
+def _warnings(dossier: Dossier) -> Iterator[Callout]:
+    notices = dossier.answer.notices
+    for notice in notices:
+        if notice.severity == "withhold":
+            yield Callout("No life.", without_flags(notice.message), "bad")
+    said = [("Data", note.message) for note in dossier.study.notes if note.code in _GRAVE_NOTES]
+    said += [("Fit", notice.message) for notice in notices if notice.severity == "warning"]
+    for check in dossier.checks:
+        verdict = check.finding.verdict
+        if check.finding.outcome == "flagged" and not any(verdict in text for _, text in said):
+            said.append((check.title, verdict))
+    if dossier.inquiry.replicates is None:
+        said.append(("Intervals", "No bootstrap was run, so the estimates have no intervals."))
+    if about_index := _index_warning(dossier):
+        said.append(("Thermal index", about_index))
+    if names := [option.label.lower() for option in dossier.rival_options]:
+        text = f"This model takes no {' or '.join(names)}. That was used only in the comparison."
+        said.append(("Settings", text))
+    yield from (Callout(f"{label}.", without_flags(text), "warning") for label, text in said)
+
+
+def _index_warning(dossier: Dossier) -> str:
+    unmet = [f"“{c.required}” (found: {c.found})" for c in dossier.criteria if c.met is False]
+    checks = (
+        f"The test does not meet the adequacy check{'s' * (len(unmet) > 1)} {'; '.join(unmet)}."
+    )
+    provisional = endurance.provisional_sentence(dossier.answer.endurance)
+    return f"{provisional} {checks * bool(unmet)}".strip()
+
+
+def _measures(answer: Answer) -> Iterator[sentences.Measure]:
+    level = percent(answer.inquiry.level)
+    for measure in sentences.measures(answer):
+        interval = f"{level} interval {measure.interval}" if measure.interval else ""
+        yield replace(measure, interval=interval)
+
+
+def _question(dossier: Dossier) -> Iterator[tuple[str, str]]:
+    inquiry, study = dossier.inquiry, dossier.study
+    fit, response = inquiry.fit, study.response_quantity
+    about = sentences.study_sentence(study)
+    if excluded := len(study.origin.excluded):
+        about += f" {excluded:,} more {'was' if excluded == 1 else 'were'} excluded."
+    yield "Study", f"{study.name}. {about}"
+    threshold = str(inquiry.question.threshold)
+    target = (
+        f"{threshold} of its initial value" if "%" in threshold else response.with_unit(threshold)
+    )
+    failure = f"The {response.label} {'rises' if study.direction > 0 else 'falls'} to {target}."
+    yield "Failure", f"{failure} {sentences.threshold_basis(inquiry)}".strip()
+    if study.stresses and inquiry.use is not None:
+        yield "Use condition", study.describe(inquiry.use)
+    model = dossier.model.title
+    if scale := fit.options.get(RESPONSE_SCALE.name):
+        model += f", on the {RESPONSE_SCALE.choices[scale].lower()} response scale"
+    chosen = " No model was named, so this is the first that suits the study." * dossier.proposed
+    yield "Model", f"{model}.{chosen}"
+    if made := inquiry.replicates:
+        method = f"{percent(inquiry.level)}, {inquiry.question.interval}"
+        yield "Intervals", f"{method}, from {made.requested:,} bootstrap replicates."

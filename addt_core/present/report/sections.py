@@ -1,0 +1,113 @@
+"""The sections about the data and the model that gives the answer."""
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+
+from addt_core.analysis.diagnostics import SECTION
+from addt_core.analysis.exhibits import MAIN_CHARTS, exhibits_of
+from addt_core.analysis.path_charts import readings_chart
+from addt_core.errors import AddtError, without_flags
+from addt_core.models.exhibits import Chart, Exhibit, Table
+from addt_core.present import sentences
+from addt_core.present.plots import Plot, inquiry_plot
+from addt_core.present.report.blocks import (
+    Block,
+    Figure,
+    Formula,
+    Heading,
+    Items,
+    Paragraph,
+    Tabulation,
+)
+from addt_core.present.report.dossier import Dossier
+from addt_core.present.report.prose import prose_blocks
+from addt_core.present.study_tables import conditions_table, exclusions_table
+from addt_core.present.tables import life_table, parameters_table
+
+_MOST_NOTES, _LONG_TABLE = 60, 16
+
+
+def data_blocks(dossier: Dossier) -> Iterator[Block]:
+    study = dossier.study
+    quantities = (study.response_quantity, study.time_quantity, *study.stresses)
+    columns = ", ".join(f"“{quantity.column}”" for quantity in quantities)
+    text = f"{sentences.study_sentence(study)} They are read from the columns {columns}."
+    if study.held_out is not None:
+        text += f" Another {len(study.held_out):,} are held out: compared with the fit, not fitted."
+    yield Paragraph(text)
+    yield Tabulation("The test", conditions_table(study))
+    chart = readings_chart(study)
+    caption = (
+        "Each line is one unit." if study.kind == "repeated" else "Each point is one specimen."
+    )
+    caption += " An open triangle is a censored reading, and points towards the true value." * bool(
+        study.censor.any()
+    )
+    yield Figure("The readings", Plot(Chart(chart.x, chart.y, chart.layers, caption), study))
+    yield Heading("Exclusions")
+    exclusions = exclusions_table(study)
+    yield Tabulation("Excluded readings", exclusions) if exclusions else Paragraph("None.")
+    notes = [
+        note.message if note.code == "corrected" else without_flags(note.message)
+        for note in study.notes
+        if note.code != "excluded"
+    ]
+    if notes:
+        yield Heading("How the file was read")
+        more = [f"And {len(notes) - _MOST_NOTES:,} more notes, which the command addt read lists."]
+        yield Items(notes[:_MOST_NOTES] + more * (len(notes) > _MOST_NOTES))
+
+
+def model_blocks(dossier: Dossier) -> Iterator[Block]:
+    methods, fit = dossier.model.methods, dossier.inquiry.fit
+    yield Paragraph(f"{dossier.model.title}. {methods.summary}")
+    for heading, text in methods.sections.items():
+        yield Heading(heading)
+        yield from prose_blocks(text)
+    yield Heading("As fitted")
+    yield Paragraph(fit.description)
+    if formula := fit.formula():
+        yield Formula(formula)
+    yield Tabulation("Parameters", parameters_table(dossier.answer))
+    if notes := [n.message for n in dossier.answer.notices if n.severity == "note"]:
+        yield Heading("Notes on the fit")
+        yield Items([without_flags(note) for note in notes])
+
+
+def result_blocks(dossier: Dossier) -> Iterator[Block]:
+    yield Tabulation("The answer, in the file's units", life_table(dossier.answer))
+    exhibits = exhibits_of(dossier.inquiry.fit)
+    yield from exhibit_blocks(dossier, [e for e in exhibits.values() if e.section != SECTION])
+
+
+def exhibit_blocks(dossier: Dossier, exhibits: Iterable[Exhibit]) -> list[Block]:
+    """The figures, and then the tables, with any that lists every unit last."""
+    inquiry = dossier.inquiry
+    plot = partial(inquiry_plot, inquiry=inquiry)
+    made = (
+        shown(e.title, partial(e.make, inquiry), plot, half=e.key not in MAIN_CHARTS)
+        for e in exhibits
+    )
+    return sorted(filter(None, made), key=_place)
+
+
+def _place(block: Block) -> int:
+    if isinstance(block, Tabulation):
+        return 1 + (len(block.table.rows) > _LONG_TABLE)
+    return 0 if isinstance(block, Figure) else 1
+
+
+def shown(
+    title: str,
+    make: Callable[[], Chart | Table | None],
+    plot: Callable[[Chart], Plot] = Plot,
+    half: bool = False,
+) -> Block | None:
+    """None for an exhibit that does not apply."""
+    try:
+        made = make()
+    except AddtError as error:
+        return Paragraph(f"{title} is not shown. {without_flags(str(error))}", "soft")
+    if isinstance(made, Chart):
+        return Figure(title, plot(made), half and not made.y.categories)
+    return None if made is None else Tabulation(title, made)

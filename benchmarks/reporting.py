@@ -1,0 +1,24 @@
+"""The report, beyond the comparison that it holds."""
+
+from addt_core.analysis.comparison.running import compare_models
+from addt_core.models.registry import MODELS
+from addt_core.present.report.composing import document_of, file_of
+from addt_core.present.report.dossier import Cover, Dossier
+from benchmarks.harness import Row, published, seconds
+
+_ASKED = {"response_scale": "log", "threshold": "70%", "use": 30}
+
+
+def _pdf() -> float:
+    """Each run has fits of its own, so that it also pays for their diagnostics."""
+    study = published("adhesive_bond_b")
+    comparisons = [compare_models(study, _ASKED) for _ in range(4)]
+
+    def write() -> bytes:
+        dossier = Dossier(comparisons.pop(), MODELS["spline"], _ASKED, study.origin)
+        return file_of(document_of(dossier, Cover()), "pdf")
+
+    return seconds(write, budget=0)
+
+
+ROWS = [Row("The PDF report of Adhesive Bond B, beyond Compare", 100, _pdf)]

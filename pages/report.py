@@ -1,0 +1,114 @@
+"""Report: confirm the question, add your own words, and download the files."""
+
+from collections.abc import Sequence
+
+import dash
+from dash import html
+from dash.development.base_component import Component
+
+from addt_core.data.study import Study
+from addt_core.errors import AddtError
+from addt_core.models.interface import Fit
+from addt_core.models.registry import model_named
+from addt_core.web import live, question_controls, report_view
+from addt_core.web.context import workbench
+from addt_core.web.controls import Control, control_parts
+from addt_core.web.live import ANSWER, Reply, content
+from addt_core.web.option_controls import censoring_controls, model_control, model_controls
+from addt_core.web.remedies import error_remedies
+from addt_core.web.report_downloads import follow_report, is_finished, unconfirmed
+from addt_core.web.study_page import control_group, study_page
+from addt_core.web.thermal_controls import limit_controls
+from addt_core.web.url_state import Query, clean_query, one
+from addt_core.web.widgets import attributes, message
+
+dash.register_page(
+    __name__, path="/report", name="Report", title="Report · ADDT Workbench", order=7
+)
+
+_WAITING = [
+    html.P("Preparing the report…", className="headline soft"),
+    html.P(
+        "It needs every suitable model, with its intervals. On a first start they are also "
+        "compiled, which takes a few minutes. The title and notes can be typed meanwhile.",
+        className="soft",
+    ),
+]
+
+
+def layout(**given: object) -> Component:
+    groups = [
+        control_group("question", "Question"),
+        control_group("model", "Model", "options"),
+        control_group("further", "More questions", folded=True),
+        control_group("limits", "Adequacy limits", folded=True),
+        control_group("bootstrap", "Bootstrap", folded=True),
+    ]
+    said = html.Div(_WAITING, id=ANSWER, **attributes(aria_live="polite"))
+    preview = html.Section([html.H2("The first page"), said], className="card preview")
+    form = report_view.cover_form(one(clean_query(given), "study"))
+    downloads = [
+        html.H2("Download"),
+        html.Div(id="confirmation"),
+        html.Div(id="status", className="status"),
+        html.Div(report_view.download_buttons(False), id="downloads"),
+    ]
+    cards = [
+        html.Section(downloads, className="card"),
+        html.Section([html.H2("In your words"), *form], className="card"),
+    ]
+    desk = html.Div([preview, html.Div(cards, className="desk")], className="report")
+    return study_page("report", given, groups, [desk])
+
+
+def respond(query: Query, resting: bool) -> Reply:
+    try:
+        study = workbench().study(one(query, "study"))
+        patch = question_controls.completion(study, query)
+        query = question_controls.patched(query, patch)
+        model = model_named(one(query, "model"))
+    except AddtError as error:
+        return _shown([message(str(error))])
+    try:
+        reply, fit = _reported(query, resting)
+    except AddtError as error:
+        reply, fit = _shown([message(str(error)), *error_remedies([error])]), None
+    options = censoring_controls(study, query) + model_controls(model, fit, query)
+    parts = [
+        content("confirmation", report_view.confirmation(study, query)),
+        *control_parts("question", question_controls.question_controls(study, query)),
+        *control_parts("model", [model_control(study, model)]),
+        *control_parts("options", options),
+        *control_parts("further", _further_controls(study, query)),
+        *control_parts("limits", limit_controls(query)),
+        *control_parts("bootstrap", question_controls.bootstrap_controls(query)),
+    ]
+    return Reply([*reply.parts, *parts], patch, reply.busy)
+
+
+def _reported(query: Query, resting: bool) -> tuple[Reply, Fit | None]:
+    dossier, standing = follow_report(query, resting)
+    if is_finished(standing):
+        page = report_view.first_page(dossier)
+        return _shown(page, ready=not unconfirmed(query)), dossier.inquiry.fit
+    fit = None if dossier.is_waiting else dossier.inquiry.fit
+    said = _WAITING if fit is None else report_view.answer_so_far(dossier)
+    return _shown(said, report_view.work_view(standing), busy=standing.busy), fit
+
+
+def _shown(
+    said: Sequence[Component],
+    status: Sequence[Component] = (),
+    ready: bool = False,
+    busy: bool = False,
+) -> Reply:
+    buttons = content("downloads", report_view.download_buttons(ready))
+    return Reply([content(ANSWER, said), content("status", status), buttons], busy=busy)
+
+
+def _further_controls(study: Study, query: Query) -> list[Control]:
+    further = question_controls.initial_controls(study, query)
+    return further + question_controls.further_controls(study, query)
+
+
+live.register("report", respond)

@@ -1,0 +1,42 @@
+import ast
+import shlex
+import shutil
+import subprocess
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from addt_core.data.origin import Origin
+from addt_core.models.registry import MODELS
+from addt_core.present.recipes import command_pieces, fit_keywords, python_script
+from tests.reports import AWKWARD
+
+NAMES = st.text(st.characters(exclude_categories=["Cs", "Cc"]), min_size=1)
+
+
+def test_only_the_models_own_settings_are_said_and_defaults_that_may_change():
+    given = {"study": "x", "knots": "2", "path": "power", "threshold": "70%", "level": "0.95"}
+    keywords = fit_keywords(MODELS["spline"], given | {"interval": "percentile"})
+    assert " ".join(command_pieces("fit", Origin("a b.csv"), keywords)) == (
+        'addt fit "a b.csv" --model spline --knots 2 --threshold 70% --interval percentile '
+        "--bootstrap 1000 --seed 1"
+    )
+
+
+@given(NAMES, NAMES)
+def test_any_name_passes_through_both(file, column):
+    origin, keywords = Origin(file, {"response": column}), {"model": "spline"}
+    words = shlex.split(" ".join(command_pieces("fit", origin, keywords)))
+    assert words[2] == ("./" + file if file.startswith("-") else file)
+    assert words[3:-2] in (["--response", column], [f"--response={column}"])
+    call = ast.parse(python_script(origin, keywords)).body[1].value
+    assert (call.args[0].value, call.keywords[0].value.value) == (file, column)
+
+
+@pytest.mark.parametrize("name", [AWKWARD, "a (1).csv", "~", "*", "a;b", "C:\\x\\a b.csv", "$HOME"])
+def test_a_real_shell_expands_nothing(name):
+    if not (shell := shutil.which("sh")):
+        pytest.skip("no POSIX shell")
+    quoted = command_pieces("fit", Origin(name), {})[1]
+    assert subprocess.check_output([shell, "-c", f"printf %s {quoted}"], text=True) == name
