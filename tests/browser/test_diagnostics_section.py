@@ -4,14 +4,16 @@ from playwright.sync_api import expect
 
 import addt_core
 from tests.analysis.diagnostics.studies import destructive
-from tests.browser.test_compare_page import seen, upload
+from tests.browser.test_compare_page import seen
+from tests.browser.uploading import open_upload
 
 
 def test_a_bent_line_is_flagged_by_the_headline_and_in_the_list(page, tmp_path):
     study, file = destructive(1, boost=2.5), tmp_path / "bent.csv"
     rows = zip(study.stress[:, 0], study.time, study.response, strict=True)
     file.write_text("temp_c,hours,strength\n" + "".join(f"{c},{t},{y}\n" for c, t, y in rows))
-    page.goto(f"/fit?study={upload(page, file)}&model=spline&threshold=70%25&use=30&bootstrap=200")
+    saved = open_upload(page, file.name, file.read_bytes())
+    page.goto(f"/fit?study={saved}&model=spline&threshold=70%25&use=30&bootstrap=200")
     expect(page.locator("#answer .warning").first).to_contain_text("one Arrhenius line")
     for threshold in ("70", "80"):
         page.get_by_role("textbox", name="Fails at", exact=True).fill(threshold)

@@ -5,7 +5,8 @@ from playwright.sync_api import expect
 
 import addt_core
 from addt_core.data.examples import EXAMPLES
-from tests.browser.test_compare_page import choose, upload
+from tests.browser.test_compare_page import choose
+from tests.browser.uploading import open_upload
 from tests.studies import two_lots
 
 QUESTION = "response_scale=log&threshold=70%25&use=30&bootstrap=200"
@@ -31,7 +32,8 @@ def expect_library_index(page, study, model, **options):
 def test_adhesive_bond_b_from_fit_to_a_provisional_index(page, published):
     file = published / "adhesive_bond_b.csv"
     study = addt_core.read(file)
-    page.goto(f"/fit?study={upload(page, file)}&model=spline&{QUESTION}")
+    saved = open_upload(page, file.name, file.read_bytes())
+    page.goto(f"/fit?study={saved}&model=spline&{QUESTION}")
     expect(page.locator("#status")).to_contain_text("intervals from")
     page.get_by_role("link", name="Thermal index", exact=True).click()
     for model in ("spline", "parametric", "traditional"):
@@ -71,7 +73,8 @@ def test_presets_and_limits_change_the_answer_and_survive_a_reload(page):
 
 def test_the_relative_index_against_a_group_of_a_saved_study(page, tmp_path):
     file = two_lots(tmp_path)
-    page.goto(f"{BOND}&against={upload(page, file)}")
+    saved = open_upload(page, file.name, file.read_bytes())
+    page.goto(f"{BOND}&against={saved}")
     choose(page, "against_group", "B")
     expect(page.locator("#relative-index")).to_contain_text("Give the control's known index")
     box(page, "Known index").fill("35")
@@ -90,7 +93,8 @@ def test_a_study_with_no_unit_of_time_is_asked_for_it(page, tmp_path):
     study, file = addt_core.read(EXAMPLES["bond"].path), tmp_path / "bare.csv"
     rows = zip(study.stress[:, 0], study.time / 24, study.response, strict=True)
     file.write_text("temp_c,time,strength\n" + "".join(f"{c},{t},{y}\n" for c, t, y in rows))
-    page.goto(f"/thermal-index?study={upload(page, file)}&model=spline&{QUESTION}")
+    saved = open_upload(page, file.name, file.read_bytes())
+    page.goto(f"/thermal-index?study={saved}&model=spline&{QUESTION}")
     expect(page.locator(".empty-state")).to_contain_text("What is the unit of “time”?")
     page.get_by_role("button", name="Days").click()
     expect_library_index(page, study, "spline")

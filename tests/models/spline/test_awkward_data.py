@@ -20,7 +20,7 @@ def test_a_known_path_ea_and_life_are_recovered():
     assert answer["parameters"]["ea"]["estimate"] == pytest.approx(0.8, abs=0.01)
     truth = -1500 * np.log(0.7) / speed(30, 80, 0.8)
     assert answer["life"]["mean_path"]["estimate"] == pytest.approx(truth, rel=0.04)
-    assert not codes(answer)
+    assert set(codes(answer)) == {"provisional-index"}  # the coolest oven stops short
 
 
 def test_a_threshold_deeper_than_the_path_is_beyond_the_data():
