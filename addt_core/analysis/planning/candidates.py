@@ -6,7 +6,7 @@ the path or in the stress relation, which the best plan on paper would not.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 
 import numpy as np
@@ -38,7 +38,9 @@ def candidates(basis: Basis, plan: Plan) -> list[Plan]:
     found = []
     for conditions, shares in product(_oven_sets(basis, plan), _SHARES):
         ends = np.fmin(plan.duration, deepest * (1 + 1e-9) * basis.lives(conditions))
-        ends = np.array([end if end == plan.duration else _round(end, down=True) for end in ends])
+        ends = np.array(
+            [end if end == plan.duration else _round(end, 2, math.floor) for end in ends]
+        )
         if ends.max() == plan.duration and ends.min() > 0:
             weights = np.interp(np.linspace(0, 2, len(conditions)), range(3), shares)
             allocate = _destructive if plan.kind == "destructive" else _repeated
@@ -59,9 +61,9 @@ def starting_plan(basis: Basis) -> Plan:
     step = int(np.clip(np.abs(np.log(lives[low:] * 3 / lives[low])).argmin(), 1, 20))
     ovens = []
     for place in (low, low + step, low + 2 * step):
-        pulls, each = (4, 5) if basis.study.kind == "destructive" else (10, 8)
+        first, pulls, each = (1, 4, 5) if basis.study.kind == "destructive" else (0, 10, 8)
         gap = _round(1.3 * lives[place] / pulls)
-        times = [float(f"{gap * n:.12g}") for n in range(pulls == 4, pulls + 1)]
+        times = [float(f"{gap * n:.12g}") for n in range(first, pulls + 1)]
         ovens.append(Oven((float(grid[place, 0]),), tuple(times), (each,) * len(times)))
     return Plan(basis.study.kind, tuple(ovens), 10 * (basis.study.kind == "destructive"))
 
@@ -80,9 +82,12 @@ def _oven_sets(basis: Basis, plan: Plan) -> Iterator[Floats]:
         return
     span = highest - use
     step = 5 * 10.0 ** math.floor(math.log10(span / 25)) if span >= 25 else _round(span / 25, 1)
-    for share in _LOWEST:
-        lowest = max(use, step * round((use + share * span) / step))
-        middle = step * round((lowest + highest) / 2 / step - 1e-9)
+    places = [(share, 0.5) for share in _LOWEST]
+    if (own[:, movable[0]] == use).any():  # real-time evidence is not traded for precision
+        places = [(0.0, share) for share in (0.3, 0.5, 0.7)]
+    for low, between in places:
+        lowest = max(use, step * round((use + low * span) / step)) if low else use
+        middle = step * round((lowest + between * (highest - lowest)) / step - 1e-9)
         if lowest < middle < highest:
             conditions = np.tile(own[-1], (3, 1))
             conditions[:2, movable[0]] = [float(f"{value:.12g}") for value in (lowest, middle)]
@@ -109,13 +114,11 @@ def _repeated(plan: Plan, conditions: Floats, ends: Floats, weights: Floats) -> 
     ranks = np.linspace(0, len(plan.ovens) - 1, len(conditions)).round().astype(int)
     if units is None:
         return
-    for power in (1.0, 1.6):
+    for spacing in (_evenly, _more_at_first):
         ovens = []
         for condition, end, count, rank in zip(conditions, ends, units, ranks, strict=True):
             old = plan.ovens[rank].times
-            aged = np.count_nonzero(old)
-            times = (0.0,) * (old[0] == 0) + _times(end, (np.arange(1, aged + 1) / aged) ** power)
-            times = tuple(sorted(set(times)))
+            times = (0.0,) * (old[0] == 0) + spacing(end, int(np.count_nonzero(old)))
             ovens.append(Oven(tuple(condition.tolist()), times, (int(count),) * len(times)))
         yield Plan(plan.kind, tuple(ovens))
 
@@ -134,12 +137,20 @@ def _shared(total: int, weights: Floats, least: int) -> np.ndarray | None:
 
 
 def _times(end: float, fractions: Sequence[float] | Floats) -> tuple[float, ...]:
-    digits = 2 if len(fractions) < 10 else 3
-    return (*(_round(end * fraction, digits) for fraction in fractions[:-1]), float(end))
+    return (*(_round(end * fraction) for fraction in fractions[:-1]), float(end))
 
 
-def _round(value: float, digits: int = 2, down: bool = False) -> float:
+def _evenly(end: float, count: int) -> tuple[float, ...]:
+    gap = _round(end / count * (1 - 1e-9), 3, math.ceil)
+    return (*(float(f"{gap * n:.12g}") for n in range(1, count)), float(end))
+
+
+def _more_at_first(end: float, count: int) -> tuple[float, ...]:
+    return tuple(sorted(set(_times(end, (np.arange(1, count + 1) / count) ** 1.6))))
+
+
+def _round(value: float, digits: int = 2, way: Callable[[float], int] = round) -> float:
     if not 0 < value < math.inf:
         return 0.0
     step = 10.0 ** (math.floor(math.log10(value)) - digits + 1)
-    return float(f"{step * (math.floor if down else round)(value / step):.12g}")
+    return float(f"{step * way(value / step):.12g}")

@@ -23,6 +23,9 @@ from addt_core.models.options import to_number
 MOST_READINGS = 100_000
 EXAMPLE = "0x10; 50@336,1008,2016x6; 60@336,672,1344x6; 70@168,336,672x6"
 
+# "1,500" is not taken for two times, even where 1 and then 500 would make sense.
+_GROUPED = re.compile(r"(?<![\d.,])[1-9],\d{3}(?![\d.])")
+
 
 class Row(NamedTuple):
     """One oven, as it is typed."""
@@ -46,7 +49,8 @@ def rows_of(plan: Plan) -> list[Row]:
 def plan_text(plan: Plan) -> str:
     ovens = [f"{row.condition}@{row.times}x{row.counts}".lstrip("@") for row in rows_of(plan)]
     unaged = [f"0x{plan.unaged}"] if plan.unaged else []
-    return "; ".join(each.replace(" ", "") for each in unaged + ovens)
+    spaced = "; ".join(unaged + ovens)
+    return spaced if _GROUPED.search(tight := spaced.replace(", ", ",")) else tight
 
 
 def parse_plan(text: object, study: Study, name: str) -> Plan:
@@ -130,6 +134,12 @@ def _condition(text: str, study: Study, where: str) -> tuple[float, ...]:
 
 
 def _times(text: str, where: str) -> tuple[float, ...]:
+    spaced = len(text.split()) > 1  # then a comma with no space after it is suspect too
+    if grouped := re.search(r"\d+,\d{3}(?![\d.])" if spaced else _GROUPED, text):
+        raise OptionError(
+            f"{where}: {grouped[0]!r} could be one time or two. Write thousands without a comma, "
+            "and put a space after the comma between two times."
+        )
     times: list[float] = []
     for word in _words(text):
         run = re.fullmatch(r"(.+?)\.\.(.+)/(.+)", word)
@@ -168,8 +178,9 @@ def _words(text: str) -> list[str]:
 
 def _times_text(times: Sequence[float]) -> str:
     steps = np.diff(times)
-    if len(times) > 4 and np.allclose(steps, steps[0], rtol=1e-9, atol=0):
-        return f"{_written(times[0])}..{_written(times[-1])}/{_written(steps[0])}"
+    even = len(times) > 4 and np.allclose(steps[:-1], steps[0], rtol=1e-9, atol=0)
+    if even and steps[-1] <= steps[0] * (1 + 1e-9):
+        return f"{_written(times[0])}..{_written(times[-1])}/{steps[0]:.10g}"
     return ", ".join(map(_written, times))
 
 

@@ -56,7 +56,7 @@ def suggest(basis: Basis, plan: Plan, name: str, tests: int, run: Runner) -> Sug
     first = range(tests, tests + _SCREENING_TESTS)
     screened = run(Stage("Screening allocations", quick, tuple(others), first))
     ranks = np.argsort([_width_score(trials.outcomes) for trials in screened], kind="stable")
-    finalists = tuple(others[rank] for rank in ranks[:_FINALISTS])
+    finalists = _finalists([others[rank] for rank in ranks])
 
     plain = replace(basis.simulation, replicates=0)
     second = range(first.stop, first.stop + tests // 2)
@@ -85,6 +85,16 @@ def judged(before: Outlook, after: Outlook, tried: int) -> Suggestion:
     elif -lost > doubt and not ratio.value - _CLEAR * ratio.error > 1:
         verdict = "answers-more-often"
     return Suggestion(verdict, tried, before, after, ratio)
+
+
+def _finalists(ranked: list[Plan]) -> tuple[Plan, ...]:
+    """The best for each set of ovens, since intervals can flatter an oven that is too mild."""
+    best = {tuple(o.condition for o in plan.ovens): plan for plan in reversed(ranked)}
+    finalists = dict.fromkeys(best.values())
+    for plan in ranked:
+        if len(finalists) < _FINALISTS:
+            finalists[plan] = None
+    return tuple(finalists)
 
 
 def _outlook(basis: Basis, name: str, plan: Plan, trials: Trials) -> Outlook:

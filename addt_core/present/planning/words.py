@@ -65,7 +65,11 @@ def chance_text(chance: Figure, digits: int = 0) -> str:
 def truth_sentence(basis: Basis) -> str:
     life = duration(basis.truths[MEAN_PATH], basis.study.time_unit)
     source = "The planning values give" if basis.is_stated else "The fit, taken as the truth, gives"
-    return f"{source} a typical life of {life}{_place(basis)}."
+    text = f"{source} a typical life of {life}{_place(basis)}"
+    asked, failed = basis.inquiry.question.require, basis.failed_by_requirement
+    if asked and failed is not None and not math.isnan(failed):
+        text += f", with {percent(failed, 2)} failed by {stated_time(asked.time, basis.study)}"
+    return f"{text}."
 
 
 def plan_sentence(plan: Plan, basis: Basis) -> str:
@@ -97,7 +101,7 @@ def range_sentence(outlook: Outlook, basis: Basis) -> str:
         return truth_sentence(basis)
     factor, unit = spoken_unit(truth, basis.study.time_unit)
     low, high = (figure(truth * factor * math.exp(sign * size)) for sign in (-1, 1))
-    return f"{truth_sentence(basis)} Expect an estimate between {low} and {high} {unit}."
+    return f"{truth_sentence(basis)} Expect an estimated life between {low} and {high} {unit}."
 
 
 def measures(outlook: Outlook, basis: Basis) -> list[Measure]:
@@ -162,17 +166,21 @@ def suggestion_sentence(suggestion: Suggestion) -> str:
         )
     fresh = f"on {after.tests:,} fresh tests of each"
     old, new = (within_text(MEAN_PATH, each.life.within) for each in (before, after))
+    cost = ""
+    if after.plan.readings != before.plan.readings:
+        cost = f" It takes {after.plan.readings:,} readings instead of {before.plan.readings:,}."
     if suggestion.verdict == "more-precise":
         return (
             f"A better allocation narrows the life's error from {old} to {new}: by "
             f"{100 * (1 - ratio.value):.0f}% (± {100 * ratio.error:.0f}) on the log scale, "
-            f"{fresh}. That is like having {short(ratio.value**-2, 2)} times the specimens."
+            f"{fresh}. That is like having about {short(ratio.value**-2, 2)} times the specimens."
+            + cost
         )
     lost_old, lost_new = chance_text(before.no_life), chance_text(after.no_life)
     if suggestion.verdict == "answers-more-often":
         return (
             f"A better allocation gives no life in {lost_new} of tests instead of {lost_old}, "
-            f"{fresh}. Its precision is {new}, against {old}."
+            f"{fresh}. Its precision is {new}, against {old}.{cost}"
         )
     text = (
         f"No gain was confirmed: keep plan {before.name}. The best of {suggestion.tried} other "

@@ -1,0 +1,80 @@
+import numpy as np
+import pytest
+
+import addt_core
+from addt_core.analysis.planning import suggestion
+from addt_core.analysis.planning.candidates import candidates, starting_plan
+from addt_core.analysis.planning.notation import parse_plan, plan_text
+from addt_core.analysis.planning.outlook import outlook_of
+from addt_core.analysis.planning.plans import Oven, Plan
+from addt_core.analysis.planning.trials import Trials, run_stage
+from addt_core.analysis.simulation import MEAN_PATH, Outcomes
+from addt_core.api.planning import basis_for
+from addt_core.data.examples import EXAMPLES
+from addt_core.present.planning.words import suggestion_sentence
+
+VALUES = {"ea": 0.8, "life": 50_000, "scatter": 5, "threshold": "70%", "use": 30, "bootstrap": 0}
+
+
+@pytest.mark.parametrize("example", EXAMPLES)
+def test_candidates_keep_to_the_budget(example):
+    settings = dict(EXAMPLES[example].settings)
+    basis = basis_for(addt_core.read(EXAMPLES[example].path), settings.pop("model"), settings)
+    plan = starting_plan(basis)
+    others = candidates(basis, plan)
+    assert others
+    for other in others:
+        assert (other.specimens, other.duration) == (plan.specimens, plan.duration)
+        assert other.ovens[-1].condition == plan.ovens[-1].condition
+        assert len(other.ovens) >= (3 if basis.study.stresses else 1)
+        assert basis.depth(other) <= basis.depth(plan) * 1.000001
+        assert parse_plan(plan_text(other), basis.study, "B") == other
+
+
+def test_a_poor_plan_is_improved_and_confirmed_on_fresh_tests(monkeypatch):
+    monkeypatch.setattr(suggestion, "_SCREENING_TESTS", 1)
+    basis, stages = basis_for(None, None, VALUES), []
+    poor = parse_plan("0x6; 75@100,200x10; 85@50,100x10; 35@5000x1", basis.study, "A")
+    found = suggestion.suggest(basis, poor, "A", 40, lambda s: stages.append(s) or run_stage(s))
+    assert found.verdict == "more-precise"
+    assert found.ratio.value + 2 * found.ratio.error < 0.6
+    numbers = [n for stage in stages for n in stage.tests]
+    assert len(set(numbers)) == len(numbers)
+    assert min(numbers) >= 40
+    assert stages[-1].plans == (poor, found.plan)
+
+
+def test_an_oven_at_the_use_condition_is_kept():
+    basis = basis_for(None, None, VALUES)
+    others = candidates(basis, parse_plan("0x6; 30@4000x9; 85@200,400x20", basis.study, "A"))
+    assert {(len(plan.ovens), plan.ovens[0].condition) for plan in others} == {(3, (30,))}
+
+
+def test_too_few_specimens_leave_nothing_to_suggest():
+    plan = "0x1; 60@3000x2; 80@600x2"
+    found = addt_core.plan(**VALUES, plan=plan, tests=20, suggest=True).to_dict()["suggestion"]
+    assert (found["verdict"], found["plan"]) == ("no-candidates", None)
+
+
+def outlook(name, spread, refused, seed):
+    lives = np.exp(np.random.default_rng(seed).normal(0, spread, (800 - refused, 1)))
+    outcomes = Outcomes({MEAN_PATH: 1.0}, lives, {}, {}, {"No fit": refused})
+    plan = Plan("destructive", (Oven((50,), (1,), (1,)),))
+    return outlook_of(name, plan, Trials(outcomes, np.zeros(1, int)), 0.95, False)
+
+
+@pytest.mark.parametrize(
+    ("spread", "refused", "verdict", "said"),
+    [
+        (0.35, 80, "more-precise", "narrows the life's error"),
+        (0.49, 80, "no-gain", "No gain was confirmed: keep plan A"),
+        (0.35, 240, "no-gain", "gave no life in 30%"),
+        (0.5, 0, "answers-more-often", "instead of 10%"),
+        (0.8, 0, "no-gain", "No gain"),
+    ],
+)
+def test_a_gain_must_be_clear_and_cost_nothing(spread, refused, verdict, said):
+    found = suggestion.judged(outlook("A", 0.5, 80, 1), outlook("S", spread, refused, 2), 9)
+    assert found.verdict == verdict
+    assert (found.plan is None) == (verdict == "no-gain")
+    assert said in suggestion_sentence(found)
