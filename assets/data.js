@@ -2,7 +2,7 @@
 (() => {
   const dash = (window.dash_clientside ??= {});
   const OUTDATED = "This study was changed in another tab or window. The page now shows the latest version.";
-  const NO_ANSWER = "The server did not answer, so the change may not have been made. Reload the page to see.";
+  const NO_ANSWER = "The server did not answer. Reload the page to see the study as it was last saved.";
 
   let page = null; // what the server last said, with the grids and the selected readings
   let adding = false; // whether the latest click asks to add to the selection
@@ -88,6 +88,7 @@
         if (!isCurrent(mine)) return;
         if (!reply.rows) {
           failCallback();
+          if (reply.error) say(reply.error);
           if (reply.outdated && revision === mine.revision && !mine.root.ariaBusy) act({ do: "view" }, OUTDATED);
           return;
         }

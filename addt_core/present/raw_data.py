@@ -14,7 +14,7 @@ from addt_core.models.layers import reading_layers
 from addt_core.present.figures import Figure, plotly_figure
 from addt_core.present.thinning import thinned
 
-_MOST_POINTS, _MOST_MARKED, _MOST_LEVELS, _MOST_TIMES, _TIME_RANGES = 3000, 500, 40, 30, 10
+_MOST_POINTS, _MOST_MARKED, _MOST_LEVELS, _MOST_TIMES, _TIME_RANGES = 3000, 500, 40, 40, 8
 _SYMBOLS = {EXACT: "filled", RIGHT_CENSORED: "up", LEFT_CENSORED: "down"}
 _MARKS = {
     "Excluded": ("x-thin-open", 9, "rgb(128,136,148)"),

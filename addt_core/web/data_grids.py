@@ -65,7 +65,7 @@ def grid(element: str, **options: Any) -> dag.AgGrid:
             "cacheBlockSize": BLOCK,
             "maxBlocksInCache": 30,
             "blockLoadDebounceMillis": 30,
-            "maxConcurrentDatasourceRequests": 4,  # the component's own first one never ends
+            "maxConcurrentDatasourceRequests": -1,  # no limit: those before data.js joins never end
             "enableBrowserTooltips": True,
             "animateRows": False,
             **options,

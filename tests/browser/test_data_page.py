@@ -132,16 +132,16 @@ def test_a_second_tab_cannot_overwrite_the_first(page):
 
 def test_users_text_stays_text(page):
     text = "<b>x</b> $a$ =1+1 'q'"
-    data = BOND.replace(b"Strength (N)", f"{text} (N)".encode())
+    data = BOND.replace(b"(N)", b"(<b>$a$</b>)")
     open_data(page, open_upload(page, '<i>$a$ "q".csv', data))
     cell(page, "tidy", 0, "row").click()
     page.locator("#reason").fill(text)
     button(page, "Exclude").click()
     expect(page.locator("#data-notes")).to_contain_text(f"Reason: {text}")
     expect(page.locator(".sidebar h1")).to_have_text('<i>$a$ "q"')
-    expect(cell(page, "original", 0, "c3")).to_have_text(f"{text} (N)")
-    expect(page.locator("#exhibit-raw .ytitle")).to_contain_text(text, ignore_case=True)
-    expect(page.locator("#tidy-grid .ag-header")).to_contain_text(text, ignore_case=True)
+    expect(cell(page, "original", 0, "c3")).to_have_text("Strength (<b>$a$</b>)")
+    expect(page.locator("#exhibit-raw .ytitle")).to_contain_text("Strength (<b>$a$</b>)")
+    expect(page.locator("#tidy-grid .ag-header")).to_contain_text("Strength (<b>$a$</b>)")
     expect(page.locator("main b, main i, .ytitle tspan, mjx-container")).to_have_count(0)
 
 
