@@ -14,7 +14,6 @@ from addt_core.analysis.comparison.sensitivity import EARLY, TYPICAL, Disagreeme
 from addt_core.analysis.comparison.variations import Variation
 from addt_core.analysis.scale_check import SCALE_WORDS
 from addt_core.data.numerals import duration, figure, percent, spoken_unit
-from addt_core.data.study import Study
 from addt_core.models.findings import Notice
 from addt_core.present import sentences
 
@@ -42,7 +41,7 @@ def headline(comparison: Comparison) -> str:
     place = "" if use is None else comparison.study.describe(use)
     total = len(comparison.entries)
     models = f"the {total}" if len(lives) == total else f"{len(lives)} of the {total}"
-    span = _span(min(lives.values()), max(lives.values()), comparison.study)
+    span = _span(min(lives.values()), max(lives.values()), comparison)
     return _sentence(f"{f'at {place} ' if place else ''}{models} models give typical lives {span}")
 
 
@@ -75,7 +74,7 @@ def explanation(comparison: Comparison) -> str:
     if len(study.conditions) == 1:
         text += " They draw different curves through the same readings."
     else:
-        brief, long = (_life(life, study) for life in gap.tested)
+        brief, long = (duration(life, study.time_unit) for life in gap.tested)
         text += (
             f" Inside the test, at {study.describe(gap.condition)}, their curves give {long} "
             f"against {brief}, a ratio of {figure(gap.in_test)}. Extrapolating to the use "
@@ -93,7 +92,7 @@ def back_tests(comparison: Comparison) -> str:
             lives[refit.fold.label].append(test.life)
     said = [
         f"{label[0].lower()}{label[1:]}, the refits give typical lives "
-        + _span(min(found), max(found), comparison.study)
+        + _span(min(found), max(found), comparison)
         for label, found in lives.items()
     ]
     return _sentence("; ".join(said)) if said else ""
@@ -193,13 +192,13 @@ def failures(comparison: Comparison) -> list[tuple[str, str]]:
 
 
 def _dependence(comparison: Comparison, gaps: list[Spread]) -> str:
-    spans = (f"{_life_name(comparison, g.which)} {_span(*g.ends, comparison.study)}" for g in gaps)
+    spans = (f"{_life_name(comparison, g.which)} {_span(*g.ends, comparison)}" for g in gaps)
     return f"{_CHOICES[gaps[0].choice]} ({'; '.join(spans)})"
 
 
 def _caution(comparison: Comparison) -> str:
     def said(varied: Variation, which: int) -> str:
-        name, life = varied.entry.model.title, _life(varied.lives[which], comparison.study)
+        name, life = varied.entry.model.title, _life(varied.lives[which], comparison)
         if varied.choice != "model":
             name += f" with {'' if varied.choice == 'censored' else 'the '}{varied.label}"
         return f"{name} ({_life_name(comparison, which)} {life})"
@@ -280,16 +279,22 @@ def _life_name(comparison: Comparison, which: int) -> str:
     )
 
 
-def _life(life: float, study: Study) -> str:
-    return "zero" if life == 0 else "never" if life == np.inf else duration(life, study.time_unit)
+def _unit(comparison: Comparison) -> tuple[float, str]:
+    """One unit for all lives in use, as in the tables, with the factor from the file's."""
+    lives = [life for entry in comparison.answered if (life := two_lives(entry)[0].estimate)]
+    return spoken_unit(float(np.median(lives or [0])), comparison.study.time_unit)
 
 
-def _span(low: float, high: float, study: Study) -> str:
-    factor, unit = spoken_unit(high, study.time_unit)
-    if low == 0 or high == np.inf:
-        return f"from {_life(low, study)} to {_life(high, study)}"
-    ends = figure(low * factor), figure(high * factor)
-    return f"of {ends[0]} {unit}" if ends[0] == ends[1] else f"from {ends[0]} to {ends[1]} {unit}"
+def _life(life: float, comparison: Comparison) -> str:
+    factor, unit = _unit(comparison)
+    return "zero" if life == 0 else "never" if life == np.inf else f"{figure(life * factor)} {unit}"
+
+
+def _span(low: float, high: float, comparison: Comparison) -> str:
+    first, last = _life(low, comparison), _life(high, comparison)
+    if first == last:
+        return f"of {last}"
+    return f"from {first if high == np.inf else first.split()[0]} to {last}"
 
 
 def _listed(words: Iterable[str], last: str = "and") -> str:

@@ -34,7 +34,7 @@ def lives_table(comparison: Comparison) -> Table | None:
             for fraction, value in life.quantiles.items():
                 row[f"quantile_{fraction:.12g}"] = forests.scaled(value, factor)
             row |= {f"at_{t:.12g}": _share(value) for t, value in life.failed_by.items()}
-        if verdict := entry.answer.verdict:
+        if (verdict := entry.answer.verdict) and entry.fit.has_distribution:
             bound = "" if verdict.bound is None else f" ({percent(verdict.bound)})"
             row["verdict"] = verdict.verdict.replace("-", " ") + bound
         rows.append(row)
