@@ -1,11 +1,10 @@
 """The Compare page, used as an engineer uses it. Its sentences are held to the library's."""
 
-from urllib.parse import parse_qs, urlsplit
-
 from playwright.sync_api import expect
 
 import addt_core
 from addt_core.data.examples import EXAMPLES
+from tests.browser.uploading import open_upload
 from tests.studies import two_lots
 
 ASKED = {"response_scale": "log", "threshold": "70%", "use": 30, "bootstrap": 200}
@@ -29,13 +28,6 @@ def seen(page, key):
 def choose(page, control, option):
     page.locator(f"#control-{control} input").first.click()
     page.get_by_role("option", name=option, exact=True).click()
-
-
-def upload(page, file):
-    page.goto("/")
-    page.locator("input[type=file]").first.set_input_files(file)
-    page.wait_for_url(lambda url: "study=" in url)
-    return parse_qs(urlsplit(page.url).query)["study"][0]
 
 
 def test_the_question_carries_over_from_fit_and_every_model_follows_it(page):
@@ -66,7 +58,7 @@ def test_estimates_come_first_and_the_rest_can_be_cancelled_and_resumed(page):
 
 def test_two_lots_of_one_file(page, tmp_path):
     file = two_lots(tmp_path)
-    page.goto(f"/compare?{BOND}&against={upload(page, file)}")
+    page.goto(f"/compare?{BOND}&against={open_upload(page, file.name, file.read_bytes())}")
     expect(page.locator("#answer .error")).to_contain_text("groups")
     choose(page, "against_group", "B")
     ours, theirs = addt_core.read(EXAMPLES["bond"].path), addt_core.read(file, group="B")
@@ -76,7 +68,8 @@ def test_two_lots_of_one_file(page, tmp_path):
 
 
 def test_a_model_runs_without_the_censored_rows_in_one_click_on_both_pages(page, published):
-    study = upload(page, published / "adhesive_bond_b_censored.csv")
+    file = published / "adhesive_bond_b_censored.csv"
+    study = open_upload(page, file.name, file.read_bytes())
     for path, after in (("fit", "without the 6 censored"), ("compare", "the 3 models give")):
         page.goto(f"/{path}?study={study}&model=spline&{QUESTION}")
         expect(page.locator("#answer")).to_contain_text("cannot use censored readings")
