@@ -67,7 +67,7 @@ LIMITS = (
     ),
 )
 
-DISCLAIMER = "These are customary checks. Meeting them shows compliance with no standard."
+DISCLAIMER = "These are customary checks. They do not show compliance with any standard."
 OUTCOMES = {True: "Met", False: "Not met", None: "Unknown"}
 
 

@@ -10,7 +10,7 @@ from addt_core.analysis.end_points import observed_end_points
 from addt_core.analysis.endurance_exhibits import end_point_table, endurance_chart
 from addt_core.analysis.inquiry import inquire
 from addt_core.analysis.question import question_from
-from addt_core.analysis.relative_index import control_seed, relative_index
+from addt_core.analysis.relative_index import control_seed, control_settings, relative_index
 from addt_core.analysis.thermal_index import endurance
 from addt_core.errors import OptionError
 from addt_core.models.exhibits import Points, Rule
@@ -145,3 +145,15 @@ def test_a_weak_control_makes_the_relative_index_provisional_or_is_refused():
         relative_index(candidate, asked(long_test(time_unit=None)), 40)
     with pytest.raises(OptionError, match="no life at 40 °C"):
         relative_index(candidate, asked(oven_test(), threshold="10%"), 40)
+
+
+def test_the_candidates_own_numbers_are_not_carried_over_to_the_control():
+    study = oven_test()
+    other = replace(study, response_quantity=replace(study.response_quantity, unit="MPa"))
+    given = {"threshold": "70%", "initial": "95", "ea": "0.8"}
+    settings = given | control_settings(study, other, given)
+    assert (settings["threshold"], settings["initial"], settings["ea"]) == ("70%", None, None)
+    with pytest.raises(OptionError, match="threshold of its own"):
+        control_settings(study, other, {"threshold": "60"})
+    own = control_settings(study, other, {"threshold": "60", "control_threshold": "12"})
+    assert own["threshold"] == "12"

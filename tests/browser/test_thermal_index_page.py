@@ -68,7 +68,7 @@ def test_presets_and_limits_change_the_answer_and_survive_a_reload(page):
     page.reload()
     expect(page.locator("#answer .headline")).to_contain_text("for 20,000 h")
     expect(page.locator("#criterion-coolest .badge")).to_have_text("Met")
-    expect(page.locator("#adequacy")).to_contain_text("compliance with no standard")
+    expect(page.locator("#adequacy")).to_contain_text("do not show compliance")
 
 
 def test_the_relative_index_against_a_group_of_a_saved_study(page, tmp_path):
@@ -129,7 +129,7 @@ def test_the_bootstraps_can_be_cancelled_and_resumed(page):
         ("/thermal-index?study=example-crack", "has no thermal index"),
         (BOND.replace("70%25", "130%25"), "wrong side of the start"),
         (BOND + "&least_spacing=-1", "Oven spacing, K cannot be"),
-        (BOND + "&against=example-crack&control_index=50", "needs a threshold of its own"),
+        (BOND + "&against=example-crack&control_index=50", "The control cannot be analysed"),
     ],
 )
 def test_what_cannot_be_answered_says_why(page, address, said):
