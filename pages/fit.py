@@ -90,7 +90,7 @@ def respond(query: Query, resting: bool) -> Reply:
 def _fitted(fit: Fit, query: Query, resting: bool) -> Reply:
     question = question_from(question_controls.analysis_settings(query))
     count, seed = (option.parse(query.get(option.name)) for option in (BOOTSTRAP, SEED))
-    bands = workbench().engine.bands(fit, count, seed, one(query, "cancelled"))
+    bands = workbench().engine.bands(fit, count, seed, one(query, "cancelled"), question.interval)
     # Where bands are slow to work out, the estimate follows the slider and they come after.
     deferred = fit.slow_to_evaluate and not resting and bands.replicates is not None
     found = answer(inquire(fit, None if deferred else bands.replicates, question))

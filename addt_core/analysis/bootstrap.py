@@ -3,11 +3,12 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 
+from addt_core.analysis.intervals import CALIBRATED
 from addt_core.arrays import Floats
 from addt_core.errors import AddtError
 from addt_core.models.interface import Fit
@@ -17,11 +18,15 @@ _CHUNK = 50
 
 @dataclass(frozen=True, eq=False)
 class Replicates:
-    """The refitted parameters, a row for each refit that succeeded, and why the others failed."""
+    """The refitted parameters, a row for each refit that succeeded, and why the others failed.
+
+    They are confidence draws if `calibrated`, and otherwise serve both of the papers' intervals.
+    """
 
     values: Floats
     seed: int
     failures: Mapping[str, int] = field(default_factory=dict)
+    calibrated: bool = False
 
     @property
     def failed(self) -> int:
@@ -32,27 +37,33 @@ class Replicates:
         return len(self.values) + self.failed
 
 
-def resample(fit: Fit, seed: int, indices: range) -> Replicates:
-    """The replicates with these numbers."""
+def resample(fit: Fit, seed: int, indices: range, interval: str = "percentile") -> Replicates:
+    """The replicates with these numbers, for this kind of interval."""
+    calibrated = interval == CALIBRATED
+    draw = fit.confidence_draw if calibrated else fit.replicate
     rows = []
     failures: Counter[str] = Counter()
     for index in indices:
         try:
-            rows.append(fit.replicate(np.random.default_rng([seed, index])))
+            rows.append(draw(np.random.default_rng([seed, index])))
         except AddtError as error:
             failures[str(error)] += 1
-    return Replicates(np.reshape(rows, (len(rows), len(fit.estimate))), seed, dict(failures))
+    width = len(fit.confidence_estimate if calibrated else fit.estimate)
+    return Replicates(np.reshape(rows, (len(rows), width)), seed, dict(failures), calibrated)
 
 
 def joined(chunks: Iterable[Replicates]) -> Replicates:
     """One or more chunks, in order, as one."""
     chunks = list(chunks)
     failures = sum((Counter(chunk.failures) for chunk in chunks), Counter())
-    return Replicates(np.vstack([chunk.values for chunk in chunks]), chunks[0].seed, dict(failures))
+    values = np.vstack([chunk.values for chunk in chunks])
+    return replace(chunks[0], values=values, failures=dict(failures))
 
 
-def bootstrap(fit: Fit, count: int, seed: int, executor: Executor | None = None) -> Replicates:
+def bootstrap(
+    fit: Fit, count: int, seed: int, executor: Executor | None = None, interval: str = "percentile"
+) -> Replicates:
     if executor is None or count <= _CHUNK:
-        return resample(fit, seed, range(count))
+        return resample(fit, seed, range(count), interval)
     chunks = [range(first, min(first + _CHUNK, count)) for first in range(0, count, _CHUNK)]
-    return joined(executor.map(partial(resample, fit, seed), chunks))
+    return joined(executor.map(partial(resample, fit, seed, interval=interval), chunks))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from addt_core.analysis.bootstrap import Replicates
-from addt_core.analysis.intervals import order_bounds
+from addt_core.analysis.intervals import CALIBRATED, calibrated_bounds, order_bounds
 from addt_core.analysis.question import Question
 from addt_core.arrays import Floats
 from addt_core.errors import OptionError
@@ -60,14 +60,20 @@ class Inquiry:
         return Estimate(_finite(point), _finite(lower), _finite(upper), status)
 
     def _raw_bounds(self, values: Floats, level: float | None) -> tuple[Floats, Floats]:
-        return order_bounds(values, self.level if level is None else level, self.question.interval)
+        level = self.level if level is None else level
+        if self.question.interval == CALIBRATED:
+            return calibrated_bounds(values, level, self.fit)
+        return order_bounds(values, level, self.question.interval)
 
 
 def inquire(fit: Fit, replicates: Replicates | None, question: Question) -> Inquiry:
     """Raises OptionError when the threshold or the use condition makes no sense for this fit."""
     draws = fit.estimate[None]
     if replicates is not None:
-        draws = np.vstack([draws, replicates.values])
+        if replicates.calibrated != (question.interval == CALIBRATED):
+            raise ValueError("These replicates are for another interval: pass it to bootstrap().")
+        first = fit.confidence_estimate if replicates.calibrated else fit.estimate
+        draws = np.vstack([first, replicates.values])
     use = _use_condition(fit, question.use)
     failure = limit = None
     if question.threshold is not None and not is_withheld(fit):

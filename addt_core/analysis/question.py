@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from addt_core.analysis.intervals import METHODS
+from addt_core.analysis.intervals import CALIBRATED, METHODS
 from addt_core.errors import OptionError
 from addt_core.models.options import Option, Options, parse_options, to_number
 from addt_core.models.threshold import INITIAL, THRESHOLD
@@ -62,9 +62,10 @@ LEVEL = Option(
 INTERVAL = Option(
     "interval",
     "Interval",
-    "How the bootstrap's replicates become an interval.",
+    "Calibrated intervals allow for a small test and for the choice of path. The other two are "
+    "the papers', and are usually too narrow.",
     "choice",
-    default="percentile",
+    default=CALIBRATED,
     choices=METHODS,
 )
 QUESTION_OPTIONS = (THRESHOLD, INITIAL, USE, QUANTILE, AT, REQUIRE, INDEX_HOURS, LEVEL, INTERVAL)

@@ -16,6 +16,7 @@ import numpy as np
 from addt_core.analysis.bootstrap import bootstrap
 from addt_core.analysis.fitting import fit_model
 from addt_core.analysis.inquiry import Inquiry, inquire, is_withheld
+from addt_core.analysis.intervals import CALIBRATED
 from addt_core.analysis.life import judge_requirement
 from addt_core.analysis.question import Question
 from addt_core.analysis.thermal_index import index_draws, index_obstacle
@@ -224,6 +225,8 @@ def _with_replicates(
     if not simulation.methods:
         return
     seed = int(_generator(simulation, index, 1).integers(2**62))
-    replicates = bootstrap(plain.fit, simulation.replicates, seed)
+    replicates = None
     for method in simulation.methods:
+        if replicates is None or replicates.calibrated != (method == CALIBRATED):
+            replicates = bootstrap(plain.fit, simulation.replicates, seed, interval=method)
         yield method, inquire(plain.fit, replicates, replace(plain.question, interval=method))

@@ -41,5 +41,6 @@ def analyse(
     inquiry = inquire(fitted, None, question)  # a bad question is refused before the long part
     if count:
         with executor_for(workers, executor) as pool:
-            inquiry = inquire(fitted, bootstrap(fitted, count, seed, pool), question)
+            replicates = bootstrap(fitted, count, seed, pool, question.interval)
+            inquiry = inquire(fitted, replicates, question)
     return Result(answer(inquiry), seed)

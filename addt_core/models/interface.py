@@ -41,6 +41,7 @@ class Fit(ABC):
     has_mean_path: ClassVar[bool] = True
     # Without a life distribution, quantiles, fractions failed and reading quantiles are NaN.
     has_distribution: ClassVar[bool] = True
+    has_confidence_draws: ClassVar[bool] = False
 
     study: Study
     scale: Scale
@@ -109,6 +110,19 @@ class Fit(ABC):
     @abstractmethod
     def simulate(self, design: Design, rng: np.random.Generator) -> Study:
         """A test of this design, if the estimate were the truth."""
+
+    def confidence_draw(self, rng: np.random.Generator) -> Floats:
+        """A replicate for calibrated intervals: parameters as they may truly be, given the data.
+
+        A model that overrides this sets `has_confidence_draws`. For any other, the calibrated
+        interval is the bias-corrected one, widened for the size of the test.
+        """
+        return self.replicate(rng)
+
+    @property
+    def confidence_estimate(self) -> Floats:
+        """The estimate, laid out as a confidence draw is: that may be longer than a replicate."""
+        return self.estimate
 
     def start(self, draws: Floats) -> Floats:
         """(B,): the typical path at time zero. NaN when the model does not know it."""

@@ -165,7 +165,7 @@ class Comparer:
         if not self._may_follow(request, fit):
             request.jobs.append(Progress(0, request.count))
             return None
-        bands = self._engine.bands(fit, request.count, seed)
+        bands = self._engine.bands(fit, request.count, seed, interval=question.interval)
         if request.stopped and bands.progress:
             self._engine.jobs.pause(bands.key)
         request.jobs.append(bands.progress or Progress(request.count, request.count))

@@ -25,7 +25,8 @@ def exercise(model: Model) -> None:
     study = read(example.path)
     for options in model.warm_up:
         fit = fit_model(study, model.name, own_options(model, {**example.settings, **options}))
-        inquiry = inquire(fit, bootstrap(fit, 2, seed=1), question_from(example.settings))
+        question = question_from(example.settings)
+        inquiry = inquire(fit, bootstrap(fit, 2, 1, interval=question.interval), question)
         for exhibit in exhibits_of(fit).values():
             exhibit.make(inquiry)
 

@@ -5,6 +5,7 @@ from functools import partial
 
 from addt_core.analysis.bootstrap import Replicates, joined, resample
 from addt_core.analysis.fitting import fit_model, own_options
+from addt_core.analysis.intervals import CALIBRATED
 from addt_core.data.study import Study
 from addt_core.models.interface import Fit, Model
 from addt_core.models.options import Options
@@ -59,9 +60,12 @@ class Engine:
         key = (id(study), study.checksum, model.name, repr(options))
         return self._fits.get(key, partial(fit_model, study, model.name, options))
 
-    def bands(self, fit: Fit, count: int, seed: int, cancelled: str = "") -> Bands:
+    def bands(
+        self, fit: Fit, count: int, seed: int, cancelled: str = "", interval: str = "percentile"
+    ) -> Bands:
         """Starts the bootstrap if need be, unless `cancelled` is its key. Never waits for it."""
-        key = key_of("replicates", fit.study.checksum, fit.model, fit.options, count, seed)
+        kind = "confidence draws" if interval == CALIBRATED else "replicates"
+        key = key_of(kind, fit.study.checksum, fit.model, fit.options, count, seed)
         if count == 0:
             return Bands(key)
         if key in self._replicates or self.cache.get(key):
@@ -72,7 +76,9 @@ class Engine:
         if cancelled == key:
             self.jobs.pause(key)
             return Bands(key, cancelled=True)
-        work = Work(partial(resample, fit, seed), count, partial(self._keep, key))
+        work = Work(
+            partial(resample, fit, seed, interval=interval), count, partial(self._keep, key)
+        )
         return Bands(key, progress=self.jobs.follow(key, work))
 
     def _load(self, key: str) -> Replicates:

@@ -67,9 +67,9 @@ class Request:
             # A dragged slider would start a bootstrap at each step, or wait for a slow one.
             if not self.resting and (THRESHOLD in model.options or fit.slow_to_evaluate):
                 return Standing(model, estimates, deferred=True)
-            bands = self.engine.bands(fit, count, seed, "")
+            bands = self.engine.bands(fit, count, seed, "", question.interval)
             if bands.key in self.cancelled:
-                bands = self.engine.bands(fit, count, seed, bands.key)
+                bands = self.engine.bands(fit, count, seed, bands.key, question.interval)
             return Standing(model, inquire(fit, bands.replicates, question), bands=bands)
         except AddtError as error:
             return Standing(model, error=error)

@@ -82,12 +82,13 @@ class ResultCache:
 
 def pack_replicates(replicates: Replicates) -> bytes:
     buffer = io.BytesIO()
-    buffer.write(json.dumps([replicates.seed, replicates.failures]).encode() + b"\n")
+    head = [replicates.seed, replicates.failures, replicates.calibrated]
+    buffer.write(json.dumps(head).encode() + b"\n")
     np.save(buffer, replicates.values, allow_pickle=False)
     return buffer.getvalue()
 
 
 def unpack_replicates(content: bytes) -> Replicates:
     buffer = io.BytesIO(content)
-    seed, failures = json.loads(buffer.readline())
-    return Replicates(np.load(buffer, allow_pickle=False), seed, failures)
+    seed, failures, calibrated = json.loads(buffer.readline())
+    return Replicates(np.load(buffer, allow_pickle=False), seed, failures, calibrated)

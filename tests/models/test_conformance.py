@@ -69,7 +69,7 @@ def assert_same(found, expected):
 def fit_and_view(name, replicates=20):
     study, settings = case(name)
     fit = addt_core.fit(study, name, **{k: v for k, v in settings.items() if k != "use"})
-    drawn = bootstrap(fit, replicates, 1) if replicates else None
+    drawn = bootstrap(fit, replicates, 1, interval="calibrated") if replicates else None
     return fit, inquire(fit, drawn, question_from(settings))
 
 

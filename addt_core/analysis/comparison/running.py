@@ -39,7 +39,8 @@ def compare_models(
             fit = fitter(of, model, given)
             inquiry = inquire(fit, None, asked)  # a bad question is refused before the long part
             if count:
-                inquiry = inquire(fit, bootstrap(fit, count, seed, executor), asked)
+                replicates = bootstrap(fit, count, seed, executor, asked.interval)
+                inquiry = inquire(fit, replicates, asked)
             return answer(inquiry)
 
         return tuple(filled(blank, attempt(solve, blank.model)) for blank in blanks)

@@ -44,6 +44,7 @@ class LifeTestFit(ScaledFit):
     """The threshold is part of the data, so every `limit` is ignored."""
 
     has_mean_path = False
+    has_confidence_draws = True
 
     distribution: str
     pseudo: bool
@@ -100,6 +101,14 @@ class LifeTestFit(ScaledFit):
         lives = self.lives.recorded(self._draw_lives(self.columns, self.offset, rng))
         refit = regress_lives(self.family, lives, self.columns, self.offset)
         return np.append(refit.coefficients, refit.scale)
+
+    def confidence_draw(self, rng: np.random.Generator) -> Floats:
+        """A replicate's error over its own scale is a pivot, exactly so without censoring."""
+        replicate = self.replicate(rng)
+        ratio = self.estimate[-1] / replicate[-1]
+        return np.append(
+            (self.estimate - ratio * (replicate - self.estimate))[:-1], ratio * self.estimate[-1]
+        )
 
     def simulate(self, design: Design, rng: np.random.Generator) -> Study:
         """The model has no path, so each unit runs straight to the threshold at its drawn life."""

@@ -1,10 +1,11 @@
 """The nonlinear mixed-effects model of Meeker, Escobar and Lu (1998)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from addt_core.arrays import Floats
 from addt_core.data.study import Study
+from addt_core.models.averaging import CLOSE_AIC
 from addt_core.models.exhibits import Exhibit
 from addt_core.models.findings import Notice
 from addt_core.models.interface import Fit
@@ -12,11 +13,13 @@ from addt_core.models.mixed.methods import METHODS
 from addt_core.models.mixed.remaining import remaining_table
 from addt_core.models.options import Options
 from addt_core.models.repeated import suitability
+from addt_core.models.repeated.distribution import is_slow
 from addt_core.models.repeated.exhibits import units_table
 from addt_core.models.repeated.layout import Schedule
 from addt_core.models.repeated.likelihood import Solution, refit
 from addt_core.models.repeated.population import PopulationFit, population_fit
-from addt_core.models.repeated.selection import OPTIONS, select
+from addt_core.models.repeated.selection import OPTIONS, Trial, select
+from addt_core.models.repeated.trials import judged_serially
 
 _UNITS_CAPTION = (
     "Each unit's likeliest parameters, given its readings and the population. A unit whose "
@@ -67,5 +70,20 @@ class Mixed:
 
     def fit(self, study: Study, options: Options) -> Fit:
         selection = select(study, options)
-        trial = selection.usable[0]
-        return population_fit(study, options, selection, trial, _Likelihood(trial.solution))
+        best, *others = selection.usable
+        serial = judged_serially(selection.trials)
+        fit, *rivals = (
+            population_fit(study, options, selection, trial, _Likelihood(trial.solution))
+            for trial in (best, *(other for other in others if _is_rival(other, best, serial)))
+        )
+        return replace(fit, others=tuple(rivals))
+
+
+def _is_rival(trial: Trial, best: Trial, serial: bool) -> bool:
+    """Whether calibrated intervals allow for this path too. A slow one would hold up a slider."""
+    return (
+        trial.aic(serial) < best.aic(serial) + CLOSE_AIC
+        and trial.drawback in (None, best.drawback)
+        and all(each.layout.curve.path.scales_time for each in (trial, best))
+        and (is_slow(best.layout) or not is_slow(trial.layout))
+    )

@@ -60,29 +60,49 @@ class Sample:
 
     def draw(self, alignment: Alignment, uses: list[Floats], resampled: bool) -> Floats:
         """Laid out as `Parts`."""
+        pairs = list(zip(uses, self.levels, strict=True))
+        terms = sum(use @ level.noise_terms for use, level in pairs)
+        sigma = np.sqrt(sum(use @ level.noise for use, level in pairs) / max(terms, 1))
+        spreads = [
+            unbias * self._level_spread(level, uses[level], resampled)
+            for level, unbias in self._replicated.items()
+        ]
+        return self._laid_out(alignment, self.means(uses), spreads, sigma)
+
+    def stretched(
+        self, alignment: Alignment, means: Floats, stretch: Floats, sigma: float
+    ) -> Floats:
+        """A draw with these cell means, and with each level's SD between units stretched."""
+        spreads = [stretch[level] * spread for level, spread in self._own_spreads.items()]
+        return self._laid_out(alignment, means, spreads, sigma)
+
+    def _laid_out(
+        self, alignment: Alignment, means: Floats, by_level: list[Floats], sigma: float
+    ) -> Floats:
         cells, bandwidth = self.cells, alignment.bandwidth
         line = self._regression @ (alignment.log_factors - self.offset)
         ages = cells.ages(alignment.log_factors)
         # Ties are parted by a hair, so that every interval of the table has a width.
         grid = np.sort(ages) * (1 + 1e-14 * np.arange(len(ages)))
-        means = cells.smooth(ages, self.means(uses), bandwidth, grid)
-        spreads = self._spreads(ages, uses, resampled, bandwidth, grid)
-        pairs = list(zip(uses, self.levels, strict=True))
-        terms = sum(use @ level.noise_terms for use, level in pairs)
-        sigma = np.sqrt(sum(use @ level.noise for use, level in pairs) / max(terms, 1))
+        means = cells.smooth(ages, means, bandwidth, grid)
+        spreads = self._spreads(ages, by_level, bandwidth, grid)
         tables = grid * np.exp(-line[0]), means, spreads
         return np.concatenate([[sigma, alignment.check], line, alignment.log_factors, *tables])
 
-    def _spreads(
-        self, ages: Floats, uses: list[Floats], resampled: bool, bandwidth: float, grid: Floats
-    ) -> Floats:
+    def _level_spread(self, level: int, use: Floats, resampled: bool) -> Floats:
+        units, deviations = len(use), self.components[level].deviations
+        variance = use @ (deviations - use @ deviations / units) ** 2 / (units - 1)
+        return np.sqrt(variance * (units / (units - 1) if resampled else 1))
+
+    @cached_property
+    def _own_spreads(self) -> dict[int, Floats]:
+        return {
+            level: self._level_spread(level, np.ones(self.levels[level].units), resampled=False)
+            for level in self._replicated
+        }
+
+    def _spreads(self, ages: Floats, found: list[Floats], bandwidth: float, grid: Floats) -> Floats:
         """The SD between units: each level's, from its components, pooled by the same smoother."""
-        found = []
-        for level, unbias in self._replicated.items():
-            use, deviations = uses[level], self.components[level].deviations
-            units = len(use)
-            variance = use @ (deviations - use @ deviations / units) ** 2 / (units - 1)
-            found.append(unbias * np.sqrt(variance * (units / (units - 1) if resampled else 1)))
         spreads = np.concatenate(found)
         own = np.isin(self.cells.level, list(self._replicated)) if len(spreads) < len(ages) else ...
         ages, counts = ages[own], self.cells.counts[own]

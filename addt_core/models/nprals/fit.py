@@ -15,6 +15,7 @@ from addt_core.models.findings import Notice, Parameter
 from addt_core.models.interface import ScaledFit
 from addt_core.models.nprals.alignment import Alignment, align, bandwidth_range
 from addt_core.models.nprals.checks import reach_notices
+from addt_core.models.nprals.confidence import Doubt, doubt_of
 from addt_core.models.nprals.estimation import Parts, Sample
 from addt_core.models.nprals.exhibits import exhibits_of
 from addt_core.models.options import Option
@@ -30,6 +31,8 @@ _SETTLED = 1e-9
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class NpralsFit(ScaledFit):
     """`rough` has the log factors that the search started from."""
+
+    has_confidence_draws = True
 
     screened: Screened
     sample: Sample
@@ -109,6 +112,9 @@ class NpralsFit(ScaledFit):
         alignment = align(sample.cells, means, fitted.log_factors, fitted.anchor, fitted.bandwidth)
         return sample.draw(alignment, uses, resampled=True)
 
+    def confidence_draw(self, rng: np.random.Generator) -> Floats:
+        return self._doubt.draw(rng)
+
     def simulate(self, design: Design, rng: np.random.Generator) -> Study:
         """Equation 2, with the components of the tested level that got nearest in age.
 
@@ -165,6 +171,11 @@ class NpralsFit(ScaledFit):
         if option.name == "ea" and self.acceleration.temperature is None:
             return None
         return option
+
+    @cached_property
+    def _doubt(self) -> Doubt:
+        chosen = "bandwidth" in self.chosen
+        return doubt_of(self.sample, self.alignment, float(self.own.sigma[0]), chosen)
 
     def _seen(self, limit: Floats) -> Floats:
         """NaN for a limit past the mean path, where the normal tail alone would give the life."""

@@ -51,7 +51,7 @@ components' shapes stay as fitted.
 - Stress changes speed alone, and neighbouring levels must overlap in degradation.
 - No life is given later than the oldest scaled time, or for a threshold deeper than the mean path.
 - Units scatter normally about the mean path. Choose the response scale on which they do.
-- With few units at a level, resampling gives intervals that are too narrow.
+- With few units at a level, percentile intervals are too narrow.
 - Censored readings cannot be used.
 """,
     },

@@ -12,11 +12,13 @@ from addt_core.data.design import Design, design_of
 from addt_core.data.study import Study
 from addt_core.data.validation import rebuild_study
 from addt_core.errors import FitError
+from addt_core.models.averaging import CLOSE_AIC, Rivals, hedged_weights, over_rivals, pick
 from addt_core.models.exhibits import Exhibit, Table, View
 from addt_core.models.findings import Notice, Parameter
 from addt_core.models.interface import Fit, ScaledFit
 from addt_core.models.options import Option
 from addt_core.models.parametric import rivals
+from addt_core.models.parametric.confidence import confidence_draw, squares_of
 from addt_core.models.parametric.likelihood import (
     BETWEEN,
     LOG_SCALE,
@@ -27,11 +29,14 @@ from addt_core.models.parametric.likelihood import (
 from addt_core.models.parametric.scatter import FAMILIES, Scatter
 from addt_core.models.parametric.selection import Search, can_estimate_batch
 from addt_core.models.paths import Curve
+from addt_core.models.variance_draws import BatchSquares
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class PathFit(Fit):
     """A draw is the vector of `kernels.destructive`. Stress may change the shape of this path."""
+
+    has_confidence_draws = True
 
     search: Search
 
@@ -50,6 +55,7 @@ class PathFit(Fit):
     def theta(self, draws: Floats) -> Floats:
         return draws[:, : len(self.curve.names)]
 
+    @over_rivals
     def slopes(self, draws: Floats) -> Floats:
         return draws[:, len(self.curve.names) : LOG_SCALE]
 
@@ -64,6 +70,8 @@ class PathFit(Fit):
         )
 
     def parameters(self, draws: Floats) -> list[Parameter]:
+        if draws.shape[1] != len(self.estimate):
+            return self.rivals.parameters(draws)
         pairs = zip(self._parameters(draws), self._parameter_errors, strict=True)
         return [
             replace(found, standard_error=float(error)) if 0 < error < math.inf else found
@@ -86,6 +94,7 @@ class PathFit(Fit):
             change = measure(self.estimate + steps) - measure(self.estimate - steps)
             return np.linalg.norm(change, axis=0) / 2e-4
 
+    @over_rivals
     def mean_path(self, draws: Floats, times: Floats, conditions: Floats) -> Floats:
         return _known(self._path(draws, times, conditions))
 
@@ -99,6 +108,7 @@ class PathFit(Fit):
         levels = limit[:, None] - self.scatter(draws).exceeded_by(probabilities)
         return self.curve.time_to(self.theta(draws), self.log_factor(draws, conditions), levels)
 
+    @over_rivals
     def failed_by(self, draws: Floats, limit: Floats, conditions: Floats, times: Floats) -> Floats:
         margin = limit[:, None, None] - self._path(draws, times, conditions)
         return self.scatter(draws).exceeding(margin.reshape(len(draws), -1)).reshape(margin.shape)
@@ -125,6 +135,25 @@ class PathFit(Fit):
         if abs(refit.vector[BETWEEN]) < 1e-4 * math.exp(refit.vector[LOG_SCALE]):
             refit.vector[BETWEEN] = 0.0
         return refit.vector
+
+    def confidence_draw(self, rng: np.random.Generator) -> Floats:
+        number = pick(self.rivals.weights, rng)
+        rival = self._rivals[number]
+        draw = confidence_draw(
+            rival.search.best, rival._squares, rival._centres, rival._design, rng
+        )
+        return self.rivals.averaged(number, draw)
+
+    @property
+    def confidence_estimate(self) -> Floats:
+        return self.rivals.estimate
+
+    @cached_property
+    def rivals(self) -> Rivals:
+        trials = [fit.search.best for fit in self._rivals]
+        aics, unknowns = np.array([(t.aic, t.edf - 1 - t.batch) for t in trials]).T
+        pieces = len(self.study) if self._squares.among is None else self.study.batch[-1] + 1
+        return Rivals(self._rivals, hedged_weights(aics, unknowns, pieces))
 
     def simulate(self, design: Design, rng: np.random.Generator) -> Study:
         stress = np.where(design.time[:, None] > 0, design.stress, self.acceleration.highest)
@@ -213,6 +242,23 @@ class PathFit(Fit):
         )
 
     @cached_property
+    def _rivals(self) -> list["PathFit"]:
+        """This fit, and the other identified paths that come close, if stress only scales time."""
+        best = self.search.best
+        close = [
+            replace(self, estimate=trial.maximum.vector, search=Search(trial, (trial,), {}))
+            for trial in self.search.trials
+            if trial is not best and not trial.flaw and trial.aic < best.aic + CLOSE_AIC
+            if trial.path.scales_time and best.path.scales_time
+        ]
+        return [self, *close]
+
+    @cached_property
+    def _squares(self) -> BatchSquares:
+        correlated = self.options.get("batch") != "off" and can_estimate_batch(self.study)
+        return squares_of(self.search.best, correlated)
+
+    @cached_property
     def _centres(self) -> Floats:
         return self.likelihood.centres(self.estimate)
 
@@ -230,15 +276,19 @@ class ScaledPathFit(PathFit, ScaledFit):
     path_life = ScaledFit.path_life
     quantile_life = ScaledFit.quantile_life
 
+    @over_rivals
     def path_at(self, draws: Floats, age: Floats) -> Floats:
         return _known(self._aged(draws, age))
 
+    @over_rivals
     def path_age(self, draws: Floats, limit: Floats) -> Floats:
         return self._age_at(draws, limit[:, None])[:, 0]
 
+    @over_rivals
     def quantile_age(self, draws: Floats, limit: Floats, probabilities: Floats) -> Floats:
         return self._age_at(draws, limit[:, None] - self.scatter(draws).exceeded_by(probabilities))
 
+    @over_rivals
     def failed_at(self, draws: Floats, limit: Floats, age: Floats) -> Floats:
         return self.scatter(draws).exceeding(limit[:, None] - self._aged(draws, age))
 

@@ -54,7 +54,7 @@ Some specimens may so count as failed when new, and with a plateau some may neve
 
 _LIMITS = """
 - The path's shape is assumed, also beyond the deepest reading. Paths that fit equally well can give
-  very different lives, and the intervals do not allow for the choice among them.
+  very different lives, and only calibrated intervals allow for the choice among them.
 - The scatter is the same at every age, on the chosen scale, and all of it counts as real variation
   between specimens. Measurement error therefore shortens the early quantiles of life.
 - Except with two reactions, stress changes the speed of the path and not its shape.

@@ -49,7 +49,8 @@ def paths_tried(search: Search, study: Study, acceleration: Acceleration, view: 
     }
     caption = (
         "The lowest AIC wins, among paths that the data identify. Each life is when that path "
-        "crosses the same threshold at the use condition. Intervals hold the chosen path fixed."
+        "crosses the same threshold at the use condition. "
+        "Only calibrated intervals allow for the other paths."
     )
     return Table(columns, rows, caption)
 
@@ -70,7 +71,7 @@ def disagreement(
     message = (
         f"The life depends on the choice of path, and the data cannot settle it. The "
         f"{search.best.path.spoken} path gives {_in_words(study, chosen)}. Fitting about as well, "
-        f"{' and '.join(differing)}. The intervals do not allow for this."
+        f"{' and '.join(differing)}. Only calibrated intervals allow for this."
     )
     return [Notice("paths-disagree", message)]
 

@@ -1,6 +1,7 @@
 """A fitted population of paths, whichever estimator found it."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -9,11 +10,13 @@ from addt_core.arrays import Floats
 from addt_core.data.design import Design
 from addt_core.data.study import Study
 from addt_core.data.validation import rebuild_study
+from addt_core.models.averaging import Rivals, akaike_weights, over_rivals, pick
 from addt_core.models.exhibits import Exhibit, View
 from addt_core.models.findings import Notice, Parameter
 from addt_core.models.interface import Fit, ScaledFit
 from addt_core.models.options import Option, Options
 from addt_core.models.repeated import exhibits, rivals
+from addt_core.models.repeated.confidence import Spread, spread_of
 from addt_core.models.repeated.distribution import is_slow, lives_and_fractions, normal_points
 from addt_core.models.repeated.identification import boundary_notices, listed, word_for
 from addt_core.models.repeated.layout import Layout, Schedule
@@ -21,7 +24,7 @@ from addt_core.models.repeated.reporting import formula_of, parameters_of
 from addt_core.models.repeated.sampling import Sampler, sampler_for
 from addt_core.models.repeated.selection import Selection
 from addt_core.models.repeated.serial import Serial, serial_notices
-from addt_core.models.repeated.trials import Trial
+from addt_core.models.repeated.trials import Trial, judged_serially
 
 _NONE = np.zeros(0)
 
@@ -48,13 +51,19 @@ class Estimator(Protocol):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class PopulationFit(Fit):
-    """Its draws are those of `Layout`. Stress may change the shape of its path."""
+    """Its draws are those of `Layout`. Stress may change the shape of its path.
+
+    `others` are the fits of other paths that come close to it in AIC.
+    """
+
+    has_confidence_draws = True
 
     estimator: Estimator
     selection: Selection
     trial: Trial
     serial: Serial
     sampler: Sampler
+    others: tuple["PopulationFit", ...] = ()
 
     @property
     def layout(self) -> Layout:
@@ -69,9 +78,12 @@ class PopulationFit(Fit):
         return np.clip(log_factor, -300, 300)
 
     def parameters(self, draws: Floats) -> list[Parameter]:
+        if draws.shape[1] != len(self.estimate):
+            return self.rivals.parameters(draws)
         errors = self.layout.slopes(self.trial.errors) if self.estimator.has_likelihood else None
         return parameters_of(self.layout, self.study, draws, errors)
 
+    @over_rivals
     def start(self, draws: Floats) -> Floats:
         curve = self.layout.curve
         return np.where(curve.time_scale == "log", np.nan, curve.unscaled(draws[:, 0]))
@@ -125,6 +137,41 @@ class PopulationFit(Fit):
     def replicate(self, rng: np.random.Generator) -> Floats:
         return self.estimator.refit(*self.sampler.resample(rng))
 
+    def confidence_draw(self, rng: np.random.Generator) -> Floats:
+        """A replicate made with a drawn covariance of the units, which it then reports."""
+        number = pick(self.rivals.weights, rng)
+        rival = (self, *self.others)[number]
+        layout, (spreads, weights) = rival.layout, rival._spreads
+        spread = spreads[pick(weights, rng)]
+        root = spread.draw(rng)
+        truth = layout.draw(rival.estimate[: layout.length], root, spread.sigma)
+        sampler = replace(rival.sampler, truth=truth, serial=spread.serial)
+        refit = rival.estimator.refit(*sampler.resample(rng))
+        sigma = rival.estimate[-1] * spread.sigma / refit[-1]
+        return self.rivals.averaged(number, layout.draw(refit[: layout.length], root, sigma))
+
+    @property
+    def confidence_estimate(self) -> Floats:
+        return self.rivals.estimate
+
+    @cached_property
+    def rivals(self) -> Rivals:
+        fits = (self, *self.others)
+        serial = judged_serially(self.selection.trials)
+        return Rivals(fits, akaike_weights(np.array([fit.trial.aic(serial) for fit in fits])))
+
+    @cached_property
+    def _spreads(self) -> tuple[list[Spread], Floats]:
+        """One for each plausible serial correlation, and their probabilities."""
+        solution = self.trial.solution
+        if not self.serial.used:
+            root, by_likelihood = self.layout.root(self.estimate), self.estimator.has_likelihood
+            return [spread_of(solution, root, self.estimate[-1], 0.0, by_likelihood)], np.ones(1)
+        correlations, weights = self.serial.plausible
+        known = [solution.linear(correlation) for correlation in correlations[weights > 0]]
+        spreads = [spread_of(solution, m.sigma * m.root, m.sigma, m.serial, True) for m in known]
+        return spreads, weights[weights > 0]
+
     def simulate(self, design: Design, rng: np.random.Generator) -> Study:
         truth = np.append(self.estimate[:-1], self.sampler.truth[-1])
         sampler = sampler_for(
@@ -157,21 +204,26 @@ class PopulationFit(Fit):
 class ScaledPopulationFit(ScaledFit, PopulationFit):
     """Stress only speeds up time, so one life distribution serves every condition."""
 
+    @over_rivals
     def slopes(self, draws: Floats) -> Floats:
         return self.layout.slopes(draws)
 
+    @over_rivals
     def path_at(self, draws: Floats, age: Floats) -> Floats:
         theta, unstressed = self.layout.theta(draws), np.zeros((len(draws), 1))
         return _finite(self.layout.curve.damage_at(theta, unstressed, age[:, None])[:, 0])
 
+    @over_rivals
     def path_age(self, draws: Floats, limit: Floats) -> Floats:
         theta, unstressed = self.layout.theta(draws), np.zeros((len(draws), 1))
         return self.layout.curve.time_to(theta, unstressed, limit[:, None])[:, 0, 0]
 
+    @over_rivals
     def quantile_age(self, draws: Floats, limit: Floats, probabilities: Floats) -> Floats:
         zero, no_times = np.zeros(len(draws)), np.zeros((len(draws), 0))
         return lives_and_fractions(self.layout, draws, limit, zero, probabilities, no_times)[0]
 
+    @over_rivals
     def failed_at(self, draws: Floats, limit: Floats, age: Floats) -> Floats:
         return lives_and_fractions(self.layout, draws, limit, np.zeros(len(draws)), _NONE, age)[1]
 

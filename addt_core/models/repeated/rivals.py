@@ -50,7 +50,8 @@ def question_notices(fit: "PopulationFit", view: View) -> list[Notice]:
             message = (
                 f"The {rival.layout.curve.title} fits about as well as the {curve.title}, but "
                 f"gives a typical life of {_in_words(fit, other)} against {_in_words(fit, life)}. "
-                "The intervals do not allow for that. Choose the path from the physics (--path)."
+                "Only calibrated intervals of the mixed model allow for that. "
+                "Choose the path from the physics (--path)."
             )
             return [Notice("path-matters", message)]
     return []

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.special import fdtrc, ndtr
+from scipy.special import chdtri, fdtrc, ndtr
 
 from addt_core.arrays import Floats
 from addt_core.models.findings import Notice
@@ -94,12 +94,13 @@ def _start_notices(fit: "SemorFit", misses: Floats) -> list[Notice]:
     study = fit.screened.study
     first = misses[study.unit_starts[:-1]]
     noise, spread = pooled_noise(fit.screened.levels), first.std(ddof=1)
-    if spread <= max(2 * noise, 0.01 * np.ptp(fit.screened.damage)):
+    chance = np.sqrt(chdtri(len(first) - 1, 0.001) / (len(first) - 1))
+    if spread <= max(min(chance, 2) * noise, 0.01 * np.ptp(fit.screened.damage)):
         return []
     message = (
         "Units start from different values, by more than measurement error explains, and SEMOR "
-        "reads that as a difference in speed. Give each reading as a change from its unit's own "
-        f"start. {_REMEDY}"
+        "reads that as a difference in speed, and as a larger σ. Give each reading as a change "
+        f"from its unit's own start. {_REMEDY}"
     )
     return [Notice("units-differ-at-start", message)]
 

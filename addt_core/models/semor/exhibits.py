@@ -139,6 +139,8 @@ def _reliability_table(fit: "SemorFit", view: View) -> Table | None:
     surviving = _surviving(fit, view.draws, view.limit, condition, times)
     tested = np.flatnonzero((study.conditions == condition).all(axis=1))
     crossings = observed_crossings(study, view.threshold)
+    # Confidence draws are not estimates from resamples, so they show no bias.
+    plain = view.draws.shape[1] == len(fit.estimate)
     rows: list[list[Cell]] = []
     for time, values in zip(times, surviving.T, strict=True):
         replicates = values[1:][np.isfinite(values[1:])]
@@ -146,11 +148,11 @@ def _reliability_table(fit: "SemorFit", view: View) -> Table | None:
         if len(replicates) > 1:
             errors = [float(replicates.mean() - values[0]), float(replicates.std(ddof=1))]
         observed = _greenwood(crossings, tested[0], time) if len(tested) else []
-        rows.append([float(time), view.estimate(values), *errors, *observed])
+        rows.append([float(time), view.estimate(values), *errors[not plain :], *observed])
     columns = {
         "time": study.time_quantity.title,
         "reliability": "Reliability, R(t)",
-        "bias": "Bootstrap bias",
+        **({"bias": "Bootstrap bias"} if plain else {}),
         "standard_error": "Bootstrap standard error",
     }
     if len(tested):

@@ -18,6 +18,7 @@ from addt_core.models.findings import Notice, Parameter
 from addt_core.models.interface import ScaledFit
 from addt_core.models.options import Option
 from addt_core.models.semor.checks import threshold_notices
+from addt_core.models.semor.confidence import Spread, density_of, spread_of
 from addt_core.models.semor.estimation import (
     DEGREE,
     Paths,
@@ -73,6 +74,8 @@ def summarise(
 class SemorFit(ScaledFit):
     """`frailties` are in the order of the fitted units. `bandwidth` is None when automatic."""
 
+    has_confidence_draws = True
+
     screened: Screened
     solution: Solution
     stressing: Stressing
@@ -83,9 +86,8 @@ class SemorFit(ScaledFit):
     def parts(self, draws: Floats) -> Parts:
         sizes = len(self.acceleration.free), len(self.solution.knots)
         a, b, c = np.cumsum([2 + sizes[0], sizes[1], len(self.solution.coefficients)])
-        return Parts(
-            draws[:, 0], draws[:, 1], draws[:, 2:a], draws[:, a:b], draws[:, b:c], draws[:, c:]
-        )
+        tables = draws[:, 2:a], draws[:, a:b], draws[:, b:c], draws[:, c : len(self.estimate)]
+        return Parts(draws[:, 0], draws[:, 1], *tables)
 
     @cached_property
     def own(self) -> Parts:
@@ -96,6 +98,8 @@ class SemorFit(ScaledFit):
         parts = self.parts(draws)
         unit = self.study.response_quantity.unit if self.scale.name == "linear" else None
         spread = parts.frailties.std(axis=1, ddof=1)
+        if draws.shape[1] > len(self.estimate):
+            spread = draws[:, -1]
         stated = self.bandwidth is not None
         return [
             *self.acceleration.parameters(parts.slopes),
@@ -150,8 +154,25 @@ class SemorFit(ScaledFit):
 
     def replicate(self, rng: np.random.Generator) -> Floats:
         """Steps II and III of the paper's section 2.3."""
+        return self._refit(self._draw_frailties(len(self.frailties), rng), rng)
+
+    def confidence_draw(self, rng: np.random.Generator) -> Floats:
+        """A replicate whose frailties have a drawn spread, which is also its last entry."""
+        spread = self._spread.draw(rng)
+        frailties = self._spread.frailties(spread, rng)
+        draw = self._refit(frailties, rng)
+        parts = self.parts(draw[None])
+        parts.frailties[0], parts.bandwidth[0], sd = density_of(frailties, spread, self.bandwidth)
+        parts.sigma[0] = self.own.sigma[0] ** 2 / max(parts.sigma[0], 1e-300)
+        return np.append(draw, sd)
+
+    @property
+    def confidence_estimate(self) -> Floats:
+        return np.append(self.estimate, self.own.frailties.std(ddof=1))
+
+    def _refit(self, frailties: Floats, rng: np.random.Generator) -> Floats:
         design, own = self._design, self.own
-        rates = self._draw_frailties(len(self.frailties), rng) * self._unit_factors
+        rates = frailties * self._unit_factors
         damage = path_beyond(own.knots[0], own.coefficients[0], rates[design.unit] * design.time)
         damage += self._errors[rng.integers(len(self._errors), size=len(damage))]
         taken = design.taken(self.scale.measured(damage), self.study.direction)
@@ -200,6 +221,11 @@ class SemorFit(ScaledFit):
             centres = known[rng.integers(len(known), size=len(again))]
             drawn[again] = centres + width * rng.standard_normal(len(again))
         return drawn
+
+    @cached_property
+    def _spread(self) -> Spread:
+        slopes, sigma = len(self.acceleration.free), float(self.own.sigma[0])
+        return spread_of(self.screened.study, self.solution, self.frailties, slopes, sigma)
 
     @cached_property
     def _design(self) -> Design:

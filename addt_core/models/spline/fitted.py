@@ -1,7 +1,8 @@
 """A fitted monotone spline: its path, its life distribution and its bootstrap."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -13,17 +14,21 @@ from addt_core.data.validation import rebuild_study
 from addt_core.errors import FitError
 from addt_core.kernels import monotone_spline as kernel
 from addt_core.kernels.bspline import spline_crossings, spline_values
+from addt_core.models.averaging import Rivals, hedged_weights, over_rivals, pick
 from addt_core.models.exhibits import Exhibit
 from addt_core.models.findings import Parameter
 from addt_core.models.interface import ScaledFit
 from addt_core.models.spline import exhibits
 from addt_core.models.spline.batches import Batches, Shape
 from addt_core.models.spline.selection import Selection
+from addt_core.models.variance_draws import BatchSquares, batch_squares
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class SplineFit(ScaledFit):
     """A draw is the kernel's result, in the standard units of `Batches`."""
+
+    has_confidence_draws = True
 
     selection: Selection
 
@@ -36,6 +41,8 @@ class SplineFit(ScaledFit):
         return self.selection.best.shape
 
     def parameters(self, draws: Floats) -> list[Parameter]:
+        if draws.shape[1] != len(self.estimate):
+            return self.rivals.parameters(draws)
         unit = self.study.response_quantity.unit if self.scale.name == "linear" else None
         rho = "Share of variance between batches, ρ"
         return [
@@ -44,20 +51,24 @@ class SplineFit(ScaledFit):
             Parameter("rho", rho, draws[:, kernel.RHO], fixed=not self.shape.correlated),
         ]
 
+    @over_rivals
     def slopes(self, draws: Floats) -> Floats:
         return draws[:, kernel.SLOPE : kernel.SLOPE + self.batches.has_slope]
 
+    @over_rivals
     def path_at(self, draws: Floats, age: Floats) -> Floats:
         return spline_values(*self._splines(draws), age)
 
     def path_age(self, draws: Floats, limit: Floats) -> Floats:
         return self.quantile_age(draws, limit, np.array([0.5]))[:, 0]
 
+    @over_rivals
     def quantile_age(self, draws: Floats, limit: Floats, probabilities: Floats) -> Floats:
         levels = limit[:, None] + self._sigma(draws) * ndtri(probabilities)
         age = spline_crossings(*self._splines(draws), levels)
         return np.maximum(age, 0) if self.study.observed_start is not None else age
 
+    @over_rivals
     def failed_at(self, draws: Floats, limit: Floats, age: Floats) -> Floats:
         """Section 3.2: the chance that a specimen of this age reads past the limit."""
         return ndtr((self.path_at(draws, age) - limit[:, None]) / self._sigma(draws))
@@ -84,6 +95,31 @@ class SplineFit(ScaledFit):
         if self.shape.correlated:
             means += effects[rng.integers(len(effects), size=len(effects))]
         return self.batches.with_readings(path + means, within).solve(self.shape).found
+
+    def confidence_draw(self, rng: np.random.Generator) -> Floats:
+        """One of the splines that were tried, refitted after its batch means are disturbed."""
+        number = pick(self.rivals.weights, rng)
+        rival = self._rivals[number]
+        within, between, resampled = rival._squares.draw(rng)
+        count = self.batches.count
+        noise = np.sqrt(between**2 + resampled**2 / count) * rng.standard_normal(len(count))
+        batches = self.batches.with_readings(
+            rival._resampling_pools[0] + noise, self.batches.within
+        )
+        draw = batches.solve(replace(rival.shape, correlated=rival.estimate[kernel.RHO] > 0)).found
+        draw[kernel.SIGMA] = np.hypot(within, between)
+        draw[kernel.RHO] = (between / draw[kernel.SIGMA]) ** 2 if between else 0.0
+        return self.rivals.averaged(number, draw)
+
+    @property
+    def confidence_estimate(self) -> Floats:
+        return self.rivals.estimate
+
+    @cached_property
+    def rivals(self) -> Rivals:
+        """The reported spline gives the estimate alone: its knots were pruned to suit the noise."""
+        weights = np.append(0.0, self._weights[self._weights > 0])
+        return Rivals(self._rivals, weights)
 
     def simulate(self, design: Design, rng: np.random.Generator) -> Study:
         damage = self._fitted(design.time, design.stress)
@@ -115,6 +151,27 @@ class SplineFit(ScaledFit):
     def _fitted(self, time: Floats, stress: Floats) -> Floats:
         estimate = self.estimate[None]
         return self.path_at(estimate, time * self.factor(estimate, stress))[0]
+
+    @cached_property
+    def _rivals(self) -> list["SplineFit"]:
+        close = compress(self.selection.tried, self._weights > 0)
+        return [
+            self,
+            *(replace(self, estimate=s.found, selection=Selection(s, (), ())) for s in close),
+        ]
+
+    @cached_property
+    def _weights(self) -> Floats:
+        tried = self.selection.tried
+        unknowns = np.array([each.edf - 1 - each.shape.correlated for each in tried])
+        pieces = len(self.batches.count) if tried[0].shape.correlated else self.batches.rows
+        return hedged_weights(np.array([each.aic for each in tried]), unknowns, pieces)
+
+    @cached_property
+    def _squares(self) -> BatchSquares:
+        unknowns = int(self.estimate[kernel.DISTINCT]) + self.batches.has_slope
+        misses = self.residuals()[1] * self.estimate[kernel.SIGMA]
+        return batch_squares(misses, self.study.batch, unknowns, self.shape.correlated)
 
     @cached_property
     def _resampling_pools(self) -> tuple[Floats, Floats, Floats, Ints]:

@@ -16,10 +16,14 @@ _TIE = 1e-6  # AICs this close are equal, and the simpler model stands
 
 @dataclass(frozen=True, eq=False)
 class Selection:
-    """`finalists` has the best spline of each degree. `batch_p` is None if ρ was not tested."""
+    """`finalists` has the best spline of each degree. `batch_p` is None if ρ was not tested.
+
+    `tried` has every degree and number of knots before pruning, with ρ wherever it was tested.
+    """
 
     best: Solution
     finalists: tuple[Solution, ...]
+    tried: tuple[Solution, ...]
     batch_p: float | None = None
 
 
@@ -40,7 +44,8 @@ def select(batches: Batches, degree: int | None, knots: int | None, batch: str) 
     p_value = 0.5 * float(chdtrc(1, ratio)) if ratio > _TIE else 1.0
     if batch == "on" or p_value < BATCH_LEVEL:
         return replace(correlated, batch_p=p_value)
-    return replace(_by_aic(batches, degree, knots, correlated=False), batch_p=p_value)
+    independent = _by_aic(batches, degree, knots, correlated=False)
+    return replace(independent, tried=correlated.tried, batch_p=p_value)
 
 
 def _by_aic(batches: Batches, degree: int | None, knots: int | None, correlated: bool) -> Selection:
@@ -48,21 +53,22 @@ def _by_aic(batches: Batches, degree: int | None, knots: int | None, correlated:
     spare = 1 if degree is not None and knots is not None else 3
     most = min(len(batches.count) - (correlated and spare > 1), batches.rows - spare)
     most -= batches.has_slope
-    finalists = []
+    finalists, tried = [], []
     for order in DEGREES if degree is None else (degree,):
         counts = [n for n in (KNOT_COUNTS if knots is None else (knots,)) if n + order < most]
         if not counts and knots is None and order < max(most, 2):
             counts = [0]
         shapes = [Shape(order, np.arange(1, n + 1) / (n + 1), True, correlated) for n in counts]
         if shapes:
-            best = _lowest([batches.solve(shape) for shape in shapes])
+            tried += [batches.solve(shape) for shape in shapes]
+            best = _lowest(tried[-len(shapes) :])
             finalists.append(_pruned(best) if knots is None else best)
     if not finalists:
         raise FitError(
             f"The study has {batches.rows} readings in {len(batches.count)} batches, which is too "
             "few for this spline. Choose fewer knots (--knots) or a lower degree (--degree)."
         )
-    return Selection(_lowest(finalists), tuple(finalists))
+    return Selection(_lowest(finalists), tuple(finalists), tuple(tried))
 
 
 def _pruned(solution: Solution) -> Solution:

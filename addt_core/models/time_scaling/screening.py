@@ -187,8 +187,8 @@ def _size_notices(study: Study, levels: list[Readouts]) -> list[Notice]:
         where = f", {levels[fewest].units} of them at {name_levels(study, [fewest])}"
         message = (
             f"Only {study.units} units are fitted{where if len(levels) > 1 else ''}. So few say "
-            "little about how units differ: the life quantiles are rough, and the intervals are "
-            "likely to be too narrow."
+            "little about how units differ: the life quantiles are rough, and the intervals "
+            "may be too narrow."
         )
         notices.append(Notice("few-units", message))
     times = int(np.median(_distinct_times(study)))

@@ -39,7 +39,8 @@ def test_a_slider_holds_the_automatic_value_and_both_its_ends_fit(model, option)
 
 def test_the_crack_table_matches_bhuyan_sengupta_table_3(published):
     study = addt_core.read(published / "alloy_a_crack.csv")
-    result = addt_core.analyse(study, "semor", response_scale="log", knots=2, threshold=1.6)
+    options = {"response_scale": "log", "knots": 2, "threshold": 1.6, "interval": "percentile"}
+    result = addt_core.analyse(study, "semor", **options)
     rows = {row["time"]: row for row in result.to_dict()["tables"]["reliability-table"]}
     for time, error in {0.10: 0.0662, 0.11: 0.0854, 0.12: 0.0919, 0.14: 0.0808}.items():
         assert rows[time]["standard_error"] == pytest.approx(error, abs=0.01)

@@ -1,0 +1,98 @@
+import pickle
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import addt_core
+from addt_core.analysis.bootstrap import bootstrap, joined, resample
+from addt_core.analysis.inquiry import inquire
+from addt_core.analysis.intervals import calibrated_bounds
+from addt_core.analysis.question import question_from
+from addt_core.data.examples import EXAMPLES
+from addt_core.models.registry import MODELS
+from addt_core.models.variance_draws import batch_squares
+from addt_core.service.result_cache import pack_replicates, unpack_replicates
+from tests.studies import oven_test, study_of
+
+
+def example_fit(name):
+    example = EXAMPLES[MODELS[name].example]
+    own = {option.name for option in MODELS[name].options}
+    options = {key: value for key, value in example.settings.items() if key in own}
+    return addt_core.fit(addt_core.read(example.path), name, **options), example.settings
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_every_model_has_draws_that_depend_on_seed_and_number_alone(name):
+    fit, settings = example_fit(name)
+    whole, copy = bootstrap(fit, 60, 3, interval="calibrated"), pickle.loads(pickle.dumps(fit))
+    parts = [resample(copy, 3, indices, "calibrated") for indices in (range(7), range(7, 60))]
+    np.testing.assert_array_equal(joined(parts).values, whole.values)
+    question = question_from(settings)
+    inquiry = inquire(fit, unpack_replicates(pack_replicates(whole)), question)
+    alone = inquire(fit, None, question)
+    lives = fit.path_life(inquiry.draws, inquiry.limit, inquiry.use[None])[:, 0]
+    assert lives[0] == pytest.approx(fit.path_life(alone.draws, alone.limit, alone.use[None])[0, 0])
+    lower, upper = inquiry.bounds(lives)
+    assert lower < lives[0] < upper
+
+
+def test_a_straight_line_gets_students_t_and_chi_squared():
+    rng = np.random.default_rng(0)
+    time = np.repeat([0.0, 10, 20, 30], 2)
+    response = 100 - time + rng.normal(0, 0.5, 8)
+    options = {"path": "linear", "batch": "off", "bootstrap": 3999}
+    found = addt_core.analyse(study_of(time, response), "parametric", **options).to_dict()
+    line = stats.linregress(time, response)
+    rate, sigma = (found["parameters"][name] for name in ("rate", "sigma"))
+    width = 2 * stats.t.ppf(0.975, 6) * line.stderr
+    assert rate["upper"] - rate["lower"] == pytest.approx(width, rel=0.07)
+    squares = ((response - line.intercept - line.slope * time) ** 2).sum()
+    exact = np.sqrt(squares / stats.chi2.ppf([0.975, 0.025], 6))
+    assert [sigma["lower"], sigma["upper"]] == pytest.approx(exact, rel=0.07)
+    assert found["bootstrap"]["interval"] == "calibrated"
+
+
+def test_each_draw_is_evaluated_by_the_path_that_made_it():
+    fit = addt_core.fit(oven_test(times=(200, 500, 900)), "parametric")
+    draws = bootstrap(fit, 60, 1, interval="calibrated").values
+    assert len(set(draws[:, -1])) > 2
+    limit, use = np.linspace(-80, -70, len(draws)), np.array([[30.0]])
+    for draw, own, life in zip(draws, limit, fit.path_life(draws, limit, use), strict=True):
+        rival = fit.rivals.fits[int(draw[-1])]
+        assert rival.path_life(draw[None, : len(rival.estimate)], own[None], use)[0] == life
+
+
+def test_both_tails_take_the_same_number_of_draws():
+    fit = addt_core.fit(oven_test(), "spline")
+    assert calibrated_bounds(np.r_[50, np.arange(199.0, 0, -1)], 0.95, fit) == (5, 195)
+
+
+def test_a_model_without_confidence_draws_gets_a_wider_interval():
+    options = {"threshold": "70%", "use": 30, "bootstrap": 400, "level": 0.8}
+    plain, calibrated = (
+        addt_core.analyse(oven_test(), "traditional", interval=name, **options).to_dict()["life"]
+        for name in ("bias-corrected", "calibrated")
+    )
+    assert calibrated["mean_path"]["lower"] < plain["mean_path"]["lower"]
+    assert calibrated["mean_path"]["upper"] > plain["mean_path"]["upper"]
+
+
+def test_batch_means_on_the_path_do_not_collapse_the_interval():
+    squares = batch_squares(np.tile([-1.0, 1.0], 10), np.repeat(np.arange(10), 2), 3, True)
+    assert squares.among.value == pytest.approx(2 * stats.chi2.ppf(0.05, 7) / 7)
+
+
+def test_replicates_of_one_kind_are_not_passed_off_as_the_other():
+    fit = addt_core.fit(oven_test(), "spline")
+    with pytest.raises(ValueError, match="another interval"):
+        inquire(fit, bootstrap(fit, 2, 1), question_from({"interval": "calibrated"}))
+
+
+@pytest.mark.parametrize(
+    ("times", "warned"), [((300, 900, 2000), True), ((200, 600, 1200, 2000), False)]
+)
+def test_a_spline_through_few_batches_is_warned_of(times, warned):
+    found = addt_core.analyse(oven_test(times=times), "spline", bootstrap=20).to_dict()
+    assert ("few-batches" in {warning["code"] for warning in found["warnings"]}) == warned
