@@ -1,12 +1,14 @@
-"""Methods: each model's assumptions, formulas and source."""
+"""Methods: each model's assumptions, formulas, measured accuracy and source."""
 
 import dash
 from dash import dcc, html
 from dash.development.base_component import Component
 
+from addt_core.models.exhibits import Table
 from addt_core.models.registry import MODELS
+from addt_core.present.accuracy import coverage_rows, stored_results
 from addt_core.web.url_state import clean_query, link_to, one
-from addt_core.web.widgets import attributes
+from addt_core.web.widgets import attributes, table
 
 dash.register_page(
     __name__, path="/methods", name="Methods", title="Methods · ADDT Workbench", order=8
@@ -31,6 +33,7 @@ def layout(**given: object) -> Component:
     ]
     for heading, text in model.methods.sections.items():
         article += [html.H2(heading), dcc.Markdown(text, mathjax=True)]
+    article += _accuracy(model.name)
     article += [html.H2("Sources"), html.Ul([html.Li(source) for source in model.methods.sources])]
     return html.Div(
         [
@@ -39,3 +42,18 @@ def layout(**given: object) -> Component:
         ],
         className="page methods",
     )
+
+
+def _accuracy(model: str) -> list[Component]:
+    parts: list[Component] = []
+    for title, about, rows in coverage_rows(stored_results(), model):
+        content = Table({name: name for name in rows[0]}, [list(row.values()) for row in rows])
+        parts += [html.P([html.Strong(f"{title}. "), f"{about}."]), table(content)]
+    opening = (
+        "How often a 95% interval held the truth in simulated tests. The target is 92% to 98%, "
+        "with neither tail missing more than 5%. Tails and counts are those of calibrated "
+        "intervals, and widths go from percentile to calibrated."
+        if parts
+        else "The coverage of this model's intervals has not been measured."
+    )
+    return [html.H2("Measured accuracy"), html.P(opening), *parts]

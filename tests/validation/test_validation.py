@@ -1,0 +1,64 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from addt_core.analysis.simulation import simulate
+from addt_core.analysis.simulation_summary import summarise
+from addt_core.present.accuracy import stored_results
+from validation import jobs
+from validation.coverage import repeat_jobs
+from validation.designs import CASES
+from validation.document import DOCUMENT, with_tables
+
+
+def test_the_document_shows_the_stored_results():
+    text = DOCUMENT.read_text("utf-8")
+    assert with_tables(text, stored_results()) == text
+    assert all(f"<!-- coverage: {model} -->" in text for model, _ in CASES)
+
+
+def test_a_seeded_slice_of_the_small_designs_covers_as_it_should():
+    """150 tests cannot judge a cell, so the cells are pooled, at a level that misses more often."""
+    covered = {"percentile": [], "calibrated": []}
+    for seed, model in enumerate(("spline", "parametric", "mixed", "semor", "nprals")):
+        whole = CASES[model, "small"].simulation(model, seed)
+        simulation = replace(whole, replicates=19, question=replace(whole.question, level=0.8))
+        for accuracy in summarise(simulate(simulation, 30)).measures.values():
+            for interval, coverage in accuracy.coverage.items():
+                covered[interval].append(coverage.covered.value)
+    assert np.mean(covered["calibrated"]) == pytest.approx(0.8, abs=0.08)
+    assert np.mean(covered["percentile"]) < 0.72
+
+
+def test_a_stopped_run_resumes_where_it_was(tmp_path, monkeypatch):
+    monkeypatch.setattr(jobs, "KEPT", tmp_path)
+    started = []
+
+    def run(indices):
+        started.append(indices.start)
+        if len(started) == 2:
+            raise KeyboardInterrupt
+        return list(indices)
+
+    job = jobs.Job("counting", 60, run, store=None)
+    with pytest.raises(KeyboardInterrupt):
+        jobs.finished_chunks(job, None)
+    assert np.concatenate(jobs.finished_chunks(job, None)).tolist() == list(range(60))
+    assert started == [0, 25, 25, 50]
+
+
+@pytest.mark.parametrize(
+    ("change", "repeats"),
+    [
+        ({}, 0),
+        ({"covered": 0.91}, 1),
+        ({"covered": 0.99}, 1),
+        ({"too_low": 0.052}, 1),
+        ({"covered": 0.91, "first": 0.9}, 0),
+    ],
+)
+def test_a_missed_cell_is_repeated_once(change, repeats):
+    cell = {"covered": 0.94, "too_high": 0.01, "too_low": 0.05} | change
+    results = {"coverage": {"mixed/small": {"calibrated": {"ea": cell}}}}
+    assert len(list(repeat_jobs(results))) == repeats
