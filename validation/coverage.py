@@ -18,8 +18,8 @@ TESTS, REPEAT_TESTS = 500, 2000
 
 
 def coverage_jobs() -> Iterator[Job]:
-    for interval in reversed(INTERVALS):
-        for model, name in CASES:
+    for model, name in CASES:
+        for interval in INTERVALS:
             run = partial(_run, model, name, interval, 0)
             yield Job(f"{interval}/{model}/{name}", TESTS, run, partial(_store, model, name))
 
