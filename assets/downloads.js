@@ -61,9 +61,10 @@
   }
 
   document.addEventListener("click", async (event) => {
-    const button = event.target.closest("[data-plot], [data-report], [data-copy]");
+    const button = event.target.closest("[data-plot], [data-report], [data-copy], [data-copy-link]");
     if (!button) return;
-    const { plot, format, report, copy: text } = button.dataset;
+    const { plot, format, report, copyLink } = button.dataset;
+    const text = copyLink ? location.origin + copyLink : button.dataset.copy;
     if (plot) {
       showFault(button.closest(".card"), await download(button, "plot", { card: plot, format }));
     } else if (report) {

@@ -2,6 +2,7 @@
 (() => {
   const dash = (window.dash_clientside ??= {});
   const REST = 90, POLL = 200, RETRY = 1500, NEW_HISTORY_ENTRY = 800; // milliseconds
+  const TAB = Math.random().toString(36).slice(2); // so that the server stops what this tab has left
   const AUTOMATIC = "*";
   const KEPT_ACROSS_MODELS = new Set([
     "study", "guessed", "threshold", "initial", "use", "quantile", "at", "require", "index_hours",
@@ -94,7 +95,7 @@
     const changes = mine.changes;
     mine.urgent = !resting;
     document.body.classList.toggle("waiting", mine.shownChanges !== changes);
-    const asked = { settings: mine.settings, have: mine.have, visible: mine.stale.filter(onScreen), resting };
+    const asked = { tab: TAB, settings: mine.settings, have: mine.have, visible: mine.stale.filter(onScreen), resting };
     let reply = null;
     try {
       const response = await fetch(mine.address, {

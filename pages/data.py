@@ -25,17 +25,18 @@ def layout(**given: object) -> Component:
     except AddtError as error:
         return empty_state("This study cannot be opened", str(error))
     start = dcc.Store("data-start", data={"study": study_id, "address": data_routes.address()})
-    return html.Div([_sidebar(), _results(), start], className="workspace data-page")
+    editable = not workbench().store.refusal(study_id)
+    look = "workspace data-page" + " read-only" * (not editable)
+    return html.Div([_sidebar(editable), _results(), start], className=look)
 
 
-def _sidebar() -> Component:
+def _sidebar(editable: bool) -> Component:
     label = [icon("upload"), "Append a later read-out"]
-    files = [
-        html.H2("Files"),
-        html.Div(id="data-files"),
+    append = [
         upload_button(label, "button quiet small", data_routes.address("append")),
         paste_box("Or paste its cells", "Append these cells"),
     ]
+    files = [html.H2("Files"), html.Div(id="data-files"), *(append if editable else ())]
     groups = [
         control_group(f"data-{name.lower()}", name) for name in ("Columns", "Units", "Layout")
     ]

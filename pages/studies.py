@@ -11,6 +11,7 @@ from addt_core.data.manifest import Analysis
 from addt_core.errors import AddtError
 from addt_core.service.store import Saved
 from addt_core.web.context import workbench
+from addt_core.web.share_links import privacy_note
 from addt_core.web.study_lists import deleted_list, example_card, matching, saved_row
 from addt_core.web.transfers import (
     file_link,
@@ -32,19 +33,15 @@ def layout(**_given: object) -> Component:
     search = text_box("study-search", "Search saved studies", debounce=200)
     saved = [
         html.Header([html.H2("Your studies"), search]),
+        *privacy_note(),
         html.Div(id="studies-outcome", role="status"),
         html.Div(id="saved-studies"),
     ]
     gallery = [html.Header(html.H2("Examples")), html.Div(cards, className="gallery")]
-    return html.Div(
-        [
-            _welcome(),
-            html.Section(saved, className="saved"),
-            html.Section(gallery),
-            dcc.Store("page-action"),
-        ],
-        className="page studies",
-    )
+    sections = [_welcome(), html.Section(gallery)]
+    if not workbench().store.refusal():
+        sections[1:1] = [html.Section(saved, className="saved"), dcc.Store("page-action")]
+    return html.Div(sections, className="page studies")
 
 
 def _welcome() -> Component:
@@ -64,6 +61,8 @@ def _welcome() -> Component:
         template_links(),
     ]
     entry = [upload_button(drop, "drop-zone", file_link("upload")), upload_outcome(), paste]
+    if refusal := workbench().store.refusal():
+        entry = [message(f"{refusal} Open one below.", "note")]
     return html.Section([html.Div(words), html.Div(entry, className="entry")], className="welcome")
 
 
@@ -115,6 +114,11 @@ def _act(action: Query) -> Component | None:
             store.delete(study_id)
             undo = {"do": "restore", "study": study_id}
             return _said(f"Deleted “{names.get(study_id, study_id)}”.", undo)
+        case "share":
+            store.share(study_id)
+        case "revoke":
+            store.revoke(study_id)
+            return _said("The link no longer works. Sharing again makes a new one.")
         case "restore":
             store.restore(study_id)
         case "erase":

@@ -41,12 +41,13 @@ class Bands:
 class Engine:
     def __init__(self, settings: Settings) -> None:
         address = settings.scheduler
-        self.jobs = Jobs(ClusterPool(address) if address else WorkerPool(settings.workers))
+        pool = ClusterPool(address) if address else WorkerPool(settings.workers)
+        self.jobs = Jobs(pool, settings.quotas)
         self.compiler = BackgroundCompiler()
-        self.cache = ResultCache(settings.cache_folder)
+        self.cache = ResultCache(settings.cache_folder, settings.cache_bytes)
         self.simulations = Simulations(self.jobs, self.cache)
-        self._fits: Memo[Fit] = Memo(64)
-        self._replicates: Memo[Replicates] = Memo(32)
+        self._fits: Memo[Fit] = Memo(128)
+        self._replicates: Memo[Replicates] = Memo(64)
 
     def close(self) -> None:
         self.compiler.close()
@@ -68,6 +69,8 @@ class Engine:
         key = key_of(kind, fit.study.checksum, fit.model, fit.options, count, seed)
         if count == 0:
             return Bands(key)
+        if refusal := self.jobs.quotas.refusal(count):
+            return Bands(key, progress=Progress(0, count, refusal))
         if key in self._replicates or self.cache.get(key):
             try:
                 return Bands(key, self._replicates.get(key, partial(self._load, key)))

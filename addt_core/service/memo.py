@@ -1,22 +1,39 @@
 """Recent values in memory, each computed once however many threads ask for it."""
 
 import threading
+import time
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from concurrent.futures import Future
+from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
+from addt_core.data.limits import MEGABYTE
 from addt_core.errors import AddtError
+from addt_core.service.weighing import weight
 
 Value = TypeVar("Value")
 
+_IN_USE = 30.0  # seconds since an entry was last asked for
+
+
+@dataclass
+class _Entry(Generic[Value]):
+    outcome: Future[Value] = field(default_factory=Future)
+    used: float = 0.0
+    weight: int = 0  # until it has been weighed
+
 
 class Memo(Generic[Value]):
-    """Keeps the `size` most recently used. A refusal (AddtError) is remembered too."""
+    """Keeps the `size` most recently used. A refusal (AddtError) is remembered too.
 
-    def __init__(self, size: int) -> None:
-        self._size = size
-        self._entries: OrderedDict[Hashable, Future[Value]] = OrderedDict()
+    Entries that are not in use may take `most_bytes` together. Those in use are spared, or two
+    users with large studies would each make the other's be read again on every move of a slider.
+    """
+
+    def __init__(self, size: int, most_bytes: int = 64 * MEGABYTE) -> None:
+        self._size, self._most_bytes = size, most_bytes
+        self._entries: OrderedDict[Hashable, _Entry[Value]] = OrderedDict()
         self._lock = threading.Lock()
 
     def __contains__(self, key: Hashable) -> bool:
@@ -25,21 +42,35 @@ class Memo(Generic[Value]):
     def get(self, key: Hashable, compute: Callable[[], Value]) -> Value:
         with self._lock:
             ours = key not in self._entries
-            entry = self._entries.setdefault(key, Future())
+            entry = self._entries.setdefault(key, _Entry())
+            entry.used, outcome = time.monotonic(), entry.outcome
             self._entries.move_to_end(key)
             if len(self._entries) > self._size:
                 self._entries.popitem(last=False)
         if ours:
             try:
-                entry.set_result(compute())
+                outcome.set_result(compute())
             except BaseException as error:
-                entry.set_exception(error)
+                outcome.set_exception(error)
                 if not isinstance(error, AddtError):
                     self.forget(key)
-        if fault := entry.exception():
+            self._shed()
+        if fault := outcome.exception():
             raise fault.with_traceback(None) if isinstance(fault, AddtError) else fault
-        return entry.result()
+        return outcome.result()
 
     def forget(self, key: Hashable) -> None:
         with self._lock:
             self._entries.pop(key, None)
+
+    def _shed(self) -> None:
+        """Entries are weighed once idle, by when they have filled their own caches."""
+        since, total = time.monotonic() - _IN_USE, 0
+        with self._lock:
+            idle = [(k, e) for k, e in self._entries.items() if e.used < since and e.outcome.done()]
+        for key, entry in reversed(idle):
+            entry.weight = entry.weight or weight((key, entry.outcome))
+            if total + entry.weight <= self._most_bytes:
+                total += entry.weight
+            elif entry.used < since:
+                self.forget(key)

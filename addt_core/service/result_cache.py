@@ -9,7 +9,6 @@ import io
 import json
 import logging
 import shutil
-import sqlite3
 import threading
 from collections.abc import Callable
 from functools import cache
@@ -23,7 +22,6 @@ from addt_core.analysis.bootstrap import Replicates
 from addt_core.api.cluster import numerical_source
 
 _log = logging.getLogger(__name__)
-_FAULTS = (OSError, sqlite3.Error, diskcache.Timeout)
 _DIGEST = hashlib.sha256().digest_size
 
 
@@ -63,21 +61,26 @@ class ResultCache:
         self._attempt(lambda store: store.set(key, hashlib.sha256(content).digest() + content))
 
     def _attempt(self, action: Callable[[diskcache.Cache], object]) -> object:
-        with self._lock:
-            try:
+        """Only opening is locked, so that a reader never waits for a writer."""
+        store = None
+        try:
+            with self._lock:
                 if self._store is None:
                     self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
                     self._store = diskcache.Cache(
                         str(self._folder), timeout=2, disk=_BytesOnly, size_limit=self._most_bytes
                     )
-                return action(self._store)
-            except diskcache.Timeout:
-                return None
-            except _FAULTS as fault:
-                _log.warning("The result cache failed (%s), and is emptied.", fault)
-                self._store = None
-                shutil.rmtree(self._folder, ignore_errors=True)
-                return None
+                store = self._store
+            return action(store)
+        except diskcache.Timeout:
+            return None
+        except Exception as fault:  # a damaged database can make diskcache raise anything
+            with self._lock:
+                if self._store is store:
+                    _log.warning("The result cache failed (%s), and is emptied.", fault)
+                    self._store = None
+                    shutil.rmtree(self._folder, ignore_errors=True)
+            return None
 
 
 def pack_replicates(replicates: Replicates) -> bytes:

@@ -70,7 +70,7 @@ class Simulations:
             if (found := self._load(block)) is None:
                 progress = None
                 if run:
-                    running = self._follow(block)
+                    running = self._refused(stage) or self._follow(block)
                     progress = replace(running, done=start + running.done, total=total)
                 return Refinement(joined_trials(done) if done else None, False, progress)
             done += found
@@ -79,8 +79,12 @@ class Simulations:
     def run(self, stage: Stage) -> list[Trials]:
         """A `Runner` that raises UnfinishedError until the stage is done."""
         if (found := self._load(stage)) is None:
-            raise UnfinishedError(stage.title, self._follow(stage))
+            raise UnfinishedError(stage.title, self._refused(stage) or self._follow(stage))
         return found
+
+    def _refused(self, stage: Stage) -> Progress | None:
+        refusal = self._jobs.quotas.refusal(stage.simulation.replicates, len(stage.tests))
+        return Progress(0, stage.total, refusal) if refusal else None
 
     def _follow(self, stage: Stage) -> Progress:
         return self._jobs.follow(_key(stage), Work(stage, stage.total, partial(self._keep, stage)))

@@ -6,6 +6,7 @@ ID/history/N.json      study.json as it was at revision N, for undo
 deleted/ID             a deleted study, until it is restored or erased
 """
 
+import logging
 import math
 import os
 import re
@@ -24,6 +25,8 @@ from addt_core.data.manifest import Analysis, Manifest, damaged, one_line, origi
 from addt_core.data.study_file import ORIGINALS, json_bytes, json_value
 from addt_core.errors import AddtError, DataError, OptionError
 from addt_core.service import durable
+
+_log = logging.getLogger(__name__)
 
 DAYS_KEPT_DELETED, UNDO_DEPTH, MOST_ANALYSES = 30, 100, 100
 
@@ -72,7 +75,7 @@ class Store:
         """Any that cannot be read, with the reason; then the others, the latest first."""
         folder = self.folder / _DELETED if deleted else self.folder
         found: list[Saved | Unreadable] = []
-        with _storage("The saved studies cannot be listed"):
+        with storage("The saved studies cannot be listed"):
             paths = sorted(folder.iterdir()) if folder.is_dir() else []
         for path in paths:
             if _ID.fullmatch(path.name):
@@ -178,7 +181,7 @@ class Store:
     def _place(self, study_id: str, deleted: bool = False) -> Path:
         if _ID.fullmatch(study_id):
             here, gone = self.folder / study_id, self.folder / _DELETED / study_id
-            with _storage("The study cannot be opened"):
+            with storage("The study cannot be opened"):
                 if (gone if deleted else here).exists():
                     return gone if deleted else here
                 if gone.exists():
@@ -207,7 +210,7 @@ class Store:
 
     @contextmanager
     def _writing(self) -> Iterator[None]:
-        with self._lock, _storage("The change was not saved"):
+        with self._lock, storage("The change was not saved"):
             self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             with durable.locked(self.folder / ".lock"):
                 yield
@@ -248,10 +251,11 @@ def _name(text: str, what: str) -> str:
 
 
 @contextmanager
-def _storage(outcome: str) -> Iterator[None]:
+def storage(outcome: str) -> Iterator[None]:
     try:
         yield
     except OSError as fault:
+        _log.error("%s (%s).", outcome, fault)
         raise StorageError(
             f"{outcome}: the data folder reports “{fault.strerror or type(fault).__name__}”. "
             "Check that the folder (the setting ADDT_DATA) has free space and may be written to, "
@@ -260,7 +264,7 @@ def _storage(outcome: str) -> Iterator[None]:
 
 
 def _bytes(path: Path, what: str) -> bytes:
-    with _storage("The study cannot be opened"):
+    with storage("The study cannot be opened"):
         try:
             return path.read_bytes()
         except (FileNotFoundError, NotADirectoryError):

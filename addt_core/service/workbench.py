@@ -1,6 +1,8 @@
 """Everything that one server holds. A study id names an example or a saved study alike."""
 
+import copy
 from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -17,8 +19,9 @@ from addt_core.service.comparer import Comparer
 from addt_core.service.engine import Engine
 from addt_core.service.gallery import PREFIX, Gallery
 from addt_core.service.memo import Memo, Value
-from addt_core.service.settings import Settings
-from addt_core.service.store import Saved, Store, with_analysis
+from addt_core.service.settings import DEMO, Settings
+from addt_core.service.store import Saved, with_analysis
+from addt_core.service.workspaces import Workspace, Workspaces
 
 NEEDS_ATTENTION = "Not read yet: see the Data page."
 
@@ -31,15 +34,25 @@ class Workbench:
         self.engine = Engine(settings)
         self.comparer = Comparer(self.engine)
         self.gallery = Gallery(settings.examples_folder)
-        self._store = Store(settings.data_folder / "studies")
+        self._workspaces = Workspaces(settings)
+        self._store = self._workspaces.of("nobody")
+        if settings.mode != DEMO:
+            with suppress(OSError):  # which /healthz and the first save will report
+                settings.data_folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         # Keyed by content, and consulted only after the store has given the study's manifest.
         self._grids: Memo[tuple[Grid, ...]] = Memo(4)
         self._readings: Memo[ReadResult] = Memo(4)
-        self._studies: Memo[Study] = Memo(32)
+        self._studies: Memo[Study] = Memo(64)
         self._examples: Memo[tuple[Manifest, list[Source]]] = Memo(8)
 
+    def seen_by(self, key: str) -> "Workbench":
+        """The same engine and examples, with the saved studies of that workspace alone."""
+        view = copy.copy(self)
+        view._store = self._workspaces.of(key)
+        return view
+
     @property
-    def store(self) -> Store:
+    def store(self) -> Workspace:
         """The one way to the saved studies, for the pages and for the methods below."""
         return self._store
 
@@ -99,6 +112,7 @@ class Workbench:
 
     def revise(self, base: Saved, change: Change) -> Saved:
         """Change a study's files, options or edits. An example becomes the user's copy first."""
+        self.store.check_writable(base.id)
         new = change.manifest
         if new == base.manifest:
             return base
@@ -116,6 +130,7 @@ class Workbench:
         return self.store.revise(own, new, summary, change.what, change.added)
 
     def save_analysis(self, study_id: str, analysis: Analysis) -> Saved:
+        self.store.check_writable(study_id)
         if is_example(study_id):
             with_analysis(self.saved(study_id).manifest, analysis)  # refuse before copying
             study_id = self.duplicate(study_id).id

@@ -1,6 +1,7 @@
 """The warm pool of worker processes."""
 
 import importlib
+import logging
 import multiprocessing
 import os
 import signal
@@ -10,12 +11,17 @@ from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from typing import Any
 
+from addt_core.service.logs import start_logging
+
+_log = logging.getLogger(__name__)
+
 SPAWN = multiprocessing.get_context("spawn")  # forking a threaded server deadlocks
 
 
 def become_worker() -> None:
     """Leave Ctrl-C to the server, and end when the server does, even if it is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    start_logging()
     parent = multiprocessing.parent_process()
 
     def follow() -> None:
@@ -44,6 +50,7 @@ class WorkerPool:
         try:
             return self._executor.submit(function, *arguments)
         except BrokenProcessPool:
+            _log.warning("A worker process has stopped. The workers are started again.")
             self._executor.shutdown(wait=False)
             self._executor = self._start()
             return self._executor.submit(function, *arguments)

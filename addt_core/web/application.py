@@ -4,11 +4,13 @@ from pathlib import Path
 
 import dash
 
-from addt_core.service.settings import settings_from_environment
+from addt_core.service.settings import DEMO, settings_from_environment
 from addt_core.service.workbench import Workbench
 from addt_core.web import (
-    context,
     data_routes,
+    demo,
+    guard,
+    health,
     live,
     plan_downloads,
     plot_downloads,
@@ -22,7 +24,7 @@ def create_app(workbench: Workbench | None = None) -> dash.Dash:
     """Its `server` is a plain WSGI application. Dash allows one application in a process."""
     package = Path(__file__).parents[1]
     root = package if (package / "pages").is_dir() else package.parent  # a wheel, or the checkout
-    workbench = workbench or Workbench(settings_from_environment())
+    workbench = workbench or Workbench(settings_from_environment(host=""))
     app = dash.Dash(
         __name__,
         title="ADDT Workbench",
@@ -33,17 +35,21 @@ def create_app(workbench: Workbench | None = None) -> dash.Dash:
         assets_folder=str(root / "assets"),
         suppress_callback_exceptions=True,  # or every page would be rendered to list its ids
         include_pages_meta=False,
+        enable_mcp=False,  # whatever the environment says
     )
     app.index_string = app.index_string.replace("<html>", '<html lang="en">').replace(
         "{%favicon%}",
         f'<link rel="icon" href="{app.get_asset_url("icons/logo.svg")}"><!--{{%favicon%}}-->',
     )
     app.layout = shell()
-    app.server.extensions[context.EXTENSION] = workbench
+    guard.install(app, workbench)
+    health.install(app, workbench)
     live.install(app)
     plan_downloads.install(app)
     transfers.install(app)
     plot_downloads.install(app)
     data_routes.install(app)
     report_downloads.install(app)
+    if workbench.settings.mode == DEMO:
+        demo.prepare_in_background(app, workbench)
     return app

@@ -4,8 +4,7 @@ import flask
 
 from addt_core.service.workbench import Workbench
 
-EXTENSION = "addt"
-
 
 def workbench() -> Workbench:
-    return flask.current_app.extensions[EXTENSION]
+    """As the visitor who sent this request may see it. `guard` has put it there."""
+    return flask.g.workbench

@@ -73,14 +73,15 @@ def grid(element: str, **options: Any) -> dag.AgGrid:
     )
 
 
-def original_columns(result: ReadResult, sheet: int) -> list[Row]:
+def original_columns(result: ReadResult, sheet: int, editable: bool) -> list[Row]:
     cells = result.grids[sheet]
     number = {"field": "row", "headerName": "Row", "pinned": "left"}
     columns: list[Row] = [number | {"width": 34 + 8 * max(len(str(cells.shape[0])), 3)}]
     for column in range(1, min(cells.shape[1], MOST_COLUMNS) + 1):
         longest = max(len(cells.text(row, column)) for row in range(1, 31))
         size = {"minWidth": min(max(24 + 8 * longest, 60), 200), "flex": 1}
-        columns.append({"field": f"c{column}", "headerName": str(column), "editable": True} | size)
+        named = {"field": f"c{column}", "headerName": str(column)}
+        columns.append(named | {"editable": editable} | size)
     return columns
 
 

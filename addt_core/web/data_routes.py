@@ -26,6 +26,8 @@ from addt_core.service.store import ConflictError, Saved
 from addt_core.web import data_grids
 from addt_core.web.context import workbench
 from addt_core.web.data_view import page_view, place_in_grids, selection_view
+from addt_core.web.live import Updates
+from addt_core.web.read_only import for_reading
 from addt_core.web.reading_controls import answer_choices, answers_for
 from addt_core.web.transfers import received, refusing
 from addt_core.web.url_state import Query, clean_query, every
@@ -66,7 +68,7 @@ def _act() -> flask.Response:
     sheet = asked["sheet"] if type(asked.get("sheet")) is int else -1
     query = {"study": saved.id} | {k: v for k, v in query.items() if k != "study"}
     updates, state = page_view(saved, bench.reading(saved), query, sheet, _text(asked, "shown"))
-    return _json({"updates": updates, "state": state, "refusal": refusal})
+    return _json({"updates": _allowed(updates, saved.id), "state": state, "refusal": refusal})
 
 
 def _change(base: Saved, result: ReadResult, asked: Asked) -> Change:
@@ -149,7 +151,7 @@ def _select() -> flask.Response:
     return _json(
         {
             "readings": readings,
-            "updates": selection_view(result, tidy, readings),
+            "updates": _allowed(selection_view(result, tidy, readings), _text(_asked(), "study")),
             "trace": selection_trace(tidy, readings),
             "place": place_in_grids(result, tidy, readings[-1], _text(asked, "shown")),
         }
@@ -160,6 +162,10 @@ def _append() -> dict[str, Any]:
     given, source = flask.request.args, received()
     base = workbench().at_revision(given.get("study", ""), given.get("revision", -1, int))
     return {"appended": workbench().revise(base, changes.appended(base.manifest, source)).id}
+
+
+def _allowed(updates: Updates, study_id: str) -> Updates:
+    return for_reading(updates) if workbench().store.refusal(study_id) else updates
 
 
 def _asked() -> Asked:

@@ -18,6 +18,7 @@ from addt_core.service.changes import counted
 from addt_core.service.store import Saved
 from addt_core.service.workbench import is_example
 from addt_core.web import data_grids
+from addt_core.web.context import workbench
 from addt_core.web.data_grids import ALL, SUSPECT, number, review_of, status_name
 from addt_core.web.live import Updates
 from addt_core.web.reading_controls import choice_buttons, control, fields_of
@@ -68,7 +69,7 @@ def page_view(
         "figure": figure,
         "values": {field.name: field.value for fields in groups.values() for field in fields},
         "columns": {
-            "original": data_grids.original_columns(result, sheet),
+            "original": data_grids.original_columns(result, sheet, not _refusal(saved)),
             "tidy": data_grids.tidy_columns(tidy) if tidy else [],
         },
         "fault": int(review.rows[FAULTY][0]) if FAULTY in review.rows else None,
@@ -117,11 +118,15 @@ def place_in_grids(result: ReadResult, tidy: TidyTable, index: int, shown: str) 
     return {"sheet": sheet, "row": row, "column": column, "position": position}
 
 
+def _refusal(saved: Saved) -> str:
+    return workbench().store.refusal(saved.id)
+
+
 def _heading(saved: Saved) -> list[Component]:
     kept = "Every change is saved at once. The original file is never altered."
     if is_example(saved.id):
         kept = "This is an example. Your first change makes your own copy of it."
-    return [html.H1(saved.manifest.name), html.P(kept, className="caption")]
+    return [html.H1(saved.manifest.name), html.P(_refusal(saved) or kept, className="caption")]
 
 
 def _status(saved: Saved, result: ReadResult, query: Query) -> list[Component]:
@@ -172,7 +177,7 @@ def _sheet_tabs(saved: Saved, result: ReadResult, sheets: list[int], current: in
         grid = result.grids[index]
         names = [originals[grid.source].name if len(originals) > 1 else "", grid.sheet]
         tabs.append(_tab(": ".join(filter(None, names)), {"sheet": index}, index == current))
-    hint = "Double-click a cell to correct it"
+    hint = "" if _refusal(saved) else "Double-click a cell to correct it"
     if result.grids[current].shape[1] > data_grids.MOST_COLUMNS:
         hint = f"The first {data_grids.MOST_COLUMNS:,} columns are shown"
     return [*tabs, html.Span(hint, className="caption")]
@@ -260,11 +265,8 @@ def _changes(saved: Saved, result: ReadResult) -> list[Component]:
         )
         rows.append(html.P([html.Span(text), back], className="listed"))
     total = bool(chosen) + bool(edits.held_out) + len(edits.corrections) + len(edits.exclusions)
-    return _bounded(
-        rows,
-        total,
-        "None. Select readings in the table or the plot to exclude them or hold them out.",
-    )
+    how = " Select readings in the table or the plot to exclude them or hold them out."
+    return _bounded(rows, total, "None." + how * (not _refusal(saved)))
 
 
 def _bounded(rows: Sequence[Component], total: int, nothing: str) -> list[Component]:

@@ -21,6 +21,7 @@ import flask
 from dash import ALL, ClientsideFunction, Input, Output, dcc
 from plotly.io.json import to_json_plotly
 
+from addt_core.web.context import workbench
 from addt_core.web.url_state import Query, clean_query
 from addt_core.web.widgets import message
 
@@ -67,6 +68,10 @@ def register(page: str, respond: Responder) -> None:
     _RESPONDERS[page] = respond
 
 
+def pages() -> list[str]:
+    return list(_RESPONDERS)
+
+
 def responder(page: str) -> Responder | None:
     return _RESPONDERS.get(page)
 
@@ -109,8 +114,9 @@ def _serve(page: str) -> flask.Response:
         flask.abort(400)
     resting, began = bool(asked.get("resting")), time.perf_counter()
     try:
-        reply = _RESPONDERS[page](clean_query(asked.get("settings")), resting)
-        body = _difference(reply, have, visible if resting else [])
+        with workbench().engine.jobs.only_for(str(asked.get("tab", ""))[:40]):
+            reply = _RESPONDERS[page](clean_query(asked.get("settings")), resting)
+            body = _difference(reply, have, visible if resting else [])
     except Exception:
         _log.exception("The %s page failed.", page)
         text = "Something went wrong inside the program, so there is no answer for these settings. "

@@ -16,7 +16,9 @@ from addt_core.web.widgets import message, text_box
 _NOT_SETTINGS = ("study", "visit", "cancelled")
 
 
-def save_analysis(page: str) -> Component:
+def save_analysis(page: str, study_id: str) -> Component:
+    if refusal := workbench().store.refusal(study_id):
+        return html.P(refusal, className="caption")
     form = [
         text_box("analysis-name", "Name of the analysis"),
         html.Button("Save", id="analysis-save", className="button small"),

@@ -12,6 +12,7 @@ from addt_core.errors import AddtError, QuestionError, without_flags
 from addt_core.service.store import DAYS_KEPT_DELETED, Saved, Unreadable
 from addt_core.web.context import workbench
 from addt_core.web.save_analysis import analysis_link
+from addt_core.web.share_links import share_button, share_line
 from addt_core.web.transfers import file_link
 from addt_core.web.url_state import link_to
 from addt_core.web.widgets import action_button, attributes, icon, text_box
@@ -73,11 +74,13 @@ def saved_row(entry: Saved | Unreadable, renaming: bool = False) -> Component:
         html.P(entry.summary, className="soft" if ready else "attention"),
         html.P(f"{files} · changed {_when(entry.modified)}", className="caption"),
         _analyses(entry),
+        *share_line(entry),
     ]
     actions = [
         dcc.Link("Data", link_to("/data", own), className="link-button"),
         _button("Rename", "start-rename", entry.id, name),
         _button("Duplicate", "duplicate", entry.id, name),
+        *share_button(entry),
         html.A("Download", href=file_link("study", study=entry.id), className="link-button"),
         _button("Delete", "delete", entry.id, name),
     ]

@@ -29,7 +29,7 @@ def study_page(
     except AddtError as error:
         return unopened(query, error)
     about = html.P(study_sentence(study), className="caption")
-    heading = html.Div([html.H1(study.name), about, save_analysis(page)])
+    heading = html.Div([html.H1(study.name), about, save_analysis(page, one(query, "study"))])
     return html.Div(
         [
             html.Div([heading, *groups], className="sidebar"),

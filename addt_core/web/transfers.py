@@ -114,6 +114,7 @@ def _asked(name: str) -> str:
 def received() -> Source:
     """For a file past the limit, the script sends only its `size`, to be given the refusal."""
     request, name = flask.request, one_line(_asked("name")) or "Readings"
+    workbench().store.check_writable(_asked("study"))
     if request.mimetype != _BYTES:
         flask.abort(415)
     stated = max(request.content_length or 0, request.args.get("size", 0, int))
