@@ -109,10 +109,11 @@ _SEAL = Case(
     use=100,
     options={},
 )
+_DECAY = Specimens(path=decay_path, sigma=3, ea=0.8, reference=80)
 _SMALL = Case(
     "Small",
     "3 ovens × 3 times × 3 specimens; first-order decay",
-    Specimens(path=decay_path, sigma=3, ea=0.8, reference=80),
+    _DECAY,
     pulls((50, 65, 80), (300, 900, 2000), 3, 3),
     threshold=70,
     use=30,
@@ -122,7 +123,7 @@ _SMALL_BATCH = replace(
     _SMALL,
     title="Small, batch effect",
     about="The small design with ρ = 0.5",
-    truth=replace(_SMALL.truth, rho=0.5),  # type: ignore[call-arg]
+    truth=replace(_DECAY, rho=0.5),
 )
 _INDUCTION = Case(
     "Induction period",

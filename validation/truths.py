@@ -12,7 +12,7 @@ from scipy.stats import qmc
 
 from addt_core.analysis.question import Question
 from addt_core.analysis.simulation import MEAN_PATH, THERMAL_INDEX, quantile_key
-from addt_core.arrays import Floats
+from addt_core.arrays import Floats, Ints
 from addt_core.data.design import Design
 from addt_core.data.quantities import Quantity, Stress
 from addt_core.data.study import Study
@@ -119,7 +119,7 @@ def pulls(ovens: Sequence[float], hours: Sequence[float], each: int, baseline: i
 
 
 def readouts(
-    levels: Sequence[tuple[float | None, int, Floats]], stop_at: float | None = None
+    levels: Sequence[tuple[float | None, int, Floats | Ints]], stop_at: float | None = None
 ) -> Design:
     """A repeated design, from each level's temperature, number of units and read-out times."""
     units = [(oven, times) for oven, count, times in levels for _ in range(count)]
@@ -129,7 +129,7 @@ def readouts(
     return _design(time, stress[unit], unit, stop_at)
 
 
-def _design(time: Floats, stress: Floats, unit: np.ndarray, stop_at: float | None = None) -> Design:
+def _design(time: Floats, stress: Floats, unit: Ints, stop_at: float | None = None) -> Design:
     no_limit = np.full(len(time), np.inf)
     return Design(time, stress, unit, -no_limit, no_limit, stop_at)
 
@@ -141,16 +141,16 @@ def _unit_ages(truth: Units, limit: float, fractions: tuple[float, ...]) -> list
     typical = scores if truth.typical is None else np.array(truth.typical)[:, None]
     sign = truth.direction
 
-    def mean(age: Floats) -> Floats:
+    def mean(age: Floats) -> float:
         return truth.path(age, *typical).mean()
 
-    def worst(fraction: float) -> Callable[[Floats], Floats]:
+    def worst(fraction: float) -> Callable[[Floats], float]:
         return lambda age: sign * np.quantile(sign * truth.path(age, *scores), 1 - fraction)
 
     return [_crossing(path, limit, sign) for path in (mean, *map(worst, fractions))]
 
 
-def _crossing(path: Callable[[Floats], Floats], level: float, direction: int) -> float:
+def _crossing(path: Callable[[Floats], Floats | float], level: float, direction: int) -> float:
     def past(log_age: float) -> float:
         return float(direction * (path(np.exp(np.array(log_age))) - level))
 

@@ -96,3 +96,11 @@ def test_replicates_of_one_kind_are_not_passed_off_as_the_other():
 def test_a_spline_through_few_batches_is_warned_of(times, warned):
     found = addt_core.analyse(oven_test(times=times), "spline", bootstrap=20).to_dict()
     assert ("few-batches" in {warning["code"] for warning in found["warnings"]}) == warned
+
+
+def test_sigma_lies_in_its_interval_when_readings_drift(published):
+    study = addt_core.read(published / "gaas_laser.csv")
+    result = addt_core.analyse(study, "mixed", path="linear", bootstrap=100)
+    sigma = result.to_dict()["parameters"]["sigma"]
+    assert result.fit.chosen["serial"] == "on"
+    assert 0.7 * sigma["estimate"] < sigma["lower"] < sigma["estimate"] < sigma["upper"]

@@ -67,7 +67,7 @@ def _welch(sample: Sample, alignment: Alignment, freedom: Floats) -> float:
     shares = (line[1:] ** 2).sum(axis=0) if len(line) > 1 else np.ones(len(freedom))
     for level, table in enumerate(cells.tables):
         rise = (later - earlier)[cells.of(level)]
-        speeds = table @ rise / max(rise @ rise, 1e-100)
+        speeds = table @ rise / max(float(rise @ rise), 1e-100)
         shares[level] *= speeds.var() / freedom[level]
     if not shares.any():
         return float(freedom.min())

@@ -62,7 +62,7 @@ class Sample:
         """Laid out as `Parts`."""
         pairs = list(zip(uses, self.levels, strict=True))
         terms = sum(use @ level.noise_terms for use, level in pairs)
-        sigma = np.sqrt(sum(use @ level.noise for use, level in pairs) / max(terms, 1))
+        sigma = float(np.sqrt(sum(use @ level.noise for use, level in pairs) / max(terms, 1)))
         spreads = [
             unbias * self._level_spread(level, uses[level], resampled)
             for level, unbias in self._replicated.items()

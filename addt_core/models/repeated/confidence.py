@@ -35,7 +35,7 @@ class Spread:
         total = np.linalg.solve(wishart, self.squares.T)
         values, axes = np.linalg.eigh(total.T @ total)
         root = self.error @ axes * np.sqrt(np.maximum(values - 1, 0))
-        lower = np.linalg.qr(root.T, mode="r").T
+        lower = np.linalg.qr(root.T).R.T
         return lower * np.where(np.diag(lower) < 0, -1.0, 1.0)
 
 

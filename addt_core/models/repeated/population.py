@@ -147,7 +147,8 @@ class PopulationFit(Fit):
         truth = layout.draw(rival.estimate[: layout.length], root, spread.sigma)
         sampler = replace(rival.sampler, truth=truth, serial=spread.serial)
         refit = rival.estimator.refit(*sampler.resample(rng))
-        sigma = rival.estimate[-1] * spread.sigma / refit[-1]
+        # σ is the scatter about each unit's fitted path, whatever drift that path has taken up.
+        sigma = rival.estimate[-1] ** 2 / refit[-1]
         return self.rivals.averaged(number, layout.draw(refit[: layout.length], root, sigma))
 
     @property
