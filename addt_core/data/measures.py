@@ -17,6 +17,9 @@ from addt_core.data.units import TEMPERATURE_UNITS, TIME_UNITS, from_kelvin, hou
 from addt_core.data.values import Sort
 from addt_core.errors import DataError, OptionError, QuestionError
 
+_SIGNS = re.compile(r"""[=+<>#$&@"'’]""")
+_LAST_BRACKETS = re.compile(r" ?[(\[][^()\[\]]*[)\]]$")
+
 
 def numbers_in(column: Column, cells: Cells, notes: Notebook, bounds: bool = False) -> Floats:
     """NaN where a cell has no number. Asks about the decimal mark if a number turns on it."""
@@ -73,7 +76,15 @@ def response_of(
     cells = column.cells[rows]
     numbers, unit = numbers_in(column, cells, notes, bounds=True), _one_unit(column, cells, notes)
     label = column.heading.label or vocabulary.MEASURED_BY.get(unit or "", "response")
-    return numbers, Quantity(column.name, label if len(label) > 1 else "response", unit)
+    label = _as_typed(column) or (label if len(label) > 1 else "response")
+    return numbers, Quantity(column.name, label, unit)
+
+
+def _as_typed(column: Column) -> str:
+    """A heading with signs in it, such as "Young's modulus" or "Ca2+", is not taken apart."""
+    name = column.name[:200].strip()
+    name = _LAST_BRACKETS.sub("", name) if column.heading.unit else name
+    return name if _SIGNS.search(name) else ""
 
 
 def times_of(
@@ -196,7 +207,8 @@ def stress_of(
         return values, Stress(column.name, "temperature", unit, "arrhenius")
     symbol = _one_unit(column, cells, notes)
     settings = values[aged & np.isfinite(values)]
-    label = heading.label or vocabulary.MEASURED_BY.get(symbol or "", column.name.lower())
+    label = _as_typed(column) or heading.label
+    label = label or vocabulary.MEASURED_BY.get(symbol or "", column.name.lower())
     if heading.humidity or relation == "logit":
         label = "humidity" if heading.humidity else label
         symbol = symbol or ("%" if settings.max(initial=0) > 1 else None)

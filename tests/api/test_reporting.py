@@ -156,3 +156,9 @@ def test_the_command_says_which_model_it_took_and_where_it_cannot_write(tmp_path
     assert main([*flags, str(tmp_path / "b.xlsx")]) == 2
     assert "b.xlsx cannot be written" in capsys.readouterr().err
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a.xlsx", "b.xlsx"]
+
+
+@pytest.mark.parametrize("name", ["=1+1", "<b>x</b> #x", "Young's modulus"])
+def test_a_heading_with_signs_is_named_as_typed(name):
+    frame = pd.read_csv(BOND.path).rename(columns={"Strength (N)": f"{name} (N)"})
+    assert addt_core.read(frame).response_quantity.title == f"{name} (N)"
