@@ -7,10 +7,13 @@
     return encoded ? decodeURIComponent(encoded[1]) : /filename="?([^";]+)/.exec(disposition)[1];
   }
 
-  // Posts the live page's settings, and saves the file that comes back. Gives what there is to say.
+  // Posts the page's settings, and saves the file that comes back. Gives what there is to say.
   async function download(button, route, asked) {
-    const page = window.dash_clientside.live.current();
-    if (!page || button.hasAttribute("aria-busy")) return "";
+    const page = window.dash_clientside.live.current() || {
+      address: location.pathname.replace(/[^/]*$/, (name) => `_live/${name}`),
+      settings: Object.fromEntries(new URLSearchParams(location.search)),
+    };
+    if (button.hasAttribute("aria-busy")) return "";
     button.setAttribute("aria-busy", "true");
     try {
       const response = await fetch(`${page.address}/${route}`, {

@@ -182,7 +182,7 @@
   }
 
   dash.live = {
-    current: () => page && { address: page.address, settings: page.settings },
+    current: () => page && isCurrent(page) && { address: page.address, settings: page.settings },
 
     start([data]) {
       page?.request?.abort();

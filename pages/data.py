@@ -5,15 +5,18 @@ from dash import ALL, ClientsideFunction, Input, Output, dcc, html
 from dash.development.base_component import Component
 
 from addt_core.errors import AddtError
-from addt_core.web import data_routes
+from addt_core.web import data_routes, live
 from addt_core.web.context import workbench
 from addt_core.web.data_grids import grid
+from addt_core.web.data_view import plot_reply
+from addt_core.web.exhibit_cards import exhibit_card
 from addt_core.web.study_page import control_group
 from addt_core.web.transfers import paste_box, upload_button, upload_outcome
 from addt_core.web.url_state import clean_query, one
-from addt_core.web.widgets import action_button, attributes, empty_state, graph, icon, text_box
+from addt_core.web.widgets import action_button, attributes, empty_state, icon, text_box
 
 dash.register_page(__name__, path="/data", name="Data", title="Data · ADDT Workbench", order=2)
+live.register("data", plot_reply)
 
 
 def layout(**given: object) -> Component:
@@ -60,7 +63,7 @@ def _results() -> Component:
     cards = [
         _card("The file", original, "data-sheets"),
         _card("As read", tidy, "data-filters"),
-        _plot_card(),
+        exhibit_card("raw", "Readings"),
         _card("Design", html.Div(id="data-design")),
     ]
     lists = [
@@ -77,16 +80,6 @@ def _results() -> Component:
 def _card(title: str, body: Component, tabs: str = "") -> Component:
     head = [html.H2(title), html.Div(id=tabs, className="pills") if tabs else None]
     return html.Section([html.Header(head), body], className="card data-card")
-
-
-def _plot_card() -> Component:
-    """Without an exhibit's download buttons, which only a live page can answer."""
-    parts = [
-        html.H2("Readings"),
-        html.Div(graph("exhibit-raw-plot"), className="frame"),
-        html.P(id="exhibit-raw-caption", className="caption"),
-    ]
-    return html.Section(parts, id="exhibit-raw", className="card exhibit")
 
 
 def _foot() -> Component:

@@ -20,10 +20,10 @@ from addt_core.service.workbench import is_example
 from addt_core.web import data_grids
 from addt_core.web.context import workbench
 from addt_core.web.data_grids import ALL, SUSPECT, number, review_of, status_name
-from addt_core.web.live import Updates
+from addt_core.web.live import Part, Reply, Updates
 from addt_core.web.reading_controls import choice_buttons, control, fields_of
 from addt_core.web.transfers import file_link
-from addt_core.web.url_state import Query, link_to
+from addt_core.web.url_state import Query, link_to, one
 from addt_core.web.widgets import action_button, attributes, message
 
 _MOST_LISTED = 100
@@ -75,6 +75,15 @@ def page_view(
         "fault": int(review.rows[FAULTY][0]) if FAULTY in review.rows else None,
     }
     return updates, state
+
+
+def plot_reply(query: Query, _resting: bool) -> Reply:
+    """The plot alone, as a live page would give it. That is all that its downloads need."""
+    result = workbench().reading(workbench().saved(one(query, "study")))
+    if result.table is None:
+        return Reply([])
+    figure, _ = raw_figure(result.table, result.study, review_of(result).suspect)
+    return Reply([Part("exhibit-raw", None, lambda: [("exhibit-raw-plot", {"figure": figure})])])
 
 
 def selection_view(result: ReadResult, tidy: TidyTable, readings: Sequence[int]) -> Updates:

@@ -80,9 +80,7 @@ def confirmation(study: Study, query: Query) -> list[Component]:
         html.Li([f"{GUESSES[name].capitalize()}: ", html.Strong(values[name])]) for name in names
     ]
     lead = "These were guessed" if len(names) > 1 else "This was guessed"
-    said = html.P(
-        f"{lead}, and a report cannot rest on a guess. Confirm, or correct it on the left."
-    )
+    said = html.P(f"{lead}, and a report cannot rest on a guess. Confirm, or use the controls.")
     button = patch_button("Confirm", {"guessed": None}, "button small")
     return [html.Div([said, html.Ul(listed), button], className="confirmation")]
 

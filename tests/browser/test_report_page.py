@@ -11,6 +11,7 @@ from playwright.sync_api import expect
 
 import addt_core
 from addt_core.data.examples import EXAMPLES
+from tests.browser.uploading import upload
 from tests.reports import AWKWARD, Page, pdf_pages, run, sheets_of, with_exclusion
 
 BOND = {"study": "example-bond", "model": "spline", "threshold": "70%", "use": "30"}
@@ -109,6 +110,14 @@ def test_another_pages_plots_download_too(page):
     assert "Monotone spline" in downloaded(page, button(card, "CSV"))[1].decode()
 
 
+def test_the_data_pages_plot_downloads_though_the_page_is_not_live(page):
+    page.goto(f"/fit{QUERY}")
+    page.get_by_role("link", name="Data", exact=True).click()
+    expect(page.locator("#exhibit-raw .scatterlayer .trace").first).to_be_attached()
+    content = downloaded(page, button(page.locator("#exhibit-raw"), "CSV"))[1].decode()
+    assert content.count("Points: ") == len(addt_core.read(EXAMPLES["bond"].path))
+
+
 @pytest.mark.parametrize("edited", [False, True])
 def test_what_is_copied_gives_the_pages_numbers_without_a_secure_origin(page, tmp_path, edited):
     source = tmp_path / "upload" / "my lot (A).csv"
@@ -118,7 +127,7 @@ def test_what_is_copied_gives_the_pages_numbers_without_a_secure_origin(page, tm
         source = with_exclusion(source, source.with_suffix(".addt"), 20, 3, "Broke in the grip")
     page.add_init_script("delete Navigator.prototype.clipboard")  # as on plain http
     page.goto("/")
-    page.locator("input[type=file]").first.set_input_files(source)
+    upload(page, source.name, source.read_bytes())
     page.wait_for_url(re.compile("threshold="))
     page.goto(page.url + "&knots=2&bootstrap=100&seed=5&at=9000&level=0.9")
     expect(page.locator("#status")).to_contain_text("intervals from")
