@@ -92,6 +92,8 @@ ROWS = [
     _two_workers(
         "`addt fit`, 200,000 `mixed` replicates", _command("fit", models.MIXED, bootstrap=200_000)
     ),
-    _two_workers("`analyse`, threads, 20,000 `semor` replicates", _threads(models.SEMOR, 20_000)),
+    _two_workers(
+        "`analyse`, threads, 100,000 `spline` replicates", _threads(models.SPLINE, 100_000)
+    ),
     Row("Memory of 2,000 simulated tests, above 200", 1.5, _memory_of_more_tests, "MB"),
 ]

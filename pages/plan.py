@@ -58,13 +58,14 @@ def _results() -> list[Component]:
     status = html.Div(id=view.STATUS, className="status")
     answer = html.Section([said, status], className="card answer planned")
     example = [exhibit_card(view.EXAMPLE, "Example data"), html.Span(id=view.ANOTHER)]
-    first = html.Div(
-        [grid_card(), html.Div(example, className="plan-example")], className="exhibits"
-    )
+    columns = [
+        html.Div([grid_card(), suggestion_card()], className="plan-column"),
+        html.Div(example, className="plan-example"),
+    ]
+    first = html.Div(columns, className="exhibits")
     more = [
-        exhibit_card(view.OVENS, "Ovens", "table"),
-        suggestion_card(),
         exhibit_card(view.COMPARISON, "Plans side by side", "table"),
+        exhibit_card(view.OVENS, "Ovens", "table"),
         exhibit_card(view.ESTIMATES, "Where the estimates fall"),
     ]
     return [

@@ -22,9 +22,8 @@ from addt_core.web.widgets import attributes, patch_button
 
 _TABS, _GRID, _FOOT = "plan-tabs", "plan-grid", "plan-foot"
 _HINTS = {
-    "destructive": "Write times as 250, 500, 750 or as 250..750/250. Give one number of "
-    "specimens, or one for each time.",
-    "repeated": "Write times as 0, 250, 500, 750 or as 0..750/250.",
+    "destructive": "Times: 200, 400, 600 or 200..600/200. Specimens: 5, or 4, 4, 8.",
+    "repeated": "Times: 0, 200, 400, 600 or 0..600/200.",
 }
 
 
@@ -121,7 +120,9 @@ def _reach(row: Row, outlook: Outlook | None) -> str:
 
 
 def _cell(control: Control) -> Component:
-    return dmc.TextInput(
+    """The style sheet lets it grow downwards, so that a long list of times can be read."""
+    return dmc.Textarea(
+        spellCheck=False,
         id=control.id("input"),
         value=control.value,
         size="xs",
@@ -144,7 +145,6 @@ def _foot(study: Study, query: Query, cells: Cells, summary: str) -> list[Compon
         for kind, label in (("xlsx", "Excel"), ("csv", "CSV"))
     ]
     right = ["Pull schedule: ", links[0], " · ", links[1]] if summary else []
-    hint = f"{_HINTS[study.kind]} Reaches: the chance of getting to the threshold."
     about: list[Component | str] = [html.Strong(summary)]
     if settings.shown_plan(query) == "A" and settings.follows_values(query):
         keep = patch_button("Keep it as it is", {AUTOMATIC: None})
@@ -152,5 +152,5 @@ def _foot(study: Study, query: Query, cells: Cells, summary: str) -> list[Compon
     return [
         html.Div([html.Div(left), html.Span(right, className="soft")], className="card-head"),
         html.P(about, className="caption"),
-        html.P(hint, className="caption"),
+        html.P(_HINTS[study.kind], className="caption"),
     ]

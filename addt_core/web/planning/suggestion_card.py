@@ -21,8 +21,8 @@ from addt_core.web.widgets import attributes, message, patch_button, table
 _ASKED = "plan_suggest"
 _RESULT, _ACTION, _PROGRESS = "suggestion-result", "suggestion-action", "suggestion-progress"
 _ABOUT = (
-    "Tries other ways to spend the same specimens, in the same time, at no higher a stress and in "
-    "at least three ovens. Any gain is then confirmed on fresh simulated tests."
+    "Tries the same specimens, duration and highest stress in other ways, with at least three "
+    "ovens. Any gain is confirmed on fresh tests."
 )
 
 
