@@ -22,6 +22,7 @@ from addt_core.errors import AddtError
 
 _CHUNK = 10
 _FIRST_TESTS, _FIRST_SECONDS = 60, 0.4
+_FEWEST_FIRST, _LONGEST_FIRST = 8, 5.0  # on a slow or busy machine
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,10 +120,11 @@ def first_trials(basis: Basis, plan: Plan) -> Trials:
     """As many tests as fit in a moment: estimates only, with the model's form known."""
     simulation = replace(with_form_known(basis), replicates=0)
     stage = Stage("", simulation, (plan,), range(_FIRST_TESTS), basis.inquiry.threshold)
-    pieces, deadline = [], time.perf_counter() + _FIRST_SECONDS
+    pieces, start = [], time.perf_counter()
     for first in range(0, _FIRST_TESTS, 2):
         pieces.append(stage(range(first, first + 2)))
-        if time.perf_counter() > deadline:
+        allowed = _FIRST_SECONDS if first + 2 >= _FEWEST_FIRST else _LONGEST_FIRST
+        if time.perf_counter() - start > allowed:
             break
     return stage.gathered(pieces)[0]
 

@@ -8,6 +8,7 @@ import pytest
 from scipy.special import ndtr
 
 import addt_core
+from addt_core.analysis.planning import trials
 from addt_core.analysis.planning.notation import parse_plan
 from addt_core.analysis.planning.outlook import outlook_of, within
 from addt_core.analysis.planning.plans import Oven, Plan
@@ -114,11 +115,13 @@ def test_a_stage_may_be_split_anywhere():
         assert parts.outcomes.tests == 5
 
 
-def test_the_first_estimate_is_from_the_first_tests():
+def test_the_first_estimate_has_enough_tests_however_slow_they_are(monkeypatch):
+    monkeypatch.setattr(trials, "_FIRST_SECONDS", 0.0)
+    monkeypatch.setattr(trials, "_LONGEST_FIRST", math.inf)
     basis = basis_for(None, None, VALUES)
     plan = parse_plan(PLAN, basis.study, "A")
     first = first_trials(basis, plan).outcomes
-    same = run_stage(stage_for(basis, plan, "A", range(first.tests)))[0].outcomes
+    same = run_stage(stage_for(basis, plan, "A", range(8)))[0].outcomes
     assert np.array_equal(first.estimates, same.estimates)
 
 
