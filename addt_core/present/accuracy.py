@@ -11,8 +11,8 @@ RESULTS = Path(__file__).with_name("accuracy.json")
 _MEASURES = {
     "ea": ("Activation energy", "{} eV"),
     "sigma": ("Scatter, σ", "{}"),
-    "mean_path": ("Mean-path life", "×{}"),
-    "quantile:0.1": ("10% life", "×{}"),
+    "mean_path": ("Mean-path life", "× {}"),
+    "quantile:0.1": ("10% life", "× {}"),
     "thermal_index": ("Thermal index", "{} K"),
 }
 
@@ -38,18 +38,16 @@ def coverage_rows(
 
 def _row(measure: str, plain: Mapping[str, Any], cell: Mapping[str, Any]) -> dict[str, str]:
     name, unit = _MEASURES[measure]
-    widths = (
-        "open" if c["width"] is None else unit.format(f"{c['width']:g}") for c in (plain, cell)
-    )
+    widths = " → ".join("open" if c["width"] is None else f"{c['width']:g}" for c in (plain, cell))
     target = "Met" if meets_target(cell) else "Missed"
     if "first" in cell:
-        target += f" (first run {cell['first']:.1%})"
+        target += f" (first {cell['first']:.1%})"
     return {
         "Measure": name,
         "Percentile": f"{plain['covered']:.1%}",
         "Calibrated": f"{cell['covered']:.1%}",
         "Too high, too low": f"{cell['too_high']:.1%}, {cell['too_low']:.1%}",
-        "Median width": " → ".join(widths),
+        "Median width": unit.format(widths),
         "Tests, open, refused": f"{cell['tests']}, {cell['open']}, {cell['refused']}",
         "Target": target,
     }

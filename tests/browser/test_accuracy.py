@@ -1,0 +1,16 @@
+from playwright.sync_api import expect
+
+from addt_core.present.accuracy import stored_results
+from tests.browser.test_fit_page import BOND, expect_library_answer
+
+
+def test_the_methods_page_shows_the_stored_coverage(page):
+    cell = stored_results()["coverage"]["spline/published"]["calibrated"]["ea"]
+    page.goto("/methods?about=spline")
+    expect(page.locator(".methods tbody tr").first).to_contain_text(f"{cell['covered']:.1%}")
+
+
+def test_the_fit_page_gives_the_librarys_calibrated_interval_by_default(page):
+    page.goto(BOND.removesuffix("&interval=percentile"))
+    expect(page.locator("#status")).to_contain_text("Calibrated intervals from")
+    assert expect_library_answer(page)["bootstrap"]["interval"] == "calibrated"
