@@ -74,3 +74,19 @@ ROWS = [
     ),
     Row("Compare, Adhesive Bond B, 1,000 replicates a model, two workers", 60, _comparing),
 ]
+
+# Calibrated bands may take ten times the targets of plain ones.
+ROWS += [
+    Row(
+        f"`{case[1]}`, {count:,} calibrated replicates",
+        10 * plain,
+        analysing(case, count, "calibrated"),
+    )
+    for case, count, plain in [
+        (SPLINE, 1000, 6),
+        (PARAMETRIC, 1000, 10),
+        (MIXED, 4000, 50),
+        (SEMOR, 1000, 40),
+        (NPRALS, 1000, 60),
+    ]
+]

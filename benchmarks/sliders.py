@@ -51,12 +51,20 @@ def _moves(model: str, interval: str) -> list[float]:
     return [statistics.median(column) for column in zip(*times[2:], strict=True)]
 
 
-def _move(model: str, column: int, interval: str = "percentile") -> float:
+def _move(model: str, column: int, interval: str) -> float:
     return _moves(model, interval)[column]
 
 
 ROWS = [
-    Row(f"`{model}`, threshold moved: {what}", target, partial(_move, model, column))
-    for model in _CASES
+    Row(
+        f"`{model}`, {interval}, threshold moved: {what}",
+        allowance * target,
+        partial(_move, model, column, interval),
+    )
+    for interval, allowance, names in [
+        ("percentile", 1, _CASES),
+        ("calibrated", 10, ("spline", "mixed")),
+    ]
+    for model in names
     for column, (what, target) in enumerate([("in the server", 0.6), ("until redrawn", 4)])
 ]
