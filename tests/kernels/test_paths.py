@@ -6,6 +6,7 @@ from scipy.integrate import solve_ivp
 
 from addt_core.kernels import paths
 from addt_core.kernels.paths import LOG, PLAIN, ROOT, path_terms, path_time, path_value
+from addt_core.models.paths import PATHS
 
 FORMS = [
     (paths.LINEAR, LOG, PLAIN, 1),
@@ -27,6 +28,10 @@ FORMS = [
     (paths.PARIS, ROOT, LOG, 1),
 ]
 seeds = st.integers(0, 2**32 - 1)
+
+
+def test_every_path_of_the_library_is_tried():
+    assert {path.id for path in PATHS.values()} <= {form[0] for form in FORMS}
 
 
 def case(form, seed):
