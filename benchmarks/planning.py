@@ -59,7 +59,8 @@ def _threads(case: models.Case, replicates: int) -> Callable[[], float]:
     data, model, options, question = case
 
     def task(workers: int, count: int = replicates) -> None:
-        asked = options | question | _PLAIN | {"bootstrap": count, "workers": workers}
+        asked: dict[str, Any] = {**options, **question, "bootstrap": count, "workers": workers}
+        asked |= _PLAIN
         addt_core.analyse(published(data), model, **asked)
 
     def measure() -> float:

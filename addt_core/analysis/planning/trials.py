@@ -120,8 +120,9 @@ def first_trials(basis: Basis, plan: Plan) -> Trials:
     """As many tests as fit in a moment: estimates only, with the model's form known."""
     simulation = replace(with_form_known(basis), replicates=0)
     stage = Stage("", simulation, (plan,), range(_FIRST_TESTS), basis.inquiry.threshold)
-    pieces, start = [], time.perf_counter()
-    for first in range(0, _FIRST_TESTS, 2):
+    pieces = [stage(range(2))]  # these may have to load the kernels, which says nothing of the rest
+    start = time.perf_counter()
+    for first in range(2, _FIRST_TESTS, 2):
         pieces.append(stage(range(first, first + 2)))
         allowed = _FIRST_SECONDS if first + 2 >= _FEWEST_FIRST else _LONGEST_FIRST
         if time.perf_counter() - start > allowed:
