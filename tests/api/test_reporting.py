@@ -60,7 +60,15 @@ def test_the_pdf_has_every_part(bond, published):
     text = " ".join(bond[0][1:])
     checksum = hashlib.sha256((published / "adhesive_bond_b.csv").read_bytes()).hexdigest()
     parts = ["Assumptions", "Thermal endurance graph", "End-point times", "Adequacy of the test"]
-    parts += ["Q-Q plot", "Back-tests", "Technometrics", checksum, "Seed 7", AWKWARD]
+    parts += [
+        "Q-Q plot",
+        "Back-tests",
+        "Calibrated intervals",
+        "Technometrics",
+        checksum,
+        "Seed 7",
+        AWKWARD,
+    ]
     assert [part for part in (*SECTIONS, *parts, addt_core.__version__) if part not in text] == []
     assert text.count("Xie, King") == 1  # which two models cite
 

@@ -5,6 +5,7 @@ from functools import partial
 
 from addt_core.analysis.diagnostics import SECTION
 from addt_core.analysis.exhibits import MAIN_CHARTS, exhibits_of
+from addt_core.analysis.intervals import CALIBRATED
 from addt_core.analysis.path_charts import readings_chart
 from addt_core.errors import AddtError, without_flags
 from addt_core.models.exhibits import Chart, Exhibit, Table
@@ -25,6 +26,11 @@ from addt_core.present.study_tables import conditions_table, exclusions_table
 from addt_core.present.tables import life_table, parameters_table
 
 _MOST_NOTES, _LONG_TABLE = 60, 16
+_CALIBRATED = (
+    "The intervals in this report are calibrated, and are not those of the plain percentile "
+    "bootstrap, which takes the fit for the truth and in small tests covers less than it claims. "
+    "The program's manual (docs/validation.md) gives the method and its measured coverage."
+)
 
 
 def data_blocks(dossier: Dossier) -> Iterator[Block]:
@@ -64,6 +70,9 @@ def model_blocks(dossier: Dossier) -> Iterator[Block]:
     for heading, text in methods.sections.items():
         yield Heading(heading)
         yield from prose_blocks(text)
+    if dossier.inquiry.replicates and dossier.inquiry.question.interval == CALIBRATED:
+        yield Heading("Calibrated intervals")
+        yield Paragraph(_CALIBRATED)
     yield Heading("As fitted")
     yield Paragraph(fit.description)
     if formula := fit.formula():
