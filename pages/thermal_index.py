@@ -142,6 +142,8 @@ def _obstacle(query: Query) -> Component | None:
         return None  # `study_page` says why
     heated = any(stress.relation == "arrhenius" for stress in study.stresses)
     if heated and study.time_unit is None:
+        if refusal := workbench().store.refusal(one(query, "study")):
+            return empty_state("No thermal index", f"The file names no unit of time. {refusal}")
         buttons = [
             html.Button(unit.plural.capitalize(), id={"time_unit": key}, className="button")
             for key, unit in TIME_UNITS.items()

@@ -37,3 +37,17 @@ def pytest_runtest_makereport():
     if report.skipped and os.environ.get("ADDT_NO_SKIPS") and not hasattr(report, "wasxfail"):
         report.outcome = "failed"
     return report
+
+
+@pytest.fixture(scope="session")
+def shared_server(tmp_path_factory):
+    """A server in shared mode, with its data folder as `data`."""
+    from addt_core.service.compiling import compile_kernels
+    from tests.serving import running_server
+
+    compile_kernels()
+    folder = tmp_path_factory.mktemp("shared")
+    limits = {"ADDT_MAX_WORKSPACE_MB": "1", "ADDT_MAX_SIMULATIONS": "1000"}
+    with running_server(folder, ADDT_MODE="shared", **limits) as process:
+        process.data = folder / "data"
+        yield process

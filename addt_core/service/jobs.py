@@ -5,6 +5,7 @@ only while somebody asks after it. Nothing slow happens under the lock, which ev
 """
 
 import logging
+import math
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -119,8 +120,8 @@ class Jobs:
             _TAB.reset(token)
             with self._changed:
                 for job in self._jobs.values():
-                    if tab and job.followers.get(follower, began) < began:
-                        del job.followers[follower]
+                    if tab and job.followers.pop(follower, -math.inf) >= began:
+                        job.followers[follower] = time.monotonic()  # the tab can ask again only now
 
     def close(self) -> None:
         with self._changed:

@@ -130,7 +130,7 @@ class Workbench:
         return self.store.revise(own, new, summary, change.what, change.added)
 
     def save_analysis(self, study_id: str, analysis: Analysis) -> Saved:
-        self.store.check_writable(study_id)
+        self.store.check_savable(study_id, analysis)
         if is_example(study_id):
             with_analysis(self.saved(study_id).manifest, analysis)  # refuse before copying
             study_id = self.duplicate(study_id).id

@@ -33,6 +33,7 @@ _log = logging.getLogger(__name__)
 
 _SHARED = "shared-"  # starts the study id that a share link holds
 _LINK = "link"
+_LINK_FORM = re.compile(_SHARED + "[0-9a-f]{40}")
 _TARGET = re.compile(b"([0-9a-f]{32}) ([0-9a-f]{16})")
 
 IN_DEMO = "This is a demonstration: it shows the examples only, and takes and saves nothing."
@@ -95,6 +96,16 @@ class Workspace(Store):
         if reason := self.refusal(study_id):
             raise AccessError(reason)
 
+    def check_savable(self, study_id: str, analysis: Analysis) -> None:
+        """A link in an analysis would pass to whoever the study is shared with or sent to."""
+        self.check_writable(study_id)
+        values = (v if isinstance(v, list) else [v] for v in analysis.settings.values())
+        if any(_LINK_FORM.fullmatch(text) for texts in values for text in texts):
+            raise AccessError(
+                "This analysis uses a study that was shared with you, whose link may not be passed "
+                "on. Download that study, open the file on the Studies page, and use your copy."
+            )
+
     def studies(self, deleted: bool = False) -> list[Saved | Unreadable]:
         return [] if self._settings.mode == DEMO else super().studies(deleted)
 
@@ -125,7 +136,7 @@ class Workspace(Store):
             return super().revise(base, new, summary, what, added)
 
     def add_analysis(self, study_id: str, analysis: Analysis) -> Saved:
-        self.check_writable(study_id)
+        self.check_savable(study_id, analysis)
         with self._room_for(self.load(study_id).manifest):
             return super().add_analysis(study_id, analysis)
 
