@@ -11,6 +11,7 @@ from addt_core.data.examples import EXAMPLES
 from addt_core.errors import without_flags
 from addt_core.models.registry import MODELS
 from addt_core.web.url_state import clean_query
+from tests.browser.uploading import upload
 
 BOND = "/fit?study=example-bond&model=spline&response_scale=log&threshold=70%25&use=30"
 BOND += "&interval=percentile"
@@ -50,7 +51,7 @@ def plot_traces(page, key):
 def test_a_dropped_file_gives_an_answer_with_no_further_set_up(page, published):
     file = published / "adhesive_bond_b.csv"
     page.goto("/")
-    page.locator("input[type=file]").first.set_input_files(file)
+    upload(page, file.name, file.read_bytes())
     answer = expect_library_answer(page, file, model="spline", threshold="70%", use="25")
     expect(page.locator("#answer")).to_contain_text("25 K below the coolest oven (50 °C)")
     expect(page.locator("#status")).to_contain_text("are guesses")

@@ -35,7 +35,7 @@ def candidates(basis: Basis, plan: Plan) -> list[Plan]:
     safely past the threshold: a simulation would reward it for trusting the path there.
     """
     deepest = max(basis.depth(plan), basis.tested_depth or _DEEP_ENOUGH)
-    found = []
+    found: list[Plan] = []
     for conditions, shares in product(_oven_sets(basis, plan), _SHARES):
         ends = np.fmin(plan.duration, deepest * (1 + 1e-9) * basis.lives(conditions))
         ends = np.array(
@@ -54,7 +54,7 @@ def starting_plan(basis: Basis) -> Plan:
     if not basis.is_stated:
         return plan_of(basis.study)
     assert basis.inquiry.use is not None
-    grid = 5 * (np.floor(basis.inquiry.use / 5) + np.arange(1, 200)[:, None])
+    grid = 5 * (np.floor(basis.inquiry.use / 5) + np.arange(1.0, 200)[:, None])
     lives, hours = basis.lives(grid), hours_in(basis.study.time_unit)
     wanted = min(basis.lives(basis.inquiry.use[None])[0] / 10, 5000 / hours if hours else math.inf)
     low = int(np.abs(np.log(lives[:-40] / wanted)).argmin())

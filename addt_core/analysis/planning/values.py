@@ -231,7 +231,7 @@ def example_study(time_unit: str) -> Study:
 
 def _checked(values: dict[str, Any], question: Question) -> dict[str, Any]:
     repeated = values["kind"] == "repeated"
-    stated = values | {"threshold": question.threshold, "use": question.use}
+    stated: dict[str, Any] = values | {"threshold": question.threshold, "use": question.use}
     needed = [ENERGY, LIFE, SCATTER, *[SPREAD] * repeated, THRESHOLD, USE]
     if missing := [option for option in needed if stated[option.name] is None]:
         listed = ", ".join(f"{o.label.lower()} ({o.flag})" for o in missing)

@@ -124,7 +124,8 @@ def back_tests_table(comparison: Comparison) -> Table | None:
         "life": f"Typical life{unit}",
         "remark": "Remark",
     }
-    rows, impossible = [], {}
+    rows = []
+    impossible: dict[str, None] = {}
     for entry, refit, test in comparison.back_tests:
         if not refit.fold.held.any():
             impossible[refit.fold.label] = None

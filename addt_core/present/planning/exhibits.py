@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from typing import Literal
 
 import numpy as np
 
@@ -123,7 +124,10 @@ def estimates_chart(outlooks: Sequence[Outlook], basis: Basis) -> Chart | None:
     """Each plan's estimates of the life, as a distribution function over all of its tests."""
     truth = basis.truths[MEAN_PATH]
     factor, unit = spoken_unit(truth, basis.study.time_unit)
-    looks: list[tuple[Tone, str]] = [("accent", "solid"), ("neutral", "solid")]
+    looks: list[tuple[Tone, Literal["solid", "dashed"]]] = [
+        ("accent", "solid"),
+        ("neutral", "solid"),
+    ]
     looks += [("accent", "dashed"), ("neutral", "dashed")]
     layers: list[Layer] = []
     reach = 0.0
@@ -133,7 +137,7 @@ def estimates_chart(outlooks: Sequence[Outlook], basis: Basis) -> Chart | None:
             shares = (np.arange(len(errors)) + 0.5) / outlook.tests
             layers.append(
                 Line(truth * factor * np.exp(errors), shares, tone, _title(outlook), style)
-            )  # type: ignore[arg-type]
+            )
             reach = min(max(reach, 1.5 * size), 10)
     if not reach:
         return None

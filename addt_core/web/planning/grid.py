@@ -144,7 +144,7 @@ def _foot(study: Study, query: Query, cells: Cells, summary: str) -> list[Compon
         html.A(label, href=link_to(f"/_files/schedule.{kind}", query), download="")
         for kind, label in (("xlsx", "Excel"), ("csv", "CSV"))
     ]
-    right = ["Pull schedule: ", links[0], " · ", links[1]] if summary else []
+    right: list[Component | str] = ["Pull schedule: ", links[0], " · ", links[1]] if summary else []
     about: list[Component | str] = [html.Strong(summary)]
     if settings.shown_plan(query) == "A" and settings.follows_values(query):
         keep = patch_button("Keep it as it is", {AUTOMATIC: None})

@@ -81,7 +81,7 @@ def written(name: str, cells: Cells | None) -> Patch:
         setting(name, column): [row[place] for row in rows if row[place]] or None
         for place, column in enumerate(COLUMNS)
     }
-    return patch | {setting(name, "unaged"): cells and cells.unaged}
+    return patch | {setting(name, "unaged"): cells.unaged if cells else None}
 
 
 def completion(query: Query, start: Plan, automatic: bool) -> Patch:

@@ -34,7 +34,7 @@ def suggestion_card() -> Component:
 
 
 def suggestion_reply(basis: Basis | None, plan: Plan | None, query: Query, tests: int) -> Reply:
-    about = [html.P(_ABOUT, className="soft")]
+    about: list[Component] = [html.P(_ABOUT, className="soft")]
     if basis is None or plan is None:
         return _reply(about)
     name, key = settings.shown_plan(query), simulation_key(basis.simulation, plan, tests)[:12]

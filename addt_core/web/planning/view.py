@@ -58,19 +58,20 @@ def plans_reply(basis: Basis, query: Query, resting: bool) -> Reply:
     }
     outlooks = [found for name in plans if (found := tried[name].outlook)]
     status, busy = _status(basis, list(tried.values()), tests, key, cancelled)
+    said: list[Component]
     if (own := tried.get(shown)) is None:
         said = [message(faults.pop(shown))]
     else:
         said = _answer(basis, own, shown)
     said += [message(fault, "warning") for fault in faults.values()]
-    suggestion = suggestion_reply(basis, own and own.plan, query, tests)
+    suggestion = suggestion_reply(basis, own.plan if own else None, query, tests)
     summary, outlook = (words.plan_sentence(own.plan, basis), own.outlook) if own else ("", None)
     identity = (key, [(o.name, o.tests, tried[o.name].first) for o in outlooks])
     parts = [
         content(ANSWER, said),
         content(STATUS, _guesses(query) + status),
         *grid_parts(basis.study, query, summary, outlook),
-        *_example_parts(basis, own and own.plan, query),
+        *_example_parts(basis, own.plan if own else None, query),
         _card(COMPARISON, identity, partial(_comparison, outlooks, basis)),
         _card(ESTIMATES, identity, partial(exhibits.estimates_chart, outlooks, basis)),
         _card(OVENS, (identity, shown), partial(_ovens, outlook, basis)),
@@ -107,7 +108,7 @@ def _tried(basis: Basis, plan: Plan, name: str, tests: int, hurry: bool, run: bo
     if run and not state.complete:  # after the first estimate, which would have to share the cores
         state = replace(state, progress=simulations.refine(stage, run=True).progress)
     required = basis.inquiry.question.require is not None
-    outlook = trials and outlook_of(name, plan, trials, basis.inquiry.level, required)
+    outlook = outlook_of(name, plan, trials, basis.inquiry.level, required) if trials else None
     return _Tried(plan, state, outlook, state.trials is None)
 
 
