@@ -11,6 +11,8 @@
   }
 
   async function send(file) {
+    // A file may arrive before the page is drawn.
+    while (!document.querySelector("main h1, [data-upload]")) await new Promise((go) => setTimeout(go, 50));
     const target = button();
     if (!target || sending) return;
     const address = new URL(target.dataset.upload, location.href);
