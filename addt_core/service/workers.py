@@ -9,6 +9,7 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from multiprocessing.connection import wait
 from typing import Any
 
 from addt_core.service.logs import start_logging
@@ -16,6 +17,7 @@ from addt_core.service.logs import start_logging
 _log = logging.getLogger(__name__)
 
 SPAWN = multiprocessing.get_context("spawn")  # forking a threaded server deadlocks
+_MOMENT = 0.25  # seconds for a worker to leave by itself
 
 
 def become_worker() -> None:
@@ -56,7 +58,13 @@ class WorkerPool:
             return self._executor.submit(function, *arguments)
 
     def close(self) -> None:
-        self._executor.shutdown(cancel_futures=True)
+        """Does not wait for a worker that is starting, compiling or deep in a long fit: a
+        container has only ten seconds to stop, and a worker saves no study."""
+        workers = list((self._executor._processes or {}).values())
+        self._executor.shutdown(wait=False, cancel_futures=True)
+        for worker in workers:
+            if not wait([worker.sentinel], _MOMENT):
+                worker.terminate()
 
     def _start(self) -> ProcessPoolExecutor:
         executor = process_pool(self.size)
