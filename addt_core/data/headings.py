@@ -14,6 +14,7 @@ NOT, POSSIBLY, PLAINLY = 0, 1, 2
 _BRACKETS = re.compile(r"[(\[{（]([^()\[\]{}（）]*)[)\]}）]")
 _WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
 _WORD = re.compile(r"[^\W_]+|°[^\W_]?|[%℃℉]")
+_JOINT = re.compile(r"(?<=\d)[.,](?=\d)| ?[-/&+] ?|['’]|[,:] ")  # a dot alone is R's space
 _FACTOR = re.compile(r"[x×*]? ?(?:10|1,000)")  # as in "Time (100 h)"
 _MULTIPLES = Words("tens hundred* thousand* million* billion*")
 _RUN_TOGETHER = re.compile(r"(temp|temperature|time|age|deg|degrees)(c|f|k|h|d|hrs?|hours|days)")
@@ -66,12 +67,21 @@ def heading_of(text: str) -> Heading:
         tokens, unit = _unit_among(tokens)
     if unit is None and len(tokens) == 1 and spellings.any_unit(name) and len(name) > 1:
         tokens, unit = [], spellings.any_unit(name)
-    mixed_case = not name.isupper()
-    label = " ".join(
-        token if mixed_case and token.isupper() and 1 < len(token) < 4 else token.lower()
-        for token in tokens
-    )
-    return Heading(tuple(map(fold, tokens)), label, unit)
+    return Heading(tuple(map(fold, tokens)), _label(tokens, name), unit)
+
+
+def _label(tokens: list[str], name: str) -> str:
+    """The tokens as a sentence would have them, with the punctuation that joins them in `name`."""
+    label, end = "", 0
+    for token in tokens:
+        start = max(name.find(token, end), end)
+        joint = _JOINT.match(name, end)
+        if label:
+            label += joint[0] if joint and joint.end() == start else " "
+        initials = not name.isupper() and token.isupper() and 1 < len(token) < 4
+        label += token if initials else token.lower()
+        end = start + len(token)
+    return label
 
 
 def _tokens(name: str) -> list[str]:
