@@ -62,7 +62,7 @@ def plotly_figure(chart: Chart, study: Study | None = None, use: str = "") -> Fi
         "font": {"family": "Inter, system-ui, sans-serif", "size": 13, "color": _INK},
         "legend": _LEGEND,
         "showlegend": any(trace["showlegend"] for trace in bands + traces),
-        "margin": {"l": 74, "r": 16, "t": 8, "b": 44},
+        "margin": {"l": _left_margin(y), "r": 16, "t": 8, "b": 44},
         "paper_bgcolor": "rgba(0,0,0,0)",
         "plot_bgcolor": "rgba(0,0,0,0)",
         "hovermode": "closest",
@@ -80,6 +80,12 @@ def inquiry_figure(chart: Chart, inquiry: Inquiry) -> Figure:
 def as_text(label: str) -> str:
     """plotly reads tags and TeX in labels; a file's words must stay as typed."""
     return html.escape(label, quote=False).replace("$", "&#36;").replace("%{", "%&#123;")
+
+
+def _left_margin(ruler: Ruler) -> int:
+    """Room for the title beside the widest tick. It is the same for most, so plots stay put."""
+    widest = max((len(text) for _, text in ruler.ticks or ()), default=0)
+    return 74 if ruler.axis.categories else max(74, 32 + 7 * widest)
 
 
 def _axis(ruler: Ruler) -> Figure:
