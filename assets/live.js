@@ -148,7 +148,7 @@
     }
     for (const id of mine.stale) document.getElementById(id)?.removeAttribute("data-stale");
     mine.stale = reply.stale;
-    for (const id of mine.stale) document.getElementById(id)?.setAttribute("data-stale", "");
+    for (const id of mine.stale) document.getElementById(id)?.setAttribute("data-stale", onScreen(id) ? "" : "away");
     if (!outdated && Object.keys(reply.patch).length) {
       apply(reply.patch);
       writeUrl(false);

@@ -1,6 +1,7 @@
 // The frame around the pages: light and dark, type size, and links that carry the study from page to page.
 (() => {
   const dash = (window.dash_clientside ??= {});
+  const PRIVATE = ["about", "cancelled", "check", "visit"]; // the state of one page, not the question
   let carried = "";
 
   const preferredTheme = () =>
@@ -19,7 +20,9 @@
   }
 
   function refreshLinks() {
-    if (new URLSearchParams(location.search).has("study")) carried = location.search;
+    const settings = new URLSearchParams(location.search);
+    for (const name of PRIVATE) settings.delete(name);
+    if (settings.has("study")) carried = `?${settings}`;
     for (const link of document.querySelectorAll(".top-bar nav a")) {
       const id = JSON.parse(link.id);
       if (link.getAttribute("href") !== id.nav + carried) dash.set_props(id, { href: id.nav + carried });
@@ -29,6 +32,11 @@
   }
 
   document.addEventListener("click", (event) => {
+    if (event.target.closest("#skip")) {
+      const results = document.querySelector(".results") ?? document.querySelector("main");
+      results.tabIndex = -1;
+      results.focus({ preventScroll: true });
+    }
     if (event.target.closest("#type-switch")) {
       localStorage.setItem("addt-type", document.documentElement.dataset.type === "large" ? "usual" : "large");
       showTypeSize();
@@ -53,7 +61,7 @@
     },
   };
 
-  // An option of a drop-down list, with the reason if it is disabled.
+  // An option of a drop-down list, with a hint, or the reason if it is disabled.
   (window.dashMantineFunctions ??= {}).choiceWithReason = ({ option }, reasons) =>
     React.createElement(
       "div",

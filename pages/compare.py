@@ -13,7 +13,7 @@ from addt_core.web.controls import control_parts
 from addt_core.web.exhibit_cards import exhibit_card
 from addt_core.web.live import ANSWER, Reply, content
 from addt_core.web.remedies import scale_remedies
-from addt_core.web.study_page import control_group, study_page
+from addt_core.web.study_page import control_group, further_group, study_page
 from addt_core.web.url_state import Query, one
 from addt_core.web.widgets import attributes, message
 
@@ -25,9 +25,9 @@ dash.register_page(
 def layout(**given: object) -> Component:
     groups = [
         control_group("question", "Question"),
+        further_group(given),
         control_group("models", "Models"),
         control_group("against", "Compare with another material"),
-        control_group("further", "More questions", folded=True),
         control_group("bootstrap", "Bootstrap", folded=True),
     ]
     said = html.Div(
@@ -52,8 +52,8 @@ def respond(query: Query, resting: bool) -> Reply:
         reply = _compared(study, query, resting)
     except AddtError as error:
         reply = _refused(error)
-    further = question_controls.initial_controls(study, query)
-    further += question_controls.further_controls(study, query)
+    further = question_controls.further_controls(study, query)
+    further += question_controls.initial_controls(study, query)
     controls = [
         *control_parts("question", question_controls.question_controls(study, query)),
         *control_parts("models", models),

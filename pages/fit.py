@@ -24,7 +24,7 @@ from addt_core.web.fit_view import MORE, fit_parts, unfitted_parts
 from addt_core.web.live import ANSWER, Part, Reply, content
 from addt_core.web.option_controls import censoring_controls, model_control, model_controls
 from addt_core.web.remedies import error_remedies, scale_remedies
-from addt_core.web.study_page import control_group, study_page
+from addt_core.web.study_page import control_group, further_group, study_page
 from addt_core.web.url_state import Query, one
 from addt_core.web.widgets import attributes, message
 
@@ -34,8 +34,8 @@ dash.register_page(__name__, path="/fit", name="Fit", title="Fit · ADDT Workben
 def layout(**given: object) -> Component:
     groups = [
         control_group("question", "Question"),
+        further_group(given),
         control_group("model", "Model", "options"),
-        control_group("further", "More questions", folded=True),
         control_group("bootstrap", "Bootstrap", folded=True),
     ]
     said = html.Div(
@@ -70,8 +70,8 @@ def respond(query: Query, resting: bool) -> Reply:
             reply = _fitted(fit, query, resting)
         except AddtError as error:
             reply = _unfitted(study, [message(str(error)), *error_remedies([error])])
-    further = question_controls.initial_controls(study, query)
-    further += question_controls.further_controls(study, query)
+    further = question_controls.further_controls(study, query)
+    further += question_controls.initial_controls(study, query)
     asked = question_controls.question_controls(study, query)
     if fit and not fit.has_distribution:
         asked = [control for control in asked if control.setting != "quantile"]

@@ -17,7 +17,7 @@ from addt_core.web.live import ANSWER, Reply, content
 from addt_core.web.option_controls import censoring_controls, model_control, model_controls
 from addt_core.web.remedies import error_remedies
 from addt_core.web.report_downloads import follow_report, is_finished, unconfirmed
-from addt_core.web.study_page import control_group, study_page
+from addt_core.web.study_page import control_group, further_group, study_page
 from addt_core.web.thermal_controls import limit_controls
 from addt_core.web.url_state import Query, clean_query, one
 from addt_core.web.widgets import attributes, message
@@ -39,8 +39,8 @@ _WAITING = [
 def layout(**given: object) -> Component:
     groups = [
         control_group("question", "Question"),
+        further_group(given),
         control_group("model", "Model", "options"),
-        control_group("further", "More questions", folded=True),
         control_group("limits", "Adequacy limits", folded=True),
         control_group("bootstrap", "Bootstrap", folded=True),
     ]
@@ -107,8 +107,8 @@ def _shown(
 
 
 def _further_controls(study: Study, query: Query) -> list[Control]:
-    further = question_controls.initial_controls(study, query)
-    return further + question_controls.further_controls(study, query)
+    further = question_controls.further_controls(study, query)
+    return further + question_controls.initial_controls(study, query)
 
 
 live.register("report", respond)

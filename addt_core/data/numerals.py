@@ -49,3 +49,11 @@ def duration(time: float, unit: str | None) -> str:
     """5.30 years; 1,200 hours; 0.12 million cycles."""
     factor, name = spoken_unit(time, unit)
     return f"{figure(time * factor)} {name}"
+
+
+def whole_years(time: float, unit: str | None) -> str:
+    """ "5 years" for a time that is exactly so long in another unit, and otherwise ""."""
+    years = time * (hours_in(unit) or 0) / HOURS_PER_YEAR
+    if unit == "y" or not 0.5 < years < 1000 or abs(years - round(years)) > 1e-9:
+        return ""
+    return f"{round(years)} year{'s' * (round(years) > 1)}"

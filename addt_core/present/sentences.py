@@ -8,7 +8,7 @@ import numpy as np
 from addt_core.analysis.answer import Answer
 from addt_core.analysis.inquiry import Inquiry
 from addt_core.analysis.life import Verdict
-from addt_core.data.numerals import duration, figure, percent, short, spoken_unit
+from addt_core.data.numerals import duration, figure, percent, short, spoken_unit, whole_years
 from addt_core.data.study import Study
 from addt_core.data.units import TIME_UNITS, to_kelvin
 from addt_core.models.findings import Estimate
@@ -150,8 +150,10 @@ def verdict_sentence(verdict: Verdict, inquiry: Inquiry) -> str:
 
 
 def stated_time(time: float, study: Study) -> str:
-    """A time in the file's own unit."""
+    """A time in the file's own unit, unless it is a whole number of years."""
     unit = study.time_unit
+    if years := whole_years(time, unit):
+        return years
     return short(time, 6) + (f" {TIME_UNITS[unit].plural}" if unit else "")
 
 
@@ -164,7 +166,8 @@ def study_sentence(study: Study) -> str:
         count = len(study.conditions)
         several = len(study.stresses) > 1 or study.stresses[0].relation != "arrhenius"
         text += f" at {count} {'condition' if several else 'temperature'}{'s' * (count > 1)}"
-    return f"{text}, over {stated_time(study.time.max(), study)}."
+    unnamed = "" if study.time_unit else " time units"
+    return f"{text}, over {stated_time(study.time.max(), study)}{unnamed}."
 
 
 def _life_texts(life: Estimate, study: Study) -> tuple[str, str]:

@@ -29,7 +29,18 @@ def answer_view(answer: Answer) -> list[Component]:
     if answer.verdict:
         text = sentences.verdict_sentence(answer.verdict, inquiry)
         view.append(html.P(text, className=f"verdict {answer.verdict.verdict}"))
-    return view + [message(n.message, n.severity) for n in answer.notices if n.severity != "note"]
+    notices = [notice for notice in answer.notices if notice.severity != "note"]
+    view += [message(n.message, n.severity) for n in notices if n.severity != "warning"]
+    return view + warnings_view([n.message for n in notices if n.severity == "warning"])
+
+
+def warnings_view(texts: Sequence[str]) -> list[Component]:
+    """Of many warnings the later ones are folded, so that the plots stay on the screen."""
+    shown: list[Component] = [message(text, "warning") for text in texts]
+    if len(shown) <= 3:
+        return shown
+    summary = html.Summary(f"{len(shown) - 2} more warnings")
+    return [*shown[:2], html.Details([summary, *shown[2:]], className="more-warnings")]
 
 
 def guesses_view(query: Query, unseen: Sequence[str] = ()) -> list[Component]:

@@ -104,6 +104,7 @@ def _answer_view(standing: Standing) -> list[Component]:
     if not fitting:
         said = {
             "soft explanation": sentences.explanation(comparison),
+            "conclusion fractions": sentences.fractions_failed(comparison),
             "conclusion materials": sentences.materials(comparison),
             f"verdict {_common_verdict(comparison)}": sentences.requirement(comparison),
         }

@@ -33,7 +33,8 @@ class Control:
     would break off a drag.
 
     `slider` is (minimum, maximum, step), and always comes with a number box. `choices` maps values
-    to labels, and `disabled` maps those that cannot be chosen to the reason.
+    to labels, and `disabled` maps those that cannot be chosen to the reason. `hints` maps the
+    others to a few words on what they are.
     """
 
     setting: str
@@ -44,6 +45,7 @@ class Control:
     badge: Badge = field(default="", repr=False)
     choices: Mapping[str, str] = field(default_factory=dict)
     disabled: Mapping[str, str] = field(default_factory=dict)
+    hints: Mapping[str, str] = field(default_factory=dict)
     slider: tuple[float, float, float] | None = None
     unit: str = ""
     placeholder: str = ""
@@ -136,7 +138,7 @@ def _field(control: Control) -> html.Div:
 
 def _input(control: Control) -> Component:
     common = {"id": control.id("input"), "value": _shown(control), "size": "xs"}
-    common |= attributes(aria_label=control.label)
+    common |= attributes(aria_label=control.label or control.setting.replace("_", " ").capitalize())
     options = [
         {"value": value, "label": label, "disabled": value in control.disabled}
         for value, label in control.choices.items()
@@ -144,7 +146,7 @@ def _input(control: Control) -> Component:
     if control.kind == "segments":
         return dmc.SegmentedControl(data=options, fullWidth=True, transitionDuration=0, **common)
     if control.kind == "select":
-        reasons = {"function": "choiceWithReason", "options": dict(control.disabled)}
+        reasons = {"function": "choiceWithReason", "options": {**control.hints, **control.disabled}}
         return dmc.Select(
             data=options, allowDeselect=False, renderOption=reasons, maxDropdownHeight=480, **common
         )
@@ -154,6 +156,9 @@ def _input(control: Control) -> Component:
     if control.kind == "text":
         return dmc.TextInput(**common)
     unit = html.Span(control.unit, className="unit") if control.unit else None
+    # Elsewhere a typed comma is a decimal mark, which would make 20 of "20,000".
+    if max(map(abs, control.slider or [control.value or 0])) >= 1000:
+        common |= {"thousandSeparator": ",", "allowedDecimalSeparators": ["."]}
     return dmc.NumberInput(
         hideControls=True,
         step=control.slider[2] if control.slider else 1,

@@ -16,7 +16,7 @@ VERDICTS = "verdicts"
 
 
 def diagnostics_frames(exhibits: Sequence[Exhibit]) -> list[Component]:
-    waiting = html.P("Checking…", className="soft")
+    waiting = html.P("Checking…", className="soft awaited")
     return [
         html.H2(SECTION, id="diagnostics", className="section-title"),
         html.Section(waiting, id=VERDICTS, className="card verdicts"),

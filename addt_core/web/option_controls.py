@@ -27,6 +27,7 @@ def model_control(study: Study, model: Model) -> Control:
         model.name,
         choices={name: MODELS[name].title for name in names},
         disabled={name: without_flags(why).split(". ")[0] for name, why in reasons.items() if why},
+        hints={name: MODELS[name].methods.summary for name in names},
         form="model",
     )
 

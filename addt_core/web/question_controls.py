@@ -7,13 +7,15 @@ import numpy as np
 from addt_core.analysis import proposals
 from addt_core.analysis import question as asked
 from addt_core.data.study import Study
-from addt_core.data.units import ZERO_CELSIUS, from_kelvin, to_kelvin
+from addt_core.data.units import ZERO_CELSIUS, from_kelvin, hours_in, to_kelvin
+from addt_core.errors import OptionError
 from addt_core.models.options import to_number
 from addt_core.models.threshold import INITIAL, THRESHOLD
 from addt_core.service.compiling import uncompiled
 from addt_core.web.controls import Badge, Control, round_range
 from addt_core.web.live import Patch
 from addt_core.web.option_controls import option_control
+from addt_core.web.typed_times import as_typed, times_patch
 from addt_core.web.url_state import Query, every, one
 
 
@@ -36,7 +38,7 @@ def completion(study: Study, query: Query) -> Patch:
         patch |= guesses | {"guessed": sorted(marked)}
     if "threshold_as" in query:
         patch |= {"threshold_as": None, "threshold": _converted(study, query)}
-    return patch
+    return patch | times_patch(query, study.time_unit)
 
 
 def patched(query: Query, patch: Patch) -> Query:
@@ -44,8 +46,17 @@ def patched(query: Query, patch: Patch) -> Query:
 
 
 def analysis_settings(query: Query) -> Query:
-    """The settings without a requirement that is only half typed."""
+    """The settings without a requirement that is only half typed.
+
+    Raises OptionError, in the page's terms, for a time that `completion` could not convert.
+    """
     halves = one(query, "require").split("@")
+    for time in filter(None, [*halves[1:], *every(query, "at")]):
+        if math.isnan(to_number(time)):
+            raise OptionError(
+                f"“{time}” cannot be read as a time. Type a number in the file's unit or, if the "
+                "Data page knows that unit, one such as 5 years, 18 months or 2.5 d."
+            )
     return query if all(halves) else patched(query, {"require": None})
 
 
@@ -80,13 +91,13 @@ def question_controls(study: Study, query: Query) -> list[Control]:
 
 def further_controls(study: Study, query: Query) -> list[Control]:
     """The questions that are asked less often."""
-    unit = study.time_unit or ""
+    unit = study.time_unit
     fraction, _, time = one(query, "require").partition("@")
     about = "Fill in both boxes for a verdict on a requirement, such as at most 1% by 10 years."
+    example, how = unit or "", "Type a number in the file's unit."
+    if hours_in(unit):
+        example, how = "e.g. 5 y", f"Type a unit, as in 5 years. A bare number is in {unit}."
     controls = [
-        Control(
-            "at", asked.AT.label, asked.AT.help, "number", _number(one(query, "at")), unit=unit
-        ),
         Control(
             "require",
             "Require at most",
@@ -100,12 +111,20 @@ def further_controls(study: Study, query: Query) -> list[Control]:
         Control(
             "require",
             "… failed by",
-            about,
-            "number",
-            _number(time),
-            unit=unit,
+            f"The time in the requirement. {how}",
+            "text",
+            as_typed(time, unit),
+            placeholder=example,
             form="requirement",
             index=1,
+        ),
+        Control(
+            "at",
+            asked.AT.label,
+            f"Gives the fraction that has failed by this time. {how}",
+            "text",
+            as_typed(one(query, "at"), unit),
+            placeholder=example,
         ),
     ]
     if any(stress.relation == "arrhenius" for stress in study.stresses):

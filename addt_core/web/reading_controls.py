@@ -31,6 +31,29 @@ _WORDS: dict[str, dict[str, str]] = {
     "temperature_unit": {unit: unit for unit in TEMPERATURE_UNITS},
     "start_date": {"each-unit": "At each unit's first reading"},
 }
+_HELP = {
+    "group": "The material or lot to analyse.",
+    "time": "The column of ageing times, or of dates.",
+    "response": "The column of the property that degrades.",
+    "stress": "The columns of what speeds the ageing, such as temperature and humidity.",
+    "relation": "How the rate follows this stress: Arrhenius for heat, logit for humidity.",
+    "unit": "The column that names a unit read several times. None for a destructive test.",
+    "censor": "The column that marks readings which are only a bound on the true value.",
+    "censor_mark": "The value in that column that marks a censored reading.",
+    "held_out": "The column that marks readings to check against, and not to fit.",
+    "held_out_mark": "The value in that column that marks a held-out reading.",
+    "group_column": "The column that tells materials or lots apart.",
+    "time_unit": "The unit that the file's times are in. The numbers are not converted.",
+    "temperature_unit": "The unit that the file's temperatures are in. They are not converted.",
+    "relative_to": "Fit the readings as they are, or as a percentage of their start.",
+    "stated_start": "Expresses every reading as a percentage of this number.",
+    "sheet": "The sheets of the workbook to read.",
+    "layout": "How the readings are arranged in the file.",
+    "header_row": "The row of the headings, counted from 1, or 0 if there is none.",
+    "decimal": "The decimal mark in the file's numbers.",
+    "date_order": "How the file's dates are written, if it has any.",
+    "start_date": "When ageing began, if the file gives dates instead of times.",
+}
 _MOST_CHOICES = 24
 
 
@@ -112,7 +135,8 @@ def control(field: Field) -> Component:
         else:
             box = dmc.Select(allowDeselect=False, placeholder="Not known", **given)
     look = "field detected" if field.detected or field.value == DETECT else "field"
-    return html.Div([html.Span(field.label), box], className=look)
+    about = html.P(_HELP[field.name.partition(":")[0]], className="help")
+    return html.Div([html.Span(field.label), box, about], className=look)
 
 
 def answers_for(result: ReadResult, name: str, value: Any) -> tuple[dict[str, Any], str]:

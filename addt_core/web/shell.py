@@ -32,8 +32,9 @@ def shell() -> dmc.MantineProvider:
         icon("type"), id="type-switch", className="icon-button", title="Large type, for a projector"
     )
     lost = html.Div("No answer from the server. Trying again…", id="connection", role="alert")
+    skip = html.Button("Skip to the results", id="skip", className="button")
     header = html.Header(
-        [home, html.Nav(links), lost, html.Div([size, theme], className="switches")],
+        [skip, home, html.Nav(links), lost, html.Div([size, theme], className="switches")],
         className="top-bar",
     )
     return dmc.MantineProvider(

@@ -56,3 +56,9 @@ def control_group(element: str, title: str, *more: str, folded: bool = False) ->
     if folded:
         return html.Details([html.Summary(title), *holders])
     return html.Section([html.H2(title), *holders])
+
+
+def further_group(given: Mapping[str, object]) -> Component:
+    """Open from the start if the link asks one of its questions."""
+    asked = bool({"require", "at", "initial"} & set(given))
+    return html.Details([html.Summary("Requirement and more"), html.Div(id="further")], open=asked)

@@ -84,3 +84,10 @@ def test_the_fit_page_offers_the_better_scale(page):
     page.get_by_role("button", name="Use the log scale").click()
     page.wait_for_url(lambda url: "response_scale=log" in url)
     expect(page.locator("#answer")).not_to_contain_text("clearly better")
+
+
+def test_a_fraction_failed_is_answered_on_the_first_screen(page):
+    page.goto(f"/compare?{BOND}&at=3+years")
+    said = page.locator("#answer .fractions")
+    expect(said).to_contain_text("Failed by 3 years: from")
+    expect(said).to_contain_text("by 2 of the 3 models")  # the traditional has no distribution

@@ -171,7 +171,7 @@ def test_a_model_that_does_not_suit_is_disabled_with_its_reason(page):
     unsuited = page.get_by_role("option", name=re.compile("^SEMOR"))
     expect(unsuited).to_have_attribute("data-combobox-disabled", "true")
     expect(unsuited.locator(".reason")).not_to_be_empty()
-    page.get_by_role("option", name=MODELS["parametric"].title, exact=True).click()
+    page.get_by_role("option", name=re.compile("^" + MODELS["parametric"].title)).click()
     expect_library_answer(page, model="parametric", threshold="70%")
     expect(page.locator("#control-path")).to_be_visible()
     expect(page.locator("#control-knots")).to_have_count(0)

@@ -59,7 +59,7 @@ def test_presets_and_limits_change_the_answer_and_survive_a_reload(page):
     page.goto(BOND)
     page.get_by_text("20,000 h", exact=True).click()
     expect_library_index(page, addt_core.read(EXAMPLES["bond"].path), "spline", index_hours=20_000)
-    expect(box(page, "Life")).to_have_value("20000")
+    expect(box(page, "Life")).to_have_value("20,000")
     expect(page.locator("#criterion-coolest .badge")).to_have_text("Not met")
     page.get_by_text("Adequacy limits").click()
     box(page, "Coolest end point, h").fill("300")

@@ -115,6 +115,26 @@ def requirement(comparison: Comparison) -> str:
     return f"At most {percent(asked.fraction)} failed by {time}, at one-sided {level}: {said}."
 
 
+def fractions_failed(comparison: Comparison) -> str:
+    """Failed by 130,000 hours: from 2.51% (Life test) to 46.8% (Two-stage)."""
+    said = []
+    for time in comparison.question.at:
+        found = sorted(
+            (value.estimate, entry.model.title)
+            for entry in comparison.answered
+            if entry.answer and entry.answer.life
+            if (value := entry.answer.life.failed_by.get(time)) and value.estimate is not None
+        )
+        if not found:
+            continue
+        least, most = (f"{percent(share)} ({title})" for share, title in (found[0], found[-1]))
+        span = least if len(found) == 1 else f"from {least} to {most}"
+        if len(found) < len(comparison.entries):
+            span += f", by {len(found)} of the {len(comparison.entries)} models"
+        said.append(f"Failed by {sentences.stated_time(time, comparison.study)}: {span}.")
+    return " ".join(said)
+
+
 def materials(comparison: Comparison) -> str:
     """Whether this study lasts longer than the other."""
     if comparison.against is None:

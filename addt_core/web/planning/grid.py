@@ -21,6 +21,12 @@ from addt_core.web.url_state import Query, link_to
 from addt_core.web.widgets import attributes, patch_button
 
 _TABS, _GRID, _FOOT = "plan-tabs", "plan-grid", "plan-foot"
+_HELP = {
+    "oven": "The oven's stress. Put a / between the values of several stresses.",
+    "times": "The read-out times: a list, or first..last/step.",
+    "count": "How many specimens or units this oven takes.",
+    "unaged": "How many specimens are measured new.",
+}
 _HINTS = {
     "destructive": "Times: 200, 400, 600 or 200..600/200. Specimens: 5, or 4, 4, 8.",
     "repeated": "Times: 0, 200, 400, 600 or 0..600/200.",
@@ -46,7 +52,7 @@ def grid_parts(
             Control(
                 settings.setting(name, column),
                 f"Oven {n + 1}: {heading}",
-                "",
+                _HELP[column],
                 "text",
                 text,
                 index=n,
@@ -56,7 +62,9 @@ def grid_parts(
         ]
         for n, row in enumerate(cells.rows[: MOST_OVENS + 1])
     ]
-    unaged = Control(settings.setting(name, "unaged"), "Unaged specimens", "", "text", cells.unaged)
+    unaged = Control(
+        settings.setting(name, "unaged"), "Unaged specimens", _HELP["unaged"], "text", cells.unaged
+    )
     extra = [unaged] * (study.kind == "destructive")
     draw = partial(_draw, [h for h in headings.values() if h], rows, extra, bool(stress))
     controls = [*extra, *(control for row in rows for control in row)]
@@ -129,6 +137,7 @@ def _cell(control: Control) -> Component:
         debounce=500,
         className="number-box",
         **attributes(aria_label=control.label),
+        inputProps={"title": control.help},
     )
 
 

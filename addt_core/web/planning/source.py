@@ -13,6 +13,7 @@ from addt_core.web import question_controls
 from addt_core.web.controls import Control
 from addt_core.web.live import Patch
 from addt_core.web.option_controls import option_control
+from addt_core.web.typed_times import times_patch
 from addt_core.web.url_state import Query, every, one
 
 PAGE_TESTS = replace(TESTS, maximum=2000)
@@ -28,6 +29,7 @@ def values_completion(query: Query) -> Patch:
     patch: Patch = {name: value for name, value in guesses.items() if name not in query}
     if patch:
         patch["guessed"] = sorted({*every(query, "guessed"), *patch})
+    patch |= times_patch(query, _time_unit(query))
     return patch | ({} if values.KIND.name in query else {values.KIND.name: values.KIND.default})
 
 
