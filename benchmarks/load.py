@@ -101,7 +101,8 @@ def _crowd() -> dict[str, float]:
     stop = threading.Event()
     with _server() as server, ThreadPoolExecutor(USERS + 2) as threads:
         alone, *users = [_User(Visitor(server.url), number) for number in range(USERS + 1)]
-        list(threads.map(_User.open, [alone, *users]))
+        with ThreadPoolExecutor(AT_ONCE) as few:
+            list(few.map(_User.open, [alone, *users]))
         for step in range(60):
             alone.move(step)
         long = [(Visitor(server.url), _LONG | {"seed": seed}) for seed in "12"]

@@ -93,7 +93,7 @@ def declare_time_unit(clicks: list[int | None], search: str) -> tuple[object, ob
     if not any(clicks):
         return dash.no_update, dash.no_update
     query, unit = (
-        clean_query(parse_qs(search.removeprefix("?"))),
+        clean_query(parse_qs(str(search).removeprefix("?"))),
         dash.ctx.triggered_id["time_unit"],
     )
     try:

@@ -48,6 +48,7 @@ def shared_server(tmp_path_factory):
     compile_kernels()
     folder = tmp_path_factory.mktemp("shared")
     limits = {"ADDT_MAX_WORKSPACE_MB": "1", "ADDT_MAX_SIMULATIONS": "1000"}
+    limits["ADDT_MAX_REPLICATES"] = "500000"
     with running_server(folder, ADDT_MODE="shared", **limits) as process:
         process.data = folder / "data"
         yield process

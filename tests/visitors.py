@@ -76,8 +76,16 @@ class Visitor:
         return self.post(f"/_live/{page}", asked | {"visible": []})
 
     def finished(self, page, settings):
-        """The page's reply once it is no longer busy."""
-        return until(lambda: not (reply := self.live(page, settings).json())["busy"] and reply)
+        """The page's whole reply once it is no longer busy."""
+        have = {}
+
+        def is_finished():
+            reply = self.live(page, settings, True, have).json()
+            have.update(reply["signatures"])
+            return not reply["busy"]
+
+        until(is_finished)
+        return self.live(page, settings).json()
 
     def refitted(self, settings):
         """How many replicates the Fit page says are done, while its bootstrap runs."""

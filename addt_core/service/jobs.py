@@ -24,7 +24,7 @@ from addt_core.service.workers import WorkerPool
 _log = logging.getLogger(__name__)
 
 _CHUNK_SECONDS = 0.2
-_PAUSE_AFTER, _DROP_AFTER = 2.5, 120.0  # seconds with nobody asking
+_PAUSE_AFTER, _DROP_AFTER = 5.0, 120.0  # seconds with nobody asking
 _MOST_DEATHS, _MOST_PAUSED = 3, 64
 _PROBE_EVERY, _PROBE_PATIENCE = 1.0, 60.0  # seconds
 

@@ -5,6 +5,7 @@ import logging
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ProcessPoolExecutor
@@ -35,10 +36,17 @@ def become_worker() -> None:
     importlib.import_module("addt_core.models.registry")
 
 
-def process_pool(size: int) -> ProcessPoolExecutor:
+def _become_background_worker() -> None:
+    """The server gets the cores first, so that sliders stay quick during long jobs."""
+    become_worker()
+    if sys.platform != "win32":
+        os.nice(5)
+
+
+def process_pool(size: int, start: Callable[[], None] = become_worker) -> ProcessPoolExecutor:
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")  # workers inherit it
-    return ProcessPoolExecutor(size, SPAWN, become_worker)
+    return ProcessPoolExecutor(size, SPAWN, start)
 
 
 class WorkerPool:
@@ -67,7 +75,7 @@ class WorkerPool:
                 worker.terminate()
 
     def _start(self) -> ProcessPoolExecutor:
-        executor = process_pool(self.size)
+        executor = process_pool(self.size, _become_background_worker)
         for _ in range(self.size):  # a pool starts its processes only when it has work
             executor.submit(int)
         return executor

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from tests.browser.uploading import BOND, study_in, upload
 from tests.visitors import PATIENCE, QUESTION, library_headline, until
 
-LONG = "/fit?study=example-led&model=mixed&bootstrap=20000&interval=percentile"
+LONG = "/fit?study=example-led&model=mixed&bootstrap=500000&interval=percentile"
 
 
 @pytest.fixture

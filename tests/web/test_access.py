@@ -219,8 +219,8 @@ def test_looking_makes_no_folder(shared_server, owned):
 def test_work_past_a_limit_is_refused_on_the_page(shared_server):
     visitor, example = Visitor(shared_server.url), QUESTION | {"study": "example-bond"}
     for page in ("fit", "compare", "thermal-index", "report"):
-        reply = visitor.finished(page, example | {"bootstrap": "20001"})
-        assert "at most 20,000 bootstrap replicates" in str(reply), page
+        reply = visitor.finished(page, example | {"bootstrap": "500001"})
+        assert "at most 500,000 bootstrap replicates" in str(reply), page
     reply = visitor.finished("plan", example | {"tests": "1001"})
     assert "at most 1,000 simulated tests" in str(reply)
     reply = visitor.live("fit", {"study": "x" * 2**21})

@@ -52,13 +52,28 @@ def kill(processes):
             process.kill()
 
 
+@contextmanager
+def held_in_a_job(server, user, settings):
+    """The workers, which are suspended so that the job cannot end before the fault."""
+    workers = workers_of(server)
+    try:
+        for worker in workers:
+            worker.suspend()
+        for _ in range(2):  # by the second answer, its first chunks have been sent
+            assert "Bootstrap: 0 of" in user.live("fit", settings).text
+        yield workers
+    finally:
+        for worker in workers:
+            with suppress(psutil.NoSuchProcess):
+                worker.resume()
+
+
 def test_a_worker_killed_in_a_job(site):
-    (server, user), settings = site, asking("example-bond", 4000, 1)
-    until(lambda: user.refitted(settings))
-    first = workers_of(server)
-    kill(first[:1])
+    (server, user), settings = site, asking("example-bond", 500, 1)
+    with held_in_a_job(server, user, settings) as workers:
+        kill(workers[:1])
     check_answer(user, settings)
-    until(lambda: first[0] not in workers_of(server))
+    until(lambda: workers[0] not in workers_of(server))
 
 
 def test_a_worker_that_dies_while_idle_is_replaced_unasked(site):
@@ -67,6 +82,9 @@ def test_a_worker_that_dies_while_idle_is_replaced_unasked(site):
     kill(old[:1])
     until(lambda: len(set(workers_of(server)) - set(old)) == 2)
     check_answer(user, asking("example-bond", 50, 2))
+    if sys.platform != "win32":
+        own = psutil.Process(server.pid).nice()
+        until(lambda: all(worker.nice() == min(own + 5, 19) for worker in workers_of(server)))
 
 
 def test_health_fails_while_no_worker_stays_alive(site):
@@ -121,12 +139,12 @@ def test_a_server_killed_in_a_save_and_a_job_then_a_corrupt_cache_and_a_restore(
 
     with signed_on(tmp_path / "old") as (server, user), ThreadPoolExecutor() as threads:
         study = user.upload()
-        link, cached, running = user.share(study), asking(study, 60, 1), asking(study, 4000, 2)
+        link, cached, running = user.share(study), asking(study, 60, 1), asking(study, 500, 2)
         user.finished("fit", cached)
         saving = threads.submit(keep_saving, Visitor(server.url, user.session.headers))
-        until(lambda: len(saved) > 2 and user.refitted(running))
-        workers = workers_of(server)
-        server.kill()
+        with held_in_a_job(server, user, running) as workers:
+            until(lambda: len(saved) > 2)
+            server.kill()
         saving.result()
     until(lambda: not any(w.is_running() and w.status() != psutil.STATUS_ZOMBIE for w in workers))
 
@@ -144,6 +162,5 @@ def test_a_server_killed_in_a_save_and_a_job_then_a_corrupt_cache_and_a_restore(
         assert other.get("/_files/original", study=link).content == BOND
         assert other.get("/_files/original", study=study).status_code == 404
         check_answer(user, cached)
-        until(lambda: user.refitted(running))
         shutil.rmtree(results)
         check_answer(user, running)
