@@ -58,6 +58,7 @@ STUDY_PAGES = ("data", "fit", "compare", "thermal-index", "plan", "report")
 READS = {
     **{f"page:/{p}": lambda who, s, p=p: who.page(f"/{p}", f"?study={s}") for p in STUDY_PAGES},
     **{f"live:{page}": partial(live, page, "study") for page in STUDY_PAGES[1:]},
+    "live:data": partial(download, "data/plot", {"card": "exhibit-raw", "format": "csv"}),
     "live:compare against": partial(live, "compare", "against"),
     "live:thermal-index against": partial(live, "thermal-index", "against"),
     "/_live/<page>/plot": partial(download, "fit/plot", {"card": "exhibit-paths", "format": "csv"}),
