@@ -21,6 +21,12 @@ def coverage_notices(inquiry: Inquiry) -> Iterator[Notice]:
             "path. If batches do differ, even a calibrated 95% interval holds the truth only about "
             f"90% of the time. {_CHECK}",
         )
+    elif fit.model == "spline" and fit.chosen["batch"] == "on":
+        yield Notice(
+            "batch-effect-coverage",
+            "The spline can take part of a batch effect for bends in the path, so even a "
+            f"calibrated 95% interval may hold the truth only about 91% of the time. {_CHECK}",
+        )
     if fit.model in ("mixed", "two-stage") and study.units <= _FEW:
         yield Notice(
             "few-units-for-intervals",

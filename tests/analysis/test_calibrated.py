@@ -104,3 +104,8 @@ def test_sigma_lies_in_its_interval_when_readings_drift(published):
     sigma = result.to_dict()["parameters"]["sigma"]
     assert result.fit.chosen["serial"] == "on"
     assert 0.7 * sigma["estimate"] < sigma["lower"] < sigma["estimate"] < sigma["upper"]
+
+
+def test_a_spline_with_a_batch_effect_is_warned_of():
+    found = addt_core.analyse(oven_test(batch_sd=4), "spline", bootstrap=20).to_dict()
+    assert "batch-effect-coverage" in {warning["code"] for warning in found["warnings"]}
