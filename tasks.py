@@ -16,10 +16,11 @@ PROGRAMS = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = str(PROGRAMS / ("python.exe" if os.name == "nt" else "python"))
 
 
-def setup(*_arguments: str) -> None:
-    """Install the project and its tools into .venv, and compile the kernels."""
+def setup(*arguments: str) -> None:
+    """Install the project and its tools into .venv, and compile the kernels (or --no-kernels)."""
     install(tools=True)
-    run(PYTHON, "-m", "addt_core.service.compiling")
+    if "--no-kernels" not in arguments:
+        run(PYTHON, "-m", "addt_core.service.compiling")
 
 
 def serve(*arguments: str) -> None:
