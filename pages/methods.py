@@ -8,7 +8,7 @@ from addt_core.models.exhibits import Table
 from addt_core.models.registry import MODELS
 from addt_core.present.accuracy import coverage_rows, stored_results
 from addt_core.web.url_state import clean_query, link_to, one
-from addt_core.web.widgets import attributes, table
+from addt_core.web.widgets import attributes, mathematics, table
 
 dash.register_page(
     __name__, path="/methods", name="Methods", title="Methods · ADDT Workbench", order=8
@@ -32,7 +32,7 @@ def layout(**given: object) -> Component:
         html.P(model.methods.summary, className="soft"),
     ]
     for heading, text in model.methods.sections.items():
-        article += [html.H2(heading), dcc.Markdown(text, mathjax=True)]
+        article += [html.H2(heading), mathematics(text)]
     article += _accuracy(model.name)
     article += [html.H2("Sources"), html.Ul([html.Li(source) for source in model.methods.sources])]
     return html.Div(

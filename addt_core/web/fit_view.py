@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from dash import dcc, html
+from dash import html
 from dash.development.base_component import Component
 
 from addt_core.analysis.answer import Answer
@@ -17,7 +17,7 @@ from addt_core.present.tables import parameters_table
 from addt_core.web.diagnostics_view import VERDICTS, diagnostics_frames, verdict_updates
 from addt_core.web.exhibit_cards import card_id, card_updates, exhibit_card
 from addt_core.web.live import Part, Updates, content
-from addt_core.web.widgets import message, table
+from addt_core.web.widgets import mathematics, message, table
 
 MORE, MODEL_CARD, NOTES_CARD = "more-exhibits", "fitted-model", "notes"
 
@@ -83,7 +83,7 @@ def _model_card(answer: Answer) -> Updates:
     children = [
         html.H2("Fitted model"),
         html.P(fit.description),
-        dcc.Markdown(f"$${formula}$$", mathjax=True, className="formula") if formula else None,
+        mathematics(f"$${formula}$$", "formula") if formula else None,
         table(parameters),
         html.P(parameters.caption, className="caption"),
     ]

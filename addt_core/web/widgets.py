@@ -1,6 +1,8 @@
 """Small pieces that every page uses. Users' text is only ever a component's plain child."""
 
+import hashlib
 import json
+import re
 from collections.abc import Mapping
 from typing import Any, Literal
 
@@ -93,6 +95,15 @@ def table(content: Table) -> html.Div:
         rest = f"and {more:,} more rows, which the command's JSON holds"
         rows.append(html.Tr(html.Td(rest, colSpan=len(content.columns))))
     return html.Div(html.Table([head, html.Tbody(rows)]), className="table", tabIndex=0)
+
+
+def mathematics(text: str, look: str = "") -> html.Div:
+    """The project's own Markdown with TeX. Never a user's text."""
+    # Markdown garbles a formula of several lines unless each $$ has a line of its own.
+    fenced = re.sub(r"\$\$(.+?)\$\$", r"\n$$\n\1\n$$\n", text, flags=re.DOTALL)
+    # A Markdown that is given new text keeps its old formulas, so each text gets a new element.
+    name = f"mathematics-{hashlib.sha256(text.encode()).hexdigest()[:12]}"
+    return html.Div(dcc.Markdown(fenced, mathjax=True), id=name, key=name, className=look)
 
 
 def text_box(element: str | dict[str, Any], label: str, **properties: Any) -> Component:

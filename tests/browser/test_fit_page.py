@@ -193,3 +193,14 @@ def test_every_model_works_on_fit_and_has_its_methods_entry(page, name):
     expect(page.locator("article h1")).to_have_text(MODELS[name].title)
     expect(page.locator("article mjx-container").first).to_be_visible()
     expect(page.locator("[data-mjx-error], [data-mml-node=merror]")).to_have_count(0)
+    formulas = "".join(MODELS[name].methods.sections.values()).count("$$") // 2
+    expect(page.locator("article mjx-container[display]")).to_have_count(formulas)
+
+
+def test_the_formulas_change_with_the_model_on_the_methods_page(page):
+    letter_z = page.locator("article mjx-container[display] [data-c='1D44D']")
+    page.goto("/methods?about=life-test")
+    expect(letter_z).to_have_count(1)
+    page.get_by_role("link", name=MODELS["spline"].title).click()
+    expect(page.locator("article mjx-container[display]")).to_have_count(2)
+    expect(letter_z).to_have_count(0)
