@@ -7,7 +7,6 @@ import numpy as np
 
 from addt_core.analysis.held_out import held_out_notices
 from addt_core.analysis.inquiry import Inquiry, inquire
-from addt_core.analysis.interval_checks import coverage_notices
 from addt_core.analysis.scale_check import scale_notices
 from addt_core.analysis.thermal_index import index_obstacle
 from addt_core.arrays import Floats
@@ -26,7 +25,8 @@ def check_answer(inquiry: Inquiry, parameters: dict[str, Estimate]) -> Iterator[
     yield from scale_notices(fit)
     yield from _assumed_ea(inquiry)
     yield from _bootstrap_quality(inquiry, parameters.get("ea"))
-    yield from coverage_notices(inquiry)
+    if len(inquiry.draws) > 1:
+        yield from fit.coverage_notices()
     if inquiry.limit is not None:
         yield from _reach(inquiry, float(inquiry.limit[0]))
         if inquiry.use is not None:

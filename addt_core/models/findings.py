@@ -43,3 +43,12 @@ class Estimate:
     lower: float | None = None
     upper: float | None = None
     status: str | None = None
+
+
+def narrow_intervals(code: str, cause: str) -> Notice:
+    """The warning for a kind of design on which intervals cover less than they say."""
+    return Notice(
+        code,
+        f"{cause}, so even a calibrated 95% interval may hold the truth only about 90% of the "
+        "time. Where the margin is slim, use a higher confidence level (--level).",
+    )

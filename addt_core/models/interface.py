@@ -144,6 +144,10 @@ class Fit(ABC):
         """The model's own charts and tables. One with the key of a common chart replaces it."""
         return []
 
+    def coverage_notices(self) -> list[Notice]:
+        """Warnings on a kind of design where docs/validation.md finds its intervals too narrow."""
+        return []
+
     def question_notices(self, view: View) -> list[Notice]:
         """The model's own notices that depend on the threshold or the use condition."""
         return []

@@ -12,7 +12,7 @@ from addt_core.data.study import Study
 from addt_core.data.validation import rebuild_study
 from addt_core.models.averaging import Rivals, akaike_weights, over_rivals, pick
 from addt_core.models.exhibits import Exhibit, View
-from addt_core.models.findings import Notice, Parameter
+from addt_core.models.findings import Notice, Parameter, narrow_intervals
 from addt_core.models.interface import Fit, ScaledFit
 from addt_core.models.options import Option, Options
 from addt_core.models.repeated import exhibits, rivals
@@ -27,6 +27,8 @@ from addt_core.models.repeated.serial import Serial, serial_notices
 from addt_core.models.repeated.trials import Trial, judged_serially
 
 _NONE = np.zeros(0)
+
+_FEW_UNITS = 12
 
 
 class Estimator(Protocol):
@@ -188,6 +190,12 @@ class PopulationFit(Fit):
 
     def exhibits(self) -> list[Exhibit]:
         return [*exhibits.exhibits_of(self), *self.estimator.exhibits(self)]
+
+    def coverage_notices(self) -> list[Notice]:
+        if self.study.units > _FEW_UNITS:
+            return []
+        cause = f"With only {self.study.units} units, how they vary is itself uncertain"
+        return [narrow_intervals("few-units-for-intervals", cause)]
 
     def question_notices(self, view: View) -> list[Notice]:
         return rivals.question_notices(self, view)

@@ -16,12 +16,14 @@ from addt_core.kernels import monotone_spline as kernel
 from addt_core.kernels.bspline import spline_crossings, spline_values
 from addt_core.models.averaging import Rivals, hedged_weights, over_rivals, pick
 from addt_core.models.exhibits import Exhibit
-from addt_core.models.findings import Parameter
+from addt_core.models.findings import Notice, Parameter, narrow_intervals
 from addt_core.models.interface import ScaledFit
 from addt_core.models.spline import exhibits
 from addt_core.models.spline.batches import Batches, Shape
 from addt_core.models.spline.selection import Selection
 from addt_core.models.variance_draws import BatchSquares, batch_squares
+
+_FEW_BATCHES = 12
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -135,6 +137,15 @@ class SplineFit(ScaledFit):
         damage += rng.normal(0, sigma * np.sqrt(1 - rho), len(damage))
         readings = design.record(self.scale.measured(damage), self.study.direction)
         return rebuild_study(self.study, readings)
+
+    def coverage_notices(self) -> list[Notice]:
+        if (count := len(self.batches.count)) <= _FEW_BATCHES and self.options["batch"] != "off":
+            cause = f"With only {count} batches, the spline can take a batch effect for a bend"
+            return [narrow_intervals("few-batches", cause)]
+        if self.shape.correlated:
+            cause = "The spline can take part of a batch effect for bends in the path"
+            return [narrow_intervals("batch-effect-coverage", cause)]
+        return []
 
     def exhibits(self) -> list[Exhibit]:
         return exhibits.of_spline(self, self.selection)
