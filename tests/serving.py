@@ -15,6 +15,11 @@ _QUIET = [
     "--disable-sync",
     "--disable-quic",
     "--no-first-run",
+    "--disable-gpu",
+    # Chromium would otherwise load its own address bar as a web page in every new window.
+    "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,InitialWebUI,PreloadTopChromeWebUI,"
+    "AimEnabled,HttpsUpgrades,MediaRouter,NetworkTimeServiceQuerying,OptimizationHints,"
+    "PaintHolding,PreconnectToSearch",
 ]
 NO_CHROMIUM = (
     "no Chromium on PATH: install it (Debian: apt install chromium), or set ADDT_CHROMIUM to "
