@@ -1,7 +1,7 @@
 // The browser's half of addt_core/web/live.py: controls -> settings -> URL and server -> parts.
 (() => {
   const dash = (window.dash_clientside ??= {});
-  const REST = 90, POLL = 200, RETRY = 1500, NEW_HISTORY_ENTRY = 800; // milliseconds
+  const NOTICEABLE = 300, REST = 90, POLL = 200, RETRY = 1500, NEW_HISTORY_ENTRY = 800; // milliseconds
   const TAB = Math.random().toString(36).slice(2); // so that the server stops what this tab has left
   const AUTOMATIC = "*";
   const KEPT_ACROSS_MODELS = new Set([
@@ -59,9 +59,9 @@
     const guessed = listOf(page.settings.guessed).filter((name) => !(name in patch));
     apply({ guessed, ...patch });
     page.changes += 1;
+    if (!page.urgent) ask(page, false);
     writeUrl(performance.now() - page.changedAt > NEW_HISTORY_ENTRY);
     page.changedAt = performance.now();
-    if (!page.urgent) ask(page, false);
   }
 
   // Browsers limit how often history may change, so a drag writes it only when it rests.
@@ -73,7 +73,9 @@
         listOf(value).map((each) => [name, each]),
       );
       history[how](null, "", `${mine.path}?${new URLSearchParams(pairs)}`);
-      dash.shell.refreshLinks();
+      clearTimeout(mine.linkTimer); // each link is a redraw, which the plots should not wait for
+      if (mine.urgent) mine.linkTimer = setTimeout(() => dash.shell.refreshLinks(), NOTICEABLE);
+      else dash.shell.refreshLinks();
     };
     clearTimeout(mine.urlTimer);
     if (newEntry) write("pushState");
@@ -94,8 +96,11 @@
     const request = (mine.request = new AbortController());
     const changes = mine.changes;
     mine.urgent = !resting;
-    document.body.classList.toggle("waiting", mine.shownChanges !== changes);
-    const asked = { tab: TAB, settings: mine.settings, have: mine.have, visible: mine.stale.filter(onScreen), resting };
+    // Dimming restyles every plot, so it is only done once the wait can be noticed.
+    clearTimeout(mine.dimTimer);
+    const dim = () => isCurrent(mine) && document.body.classList.toggle("waiting", mine.shownChanges !== mine.changes);
+    mine.dimTimer = setTimeout(dim, NOTICEABLE);
+    const asked = { tab: TAB, settings: mine.settings, have: mine.have, visible: resting ? mine.stale.filter(onScreen) : [], resting };
     let reply = null;
     try {
       const response = await fetch(mine.address, {
@@ -138,6 +143,7 @@
         if (typing && document.activeElement.matches(".number-box input")) continue;
         setControl(id, props.value);
       } else {
+        if (isAlreadyShown(mine, id, props)) continue;
         noteControls(props.children);
         if (props.figure) {
           matchTypeSize(props.figure.layout);
@@ -146,13 +152,28 @@
         dash.set_props(id, props);
       }
     }
-    for (const id of mine.stale) document.getElementById(id)?.removeAttribute("data-stale");
+    for (const id of mine.stale) if (!reply.stale.includes(id)) document.getElementById(id)?.removeAttribute("data-stale");
     mine.stale = reply.stale;
-    for (const id of mine.stale) document.getElementById(id)?.setAttribute("data-stale", onScreen(id) ? "" : "away");
+    clearTimeout(mine.staleTimer);
+    mine.staleTimer = setTimeout(() => {
+      for (const id of mine.stale) document.getElementById(id)?.setAttribute("data-stale", onScreen(id) ? "" : "away");
+    }, REST);
     if (!outdated && Object.keys(reply.patch).length) {
       apply(reply.patch);
       writeUrl(false);
     }
+  }
+
+  // Setting a property costs a pass over the whole page, even when it has that value already.
+  function isAlreadyShown(mine, id, props) {
+    if (props.figure) return false;
+    const text = JSON.stringify(props);
+    const isCardText = typeof id === "string" && id.startsWith("exhibit-") && Object.values(props).every((v) => typeof v === "string");
+    if (isCardText && mine.cardTexts.get(id) === text) return true;
+    if (isCardText) mine.cardTexts.set(id, text);
+    else if (text.includes('"id":"exhibit-')) mine.cardTexts.clear(); // cards are being drawn anew
+    else mine.cardTexts.delete(id);
+    return false;
   }
 
   // Figures are laid out for 16 px type; the page's is larger on a large screen.
@@ -188,7 +209,7 @@
       page?.request?.abort();
       document.body.classList.remove("waiting", "offline");
       shown.clear();
-      page = data && { ...data, path: location.pathname, have: {}, plots: new Set(), stale: [], changes: 0, changedAt: -Infinity };
+      page = data && { ...data, path: location.pathname, have: {}, cardTexts: new Map(), plots: new Set(), stale: [], changes: 0, changedAt: -Infinity };
       if (!page) return;
       page.settings = { ...data.settings };
       delete page.settings.visit;

@@ -38,15 +38,17 @@ def _moves(model: str, interval: str) -> list[float]:
     query = urlencode({"study": study, "model": model, "interval": interval} | options | question)
     with (
         tempfile.TemporaryDirectory() as folder,
-        running_server(Path(folder), ADDT_EXAMPLES=str(PUBLISHED)) as server,
+        running_server(
+            Path(folder), ADDT_EXAMPLES=str(PUBLISHED), ADDT_LOG_LEVEL="warning"
+        ) as server,
         running_chromium() as browser,
     ):
         page = browser.new_page(viewport={"width": 1280, "height": 720})
         page.goto(f"{server.url}/fit?{query}")
         page.wait_for_selector("#status:has-text('intervals from'):not(:has(progress))")
         times = []
-        for key in ["ArrowRight"] * 7 + ["ArrowLeft"] * 7:
-            page.wait_for_timeout(900)
+        for key in ["ArrowRight"] * 6 + ["ArrowLeft"] * 6:
+            page.wait_for_timeout(700)
             times.append(page.evaluate(_MOVE, key))
     return [statistics.median(column) for column in zip(*times[2:], strict=True)]
 

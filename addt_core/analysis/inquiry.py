@@ -77,7 +77,9 @@ def inquire(fit: Fit, replicates: Replicates | None, question: Question) -> Inqu
     use = _use_condition(fit, question.use)
     failure = limit = None
     if question.threshold is not None and not is_withheld(fit):
-        start = fit.scale.measured(fit.start(draws))
+        refitted = question.initial == "fitted" or fit.study.observed_start is None
+        start = fit.scale.measured(fit.start(draws if refitted else draws[:1]))
+        start = np.broadcast_to(start, len(draws))
         failure = resolve_threshold(fit.study, question.threshold, question.initial, start)
         limit = fit.scale.damage(failure.values)
         if not np.isfinite(limit[0]):

@@ -1,5 +1,7 @@
 """The charts of readings that every model with a path gets."""
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
 from addt_core.analysis.inquiry import Inquiry
@@ -7,9 +9,11 @@ from addt_core.arrays import Floats
 from addt_core.data.numerals import figure, percent
 from addt_core.data.study import Study
 from addt_core.models.exhibits import Axis, Band, Chart, Layer, Line, Rule, Tone, Zone
+from addt_core.models.interface import Fit
 from addt_core.models.layers import reading_layers
 
 _STEPS = np.linspace(0, 1, 25) ** 2  # closer together early, where paths bend most
+_LAST_PATHS: WeakKeyDictionary[Fit, tuple[object, list[Layer]]] = WeakKeyDictionary()
 
 
 def oven_at(study: Study, use: Floats | None) -> int | None:
@@ -55,10 +59,9 @@ def paths_chart(inquiry: Inquiry) -> Chart:
         for level in range(len(study.conditions)):
             ends[level] = study.time[study.level == level].max()
         times = ends[:, None] * _STEPS
-        layers = _path_layers(inquiry, conditions, tones, times) + layers
+        layers = _remembered_paths(inquiry, conditions, tones, times) + layers
         caption = f"Fitted paths, with {percent(inquiry.level)} confidence bands."
         if study.kind == "repeated":
-            layers += _quantile_paths(inquiry, conditions, tones, times)
             caption += " Dotted: 10% and 90% of units."
     layers += threshold_rule(inquiry)
     return Chart(Axis(study.time_quantity.title), _response_axis(inquiry), layers, caption)
@@ -99,6 +102,20 @@ def _response_axis(inquiry: Inquiry) -> Axis:
     values += [] if inquiry.threshold is None else [inquiry.threshold]
     margin = 0.06 * (max(values) - min(values)) or 1.0
     return Axis(study.response_quantity.title, limits=(min(values) - margin, max(values) + margin))
+
+
+def _remembered_paths(
+    inquiry: Inquiry, conditions: Floats, tones: list[Tone], times: Floats
+) -> list[Layer]:
+    """The fitted paths do not depend on the threshold, so its slider reuses the last ones."""
+    key = (inquiry.replicates, conditions.tobytes(), inquiry.level, inquiry.question.interval)
+    last = _LAST_PATHS.get(inquiry.fit)
+    if last is None or last[0] != key:
+        layers = _path_layers(inquiry, conditions, tones, times)
+        if inquiry.fit.study.kind == "repeated":
+            layers += _quantile_paths(inquiry, conditions, tones, times)
+        last = _LAST_PATHS[inquiry.fit] = key, layers
+    return last[1]
 
 
 def _path_layers(
