@@ -37,9 +37,9 @@ fraction failed is
 
 $$F(t) = \Phi\left(\frac{D - g}{\sigma}\right)$$
 
-The paper's intervals use a residual bootstrap. Batch effects and errors are rescaled to their estimated
-variances and resampled, and the chosen spline is fitted again. Calibrated intervals, the default,
-also draw the variances and the choice of spline.
+The paper's intervals use a residual bootstrap. Batch effects and errors are rescaled to their
+estimated variances and resampled, and the chosen spline is fitted again. Calibrated intervals, the
+default, also draw the variances and the choice of spline.
 """,
         "Limits": """
 - The path says nothing past the deepest degradation that was fitted.
