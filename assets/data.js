@@ -1,4 +1,4 @@
-// The browser's half of addt_core/web/data_routes.py: the grids, the selection, and changes.
+// The browser's half of addt_core/web/data/routes.py: the grids, the selection, and changes.
 (() => {
   const dash = (window.dash_clientside ??= {});
   const OUTDATED = "This study was changed in another tab or window. The page now shows the latest version.";

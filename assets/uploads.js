@@ -1,4 +1,4 @@
-// The browser's half of addt_core/web/transfers.py: a chosen, dropped or pasted file goes to the
+// The browser's half of addt_core/web/studies/transfers.py: a chosen, dropped or pasted file goes to the
 // address on the page's upload button.
 (() => {
   const dash = (window.dash_clientside ??= {});

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from addt_core.data.grid import Source
+from addt_core.data.files.grid import Source
 from addt_core.data.reader import read_sources
 
 READ_OUTS = 20

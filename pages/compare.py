@@ -6,8 +6,10 @@ from dash.development.base_component import Component
 
 from addt_core.data.study import Study
 from addt_core.errors import AddtError
-from addt_core.web import compare_controls, compare_view, live, question_controls
+from addt_core.web import live, question_controls
 from addt_core.web.answer_card import guesses_view
+from addt_core.web.compare import controls as compare_controls
+from addt_core.web.compare import view as compare_view
 from addt_core.web.context import workbench
 from addt_core.web.controls import control_parts
 from addt_core.web.exhibit_cards import exhibit_card

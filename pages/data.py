@@ -5,13 +5,14 @@ from dash import ALL, ClientsideFunction, Input, Output, dcc, html
 from dash.development.base_component import Component
 
 from addt_core.errors import AddtError
-from addt_core.web import data_routes, live
+from addt_core.web import live
 from addt_core.web.context import workbench
-from addt_core.web.data_grids import grid
-from addt_core.web.data_view import plot_reply
+from addt_core.web.data import routes as data_routes
+from addt_core.web.data.grids import grid
+from addt_core.web.data.view import plot_reply
 from addt_core.web.exhibit_cards import exhibit_card
+from addt_core.web.studies.transfers import paste_box, upload_button, upload_outcome
 from addt_core.web.study_page import control_group
-from addt_core.web.transfers import paste_box, upload_button, upload_outcome
 from addt_core.web.url_state import clean_query, one
 from addt_core.web.widgets import action_button, attributes, empty_state, icon, text_box
 

@@ -15,12 +15,12 @@ from addt_core.models.interface import Fit
 from addt_core.models.registry import model_named
 from addt_core.web import live, question_controls
 from addt_core.web.answer_card import answer_view, bands_view, compiling_view, guesses_view
-from addt_core.web.check_card import check_card, with_check
 from addt_core.web.context import workbench
 from addt_core.web.controls import control_parts
-from addt_core.web.copy_as import copy_as
 from addt_core.web.exhibit_cards import exhibit_card
-from addt_core.web.fit_view import MORE, fit_parts, unfitted_parts
+from addt_core.web.fit.check_card import check_card, with_check
+from addt_core.web.fit.copy_as import copy_as
+from addt_core.web.fit.view import MORE, fit_parts, unfitted_parts
 from addt_core.web.live import ANSWER, Part, Reply, content
 from addt_core.web.option_controls import censoring_controls, model_control, model_controls
 from addt_core.web.remedies import error_remedies, scale_remedies

@@ -10,15 +10,16 @@ from addt_core.data.study import Study
 from addt_core.errors import AddtError
 from addt_core.models.interface import Fit
 from addt_core.models.registry import model_named
-from addt_core.web import live, question_controls, report_view
+from addt_core.web import live, question_controls
 from addt_core.web.context import workbench
 from addt_core.web.controls import Control, control_parts
 from addt_core.web.live import ANSWER, Reply, content
 from addt_core.web.option_controls import censoring_controls, model_control, model_controls
 from addt_core.web.remedies import error_remedies
-from addt_core.web.report_downloads import follow_report, is_finished, unconfirmed
+from addt_core.web.report import view as report_view
+from addt_core.web.report.downloads import follow_report, is_finished, unconfirmed
 from addt_core.web.study_page import control_group, further_group, study_page
-from addt_core.web.thermal_controls import limit_controls
+from addt_core.web.thermal.controls import limit_controls
 from addt_core.web.url_state import Query, clean_query, one
 from addt_core.web.widgets import attributes, message
 

@@ -11,9 +11,9 @@ from addt_core.data.manifest import Analysis
 from addt_core.errors import AddtError
 from addt_core.service.store import Saved
 from addt_core.web.context import workbench
-from addt_core.web.share_links import privacy_note
-from addt_core.web.study_lists import deleted_list, example_card, matching, saved_row
-from addt_core.web.transfers import (
+from addt_core.web.studies.lists import deleted_list, example_card, matching, saved_row
+from addt_core.web.studies.share_links import privacy_note
+from addt_core.web.studies.transfers import (
     file_link,
     paste_box,
     template_links,

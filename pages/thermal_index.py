@@ -7,7 +7,7 @@ from dash import ALL, Input, Output, State, dcc, html
 from dash.development.base_component import Component
 
 from addt_core.analysis.question import INTERVAL
-from addt_core.analysis.relative_index import CONTROL_INDEX, OBSTACLES, control_settings
+from addt_core.analysis.thermal.relative_index import CONTROL_INDEX, OBSTACLES, control_settings
 from addt_core.data.study import Study
 from addt_core.data.units import TIME_UNITS, hours_in
 from addt_core.errors import AddtError
@@ -15,15 +15,18 @@ from addt_core.models.interface import Model
 from addt_core.models.registry import model_named
 from addt_core.service import changes
 from addt_core.service.indices import Request, Standing
-from addt_core.web import compare_controls, live, question_controls, thermal_controls, thermal_view
+from addt_core.web import live, question_controls
 from addt_core.web.answer_card import guesses_view
+from addt_core.web.compare import controls as compare_controls
 from addt_core.web.context import workbench
 from addt_core.web.controls import control_parts
 from addt_core.web.exhibit_cards import exhibit_card
 from addt_core.web.live import ANSWER, Reply, content
 from addt_core.web.option_controls import censoring_controls, model_control, model_controls
 from addt_core.web.study_page import control_group, study_page
-from addt_core.web.thermal_view import ADEQUACY, END_POINTS, GRAPH, RELATIVE
+from addt_core.web.thermal import controls as thermal_controls
+from addt_core.web.thermal import view as thermal_view
+from addt_core.web.thermal.view import ADEQUACY, END_POINTS, GRAPH, RELATIVE
 from addt_core.web.url_state import Query, clean_query, every, link_to, one
 from addt_core.web.widgets import attributes, empty_state, message
 

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, replace
 
-from addt_core.analysis.answer_checks import check_answer
+from addt_core.analysis.checks.answer import check_answer
 from addt_core.analysis.diagnostics.headline import WithoutHottest, acceleration_doubts
 from addt_core.analysis.inquiry import Inquiry
 from addt_core.analysis.life import Life, Verdict, judge_requirement, life_at_use
-from addt_core.analysis.thermal_index import Endurance, endurance
+from addt_core.analysis.thermal.index import Endurance, endurance
 from addt_core.models.findings import Estimate, Notice, Parameter
 
 _SEVERITIES = ("withhold", "warning", "note")

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from addt_core.analysis.censoring import CENSORED, check_suits, treated, treatment_notices
-from addt_core.analysis.data_checks import check_fit
+from addt_core.analysis.checks.data import check_fit
 from addt_core.data.study import Study
 from addt_core.errors import FitError, OptionError
 from addt_core.models.interface import Fit, Model

@@ -19,7 +19,7 @@ from addt_core.analysis.inquiry import Inquiry, inquire, is_withheld
 from addt_core.analysis.intervals import CALIBRATED
 from addt_core.analysis.life import judge_requirement
 from addt_core.analysis.question import Question
-from addt_core.analysis.thermal_index import index_draws, index_obstacle
+from addt_core.analysis.thermal.index import index_draws, index_obstacle
 from addt_core.arrays import Bools, Floats
 from addt_core.data.design import Design, design_of
 from addt_core.data.study import Study

@@ -5,7 +5,7 @@ from dataclasses import fields
 from functools import wraps
 from typing import TYPE_CHECKING, ParamSpec
 
-from addt_core.analysis.path_charts import readings_chart
+from addt_core.analysis.charts.paths import readings_chart
 from addt_core.data import reader
 from addt_core.data.study import Study
 from addt_core.present.figures import plotly_figure

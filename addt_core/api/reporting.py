@@ -7,13 +7,13 @@ from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any
 
-from addt_core.analysis.adequacy import LIMITS
 from addt_core.analysis.comparison.entries import entries_for
 from addt_core.analysis.comparison.running import compare_models
 from addt_core.analysis.fitting import all_model_options, checked_options, fit_model, own_options
 from addt_core.analysis.inquiry import inquire
 from addt_core.analysis.proposals import propose_model
 from addt_core.analysis.question import WORKERS, question_from
+from addt_core.analysis.thermal.adequacy import LIMITS
 from addt_core.api.analysing import ANALYSIS_OPTIONS
 from addt_core.api.executors import executor_for
 from addt_core.api.result import Result

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from addt_core.analysis.answer import Answer
-from addt_core.analysis.exhibits import exhibits_of
+from addt_core.analysis.charts.exhibits import exhibits_of
 from addt_core.errors import OptionError
 from addt_core.models.exhibits import Chart, Exhibit, Table
 from addt_core.models.interface import Fit

@@ -4,7 +4,7 @@ import sys
 import warnings
 from argparse import ArgumentParser
 
-from addt_core.analysis.adequacy import LIMITS
+from addt_core.analysis.thermal.adequacy import LIMITS
 from addt_core.api.reporting import report
 from addt_core.cli.executor import command_executor
 from addt_core.cli.flags import (

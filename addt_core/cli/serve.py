@@ -12,6 +12,6 @@ def add_flags(parser: ArgumentParser) -> None:
 
 
 def run(flags: Flags) -> None:
-    from addt_core.web.server import serve  # Dash takes a second to import
+    from addt_core.web.hosting.server import serve  # Dash takes a second to import
 
     serve(flags["host"], flags["port"], open_browser=flags["open"])

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from addt_core.data.edits import Edits
-from addt_core.data.grid import Source
+from addt_core.data.files.grid import Source
 from addt_core.data.options import READ_OPTIONS, ReadOptions
 from addt_core.data.study import Note, Study
 from addt_core.errors import AddtError, DataError

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from addt_core.arrays import Ints
-from addt_core.data.cells import place_of
 from addt_core.data.study import Note
+from addt_core.data.text.cells import place_of
 from addt_core.data.validation import name_rows
 
 

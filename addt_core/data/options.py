@@ -6,8 +6,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from addt_core.data import spellings
 from addt_core.data.quantities import RELATIONS
+from addt_core.data.text import spellings
 from addt_core.data.units import TEMPERATURE_UNITS, TIME_UNITS
 from addt_core.errors import OptionError
 

@@ -13,22 +13,23 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from addt_core.data import extraction, limits, screening, study_file
-from addt_core.data.cells import address_of
-from addt_core.data.detection import assign_roles
+from addt_core.data import limits, study_file
 from addt_core.data.edits import Cell, Edits
-from addt_core.data.formats import grids_of
-from addt_core.data.frames import frame_grid
-from addt_core.data.grid import Grid, Source
-from addt_core.data.layout import piece_of
+from addt_core.data.files.formats import grids_of
+from addt_core.data.files.frames import frame_grid
+from addt_core.data.files.grid import Grid, Source
 from addt_core.data.manifest import Original, original_of
 from addt_core.data.notes import Notebook, listed
 from addt_core.data.options import REPLICATES, TIDY, ReadOptions
 from addt_core.data.origin import Origin
-from addt_core.data.roles import Roles
-from addt_core.data.sheets import sheets_of
+from addt_core.data.readings import extraction, screening
+from addt_core.data.roles.detection import assign_roles
+from addt_core.data.roles.named import Roles
 from addt_core.data.study import Note, Study
-from addt_core.data.table import Table, table_of
+from addt_core.data.tables.layout import piece_of
+from addt_core.data.tables.sheets import sheets_of
+from addt_core.data.tables.table import Table, table_of
+from addt_core.data.text.cells import address_of
 from addt_core.data.tidy import TidyTable
 from addt_core.errors import AddtError, DataError
 

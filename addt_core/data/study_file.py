@@ -9,7 +9,7 @@ from pathlib import PurePath
 from typing import Any
 
 from addt_core.data import limits
-from addt_core.data.grid import Source
+from addt_core.data.files.grid import Source
 from addt_core.data.manifest import Manifest, damaged, one_line, original_of, verified
 
 SUFFIX, MANIFEST, ORIGINALS = ".addt", "addt-study.json", "originals"

@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from addt_core.arrays import Bools, Ints
-from addt_core.data.cells import Texts, address_of, place_of
 from addt_core.data.edits import Cell
 from addt_core.data.origin import Excluded
 from addt_core.data.quantities import Quantity, Stress
 from addt_core.data.study import Readings
+from addt_core.data.text.cells import Texts, address_of, place_of
 
 # What became of a reading. MISSING has no number, DUPLICATE is a copy of another reading, and
 # FAULTY has a cell that must be corrected, or its reading excluded, before there is a Study.

@@ -6,8 +6,8 @@ from dataclasses import fields, replace
 import numpy as np
 
 from addt_core.arrays import Bools, Floats, Ints
-from addt_core.data.evidence import conditions_of
 from addt_core.data.quantities import Quantity, Stress
+from addt_core.data.roles.evidence import conditions_of
 from addt_core.data.study import Kind, Note, Readings, Study
 from addt_core.data.units import to_kelvin
 from addt_core.errors import DataError

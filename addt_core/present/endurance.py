@@ -3,12 +3,12 @@
 
 from collections.abc import Iterable, Sequence
 
-from addt_core.analysis.adequacy import Criterion
 from addt_core.analysis.answer import Answer
 from addt_core.analysis.diagnostics.refits import NO_FIT
 from addt_core.analysis.inquiry import Inquiry
-from addt_core.analysis.relative_index import OBSTACLES, RelativeIndex
-from addt_core.analysis.thermal_index import Endurance
+from addt_core.analysis.thermal.adequacy import Criterion
+from addt_core.analysis.thermal.index import Endurance
+from addt_core.analysis.thermal.relative_index import OBSTACLES, RelativeIndex
 from addt_core.data.numerals import figure, percent, short
 from addt_core.data.units import hours_in
 from addt_core.models.exhibits import Table

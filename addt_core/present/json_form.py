@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from addt_core.analysis.answer import Answer
+from addt_core.analysis.charts.exhibits import exhibits_of
 from addt_core.analysis.diagnostics import diagnose
-from addt_core.analysis.exhibits import exhibits_of
 from addt_core.analysis.inquiry import NOT_COMPUTED, Inquiry
 from addt_core.analysis.life import Life, Verdict
-from addt_core.analysis.thermal_index import Endurance
+from addt_core.analysis.thermal.index import Endurance
 from addt_core.data.study import Study
 from addt_core.models.exhibits import Table
 from addt_core.models.findings import Estimate

@@ -6,7 +6,7 @@ from typing import Any
 
 from addt_core.data import limits
 from addt_core.data.edits import Cell, Correction, Exclusion
-from addt_core.data.grid import Source
+from addt_core.data.files.grid import Source
 from addt_core.data.manifest import Manifest, one_line, original_of
 from addt_core.data.options import NONE, ReadOptions
 from addt_core.data.reader import ReadResult

@@ -13,6 +13,7 @@ from weakref import WeakSet
 
 from addt_core.analysis.answer import Answer, answer
 from addt_core.analysis.bootstrap import Replicates
+from addt_core.analysis.checks.scale import check_scale
 from addt_core.analysis.comparison import materials
 from addt_core.analysis.comparison.comparison import Comparison
 from addt_core.analysis.comparison.entries import Entry, attempt, entries_for
@@ -22,7 +23,6 @@ from addt_core.analysis.comparison.variations import changes_for, known_fit, var
 from addt_core.analysis.fitting import own_options
 from addt_core.analysis.inquiry import inquire
 from addt_core.analysis.question import BOOTSTRAP, SEED, Question, question_from
-from addt_core.analysis.scale_check import check_scale
 from addt_core.data.study import Study
 from addt_core.errors import AddtError
 from addt_core.models.interface import Fit, Model

@@ -7,7 +7,7 @@ the first model is usable while the others compile.
 from pathlib import Path
 
 from addt_core.analysis.bootstrap import bootstrap
-from addt_core.analysis.exhibits import exhibits_of
+from addt_core.analysis.charts.exhibits import exhibits_of
 from addt_core.analysis.fitting import fit_model, own_options
 from addt_core.analysis.inquiry import inquire
 from addt_core.analysis.question import question_from

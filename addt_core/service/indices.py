@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from addt_core.analysis.censoring import obstacle
 from addt_core.analysis.inquiry import Inquiry, inquire
 from addt_core.analysis.question import BOOTSTRAP, SEED, question_from
-from addt_core.analysis.relative_index import control_seed
+from addt_core.analysis.thermal.relative_index import control_seed
 from addt_core.data.study import Study
 from addt_core.errors import AddtError
 from addt_core.models.interface import Model

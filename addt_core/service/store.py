@@ -20,7 +20,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 
-from addt_core.data.grid import Source
+from addt_core.data.files.grid import Source
 from addt_core.data.manifest import Analysis, Manifest, damaged, one_line, original_of, verified
 from addt_core.data.study_file import ORIGINALS, json_bytes, json_value
 from addt_core.errors import AddtError, DataError, OptionError

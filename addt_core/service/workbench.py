@@ -7,8 +7,8 @@ from dataclasses import replace
 from functools import partial
 
 from addt_core.data import limits, study_file
-from addt_core.data.formats import grids_of
-from addt_core.data.grid import Grid, Source
+from addt_core.data.files.formats import grids_of
+from addt_core.data.files.grid import Grid, Source
 from addt_core.data.manifest import Analysis, Manifest, fingerprint_of, one_line
 from addt_core.data.reader import ReadResult, read_grids, source_at
 from addt_core.data.study import Study

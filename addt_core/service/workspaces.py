@@ -20,7 +20,7 @@ from dataclasses import replace
 from pathlib import Path
 from weakref import WeakValueDictionary
 
-from addt_core.data.grid import Source
+from addt_core.data.files.grid import Source
 from addt_core.data.limits import MEGABYTE
 from addt_core.data.manifest import Analysis, Manifest
 from addt_core.data.study_file import json_bytes

@@ -6,18 +6,13 @@ import dash
 
 from addt_core.service.settings import DEMO, settings_from_environment
 from addt_core.service.workbench import Workbench
-from addt_core.web import (
-    data_routes,
-    demo,
-    guard,
-    health,
-    live,
-    plan_downloads,
-    plot_downloads,
-    report_downloads,
-    transfers,
-)
+from addt_core.web import live, plot_downloads
+from addt_core.web.data import routes as data_routes
+from addt_core.web.hosting import demo, guard, health
+from addt_core.web.planning import downloads as plan_downloads
+from addt_core.web.report import downloads as report_downloads
 from addt_core.web.shell import shell
+from addt_core.web.studies import transfers
 
 
 def create_app(workbench: Workbench | None = None) -> dash.Dash:

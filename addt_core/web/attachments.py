@@ -7,7 +7,7 @@ from typing import Any
 import flask
 
 from addt_core.errors import AddtError, without_flags
-from addt_core.web.transfers import download
+from addt_core.web.studies.transfers import download
 
 _log = logging.getLogger(__name__)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dash.development.base_component import Component
 
 from addt_core.analysis.censoring import CENSORED, CensoredRowsError
-from addt_core.analysis.scale_check import SCALE_WORDS, better_scale, check_scale, scale_of
+from addt_core.analysis.checks.scale import SCALE_WORDS, better_scale, check_scale, scale_of
 from addt_core.errors import AddtError
 from addt_core.models.interface import Fit
 from addt_core.models.options import RESPONSE_SCALE

@@ -9,7 +9,7 @@ from addt_core.errors import AddtError
 from addt_core.present.sentences import study_sentence
 from addt_core.web import live
 from addt_core.web.context import workbench
-from addt_core.web.save_analysis import save_analysis
+from addt_core.web.fit.save_analysis import save_analysis
 from addt_core.web.url_state import Query, clean_query, link_to, one
 from addt_core.web.widgets import empty_state
 

@@ -3,8 +3,8 @@
 import math
 import re
 
-from addt_core.data import spellings
 from addt_core.data.numerals import whole_years
+from addt_core.data.text import spellings
 from addt_core.data.units import hours_in
 from addt_core.models.options import to_number
 from addt_core.web.live import Patch

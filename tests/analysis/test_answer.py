@@ -6,8 +6,8 @@ import pytest
 import addt_core
 from addt_core.analysis import proposals
 from addt_core.analysis.bootstrap import bootstrap
-from addt_core.analysis.data_checks import trend_p_value
-from addt_core.analysis.exhibits import exhibits_of
+from addt_core.analysis.charts.exhibits import exhibits_of
+from addt_core.analysis.checks.data import trend_p_value
 from addt_core.analysis.inquiry import inquire
 from addt_core.analysis.question import question_from
 from addt_core.errors import FitError, OptionError

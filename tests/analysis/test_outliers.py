@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import addt_core
-from addt_core.analysis.outliers import suspects
+from addt_core.analysis.checks.outliers import suspects
 from addt_core.data.examples import EXAMPLES
 
 

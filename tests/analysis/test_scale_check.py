@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import addt_core
-from addt_core.analysis import scale_check
+from addt_core.analysis.checks import scale as scale_check
+from addt_core.analysis.checks.scale import better_scale, measured_aic, scatter_scores
 from addt_core.analysis.proposals import propose_model, propose_scale
-from addt_core.analysis.scale_check import better_scale, measured_aic, scatter_scores
 from tests.studies import changed, oven_test, study_of
 
 

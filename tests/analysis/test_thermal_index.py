@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 import addt_core
-from addt_core.analysis.adequacy import adequacy
 from addt_core.analysis.bootstrap import bootstrap
-from addt_core.analysis.end_points import observed_end_points
-from addt_core.analysis.endurance_exhibits import end_point_table, endurance_chart
 from addt_core.analysis.inquiry import inquire
 from addt_core.analysis.question import question_from
-from addt_core.analysis.relative_index import control_seed, control_settings, relative_index
-from addt_core.analysis.thermal_index import endurance
+from addt_core.analysis.thermal.adequacy import adequacy
+from addt_core.analysis.thermal.end_points import observed_end_points
+from addt_core.analysis.thermal.exhibits import end_point_table, endurance_chart
+from addt_core.analysis.thermal.index import endurance
+from addt_core.analysis.thermal.relative_index import control_seed, control_settings, relative_index
 from addt_core.errors import OptionError
 from addt_core.models.exhibits import Points, Rule
 from tests.studies import changed, oven_test, study_of

@@ -1,6 +1,6 @@
 import pytest
 
-from addt_core.data.headings import heading_of
+from addt_core.data.text.headings import heading_of
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import datetime
 
 import pytest
 
-from addt_core.data.headings import heading_of
+from addt_core.data.text.headings import heading_of
 from addt_core.errors import DataError, OptionError
 from tests.data.writing import assert_holds, attempt, noted, ods, specimens, study, text, xlsx
 

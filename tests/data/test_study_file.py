@@ -17,7 +17,7 @@ from hypothesis import strategies as st
 import addt_core
 from addt_core.cli import main
 from addt_core.data.edits import Cell, Correction, Edits, Exclusion
-from addt_core.data.grid import Source
+from addt_core.data.files.grid import Source
 from addt_core.data.options import ReadOptions
 from addt_core.data.study_file import MANIFEST, pack, unpack
 from addt_core.errors import AddtError, DataError

@@ -9,7 +9,7 @@ from xml.sax.saxutils import escape
 import numpy as np
 import xlsxwriter
 
-from addt_core.data.grid import Source
+from addt_core.data.files.grid import Source
 from addt_core.data.options import ReadOptions
 from addt_core.data.reader import read_sources
 

@@ -10,7 +10,7 @@ import pytest
 
 import addt_core
 from addt_core.analysis.bootstrap import bootstrap
-from addt_core.analysis.exhibits import exhibits_of
+from addt_core.analysis.charts.exhibits import exhibits_of
 from addt_core.analysis.inquiry import inquire
 from addt_core.analysis.question import question_from
 from addt_core.data.design import design_of

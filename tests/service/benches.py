@@ -3,7 +3,7 @@
 from unittest import mock
 
 from addt_core.data.examples import EXAMPLES
-from addt_core.data.grid import Source
+from addt_core.data.files.grid import Source
 from addt_core.service.settings import Settings
 from addt_core.service.workbench import Workbench
 

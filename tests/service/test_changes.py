@@ -7,11 +7,11 @@ import pytest
 import addt_core
 from addt_core.data.edits import Cell, Edits
 from addt_core.data.examples import EXAMPLES
-from addt_core.data.grid import Source
+from addt_core.data.files.grid import Source
 from addt_core.data.manifest import Analysis
 from addt_core.errors import DataError, OptionError
 from addt_core.service import changes
-from addt_core.web.reading_controls import DETECT, answer_choices, answers_for, fields_of
+from addt_core.web.data.controls import DETECT, answer_choices, answers_for, fields_of
 from tests.service.benches import BOND, bench_in, changed
 
 HEADINGS = BOND.data.splitlines(keepends=True)[0]

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import pytest
 
-from addt_core.data.grid import Source
+from addt_core.data.files.grid import Source
 from addt_core.data.manifest import Analysis
 from addt_core.data.study_file import contents_of
 from addt_core.errors import DataError, OptionError
@@ -186,7 +186,7 @@ def test_a_full_disk_loses_nothing(bench, monkeypatch):
 DYING = """
 import os, pathlib, shutil, signal, sys
 from dataclasses import replace
-from addt_core.data.grid import Source
+from addt_core.data.files.grid import Source
 from addt_core.data.manifest import original_of
 from addt_core.service.store import Store
 

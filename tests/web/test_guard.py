@@ -11,8 +11,8 @@ import pytest
 from addt_core.errors import OptionError
 from addt_core.service.settings import settings_from_environment
 from addt_core.service.workbench import Workbench
-from addt_core.web import guard, health
 from addt_core.web.context import workbench
+from addt_core.web.hosting import guard, health
 from tests.serving import ROOT
 
 SHARED = {"ADDT_MODE": "shared"}

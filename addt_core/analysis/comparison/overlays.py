@@ -5,11 +5,11 @@ from typing import Literal
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from addt_core.analysis.charts.paths import threshold_rule
 from addt_core.analysis.comparison.comparison import Comparison
 from addt_core.analysis.comparison.entries import Entry, point_lives
 from addt_core.analysis.comparison.folds import Purpose, can_reach
 from addt_core.analysis.comparison.forests import life_axis
-from addt_core.analysis.path_charts import threshold_rule
 from addt_core.arrays import Bools, Floats
 from addt_core.data.numerals import percent
 from addt_core.data.study import Study

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from addt_core.analysis.answer_checks import MATERIAL
+from addt_core.analysis.checks.answer import MATERIAL
 from addt_core.analysis.comparison.comparison import Comparison
 from addt_core.analysis.comparison.entries import Entry, point_lives
 from addt_core.analysis.comparison.variations import Choice, Variation

@@ -7,10 +7,7 @@ from typing import Literal
 import numpy as np
 
 from addt_core.analysis.censoring import CENSORED, LABELS, CensoredRowsError
-from addt_core.analysis.comparison.entries import Entry, Fitter, attempt, point_lives
-from addt_core.analysis.inquiry import inquire, is_withheld
-from addt_core.analysis.question import Question
-from addt_core.analysis.scale_check import (
+from addt_core.analysis.checks.scale import (
     RULED_OUT,
     SCALE_WORDS,
     better_scale,
@@ -18,6 +15,9 @@ from addt_core.analysis.scale_check import (
     measured_aic,
     other_scales,
 )
+from addt_core.analysis.comparison.entries import Entry, Fitter, attempt, point_lives
+from addt_core.analysis.inquiry import inquire, is_withheld
+from addt_core.analysis.question import Question
 from addt_core.arrays import Floats
 from addt_core.data.study import Study
 from addt_core.errors import AddtError, FitError

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from addt_core.analysis.charts.life import stress_axis
 from addt_core.analysis.diagnostics.check import LINE_LEVEL, Finding, judged, untested
 from addt_core.analysis.diagnostics.ovens import Ovens, harshest, ovens_of
-from addt_core.analysis.life_charts import stress_axis
 from addt_core.data.numerals import short
 from addt_core.models.acceleration import transformed
 from addt_core.models.exhibits import Axis, Chart, Layer, Line, Points

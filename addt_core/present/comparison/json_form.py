@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import asdict
 
+from addt_core.analysis.checks.scale import measured_aic
 from addt_core.analysis.comparison import sensitivity
 from addt_core.analysis.comparison.comparison import Comparison
 from addt_core.analysis.comparison.entries import Entry
 from addt_core.analysis.comparison.forests import as_estimate, ratios, varied_lives
 from addt_core.analysis.comparison.materials import other_seed
 from addt_core.analysis.comparison.variations import Variation
-from addt_core.analysis.scale_check import measured_aic
 from addt_core.models.findings import Estimate
 from addt_core.present.comparison import sentences
 from addt_core.present.json_form import FORMAT, Json, answer_json, strict, study_json

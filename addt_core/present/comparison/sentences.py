@@ -5,14 +5,14 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from addt_core.analysis.answer_checks import MATERIAL
+from addt_core.analysis.checks.answer import MATERIAL
+from addt_core.analysis.checks.scale import SCALE_WORDS
 from addt_core.analysis.comparison import sensitivity
 from addt_core.analysis.comparison.comparison import Comparison
 from addt_core.analysis.comparison.entries import Entry
 from addt_core.analysis.comparison.forests import activation_energy, ratios, two_lives
 from addt_core.analysis.comparison.sensitivity import EARLY, TYPICAL, Disagreement, Spread
 from addt_core.analysis.comparison.variations import Variation
-from addt_core.analysis.scale_check import SCALE_WORDS
 from addt_core.data.numerals import duration, figure, percent, spoken_unit
 from addt_core.models.findings import Notice
 from addt_core.present import sentences

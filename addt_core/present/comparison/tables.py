@@ -4,10 +4,10 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
+from addt_core.analysis.checks.scale import RULED_OUT, measured_aic
 from addt_core.analysis.comparison import forests
 from addt_core.analysis.comparison.comparison import Comparison
 from addt_core.analysis.comparison.scores import CrossValidation
-from addt_core.analysis.scale_check import RULED_OUT, measured_aic
 from addt_core.data.numerals import figure, percent
 from addt_core.errors import without_flags
 from addt_core.models.exhibits import Cell, Table

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from addt_core.analysis.path_charts import threshold_rule
+from addt_core.analysis.charts.paths import threshold_rule
 from addt_core.analysis.planning.basis import Basis
 from addt_core.analysis.planning.notation import rows_of
 from addt_core.analysis.planning.outlook import Outlook

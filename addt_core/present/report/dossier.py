@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from addt_core.analysis.adequacy import LIMITS, Criterion, adequacy
 from addt_core.analysis.answer import Answer
 from addt_core.analysis.censoring import obstacle
 from addt_core.analysis.comparison.comparison import Comparison
@@ -13,6 +12,7 @@ from addt_core.analysis.diagnostics.check import Check
 from addt_core.analysis.fitting import all_model_options
 from addt_core.analysis.inquiry import Inquiry
 from addt_core.analysis.question import QUESTION_OPTIONS, Question
+from addt_core.analysis.thermal.adequacy import LIMITS, Criterion, adequacy
 from addt_core.data.origin import Origin
 from addt_core.data.study import Study
 from addt_core.errors import FitError, OptionError, UnsuitableModelError

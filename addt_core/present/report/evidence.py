@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from addt_core.analysis.adequacy import adequacy_table
 from addt_core.analysis.diagnostics import diagnostic_exhibits
-from addt_core.analysis.endurance_exhibits import end_point_table, endurance_chart
-from addt_core.analysis.thermal_index import index_obstacle
+from addt_core.analysis.thermal.adequacy import adequacy_table
+from addt_core.analysis.thermal.exhibits import end_point_table, endurance_chart
+from addt_core.analysis.thermal.index import index_obstacle
 from addt_core.errors import without_flags
 from addt_core.models.exhibits import Table
 from addt_core.present import endurance

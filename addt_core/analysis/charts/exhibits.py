@@ -1,0 +1,54 @@
+"""All the charts and tables of a fit: the common ones, and the model's own."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Literal, cast
+
+from addt_core.analysis.charts.life import factors_table, life_stress_chart, quantiles_chart
+from addt_core.analysis.charts.paths import paths_chart, use_path_chart
+from addt_core.analysis.checks.held_out import can_predict, held_out_chart
+from addt_core.analysis.diagnostics import diagnostic_exhibits
+from addt_core.analysis.inquiry import Inquiry
+from addt_core.models.exhibits import Chart, Exhibit, Table, View
+from addt_core.models.interface import Fit
+
+MAIN_CHARTS = ("paths", "quantiles")
+
+
+def exhibits_of(fit: Fit) -> dict[str, Exhibit]:
+    """By key, charts before tables. The MAIN_CHARTS are always among them."""
+    study, acceleration = fit.study, fit.acceleration
+    first = [
+        _common("paths", "Degradation paths", paths_chart),
+        _common("quantiles", "Quantile curves", quantiles_chart),
+    ]
+    if study.held_out is not None and can_predict(fit):
+        first.append(_common("held-out", "Held-out readings", held_out_chart))
+    movable = [index for index in range(len(study.stresses)) if acceleration.can_move(index)]
+    for place, index in enumerate(movable):
+        key = f"life-stress-{place + 1}" if place else "life-stress"
+        if not fit.has_distribution and not place:  # it takes the place of the quantile curves
+            key = MAIN_CHARTS[1]
+        title = f"Life against {study.stresses[index].label}"
+        first.append(_common(key, title, partial(life_stress_chart, index=index)))
+    if movable and can_predict(fit):
+        first.append(_common("use-path", "Path in use", use_path_chart))
+    last = []
+    if movable:
+        last.append(_common("acceleration", "Acceleration factors", factors_table, "table"))
+    last += diagnostic_exhibits(fit)
+    own = {exhibit.key: exhibit for exhibit in fit.exhibits()}
+    found = {e.key: e for e in first} | own | {e.key: e for e in last if e.key not in own}
+    return dict(sorted(found.items(), key=lambda item: item[1].kind == "table"))
+
+
+def _common(
+    key: str,
+    title: str,
+    make: Callable[[Inquiry], Chart | Table | None],
+    kind: Literal["chart", "table"] = "chart",
+) -> Exhibit:
+    # The view that exhibits are given is always an Inquiry; models know it only as a View.
+    return Exhibit(
+        key, title, cast(Callable[[View], Chart | Table | None], make), kind, follows_question=True
+    )

@@ -1,0 +1,1 @@
+"""Checks that put a warning on a study, a fit or an answer."""

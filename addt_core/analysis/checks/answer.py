@@ -1,0 +1,186 @@
+"""Checks on an answer: those that depend on the threshold, the use condition or the bootstrap."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from addt_core.analysis.checks.held_out import held_out_notices
+from addt_core.analysis.checks.scale import scale_notices
+from addt_core.analysis.inquiry import Inquiry, inquire
+from addt_core.analysis.thermal.index import index_obstacle
+from addt_core.arrays import Floats
+from addt_core.data.numerals import duration, figure, percent
+from addt_core.errors import OptionError
+from addt_core.models.findings import Estimate, Notice
+from addt_core.models.interface import Fit
+
+# Two lives differ materially from this ratio on.
+MATERIAL = 1.15
+
+
+def check_answer(inquiry: Inquiry, parameters: dict[str, Estimate]) -> Iterator[Notice]:
+    fit = inquiry.fit
+    yield from fit.notices
+    yield from scale_notices(fit)
+    yield from _assumed_ea(inquiry)
+    yield from _bootstrap_quality(inquiry, parameters.get("ea"))
+    if len(inquiry.draws) > 1:
+        yield from fit.coverage_notices()
+    if inquiry.limit is not None:
+        yield from _reach(inquiry, float(inquiry.limit[0]))
+        if inquiry.use is not None:
+            yield from _distribution_ends(inquiry, inquiry.limit[:1], inquiry.use[None])
+            yield from _other_initial_value(inquiry)
+            yield from _use_above_test(fit, inquiry.use)
+    yield from held_out_notices(inquiry)
+    yield from fit.question_notices(inquiry)
+    if index_obstacle(inquiry) == "needs-time-unit":
+        yield Notice(
+            "no-time-unit",
+            "The file names no unit of time, so lives are in its own numbers. State the unit "
+            "(--time-unit) to get a thermal index.",
+            "note",
+        )
+
+
+def typical_life(fit: Fit, inquiry: Inquiry, **changes: str) -> float:
+    """The estimated life under another fit, or a changed question. NaN when there is none."""
+    try:
+        other = inquire(fit, None, replace(inquiry.question, **changes))  # type: ignore[arg-type]
+    except OptionError:
+        return np.nan
+    if other.limit is None or other.use is None:
+        return np.nan
+    return float(fit.path_life(other.draws, other.limit, other.use[None])[0, 0])
+
+
+def _assumed_ea(inquiry: Inquiry) -> Iterator[Notice]:
+    fit = inquiry.fit
+    if fit.acceleration.assumed_ea is None:
+        return
+    lives = [(v.acceleration.assumed_ea, typical_life(v, inquiry)) for v in fit.ea_variants]
+    unit = fit.study.time_unit
+    others = [f"{duration(life, unit)} at {ea:.3g} eV" for ea, life in lives if np.isfinite(life)]
+    yield Notice(
+        "assumed-ea",
+        f"The activation energy of {fit.acceleration.assumed_ea:g} eV is assumed, not estimated, "
+        "and the intervals leave out its uncertainty."
+        + (f" The life would be {' and '.join(others)}." if others else ""),
+    )
+
+
+def _bootstrap_quality(inquiry: Inquiry, ea: Estimate | None) -> Iterator[Notice]:
+    replicates = inquiry.replicates
+    if replicates is None or not replicates.requested:
+        return
+    if replicates.failed > 0.01 * replicates.requested:
+        reason = max(replicates.failures, key=replicates.failures.__getitem__).rstrip(".")
+        effect = "The intervals leave them out, and may be too narrow"
+        yield Notice(
+            "failed-refits",
+            f"{replicates.failed} of {replicates.requested} bootstrap refits failed (most often: "
+            f"{reason}). {effect if len(replicates.values) else 'There are no intervals'}. Try a "
+            "simpler model.",
+        )
+    needed = int(np.ceil(4 / (1 - inquiry.level) - 1e-6))
+    if replicates.requested < needed:
+        yield Notice(
+            "few-replicates",
+            f"{replicates.requested} replicates are too few for a {percent(inquiry.level)} "
+            f"interval. Use at least {needed} (--bootstrap).",
+        )
+    if ea and ea.estimate and ea.lower is not None and ea.lower <= 0 < ea.estimate:
+        yield Notice(
+            "ea-uncertain",
+            "The interval of the activation energy includes zero: the data do not show that heat "
+            "speeds up ageing. Do not rely on a life at another temperature.",
+        )
+
+
+def _reach(inquiry: Inquiry, limit: float) -> Iterator[Notice]:
+    """Whether the test saw the path where it crosses the threshold."""
+    fit, study = inquiry.fit, inquiry.fit.study
+    response, deepest = study.response_quantity, fit.deepest()
+    assert inquiry.failure is not None
+    asked = response.with_unit(figure(inquiry.failure.value))
+    if deepest is not None and limit > deepest:
+        usable = float(fit.scale.measured(deepest))
+        base = inquiry.failure.initial
+        share = f" ({percent(usable / base)} of the initial value)" if base else ""
+        yield Notice(
+            "beyond-data",
+            f"The threshold {asked} is beyond the data: the fitted path goes no further than "
+            f"{response.with_unit(figure(usable))}{share}, the deepest usable threshold. Choose a "
+            "shallower one, age for longer, or assume a shape with a parametric model.",
+        )
+        return
+    past = study.direction * (study.response - inquiry.failure.value)
+    mean_past = np.bincount(study.batch, past) / np.bincount(study.batch) >= 0
+    if not (past >= 0 if study.kind == "repeated" else mean_past).any():
+        yield Notice(
+            "threshold-not-reached",
+            f"No {'unit' if study.kind == 'repeated' else 'batch mean'} reached the threshold "
+            f"{asked} in the test, so the life rests on the shape of the path beyond the data.",
+        )
+    aged = np.flatnonzero(study.time > 0)
+    first_batch = np.full(len(study.conditions), study.batch.max())
+    np.minimum.at(first_batch, study.level[aged], study.batch[aged])
+    if mean_past[first_batch].all():
+        yield Notice(
+            "early-path-unobserved",
+            f"The threshold {asked} was passed before the first read-out at every condition. The "
+            "early path was not observed, so the life rests on the shape that the model gives it.",
+        )
+
+
+def _distribution_ends(inquiry: Inquiry, limit: Floats, use: Floats) -> Iterator[Notice]:
+    fit = inquiry.fit
+    ends = np.array([0.0, fit.study.time.max() * 1e40])
+    at_start, ever = fit.failed_by(inquiry.draws[:1], limit, use, ends)[0, 0]
+    if at_start >= 0.001:
+        yield Notice(
+            "failed-at-start",
+            f"About {percent(at_start, 2)} of units are past the threshold when new, through "
+            "scatter alone. Lives for smaller fractions are zero.",
+            "warning" if at_start >= min(inquiry.quantiles) / 2 else "note",
+        )
+    if ever <= 0.999:
+        yield Notice(
+            "some-never-fail",
+            f"By this model about {percent(1 - ever, 2)} of units never reach the threshold.",
+            "warning" if ever < 0.95 else "note",
+        )
+
+
+def _other_initial_value(inquiry: Inquiry) -> Iterator[Notice]:
+    fit, basis = inquiry.fit, inquiry.failure and inquiry.failure.basis
+    if basis not in ("observed", "fitted") or not fit.has_mean_path:
+        return
+    other = "fitted" if basis == "observed" else "observed"
+    ours, theirs = typical_life(fit, inquiry), typical_life(fit, inquiry, initial=other)
+    if 0 < min(ours, theirs) * MATERIAL < max(ours, theirs) < np.inf and not np.isnan(theirs):
+        unit, response = fit.study.time_unit, fit.study.response_quantity
+        starts = {
+            "observed": fit.study.observed_start or 0.0,
+            "fitted": float(fit.scale.measured(fit.start(inquiry.draws[:1]))[0]),
+        }
+        said = {name: response.with_unit(figure(value)) for name, value in starts.items()}
+        yield Notice(
+            "initial-value-matters",
+            f"The life depends on which initial value is used: {duration(ours, unit)} from the "
+            f"{basis} {said[str(basis)]}, as here, but {duration(theirs, unit)} from the {other} "
+            f"{said[other]} (--initial {other}).",
+        )
+
+
+def _use_above_test(fit: Fit, use: Floats) -> Iterator[Notice]:
+    for index, stress in enumerate(fit.study.stresses):
+        if use[index] > fit.acceleration.highest[index] and not np.isclose(
+            use[index], fit.acceleration.highest[index]
+        ):
+            yield Notice(
+                "use-above-test",
+                f"The use condition, {stress.describe(use[index])}, is above the highest that was "
+                "tested. Other mechanisms may act there. Check that it is in the file's unit.",
+            )

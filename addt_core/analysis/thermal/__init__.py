@@ -1,0 +1,1 @@
+"""The thermal index, the relative index, and whether a test supports them."""

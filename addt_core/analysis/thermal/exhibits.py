@@ -1,0 +1,115 @@
+"""The thermal endurance graph, and the table of end-point times.
+
+`inquiries` are one study's, one a model and each with a thermal index. The first leads.
+"""
+
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+
+from addt_core.analysis.inquiry import Inquiry
+from addt_core.analysis.thermal.end_points import end_points, observed_end_points
+from addt_core.analysis.thermal.index import Endurance, hours_at, oven_celsius
+from addt_core.arrays import Floats
+from addt_core.data.numerals import percent, short
+from addt_core.data.units import hours_in
+from addt_core.models.exhibits import (
+    Axis,
+    Band,
+    Cell,
+    Chart,
+    Layer,
+    Line,
+    Points,
+    Rule,
+    Table,
+    Zone,
+)
+from addt_core.models.findings import Estimate
+from addt_core.models.registry import MODELS
+
+_STYLES: tuple[Literal["dashed", "dotted", "solid", "faint"], ...] = (
+    "dashed",
+    "dotted",
+    "solid",
+    "faint",
+)
+
+
+def endurance_chart(inquiries: Sequence[Inquiry], leading: Endurance) -> Chart:
+    """Hours against temperature, on the axes that make the Arrhenius relation straight."""
+    first = inquiries[0]
+    celsius, hours = oven_celsius(first), first.question.index_hours
+    index = celsius.min() if leading.index.estimate is None else leading.index.estimate
+    low, high = min(index, celsius.min()), max(index, celsius.max())
+    bound = index if leading.lower_bound is None else leading.lower_bound
+    margin = 0.05 * (high - low) + 1
+    grid = np.linspace(max(min(low, bound), low - 8 * margin, -200) - margin, high + margin, 17)
+    lives = hours_at(first, grid)
+    layers: list[Layer] = [Zone("x", -np.inf, float(celsius.min()), "Extrapolation")]
+    if len(lives) > 1:
+        lower = first.bounds(lives, 2 * first.level - 1)[0]
+        lower = np.where(lower > 0, lower, -np.inf)
+        layers.append(Band(grid, lower, _positive(lives[0]), "accent"))
+    for place, other in enumerate(inquiries[1:]):
+        life, style = _positive(hours_at(other, grid)[0]), _STYLES[place % len(_STYLES)]
+        layers.append(Line(grid, life, "neutral", MODELS[other.fit.model].title, style))
+    layers.append(Line(grid, _positive(lives[0]), "accent", MODELS[first.fit.model].title))
+    times = _positive(end_points(first) * _hours(first))
+    reached = np.flatnonzero(np.isfinite(times))
+    layers += [Points(celsius[[oven]], times[[oven]], int(oven)) for oven in reached]
+    caption = "Points: end-point times."
+    for oven in np.flatnonzero(np.isnan(end_points(first))):
+        longest = first.fit.study.time[first.fit.study.level == oven].max() * _hours(first)
+        layers.append(Points(celsius[[oven]], np.array([longest]), int(oven), symbol="up"))
+        caption = "Points: end-point times. Arrows: ovens that had not reached it by then."
+    if len(lives) > 1:
+        caption += f" Band: down to the {percent(first.level)} lower bound."
+    layers.append(Rule("y", hours, f"{short(hours, 6)} h"))
+    if leading.index.estimate is not None:
+        label = f"{index:.1f} °C" + ", provisional" * leading.provisional
+        layers.append(Rule("x", float(index), label, "accent"))
+    if len(first.fit.study.stresses) > 1:
+        caption += " Lines have the other stresses at their use values; points, at their own."
+    across = Axis("Temperature (°C), Arrhenius scale", "arrhenius", unit="°C")
+    return Chart(across, Axis("Time to the end point (h)", "log"), layers, caption)
+
+
+def end_point_table(inquiries: Sequence[Inquiry]) -> Table:
+    first = inquiries[0]
+    study = first.fit.study
+    assert first.threshold is not None
+    columns = {"condition": "Oven", "observed": "Observed"}
+    times = [observed_end_points(study, first.threshold)]
+    for inquiry in inquiries:
+        fit, draws = inquiry.fit, inquiry.draws[:1]
+        assert inquiry.limit is not None
+        alike = np.array_equal(fit.study.conditions, study.conditions)
+        own = fit.end_points(draws) if alike else None
+        times.append(
+            (fit.path_life(draws, inquiry.limit[:1], study.conditions) if own is None else own)[0]
+        )
+        columns[fit.model] = MODELS[fit.model].title
+    rows = [
+        [study.describe(condition), *(_cell(each[oven] * _hours(first)) for each in times)]
+        for oven, condition in enumerate(study.conditions)
+    ]
+    observed = "the batch means cross, pooled where they turn back"
+    if study.kind == "repeated":
+        observed = "half the units had crossed"
+    return Table(columns, rows, f"Hours to the end point. Observed is when {observed}.")
+
+
+def _cell(hours: float) -> Cell:
+    if np.isfinite(hours):
+        return float(hours)
+    return Estimate(None, status="before-data" if hours < 0 else "not-reached")
+
+
+def _hours(inquiry: Inquiry) -> float:
+    return hours_in(inquiry.fit.study.time_unit) or np.nan
+
+
+def _positive(hours: Floats) -> Floats:
+    return np.where((hours > 0) & np.isfinite(hours), hours, np.nan)

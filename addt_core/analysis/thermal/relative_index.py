@@ -1,0 +1,98 @@
+"""The relative thermal index: the temperature at which a candidate lasts as long as a control
+material does at the control's known index."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from addt_core.analysis.inquiry import Inquiry, inquire
+from addt_core.analysis.thermal.index import (
+    Endurance,
+    endurance_at,
+    hours_at,
+    index_obstacle,
+    temperatures_reached,
+)
+from addt_core.data.study import Study
+from addt_core.data.units import ZERO_CELSIUS
+from addt_core.errors import OptionError
+from addt_core.models.findings import Estimate
+from addt_core.models.options import Option, Options, to_number
+
+CONTROL_INDEX = Option(
+    "control_index",
+    "Control's known index, °C",
+    "The temperature rating that the control material has earned in service.",
+    "number",
+    unset="",
+    minimum=-ZERO_CELSIUS,
+    exclusive=True,
+)
+CONTROL_THRESHOLD = Option(
+    "control_threshold",
+    "Control's threshold",
+    "The control's own end point, such as 50% or 1.6, if it differs from this material's.",
+    "text",
+    unset="The same",
+)
+
+OBSTACLES = {
+    "not-applicable": "has no thermal index: that needs ageing at two or more temperatures, "
+    "timed in hours, days or the like",
+    "withheld": "gives no life that can be trusted, so it has no thermal index",
+    "needs-time-unit": "names no unit of time, and a thermal index needs one (--time-unit)",
+    "not-computed": "needs a failure threshold (--threshold), and a use value for any other "
+    "stress (--use)",
+}
+
+
+@dataclass(frozen=True)
+class RelativeIndex:
+    """`hours` is the control's life at its `known` index. `endurance` is the candidate's for
+    that life, and counts the ovens of whichever test has fewer at the end point."""
+
+    control: str
+    known: float
+    hours: Estimate
+    endurance: Endurance
+
+
+def control_seed(seed: int) -> int:
+    """With one seed, two like tests would err together, and the interval would be too narrow."""
+    return seed + 1
+
+
+def control_settings(candidate: Study, control: Study, given: Options) -> Options:
+    """The settings that differ for the control: those stated in the candidate's own numbers."""
+    threshold = given.get(CONTROL_THRESHOLD.name) or given.get("threshold")
+    units = {study.response_quantity.unit for study in (candidate, control)}
+    if CONTROL_THRESHOLD.name not in given and len(units) > 1 and "%" not in str(threshold):
+        raise OptionError(
+            f"The control, {control.name}, is measured in other units, so it needs a threshold of "
+            "its own. Give one, or state the threshold as a percentage."
+        )
+    changes = {"threshold": threshold, "ea": None, "reference": None, "bandwidth": None}
+    changes |= {name: None for name in ("initial", "start") if to_number(given.get(name)) < np.inf}
+    alike = [[(s.relation, s.unit) for s in study.stresses] for study in (candidate, control)]
+    return changes if alike[0] == alike[1] else changes | {"use": None}
+
+
+def relative_index(candidate: Inquiry, control: Inquiry, known: float) -> RelativeIndex:
+    """Pairs the two bootstraps, draw by draw. Until both have run, there is no interval."""
+    for role, inquiry in (("candidate", candidate), ("control", control)):
+        if obstacle := index_obstacle(inquiry):
+            raise OptionError(f"The {role}, {inquiry.fit.study.name}, {OBSTACLES[obstacle]}.")
+    hours = hours_at(control, np.array([known]))[:, 0]
+    if not 0 < hours[0] < np.inf:
+        raise OptionError(
+            f"The control, {control.fit.study.name}, has no life at {known:g} °C for this "
+            "threshold. Choose a threshold that its test reached."
+        )
+    if len(hours) == 1:
+        candidate = inquire(candidate.fit, None, candidate.question)
+    # A control replicate beyond its data lasts longer than any, which lowers the index most.
+    paired = np.resize(np.where(np.isnan(hours), np.inf, hours)[1:], len(candidate.draws) - 1)
+    found = endurance_at(candidate, np.append(hours[0], paired))
+    ovens = min(found.ovens, len(temperatures_reached(control)))
+    found = replace(found, ovens=ovens)
+    return RelativeIndex(control.fit.study.name, known, control.estimate(hours), found)

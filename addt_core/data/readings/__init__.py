@@ -1,0 +1,1 @@
+"""The reader's last step: numbers in one unit each, screened, and made a Study."""

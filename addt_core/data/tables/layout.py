@@ -1,0 +1,173 @@
+"""From a block in any layout to columns with one row for each reading."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from addt_core.arrays import Ints
+from addt_core.data import limits
+from addt_core.data.notes import Notebook, listed
+from addt_core.data.options import ROW_PER_UNIT, TIDY, ReadOptions
+from addt_core.data.tables.blocks import Block
+from addt_core.data.tables.columns import Column, filled_down, find_column, is_key
+from addt_core.data.tables.wide import Head, heads_of, stem_of, wide_columns
+from addt_core.data.text import vocabulary
+from addt_core.data.text.cells import joined, made_cells, place_of
+from addt_core.data.text.headings import PLAINLY, heading_of
+from addt_core.data.text.labels import HUMIDITY, TEMPERATURE, TIME, label_of
+from addt_core.errors import DataError, OptionError
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """One block's readings. A wide layout names a column, `names`, that may identify units."""
+
+    columns: list[Column]
+    layout: str
+    titles: tuple[str, ...]
+    names: str | None = None
+
+
+def piece_of(block: Block, options: ReadOptions, notes: Notebook) -> Piece:
+    body, header = block.body, block.header
+    columns = [
+        Column(name or f"column {place_of(body.address[0, index])[2]}", body[:, index], bool(name))
+        for index, name in enumerate(header.names)
+    ]
+    present = [index for index, column in enumerate(columns) if column.cells.filled.any()]
+    if len(block.overflow) and not options.layout:
+        raise DataError(
+            f"{notes.where(block.overflow)}: there are more cells than headings. A comma inside a "
+            "number or a name may have split it: quote such cells, or separate the columns with "
+            "semicolons. If they are further readings, name the layout (--layout)."
+        )
+    if empty := [
+        column.name for column in columns if column.named and not column.cells.filled.any()
+    ]:
+        notes.add("empty-columns", f"These columns are empty: {listed(empty)}.")
+    chosen = options.response and not options.layout and _stands_alone(columns, options.response)
+    heads = [] if options.layout == TIDY or chosen else heads_of(block)
+    wide = wide_columns(block, columns, heads, options) if heads else None
+    titles = (*filter(None, header.caption), *block.titles)
+    if wide is None:
+        if options.layout not in (None, TIDY):
+            raise OptionError(
+                f"The table does not have the layout {options.layout}, which needs several "
+                "columns of readings. Choose another (--layout)."
+            )
+        last = max(present, key=lambda index: (columns[index].is_numeric, index))
+        kept = [columns[i] if i == last else filled_down(columns[i], notes) for i in present]
+        return Piece(kept, TIDY, titles)
+    layout, chosen_columns, heads = wide
+    keys = [filled_down(columns[i], notes) for i in present if i not in chosen_columns]
+    summaries = [key.name for key in keys if key.heading.summary and not key.heading.time]
+    if summaries:
+        notes.add("summary", f"Columns that summarise others are left out: {listed(summaries)}.")
+    keys = [key for key in keys if key.name not in summaries]
+    if layout == ROW_PER_UNIT:
+        times = {header.names[i]: heads[i].settings[TIME].text[0] for i in chosen_columns}
+        if guessed := [f"{name} is {time}" for name, time in times.items() if name != time]:
+            notes.add("heading-times", f"Times are read from the headings: {listed(guessed)}.")
+    return _melted(block, keys, chosen_columns, [heads[i] for i in chosen_columns], layout, titles)
+
+
+def _stands_alone(columns: list[Column], wanted: str) -> bool:
+    """Whether a column has this heading, and does not share it with the next."""
+    found = find_column(columns, wanted)
+    after = columns[columns.index(found) + 1 :] if found else []
+    return found is not None and not (after and not after[0].named and after[0].holds_readings)
+
+
+def _melted(
+    block: Block,
+    keys: list[Column],
+    chosen: list[int],
+    heads: list[Head],
+    layout: str,
+    titles: tuple[str, ...],
+) -> Piece:
+    values = block.body[:, chosen]
+    limits.READINGS.check(int(values.numeric.sum()), "The table holds")
+    row, across = np.nonzero(values.filled)
+    response = values[row, across]
+    columns = [replace(key, cells=key.cells[row]) for key in keys]
+    for role in (TEMPERATURE, HUMIDITY, TIME):
+        if any(head.settings[role].valued[0] for head in heads if role in head.settings):
+            blank = made_cells([""], values.address[0, :1])
+            cells = joined([head.settings.get(role, blank) for head in heads])
+            name = _time_heading(block, keys) if role == TIME else role
+            columns.append(Column(name, cells[across], role=role))
+    if layout == ROW_PER_UNIT:
+        names = next((i for i, key in enumerate(keys) if _names_rows(key)), None)
+        if names is None:
+            kinds = list(zip(*(key.cells.text for key in keys if is_key(key)), strict=True))
+            texts = _counted(kinds or [()] * len(values))
+            names = len(columns)
+            columns.append(Column("specimen", made_cells(texts, values.address[:, 0])[row]))
+        elif not any(keys[names].heading.mentions(words) for words in vocabulary.NAMING):
+            columns[names] = replace(columns[names], name="specimen", named=True)
+    else:
+        names = len(columns)
+        columns.append(_column_names(heads, values.address[0], across))
+    columns.append(Column(_response_heading(block, heads), response, role="response"))
+    corner = (keys[0].name,) if keys and layout == ROW_PER_UNIT and not is_key(keys[0]) else ()
+    return Piece(columns, layout, (*corner, *titles), columns[names].name)
+
+
+def _names_rows(key: Column) -> bool:
+    if any(key.heading.mentions(words) for words in vocabulary.NAMING):
+        return True
+    distinct = len(set(key.cells.text)) == len(key.cells)
+    if key.heading.mentions(vocabulary.GROUP) or not is_key(key):
+        return distinct and place_of(key.cells.address[0])[2] <= 2
+    return bool(key.heading.time) and distinct
+
+
+def _counted(kinds: list[tuple[str, ...]]) -> list[str]:
+    """1, 2, 3 and so on, within each kind."""
+    seen: Counter[tuple[str, ...]] = Counter()
+    counts = []
+    for kind in kinds:
+        seen[kind] += 1
+        counts.append(str(seen[kind]))
+    return counts
+
+
+def _column_names(heads: list[Head], address: Ints, across: Ints) -> Column:
+    kinds = [tuple(cell.text[0] for cell in head.settings.values()) for head in heads]
+    texts = [head.name for head in heads]
+    headings = [heading_of(re.sub(r"\d+", " ", text)) for text in texts]
+    name = "specimen"
+    if all(heading.mentions(vocabulary.REPLICATE) for heading in headings):
+        name = "replicate"
+    elif all(each.mentions(vocabulary.UNIT) or each.words == ("u",) for each in headings):
+        name = "unit"
+    if len(set(zip(kinds, texts, strict=True))) < len(heads) or not all(texts):
+        texts = _counted(kinds)
+    elif len(set(texts)) == 1 < len(texts):
+        texts = ["1"] * len(texts)
+    return Column(name, made_cells(texts, address)[across])
+
+
+def _time_heading(block: Block, keys: list[Column]) -> str:
+    """A heading that stands over the times or in the corner, such as "Hours"."""
+    texts = [*block.header.caption, *re.split(r"[/\\]", keys[0].name if keys else "")]
+    found = (text.strip() for text in texts if heading_of(text).time == PLAINLY)
+    return next(found, TIME)
+
+
+def _response_heading(block: Block, heads: list[Head]) -> str:
+    """The name that the columns share, or that stands over them."""
+    for text in block.header.caption[1:]:
+        heading = heading_of(text)
+        known = heading.time or heading.temperature or any(map(heading.mentions, vocabulary.NAMING))
+        if heading.label and not known and not label_of(text).settings:
+            return text
+    shared = {re.sub(r"[ _.#-]*\d+", "", head.name).strip() for head in heads if head.name}
+    text = shared.pop() if len(shared) == 1 else ""
+    if stem_of(text + " 1"):
+        return text
+    unit = heading_of(text).unit if "(" in text or "[" in text else None
+    return f"response ({unit})" if unit else "response"

@@ -1,0 +1,208 @@
+"""One table from all the sheets, blocks and appended files of a study."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from addt_core.data import limits
+from addt_core.data.notes import Notebook
+from addt_core.data.options import TIDY
+from addt_core.data.tables.columns import Column
+from addt_core.data.tables.derived import with_derived
+from addt_core.data.tables.layout import Piece
+from addt_core.data.text.cells import Cells, joined, made_cells, place_of
+from addt_core.data.text.headings import PLAINLY, heading_of
+from addt_core.data.text.labels import HUMIDITY, TEMPERATURE, TIME, UNAGED, label_of
+from addt_core.data.text.values import Sort, parse
+from addt_core.errors import DataError
+
+GROUP = "group"
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Columns of equal length and distinct names. `titles` is the text above the headings.
+
+    In a wide layout, the column called `names` may identify units or only count replicates.
+    """
+
+    columns: list[Column]
+    layout: str
+    titles: tuple[str, ...]
+    names: str | None
+
+    def __len__(self) -> int:
+        return len(self.columns[0].cells)
+
+
+def table_of(pieces: Sequence[Piece], sheets: Sequence[str], notes: Notebook) -> Table:
+    """The pieces one under another, matched by heading. `sheets` names each piece's sheet."""
+    limits.READINGS.check(sum(len(piece.columns[0].cells) for piece in pieces), "The table holds")
+    keyed = [_keyed(piece.columns) for piece in pieces]
+    if len(pieces) > 1:
+        _add_labels(keyed, pieces, sheets, notes)
+        keyed = _matching(keyed, notes)
+    elif TEMPERATURE not in keyed[0]:
+        labels = map(label_of, (*pieces[0].titles[:1], sheets[0]))
+        plain = [label.settings for label in labels if len(label.rest.split()) <= 1]
+        text = next((each[TEMPERATURE] for each in plain if TEMPERATURE in each), UNAGED)
+        if text != UNAGED:
+            _add_setting(keyed[0], TEMPERATURE, text, notes)
+    columns, seen = [], Counter[str]()
+    for key in dict.fromkeys(key for own in keyed for key in own):
+        first = next(own[key] for own in keyed if key in own)
+        mixed = len({own[key].heading.unit for own in keyed if key in own}) > 1
+        cells = joined([_cells_under(own, key, mixed) for own in keyed])
+        seen[first.name] += 1
+        name = first.name if seen[first.name] == 1 else f"{first.name} ({seen[first.name]})"
+        columns.append(replace(first, name=name, cells=cells))
+    wide = next((piece for piece in pieces if piece.layout != TIDY), pieces[0])
+    return Table(with_derived(columns, notes), wide.layout, pieces[0].titles, wide.names)
+
+
+def role_of(column: Column) -> str | None:
+    """Time, temperature or humidity, if the heading is plain about it."""
+    heading = column.heading
+    ranks = {TIME: heading.time, TEMPERATURE: heading.temperature, HUMIDITY: heading.humidity}
+    return next((role for role, rank in ranks.items() if rank == PLAINLY), None)
+
+
+def _keyed(columns: Sequence[Column]) -> dict[object, Column]:
+    """Under keys that are the same in every piece, however a heading is spelt."""
+    keyed: dict[object, Column] = {}
+    for index, column in enumerate(columns):
+        heading = heading_of(column.name)
+        key: object = column.role or role_of(column) or (heading.words, heading.unit)
+        keyed[(key, index) if key in keyed else key] = column
+    return keyed
+
+
+def _address(own: dict[object, Column]) -> np.ndarray:
+    return list(own.values())[-1].cells.address
+
+
+def _constant(text: str, own: dict[object, Column]) -> Cells:
+    address = _address(own)
+    return replace(made_cells([text], address[:1])[np.zeros(len(address), int)], address=address)
+
+
+def _cells_under(own: dict[object, Column], key: object, mixed_units: bool) -> Cells:
+    if key not in own:
+        cells = _constant("", own)
+        return replace(cells, address=cells.address - place_of(cells.address)[2])
+    cells, unit = own[key].cells, own[key].heading.unit
+    if mixed_units and unit:
+        return replace(cells, unit=np.where(cells.unit == "", unit, cells.unit))
+    return cells
+
+
+def _add_setting(own: dict[object, Column], role: str, text: str, notes: Notebook) -> None:
+    own[role] = Column(role, _constant(text, own), role=role)
+    message = f"the {role} is {text}, from the label or the name of the sheet."
+    notes.about("label", _address(own), message)
+
+
+def settings_of(piece: Piece, sheet: str) -> dict[str, str]:
+    """What the nearest label over the piece, or else its sheet's name, says of its readings."""
+    settings: dict[str, str] = {}
+    for text in (*piece.titles[:4], sheet):
+        settings = label_of(text).settings | settings
+    return settings
+
+
+def _add_labels(
+    keyed: list[dict[object, Column]],
+    pieces: Sequence[Piece],
+    sheets: Sequence[str],
+    notes: Notebook,
+) -> None:
+    """Where labels tell the pieces apart, each becomes a column: a setting, or else a group."""
+    settings = [settings_of(piece, sheet) for piece, sheet in zip(pieces, sheets, strict=True)]
+    grids = [place_of(_address(own)[0])[0] for own in keyed]
+    by_sheet = [label_of(sheet).settings for sheet in sheets]
+    if all(parse(sheet).sort == Sort.NUMBER for sheet in sheets) and len(set(sheets)) > 1:
+        ovens = min(np.diff(sorted({parse(sheet).by_point for sheet in sheets})), default=0) >= 5
+        pairs = zip(by_sheet, sheets, strict=True)
+        by_sheet = [own or ({TEMPERATURE: sheet} if ovens else {}) for own, sheet in pairs]
+    told_apart = False
+    for role in (TEMPERATURE, HUMIDITY, TIME):
+        texts = [own.get(role) for own in settings]
+        if len(set(texts)) < 2:  # a title that every sheet has
+            texts = [own.get(role) for own in by_sheet]
+        lacking = [index for index, own in enumerate(keyed) if role not in own]
+        if not lacking or not set(texts) - {None, UNAGED}:
+            continue
+        if role == TIME and any(column.is_dates for column in keyed[0].values()):
+            continue
+        for index in lacking:
+            # A remark between rows starts a new block, but not a new oven.
+            if not texts[index] and index and grids[index] == grids[index - 1]:
+                texts[index] = texts[index - 1] if keyed[index].keys() <= keyed[0].keys() else None
+            if text := texts[index]:
+                _add_setting(keyed[index], role, text, notes)
+        told_apart = True
+    for index, own in enumerate(keyed):
+        if TIME not in own and settings[index].get(TEMPERATURE) == UNAGED:
+            own[TIME] = Column(TIME, _constant("0", own), role=TIME)
+    names = _group_names(keyed, pieces, sheets, grids, told_apart)
+    for own, name in zip(keyed, names, strict=False):
+        own[GROUP] = Column(GROUP, _constant(name, own), role=GROUP)
+
+
+def _group_names(
+    keyed: list[dict[object, Column]],
+    pieces: Sequence[Piece],
+    sheets: Sequence[str],
+    grids: list[int],
+    told_apart: bool,
+) -> list[str]:
+    """The labels of pieces that cover the same conditions, and so must be different things."""
+    conditions = [
+        {
+            tuple(
+                own[role].cells.text[row] for role in (TEMPERATURE, HUMIDITY, TIME) if role in own
+            )
+            for row in range(min(len(_address(own)), 2000))
+            if TIME not in own or own[TIME].cells.number[row] != 0
+        }
+        for own in keyed
+    ]
+    shared = sum(map(len, conditions)) - len(set().union(*conditions))
+    if 4 * shared <= sum(map(len, conditions)):
+        return []
+    titles = [next(iter(piece.titles), "") for piece in pieces]
+    if len(set(grids)) < len(grids) and all(titles):
+        names = [label_of(title).rest if told_apart else title for title in titles]
+        if len(set(names)) > 1:
+            return [re.sub(r"\s*[:=]\s*", " ", name) for name in names]
+    return list(sheets) if all(sheets) and len(set(sheets)) > 1 else []
+
+
+def _matching(keyed: list[dict[object, Column]], notes: Notebook) -> list[dict[object, Column]]:
+    """Without the tables that are about something else. An appended one must match."""
+    first, kept = keyed[0], keyed[:1]
+    for own in keyed[1:]:
+        if not any(column.named for key, column in own.items() if not column.role):
+            plain = [key for key, column in first.items() if not column.role]
+            bare = [column for column in own.values() if not column.role]
+            if len(plain) == len(bare):  # pasted without its headings
+                own = {key: column for key, column in own.items() if column.role} | {
+                    key: replace(first[key], cells=column.cells)
+                    for key, column in zip(plain, bare, strict=True)
+                }
+        shared = first.keys() & own.keys() - {GROUP}
+        same_grid = place_of(_address(own)[0])[0] == place_of(_address(kept[-1])[0])[0]
+        if len(shared) >= 2 or (TIME in shared and same_grid):
+            kept.append(own)
+        elif same_grid and not shared:
+            notes.about("other-table", _address(own), "a table with other headings, left out.")
+        else:
+            raise DataError(
+                f"{notes.where(_address(own))}: the headings are not those of the first table "
+                f"({', '.join(column.name for column in first.values())}). Give both the same "
+                "headings, or read them apart."
+            )
+    return kept

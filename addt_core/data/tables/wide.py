@@ -1,0 +1,283 @@
+"""Recognising a table whose readings spread across several columns."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from addt_core.data.notes import listed
+from addt_core.data.options import COLUMN_PER_UNIT, REPLICATES, ROW_PER_UNIT, ReadOptions
+from addt_core.data.tables.blocks import Block
+from addt_core.data.tables.columns import Column, find_column, is_key
+from addt_core.data.text import vocabulary
+from addt_core.data.text.cells import Cells, made_cells
+from addt_core.data.text.headings import heading_of
+from addt_core.data.text.labels import (
+    HUMIDITY,
+    TEMPERATURE,
+    TIME,
+    UNAGED,
+    label_of,
+    time_in_heading,
+)
+from addt_core.data.text.values import Sort
+from addt_core.data.units import TEMPERATURE_UNITS, TIME_UNITS
+from addt_core.errors import QuestionError
+
+
+@dataclass(frozen=True)
+class Head:
+    """What the headings say about one column of readings."""
+
+    settings: dict[str, Cells]
+    name: str
+
+
+def heads_of(block: Block) -> list[Head]:
+    """Each column's settings. One that is written once holds for the columns to its right."""
+    header = block.header
+    main = header.main or block.body[0]
+    settings: list[dict[str, Cells]] = [{} for _ in header.names]
+    for row in header.settings:
+        corner = heading_of(row.text[row.filled][0]) if row.filled.any() else heading_of("")
+        role = HUMIDITY if corner.humidity else TEMPERATURE
+        current: dict[str, Cells] = {}
+        for index in range(len(row)):
+            cell = row[index : index + 1]
+            if cell.numeric[0] and not cell.unit[0]:
+                current = {role: replace(cell, unit=np.array([corner.unit or ""], dtype=object))}
+            elif cell.filled[0]:
+                current = _settings_in(cell.text[0], cell)
+            settings[index] |= current
+    heads: list[Head] = []
+    for index, name in enumerate(header.names):
+        own = _settings_in(name, main[index : index + 1])
+        if not name and heads and not header.settings:
+            own = heads[-1].settings
+        rest = name if not own or label_of(name).rest == name else label_of(name).rest
+        heads.append(Head(settings[index] | own, rest))
+    return heads
+
+
+def _settings_in(text: str, cell: Cells) -> dict[str, Cells]:
+    if text == cell.text[0] and (cell.sort[0] == Sort.DATE or cell.unit[0] in TIME_UNITS):
+        return {TIME: cell}
+    if text == cell.text[0] and cell.unit[0] in TEMPERATURE_UNITS:
+        return {TEMPERATURE: cell}
+    return {role: made_cells([at], cell.address) for role, at in label_of(text).settings.items()}
+
+
+def wide_columns(
+    block: Block, columns: list[Column], heads: list[Head], options: ReadOptions
+) -> tuple[str, list[int], list[Head]] | None:
+    """Which way time runs and which columns hold readings, unless the table is tidy."""
+    roles = (options.unit, options.censor, options.held_out, options.group_column)
+    names = [name for name in (*roles, *(options.stress or ())) if name]
+    taken = [find_column(columns, n) or find_column(columns, n.rpartition(":")[0]) for n in names]
+    numeric = [i for i, each in enumerate(columns) if each.holds_readings and each not in taken]
+    given = options.time and find_column(columns, options.time)
+    clocks = [
+        index
+        for index, column in enumerate(columns)
+        if column is given or (column.is_clock and TIME not in heads[index].settings)
+    ]
+    if options.layout != COLUMN_PER_UNIT:
+        timed = _times_across(block, columns, heads, numeric, bool(clocks), options)
+        if timed:
+            chosen = _of_one_property(timed, options)
+            return ROW_PER_UNIT, chosen, [timed.get(i, head) for i, head in enumerate(heads)]
+    if options.layout == ROW_PER_UNIT:
+        return None
+    if not clocks and numeric:
+        clocks = [numeric[0]]
+        side = columns[numeric[0]]
+        if not options.layout and side.named and (is_key(side) or stem_of(side.name) is not None):
+            return None
+    rest = [
+        index
+        for index in numeric
+        if index not in clocks
+        and not columns[index].heading.summary
+        and (heads[index].settings or not is_key(columns[index]))
+    ]
+    family = rest if options.layout else _family(block, columns, heads, rest, options)
+    if len(family) < (1 if block.beside or options.layout else 2) or not block.header.rows:
+        return (COLUMN_PER_UNIT, family, heads) if family and options.layout else None
+    if clocks and not columns[clocks[0]].named:
+        columns[clocks[0]] = replace(columns[clocks[0]], name=TIME, named=True)
+    return COLUMN_PER_UNIT, family, _with_bare_temperatures(block, heads, family, options)
+
+
+def _times_across(
+    block: Block,
+    columns: list[Column],
+    heads: list[Head],
+    numeric: list[int],
+    has_clock: bool,
+    options: ReadOptions,
+) -> dict[int, Head]:
+    """The columns whose headings are times, each with that time among its settings."""
+    main = block.header.main
+    if main is None:
+        return {}
+    timed = {index: heads[index] for index in numeric if TIME in heads[index].settings}
+    bare = {}
+    for index in set(numeric) - set(timed):
+        cell = main[index : index + 1]
+        if text := time_in_heading(cell.text[0]):
+            bare[index] = made_cells([text], cell.address)
+        elif cell.numeric[0] and not cell.unit[0]:
+            bare[index] = cell
+    at = np.array([bare[index].number[0] for index in sorted(bare)])
+    if not has_clock and any(cell.unit[0] for cell in bare.values()):
+        at = np.unique(at)  # 1W and 1M are different times
+    if len(timed) >= 2 or (timed and not has_clock):
+        bare = {i: cell for i, cell in bare.items() if cell.number[0] == 0 or cell.unit[0]}
+    elif not (options.layout == ROW_PER_UNIT or _are_times(at, columns, has_clock, options)):
+        return {}
+    timed |= {i: Head(heads[i].settings | {TIME: cell}, "") for i, cell in bare.items()}
+    for index in set(numeric) - set(timed) if timed else ():
+        if columns[index].heading.mentions(vocabulary.BASELINE) and not is_key(columns[index]):
+            timed[index] = Head({TIME: made_cells(["0"], main.address[index : index + 1])}, "")
+    return dict(sorted(timed.items()))
+
+
+def _of_one_property(timed: dict[int, Head], options: ReadOptions) -> list[int]:
+    """Headings such as "ESR 24 h" and "Leakage 24 h" are different properties."""
+    families: dict[str, list[int]] = {}
+    for index, head in timed.items():
+        stem = stem_of(head.name)
+        families.setdefault(heading_of(head.name).label if stem is None else stem, []).append(index)
+    several = {stem: own for stem, own in families.items() if stem and len(own) > 1}
+    return list(timed) if len(several) < 2 else _chosen_family(several, options)
+
+
+def _are_times(at: np.ndarray, columns: list[Column], clock: bool, options: ReadOptions) -> bool:
+    """Whether bare numbers along the top are times, or name what is in the columns."""
+    if len(at) < (2 if clock else 1) or len(set(at)) < len(at):
+        return False
+    side = columns[0]
+    counted = side.cells.number[side.cells.numeric]
+    side_counts = len(counted) > 1 and counted[0] > 0 and bool((np.diff(counted) == 1).all())
+    top_counts = len(at) > 1 and at[0] > 0 and bool((np.diff(at) == 1).all())
+    if not clock and (is_key(side) or not side.is_numeric):
+        return True
+    if clock and not side.heading.time:
+        return False
+    if side_counts != top_counts:
+        return side_counts and (not clock or at[0] == 0)
+    if clock:
+        return False
+    if 0 in at or 0 in counted or len(set(counted)) < len(counted):
+        return 0 in at and 0 not in counted
+    if options.layout == REPLICATES:
+        return False
+    raise QuestionError(
+        "Both the first row and the first column could be the times. Choose row-per-unit if the "
+        "times run along the top, or column-per-unit if they run down the side (--layout).",
+        "layout",
+        (ROW_PER_UNIT, COLUMN_PER_UNIT),
+    )
+
+
+def stem_of(name: str) -> str | None:
+    """What is left of a numbered heading: "strength" of "Strength 2". None if not numbered."""
+    plain = re.sub(r"[(\[][^)\]]*[)\]]", "", name).strip()
+    if plain and not re.search(r"\d|(?:^|[ _.-])[A-Za-z]$|(?:^| )[IVX]+$", plain):
+        return None
+    words = heading_of(re.sub(r"\d+", " ", plain)).words
+    return " ".join(
+        w for w in words if len(w) > 3 and not any(w in each for each in vocabulary.NAMING)
+    )
+
+
+def _family(
+    block: Block, columns: list[Column], heads: list[Head], rest: list[int], options: ReadOptions
+) -> list[int]:
+    """The columns that hold one property, each for another unit, replicate or oven."""
+    copies = Counter(columns[index].name for index in rest)
+    # A, B, C name specimens, where t and y name quantities.
+    letters = [name for name in block.header.names if len(name) == 1]
+    if {"a", "b"} - {name.lower() for name in letters}:
+        letters = [name for name in letters if name in "0123456789IVX"]
+    families: dict[str, list[int]] = {}
+    stem = None
+    for index in rest:
+        name, head = block.header.names[index], heads[index]
+        if name or head.settings:
+            stem = None if len(name) == 1 and name not in letters else stem_of(head.name)
+            spreads = index + 1 in rest and not block.header.names[index + 1]
+            if stem is None and (head.settings or copies[name] > 1 or spreads):
+                unaged = label_of(name).settings.get(TEMPERATURE) == UNAGED
+                stem = "" if unaged else heading_of(head.name).label
+        elif not index or index - 1 not in rest:
+            stem = "" if index else None
+        if stem is not None:
+            families.setdefault(stem, []).append(index)
+    families = {
+        stem: own
+        for stem, own in families.items()
+        if block.beside or (len(own) > 1 and _alike([heads[index] for index in own]))
+    }
+    members = {index for own in families.values() for index in own}
+    if any(columns[i].heading.mentions(vocabulary.RESPONSE) for i in set(rest) - members):
+        return []
+    return sorted(members) if len(families) < 2 else _chosen_family(families, options)
+
+
+def _alike(heads: list[Head]) -> bool:
+    """Whether the names run in a series: S1 and S2 do, CO2 and H2O or M100 and M300 do not."""
+    names = [head.name for head in heads if head.name and not head.settings]
+    words = {word for name in names for word in heading_of(re.sub(r"\d+", " ", name)).words}
+    if len(set(names)) < 2 or any(each.among(tuple(words)) for each in vocabulary.NAMING):
+        return True
+    shapes = {re.sub(r"\d+|\b[A-Za-z]\b|\b[IVX]+\b", "#", name) for name in names}
+    if len(names) > 3:
+        return len(shapes) <= len(names) / 2 or all(name[-1].isdigit() for name in names)
+    numbers = [int(found[-1]) for name in names if (found := re.findall(r"\d{1,9}", name))]
+    bare = all(name.isdecimal() for name in names)
+    return len(shapes) == 1 and bool(bare or (np.diff(numbers) == 1).all())
+
+
+def _chosen_family(families: dict[str, list[int]], options: ReadOptions) -> list[int]:
+    for stem, own in families.items():
+        if options.response and vocabulary.fold(stem) == vocabulary.fold(options.response):
+            return own
+    choices = [stem for stem in families if stem]
+    raise QuestionError(
+        f"The columns hold several properties or sets: {listed(choices)}. Choose one (--response).",
+        "response",
+        choices,
+    )
+
+
+def _with_bare_temperatures(
+    block: Block, heads: list[Head], family: list[int], options: ReadOptions
+) -> list[Head]:
+    """Headings such as 50, 60, 70 may be the ovens' temperatures, or the units' names."""
+    main = block.header.main
+    if main is None or not main.numeric[family].all() or heads[family[0]].settings:
+        return heads
+    at = main.number[family]
+    named = [heading_of(name) for name in block.header.names]
+    if any(heading.temperature and not heading.time for heading in named):
+        return heads
+    said = [*map(heading_of, block.header.caption), named[0]]
+    unit = next((each.unit for each in said if each.unit in TEMPERATURE_UNITS), "")
+    if not any(each.temperature for each in said):
+        roomy = len(set(at)) > 1 and np.diff(np.unique(at)).min() >= 5
+        if not roomy or at.max() > 700 or options.layout == COLUMN_PER_UNIT:
+            return heads
+        if not options.temperature_unit:
+            raise QuestionError(
+                f"The headings {listed(main.text[family])} may be temperatures. If so, give their "
+                "unit (--temperature-unit). If they name units, choose column-per-unit (--layout).",
+                "temperature_unit",
+                TEMPERATURE_UNITS,
+            )
+    heads = list(heads)
+    for index in family:
+        cell = replace(main[index : index + 1], unit=np.array([unit], dtype=object))
+        heads[index] = Head({TEMPERATURE: cell}, "")
+    return heads

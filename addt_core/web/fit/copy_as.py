@@ -1,0 +1,48 @@
+"""Copying a page's analysis as Python or as a command. `assets/downloads.js` does the copying."""
+
+from dash import html
+
+from addt_core.data.origin import Origin
+from addt_core.data.study_file import SUFFIX
+from addt_core.models.interface import Model
+from addt_core.present.recipes import command_pieces, fit_keywords, python_script
+from addt_core.web.context import workbench
+from addt_core.web.question_controls import analysis_settings
+from addt_core.web.studies.transfers import file_link, safe_name
+from addt_core.web.url_state import Query, one
+from addt_core.web.widgets import attributes
+
+
+def origin_of(study_id: str) -> Origin:
+    """The file is named as it downloads: the original, or the study file once it has edits."""
+    excluded = workbench().study(study_id).origin.excluded
+    manifest = workbench().saved(study_id).manifest
+    checksums = tuple((original.name, original.sha256) for original in manifest.originals)
+    if manifest.needs_study_file:
+        return Origin(safe_name(manifest.name + SUFFIX), {}, checksums, excluded)
+    return Origin(safe_name(checksums[0][0]), manifest.options.to_dict(), checksums, excluded)
+
+
+def copy_as(model: Model, query: Query) -> html.Span:
+    """The two buttons, and a link to the file that what they give reads."""
+    study_id = one(query, "study")
+    origin, keywords = origin_of(study_id), fit_keywords(model, analysis_settings(query))
+    texts = {
+        "Python": python_script(origin, keywords),
+        "command": " ".join(command_pieces("fit", origin, keywords)),
+    }
+    buttons = [
+        html.Button(
+            f"Copy as {kind}", className="link-button", title=text, **attributes(data_copy=text)
+        )
+        for kind, text in texts.items()
+    ]
+    whole = origin.file.endswith(SUFFIX)
+    link = html.A(
+        "Get its study file" if whole else "Get its file",
+        href=file_link("study" if whole else "original", study=study_id),
+        download=origin.file,
+        title=f"Both read {origin.file} from the current folder",
+        className="link-button",
+    )
+    return html.Span([*buttons, link], className="copy-as")

@@ -1,0 +1,97 @@
+"""What the Fit page shows of one fit, as parts."""
+
+from functools import partial
+
+from dash import html
+from dash.development.base_component import Component
+
+from addt_core.analysis.answer import Answer
+from addt_core.analysis.charts.exhibits import MAIN_CHARTS, exhibits_of
+from addt_core.analysis.charts.paths import readings_chart
+from addt_core.analysis.diagnostics import SECTION
+from addt_core.analysis.inquiry import Inquiry
+from addt_core.data.study import Study
+from addt_core.models.exhibits import Exhibit
+from addt_core.present.figures import inquiry_figure, plotly_figure
+from addt_core.present.tables import parameters_table
+from addt_core.web.exhibit_cards import card_id, card_updates, exhibit_card
+from addt_core.web.fit.diagnostics import VERDICTS, diagnostics_frames, verdict_updates
+from addt_core.web.live import Part, Updates, content
+from addt_core.web.widgets import mathematics, message, table
+
+MORE, MODEL_CARD, NOTES_CARD = "more-exhibits", "fitted-model", "notes"
+
+
+def fit_parts(answer: Answer, identity: str) -> list[Part]:
+    """`identity` names the fit and its bootstrap."""
+    inquiry = answer.inquiry
+    question, exhibits = inquiry.question, exhibits_of(inquiry.fit)
+    others = [exhibit for key, exhibit in exhibits.items() if key not in MAIN_CHARTS]
+    fixed = (
+        identity,
+        inquiry.fit.study.name,
+        id(inquiry.fit),
+        len(inquiry.draws),
+        question.level,
+        question.interval,
+    )
+
+    def frames() -> Updates:
+        cards: list[Component] = [
+            exhibit_card(e.key, e.title, e.kind) for e in others if e.section != SECTION
+        ]
+        cards += diagnostics_frames([e for e in others if e.section == SECTION])
+        texts = [
+            html.Section(id=name, className="card exhibit") for name in (MODEL_CARD, NOTES_CARD)
+        ]
+        return [(MORE, {"children": [*texts, *cards]})]
+
+    parts = [Part(MORE, [(exhibit.key, exhibit.title) for exhibit in others], frames)]
+    for key, exhibit in exhibits.items():
+        signature = (fixed, question if exhibit.follows_question else None)
+        main = key in MAIN_CHARTS
+        render = partial(_exhibit_updates, exhibit, inquiry)
+        parts.append(Part(card_id(key), signature, render, not main, None if main else MORE))
+    return [
+        *parts,
+        Part(VERDICTS, (fixed, question), partial(verdict_updates, inquiry), True, MORE),
+        Part(MODEL_CARD, fixed, partial(_model_card, answer), True, MORE),
+        Part(NOTES_CARD, (fixed, answer.notices), partial(_notes_card, answer), True, MORE),
+    ]
+
+
+def unfitted_parts(study: Study) -> list[Part]:
+    """With no fit, the readings alone."""
+    draw = partial(plotly_figure, study=study)
+    readings = partial(card_updates, "paths", partial(readings_chart, study), draw)
+    return [
+        Part(card_id("paths"), study.checksum, readings),
+        Part(card_id("quantiles"), None, partial(card_updates, "quantiles", lambda: None, draw)),
+        content(MORE, []),
+    ]
+
+
+def _exhibit_updates(exhibit: Exhibit, inquiry: Inquiry) -> Updates:
+    draw = partial(inquiry_figure, inquiry=inquiry)
+    title: Updates = [(f"{card_id(exhibit.key)}-title", {"children": exhibit.title})]
+    return title + card_updates(exhibit.key, partial(exhibit.make, inquiry), draw)
+
+
+def _model_card(answer: Answer) -> Updates:
+    fit, parameters = answer.inquiry.fit, parameters_table(answer)
+    formula = fit.formula()
+    children = [
+        html.H2("Fitted model"),
+        html.P(fit.description),
+        mathematics(f"$${formula}$$", "formula") if formula else None,
+        table(parameters),
+        html.P(parameters.caption, className="caption"),
+    ]
+    return [(MODEL_CARD, {"children": children})]
+
+
+def _notes_card(answer: Answer) -> Updates:
+    notes = [notice.message for notice in answer.notices if notice.severity == "note"]
+    notes += [note.message for note in answer.inquiry.fit.study.notes]
+    listed = [message(note, "note") for note in notes or ["There is nothing to note."]]
+    return [(NOTES_CARD, {"children": [html.H2("Notes on the fit and the file"), *listed]})]

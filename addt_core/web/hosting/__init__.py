@@ -1,0 +1,1 @@
+"""Running the server, and deciding which requests it answers."""

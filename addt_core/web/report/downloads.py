@@ -1,0 +1,70 @@
+"""The Report page's files, made from the fits and replicates that the server already has."""
+
+from typing import Any
+
+import dash
+import flask
+
+from addt_core.analysis.proposals import propose_model
+from addt_core.analysis.question import question_from
+from addt_core.data.study_file import SUFFIX
+from addt_core.errors import OptionError
+from addt_core.models.registry import model_named
+from addt_core.present.report.composing import WRITERS, document_of, file_of, font_warning
+from addt_core.present.report.dossier import LONGEST, Cover, Dossier, check_complete
+from addt_core.service.comparer import Standing
+from addt_core.web.attachments import answered, attachment, refusal
+from addt_core.web.context import workbench
+from addt_core.web.fit.copy_as import origin_of
+from addt_core.web.question_controls import analysis_settings
+from addt_core.web.studies.transfers import download
+from addt_core.web.url_state import Query, clean_query, every, one
+
+STUDY_FILE = SUFFIX.removeprefix(".")
+GUESSES = {"threshold": "threshold", "use": "use condition", "response_scale": "response scale"}
+
+
+def install(app: dash.Dash) -> None:
+    route = f"{app.config.routes_pathname_prefix}_live/report/file"
+    app.server.add_url_rule(route, "report", lambda: answered(_download), methods=["POST"])
+
+
+def follow_report(query: Query, resting: bool = True) -> tuple[Dossier, Standing]:
+    """Starts whatever work is missing. The dossier is whole once `is_finished`."""
+    study_id, settings = one(query, "study"), analysis_settings(query)
+    study = workbench().study(study_id)
+    check_complete(study, question_from(settings))
+    model = model_named(one(query, "model")) if "model" in query else propose_model(study)
+    standing = workbench().comparer.follow(
+        study, settings, cancelled=one(query, "cancelled"), resting=resting
+    )
+    origin = origin_of(study_id)
+    return Dossier(standing.comparison, model, settings, origin, "model" not in query), standing
+
+
+def is_finished(standing: Standing) -> bool:
+    return not standing.busy and standing.progress is None
+
+
+def unconfirmed(query: Query) -> list[str]:
+    """The settings that are still the page's guesses."""
+    return [name for name in GUESSES if name in every(query, "guessed")]
+
+
+def _download(asked: dict[str, Any]) -> flask.Response:
+    query, kind = clean_query(asked.get("settings")), str(asked.get("format"))
+    study = workbench().study(one(query, "study"))
+    if kind == STUDY_FILE:
+        return download(workbench().study_file(one(query, "study")), study.name + SUFFIX)
+    if kind not in WRITERS:
+        return refusal(f"A report comes as one of: {', '.join(WRITERS)}.", 400)
+    if names := [GUESSES[name] for name in unconfirmed(query)]:
+        raise OptionError(f"A report cannot rest on a guess. Confirm the {' and '.join(names)}.")
+    cover = Cover(**{name: asked.get(name) or "" for name in LONGEST})
+    dossier, standing = follow_report(query)
+    if not is_finished(standing):
+        return refusal("The intervals and the comparison are not finished. Try again soon.", 409)
+    document = document_of(dossier, cover)
+    name = cover.title.strip() or f"{study.name} report"
+    warning = font_warning(document) if kind == "pdf" else ""
+    return attachment(file_of(document, kind), name[:120], kind, warning)

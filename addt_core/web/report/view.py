@@ -1,0 +1,131 @@
+"""What the Report page shows: the user's words, the downloads, and the report's first page."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import html
+from dash.development.base_component import Component
+
+from addt_core.data.study import Study
+from addt_core.models.options import RESPONSE_SCALE, to_number
+from addt_core.present.report import blocks
+from addt_core.present.report.composing import SECTIONS
+from addt_core.present.report.dossier import LONGEST, Dossier
+from addt_core.present.report.opening import opening_blocks
+from addt_core.present.sentences import headline
+from addt_core.service.comparer import Standing
+from addt_core.web.answer_card import progress_view
+from addt_core.web.report.downloads import GUESSES, STUDY_FILE, unconfirmed
+from addt_core.web.url_state import Query, every, one
+from addt_core.web.widgets import attributes, message, patch_button
+
+_FILES = {
+    "pdf": ("PDF", "To hand in or print."),
+    "html": ("HTML", "One file that opens in any browser."),
+    "xlsx": ("Excel", "The data, the parameters and every curve's numbers."),
+    STUDY_FILE: ("Study file", "The original data with your edits, to open elsewhere."),
+}
+
+
+def cover_form(study_id: str) -> list[Component]:
+    """The browser keeps what is typed for each study, since notes would not fit in a URL."""
+
+    def field(name: str) -> dict[str, Any]:
+        kept = {"persistence": study_id, "persistence_type": "local"}
+        limit = {"inputProps": {"maxLength": LONGEST[name]}}
+        return {"id": f"report-{name}", "label": name.capitalize(), "size": "xs"} | kept | limit
+
+    return [
+        dmc.TextInput(placeholder="Life assessment, with the study's name", **field("title")),
+        dmc.TextInput(placeholder="Name or laboratory", **field("author")),
+        dmc.Textarea(
+            placeholder="The material, the test method, and anything else that a reader must know",
+            autosize=True,
+            minRows=4,
+            maxRows=12,
+            **field("notes"),
+        ),
+    ]
+
+
+def download_buttons(ready: bool) -> list[Component]:
+    """The study file needs no answer, so it is always on offer."""
+    rows: list[Component] = []
+    for kind, (label, about) in _FILES.items():
+        button = html.Button(
+            label,
+            className="button" if kind == "pdf" else "button quiet",
+            disabled=not ready and kind != STUDY_FILE,
+            **attributes(data_report=kind),
+        )
+        rows += [button, html.Span(about, className="caption")]
+    return rows
+
+
+def confirmation(study: Study, query: Query) -> list[Component]:
+    """The guesses with their values, and the button that accepts them."""
+    if not (names := unconfirmed(query)):
+        return []
+    threshold, scale = one(query, "threshold"), one(query, "response_scale")
+    use = zip(study.stresses, map(to_number, every(query, "use")), strict=False)
+    values = {
+        "threshold": threshold
+        if "%" in threshold
+        else study.response_quantity.with_unit(threshold),
+        "use": ", ".join(stress.describe(value) for stress, value in use),
+        "response_scale": RESPONSE_SCALE.choices.get(scale, scale).lower(),
+    }
+    listed = [
+        html.Li([f"{GUESSES[name].capitalize()}: ", html.Strong(values[name])]) for name in names
+    ]
+    lead = "These were guessed" if len(names) > 1 else "This was guessed"
+    said = html.P(f"{lead}, and a report cannot rest on a guess. Confirm, or use the controls.")
+    button = patch_button("Confirm", {"guessed": None}, "button small")
+    return [html.Div([said, html.Ul(listed), button], className="confirmation")]
+
+
+def work_view(standing: Standing) -> list[Component]:
+    """Why the report is not ready yet."""
+    again, progress = {"cancelled": None}, standing.progress
+    if standing.cancelled:
+        return [
+            html.Span("Cancelled. A report needs the intervals."),
+            patch_button("Resume", again),
+        ]
+    if progress and progress.failure:
+        return [message(progress.failure, "warning"), patch_button("Try again", again)]
+    if progress:
+        return progress_view("Refits", progress.done, progress.total, standing.key)
+    return [html.Span("Fitting every model…")]
+
+
+def answer_so_far(dossier: Dossier) -> list[Component]:
+    rest = "The rest follows when every model's intervals and back-tests are finished."
+    said = html.P(headline(dossier.answer), className="headline")
+    return [said, html.P(rest, className="soft")]
+
+
+def first_page(dossier: Dossier) -> list[Component]:
+    shown = [part for block in opening_blocks(dossier) for part in _components(block)]
+    rest = ", ".join(title.lower() for title in SECTIONS)
+    return [*shown, html.P(f"Then follow: {rest}.", className="caption")]
+
+
+def _components(block: blocks.Block) -> Iterator[Component]:
+    match block:
+        case blocks.Heading(text):
+            yield html.H3(text)
+        case blocks.Paragraph(text, look):
+            yield html.P(blocks.plain(text), className=look)
+        case blocks.Callout(label, text, tone):
+            yield html.P([html.Strong(label), f" {text}"], className=f"callout {tone}")
+        case blocks.Facts(pairs):
+            terms = [part for name, value in pairs for part in (html.Dt(name), html.Dd(value))]
+            yield html.Dl(terms, className="facts")
+        case blocks.Measures(measures):
+            said = [
+                html.Div([html.Dt(m.label), html.Dd([html.Strong(m.value), m.interval])])
+                for m in measures
+            ]
+            yield html.Dl(said, className="measures")

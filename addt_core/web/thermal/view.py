@@ -1,0 +1,192 @@
+"""What the Thermal index page shows, as parts."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+
+from dash import html
+from dash.development.base_component import Component
+
+from addt_core.analysis.answer import answer
+from addt_core.analysis.inquiry import Inquiry
+from addt_core.analysis.thermal.adequacy import DISCLAIMER, OUTCOMES, adequacy
+from addt_core.analysis.thermal.exhibits import end_point_table, endurance_chart
+from addt_core.analysis.thermal.index import Endurance, asked_at, endurance
+from addt_core.analysis.thermal.relative_index import relative_index
+from addt_core.errors import AddtError, without_flags
+from addt_core.models.interface import Model
+from addt_core.present import endurance as words
+from addt_core.present.figures import inquiry_figure, plotly_figure
+from addt_core.present.sentences import threshold_basis, value_text
+from addt_core.service.indices import Standing
+from addt_core.web.answer_card import bands_view, compiling_view
+from addt_core.web.exhibit_cards import card_id, card_updates
+from addt_core.web.live import ANSWER, Part, content
+from addt_core.web.remedies import error_remedies
+from addt_core.web.url_state import Query
+from addt_core.web.widgets import attributes, message, patch_button
+
+GRAPH, END_POINTS, ADEQUACY, RELATIVE = "endurance", "end-points", "adequacy", "relative-index"
+
+_BADGES = {True: "passed", False: "flagged", None: "untested"}
+
+
+def index_parts(standings: Sequence[Standing], leading: Model, query: Query) -> list[Part]:
+    """The leading model gives the headline. If it has no index, the next leads the rest."""
+    found = {s.model.name: endurance(s.inquiry) for s in standings if s.inquiry}
+    first = next(standing for standing in standings if standing.model is leading)
+    above, below = _headline(first, found)
+    tiles = [_tile(each, found.get(each.model.name), each is first) for each in standings]
+    said = [*above, html.Div(tiles, className="indices"), *below]
+    ordered = sorted(standings, key=lambda standing: standing is not first)
+    inquiries = [
+        s.inquiry for s in ordered if s.inquiry and found[s.model.name].index.estimate is not None
+    ]
+    if not inquiries:
+        return [content(ANSWER, said), *blank_parts()]
+    lead = found[inquiries[0].fit.model]
+    signature: list[object] = [(id(i.fit), i.question, len(i.draws)) for i in inquiries]
+    signature += [standing.bands and standing.bands.key for standing in standings]
+    draw = partial(inquiry_figure, inquiry=inquiries[0])
+    graph = partial(card_updates, GRAPH, partial(endurance_chart, inquiries, lead), draw)
+    times = partial(card_updates, END_POINTS, partial(end_point_table, inquiries), draw)
+    return [
+        content(ANSWER, said),
+        Part(card_id(GRAPH), signature, graph),
+        Part(card_id(END_POINTS), signature, times, lazy=True),
+        content(ADEQUACY, _adequacy(inquiries[0], lead, query)),
+    ]
+
+
+def blank_parts() -> list[Part]:
+    blanks = [
+        Part(card_id(key), None, partial(card_updates, key, lambda: None, plotly_figure))
+        for key in (GRAPH, END_POINTS)
+    ]
+    return [*blanks, content(ADEQUACY, html.P("There is no index to check.", className="soft"))]
+
+
+def relative_view(
+    candidate: Standing, control: Standing | None, known: float | None
+) -> list[Component]:
+    if control is None or known is None:
+        wanted = (
+            "Choose a control material, and give its" if control is None else "Give the control's"
+        )
+        text = (
+            f"{wanted} known index. The relative index is the temperature at which this material "
+            "lasts as long as the control does at that one."
+        )
+        return [html.P(text, className="soft")]
+    if control.error:
+        return [message(f"The control cannot be analysed. {control.error}")]
+    if candidate.inquiry is None or control.inquiry is None:
+        return [html.P("There is no life to compare yet.", className="soft")]
+    try:
+        relative = relative_index(candidate.inquiry, control.inquiry, known)
+    except AddtError as error:
+        return [message(str(error))]
+    headline, basis = words.relative_sentences(relative, candidate.inquiry.level)
+    fitted = f"The control is fitted by the {control.model.title} model. "
+    fitted += threshold_basis(control.inquiry)
+    notices = answer(asked_at(control.inquiry, known)).notices
+    doubts = [notice for notice in notices if notice.severity != "note"]
+    return [
+        html.P(headline, className="headline"),
+        html.P(basis),
+        html.P(fitted.strip(), className="caption"),
+        *(message(f"Control: {notice.message}", notice.severity) for notice in doubts),
+    ]
+
+
+def work_view(standings: Sequence[Standing], interval: str) -> list[Component]:
+    """All the bootstraps as one: their joint progress, or how they were made."""
+    bands = [standing.bands for standing in standings if standing.bands]
+    running = [b.progress for b in bands if b.is_running and b.progress]
+    if running:
+        total = running[0].total * len(bands)
+        done = total - sum(progress.total - progress.done for progress in running)
+        return [
+            html.Progress(value=str(done), max=total, **attributes(aria_label="Bootstrap")),
+            patch_button("Cancel", {"cancelled": [each.key for each in bands]}),
+            html.Span(f"Bootstrap: {done:,} of {total:,}"),
+        ]
+    if any(standing.is_busy for standing in standings):
+        return [html.Span("Working out the bounds…")]
+    unfinished = [each for each in bands if each.replicates is None]
+    return bands_view((unfinished or bands)[0], interval) if bands else []
+
+
+def _headline(
+    standing: Standing, found: Mapping[str, Endurance]
+) -> tuple[list[Component], list[Component]]:
+    """What goes above the models' tiles, and the warnings that go below them."""
+    if standing.error:
+        return [message(str(standing.error)), html.Div(error_remedies([standing.error]))], []
+    if standing.inquiry is None:
+        return compiling_view(standing.model.title), []
+    inquiry, own = standing.inquiry, found[standing.model.name]
+    # Warnings that quote a life then quote the one that defines the index.
+    said = answer(inquiry if own.index.estimate is None else asked_at(inquiry, own.index.estimate))
+    context = [threshold_basis(inquiry), words.spread_sentence(found.values())]
+    doubts = [message(n.message, n.severity) for n in said.notices if n.severity != "note"]
+    more = [words.without_hottest_sentence(said), words.provisional_sentence(own)]
+    above = [
+        html.P(without_flags(words.index_sentence(inquiry, own)), className="headline"),
+        html.P(" ".join([f"By the {standing.model.title} model.", *context]), className="soft"),
+    ]
+    return [*above], [*doubts, *(message(text, "warning") for text in more if text)]
+
+
+def _tile(standing: Standing, found: Endurance | None, leads: bool) -> html.Button:
+    """Pressing a model's tile makes it the leading one."""
+    lines: list[Component] = [html.Span(standing.model.title, className="index-model")]
+    if found is None:
+        reason = without_flags(str(standing.error)) if standing.error else "Compiling…"
+        lines.append(
+            html.Span(reason.split(". ")[0], className="caption reason-given", title=reason)
+        )
+    else:
+        value: list[Component | str] = [html.Strong(value_text(found.index, words.celsius))]
+        value += [html.Span("provisional", className="badge flagged")] * found.provisional
+        if not leads and standing.inquiry and (doubts := _doubts(standing.inquiry)):
+            count = f"{len(doubts)} warning{'s' * (len(doubts) > 1)}"
+            value.append(html.Span(count, className="badge untested", title="\n".join(doubts)))
+        lines.append(html.Span(value, className="index-value"))
+        if found.index.estimate is not None:
+            bound = "…" if standing.is_busy else words.bound_text(found)
+            lines.append(html.Span(f"Lower bound {bound}", className="index-bound"))
+            lines.append(
+                html.Span(f"Halving interval {words.halving_text(found)}", className="caption")
+            )
+    return patch_button(
+        lines,
+        {"model": standing.model.name},
+        "index-tile",
+        id=f"index-{standing.model.name}",
+        **attributes(aria_pressed=str(leads).lower()),
+    )
+
+
+def _doubts(inquiry: Inquiry) -> list[str]:
+    return [without_flags(n.message) for n in inquiry.fit.notices if n.severity != "note"]
+
+
+def _adequacy(inquiry: Inquiry, found: Endurance, query: Query) -> list[Component]:
+    assert found.index.estimate is not None
+    try:
+        criteria = adequacy(inquiry, found.index.estimate, query)
+    except AddtError as error:
+        return [message(str(error))]
+    rows = [
+        html.Li(
+            [
+                html.Span(OUTCOMES[c.met], className=f"badge {_BADGES[c.met]}"),
+                html.Span(c.required),
+                html.Strong(c.found),
+            ],
+            id=f"criterion-{c.key}",
+        )
+        for c in criteria
+    ]
+    caption = f"{words.adequacy_sentence(criteria)} {DISCLAIMER}"
+    return [html.Ul(rows, className="checks criteria"), html.P(caption, className="caption")]
