@@ -15,9 +15,9 @@ from addt_core.web.controls import control_parts
 from addt_core.web.exhibit_cards import exhibit_card
 from addt_core.web.live import ANSWER, Reply, content
 from addt_core.web.remedies import scale_remedies
-from addt_core.web.study_page import control_group, further_group, study_page
+from addt_core.web.study_page import control_group, first_screen, further_group, study_page
 from addt_core.web.url_state import Query, one
-from addt_core.web.widgets import attributes, message
+from addt_core.web.widgets import message
 
 dash.register_page(
     __name__, path="/compare", name="Compare", title="Compare · ADDT Workbench", order=4
@@ -32,21 +32,15 @@ def layout(**given: object) -> Component:
         control_group("against", "Compare with another material"),
         control_group("bootstrap", "Bootstrap", folded=True),
     ]
-    said = html.Div(
-        html.P("Fitting…", className="headline soft"), id=ANSWER, **attributes(aria_live="polite")
-    )
-    card = html.Section([said, html.Div(id="status", className="status")], className="card answer")
     plots = [exhibit_card(key, title) for key, title in compare_view.MAIN_PANELS.items()]
-    first = html.Div([card, html.Div(plots, className="exhibits")], className="first-screen")
+    first = first_screen(plots)
     more = html.Div(id=compare_view.MORE, className="exhibits")
     return study_page("compare", given, groups, [first, more])
 
 
 def respond(query: Query, resting: bool) -> Reply:
     try:
-        study = workbench().study(one(query, "study"))
-        patch = question_controls.completion(study, query)
-        query = question_controls.patched(query, patch)
+        study, query, patch = question_controls.whole_question(query)
         models = compare_controls.models_controls(study, query)
     except AddtError as error:
         return _refused(error)

@@ -24,9 +24,9 @@ from addt_core.web.fit.view import MORE, fit_parts, unfitted_parts
 from addt_core.web.live import ANSWER, Part, Reply, content
 from addt_core.web.option_controls import censoring_controls, model_control, model_controls
 from addt_core.web.remedies import error_remedies, scale_remedies
-from addt_core.web.study_page import control_group, further_group, study_page
+from addt_core.web.study_page import control_group, first_screen, further_group, study_page
 from addt_core.web.url_state import Query, one
-from addt_core.web.widgets import attributes, message
+from addt_core.web.widgets import message
 
 dash.register_page(__name__, path="/fit", name="Fit", title="Fit · ADDT Workbench", order=3)
 
@@ -38,15 +38,11 @@ def layout(**given: object) -> Component:
         control_group("model", "Model", "options"),
         control_group("bootstrap", "Bootstrap", folded=True),
     ]
-    said = html.Div(
-        html.P("Fitting…", className="headline soft"), id=ANSWER, **attributes(aria_live="polite")
-    )
-    card = html.Section([said, html.Div(id="status", className="status")], className="card answer")
     plots = [
         exhibit_card("paths", "Degradation paths"),
         exhibit_card("quantiles", "Quantile curves"),
     ]
-    first = html.Div([card, html.Div(plots, className="exhibits")], className="first-screen")
+    first = first_screen(plots)
     return study_page(
         "fit", given, groups, [first, check_card(), html.Div(id=MORE, className="exhibits")]
     )
@@ -55,9 +51,7 @@ def layout(**given: object) -> Component:
 def respond(query: Query, resting: bool) -> Reply:
     engine = workbench().engine
     try:
-        study = workbench().study(one(query, "study"))
-        patch = question_controls.completion(study, query)
-        query = question_controls.patched(query, patch)
+        study, query, patch = question_controls.whole_question(query)
         model = model_named(one(query, "model"))
     except AddtError as error:
         return Reply([content(ANSWER, message(str(error)))])

@@ -11,7 +11,6 @@ from addt_core.errors import AddtError
 from addt_core.models.interface import Fit
 from addt_core.models.registry import model_named
 from addt_core.web import live, question_controls
-from addt_core.web.context import workbench
 from addt_core.web.controls import Control, control_parts
 from addt_core.web.live import ANSWER, Reply, content
 from addt_core.web.option_controls import censoring_controls, model_control, model_controls
@@ -64,9 +63,7 @@ def layout(**given: object) -> Component:
 
 def respond(query: Query, resting: bool) -> Reply:
     try:
-        study = workbench().study(one(query, "study"))
-        patch = question_controls.completion(study, query)
-        query = question_controls.patched(query, patch)
+        study, query, patch = question_controls.whole_question(query)
         model = model_named(one(query, "model"))
     except AddtError as error:
         return _shown([message(str(error))])

@@ -23,12 +23,12 @@ from addt_core.web.controls import control_parts
 from addt_core.web.exhibit_cards import exhibit_card
 from addt_core.web.live import ANSWER, Reply, content
 from addt_core.web.option_controls import censoring_controls, model_control, model_controls
-from addt_core.web.study_page import control_group, study_page
+from addt_core.web.study_page import control_group, first_screen, study_page
 from addt_core.web.thermal import controls as thermal_controls
 from addt_core.web.thermal import view as thermal_view
 from addt_core.web.thermal.view import ADEQUACY, END_POINTS, GRAPH, RELATIVE
 from addt_core.web.url_state import Query, clean_query, every, link_to, one
-from addt_core.web.widgets import attributes, empty_state, message
+from addt_core.web.widgets import empty_state, message
 
 PATH = "/thermal-index"
 
@@ -47,21 +47,15 @@ def layout(**given: object) -> Component:
         control_group("model", "Leading model", "options", folded=True),
         control_group("bootstrap", "Bootstrap", folded=True),
     ]
-    said = html.Div(
-        html.P("Fitting…", className="headline soft"), id=ANSWER, **attributes(aria_live="polite")
-    )
-    card = html.Section([said, html.Div(id="status", className="status")], className="card answer")
     main = [exhibit_card(GRAPH, "Thermal endurance graph"), _card(ADEQUACY, "Test adequacy")]
     more = [exhibit_card(END_POINTS, "End-point times", "table"), _card(RELATIVE, "Relative index")]
-    first = html.Div([card, html.Div(main, className="exhibits")], className="first-screen")
+    first = first_screen(main)
     return study_page("thermal-index", given, groups, [first, html.Div(more, className="exhibits")])
 
 
 def respond(query: Query, resting: bool) -> Reply:
     try:
-        study = workbench().study(one(query, "study"))
-        patch = question_controls.completion(study, query)
-        query = question_controls.patched(query, patch)
+        study, query, patch = question_controls.whole_question(query)
         model = model_named(one(query, "model"))
     except AddtError as error:
         return _refused(error)

@@ -12,11 +12,19 @@ from addt_core.errors import OptionError
 from addt_core.models.options import to_number
 from addt_core.models.threshold import INITIAL, THRESHOLD
 from addt_core.service.compiling import uncompiled
+from addt_core.web.context import workbench
 from addt_core.web.controls import Badge, Control, round_range
 from addt_core.web.live import Patch
 from addt_core.web.option_controls import option_control
 from addt_core.web.typed_times import as_typed, times_patch
 from addt_core.web.url_state import Query, every, one
+
+
+def whole_question(query: Query) -> tuple[Study, Query, Patch]:
+    """The study, the completed settings, and the patch that completed them. Raises AddtError."""
+    study = workbench().study(one(query, "study"))
+    patch = completion(study, query)
+    return study, patched(query, patch), patch
 
 
 def completion(study: Study, query: Query) -> Patch:

@@ -11,7 +11,7 @@ from addt_core.web import live
 from addt_core.web.context import workbench
 from addt_core.web.fit.save_analysis import save_analysis
 from addt_core.web.url_state import Query, clean_query, link_to, one
-from addt_core.web.widgets import empty_state
+from addt_core.web.widgets import attributes, empty_state
 
 
 def study_page(
@@ -38,6 +38,15 @@ def study_page(
         ],
         className="workspace",
     )
+
+
+def first_screen(exhibits: Sequence[Component]) -> Component:
+    """The answer and its status line, above the main exhibits."""
+    waiting = html.P("Fitting…", className="headline soft")
+    said = html.Div(waiting, id=live.ANSWER, **attributes(aria_live="polite"))
+    card = html.Section([said, html.Div(id="status", className="status")], className="card answer")
+    shown = html.Div(list(exhibits), className="exhibits")
+    return html.Div([card, shown], className="first-screen")
 
 
 def unopened(query: Query, error: AddtError) -> Component:
