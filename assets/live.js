@@ -55,8 +55,21 @@
     }
   }
 
-  function change(patch) {
-    const guessed = listOf(page.settings.guessed).filter((name) => !(name in patch));
+  // A setting with several values stays a guess until each is edited. "use:1" marks one that is not.
+  function guessesAfter(patch, index) {
+    const marks = listOf(page.settings.guessed);
+    return marks.flatMap((name) => {
+      if (!(name.split(":")[0] in patch)) return name;
+      if (name.includes(":") || index < 0) return [];
+      const each = listOf(page.settings[name]).map((_, place) => `${name}:${place}`);
+      const marked = each.filter((mark) => marks.includes(mark));
+      const left = (marked.length ? marked : each).filter((mark) => mark !== each[index]);
+      return left.length ? [name, ...left] : [];
+    });
+  }
+
+  function change(patch, index = -1) {
+    const guessed = guessesAfter(patch, index);
     apply({ guessed, ...patch });
     page.changes += 1;
     if (!page.urgent) ask(page, false);
@@ -233,7 +246,7 @@
         if (!triggered) continue;
         shown.set(key, value);
         if (id.part === "slider") setControl({ ...id, part: "input" }, Number(value.toPrecision(12)));
-        change(patchFor(id, value));
+        change(patchFor(id, value), id.index);
       }
     },
   };

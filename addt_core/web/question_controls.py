@@ -218,7 +218,7 @@ def use_controls(study: Study, query: Query) -> list[Control]:
                 f"The {stress.label} in service, at which the life is wanted.",
                 "number",
                 _number(values[index]) if index < len(values) else None,
-                guess_badge(query, "use"),
+                guess_badge(query, "use", index),
                 slider=slider,
                 unit=stress.unit or "",
                 index=index,
@@ -227,8 +227,11 @@ def use_controls(study: Study, query: Query) -> list[Control]:
     return controls
 
 
-def guess_badge(query: Query, name: str) -> Badge:
-    return "guess" if name in every(query, "guessed") else ""
+def guess_badge(query: Query, name: str, index: int = 0) -> Badge:
+    """Once one of a setting's values is edited, the others have marks such as "use:1"."""
+    marks = every(query, "guessed")
+    apart = any(mark.startswith(f"{name}:") for mark in marks)
+    return "guess" if (f"{name}:{index}" if apart else name) in marks else ""
 
 
 def _converted(study: Study, query: Query) -> str:
