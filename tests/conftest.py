@@ -28,6 +28,7 @@ def published():
 @pytest.fixture(autouse=True, scope="session")
 def _private_data_folder(tmp_path_factory):
     os.environ["ADDT_DATA"] = str(tmp_path_factory.mktemp("data"))
+    os.environ["ADDT_MIN_FREE_MB"] = "0"  # no test may turn on how full this machine's disk is
 
 
 @pytest.hookimpl(wrapper=True)

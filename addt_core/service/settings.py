@@ -23,13 +23,15 @@ Network = IPv4Network | IPv6Network
 @dataclass(frozen=True)
 class Quotas:
     """`replicates` and `simulations` are for one analysis, `jobs` and `storage` (bytes) for one
-    workspace, and `queue` counts the jobs of all workspaces."""
+    workspace, and `queue` counts the jobs of all workspaces. Nothing is saved that would leave the
+    data folder's disk with fewer bytes than `free`."""
 
     replicates: int = UNLIMITED
     simulations: int = UNLIMITED
     jobs: int = UNLIMITED
     queue: int = UNLIMITED
     storage: int = UNLIMITED
+    free: int = 0
 
     def refusal(self, replicates: int, simulations: int = 0) -> str:
         """Why work of this size is not done here, or ""."""
@@ -104,6 +106,7 @@ def _quotas(mode: str) -> Quotas:
         jobs=limit("ADDT_MAX_JOBS", 50),
         queue=limit("ADDT_MAX_QUEUE", 500),
         storage=limit("ADDT_MAX_WORKSPACE_MB", 500) * MEGABYTE,
+        free=_count("ADDT_MIN_FREE_MB", 0 if mode == PERSONAL else 1000, least=0) * MEGABYTE,
     )
 
 
@@ -115,10 +118,12 @@ def _words(name: str) -> list[str]:
     return _text(name).lower().replace(",", " ").split()
 
 
-def _count(name: str, default: int) -> int:
+def _count(name: str, default: int, least: int = 1) -> int:
     text = _text(name) or str(default)
-    if not text.isdecimal() or int(text) < 1:
-        raise OptionError(f"{name} cannot be {text!r}. Set it to a whole number of 1 or more.")
+    if not text.isdecimal() or int(text) < least:
+        raise OptionError(
+            f"{name} cannot be {text!r}. Set it to a whole number of {least} or more."
+        )
     return int(text)
 
 

@@ -13,6 +13,7 @@ import hmac
 import logging
 import re
 import secrets
+import shutil
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
@@ -67,6 +68,20 @@ class Workspaces:
         folder = root / "studies" if personal else root / "workspaces" / key
         with self._lock:
             return self._open.setdefault(folder.name, Workspace(folder, self))
+
+    def check_free(self, more: int) -> None:
+        """Anybody can have another workspace by clearing a cookie, so theirs is no limit on all."""
+        if not (least := self.settings.quotas.free):
+            return
+        with storage("This was not saved"):
+            free = shutil.disk_usage(self.settings.data_folder).free
+        if free - more < least:
+            _log.error("A save was refused: the data folder's disk is nearly full.")
+            raise StorageError(
+                f"This was not saved: the server keeps {least / MEGABYTE:,g} MB of its disk free "
+                "(the setting ADDT_MIN_FREE_MB), and has no more room. Saved studies can still be "
+                "analysed and downloaded. Ask whoever runs the server to make room."
+            )
 
     def pointer(self, link: str) -> Path:
         return self.settings.data_folder / "links" / digest(link)
@@ -203,6 +218,7 @@ class Workspace(Store):
                     "under “Recently deleted”, or ask for the setting ADDT_MAX_WORKSPACE_MB to be "
                     "raised."
                 )
+            self._others.check_free(more)
             yield
 
 

@@ -10,9 +10,9 @@ from addt_core.service.workbench import Workbench
 BOND = Source("bond.csv", EXAMPLES["bond"].path.read_bytes())
 
 
-def bench_in(folder, examples=None):
+def bench_in(folder, examples=None, **more):
     with mock.patch("addt_core.service.workbench.Engine"):
-        return Workbench(Settings(folder, folder / "cache", examples))
+        return Workbench(Settings(folder, folder / "cache", examples, **more))
 
 
 def changed(bench, saved, change, *arguments):

@@ -2,10 +2,12 @@
 
 import errno
 import os
+import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 
@@ -14,6 +16,7 @@ from addt_core.data.manifest import Analysis
 from addt_core.data.study_file import contents_of
 from addt_core.errors import DataError, OptionError
 from addt_core.service import changes
+from addt_core.service.settings import Quotas
 from addt_core.service.store import ConflictError, Saved, StorageError, Store, Unreadable
 from tests.service.benches import BOND, bench_in, changed
 from tests.serving import ROOT
@@ -180,6 +183,20 @@ def test_a_full_disk_loses_nothing(bench, monkeypatch):
         bench.add(BOND)
     assert bench.store.studies() == [saved]
     assert not list(bench.store.folder.rglob(".unfinished*"))
+
+
+def test_no_workspace_may_take_the_last_of_the_disk(tmp_path, monkeypatch):
+    disk = SimpleNamespace(free=2**30)
+    monkeypatch.setattr(shutil, "disk_usage", lambda _folder: disk)
+    server = bench_in(tmp_path, mode="shared", quotas=Quotas(free=2**20))
+    old, new = server.seen_by("a" * 32), server.seen_by("b" * 32)
+    saved = old.add(BOND)
+    disk.free = 2**20 + len(BOND.data) - 1
+    with pytest.raises(StorageError, match=r"keeps 1 MB of its disk free.*ADDT_MIN_FREE_MB"):
+        new.add(BOND)
+    assert len(old.study(saved.id)) == 83
+    old.store.delete(saved.id)
+    old.store.erase(saved.id)
 
 
 # Saves again and again, in a child that is killed one step later each time.
