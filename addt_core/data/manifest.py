@@ -22,6 +22,7 @@ _READ_DIFFERENTLY = Note(
     "read-differently",
     "These are not the readings that the study had when it was saved: another release read its "
     "files differently, or it was edited outside the program. Check the roles and the table.",
+    doubt=True,
 )
 
 

@@ -26,8 +26,8 @@ class Notebook:
             parts.append(name_rows(row[grid == index]) + (f" of {place}" if place else ""))
         return "; ".join([parts[0], *(part[0].lower() + part[1:] for part in parts[1:])])
 
-    def add(self, code: str, message: str) -> None:
-        self._keep(Note(code, message))
+    def add(self, code: str, message: str, doubt: bool = False) -> None:
+        self._keep(Note(code, message, doubt=doubt))
 
     def about(self, code: str, address: Ints, message: str) -> None:
         """A note on the rows of these cells, if there are any. `message` follows a colon."""

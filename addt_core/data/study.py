@@ -19,11 +19,15 @@ EXACT, RIGHT_CENSORED, LEFT_CENSORED = 0, 1, -1
 
 @dataclass(frozen=True)
 class Note:
-    """Something that was guessed, merged or dropped in reading, by the file's own row numbers."""
+    """Something that was guessed, merged or dropped in reading, by the file's own row numbers.
+
+    A `doubt` could change the answer, so every fit carries it as a warning.
+    """
 
     code: str
     message: str
     rows: tuple[int, ...] = ()
+    doubt: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,6 +4,7 @@ import datetime
 
 import pytest
 
+import addt_core
 from addt_core.data.text.headings import heading_of
 from addt_core.errors import DataError, OptionError
 from tests.data.writing import assert_holds, attempt, noted, ods, specimens, study, text, xlsx
@@ -173,8 +174,22 @@ def test_a_temperature_that_may_not_be_celsius_is_asked_about(unit, convert):
         assert (read.stresses[0].unit, read.stress.max()) == (unit, convert(105))
 
 
-def test_celsius_is_assumed_aloud():
-    assert noted(study([["Temp", "Hours", "Y"], *SPECIMENS]), "temperature-unit") == []
+@pytest.mark.parametrize(
+    ("shift", "unit", "noted_", "warned"),
+    [
+        (-20, None, True, False),
+        (0, None, True, True),
+        (120, None, True, True),
+        (0, "C", False, False),
+    ],
+)
+def test_celsius_is_assumed_aloud_and_a_doubt_reaches_the_answer(shift, unit, noted_, warned):
+    rows = [[oven and oven + shift, hours, value] for oven, hours, value in SPECIMENS]
+    read = study([["Temp", "Hours", "Y"], *rows], temperature_unit=unit)
+    assert read.stresses[0].unit == "°C"
+    assert any(note.code == "temperature-unit" for note in read.notes) == noted_
+    answer = addt_core.analyse(read, "parametric", path="linear", bootstrap=0).to_dict()
+    assert any(each["code"] == "temperature-unit" for each in answer["warnings"]) == warned
 
 
 DAYS = (0, 3, 20, 60)

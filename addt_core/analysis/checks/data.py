@@ -19,6 +19,7 @@ _RISE_SHARE = 0.05
 
 def check_fit(fit: Fit) -> Iterator[Notice]:
     study = fit.study
+    yield from (Notice(note.code, note.message) for note in study.notes if note.doubt)
     damage = fit.scale.damage(study.response)
     if not np.isfinite(damage).all():
         damage = study.direction * study.response

@@ -17,6 +17,7 @@ from addt_core.data.text.values import Sort
 from addt_core.data.units import TEMPERATURE_UNITS, TIME_UNITS, from_kelvin, hours_in, to_kelvin
 from addt_core.errors import DataError, OptionError, QuestionError
 
+_MILDEST_OVEN = 32.2  # °C: a test whose hottest oven is below this accelerates next to nothing
 _SIGNS = re.compile(r"""[=+<>#$&@"'’]""")
 _LAST_BRACKETS = re.compile(r" ?[(\[][^()\[\]]*[)\]]$")
 
@@ -263,8 +264,14 @@ def _temperatures(
             "temperature_unit",
             TEMPERATURE_UNITS,
         )
-    message = f"{column.name} names no unit, and is taken to be in °C (--temperature-unit)."
-    notes.add("temperature-unit", message)
+    message = f"{column.name} names no unit, and is taken to be in °C"
+    doubt = bool(celsius.max(initial=0) >= _MILDEST_OVEN)
+    if doubt:
+        message += (
+            f". If its {ovens.max():g} is in °F, every life in use is wrong. Confirm or correct "
+            "the unit on the Data page"
+        )
+    notes.add("temperature-unit", f"{message} (--temperature-unit).", doubt)
     return values, "°C"
 
 

@@ -21,7 +21,6 @@ from addt_core.present.report.blocks import (
 from addt_core.present.report.dossier import Dossier
 
 _VERDICTS: dict[str, Tone] = {"demonstrated": "good", "contradicted": "bad"}
-_GRAVE_NOTES = ("read-differently",)
 
 
 def opening_blocks(dossier: Dossier) -> Iterator[Block]:
@@ -56,8 +55,7 @@ def _warnings(dossier: Dossier) -> Iterator[Callout]:
     for notice in notices:
         if notice.severity == "withhold":
             yield Callout("No life.", without_flags(notice.message), "bad")
-    said = [("Data", note.message) for note in dossier.study.notes if note.code in _GRAVE_NOTES]
-    said += [("Fit", notice.message) for notice in notices if notice.severity == "warning"]
+    said = [("Fit", notice.message) for notice in notices if notice.severity == "warning"]
     for check in dossier.checks:
         verdict = check.finding.verdict
         if check.finding.outcome == "flagged" and not any(verdict in text for _, text in said):

@@ -11,6 +11,7 @@ from dash.development.base_component import Component
 from addt_core.data.options import ALL, NONE, TIME_ZERO
 from addt_core.data.quantities import RELATIONS
 from addt_core.data.reader import ReadResult
+from addt_core.data.study import Study
 from addt_core.data.units import TEMPERATURE_UNITS, TIME_UNITS
 from addt_core.errors import OptionError, QuestionError
 from addt_core.web.widgets import action_button, attributes
@@ -162,8 +163,12 @@ def answers_for(result: ReadResult, name: str, value: Any) -> tuple[dict[str, An
     return {"relative_to" if name == "stated_start" else name: value or None}, what
 
 
+def temperature_in_doubt(study: Study) -> bool:
+    return any(note.doubt and note.code == "temperature-unit" for note in study.notes)
+
+
 def choice_buttons(result: ReadResult, keyword: str) -> list[Component]:
-    """A button for each answer to the reader's question, or to the lack of a unit of time."""
+    """A button for each answer to the reader's question, or to the lack of a unit."""
     offered = list(answer_choices(result, keyword).items())[:_MOST_CHOICES]
     return [
         action_button(
@@ -177,7 +182,7 @@ def answer_choices(result: ReadResult, keyword: str) -> dict[str, Any]:
     """Each answer in words, with the value that it gives the option."""
     error = result.error
     if not isinstance(error, QuestionError) or error.keyword != keyword:
-        units = _WORDS["time_unit"] if keyword == "time_unit" else {}
+        units = _WORDS[keyword] if keyword in ("time_unit", "temperature_unit") else {}
         return {label: unit for unit, label in units.items()}
     words = {NONE: "None", ALL: "All together"} | _WORDS.get(keyword, {})
     if keyword == "stress":

@@ -19,7 +19,7 @@ from addt_core.service.store import Saved
 from addt_core.service.workbench import is_example
 from addt_core.web.context import workbench
 from addt_core.web.data import grids as data_grids
-from addt_core.web.data.controls import choice_buttons, control, fields_of
+from addt_core.web.data.controls import choice_buttons, control, fields_of, temperature_in_doubt
 from addt_core.web.data.grids import ALL, SUSPECT, number, review_of, status_name
 from addt_core.web.live import Part, Reply, Updates
 from addt_core.web.studies.transfers import file_link
@@ -148,6 +148,11 @@ def _status(saved: Saved, result: ReadResult, query: Query) -> list[Component]:
         if study.time_unit is None:
             text = "The file names no unit of time, which years and a thermal index need. It is in:"
             said.append(_question(text, choice_buttons(result, "time_unit")))
+        if temperature_in_doubt(study):
+            text = "The file names no unit of temperature, and its values could be °C or °F."
+            said.append(
+                _question(f"{text} They are in:", choice_buttons(result, "temperature_unit"))
+            )
         if SUSPECT in (rows := review_of(result).rows):
             count = len(rows[SUSPECT])
             text = f"{counted(count, 'reading')} {'stands' if count == 1 else 'stand'} far from "
@@ -234,8 +239,7 @@ def _notes(result: ReadResult) -> list[Component]:
     """The user's own changes come last, so that many of them cannot crowd out a guess."""
     notes = sorted(result.notes, key=lambda note: note.code in ("excluded", "corrected"))
     listed = [
-        message(note.message, "warning" if note.code == "read-differently" else "note")
-        for note in notes[:_MOST_LISTED]
+        message(note.message, "warning" if note.doubt else "note") for note in notes[:_MOST_LISTED]
     ]
     return _bounded(listed, len(notes), "Nothing was guessed, merged or dropped.")
 

@@ -125,7 +125,8 @@ def received() -> Source:
 
 def _upload() -> dict[str, Any]:
     saved = workbench().add(received())
-    ready = workbench().reading(saved).study is not None
+    study = workbench().reading(saved).study
+    ready = study is not None and not any(note.doubt for note in study.notes)
     return {"go": link_to("/fit" if ready else "/data", {"study": saved.id})}
 
 
