@@ -143,7 +143,7 @@
     markRows(mine);
     if (mine.figure) {
       const data = reply.trace ? [...mine.figure.data.slice(0, -1), reply.trace] : mine.figure.data;
-      dash.set_props("exhibit-raw-plot", { figure: structuredClone({ ...mine.figure, data }) });
+      dash.plots.draw("exhibit-raw-plot", structuredClone({ ...mine.figure, data }));
     }
     if (reply.place) reveal(mine, reply.place);
   }
@@ -174,6 +174,7 @@
     start({ study, address }) {
       const root = document.querySelector(".data-page");
       if (!root) return void setTimeout(() => dash.data.start({ study, address }), 50);
+      dash.plots.start();
       page = { root, address, study, queue: Promise.resolve(), selected: [], selections: 0, drawn: {}, values: {} };
       act({ do: "view" });
     },
@@ -188,15 +189,13 @@
         act({ do: "set", name: id.reading, value });
       }
     },
-
-    clicked(click) {
-      const index = click?.points[0]?.customdata;
-      if (index === undefined) return;
-      const others = adding ? page.selected.filter((each) => each !== index) : [];
-      select(adding && others.length < page.selected.length ? others : [...others, index]);
-      dash.set_props("exhibit-raw-plot", { clickData: null }); // so that it can be clicked again
-    },
   };
+
+  document.addEventListener("plotclick", ({ target, detail: { customdata: index } }) => {
+    if (target.id !== "exhibit-raw-plot" || index === undefined) return;
+    const others = adding ? page.selected.filter((each) => each !== index) : [];
+    select(adding && others.length < page.selected.length ? others : [...others, index]);
+  });
 
   addEventListener("pointerdown", (event) => (adding = event.shiftKey || event.ctrlKey || event.metaKey), true);
   document.addEventListener("keydown", (event) => {

@@ -3,14 +3,6 @@
   const dash = (window.dash_clientside ??= {});
   const NOTICEABLE = 300, REST = 90, POLL = 200, RETRY = 1500, NEW_HISTORY_ENTRY = 800; // milliseconds
   const TAB = Math.random().toString(36).slice(2); // so that the server stops what this tab has left
-  const AUTOMATIC = "*";
-  const KEPT_ACROSS_MODELS = new Set([
-    "study", "guessed", "threshold", "initial", "use", "quantile", "at", "require", "index_hours",
-    "level", "interval", "bootstrap", "seed", "response_scale", "tests",
-    "censored", "models", "against", "against_group",
-    "control_index", "control_threshold", "least_ovens", "least_spacing", "least_hottest_hours",
-    "least_coolest_hours", "most_extrapolation", "line_significance",
-  ]);
 
   let page = null;
   let visits = 0;
@@ -21,33 +13,6 @@
 
   // ---- Settings
 
-  function textOf(value, form) {
-    if (value === null || value === "" || value === AUTOMATIC) return null;
-    if (Array.isArray(value)) return value.length ? value : null;
-    if (form === "list") return value.split(/[,;\s]+/).filter(Boolean);
-    const tidy = (number) => String(Number(number.toPrecision(12)));
-    if (form === "fraction") return tidy(value / 100);
-    return (typeof value === "number" ? tidy(value) : value) + (form === "percent" ? "%" : "");
-  }
-
-  function patchFor(id, value) {
-    const text = textOf(value, id.form);
-    if (id.form === "model") {
-      const cleared = Object.keys(page.settings).filter((name) => !KEPT_ACROSS_MODELS.has(name) && !name.startsWith("plan_"));
-      return { ...Object.fromEntries(cleared.map((name) => [name, null])), model: text };
-    }
-    if (id.form === "requirement") {
-      const half = (index, form) => textOf(shown.get(keyOf({ ...id, index })) ?? null, form) ?? "";
-      const both = `${half(0, "fraction")}@${half(1, "plain")}`;
-      return { [id.setting]: both === "@" ? null : both };
-    }
-    if (id.index < 0) return { [id.setting]: text };
-    if (text === null) return {}; // one of several values is being retyped
-    const values = listOf(page.settings[id.setting]);
-    values[id.index] = text;
-    return { [id.setting]: values };
-  }
-
   function apply(patch) {
     for (const [name, value] of Object.entries(patch)) {
       if (value === null || value.length === 0) delete page.settings[name];
@@ -55,21 +20,8 @@
     }
   }
 
-  // A setting with several values stays a guess until each is edited. "use:1" marks one that is not.
-  function guessesAfter(patch, index) {
-    const marks = listOf(page.settings.guessed);
-    return marks.flatMap((name) => {
-      if (!(name.split(":")[0] in patch)) return name;
-      if (name.includes(":") || index < 0) return [];
-      const each = listOf(page.settings[name]).map((_, place) => `${name}:${place}`);
-      const marked = each.filter((mark) => marks.includes(mark));
-      const left = (marked.length ? marked : each).filter((mark) => mark !== each[index]);
-      return left.length ? [name, ...left] : [];
-    });
-  }
-
   function change(patch, index = -1) {
-    const guessed = guessesAfter(patch, index);
+    const guessed = dash.settings.guessesAfter(page.settings, patch, index);
     apply({ guessed, ...patch });
     page.changes += 1;
     if (!page.urgent) ask(page, false);
@@ -138,6 +90,7 @@
     show(mine, reply, outdated);
     if (outdated) return ask(mine, false);
     mine.shownChanges = changes;
+    mine.busy = reply.busy;
     document.body.classList.remove("waiting");
     const more = () => !reply.fault && mine.stale.some(onScreen);
     mine.timer = setTimeout(() => (reply.busy || more()) && ask(mine, true), reply.busy && resting ? POLL : REST);
@@ -155,14 +108,13 @@
         const typing = document.activeElement?.id === JSON.stringify(id, Object.keys(id).sort());
         if (typing && document.activeElement.matches(".number-box input")) continue;
         setControl(id, props.value);
+      } else if (props.figure) {
+        for (const name in reply.signatures) if (id.startsWith(name)) mine.plots.add(name);
+        dash.plots.draw(id, props.figure);
+      } else if (props.shapes) {
+        dash.plots.moveShapes(id, props.shapes);
       } else {
-        if (isAlreadyShown(mine, id, props)) continue;
-        noteControls(props.children);
-        if (props.figure) {
-          matchTypeSize(props.figure.layout);
-          for (const name in reply.signatures) if (id.startsWith(name)) mine.plots.add(name);
-        }
-        dash.set_props(id, props);
+        setProperties(id, props);
       }
     }
     for (const id of mine.stale) if (!reply.stale.includes(id)) document.getElementById(id)?.removeAttribute("data-stale");
@@ -178,26 +130,11 @@
   }
 
   // Setting a property costs a pass over the whole page, even when it has that value already.
-  function isAlreadyShown(mine, id, props) {
-    if (props.figure) return false;
-    const text = JSON.stringify(props);
-    const isCardText = typeof id === "string" && id.startsWith("exhibit-") && Object.values(props).every((v) => typeof v === "string");
-    if (isCardText && mine.cardTexts.get(id) === text) return true;
-    if (isCardText) mine.cardTexts.set(id, text);
-    else if (text.includes('"id":"exhibit-')) mine.cardTexts.clear(); // cards are being drawn anew
-    else mine.cardTexts.delete(id);
-    return false;
-  }
-
-  // Figures are laid out for 16 px type; the page's is larger on a large screen.
-  function matchTypeSize(layout) {
-    const factor = parseFloat(getComputedStyle(document.documentElement).fontSize) / 16;
-    const enlarge = (node) => {
-      if (node?.font?.size) node.font.size *= factor;
-      for (const child of Object.values(node ?? {})) if (typeof child === "object") enlarge(child);
-    };
-    enlarge(layout);
-    for (const side in layout.margin) layout.margin[side] *= factor;
+  function setProperties(id, props) {
+    const now = dash_component_api.getLayout(id)?.props;
+    if (now?.id === id && Object.entries(props).every(([name, value]) => (now[name] ?? null) === value)) return;
+    noteControls(props.children);
+    dash.set_props(id, props);
   }
 
   // ---- Controls
@@ -218,12 +155,18 @@
   dash.live = {
     current: () => page && isCurrent(page) && { address: page.address, settings: page.settings },
 
+    // Whether all that is on the screen answers the controls, with nothing more to come.
+    isSettled: () =>
+      Boolean(page && isCurrent(page)) && page.shownChanges === page.changes && !page.request && !page.busy &&
+      !page.stale.some(onScreen) && dash.plots.areDrawn(),
+
     start([data]) {
       page?.request?.abort();
       document.body.classList.remove("waiting", "offline");
       shown.clear();
-      page = data && { ...data, path: location.pathname, have: {}, cardTexts: new Map(), plots: new Set(), stale: [], changes: 0, changedAt: -Infinity };
+      page = data && { ...data, path: location.pathname, have: {}, plots: new Set(), stale: [], changes: 0, changedAt: -Infinity };
       if (!page) return;
+      dash.plots.start();
       page.settings = { ...data.settings };
       delete page.settings.visit;
       writeUrl(false);
@@ -246,7 +189,7 @@
         if (!triggered) continue;
         shown.set(key, value);
         if (id.part === "slider") setControl({ ...id, part: "input" }, Number(value.toPrecision(12)));
-        change(patchFor(id, value), id.index);
+        change(dash.settings.patchFor(id, value, page, (other) => shown.get(keyOf(other))), id.index);
       }
     },
   };

@@ -13,8 +13,11 @@ from tests.serving import running_chromium, running_server
 
 # Presses a key on the slider, and waits until both main plots have been redrawn and painted.
 _MOVE = """async (key) => {
-  const plots = [...document.querySelectorAll(".first-screen .js-plotly-plot")];
-  const drawn = plots.map((plot) => new Promise((done) => plot.once("plotly_afterplot", done)));
+  const [paths, quantiles] = document.querySelectorAll(".first-screen .js-plotly-plot");
+  const drawn = [
+    new Promise((done) => paths.once("plotly_relayout", done)),
+    new Promise((done) => quantiles.once("plotly_afterplot", done)),
+  ];
   performance.clearResourceTimings();
   const start = performance.now();
   document.querySelector("#control-threshold [role=slider]")

@@ -100,8 +100,3 @@ dash.clientside_callback(
     ClientsideFunction("data", "start"), Output("data-status", "title"), Input("data-start", "data")
 )
 dash.clientside_callback(ClientsideFunction("data", "changed"), Input({"reading": ALL}, "value"))
-dash.clientside_callback(
-    ClientsideFunction("data", "clicked"),
-    Input("exhibit-raw-plot", "clickData"),
-    prevent_initial_call=True,
-)

@@ -20,6 +20,7 @@ class Gallery:
     def __init__(self, site_folder: Path | None = None) -> None:
         self._site_folder = site_folder
         self._studies: Memo[Study] = Memo(64)
+        self._listed: dict[str, Example] = {}
 
     def examples(self) -> dict[str, Example]:
         folder = self._site_folder
@@ -28,12 +29,21 @@ class Gallery:
             path for path in files if path.is_file() and path.suffix.lower() not in ("", ".md")
         ]
         site = [_site_example(path) for path in files if not path.name.startswith((".", "~$"))]
-        return {PREFIX + example.key: example for example in (*EXAMPLES.values(), *site)}
+        self._listed = {PREFIX + example.key: example for example in (*EXAMPLES.values(), *site)}
+        return self._listed
+
+    def example(self, study_id: str) -> Example:
+        """The site's folder is listed again only for an example that is new, or has gone."""
+        example = self._listed.get(study_id)
+        if example is None or not example.path.is_file():
+            example = self.examples().get(study_id)
+        if example is None:
+            raise DataError("There is no such example here. Choose one on the Studies page.")
+        return example
 
     def study(self, study_id: str) -> Study:
         """Raises AddtError when there is no such example, or its file cannot be read."""
-        if (example := self.examples().get(study_id)) is None:
-            raise DataError("There is no such example here. Choose one on the Studies page.")
+        example = self.example(study_id)
         key = (study_id, example.path.stat().st_mtime_ns)
         return self._studies.get(key, partial(_read, example))
 

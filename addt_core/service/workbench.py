@@ -12,7 +12,7 @@ from addt_core.data.files.grid import Grid, Source
 from addt_core.data.manifest import Analysis, Manifest, fingerprint_of, one_line
 from addt_core.data.reader import ReadResult, read_grids, source_at
 from addt_core.data.study import Study
-from addt_core.errors import AddtError, DataError, QuestionError, without_flags
+from addt_core.errors import AddtError, QuestionError, without_flags
 from addt_core.present.sentences import study_sentence
 from addt_core.service.changes import Change
 from addt_core.service.comparer import Comparer
@@ -144,8 +144,7 @@ class Workbench:
         return _stamp(saved.manifest, self.reading(saved))
 
     def _example(self, study_id: str) -> tuple[Manifest, list[Source]]:
-        if (example := self.gallery.examples().get(study_id)) is None:
-            raise DataError("There is no such example here. Choose one on the Studies page.")
+        example = self.gallery.example(study_id)
         manifest, sources = self._examples.get(
             (study_id, example.path.stat().st_mtime_ns),
             lambda: study_file.contents_of(source_at(example.path)),

@@ -1,12 +1,13 @@
 """The Dash application."""
 
 from pathlib import Path
+from urllib.parse import quote
 
 import dash
 
 from addt_core.service.settings import DEMO, settings_from_environment
 from addt_core.service.workbench import Workbench
-from addt_core.web import live, plot_downloads
+from addt_core.web import live, plot_downloads, plotting
 from addt_core.web.data import routes as data_routes
 from addt_core.web.hosting import demo, guard, health
 from addt_core.web.planning import downloads as plan_downloads
@@ -32,14 +33,17 @@ def create_app(workbench: Workbench | None = None) -> dash.Dash:
         include_pages_meta=False,
         enable_mcp=False,  # whatever the environment says
     )
+    # In the page itself, since a browser asks for an icon again at each change of the address.
+    icon = quote((root / "assets/icons/logo.svg").read_text("utf-8"))
     app.index_string = app.index_string.replace("<html>", '<html lang="en">').replace(
         "{%favicon%}",
-        f'<link rel="icon" href="{app.get_asset_url("icons/logo.svg")}"><!--{{%favicon%}}-->',
+        f'<link rel="icon" href="data:image/svg+xml,{icon}"><!--{{%favicon%}}-->',
     )
     app.layout = shell()
     guard.install(app, workbench)
     health.install(app, workbench)
     live.install(app)
+    plotting.install(app)
     plan_downloads.install(app)
     transfers.install(app)
     plot_downloads.install(app)

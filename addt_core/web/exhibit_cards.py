@@ -12,7 +12,8 @@ from addt_core.present.figures import DrawnFigure, Figure
 from addt_core.present.plots import Plot
 from addt_core.present.thinning import thinned
 from addt_core.web.live import Updates
-from addt_core.web.widgets import attributes, graph, table
+from addt_core.web.plotting import plot_holder
+from addt_core.web.widgets import attributes, table
 
 PLOT_FORMATS = ("svg", "png", "csv")
 
@@ -28,7 +29,7 @@ def exhibit_card(key: str, title: str, kind: str = "chart") -> html.Section:
     card = card_id(key)
     body = html.Div(id=f"{card}-table")
     if kind == "chart":
-        body = html.Div(graph(f"{card}-plot"), className="frame")
+        body = html.Div(plot_holder(f"{card}-plot"), className="frame")
     parts = [
         html.H2(title, id=f"{card}-title"),
         *([_download_buttons(card)] if kind == "chart" else []),

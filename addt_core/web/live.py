@@ -76,10 +76,12 @@ def responder(page: str) -> Responder | None:
     return _RESPONDERS.get(page)
 
 
-def start(page: str, query: Query) -> dcc.Store:
-    """Placed in a page's layout, this makes the first request."""
+def start(page: str, query: Query, model_options: Sequence[str]) -> dcc.Store:
+    """Placed in a page's layout, this makes the first request. The `model_options` are the
+    settings that are cleared when another model is chosen."""
     address = dash.get_relative_path(f"/_live/{page}")
-    return dcc.Store(id={"live": page}, data={"address": address, "settings": query})
+    data = {"address": address, "settings": query, "modelOptions": model_options}
+    return dcc.Store(id={"live": page}, data=data)
 
 
 def content(element: str, children: Any, inside: str | None = None) -> Part:

@@ -7,7 +7,7 @@ from addt_core.analysis.censoring import CENSORED, obstacle
 from addt_core.data.study import Study
 from addt_core.errors import without_flags
 from addt_core.models.interface import Fit, Model
-from addt_core.models.options import Option, to_number
+from addt_core.models.options import RESPONSE_SCALE, Option, to_number
 from addt_core.models.registry import MODELS
 from addt_core.models.threshold import INITIAL, THRESHOLD
 from addt_core.web.controls import AUTOMATIC, Badge, Control, round_range
@@ -30,6 +30,13 @@ def model_control(study: Study, model: Model) -> Control:
         hints={name: MODELS[name].methods.summary for name in names},
         form="model",
     )
+
+
+def own_option_names() -> list[str]:
+    """The options that do not carry over from one model to another, as the question does."""
+    shared = (THRESHOLD.name, INITIAL.name, RESPONSE_SCALE.name)
+    names = {option.name for model in MODELS.values() for option in model.options}
+    return sorted(names.difference(shared))
 
 
 def model_controls(model: Model, fit: Fit | None, query: Query) -> list[Control]:

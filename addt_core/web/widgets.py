@@ -18,14 +18,6 @@ from addt_core.web.url_state import link_to
 Severity = Literal["error", "withhold", "warning", "note"]
 
 _MOST_ROWS = 200
-_BLANK = {
-    "layout": {
-        "xaxis": {"visible": False},
-        "yaxis": {"visible": False},
-        "paper_bgcolor": "rgba(0,0,0,0)",
-        "plot_bgcolor": "rgba(0,0,0,0)",
-    }
-}
 
 
 def attributes(**named: str) -> dict[str, Any]:
@@ -60,19 +52,6 @@ def empty_state(title: str, text: str, action: Component | None = None) -> html.
     action = action or dcc.Link("Go to Studies", link_to("/"), className="button")
     return html.Div(
         [icon("logo"), html.H1(title), html.P(without_flags(text)), action], className="empty-state"
-    )
-
-
-def graph(element: str, figure: Mapping[str, Any] | None = None) -> dcc.Graph:
-    config: Any = {
-        "showSendToCloud": False,  # the default button uploads the data
-        "displaylogo": False,
-        "modeBarButtons": [["zoom2d", "pan2d", "resetScale2d"]],
-        "doubleClick": "reset",
-        "showTips": False,
-    }
-    return dcc.Graph(
-        id=element, figure=dict(figure or _BLANK), config=config, responsive=True, className="plot"
     )
 
 

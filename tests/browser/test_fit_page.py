@@ -11,6 +11,7 @@ from addt_core.data.examples import EXAMPLES
 from addt_core.errors import without_flags
 from addt_core.models.registry import MODELS
 from addt_core.web.url_state import clean_query
+from tests.browser.settling import settle
 from tests.browser.uploading import upload
 
 BOND = "/fit?study=example-bond&model=spline&response_scale=log&threshold=70%25&use=30"
@@ -35,6 +36,7 @@ def expect_library_answer(page, path=EXAMPLES["bond"].path, **wanted):
 def open_bond(page, more=""):
     page.goto(BOND + more)
     expect(page.locator("#status")).to_contain_text("intervals from")
+    settle(page)
 
 
 def box(page, label):
@@ -42,10 +44,9 @@ def box(page, label):
 
 
 def plot_traces(page, key):
-    plot = page.locator(f"#exhibit-{key}-plot .js-plotly-plot")
-    plot.scroll_into_view_if_needed()
-    expect(plot.locator(".scatterlayer .trace").first).to_be_attached()
-    return plot.evaluate("plot => plot.data")
+    """A plot below the fold may be out of date until it is scrolled to."""
+    settle(page, f"#exhibit-{key}")
+    return page.locator(f"#exhibit-{key}-plot .js-plotly-plot").evaluate("plot => plot.data")
 
 
 def test_a_dropped_file_gives_an_answer_with_no_further_set_up(page, published):
@@ -107,11 +108,14 @@ def test_the_answer_follows_a_drag_and_ends_on_its_last_value(page):
     page.mouse.move(thumb["x"] - 20, thumb["y"] + 6, steps=5)
     expect(headline).not_to_have_text(first)
     page.mouse.move(thumb["x"] - 70, thumb["y"] + 6, steps=25)
+    slider = page.get_by_role("slider", name="Fails at slider")
+    expect(slider).to_have_attribute("aria-valuenow", re.compile(r"^([1-4]\d|5[0-4])$"))
     page.mouse.up()
-    page.wait_for_timeout(300)
-    last = box(page, "Fails at").input_value()
-    assert float(last) < 55
+    settle(page)
+    last = slider.get_attribute("aria-valuenow")
+    expect(box(page, "Fails at")).to_have_value(last)
     expect_library_answer(page, threshold=f"{last}%")
+    expect(page.locator("#exhibit-paths-plot")).to_contain_text(f"({last}%)")
 
 
 def test_knots_can_be_set_and_handed_back(page):

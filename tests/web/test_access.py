@@ -93,6 +93,7 @@ CHANGES = {
 }
 WAYS_TO_THE_ABOVE = {"/_dash-update-component", "/_live/<page>", "callback:_pages_content"}
 NAME_NO_STUDY = {
+    "/_plotly.js",
     *("/", "/<path:path>", "/assets/<path:filename>", "/static/<path:filename>", "/_favicon.ico"),
     *("/_dash-layout", "/_dash-dependencies", "/_reload-hash", "/healthz"),
     "/_dash-component-suites/<string:package_name>/<path:fingerprinted_path>",

@@ -13,7 +13,7 @@ from addt_core.models.crossings import observed_crossings, plotting_positions
 from addt_core.models.exhibits import Axis, Band, Chart, Layer, Line, Points, Rule, Table, Zone
 from addt_core.models.interface import ScaledFit
 
-_PROBABILITIES = ndtr(np.linspace(ndtri(0.01), ndtri(0.99), 19))
+_PROBABILITIES = ndtr(np.linspace(ndtri(0.01), ndtri(0.99), 15))
 
 
 def quantiles_chart(inquiry: Inquiry) -> Chart | None:

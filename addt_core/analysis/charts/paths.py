@@ -1,7 +1,5 @@
 """The charts of readings that every model with a path gets."""
 
-from weakref import WeakKeyDictionary
-
 import numpy as np
 
 from addt_core.analysis.inquiry import Inquiry
@@ -9,11 +7,9 @@ from addt_core.arrays import Floats
 from addt_core.data.numerals import figure, percent
 from addt_core.data.study import Study
 from addt_core.models.exhibits import Axis, Band, Chart, Layer, Line, Rule, Tone, Zone
-from addt_core.models.interface import Fit
 from addt_core.models.layers import reading_layers
 
 _STEPS = np.linspace(0, 1, 25) ** 2  # closer together early, where paths bend most
-_LAST_PATHS: WeakKeyDictionary[Fit, tuple[object, list[Layer]]] = WeakKeyDictionary()
 
 
 def oven_at(study: Study, use: Floats | None) -> int | None:
@@ -59,12 +55,20 @@ def paths_chart(inquiry: Inquiry) -> Chart:
         for level in range(len(study.conditions)):
             ends[level] = study.time[study.level == level].max()
         times = ends[:, None] * _STEPS
-        layers = _remembered_paths(inquiry, conditions, tones, times) + layers
+        fitted = _path_layers(inquiry, conditions, tones, times)
         caption = f"Fitted paths, with {percent(inquiry.level)} confidence bands."
         if study.kind == "repeated":
+            fitted += _quantile_paths(inquiry, conditions, tones, times)
             caption += " Dotted: 10% and 90% of units."
-    layers += threshold_rule(inquiry)
-    return Chart(Axis(study.time_quantity.title), _response_axis(inquiry), layers, caption)
+        layers = fitted + layers
+    frame = threshold_chart(inquiry)
+    return Chart(frame.x, frame.y, [*layers, *frame.layers], caption)
+
+
+def threshold_chart(inquiry: Inquiry) -> Chart:
+    """All of `paths_chart` that depends on the threshold: its axes and the threshold's line."""
+    time = Axis(inquiry.fit.study.time_quantity.title)
+    return Chart(time, _response_axis(inquiry), threshold_rule(inquiry))
 
 
 def use_path_chart(inquiry: Inquiry) -> Chart | None:
@@ -102,20 +106,6 @@ def _response_axis(inquiry: Inquiry) -> Axis:
     values += [] if inquiry.threshold is None else [inquiry.threshold]
     margin = 0.06 * (max(values) - min(values)) or 1.0
     return Axis(study.response_quantity.title, limits=(min(values) - margin, max(values) + margin))
-
-
-def _remembered_paths(
-    inquiry: Inquiry, conditions: Floats, tones: list[Tone], times: Floats
-) -> list[Layer]:
-    """The fitted paths do not depend on the threshold, so its slider reuses the last ones."""
-    key = (inquiry.replicates, conditions.tobytes(), inquiry.level, inquiry.question.interval)
-    last = _LAST_PATHS.get(inquiry.fit)
-    if last is None or last[0] != key:
-        layers = _path_layers(inquiry, conditions, tones, times)
-        if inquiry.fit.study.kind == "repeated":
-            layers += _quantile_paths(inquiry, conditions, tones, times)
-        last = _LAST_PATHS[inquiry.fit] = key, layers
-    return last[1]
 
 
 def _path_layers(

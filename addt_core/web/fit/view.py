@@ -7,11 +7,11 @@ from dash.development.base_component import Component
 
 from addt_core.analysis.answer import Answer
 from addt_core.analysis.charts.exhibits import MAIN_CHARTS, exhibits_of
-from addt_core.analysis.charts.paths import readings_chart
+from addt_core.analysis.charts.paths import readings_chart, threshold_chart
 from addt_core.analysis.diagnostics import SECTION
 from addt_core.analysis.inquiry import Inquiry
 from addt_core.data.study import Study
-from addt_core.models.exhibits import Exhibit
+from addt_core.models.exhibits import Chart, Exhibit
 from addt_core.present.figures import inquiry_figure, plotly_figure
 from addt_core.present.tables import parameters_table
 from addt_core.web.exhibit_cards import card_id, card_updates, exhibit_card
@@ -19,6 +19,7 @@ from addt_core.web.fit.diagnostics import VERDICTS, diagnostics_frames, verdict_
 from addt_core.web.live import Part, Updates, content
 from addt_core.web.widgets import mathematics, message, table
 
+PATHS, QUANTILES = MAIN_CHARTS
 MORE, MODEL_CARD, NOTES_CARD = "more-exhibits", "fitted-model", "notes"
 
 
@@ -47,13 +48,17 @@ def fit_parts(answer: Answer, identity: str) -> list[Part]:
         return [(MORE, {"children": [*texts, *cards]})]
 
     parts = [Part(MORE, [(exhibit.key, exhibit.title) for exhibit in others], frames)]
+    line = threshold_chart(inquiry)
     for key, exhibit in exhibits.items():
-        signature = (fixed, question if exhibit.follows_question else None)
+        signature: object = (fixed, question if exhibit.follows_question else None)
+        if key == PATHS:  # as the threshold moves, only its line is sent
+            signature = (fixed, question.use, line.y)
         main = key in MAIN_CHARTS
         render = partial(_exhibit_updates, exhibit, inquiry)
         parts.append(Part(card_id(key), signature, render, not main, None if main else MORE))
     return [
         *parts,
+        Part(f"{card_id(PATHS)}-threshold", line, partial(_threshold_updates, line)),
         Part(VERDICTS, (fixed, question), partial(verdict_updates, inquiry), True, MORE),
         Part(MODEL_CARD, fixed, partial(_model_card, answer), True, MORE),
         Part(NOTES_CARD, (fixed, answer.notices), partial(_notes_card, answer), True, MORE),
@@ -63,10 +68,10 @@ def fit_parts(answer: Answer, identity: str) -> list[Part]:
 def unfitted_parts(study: Study) -> list[Part]:
     """With no fit, the readings alone."""
     draw = partial(plotly_figure, study=study)
-    readings = partial(card_updates, "paths", partial(readings_chart, study), draw)
+    readings = partial(card_updates, PATHS, partial(readings_chart, study), draw)
     return [
-        Part(card_id("paths"), study.checksum, readings),
-        Part(card_id("quantiles"), None, partial(card_updates, "quantiles", lambda: None, draw)),
+        Part(card_id(PATHS), study.checksum, readings),
+        Part(card_id(QUANTILES), None, partial(card_updates, QUANTILES, lambda: None, draw)),
         content(MORE, []),
     ]
 
@@ -75,6 +80,10 @@ def _exhibit_updates(exhibit: Exhibit, inquiry: Inquiry) -> Updates:
     draw = partial(inquiry_figure, inquiry=inquiry)
     title: Updates = [(f"{card_id(exhibit.key)}-title", {"children": exhibit.title})]
     return title + card_updates(exhibit.key, partial(exhibit.make, inquiry), draw)
+
+
+def _threshold_updates(line: Chart) -> Updates:
+    return [(f"{card_id(PATHS)}-plot", {"shapes": plotly_figure(line)["layout"]["shapes"]})]
 
 
 def _model_card(answer: Answer) -> Updates:

@@ -1,0 +1,103 @@
+// Draws figures in the holders that `plot_holder` makes: see addt_core/web/plotting.py.
+(() => {
+  const LIBRARY = new URL("../_plotly.js", document.currentScript.src);
+  const LOOK_AGAIN = 30, RETRY = 1500; // milliseconds
+  const CONFIG = {
+    showSendToCloud: false, // the default button uploads the data
+    displaylogo: false,
+    modeBarButtons: [["zoom2d", "pan2d", "resetScale2d"]],
+    doubleClick: "reset",
+    showTips: false,
+    typesetMath: false,
+  };
+
+  let library = null;
+  const turns = new Map(); // for each holder with work left, the promise of the last of it
+  const latest = new Map(); // for each holder, the figure that is waiting to be drawn
+
+  const pause = (time) => new Promise((done) => setTimeout(done, time));
+
+  function load() {
+    window.PlotlyConfig = { MathJaxConfig: "local" };
+    return (library ??= new Promise(function attempt(done) {
+      const script = Object.assign(document.createElement("script"), { src: LIBRARY, onload: done });
+      script.onerror = () => pause(RETRY).then(() => attempt(done));
+      document.head.append(script);
+    }));
+  }
+
+  // Also called when a plot leaves the page, since it then has no size.
+  const sizes = new ResizeObserver((entries) => {
+    for (const { target: plot, contentRect: size } of entries) {
+      if (!plot.isConnected) {
+        sizes.unobserve(plot);
+        Plotly.purge(plot);
+      } else if (size.width && !fits(plot, size)) {
+        inTurn(plot.parentElement.id, () => plot.isConnected && Plotly.relayout(plot, { autosize: true }));
+      }
+    }
+  });
+
+  function fits(plot, size) {
+    const drawn = plot.querySelector(".main-svg");
+    return ["width", "height"].every((side) => Math.abs(drawn?.getAttribute(side) - size[side]) <= 1);
+  }
+
+  function inTurn(id, work) {
+    const turn = (turns.get(id) ?? load())
+      .then(work)
+      .catch(reportError)
+      .then(() => turns.get(id) === turn && turns.delete(id));
+    turns.set(id, turn);
+  }
+
+  async function render(id, figure) {
+    // React may not have made the holder yet.
+    while (latest.get(id) === figure && !document.getElementById(id)) await pause(LOOK_AGAIN);
+    if (latest.get(id) !== figure) return;
+    latest.delete(id);
+    const holder = document.getElementById(id);
+    const isNew = !holder.firstChild;
+    const plot = holder.firstChild ?? holder.appendChild(document.createElement("div"));
+    await Plotly.react(plot, figure.data, { ...forTypeSize(figure.layout), autosize: true }, CONFIG);
+    if (!isNew) return;
+    plot.on("plotly_click", ({ points }) => holder.dispatchEvent(new CustomEvent("plotclick", { bubbles: true, detail: points[0] })));
+    sizes.observe(plot);
+  }
+
+  // Figures are laid out for 16 px type; the page's is larger on a large screen.
+  function forTypeSize(given) {
+    const layout = structuredClone(given);
+    const factor = parseFloat(getComputedStyle(document.documentElement).fontSize) / 16;
+    const enlarge = (node) => {
+      if (node?.font?.size) node.font.size *= factor;
+      for (const child of Object.values(node ?? {})) if (typeof child === "object") enlarge(child);
+    };
+    enlarge(layout);
+    for (const side in layout.margin) layout.margin[side] *= factor;
+    return layout;
+  }
+
+  (window.dash_clientside ??= {}).plots = {
+    // A new page: what the last one had not drawn is dropped.
+    start() {
+      latest.clear();
+      load();
+    },
+
+    draw(id, figure) {
+      latest.set(id, figure);
+      inTurn(id, () => render(id, figure));
+    },
+
+    // Much quicker than drawing the whole figure again.
+    moveShapes(id, shapes) {
+      inTurn(id, () => {
+        const plot = document.getElementById(id)?.firstChild;
+        return plot && Plotly.relayout(plot, forTypeSize({ shapes }));
+      });
+    },
+
+    areDrawn: () => !turns.size,
+  };
+})();
