@@ -17,7 +17,7 @@ from addt_core.web.context import workbench
 from addt_core.web.controls import control_parts
 from addt_core.web.exhibit_cards import exhibit_card
 from addt_core.web.live import ANSWER, Reply
-from addt_core.web.option_controls import model_control, model_controls
+from addt_core.web.option_controls import model_control, model_controls, own_option_names
 from addt_core.web.planning import settings, source, view
 from addt_core.web.planning.grid import grid_card, grid_parts
 from addt_core.web.planning.suggestion_card import suggestion_card
@@ -49,7 +49,7 @@ def layout(**given: object) -> Component:
         simulation,
     ]
     columns = [html.Div(sidebar, className="sidebar"), html.Div(_results(), className="results")]
-    return html.Div([*columns, live.start("plan", query)], className="workspace")
+    return html.Div([*columns, live.start("plan", query, own_option_names())], className="workspace")
 
 
 def _results() -> list[Component]:
