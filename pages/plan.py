@@ -49,7 +49,9 @@ def layout(**given: object) -> Component:
         simulation,
     ]
     columns = [html.Div(sidebar, className="sidebar"), html.Div(_results(), className="results")]
-    return html.Div([*columns, live.start("plan", query, own_option_names())], className="workspace")
+    return html.Div(
+        [*columns, live.start("plan", query, own_option_names())], className="workspace"
+    )
 
 
 def _results() -> list[Component]:
