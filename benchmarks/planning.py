@@ -55,7 +55,7 @@ def _command(name: str, case: models.Case, **more: Any) -> Callable[[], float]:
     return lambda: _speed_up(task)
 
 
-def _threads(case: models.Case, replicates: int) -> Callable[[], float]:
+def _library(case: models.Case, replicates: int) -> Callable[[], float]:
     data, model, options, question = case
 
     def task(workers: int, count: int = replicates) -> None:
@@ -93,8 +93,6 @@ ROWS = [
     _two_workers(
         "`addt fit`, 200,000 `mixed` replicates", _command("fit", models.MIXED, bootstrap=200_000)
     ),
-    _two_workers(
-        "`analyse`, threads, 100,000 `spline` replicates", _threads(models.SPLINE, 100_000)
-    ),
+    _two_workers("`analyse`, 400,000 `spline` replicates", _library(models.SPLINE, 400_000)),
     Row("Memory of 2,000 simulated tests, above 200", 1.5, _memory_of_more_tests, "MB"),
 ]

@@ -13,7 +13,7 @@ from addt_core.arrays import Floats
 from addt_core.errors import AddtError
 from addt_core.models.interface import Fit
 
-_CHUNK = 50
+_LEAST_CHUNK, _MOST_CHUNKS = 50, 400  # each chunk takes its own copy of the fit to a worker
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +63,8 @@ def joined(chunks: Iterable[Replicates]) -> Replicates:
 def bootstrap(
     fit: Fit, count: int, seed: int, executor: Executor | None = None, interval: str = "percentile"
 ) -> Replicates:
-    if executor is None or count <= _CHUNK:
+    if executor is None or count <= _LEAST_CHUNK:
         return resample(fit, seed, range(count), interval)
-    chunks = [range(first, min(first + _CHUNK, count)) for first in range(0, count, _CHUNK)]
+    size = max(_LEAST_CHUNK, count // _MOST_CHUNKS)
+    chunks = [range(first, min(first + size, count)) for first in range(0, count, size)]
     return joined(executor.map(partial(resample, fit, seed, interval=interval), chunks))

@@ -1,11 +1,12 @@
-"""Where long work runs: the caller's executor, a Dask cluster, threads, or this thread."""
+"""Where long work runs: the caller's executor, a Dask cluster, or this machine."""
 
 import os
 from collections.abc import Iterator
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import Executor
 from contextlib import contextmanager
 
 from addt_core.api.cluster import cluster_executor
+from addt_core.api.local_executor import LocalExecutor
 from addt_core.errors import OptionError
 
 
@@ -16,7 +17,7 @@ def scheduler_address() -> str | None:
 @contextmanager
 def executor_for(workers: int, given: Executor | None = None) -> Iterator[Executor | None]:
     """The `given` executor, which is left running; else the cluster that ADDT_SCHEDULER names;
-    else threads, which need no `__main__` guard and gain where kernels release the lock."""
+    else this machine's cores; or None, for one worker."""
     if given is not None:
         if not all(callable(getattr(given, name, None)) for name in ("map", "shutdown")) or (
             hasattr(given, "get_executor") or isinstance(given, type)
@@ -32,8 +33,5 @@ def executor_for(workers: int, given: Executor | None = None) -> Iterator[Execut
     elif workers == 1:
         yield None
     else:
-        threads = ThreadPoolExecutor(workers)
-        try:
-            yield threads
-        finally:
-            threads.shutdown(cancel_futures=True)
+        with LocalExecutor(workers) as local:
+            yield local

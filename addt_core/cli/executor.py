@@ -1,20 +1,16 @@
-"""How the command runs long work: in processes once that pays, and with a progress bar."""
+"""How the command runs long work: on its workers, with a progress bar."""
 
 import sys
-import time
 from collections.abc import Callable, Iterable, Iterator, Sized
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
+from concurrent.futures import Executor, Future
 from contextlib import contextmanager
 from typing import Any
 
 from addt_core.analysis.question import WORKERS
-from addt_core.api.executors import executor_for, scheduler_address
+from addt_core.api.executors import executor_for
+from addt_core.api.local_executor import LocalExecutor
 from addt_core.cli.flags import Flags
-from addt_core.errors import AddtError
-from addt_core.service.workers import process_pool
 
-_WORTH_PROCESSES = 4.0  # seconds of work; starting them takes about one
 _BAR_AFTER = 1.0  # seconds
 
 
@@ -22,45 +18,8 @@ _BAR_AFTER = 1.0  # seconds
 def command_executor(flags: Flags) -> Iterator[Executor]:
     """For `--workers`, or for the cluster that ADDT_SCHEDULER names."""
     workers = WORKERS.parse(flags.get(WORKERS.name))
-    with executor_for(1) if scheduler_address() else LocalExecutor(workers) as executor:
-        assert executor is not None
-        try:
-            yield ShowingProgress(executor)
-        except BrokenProcessPool:
-            raise AddtError(
-                "A worker process stopped, perhaps for lack of memory. Use fewer (--workers)."
-            ) from None
-
-
-class LocalExecutor(Executor):
-    """Threads for short work. Long work goes to processes, as much of a fit holds Python's lock."""
-
-    def __init__(self, workers: int) -> None:
-        self._workers = workers
-        self._threads = ThreadPoolExecutor(workers)
-        self._processes: Executor | None = None
-
-    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
-        return (self._processes or self._threads).submit(fn, *args, **kwargs)
-
-    def map(self, fn: Callable[..., Any], *iterables: Iterable[Any], **_: Any) -> Iterator[Any]:
-        calls = list(zip(*iterables, strict=False))
-        # The first call loads the kernels, so the second tells how long the rest will take.
-        here = len(calls) if self._workers == 1 else 0 if self._processes else 2
-        seconds = 0.0
-        for arguments in calls[:here]:
-            start = time.perf_counter()
-            result = fn(*arguments)
-            seconds = time.perf_counter() - start
-            yield result
-        if rest := calls[here:]:
-            if seconds * len(rest) > _WORTH_PROCESSES:
-                self._processes = process_pool(self._workers)
-            yield from (self._processes or self._threads).map(fn, *zip(*rest, strict=True))
-
-    def shutdown(self, wait: bool = True, *, cancel_futures: bool = True) -> None:
-        for executor in filter(None, (self._threads, self._processes)):
-            executor.shutdown(wait, cancel_futures=cancel_futures)
+    with executor_for(workers) as executor:
+        yield ShowingProgress(executor or LocalExecutor(1))
 
 
 class ShowingProgress(Executor):

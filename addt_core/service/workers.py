@@ -13,6 +13,7 @@ from concurrent.futures.process import BrokenProcessPool
 from multiprocessing.connection import wait
 from typing import Any
 
+from addt_core.api.local_executor import ONE_THREAD
 from addt_core.service.logs import start_logging
 
 _log = logging.getLogger(__name__)
@@ -43,12 +44,6 @@ def _become_background_worker() -> None:
         os.nice(5)
 
 
-def process_pool(size: int, start: Callable[[], None] = become_worker) -> ProcessPoolExecutor:
-    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
-        os.environ.setdefault(name, "1")  # workers inherit it
-    return ProcessPoolExecutor(size, SPAWN, start)
-
-
 class WorkerPool:
     """A process pool that is rebuilt when one of its workers dies."""
 
@@ -75,7 +70,9 @@ class WorkerPool:
                 worker.terminate()
 
     def _start(self) -> ProcessPoolExecutor:
-        executor = process_pool(self.size, _become_background_worker)
+        for name, value in ONE_THREAD.items():
+            os.environ.setdefault(name, value)  # workers inherit it
+        executor = ProcessPoolExecutor(self.size, SPAWN, _become_background_worker)
         for _ in range(self.size):  # a pool starts its processes only when it has work
             executor.submit(int)
         return executor

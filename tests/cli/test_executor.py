@@ -1,32 +1,16 @@
 import io
-import operator
-import os
 import sys
 
 import pytest
 
+from addt_core.api.local_executor import LocalExecutor
 from addt_core.cli import executor as executors
-from addt_core.cli.executor import LocalExecutor, ShowingProgress
+from addt_core.cli.executor import ShowingProgress
 
 
 class Terminal(io.StringIO):
     def isatty(self):
         return True
-
-
-def processes_used(workers):
-    with LocalExecutor(workers) as executor:
-        return set(executor.map(operator.call, [os.getpid] * 8))
-
-
-def test_short_work_stays_in_this_process():
-    assert processes_used(2) == {os.getpid()}
-
-
-def test_long_work_goes_to_processes_unless_there_is_one_worker(monkeypatch):
-    monkeypatch.setattr(executors, "_WORTH_PROCESSES", 0.0)
-    assert processes_used(2) - {os.getpid()}
-    assert processes_used(1) == {os.getpid()}
 
 
 @pytest.mark.parametrize(("stream", "shown"), [(Terminal, True), (io.StringIO, False)])
