@@ -20,7 +20,7 @@ from addt_core.data.study import Study
 from addt_core.errors import AddtError, FitError, OptionError
 from addt_core.models.findings import Notice
 from addt_core.models.interface import Fit
-from addt_core.models.options import Option
+from addt_core.models.options import Option, Options
 
 TESTS = Option(
     "tests",
@@ -59,6 +59,12 @@ class Basis:
     @property
     def is_stated(self) -> bool:
         return isinstance(self.fit, StatedFit)
+
+    @property
+    def form(self) -> Options:
+        """What the truth's fit chose for itself, and each test will choose again."""
+        given = self.simulation.options
+        return {name: v for name, v in self.fit.chosen.items() if given.get(name, "") is None}
 
     def lives(self, conditions: Floats) -> Floats:
         """The true typical life at each condition."""

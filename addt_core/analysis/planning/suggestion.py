@@ -1,12 +1,15 @@
 """Looking for a better allocation, and confirming it.
 
 Candidates are screened by the width of a few tests' intervals, and the best few are compared by
-their errors. The winner of a search looks better than it is, so the gain is measured afresh, on
-tests that had no part in choosing it.
+their errors. Both steps take the model's form as known, which is far quicker. The winner of a
+search looks better than it is, so the gain is measured afresh, on tests that had no part in
+choosing it and are analysed in full.
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
@@ -15,16 +18,19 @@ from addt_core.analysis.planning.basis import Basis
 from addt_core.analysis.planning.candidates import candidates
 from addt_core.analysis.planning.outlook import Outlook, outlook_of
 from addt_core.analysis.planning.plans import Plan
-from addt_core.analysis.planning.trials import Runner, Stage, Trials, with_form_known
+from addt_core.analysis.planning.trials import Runner, Stage, Trials, joined_trials, with_form_known
 from addt_core.analysis.simulation import MEAN_PATH, Outcomes
 from addt_core.analysis.simulation_summary import Figure
 
 SUGGESTED = "Suggested"
 
 _SCREENING_TESTS, _SCREENING_REPLICATES, _FINALISTS = 6, 39, 4
+_FEWEST_EARLY = 100  # tests, below which a Monte Carlo error is itself too rough to stop on
 _NO_ANSWER = math.log(100)  # scores a test that gave no life as out by a factor of 100
 _UNKNOWN = Figure(math.nan, math.nan)
-_CLEAR = 2.0  # Monte Carlo errors
+# In Monte Carlo errors. Stopping early takes more, so that looking often claims few more false
+# gains than looking once: the rule of Haybittle and Peto.
+_CLEAR, _CLEAR_EARLY = 2.0, 3.0
 
 Verdict = Literal["more-precise", "answers-more-often", "no-gain", "no-candidates"]
 
@@ -54,23 +60,52 @@ def suggest(basis: Basis, plan: Plan, name: str, tests: int, run: Runner) -> Sug
     brief = replace(basis.simulation.question, level=0.8, interval="percentile", require=None)
     quick = replace(with_form_known(basis), question=brief, replicates=_SCREENING_REPLICATES)
     first = range(tests, tests + _SCREENING_TESTS)
-    screened = run(Stage("Screening allocations", quick, tuple(others), first))
+    screened = run(Stage("Step 1 of 3, screening allocations", quick, tuple(others), first))
     ranks = np.argsort([_width_score(trials.outcomes) for trials in screened], kind="stable")
     finalists = _finalists([others[rank] for rank in ranks])
 
-    plain = replace(basis.simulation, replicates=0)
     second = range(first.stop, first.stop + tests // 2)
-    compared = run(Stage("Comparing the best few", plain, finalists, second))
+    plain = replace(with_form_known(basis), replicates=0)
+    compared = run(Stage("Step 2 of 3, comparing the best few", plain, finalists, second))
     best = finalists[int(np.argmin([_error_score(trials.outcomes) for trials in compared]))]
 
-    fresh = range(second.stop, second.stop + 2 * tests)
-    title = "Confirming on fresh tests"
-    old, new = run(Stage(title, plain, (plan, best), fresh, basis.inquiry.threshold))
-    before, after = _outlook(basis, name, plan, old), _outlook(basis, SUGGESTED, best, new)
+    for before, after in _fresh_looks(
+        basis, {name: plan, SUGGESTED: best}, second.stop, tests, run
+    ):
+        early = judged(before, after, len(others), _CLEAR_EARLY)
+        hopeless = early.ratio.value >= 1 and after.no_life.value >= before.no_life.value
+        if early.plan or hopeless:
+            return early
     return judged(before, after, len(others))
 
 
-def judged(before: Outlook, after: Outlook, tried: int) -> Suggestion:
+def _fresh_looks(
+    basis: Basis, plans: dict[str, Plan], start: int, tests: int, run: Runner
+) -> Iterator[list[Outlook]]:
+    """The plans' outlooks after a half, one and two times so many tests."""
+    plain, blocks = replace(basis.simulation, replicates=0), list[list[Trials]]()
+    for done, end in pairwise(
+        (0, *(end for end in (tests // 2, tests) if end >= _FEWEST_EARLY), 2 * tests)
+    ):
+        title = f"Step 3 of 3, confirming on {'more ' * bool(done)}fresh tests"
+        blocks.append(
+            run(
+                Stage(
+                    title,
+                    plain,
+                    tuple(plans.values()),
+                    range(start + done, start + end),
+                    basis.inquiry.threshold,
+                )
+            )
+        )
+        yield [
+            outlook_of(name, plan, joined_trials(list(own)), basis.inquiry.level, required=False)
+            for (name, plan), own in zip(plans.items(), zip(*blocks, strict=True), strict=True)
+        ]
+
+
+def judged(before: Outlook, after: Outlook, tried: int, clear: float = _CLEAR) -> Suggestion:
     """A gain in precision, or in the share of tests that give a life, with no loss in the other."""
     old, new = before.life.within, after.life.within
     ratio = _UNKNOWN
@@ -78,11 +113,11 @@ def judged(before: Outlook, after: Outlook, tried: int) -> Suggestion:
         value = new.value / old.value
         ratio = Figure(value, value * math.hypot(old.error / old.value, new.error / new.value))
     lost = after.no_life.value - before.no_life.value
-    doubt = _CLEAR * math.hypot(before.no_life.error, after.no_life.error)
+    doubt = math.hypot(before.no_life.error, after.no_life.error)
     verdict: Verdict = "no-gain"
-    if ratio.value + _CLEAR * ratio.error < 1 and lost <= doubt:
+    if ratio.value + clear * ratio.error < 1 and lost <= _CLEAR * doubt:
         verdict = "more-precise"
-    elif -lost > doubt and not ratio.value - _CLEAR * ratio.error > 1:
+    elif -lost > clear * doubt and not ratio.value - _CLEAR * ratio.error > 1:
         verdict = "answers-more-often"
     return Suggestion(verdict, tried, before, after, ratio)
 
@@ -95,10 +130,6 @@ def _finalists(ranked: list[Plan]) -> tuple[Plan, ...]:
         if len(finalists) < _FINALISTS:
             finalists[plan] = None
     return tuple(finalists)
-
-
-def _outlook(basis: Basis, name: str, plan: Plan, trials: Trials) -> Outlook:
-    return outlook_of(name, plan, trials, basis.inquiry.level, required=False)
 
 
 def _width_score(outcomes: Outcomes) -> float:

@@ -110,10 +110,8 @@ def stage_for(basis: Basis, plan: Plan, name: str, tests: range) -> Stage:
 
 
 def with_form_known(basis: Basis) -> Simulation:
-    """Far quicker: each test takes the path, knots or bandwidth that the truth's fit chose."""
-    options = basis.simulation.options
-    taken = {name: v for name, v in basis.fit.chosen.items() if options.get(name, "") is None}
-    return replace(basis.simulation, options={**options, **taken})
+    """Far quicker, and too precise: no test has to choose its own path, knots or bandwidth."""
+    return replace(basis.simulation, options={**basis.simulation.options, **basis.form})
 
 
 def first_trials(basis: Basis, plan: Plan) -> Trials:

@@ -79,7 +79,7 @@ def plan_sentence(plan: Plan, basis: Basis) -> str:
     return f"{plan.specimens:,} {what}{where}, over {stated_time(plan.duration, basis.study)}."
 
 
-def headline(outlook: Outlook, basis: Basis) -> str:
+def headline(outlook: Outlook, basis: Basis, hopeful: bool = False) -> str:
     plan, life, lost = f"Plan {outlook.name}", outlook.life, outlook.no_life.value
     if math.isnan(life.within.value):
         given = len(life.errors) or "none"
@@ -87,6 +87,7 @@ def headline(outlook: Outlook, basis: Basis) -> str:
             f"{plan} gives a life{_place(basis)} in {given} of {outlook.tests:,} simulated tests."
         )
     factor, level = factor_text(life.within.value), percent(basis.inquiry.level)
+    factor += " at best" * hopeful
     if lost > _OFTEN:
         return (
             f"{plan} gives no life in {percent(lost, 2)} of tests. Of the rest, {level} find it "
@@ -102,6 +103,17 @@ def range_sentence(outlook: Outlook, basis: Basis) -> str:
     factor, unit = spoken_unit(truth, basis.study.time_unit)
     low, high = (figure(truth * factor * math.exp(sign * size)) for sign in (-1, 1))
     return f"{truth_sentence(basis)} Expect an estimated life between {low} and {high} {unit}."
+
+
+def first_sentence(outlook: Outlook, basis: Basis) -> str:
+    """In place of `range_sentence`, while there is only a first estimate."""
+    text = f"{truth_sentence(basis)} These figures are rough, from {outlook.tests} quick tests"
+    if not basis.form:
+        return f"{text}."
+    return (
+        f"{text}, and too hopeful: they take the path's shape as known, which a real test must "
+        "find. Expect the full simulation to be less precise."
+    )
 
 
 def measures(outlook: Outlook, basis: Basis) -> list[Measure]:

@@ -52,19 +52,22 @@ def plans_reply(basis: Basis, query: Query, resting: bool) -> Reply:
     plans, faults = _plans(basis, query)
     key = simulation_key(basis.simulation, plans, tests)[:12]
     cancelled = one(query, "cancelled") == key
+    suggestion = suggestion_reply(basis, plans.get(shown), query, tests)
+    run = resting and not cancelled
     tried = {
-        name: _tried(basis, plan, name, tests, resting and name == shown, resting and not cancelled)
+        name: _tried(basis, plan, name, tests, resting and name == shown, run, suggestion.busy)
         for name, plan in sorted(plans.items(), key=lambda item: item[0] != shown)
     }
     outlooks = [found for name in plans if (found := tried[name].outlook)]
     status, busy = _status(basis, list(tried.values()), tests, key, cancelled)
+    if busy and suggestion.busy:
+        status.append(html.Span("The search for a better allocation goes first."))
     said: list[Component]
     if (own := tried.get(shown)) is None:
         said = [message(faults.pop(shown))]
     else:
         said = _answer(basis, own, shown)
     said += [message(fault, "warning") for fault in faults.values()]
-    suggestion = suggestion_reply(basis, own.plan if own else None, query, tests)
     summary, outlook = (words.plan_sentence(own.plan, basis), own.outlook) if own else ("", None)
     identity = (key, [(o.name, o.tests, tried[o.name].first) for o in outlooks])
     parts = [
@@ -101,11 +104,15 @@ def _plans(basis: Basis, query: Query) -> tuple[dict[str, Plan], dict[str, str]]
     return plans, faults
 
 
-def _tried(basis: Basis, plan: Plan, name: str, tests: int, hurry: bool, run: bool) -> _Tried:
+def _tried(
+    basis: Basis, plan: Plan, name: str, tests: int, hurry: bool, run: bool, searching: bool
+) -> _Tried:
+    """During a search for a better plan, only the first block of tests is run."""
     simulations, stage = workbench().engine.simulations, stage_for(basis, plan, name, range(tests))
     state = simulations.refine(stage, run=False)
     trials = state.trials or simulations.first(basis, plan, compute=hurry)
-    if run and not state.complete:  # after the first estimate, which would have to share the cores
+    # After the first estimate, which would have to share the cores.
+    if run and not state.complete and not (searching and state.trials):
         state = replace(state, progress=simulations.refine(stage, run=True).progress)
     required = basis.inquiry.question.require is not None
     outlook = outlook_of(name, plan, trials, basis.inquiry.level, required) if trials else None
@@ -120,8 +127,10 @@ def _answer(basis: Basis, tried: _Tried, name: str) -> list[Component]:
         context, measures = words.truth_sentence(basis), []
     else:
         badge = html.Span("first estimate", className="badge guess") if tried.first else None
-        headline = html.P([words.headline(outlook, basis), " ", badge], className="headline")
-        context, measures = words.range_sentence(outlook, basis), words.measures(outlook, basis)
+        said = words.headline(outlook, basis, hopeful=tried.first and bool(basis.form))
+        headline = html.P([said, " ", badge], className="headline")
+        context = (words.first_sentence if tried.first else words.range_sentence)(outlook, basis)
+        measures = words.measures(outlook, basis)
         notices += words.outlook_notices(outlook, basis)
     listed = [
         html.Div(
@@ -145,16 +154,8 @@ def _status(
     if all(each.state.complete for each in tried):
         return [html.Span(method_sentence(basis, tests))] if tried else [], False
     again = {"cancelled": None}
-    so_far = []
-    if tried[0].first and tried[0].outlook:
-        so_far = [
-            html.Span(
-                f"The first estimate is from {tried[0].outlook.tests} tests, with the model's form "
-                "taken as known."
-            )
-        ]
     if cancelled:
-        return [html.Span("Simulation cancelled."), patch_button("Resume", again), *so_far], False
+        return [html.Span("Simulation cancelled."), patch_button("Resume", again)], False
     progress = [
         each.state.progress
         or Progress(each.state.trials.outcomes.tests if each.state.trials else 0, tests)
@@ -163,7 +164,7 @@ def _status(
     if failure := next((each.failure for each in progress if each.failure), ""):
         return [message(failure, "warning"), patch_button("Try again", again)], False
     done = sum(each.done for each in progress)
-    return progress_view("Simulated tests", done, tests * len(tried), key) + so_far, True
+    return progress_view("Simulated tests", done, tests * len(tried), key), True
 
 
 def _guesses(query: Query) -> list[Component]:

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.special import ndtri
 
 import addt_core
 from addt_core.analysis.planning import suggestion
@@ -78,3 +79,25 @@ def test_a_gain_must_be_clear_and_cost_nothing(spread, refused, verdict, said):
     assert found.verdict == verdict
     assert (found.plan is None) == (verdict == "no-gain")
     assert said in suggestion_sentence(found)
+
+
+@pytest.mark.parametrize(
+    ("spread", "verdict", "tests"),
+    [(0.25, "more-precise", 200), (0.44, "more-precise", 800), (0.7, "no-gain", 200)],
+)
+def test_confirmation_stops_early_only_when_the_outcome_is_plain(spread, verdict, tests):
+    basis = basis_for(None, None, VALUES)
+    own = starting_plan(basis)
+
+    def trials(plan, numbers):
+        """Errors that are spread evenly over a normal law, whichever tests are asked for."""
+        errors = ndtri((np.arange(len(numbers)) + 0.5) / len(numbers))[:, None]
+        lives = np.exp(errors * (0.5 if plan == own else spread))
+        bounds = {"percentile": np.stack([lives / 2, lives * 2], axis=-1)}
+        outcomes = Outcomes({MEAN_PATH: 1.0}, lives, bounds, {"percentile": lives[:, 0] > 0})
+        return Trials(outcomes, np.zeros(len(plan.ovens), int))
+
+    found = suggestion.suggest(
+        basis, own, "A", 400, lambda s: [trials(p, s.tests) for p in s.plans]
+    )
+    assert (found.verdict, found.after.tests) == (verdict, tests)
