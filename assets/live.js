@@ -32,19 +32,25 @@
   // Browsers limit how often history may change, so a drag writes it only when it rests.
   function writeUrl(newEntry) {
     const mine = page;
-    const write = (how) => {
-      if (!isCurrent(mine)) return;
-      const pairs = Object.entries(mine.settings).flatMap(([name, value]) =>
-        listOf(value).map((each) => [name, each]),
-      );
-      history[how](null, "", `${mine.path}?${new URLSearchParams(pairs)}`);
-      clearTimeout(mine.linkTimer); // each link is a redraw, which the plots should not wait for
-      if (mine.urgent) mine.linkTimer = setTimeout(() => dash.shell.refreshLinks(), NOTICEABLE);
-      else dash.shell.refreshLinks();
-    };
     clearTimeout(mine.urlTimer);
-    if (newEntry) write("pushState");
-    else mine.urlTimer = setTimeout(() => write("replaceState"), REST);
+    if (newEntry) write(mine, "pushState");
+    else mine.urlTimer = setTimeout(() => write(mine, "replaceState"), REST);
+  }
+
+  function write(mine, how, atOnce = false) {
+    if (!isCurrent(mine)) return;
+    const pairs = Object.entries(mine.settings).flatMap(([name, value]) =>
+      listOf(value).map((each) => [name, each]),
+    );
+    history[how](null, "", `${mine.path}?${new URLSearchParams(pairs)}`);
+    clearTimeout(mine.linkTimer); // each link is a redraw, which the plots should not wait for
+    if (mine.urgent && !atOnce) mine.linkTimer = setTimeout(() => dash.shell.refreshLinks(), NOTICEABLE);
+    else dash.shell.refreshLinks();
+  }
+
+  // A link that is followed straight after a change must carry it.
+  for (const kind of ["pointerdown", "focusin"]) {
+    document.addEventListener(kind, (event) => page && event.target.closest?.(".top-bar nav") && write(page, "replaceState", true));
   }
 
   // ---- Requests
