@@ -32,15 +32,18 @@ def main(words: list[str]) -> int:
         for row in importlib.import_module(f"benchmarks.{name}").ROWS
         if not words or any(word.lower() in f"{name} {row.work}".lower() for word in words)
     ]
-    nlme = yardstick()
-    print(f"One nlme fit: {nlme * 1000:.0f} ms\n\n| Work | Measured | Target |\n|---|---|---|")
+    print("| Work | Measured | Target | Time | One nlme fit |\n|---|---|---|---|---|")
     missed = 0
     for row in rows:
-        value = row.measure() / (nlme if row.unit == "nlme fits" else 1)
+        value, times = row.measure(), "|"
+        if row.unit == "nlme fits":  # timed beside each row, since a machine's speed drifts
+            nlme = yardstick()
+            value, times = value / nlme, f"{short(1000 * value)} ms | {1000 * nlme:.0f} ms"
         met = value >= row.target if row.at_least else value <= row.target
         missed += not met
         target = f"{'at least' if row.at_least else 'at most'} {short(row.target, 6)} {row.unit}"
-        print(f"| {row.work} | {short(value)}{'' if met else ' (missed)'} | {target} |", flush=True)
+        measured = short(value) + " (missed)" * (not met)
+        print(f"| {row.work} | {measured} | {target} | {times} |", flush=True)
     print(f"\n{missed} of {len(rows)} targets missed.")
     return 1 if missed else 0
 
