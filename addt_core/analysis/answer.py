@@ -3,7 +3,12 @@
 from dataclasses import dataclass, replace
 
 from addt_core.analysis.checks.answer import check_answer
-from addt_core.analysis.diagnostics.headline import WithoutHottest, acceleration_doubts
+from addt_core.analysis.diagnostics.headline import (
+    VERDICT_LEANS,
+    WithoutHottest,
+    acceleration_doubts,
+    influence_doubts,
+)
 from addt_core.analysis.inquiry import Inquiry
 from addt_core.analysis.life import Life, Verdict, judge_requirement, life_at_use
 from addt_core.analysis.thermal.index import Endurance, endurance
@@ -28,19 +33,26 @@ class Answer:
     def thermal_index(self) -> Estimate:
         return self.endurance.index
 
+    @property
+    def verdict_leans(self) -> bool:
+        """Whether the requirement is demonstrated only thanks to one oven."""
+        return any(notice.code == VERDICT_LEANS for notice in self.notices)
+
 
 def answer(inquiry: Inquiry) -> Answer:
     parameters = estimate_parameters(inquiry)
+    life, verdict = life_at_use(inquiry), judge_requirement(inquiry)
     notices, without_hottest = acceleration_doubts(inquiry)
+    notices += influence_doubts(inquiry, life, verdict)
     notices += check_answer(inquiry, {parameter.name: value for parameter, value in parameters})
     index = endurance(inquiry)
     notices += index.notices
     return Answer(
         inquiry=inquiry,
         parameters=parameters,
-        life=life_at_use(inquiry),
+        life=life,
         endurance=index,
-        verdict=judge_requirement(inquiry),
+        verdict=verdict,
         notices=tuple(sorted(notices, key=lambda notice: _SEVERITIES.index(notice.severity))),
         without_hottest=without_hottest,
     )

@@ -28,7 +28,8 @@ def answer_view(answer: Answer) -> list[Component]:
         )
     if answer.verdict:
         text = sentences.verdict_sentence(answer.verdict, inquiry)
-        view.append(html.P(text, className=f"verdict {answer.verdict.verdict}"))
+        look = "leaning" if answer.verdict_leans else answer.verdict.verdict
+        view.append(html.P(text, className=f"verdict {look}"))
     notices = [notice for notice in answer.notices if notice.severity != "note"]
     view += [message(n.message, n.severity) for n in notices if n.severity != "warning"]
     return view + warnings_view([n.message for n in notices if n.severity == "warning"])

@@ -1,5 +1,5 @@
-"""The diagnostics that stand beside the headline. They are cheap: the tests are made once for a
-study, and there is one refit, only when a test fails."""
+"""The diagnostics that stand beside the headline. A moving slider pays little for them: the ovens
+are compared once for a study, and each is left out once for a fit."""
 
 from dataclasses import dataclass
 
@@ -9,9 +9,13 @@ from addt_core.analysis.diagnostics.acceleration import (
     line_finding,
     shape_finding,
 )
+from addt_core.analysis.diagnostics.influence import leanings, oven_influence
 from addt_core.analysis.diagnostics.refits import hottest_oven, life_without
 from addt_core.analysis.inquiry import Inquiry, is_withheld
+from addt_core.analysis.life import Life, Verdict
 from addt_core.models.findings import Estimate, Notice
+
+LIFE_LEANS, VERDICT_LEANS = "life-leans-on-one-oven", "verdict-leans-on-one-oven"
 
 
 @dataclass(frozen=True)
@@ -33,3 +37,19 @@ def acceleration_doubts(inquiry: Inquiry) -> tuple[list[Notice], WithoutHottest 
     omission = hottest_oven(fit)
     omitted = f"{hottest_name(fit)} ({omission.name})"
     return notices, WithoutHottest(omitted, life_without(inquiry, omission))
+
+
+def influence_doubts(inquiry: Inquiry, life: Life | None, verdict: Verdict | None) -> list[Notice]:
+    """A warning when one oven makes the answer look better. One that makes it more cautious is left
+    to the diagnostics. Chance is judged by the interval, so nothing is refitted without one."""
+    if life is None or len(inquiry.draws) == 1 or not compares_ovens(inquiry.fit):
+        return []
+    influence = oven_influence(inquiry)
+    if isinstance(influence, str):
+        return []
+    for found in leanings(inquiry, influence, verdict, life.typical):
+        if found.effect != "shortens":
+            code = VERDICT_LEANS if found.effect == "verdict" else LIFE_LEANS
+            advice = f"Check its records, or add another {influence.thing}."
+            return [Notice(code, f"{found.sentence} {advice}")]
+    return []

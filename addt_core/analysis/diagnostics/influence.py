@@ -1,6 +1,8 @@
 """How far the life moves when one oven, batch or unit is left out."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
@@ -8,39 +10,58 @@ from addt_core.analysis.diagnostics.check import Finding, untested
 from addt_core.analysis.diagnostics.refits import (
     Omission,
     everything,
+    failed_without,
     group_omissions,
     life_without,
     oven_omissions,
     widening,
 )
 from addt_core.analysis.inquiry import Inquiry
+from addt_core.analysis.life import Verdict, judge_requirement
 from addt_core.data.numerals import figure, percent, short, spoken_unit
 from addt_core.models.exhibits import Cell, Table
 from addt_core.models.findings import Estimate
 from addt_core.models.interface import Fit
 
+Effect = Literal["lengthens", "shortens", "verdict"]
+
 # The least ratios of lives that are worth a flag.
 _MATERIAL_OVEN, _MATERIAL_GROUP = 2.0, 1.25
+_CHANCE = 0.95  # the level of the interval that says how far chance moves a life
 
 
 @dataclass(frozen=True)
 class Influence:
-    """`lives` are without each of `names`, out of `total` such `things`; `whole` is with all.
+    """`lives` are without each of `omissions`, out of `total` such `things`; `whole` is with all.
 
-    `widenings` say how much less certain each of those lives is, for want of a condition.
+    A life that differs from `whole` by more than the ratio `material` has moved far.
     """
 
     thing: str
     total: int
     material: float
     whole: float
-    names: list[str]
+    omissions: list[Omission]
     lives: list[Estimate]
-    widenings: list[float]
 
     @property
-    def ratios(self) -> list[float | None]:
-        return [life.estimate / self.whole if life.estimate else None for life in self.lives]
+    def ratios(self) -> dict[Omission, float]:
+        """Of each life that there is, to the whole."""
+        pairs = zip(self.omissions, self.lives, strict=True)
+        return {omitted: life.estimate / self.whole for omitted, life in pairs if life.estimate}
+
+    @property
+    def far(self) -> dict[Omission, float]:
+        return {o: r for o, r in self.ratios.items() if max(r, 1 / r) > self.material}
+
+
+@dataclass(frozen=True)
+class Leaning:
+    """What the one oven, batch or unit does: it lengthens the life, shortens it, or carries the
+    verdict on the requirement."""
+
+    effect: Effect
+    sentence: str
 
 
 def group_name(fit: Fit) -> str:
@@ -65,34 +86,48 @@ def group_influence(inquiry: Inquiry) -> Influence | str:
 
 
 def influence_finding(inquiry: Inquiry, influence: Influence | str) -> Finding:
-    """Flagged when the life moves materially, and further than chance would move it."""
     if isinstance(influence, str):
         return untested(influence)
-    thing = influence.thing
-    known = {n: r for n, r in zip(influence.names, influence.ratios, strict=True) if r}
+    thing, known, far = influence.thing, influence.ratios, influence.far
     if not known:
         return untested(f"no life is left without any one {thing}")
-    assert inquiry.limit is not None
-    assert inquiry.use is not None
-    lives = inquiry.fit.path_life(inquiry.draws, inquiry.limit, inquiry.use[None])[:, 0]
-    lower, upper = np.array(inquiry.bounds(lives)) / lives[0]
-    large = {n: r for n, r in known.items() if max(r, 1 / r) > influence.material}
-    wider = dict(zip(influence.names, influence.widenings, strict=True))
-    shrunk = {n: r ** (1 / wider[n]) for n, r in large.items()}
-    outside = {n: large[n] for n, r in shrunk.items() if r < lower or r > upper}
-    name, ratio = max((outside or known).items(), key=lambda item: abs(np.log(item[1])))
-    name = name[0].lower() + name[1:] if thing == "unit" else name
-    name = f"the batch after {name}" if thing == "batch" else name
-    move = f"without {name} the life is {_change(ratio)}"
-    missing = len(influence.names) - len(known)
-    rest = f"; without {missing} of them there is no life" if missing else ""
-    if outside:
-        chance = "which is more than chance explains"
-        return Finding("flagged", f"The answer leans on one {thing}: {move}, {chance}{rest}.")
-    if large and len(lives) == 1:
-        return Finding("untested", f"Not judged with no interval, but {move}{rest}.")
-    sound = f"No {thing} moves the answer {'more than chance would' if large else 'far'}"
-    return Finding("passed", f"{sound}: at most, {move}{rest}.")
+    judged = far and len(inquiry.draws) > 1
+    if judged and (found := next(leanings(inquiry, influence, judge_requirement(inquiry)), None)):
+        return Finding("flagged", found.sentence)
+    move = _move(influence, max(known, key=lambda omitted: abs(np.log(known[omitted]))))
+    if missing := len(influence.omissions) - len(known):
+        move += f"; without {missing} of them there is no life"
+    if far and not judged:
+        return Finding("untested", f"Not judged with no interval, but {move}.")
+    sound = f"No {thing} moves the answer {'more than chance would' if far else 'far'}"
+    return Finding("passed", f"{sound}: at most, {move}.")
+
+
+def leanings(
+    inquiry: Inquiry, influence: Influence, verdict: Verdict | None, typical: Estimate | None = None
+) -> Iterator[Leaning]:
+    """The ways in which the answer rests on one oven, batch or unit, the gravest first.
+
+    Without it the life must move far. Then either the estimate misses a requirement that was
+    demonstrated, or the move is more than chance explains. A known `typical` life saves work.
+    """
+    if not (far := influence.far):
+        return
+    leans = f"leans on one {influence.thing}"
+    ordered = sorted(far, key=lambda omitted: -abs(np.log(far[omitted])))
+    if verdict and verdict.verdict == "demonstrated":
+        asked = verdict.requirement
+        for omitted in (each for each in ordered if far[each] < 1):
+            if (failed := failed_without(inquiry, omitted, asked.time)) > asked.fraction:
+                said = f"{_move(influence, omitted)}, and an estimated {percent(failed, 2)} fail"
+                yield Leaning("verdict", f"The verdict {leans}: {said} by the required time.")
+    if typical is None or inquiry.level != _CHANCE:
+        typical = _life_by_chance(inquiry)
+    for omitted in ordered:
+        if _is_beyond_chance(inquiry, omitted, far[omitted], typical):
+            said = f"{_move(influence, omitted)}, which is more than chance explains"
+            effect: Effect = "lengthens" if far[omitted] < 1 else "shortens"
+            yield Leaning(effect, f"The answer {leans}: {said}.")
 
 
 def influence_table(inquiry: Inquiry, influence: Influence | str) -> Table | None:
@@ -100,14 +135,15 @@ def influence_table(inquiry: Inquiry, influence: Influence | str) -> Table | Non
         return None
     unit = inquiry.fit.study.time_unit
     rows: list[list[Cell]] = [["Nothing", influence.whole, 1.0]]
-    for name, life, ratio in zip(influence.names, influence.lives, influence.ratios, strict=True):
-        rows.append([name, life if life.estimate is None else life.estimate, ratio])
+    for omitted, life in zip(influence.omissions, influence.lives, strict=True):
+        shown = life if life.estimate is None else life.estimate
+        rows.append([omitted.name, shown, influence.ratios.get(omitted)])
     factor, spoken = spoken_unit(influence.whole, unit)
     caption = "The typical life in use, with the model's automatic choices held fixed."
     if factor != 1:
         caption += f" With nothing left out, it is {figure(influence.whole * factor)} {spoken}."
-    if len(influence.names) < influence.total:
-        caption += f" These are the {len(influence.names)} most unusual of {influence.total:,}."
+    if (count := len(influence.omissions)) < influence.total:
+        caption += f" These are the {count} most unusual of {influence.total:,}."
     life_heading = f"Life ({unit})" if unit else "Life"
     return Table({"left_out": "Left out", "life": life_heading, "ratio": "Ratio"}, rows, caption)
 
@@ -124,11 +160,31 @@ def _influence(
     if fit.chosen:
         whole = life_without(inquiry, everything(fit)).estimate or whole
     lives = [life_without(inquiry, omission) for omission in omissions]
-    names, widenings = (
-        [o.name for o in omissions],
-        [widening(fit, o, inquiry.use) for o in omissions],
-    )
-    return Influence(thing, total, material, whole, names, lives, widenings)
+    return Influence(thing, total, material, whole, omissions, lives)
+
+
+def _life_by_chance(inquiry: Inquiry) -> Estimate:
+    assert inquiry.limit is not None
+    assert inquiry.use is not None
+    lives = inquiry.fit.path_life(inquiry.draws, inquiry.limit, inquiry.use[None])[:, 0]
+    return replace(inquiry, question=replace(inquiry.question, level=_CHANCE)).estimate(lives)
+
+
+def _is_beyond_chance(inquiry: Inquiry, omitted: Omission, ratio: float, life: Estimate) -> bool:
+    """Whether the ratio leaves the life's interval, once that is widened for any lost condition."""
+    bound = life.lower if ratio < 1 else life.upper
+    if not bound or not life.estimate:
+        return False
+    assert inquiry.use is not None
+    reach = np.log(bound / life.estimate) * widening(inquiry.fit, omitted, inquiry.use)
+    return bool(reach / np.log(ratio) < 1)
+
+
+def _move(influence: Influence, omitted: Omission) -> str:
+    name = omitted.name
+    name = name[0].lower() + name[1:] if influence.thing == "unit" else name
+    name = f"the batch after {name}" if influence.thing == "batch" else name
+    return f"without {name} the life is {_change(influence.ratios[omitted])}"
 
 
 def _change(ratio: float) -> str:

@@ -55,6 +55,7 @@ def widening(fit: Fit, omission: Omission, use: Floats) -> float:
     return max(float(np.linalg.norm(rest) / np.linalg.norm(whole)), 1.0)
 
 
+@kept
 def oven_omissions(fit: Fit) -> list[Omission]:
     """Among too many, those furthest from the centre of the design."""
     covariates = fit.acceleration.covariates(fit.study.conditions)
@@ -90,18 +91,32 @@ def group_omissions(fit: Fit) -> tuple[list[Omission], int]:
 
 def life_without(inquiry: Inquiry, omission: Omission) -> Estimate:
     """The typical life for the same question. Its status is NO_FIT when the rest gives none."""
+    if (other := _asked_without(inquiry, omission)) is None:
+        return Estimate(None, status=NO_FIT)
+    if other.limit is None or inquiry.use is None:
+        return Estimate(None, status="withheld")
+    return other.estimate(other.fit.path_life(other.draws, other.limit, inquiry.use[None])[:, 0])
+
+
+def failed_without(inquiry: Inquiry, omission: Omission, time: float) -> float:
+    """The fraction failed by this time. NaN when the rest does not say."""
+    other = _asked_without(inquiry, omission)
+    if other is None or other.limit is None or inquiry.use is None:
+        return np.nan
+    failed = other.fit.failed_by(other.draws, other.limit, inquiry.use[None], np.array([time]))
+    return float(failed[0, 0, 0])
+
+
+def _asked_without(inquiry: Inquiry, omission: Omission) -> Inquiry | None:
     fit, known = inquiry.fit, _refits(inquiry.fit)
     if omission.key not in known:
         known[omission.key] = _refit(fit, omission.rows)
     if (refit := known[omission.key]) is None:
-        return Estimate(None, status=NO_FIT)
+        return None
     try:
-        other = inquire(refit, None, inquiry.question)
+        return inquire(refit, None, inquiry.question)
     except AddtError:
-        return Estimate(None, status=NO_FIT)
-    if other.limit is None or inquiry.use is None:
-        return Estimate(None, status="withheld")
-    return other.estimate(refit.path_life(other.draws, other.limit, inquiry.use[None])[:, 0])
+        return None
 
 
 @kept

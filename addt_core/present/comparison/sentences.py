@@ -13,6 +13,7 @@ from addt_core.analysis.comparison.entries import Entry
 from addt_core.analysis.comparison.forests import activation_energy, ratios, two_lives
 from addt_core.analysis.comparison.sensitivity import EARLY, TYPICAL, Disagreement, Spread
 from addt_core.analysis.comparison.variations import Variation
+from addt_core.analysis.diagnostics.influence import oven_name
 from addt_core.data.numerals import duration, figure, percent, spoken_unit
 from addt_core.models.findings import Notice
 from addt_core.present import sentences
@@ -112,7 +113,11 @@ def requirement(comparison: Comparison) -> str:
         said = f"{verdict} by {'any' if verdict.startswith('not') else 'every'} model"
     time = sentences.stated_time(asked.time, comparison.study)
     level = percent(comparison.question.level)
-    return f"At most {percent(asked.fraction)} failed by {time}, at one-sided {level}: {said}."
+    text = f"At most {percent(asked.fraction)} failed by {time}, at one-sided {level}: {said}."
+    if leaning := [e for e in comparison.answered if e.answer and e.answer.verdict_leans]:
+        who = _listed(entry.model.title for entry in leaning)
+        text += f" By {who}, that leans on one {oven_name(leaning[0].fit)}."
+    return text
 
 
 def fractions_failed(comparison: Comparison) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from addt_core.analysis.answer import Answer
+from addt_core.analysis.diagnostics.influence import oven_name
 from addt_core.data.numerals import percent
 from addt_core.errors import without_flags
 from addt_core.models.options import RESPONSE_SCALE
@@ -31,15 +32,19 @@ def opening_blocks(dossier: Dossier) -> Iterator[Block]:
     if inquiry.limit is not None and (measures := list(_measures(answer))):
         yield Measures(measures)
     if answer.verdict:
+        said = sentences.verdict_sentence(answer.verdict, inquiry)
         tone = _VERDICTS.get(answer.verdict.verdict, "warning")
-        yield Callout("Requirement.", sentences.verdict_sentence(answer.verdict, inquiry), tone)
+        if answer.verdict_leans:
+            said, tone = (
+                f"{said} It leans on one {oven_name(inquiry.fit)}: see the warnings.",
+                "warning",
+            )
+        yield Callout("Requirement.", said, tone)
     several = len(comparison.with_life) > 1
-    if (
-        said
-        := f"{compared.headline(comparison) * several} {compared.conclusion(comparison)}".strip()
-    ):
+    firmness = f"{compared.headline(comparison) * several} {compared.conclusion(comparison)}"
+    if firmness.strip():
         yield Heading("How firm the answer is")
-        yield Paragraph(said)
+        yield Paragraph(firmness.strip())
     yield Heading("Warnings")
     yield from (warnings := list(_warnings(dossier)))
     if not warnings:

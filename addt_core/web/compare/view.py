@@ -118,6 +118,8 @@ def _answer_view(standing: Standing) -> list[Component]:
 
 def _common_verdict(comparison: Comparison) -> str:
     answers = [e.answer for e in comparison.answered if e.fit.has_distribution]
+    if any(answer and answer.verdict_leans for answer in answers):
+        return "leaning"
     verdicts = {answer.verdict.verdict for answer in answers if answer and answer.verdict}
     return verdicts.pop() if len(verdicts) == 1 else "not-demonstrated"
 

@@ -6,6 +6,7 @@ import pytest
 
 import addt_core
 from addt_core.analysis.answer import answer
+from addt_core.analysis.bootstrap import bootstrap
 from addt_core.analysis.diagnostics import diagnose, ovens, refits
 from addt_core.analysis.inquiry import inquire
 from addt_core.analysis.question import question_from
@@ -82,7 +83,56 @@ def test_influence_flags_a_wayward_oven_and_seldom_a_sound_one():
     assert flags("influence-ovens", batch_sd=2) <= 1
 
 
-def test_moving_the_threshold_refits_nothing_and_a_sound_headline_never_does(monkeypatch):
+def leanings(found):
+    return [w["code"] for w in found["warnings"] if "leans" in w["code"]]
+
+
+def test_an_oven_that_lengthens_the_life_is_a_warning_and_good_data_seldom_get_one():
+    def count(seeds, **fault):
+        results = (analyse(destructive(s, batch_sd=2, **fault), bootstrap=80) for s in range(seeds))
+        return sum(bool(leanings(result.to_dict())) for result in results)
+
+    assert count(6, boost=3) >= 5
+    assert count(20) <= 1
+
+
+def test_the_confidence_level_does_not_decide_what_chance_explains():
+    study = destructive(6, batch_sd=4)
+    for level in (0.5, 0.95):
+        found = analyse(study, bootstrap=200, level=level).to_dict()
+        assert "more than chance would" in found["diagnostics"]["influence-ovens"]["verdict"]
+
+
+def test_a_requirement_that_one_oven_carries_says_so_everywhere(published):
+    study = addt_core.read(published / "as-saved" / "AdhesiveBondB.csv")
+    asked = {"threshold": 40, "use": 25, "response_scale": "log", "path": "paris", "bootstrap": 200}
+    found = analyse(study, "parametric", require="0.01@260", **asked).to_dict()
+    assert found["requirement"]["verdict"] == "demonstrated"
+    assert leanings(found) == ["verdict-leans-on-one-oven"]
+    check = found["diagnostics"]["influence-ovens"]
+    assert check["outcome"] == "flagged"
+    rest = changed(study, np.flatnonzero(study.level < 2))
+    failed = analyse(rest, "parametric", at=260, **asked).to_dict()["life"]["failed_by"]["260"]
+    assert f"an estimated {failed['estimate']:.1%} fail" in check["verdict"]
+    compared = addt_core.compare(study, "parametric", require="0.01@260", **asked).to_dict()
+    assert compared["requirement"].endswith("that leans on one oven.")
+    easy = analyse(study, "parametric", require="0.01@52", **asked).to_dict()
+    assert "verdict-leans-on-one-oven" not in leanings(easy)
+
+
+def test_a_headline_leaves_each_oven_out_once_however_the_question_moves(monkeypatch):
+    calls, fit_model = [], refits.fit_model
+    monkeypatch.setattr(refits, "fit_model", lambda *a: calls.append(a) or fit_model(*a))
+    fit = addt_core.fit(destructive(1), "spline")
+    replicates = bootstrap(fit, 40, 1)
+    for moved in ({}, {"threshold": "80%"}, {"use": 20, "require": "0.1@5000"}):
+        answer(inquire(fit, replicates, question_from(ASKED | {"interval": "percentile"} | moved)))
+        assert len(calls) == 1 + 3
+
+
+def test_moving_the_threshold_refits_nothing_and_a_headline_with_no_interval_never_does(
+    monkeypatch,
+):
     calls, fit_model = [], refits.fit_model
     monkeypatch.setattr(refits, "fit_model", lambda *a: calls.append(a) or fit_model(*a))
     fit = addt_core.fit(destructive(1), "spline")
