@@ -1,0 +1,112 @@
+"""A chart's ticks, titles and legend, with margins worked out from the labels' lengths."""
+
+import textwrap
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from addt_core.present.axes import Ruler, all_ticks
+from addt_core.present.drawing.layers import TYPE, Legend
+from addt_core.present.printable import printable
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+Size = tuple[float, float]  # in points
+
+_LETTER = 0.58 * TYPE
+_GREY, _GRID = "#808894", "#e6e8ec"
+
+
+def draw_frame(
+    figure: "Figure",
+    axes: "Axes",
+    rulers: tuple[Ruler, Ruler],
+    legend: Legend,
+    size: Size,
+) -> None:
+    (x, y), (width, height) = rulers, size
+    y_ticks, y_title = all_ticks(y, 6), _wrapped(y.axis.title, height - 40)
+    y_ticks = [(at, "\n".join(_wrapped(label, 0.48 * width))) for at, label in y_ticks]
+    lines = [line for _, label in y_ticks for line in label.splitlines()]
+    left = 8 + _LETTER * max(map(len, lines), default=0)
+    left += 4 + 10.5 * len(y_title)
+    x_title = _wrapped(x.axis.title, width - left)
+    x_ticks = _spaced(all_ticks(x, 7 if width > 300 else 4), x, width - left - 12)
+    names = [textwrap.shorten(name, 70, placeholder="…") for name in legend]
+    columns = _legend_columns(names, width - left)
+    indent = left if columns >= len(names) else 2  # a longer legend takes the whole width
+    columns = _legend_columns(names, width - indent)
+    top = 5 + 12.4 * -(-len(names) // columns)
+    bottom = 19 + 10.5 * len(x_title)
+    height = max(height, top + bottom + 110)
+    if rows := len(y.axis.categories):
+        height = top + bottom + 14 + rows * (20 if rows > 6 else 26)
+    figure.set_size_inches(width / 72, height / 72)
+    inner = (width - left - 12) / width, (height - top - bottom) / height
+    axes.set_position((left / width, bottom / height, *inner))
+    axes.set(xlim=(x.low, x.high), ylim=(y.low, y.high), xticks=[], yticks=[])
+    for side, spine in axes.spines.items():
+        spine.set(visible=side in ("left", "bottom"), color=_GREY, linewidth=0.6)
+
+    def write(across: float, up: float, text: str, **look: Any) -> None:
+        figure.text(across / width, up / height, text, **look)
+
+    grid: Any = {"colors": _GRID, "linewidths": 0.5, "zorder": 0.5}
+    axes.vlines([place for place, _ in x_ticks], y.low, y.high, **grid)
+    axes.hlines([place for place, _ in y_ticks], x.low, x.high, **grid)
+    for place, label in x_ticks:
+        across = left + inner[0] * width * (place - x.low) / (x.high - x.low)
+        write(min(across, width - _LETTER * len(label) / 2), bottom - 11, label, ha="center")
+    for place, label in y_ticks:
+        up = bottom + inner[1] * height * (place - y.low) / (y.high - y.low)
+        write(left - 4, up, label, ha="right", va="center", linespacing=1)
+    write(left + inner[0] * width / 2, 2, "\n".join(x_title), ha="center", va="bottom")
+    middle = bottom + inner[1] * height / 2
+    write(2, middle, "\n".join(y_title), rotation=90, va="center", ma="center")
+    if names:
+        order = [i for first in range(columns) for i in range(first, len(names), columns)]
+        handles = [entry[2] for entry in legend.values()]
+        axes.legend(
+            [handles[index] for index in order],
+            [names[index] for index in order],
+            loc="lower left",
+            bbox_to_anchor=(indent / width, 1 - top / height),
+            bbox_transform=figure.transFigure,
+            ncols=columns,
+            frameon=False,
+            borderaxespad=0.3,
+            borderpad=0,
+            handlelength=1.4,
+            handletextpad=0.3,
+            columnspacing=1.0,
+            labelspacing=0.35,
+        )
+
+
+def _wrapped(title: str, room: float) -> list[str]:
+    return textwrap.wrap(printable(title), max(int(room / _LETTER), 12), max_lines=3)
+
+
+def _spaced(ticks: list[tuple[float, str]], ruler: Ruler, room: float) -> list[tuple[float, str]]:
+    """Without the ticks whose labels would run into the one before."""
+    kept, taken = [], -np.inf
+    for place, label in sorted(ticks):
+        middle, half = (
+            room * (place - ruler.low) / (ruler.high - ruler.low),
+            len(label) * _LETTER / 2,
+        )
+        if middle - half > taken:
+            kept.append((place, printable(label)))
+            taken = middle + half + 4
+    return kept
+
+
+def _legend_columns(names: list[str], room: float) -> int:
+    """The most that fit."""
+    for columns in range(len(names), 1, -1):
+        widest = [max(map(len, names[first::columns])) for first in range(columns)]
+        if sum(widest) * _LETTER * 0.95 + 21 * columns - 8 <= room:
+            return columns
+    return 1
