@@ -15,7 +15,8 @@ from addt_core.data.study import Study
 from addt_core.errors import FitError, OptionError
 from addt_core.models.exhibits import Chart
 from addt_core.models.options import did_you_mean
-from addt_core.present.comparison import sentences
+from addt_core.present.comparison import remarks
+from addt_core.present.comparison.conclusion import conclusion
 from addt_core.present.comparison.exhibits import panels_of
 from addt_core.present.comparison.json_form import comparison_json
 from addt_core.present.comparison.text import comparison_html, comparison_text
@@ -40,7 +41,7 @@ class ComparisonResult:
     @property
     def conclusion(self) -> str:
         """Whether the life depends on the choices made, and which is the most cautious."""
-        return sentences.conclusion(self._comparison)
+        return conclusion(self._comparison)
 
     def to_dict(self) -> dict[str, Any]:
         """What `addt compare --json` prints."""
@@ -87,6 +88,6 @@ def compare(
         errors = {str(e.error): e.error for e in comparison.entries if e.error}
         if len(errors) == 1:
             raise next(iter(errors.values()))
-        reasons = (f"\n{who}: {why}" for who, why in sentences.failures(comparison))
+        reasons = (f"\n{who}: {why}" for who, why in remarks.failures(comparison))
         raise FitError(f"No model could answer this question.{''.join(reasons)}")
     return ComparisonResult(comparison)

@@ -1,6 +1,7 @@
 """Numbers as an engineer writes them: three significant digits, with units."""
 
 import math
+from collections.abc import Iterable
 
 from addt_core.data.units import HOURS_PER_YEAR, TIME_UNITS, hours_in
 
@@ -57,3 +58,9 @@ def whole_years(time: float, unit: str | None) -> str:
     if unit == "y" or not 0.5 < years < 1000 or abs(years - round(years)) > 1e-9:
         return ""
     return f"{round(years)} year{'s' * (round(years) > 1)}"
+
+
+def in_words(items: Iterable[str], last: str = "and") -> str:
+    """a, b and c."""
+    *most, final = list(items) or [""]
+    return f"{', '.join(most)} {last} {final}" if most else final

@@ -6,6 +6,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from addt_core.analysis.answer import Answer
+from addt_core.data.numerals import in_words
 from addt_core.errors import without_flags
 from addt_core.present import sentences
 from addt_core.service.engine import Bands
@@ -50,8 +51,7 @@ def guesses_view(query: Query, unseen: Sequence[str] = ()) -> list[Component]:
     names = [w for name, w in _GUESSES.items() if name in set(every(query, "guessed")) - {*left}]
     if not names:
         return []
-    listed = " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
-    text = f"The {listed} {'are guesses' if len(names) > 1 else 'is a guess'}."
+    text = f"The {in_words(names)} {'are guesses' if len(names) > 1 else 'is a guess'}."
     return [
         html.Span(text, className="badge guess"),
         patch_button("Confirm", {"guessed": left or None}),

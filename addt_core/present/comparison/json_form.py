@@ -12,6 +12,9 @@ from addt_core.analysis.comparison.materials import other_seed
 from addt_core.analysis.comparison.variations import Variation
 from addt_core.models.findings import Estimate
 from addt_core.present.comparison import sentences
+from addt_core.present.comparison.conclusion import conclusion
+from addt_core.present.comparison.explanation import explanation
+from addt_core.present.comparison.phrases import study_names
 from addt_core.present.json_form import FORMAT, Json, answer_json, strict, study_json
 from addt_core.version import __version__
 
@@ -25,8 +28,8 @@ def comparison_json(comparison: Comparison) -> Json:
         "version": __version__,
         "data": study_json(comparison.study),
         "headline": sentences.headline(comparison),
-        "conclusion": sentences.conclusion(comparison),
-        "explanation": sentences.explanation(comparison) or None,
+        "conclusion": conclusion(comparison),
+        "explanation": explanation(comparison) or None,
         "back_test": sentences.back_tests(comparison) or None,
         "requirement": sentences.requirement(comparison) or None,
         "quantile": comparison.question.quantile[0],
@@ -93,7 +96,7 @@ def _against(comparison: Comparison) -> Json | None:
     if (against := comparison.against) is None:
         return None
     return {
-        "name": sentences.study_names(comparison)[1],
+        "name": study_names(comparison)[1],
         "data": study_json(against.study),
         "conclusion": sentences.materials(comparison),
         "models": _models(against.entries, other_seed(comparison.seed)),

@@ -12,7 +12,8 @@ from addt_core.data.numerals import figure, percent
 from addt_core.errors import without_flags
 from addt_core.models.exhibits import Cell, Table
 from addt_core.models.findings import Estimate
-from addt_core.present.comparison.sentences import back_tests, study_names
+from addt_core.present.comparison.phrases import study_names
+from addt_core.present.comparison.sentences import back_tests
 from addt_core.present.sentences import interval_text, stated_time, value_text
 
 _NONE = "–"

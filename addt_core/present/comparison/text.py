@@ -6,8 +6,10 @@ from dataclasses import replace
 
 from addt_core.analysis.comparison.comparison import Comparison
 from addt_core.models.exhibits import Table
-from addt_core.present.comparison import sentences
+from addt_core.present.comparison import remarks, sentences
+from addt_core.present.comparison.conclusion import conclusion
 from addt_core.present.comparison.exhibits import panels_of
+from addt_core.present.comparison.explanation import explanation
 from addt_core.present.plain_text import table_text
 from addt_core.present.tables import cell_text
 
@@ -41,8 +43,8 @@ def findings(comparison: Comparison) -> list[str]:
     """Every sentence that there is to say, the headline first."""
     speakers = (
         sentences.headline,
-        sentences.conclusion,
-        sentences.explanation,
+        conclusion,
+        explanation,
         sentences.requirement,
         sentences.materials,
     )
@@ -55,10 +57,10 @@ def _tables(comparison: Comparison) -> list[tuple[str, Table]]:
 
 
 def _remarks(comparison: Comparison) -> list[str]:
-    remarks = [f"No answer from {who}: {why}" for who, why in sentences.failures(comparison)]
-    remarks += [f"Warning ({who}): {n.message}" for who, n in sentences.notices(comparison)]
-    remarks += [f"In reading: {note.message}" for note in comparison.study.notes]
-    return [*remarks, *filter(None, [sentences.intervals(comparison)])]
+    said = [f"No answer from {who}: {why}" for who, why in remarks.failures(comparison)]
+    said += [f"Warning ({who}): {n.message}" for who, n in remarks.notices(comparison)]
+    said += [f"In reading: {note.message}" for note in comparison.study.notes]
+    return [*said, *filter(None, [sentences.intervals(comparison)])]
 
 
 def _wrapped(text: str, indent: str = "") -> str:

@@ -10,7 +10,7 @@ from addt_core.analysis.thermal.index import index_obstacle
 from addt_core.errors import without_flags
 from addt_core.models.exhibits import Table
 from addt_core.present import endurance
-from addt_core.present.comparison import sentences as compared
+from addt_core.present.comparison import remarks
 from addt_core.present.comparison.exhibits import panels_of
 from addt_core.present.comparison.text import findings
 from addt_core.present.plots import inquiry_plot
@@ -48,9 +48,9 @@ def comparison_blocks(dossier: Dossier) -> Iterator[Block]:
     if len(comparison.entries) == 1:
         yield Paragraph("No other model suits this study, so only the other choices are varied.")
     yield from (Paragraph(without_flags(finding)) for finding in findings(comparison))
-    for who, why in compared.failures(comparison):
+    for who, why in remarks.failures(comparison):
         yield Callout(f"No answer from {who}.", without_flags(why), "note")
-    for who, notice in compared.notices(comparison):
+    for who, notice in remarks.notices(comparison):
         yield Callout(f"{who}.", without_flags(notice.message), "warning")
     panels = panels_of(comparison)
     if all(varied.choice == "model" for varied in comparison.variations):  # they would repeat

@@ -9,7 +9,9 @@ from addt_core.data.numerals import percent
 from addt_core.errors import without_flags
 from addt_core.models.options import RESPONSE_SCALE
 from addt_core.present import endurance, sentences
+from addt_core.present.comparison import remarks
 from addt_core.present.comparison import sentences as compared
+from addt_core.present.comparison.conclusion import conclusion
 from addt_core.present.report.blocks import (
     Block,
     Callout,
@@ -41,7 +43,7 @@ def opening_blocks(dossier: Dossier) -> Iterator[Block]:
             )
         yield Callout("Requirement.", said, tone)
     several = len(comparison.with_life) > 1
-    firmness = f"{compared.headline(comparison) * several} {compared.conclusion(comparison)}"
+    firmness = f"{compared.headline(comparison) * several} {conclusion(comparison)}"
     if firmness.strip():
         yield Heading("How firm the answer is")
         yield Paragraph(firmness.strip())
@@ -49,7 +51,7 @@ def opening_blocks(dossier: Dossier) -> Iterator[Block]:
     yield from (warnings := list(_warnings(dossier)))
     if not warnings:
         yield Paragraph("None was raised about this answer.")
-    if any(notice not in answer.notices for _, notice in compared.notices(comparison)):
+    if any(notice not in answer.notices for _, notice in remarks.notices(comparison)):
         yield Paragraph("The other models' warnings are listed with the comparison.", "soft")
     yield Heading("The question")
     yield Facts(list(_question(dossier)))

@@ -9,8 +9,10 @@ from addt_core.analysis.censoring import LABELS
 from addt_core.analysis.comparison.comparison import Comparison
 from addt_core.errors import without_flags
 from addt_core.models.exhibits import Chart
-from addt_core.present.comparison import sentences
+from addt_core.present.comparison import remarks, sentences
+from addt_core.present.comparison.conclusion import conclusion
 from addt_core.present.comparison.exhibits import Panel, panels_of
+from addt_core.present.comparison.explanation import explanation
 from addt_core.present.figures import plotly_figure
 from addt_core.service.comparer import Standing
 from addt_core.web.answer_card import progress_view
@@ -98,21 +100,21 @@ def _answer_view(standing: Standing) -> list[Component]:
         html.P(without_flags(sentences.headline(comparison)), className="headline")
     ]
     if comparison.variations:
-        view.append(html.P(sentences.conclusion(comparison), className="conclusion"))
+        view.append(html.P(conclusion(comparison), className="conclusion"))
     elif comparison.answered:
         view.append(html.P("Trying the other choices…", className="soft"))
     if not fitting:
         said = {
-            "soft explanation": sentences.explanation(comparison),
+            "soft explanation": explanation(comparison),
             "conclusion fractions": sentences.fractions_failed(comparison),
             "conclusion materials": sentences.materials(comparison),
             f"verdict {_common_verdict(comparison)}": sentences.requirement(comparison),
         }
         view += [html.P(text, className=look) for look, text in said.items() if text]
-    labels = [n for _, n in sentences.notices(comparison) if n.code in LABELS]
+    labels = [n for _, n in remarks.notices(comparison) if n.code in LABELS]
     view += [message(text, "warning") for text in dict.fromkeys(n.message for n in labels)]
     severity: Severity = "warning" if comparison.answered else "error"
-    view += [message(f"{who}: {why}", severity) for who, why in sentences.failures(comparison)]
+    view += [message(f"{who}: {why}", severity) for who, why in remarks.failures(comparison)]
     return view + error_remedies(entry.error for entry in comparison.entries)
 
 
@@ -125,14 +127,14 @@ def _common_verdict(comparison: Comparison) -> str:
 
 
 def warnings_badge(comparison: Comparison) -> list[Component]:
-    if not (count := len(sentences.notices(comparison))):
+    if not (count := len(remarks.notices(comparison))):
         return []
     label = f"{count} warning{'s' * (count > 1)} below"
     return [html.Span(label, className="badge guess")]
 
 
 def _remarks_view(comparison: Comparison) -> list[Component]:
-    said = [message(f"{who}: {n.message}", "warning") for who, n in sentences.notices(comparison)]
+    said = [message(f"{who}: {n.message}", "warning") for who, n in remarks.notices(comparison)]
     return [html.H2("Warnings"), *(said or [message("No model gives a warning.", "note")])]
 
 

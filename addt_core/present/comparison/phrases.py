@@ -1,0 +1,47 @@
+"""The pieces that a comparison's sentences share."""
+
+import numpy as np
+
+from addt_core.analysis.comparison.comparison import Comparison
+from addt_core.analysis.comparison.forests import two_lives
+from addt_core.analysis.comparison.sensitivity import TYPICAL
+from addt_core.data.numerals import figure, percent, spoken_unit
+
+
+def study_names(comparison: Comparison) -> tuple[str, str]:
+    """Names that tell the two studies apart."""
+    assert comparison.against is not None
+    pair = comparison.study, comparison.against.study
+    ours, theirs = (
+        f"{study.name} ({group})" if (group := study.roles.get("group")) else study.name
+        for study in pair
+    )
+    return (ours, theirs) if ours != theirs else (ours, f"the other {theirs}")
+
+
+def life_name(comparison: Comparison, which: int) -> str:
+    return (
+        "typical life" if which == TYPICAL else f"{percent(comparison.question.quantile[0])} life"
+    )
+
+
+def _unit(comparison: Comparison) -> tuple[float, str]:
+    """One unit for all lives in use, as in the tables, with the factor from the file's."""
+    lives = [life for entry in comparison.answered if (life := two_lives(entry)[0].estimate)]
+    return spoken_unit(float(np.median(lives or [0])), comparison.study.time_unit)
+
+
+def life_text(life: float, comparison: Comparison) -> str:
+    factor, unit = _unit(comparison)
+    return "zero" if life == 0 else "never" if life == np.inf else f"{figure(life * factor)} {unit}"
+
+
+def life_span(low: float, high: float, comparison: Comparison) -> str:
+    first, last = life_text(low, comparison), life_text(high, comparison)
+    if first == last:
+        return f"of {last}"
+    return f"from {first if high == np.inf else first.split()[0]} to {last}"
+
+
+def sentence(text: str) -> str:
+    return f"{text[0].upper()}{text[1:]}."
