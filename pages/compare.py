@@ -15,6 +15,7 @@ from addt_core.web.controls import control_parts
 from addt_core.web.exhibit_cards import exhibit_card
 from addt_core.web.live import ANSWER, Reply, content
 from addt_core.web.remedies import scale_remedies
+from addt_core.web.second_study import AGAINST
 from addt_core.web.study_page import control_group, first_screen, further_group, study_page
 from addt_core.web.url_state import Query, one
 from addt_core.web.widgets import message
@@ -29,7 +30,7 @@ def layout(**given: object) -> Component:
         control_group("question", "Question"),
         further_group(given),
         control_group("models", "Models"),
-        control_group("against", "Compare with another material"),
+        control_group(AGAINST.setting, "Compare with another material"),
         control_group("bootstrap", "Bootstrap", folded=True),
     ]
     plots = [exhibit_card(key, title) for key, title in compare_view.MAIN_PANELS.items()]
@@ -53,7 +54,7 @@ def respond(query: Query, resting: bool) -> Reply:
     controls = [
         *control_parts("question", question_controls.question_controls(study, query)),
         *control_parts("models", models),
-        compare_controls.against_part("against", query),
+        AGAINST.part(query),
         *control_parts("further", further),
         *control_parts("bootstrap", question_controls.bootstrap_controls(query)),
     ]
@@ -65,7 +66,7 @@ def _compared(study: Study, query: Query, resting: bool) -> Reply:
         study,
         question_controls.analysis_settings(query),
         compare_controls.chosen_models(study, query),
-        compare_controls.other_study(query),
+        AGAINST.study(query),
         cancelled=one(query, "cancelled"),
         resting=resting,
     )

@@ -17,12 +17,12 @@ from addt_core.service import changes
 from addt_core.service.indices import Request, Standing
 from addt_core.web import live, question_controls
 from addt_core.web.answer_card import guesses_view
-from addt_core.web.compare import controls as compare_controls
 from addt_core.web.context import workbench
 from addt_core.web.controls import control_parts
 from addt_core.web.exhibit_cards import exhibit_card
 from addt_core.web.live import ANSWER, Reply, content
 from addt_core.web.option_controls import censoring_controls, model_control, model_controls
+from addt_core.web.second_study import CONTROL
 from addt_core.web.study_page import control_group, first_screen, study_page
 from addt_core.web.thermal import controls as thermal_controls
 from addt_core.web.thermal import view as thermal_view
@@ -42,7 +42,7 @@ def layout(**given: object) -> Component:
         return obstacle
     groups = [
         control_group("question", "Question"),
-        control_group("against", "Control material", "control-material"),
+        control_group(CONTROL.setting, "Control material", "control-material"),
         control_group("limits", "Adequacy limits", folded=True),
         control_group("model", "Leading model", "options", folded=True),
         control_group("bootstrap", "Bootstrap", folded=True),
@@ -68,7 +68,7 @@ def respond(query: Query, resting: bool) -> Reply:
     options = censoring_controls(study, query) + model_controls(model, fit, query)
     controls = [
         *control_parts("question", thermal_controls.index_controls(study, query)),
-        compare_controls.against_part("against", query, "The control, for a relative index."),
+        CONTROL.part(query),
         *control_parts("control-material", thermal_controls.control_material_controls(query)),
         *control_parts("limits", thermal_controls.limit_controls(query)),
         *control_parts("model", [model_control(study, model)]),
@@ -110,7 +110,7 @@ def _indexed(study: Study, model: Model, query: Query, resting: bool) -> tuple[R
     parts = thermal_view.index_parts(standings, model, query)
     try:
         control, known = None, CONTROL_INDEX.parse(query.get(CONTROL_INDEX.name))
-        if other := compare_controls.other_study(query):
+        if other := CONTROL.study(query):
             control = request.control(other, model, control_settings(study, other, query))
             standings = [*standings, control]
         relative = thermal_view.relative_view(leading, control, known)

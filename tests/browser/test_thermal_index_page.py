@@ -74,8 +74,8 @@ def test_presets_and_limits_change_the_answer_and_survive_a_reload(page):
 def test_the_relative_index_against_a_group_of_a_saved_study(page, tmp_path):
     file = two_lots(tmp_path)
     saved = open_upload(page, file.name, file.read_bytes())
-    page.goto(f"{BOND}&against={saved}")
-    choose(page, "against_group", "B")
+    page.goto(f"{BOND}&control={saved}&against=example-crack")  # the second is Compare's
+    choose(page, "control_group", "B")
     expect(page.locator("#relative-index")).to_contain_text("Give the control's known index")
     box(page, "Known index").fill("35")
     asked = {"response_scale": "log", "threshold": "70%", "bootstrap": 0}
@@ -129,7 +129,7 @@ def test_the_bootstraps_can_be_cancelled_and_resumed(page):
         ("/thermal-index?study=example-crack", "has no thermal index"),
         (BOND.replace("70%25", "130%25"), "wrong side of the start"),
         (BOND + "&least_spacing=-1", "Oven spacing, K cannot be"),
-        (BOND + "&against=example-crack&control_index=50", "The control cannot be analysed"),
+        (BOND + "&control=example-crack&control_index=50", "The control cannot be analysed"),
     ],
 )
 def test_what_cannot_be_answered_says_why(page, address, said):

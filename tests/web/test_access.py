@@ -60,7 +60,7 @@ READS = {
     **{f"live:{page}": partial(live, page, "study") for page in STUDY_PAGES[1:]},
     "live:data": partial(download, "data/plot", {"card": "exhibit-raw", "format": "csv"}),
     "live:compare against": partial(live, "compare", "against"),
-    "live:thermal-index against": partial(live, "thermal-index", "against"),
+    "live:thermal-index control": partial(live, "thermal-index", "control"),
     "/_live/<page>/plot": partial(download, "fit/plot", {"card": "exhibit-paths", "format": "csv"}),
     "/_live/report/file": partial(download, "report/file", {"format": "addt"}),
     "/_live/report/file html": partial(download, "report/file", {"format": "html"}),

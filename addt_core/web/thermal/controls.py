@@ -8,9 +8,9 @@ from addt_core.analysis.thermal.relative_index import CONTROL_INDEX, CONTROL_THR
 from addt_core.data.study import Study
 from addt_core.models.options import to_number
 from addt_core.web import question_controls
-from addt_core.web.compare.controls import AGAINST, AGAINST_GROUP
 from addt_core.web.controls import Control
 from addt_core.web.option_controls import option_control
+from addt_core.web.second_study import CONTROL
 from addt_core.web.url_state import Query, one
 
 _PRESETS = {"20000": "20,000 h", "100000": "100,000 h"}
@@ -33,7 +33,7 @@ def index_controls(study: Study, query: Query) -> list[Control]:
 
 
 def control_material_controls(query: Query) -> list[Control]:
-    if AGAINST not in query and AGAINST_GROUP not in query:
+    if not CONTROL.is_chosen(query):
         return []
     known = replace(option_control(CONTROL_INDEX, query), label="Known index", unit="°C")
     return [known, replace(option_control(CONTROL_THRESHOLD, query), label="Fails at")]
