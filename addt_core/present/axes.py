@@ -15,7 +15,8 @@ from addt_core.data.units import to_kelvin
 from addt_core.models.exhibits import Axis, Band, Chart, Line, Points, Rule
 
 _PAPER_TICKS = np.array([1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.1, 0.5, 0.9, 0.99, 0.999, 0.9999])
-_MORE_PAPER_TICKS = np.array([0.03, 0.25, 0.75, 0.97])
+# More ticks, for an axis that is shorter than this.
+_MORE_PAPER_TICKS = {5.0: [0.25, 0.75], 3.5: [0.03, 0.97]}
 
 
 @dataclass(frozen=True)
@@ -130,7 +131,8 @@ def _tick_label(value: float) -> str:
 def _ticks(axis: Axis, values: Floats, low: float, high: float) -> list[tuple[float, str]]:
     """Empty where a library's own ticks will do."""
     if axis.scale in ("normal", "weibull"):
-        marks = np.union1d(_PAPER_TICKS, _MORE_PAPER_TICKS) if high - low < 5 else _PAPER_TICKS
+        more = [ticks for length, ticks in _MORE_PAPER_TICKS.items() if high - low < length]
+        marks = np.sort(np.concatenate([_PAPER_TICKS, *more]))
         labels = [percent(mark) for mark in marks]
     elif axis.scale == "arrhenius":
         rough = (np.ptp(values) or 10.0) / 7

@@ -1,6 +1,6 @@
-"""Thermal indices in an engineer's words. The graph and the end-point times are in
-`analysis.endurance_exhibits`, and the adequacy checks in `analysis.adequacy`."""
+"""Thermal indices in an engineer's words."""
 
+import re
 from collections.abc import Iterable, Sequence
 
 from addt_core.analysis.answer import Answer
@@ -13,7 +13,9 @@ from addt_core.data.numerals import figure, percent, short
 from addt_core.data.units import hours_in
 from addt_core.models.exhibits import Table
 from addt_core.models.registry import MODELS
-from addt_core.present.sentences import interval_text, value_text
+from addt_core.present.sentences import distance_from_test, interval_text, value_text
+
+_QUOTED_LIFE = re.compile(r"\b[Tt]he life (?=is |depends |would be )")
 
 
 def celsius(value: float) -> str:
@@ -58,14 +60,23 @@ def spread_sentence(indices: Iterable[Endurance]) -> str:
     return f"The models span {max(values) - min(values):.1f} K." if len(values) > 1 else ""
 
 
-def without_hottest_sentence(at_index: Answer) -> str:
-    """For an answer whose use temperature is the index. Empty when the ovens agree."""
-    if (other := at_index.without_hottest) is None:
+def reach_sentence(at_index: Answer) -> str:
+    """For an answer whose use temperature is the index: how far that lies from the ovens."""
+    inquiry = at_index.inquiry
+    heat = inquiry.fit.acceleration.temperature
+    if at_index.thermal_index.estimate is None or inquiry.use is None or heat is None:
         return ""
-    hours = hours_in(at_index.inquiry.fit.study.time_unit) or 1.0
-    life = value_text(other.life, lambda time: f"{figure(time * hours)} h")
-    verb = "" if other.life.status == NO_FIT else "is "
-    return f"Without the {other.omitted}, the life at this index {verb}{life}."
+    return f"That is {distance_from_test(inquiry.fit.study, heat, inquiry.use[heat])}."
+
+
+def index_warnings(at_index: Answer, endurance: Endurance) -> list[str]:
+    """For an answer whose use temperature is the index. A life that they quote is said to be so."""
+    said = [
+        _QUOTED_LIFE.sub(r"\g<0>at this index ", notice.message, count=1)
+        for notice in at_index.notices
+        if notice.severity == "warning"
+    ]
+    return list(filter(None, [*said, _without_hottest(at_index), provisional_sentence(endurance)]))
 
 
 def provisional_sentence(endurance: Endurance) -> str:
@@ -119,6 +130,16 @@ def indices_table(indices: Sequence[tuple[Inquiry, Endurance]]) -> Table:
     ]
     caption = f"The temperature for a life of {short(first.question.index_hours, 6)} h."
     return Table(columns, rows, caption)
+
+
+def _without_hottest(at_index: Answer) -> str:
+    """Empty when the ovens agree."""
+    if (other := at_index.without_hottest) is None:
+        return ""
+    hours = hours_in(at_index.inquiry.fit.study.time_unit) or 1.0
+    life = value_text(other.life, lambda time: f"{figure(time * hours)} h")
+    verb = "" if other.life.status == NO_FIT else "is "
+    return f"Without the {other.omitted}, the life at this index {verb}{life}."
 
 
 def _bound_clause(endurance: Endurance, level: float) -> str:

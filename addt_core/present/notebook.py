@@ -22,10 +22,9 @@ def study_html(study: Study) -> str:
 
 def answer_html(answer: Answer) -> str:
     inquiry = answer.inquiry
-    context = [sentences.threshold_basis(inquiry)]
-    context += [sentences.extrapolation(inquiry, answer.life.typical)] if answer.life else []
+    context = sentences.context(answer)
     context += [sentences.verdict_sentence(answer.verdict, inquiry)] if answer.verdict else []
-    parts = [_lead(sentences.headline(answer)), _said(" ".join(filter(None, context)))]
+    parts = [_lead(sentences.headline(answer)), _said(" ".join(context))]
     parts += [_lead(f"Warning: {n.message}") for n in answer.notices if n.severity != "note"]
     parts += [table_html(life)] if (life := life_table(answer)).rows else []
     parts += [_said(inquiry.fit.description), table_html(parameters_table(answer))]

@@ -30,10 +30,7 @@ def study_text(study: Study) -> str:
 
 def answer_text(answer: Answer) -> str:
     inquiry = answer.inquiry
-    context = [sentences.threshold_basis(inquiry)]
-    if answer.life:
-        context.insert(0, sentences.extrapolation(inquiry, answer.life.typical))
-    lines = [sentences.headline(answer), *filter(None, context)]
+    lines = [sentences.headline(answer), *sentences.context(answer)]
     for measure in sentences.measures(answer):
         interval = f" ({percent(inquiry.level)} interval {measure.interval})"
         lines.append(f"{measure.label}: {measure.value}{interval if measure.interval else ''}")

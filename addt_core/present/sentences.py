@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -86,7 +87,7 @@ def extrapolation(inquiry: Inquiry, life: Estimate) -> str:
     study, use = inquiry.fit.study, inquiry.use
     if use is None or inquiry.limit is None:
         return ""
-    parts = [_distance(study, index, value) for index, value in enumerate(use)]
+    parts = [distance_from_test(study, index, value) for index, value in enumerate(use)]
     if life.estimate:
         longest = study.time.max()
         test = f"the longest test ({stated_time(longest, study)})"
@@ -113,8 +114,17 @@ def threshold_basis(inquiry: Inquiry) -> str:
     return f"{failure.percent:g}% of the {failure.basis} initial {initial} is {value}."
 
 
+def context(answer: Answer) -> list[str]:
+    """The sentences that follow the headline."""
+    inquiry, said = answer.inquiry, []
+    if life := answer.life:
+        said = [extrapolation(inquiry, life.typical), _not_the_median(inquiry, life.typical)]
+    return list(filter(None, [*said, threshold_basis(inquiry)]))
+
+
 def measures(answer: Answer) -> list[Measure]:
-    """Any life without the hottest oven, the quantiles, the fractions failed and the index."""
+    """Any life without the hottest oven, the quantiles, the fractions failed, the index, and any
+    batch effect."""
     inquiry, life, index = answer.inquiry, answer.life, answer.thermal_index
     study, found = inquiry.fit.study, []
     if other := answer.without_hottest:
@@ -132,6 +142,11 @@ def measures(answer: Answer) -> list[Measure]:
         label += ", provisional" * answer.endurance.provisional
         text = value_text(index, lambda celsius: f"{celsius:.1f} °C")
         found.append(Measure("index", label, text, interval_text(index, "{:.1f}".format)))
+    share = next((value for each, value in answer.parameters if each.name == "rho"), None)
+    if share and share.estimate:
+        two_digits = partial(percent, digits=2)
+        texts = value_text(share, two_digits), interval_text(share, two_digits)
+        found.append(Measure("batch", "Batch effect, share of variance", *texts))
     return found
 
 
@@ -179,6 +194,18 @@ def _life_texts(life: Estimate, study: Study) -> tuple[str, str]:
     return value_text(life, lambda time: f"{figure(time * factor)} {name}"), interval
 
 
+def _not_the_median(inquiry: Inquiry, life: Estimate) -> str:
+    """The typical unit has the average parameters, and need not be the one that fails midway."""
+    fit, limit, use = inquiry.fit, inquiry.limit, inquiry.use
+    if fit.study.kind != "repeated" or not (fit.has_mean_path and fit.has_distribution):
+        return ""
+    if not life.estimate or limit is None or use is None:
+        return ""
+    failed = fit.failed_by(inquiry.draws[:1], limit[:1], use[None], np.array([life.estimate]))
+    share = float(failed[0, 0, 0])
+    return "" if np.isnan(share) else f"By then {percent(share, 2)} of all units have failed."
+
+
 def _subject(inquiry: Inquiry) -> str:
     fit = inquiry.fit
     label = fit.study.response_quantity.label
@@ -199,7 +226,7 @@ def _target(inquiry: Inquiry) -> str:
     return inquiry.fit.study.response_quantity.with_unit(short(failure.value, 5))
 
 
-def _distance(study: Study, index: int, value: float) -> str:
+def distance_from_test(study: Study, index: int, value: float) -> str:
     stress, tested = study.stresses[index], study.conditions[:, index]
     low, high = tested.min(), tested.max()
     if np.isclose(low, high) and np.isclose(value, low):

@@ -18,10 +18,9 @@ _GUESSES = {"threshold": "threshold", "use": "use condition", "response_scale": 
 
 def answer_view(answer: Answer) -> list[Component]:
     inquiry = answer.inquiry
-    context = sentences.extrapolation(inquiry, answer.life.typical) if answer.life else ""
     view: list[Component] = [
         html.P(without_flags(sentences.headline(answer)), className="headline"),
-        html.P(f"{context} {sentences.threshold_basis(inquiry)}".strip(), className="soft"),
+        html.P(" ".join(sentences.context(answer)), className="soft"),
     ]
     if inquiry.limit is not None:
         view.append(
@@ -36,13 +35,14 @@ def answer_view(answer: Answer) -> list[Component]:
     return view + warnings_view([n.message for n in notices if n.severity == "warning"])
 
 
-def warnings_view(texts: Sequence[str]) -> list[Component]:
-    """Of many warnings the later ones are folded, so that the plots stay on the screen."""
+def warnings_view(texts: Sequence[str], lines: int = 3) -> list[Component]:
+    """Of more warnings than `lines`, the later ones fold, so that the plots stay on the screen."""
     shown: list[Component] = [message(text, "warning") for text in texts]
-    if len(shown) <= 3:
+    if len(shown) <= lines:
         return shown
-    summary = html.Summary(f"{len(shown) - 2} more warnings")
-    return [*shown[:2], html.Details([summary, *shown[2:]], className="more-warnings")]
+    folded = shown[lines - 1 :]
+    summary = html.Summary(f"{len(folded)} more warnings")
+    return [*shown[: lines - 1], html.Details([summary, *folded], className="more-warnings")]
 
 
 def guesses_view(query: Query, unseen: Sequence[str] = ()) -> list[Component]:

@@ -7,7 +7,7 @@ import numpy as np
 from addt_core.analysis import proposals
 from addt_core.analysis import question as asked
 from addt_core.data.study import Study
-from addt_core.data.units import ZERO_CELSIUS, from_kelvin, hours_in, to_kelvin
+from addt_core.data.units import TIME_UNITS, ZERO_CELSIUS, from_kelvin, hours_in, to_kelvin
 from addt_core.errors import OptionError
 from addt_core.models.options import to_number
 from addt_core.models.threshold import INITIAL, THRESHOLD
@@ -103,8 +103,9 @@ def further_controls(study: Study, query: Query) -> list[Control]:
     fraction, _, time = one(query, "require").partition("@")
     about = "Fill in both boxes for a verdict on a requirement, such as at most 1% by 10 years."
     example, how = unit or "", "Type a number in the file's unit."
-    if hours_in(unit):
-        example, how = "e.g. 5 y", f"Type a unit, as in 5 years. A bare number is in {unit}."
+    if unit and hours_in(unit):
+        example, bare = "e.g. 5 y", TIME_UNITS[unit].plural
+        how = f"Type a unit, as in 5 years. A bare number is in {bare}."
     controls = [
         Control(
             "require",

@@ -56,9 +56,7 @@ class SecondStudy:
         except AddtError:  # the answer card says why
             groups = ()
         if len(groups) > 1 or self.group_setting in query:
-            about = (
-                "A material or lot in that study's file or, with no study chosen, in this one's."
-            )
+            about = "A material or lot in that study's file or, with none chosen, in this one's."
             group = one(query, self.group_setting)
             yield _select(self.group_setting, "Group", about, group, {g: g for g in groups})
 

@@ -97,4 +97,4 @@ def action_button(label: Any, action: Mapping[str, object], kind: str, **more: A
 
 
 def _is_wordy(cell: Cell) -> bool:
-    return cell is None or (isinstance(cell, str) and not cell.lstrip("-")[:1].isdigit())
+    return cell is None or (isinstance(cell, str) and not cell.lstrip("-×")[:1].isdigit())

@@ -7,6 +7,7 @@ from typing import Literal
 
 from addt_core.analysis.comparison import forests, overlays
 from addt_core.analysis.comparison.comparison import Comparison
+from addt_core.analysis.comparison.variations import changes_for
 from addt_core.models.exhibits import Chart, Table
 from addt_core.present.comparison import tables
 
@@ -53,4 +54,6 @@ def panels_of(comparison: Comparison) -> dict[str, Panel]:
     }
     applies = {"ea": heated, "mildest": bool(varied)}
     applies |= dict.fromkeys(("ratio", "ratios"), comparison.against is not None)
+    others = any(any(changes_for(study, entry, {})) for entry in comparison.entries)
+    applies |= dict.fromkeys(("choices", "variations"), others)
     return {key: panel for key, panel in panels.items() if applies.get(key, True)}

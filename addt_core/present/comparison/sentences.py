@@ -9,11 +9,7 @@ from addt_core.analysis.comparison.forests import ratios, two_lives
 from addt_core.analysis.diagnostics.influence import oven_name
 from addt_core.data.numerals import in_words, percent
 from addt_core.present import sentences
-from addt_core.present.comparison.phrases import (
-    life_span,
-    sentence,
-    study_names,
-)
+from addt_core.present.comparison.phrases import life_span, sentence, study_names
 
 
 def headline(comparison: Comparison) -> str:

@@ -43,9 +43,14 @@ def lives_table(comparison: Comparison) -> Table | None:
     caption = f"In brackets: {level} intervals." * any(
         len(entry.inquiry.draws) > 1 for entry in comparison.answered
     )
+    if study.kind == "repeated":
+        caption += (
+            " The typical life is that of a unit with the average parameters, which need not be "
+            "the median life. A model with no path gives the median."
+        )
     if question.require:
         caption += f" The bound is the one-sided {level} upper bound on the fraction failed."
-    return _table(columns, rows, caption)
+    return _table(columns, rows, caption.strip())
 
 
 def fit_table(comparison: Comparison) -> Table | None:

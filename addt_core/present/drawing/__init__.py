@@ -5,22 +5,17 @@ the labels' lengths. Both spare matplotlib's slowest steps.
 """
 
 import io
-import textwrap
 import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Literal
 
-import numpy as np
-
-from addt_core.models.exhibits import Band, Line, Points, Rule, Zone
-from addt_core.present.axes import Ruler, all_ticks, band_outlines, ruler_for
+from addt_core.present.axes import ruler_for
 from addt_core.present.drawing.frame import Size, draw_frame
 from addt_core.present.drawing.layers import TYPE, draw_layers
 from addt_core.present.fonts import fonts_for
-from addt_core.present.palette import Style
 from addt_core.present.plots import Plot
 from addt_core.present.printable import printable
 from addt_core.present.thinning import thinned

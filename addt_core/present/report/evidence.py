@@ -53,8 +53,6 @@ def comparison_blocks(dossier: Dossier) -> Iterator[Block]:
     for who, notice in remarks.notices(comparison):
         yield Callout(f"{who}.", without_flags(notice.message), "warning")
     panels = panels_of(comparison)
-    if all(varied.choice == "model" for varied in comparison.variations):  # they would repeat
-        panels = {k: p for k, p in panels.items() if k not in _COMPARISON_PARTS["Other choices"]}
     placed = {key for keys in _COMPARISON_PARTS.values() for key in keys}
     for heading, keys in _COMPARISON_PARTS.items():
         chosen = [p for key, p in panels.items() if (key in keys if keys else key not in placed)]

@@ -29,8 +29,8 @@ _VERDICTS: dict[str, Tone] = {"demonstrated": "good", "contradicted": "bad"}
 def opening_blocks(dossier: Dossier) -> Iterator[Block]:
     answer, inquiry, comparison = dossier.answer, dossier.inquiry, dossier.comparison
     yield Paragraph(sentences.headline(answer), "headline")
-    if answer.life and (context := sentences.extrapolation(inquiry, answer.life.typical)):
-        yield Paragraph(context)
+    if context := sentences.context(answer):
+        yield Paragraph(" ".join(context))
     if inquiry.limit is not None and (measures := list(_measures(answer))):
         yield Measures(measures)
     if answer.verdict:

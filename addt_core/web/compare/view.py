@@ -19,7 +19,7 @@ from addt_core.web.answer_card import progress_view
 from addt_core.web.exhibit_cards import card_id, card_updates, exhibit_card
 from addt_core.web.live import ANSWER, Part, Updates, content
 from addt_core.web.remedies import error_remedies
-from addt_core.web.widgets import Severity, message, patch_button
+from addt_core.web.widgets import Severity, attributes, message, patch_button
 
 MORE, REMARKS = "more-panels", "model-warnings"
 MAIN_PANELS = {"life": "Life by each model", "use-paths": "Paths in use"}
@@ -74,7 +74,8 @@ def work_view(standing: Standing) -> list[Component]:
         doing = (
             "Compiling for this machine, which happens once:" if standing.compiling else "Fitting"
         )
-        return [html.Progress(), html.Span(f"{doing} {', '.join(unfitted)}…")]
+        working = html.Progress(**attributes(aria_label="Fitting"))
+        return [working, html.Span(f"{doing} {', '.join(unfitted)}…")]
     if standing.cancelled:
         return [html.Span("Refits cancelled: some are missing."), patch_button("Resume", again)]
     if progress and progress.failure:

@@ -39,10 +39,10 @@ def copy_as(model: Model, query: Query) -> html.Span:
     ]
     whole = origin.file.endswith(SUFFIX)
     link = html.A(
-        "Get its study file" if whole else "Get its file",
+        "Study file" if whole else "Data file",
         href=file_link("study" if whole else "original", study=study_id),
         download=origin.file,
-        title=f"Both read {origin.file} from the current folder",
+        title=f"Download {origin.file}, which the script and the command read",
         className="link-button",
     )
     return html.Span([*buttons, link], className="copy-as")

@@ -18,7 +18,7 @@ from addt_core.present import endurance as words
 from addt_core.present.figures import inquiry_figure, plotly_figure
 from addt_core.present.sentences import threshold_basis, value_text
 from addt_core.service.indices import Standing
-from addt_core.web.answer_card import bands_view, compiling_view
+from addt_core.web.answer_card import bands_view, compiling_view, warnings_view
 from addt_core.web.exhibit_cards import card_id, card_updates
 from addt_core.web.live import ANSWER, Part, content
 from addt_core.web.remedies import error_remedies
@@ -127,14 +127,18 @@ def _headline(
     inquiry, own = standing.inquiry, found[standing.model.name]
     # Warnings that quote a life then quote the one that defines the index.
     said = answer(inquiry if own.index.estimate is None else asked_at(inquiry, own.index.estimate))
-    context = [threshold_basis(inquiry), words.spread_sentence(found.values())]
-    doubts = [message(n.message, n.severity) for n in said.notices if n.severity != "note"]
-    more = [words.without_hottest_sentence(said), words.provisional_sentence(own)]
-    above = [
-        html.P(without_flags(words.index_sentence(inquiry, own)), className="headline"),
-        html.P(" ".join([f"By the {standing.model.title} model.", *context]), className="soft"),
+    context = [
+        f"By the {standing.model.title} model.",
+        words.reach_sentence(said),
+        threshold_basis(inquiry),
+        words.spread_sentence(found.values()),
     ]
-    return [*above], [*doubts, *(message(text, "warning") for text in more if text)]
+    above: list[Component] = [
+        html.P(without_flags(words.index_sentence(inquiry, own)), className="headline"),
+        html.P(" ".join(filter(None, context)), className="soft"),
+    ]
+    refusals = [message(n.message, n.severity) for n in said.notices if n.severity == "withhold"]
+    return above, [*refusals, *warnings_view(words.index_warnings(said, own), lines=2)]
 
 
 def _tile(standing: Standing, found: Endurance | None, leads: bool) -> html.Button:
