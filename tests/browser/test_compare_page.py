@@ -1,9 +1,12 @@
 """The Compare page, used as an engineer uses it. Its sentences are held to the library's."""
 
+import re
+
 from playwright.sync_api import expect
 
 import addt_core
 from addt_core.data.examples import EXAMPLES
+from tests.browser.settling import settle
 from tests.browser.uploading import open_upload
 from tests.studies import two_lots
 
@@ -21,8 +24,15 @@ def expect_library_answer(page, study, *models, **options):
 
 
 def seen(page, key):
-    page.locator(f"#exhibit-{key}").scroll_into_view_if_needed()
+    settle(page, f"#exhibit-{key}")
     return page.locator(f"#exhibit-{key}")
+
+
+def go_to(page, name, carrying):
+    """The links follow the settings a moment later."""
+    link = page.get_by_role("link", name=name, exact=True)
+    expect(link).to_have_attribute("href", re.compile(re.escape(carrying)))
+    link.click()
 
 
 def choose(page, control, option):
@@ -34,7 +44,7 @@ def test_the_question_carries_over_from_fit_and_every_model_follows_it(page):
     study = addt_core.read(EXAMPLES["bond"].path)
     page.goto(f"/fit?{BOND}&model=spline")
     expect(page.locator("#status")).to_contain_text("intervals from")
-    page.get_by_role("link", name="Compare", exact=True).click()
+    go_to(page, "Compare", QUESTION)
     expect_library_answer(page, study)
     expect(page.locator("#exhibit-life")).to_be_in_viewport(ratio=0.99)
     expect(page.locator("#exhibit-life .ytick")).to_have_count(3)

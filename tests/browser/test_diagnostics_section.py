@@ -4,6 +4,7 @@ from playwright.sync_api import expect
 
 import addt_core
 from tests.analysis.diagnostics.studies import destructive
+from tests.browser.settling import settle
 from tests.browser.test_compare_page import seen
 from tests.browser.uploading import open_upload
 
@@ -22,7 +23,7 @@ def test_a_bent_line_is_flagged_by_the_headline_and_in_the_list(page, tmp_path):
         )
         life = repr(result).partition("Life without the hottest oven (80 °C): ")[2].split("\n")[0]
         expect(page.locator(".measure-without-hottest strong")).to_have_text(life)
-        page.locator("#diagnostics").scroll_into_view_if_needed()
+        settle(page, "#verdicts")
         for key, check in result.to_dict()["diagnostics"].items():
             expect(page.locator(f"#verdict-{key}")).to_contain_text(check["verdict"])
     expect(page.locator("#verdict-arrhenius .badge")).to_have_text("Look")

@@ -11,11 +11,23 @@ from playwright.sync_api import expect
 
 import addt_core
 from addt_core.data.examples import EXAMPLES
+from tests.browser.settling import settle
+from tests.browser.test_compare_page import go_to
 from tests.browser.uploading import upload
 from tests.reports import AWKWARD, Page, pdf_pages, run, sheets_of, with_exclusion
 
 BOND = {"study": "example-bond", "model": "spline", "threshold": "70%", "use": "30"}
 QUERY = "?study=example-bond&model=spline&threshold=70%25&use=30&bootstrap=100"
+
+# "Copied" shows only for a moment, which polling could miss.
+NOTE_COPYING = """() => {
+  window.saidCopied = false;
+  const note = (changes) => {
+    window.saidCopied ||= changes.some((change) => change.target.hasAttribute("data-copied"));
+  };
+  const watched = { subtree: true, attributeFilter: ["data-copied"] };
+  new MutationObserver(note).observe(document.body, watched);
+}"""
 
 
 def downloaded(page, control):
@@ -105,6 +117,7 @@ def test_a_plot_downloads_three_ways(page):
 
 def test_another_pages_plots_download_too(page):
     page.goto(f"/compare{QUERY}")
+    expect(page.locator("#status")).to_contain_text("intervals from")
     card = page.locator("#exhibit-life")
     expect(card.locator(".caption")).to_contain_text("Bars")
     assert "Monotone spline" in downloaded(page, button(card, "CSV"))[1].decode()
@@ -112,7 +125,7 @@ def test_another_pages_plots_download_too(page):
 
 def test_the_data_pages_plot_downloads_though_the_page_is_not_live(page):
     page.goto(f"/fit{QUERY}")
-    page.get_by_role("link", name="Data", exact=True).click()
+    go_to(page, "Data", "study=example-bond")
     expect(page.locator("#exhibit-raw .scatterlayer .trace").first).to_be_attached()
     content = downloaded(page, button(page.locator("#exhibit-raw"), "CSV"))[1].decode()
     assert content.count("Points: ") == len(addt_core.read(EXAMPLES["bond"].path))
@@ -131,11 +144,13 @@ def test_what_is_copied_gives_the_pages_numbers_without_a_secure_origin(page, tm
     page.wait_for_url(re.compile("threshold="))
     page.goto(page.url + "&knots=2&bootstrap=100&seed=5&at=9000&level=0.9")
     expect(page.locator("#status")).to_contain_text("intervals from")
+    settle(page)
     headline = page.locator("#answer .headline").inner_text()
 
     def copied(kind):
+        page.evaluate(NOTE_COPYING)
         button(page, f"Copy as {kind}").click()
-        expect(button(page, re.compile(f"Copy as {kind}"))).to_have_attribute("data-copied", "")
+        page.wait_for_function("() => window.saidCopied")
         page.evaluate("document.body.append(document.createElement('textarea'))")
         box = page.locator("body > textarea").last
         box.press("ControlOrMeta+v")

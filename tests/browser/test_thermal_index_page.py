@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 import addt_core
 from addt_core.data.examples import EXAMPLES
-from tests.browser.test_compare_page import choose
+from tests.browser.test_compare_page import choose, go_to, seen
 from tests.browser.uploading import open_upload
 from tests.studies import two_lots
 
@@ -35,7 +35,7 @@ def test_adhesive_bond_b_from_fit_to_a_provisional_index(page, published):
     saved = open_upload(page, file.name, file.read_bytes())
     page.goto(f"/fit?study={saved}&model=spline&{QUESTION}")
     expect(page.locator("#status")).to_contain_text("intervals from")
-    page.get_by_role("link", name="Thermal index", exact=True).click()
+    go_to(page, "Thermal index", QUESTION)
     for model in ("spline", "parametric", "traditional"):
         expect_library_index(page, study, model)
     expect(page.locator("#exhibit-endurance")).to_be_in_viewport(ratio=0.99)
@@ -48,9 +48,8 @@ def test_adhesive_bond_b_from_fit_to_a_provisional_index(page, published):
     expect(page.locator("#index-traditional")).to_contain_text("38.9 °Cprovisional")
     expect(page.locator("#answer")).to_contain_text("50 °C did not reach")
     expect(page.locator("#criterion-ovens")).to_contain_text("Not met")
-    page.locator("#exhibit-end-points").scroll_into_view_if_needed()
-    expect(page.locator("#exhibit-end-points")).to_contain_text("not reached")
-    page.get_by_role("link", name="Fit", exact=True).click()
+    expect(seen(page, "end-points")).to_contain_text("not reached")
+    go_to(page, "Fit", "threshold=50")
     expect(page.locator(".measure-index")).to_contain_text("provisional")
     expect(page.locator("#exhibit-quantiles h2")).to_have_text("Life against temperature")
 
