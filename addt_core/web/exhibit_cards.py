@@ -4,10 +4,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from dash import html
 
 from addt_core.errors import AddtError, without_flags
-from addt_core.models.exhibits import Chart, Table
+from addt_core.models.exhibits import Chart, Line, Points, Table
 from addt_core.present.figures import DrawnFigure, Figure
 from addt_core.present.plots import Plot
 from addt_core.present.thinning import thinned
@@ -50,6 +51,8 @@ def card_updates(
     except AddtError as error:
         caption = without_flags(str(error))
     updates: Updates = []
+    if isinstance(made, Chart) and _is_empty(made):
+        made = None
     if isinstance(made, Chart):
         whole, made = made, thinned(made)
         figure = draw(made)
@@ -65,6 +68,12 @@ def card_updates(
         (card, look),
         (f"{card}-caption", {"children": made.caption if made else caption}),
     ]
+
+
+def _is_empty(chart: Chart) -> bool:
+    """As when every life is beyond the data. Its axes would be made up."""
+    drawn = (layer for layer in chart.layers if isinstance(layer, Points | Line))
+    return not any((np.isfinite(layer.x) & np.isfinite(layer.y)).any() for layer in drawn)
 
 
 def _download_buttons(card: str) -> html.Div:

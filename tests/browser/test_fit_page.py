@@ -135,11 +135,14 @@ def test_a_percent_threshold_can_be_restated_as_a_value(page):
     expect_library_answer(page, threshold=f"{value:.4g}")
 
 
-def test_a_threshold_on_the_wrong_side_says_so_and_loses_nothing(page):
+def test_a_threshold_on_the_wrong_side_or_too_deep_says_so_and_loses_nothing(page):
     open_bond(page)
     box(page, "Fails at").fill("120")
     expect(page.locator("#answer [role=alert]")).to_contain_text("wrong side of the start")
     assert plot_traces(page, "paths")
+    box(page, "Fails at").fill("5")
+    expect(page.locator("#answer .headline")).to_contain_text("beyond the data")
+    expect(page.locator("#exhibit-quantiles-plot")).to_be_hidden()
     box(page, "Fails at").fill("75")
     expect_library_answer(page, threshold="75%")
 
