@@ -14,6 +14,7 @@
 
   async function post(mine, route, more) {
     const { study, revision, sheet, shown } = mine;
+    mine.requests += 1;
     try {
       const response = await fetch(mine.address + route, {
         method: "POST",
@@ -23,6 +24,8 @@
       if (response.ok) return await response.json();
     } catch {
       // the connection is lost
+    } finally {
+      mine.requests -= 1;
     }
     return { error: NO_ANSWER };
   }
@@ -167,6 +170,7 @@
 
   dash.data = {
     act,
+    isSettled: () => page?.root.isConnected && !page.root.ariaBusy && !page.requests && dash.plots.areDrawn(),
     uploadQuery: () => (page?.root.isConnected ? { study: page.study, revision: page.revision } : {}),
     // After an upload, or its refusal, the study may be another or have changed.
     uploaded: (reply) => page?.root.isConnected && act({ do: "view", study: reply.appended ?? page.study }, reply.error),
@@ -175,7 +179,7 @@
       const root = document.querySelector(".data-page");
       if (!root) return void setTimeout(() => dash.data.start({ study, address }), 50);
       dash.plots.start();
-      page = { root, address, study, queue: Promise.resolve(), selected: [], selections: 0, drawn: {}, values: {} };
+      page = { root, address, study, queue: Promise.resolve(), selected: [], selections: 0, requests: 0, drawn: {}, values: {} };
       act({ do: "view" });
     },
 

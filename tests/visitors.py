@@ -3,6 +3,7 @@
 import json
 import re
 import time
+from contextlib import contextmanager, suppress
 
 import psutil
 import requests
@@ -112,8 +113,8 @@ def library_headline(settings, path=EXAMPLES["bond"].path):
     return without_flags(addt_core.analyse(addt_core.read(path), **options).to_dict()["headline"])
 
 
-def until(condition):
-    deadline = time.monotonic() + PATIENCE
+def until(condition, patience=PATIENCE):
+    deadline = time.monotonic() + patience
     while not (found := condition()):
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.1)
@@ -129,6 +130,18 @@ def workers_of(server):
         except psutil.NoSuchProcess:
             continue
     return found
+
+
+@contextmanager
+def suspended(processes):
+    try:
+        for process in processes:
+            process.suspend()
+        yield processes
+    finally:
+        for process in processes:
+            with suppress(psutil.NoSuchProcess):
+                process.resume()
 
 
 def files_in(folder):

@@ -7,11 +7,18 @@ from playwright.sync_api import expect
 
 import addt_core
 from tests.browser.uploading import BOND, open_upload, study_in, upload
+from tests.visitors import Visitor, until
 
 
 def open_data(page, study_id):
     page.goto(f"/data?study={study_id}")
     expect(cell(page, "original", 0, "row")).to_have_text("1")
+    expect(cell(page, "tidy", 0, "row")).to_have_text("2")
+    settle(page)
+
+
+def settle(page):
+    page.wait_for_function("() => dash_clientside.data.isSettled()", polling=50)
 
 
 def cell(page, grid, row, column):
@@ -30,6 +37,21 @@ def choose(page, label, option):
     page.get_by_role("textbox", name=label, exact=True).click()
     page.get_by_role("option", name=option, exact=True).click()
     expect(page.locator(".last")).to_contain_text(f"“{label}” to {option}")
+    settle(page)
+
+
+def click_point(page, index):
+    """Plotly takes a click only on the point that it has seen the pointer over."""
+
+    def is_pointed_at():
+        box = page.locator("#exhibit-raw .trace .point").nth(index).bounding_box()
+        for offset in (1, 0):
+            page.mouse.move(box["x"] + box["width"] / 2 + offset, box["y"] + box["height"] / 2)
+        return page.locator("#exhibit-raw .hovertext").count()
+
+    until(is_pointed_at)
+    page.mouse.down()
+    page.mouse.up()
 
 
 def downloaded(page, tmp_path):
@@ -43,7 +65,8 @@ def test_correcting_a_role(page, tmp_path):
     rows = [
         f"{row},{float(row.split(',')[2]) / 10 + number % 3:.2f}" for number, row in enumerate(rows)
     ]
-    open_data(page, open_upload(page, "a.csv", "\n".join([f"{head},Other", *rows]).encode()))
+    study_id = open_upload(page, "a.csv", "\n".join([f"{head},Other", *rows]).encode())
+    page.goto(f"/data?study={study_id}")
     choose(page, "Response", "Other")
     expect(cell(page, "tidy", 0, "response")).to_have_text("8.93")
     expect(page.locator("#exhibit-raw .ytitle")).to_have_text("Other")
@@ -58,8 +81,7 @@ def test_correcting_a_role(page, tmp_path):
 
 def test_excluding_a_point_of_an_example_and_restoring_it(page, tmp_path):
     open_data(page, "example-bond")
-    box = page.locator("#exhibit-raw .trace .point").nth(6).bounding_box()  # the highest reading
-    page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=100)
+    click_point(page, 6)  # the highest reading
     expect(page.locator("#selection-text")).to_have_text(re.compile(r"Row 8: .*0 h, 107\.9 N"))
     button(page, "Exclude").click()
     expect(page.locator("#upload-outcome")).to_contain_text("Give a reason")
@@ -72,8 +94,11 @@ def test_excluding_a_point_of_an_example_and_restoring_it(page, tmp_path):
     page.get_by_role("link", name="Fit these readings").click()
     expect(page.locator(".sidebar")).to_contain_text("(copy)Destructive test: 82 readings")
     page.go_back()
+    expect(headline(page)).to_contain_text("82 readings")
+    settle(page)
     button(page, "Excluded 1").click()
     expect(cell(page, "tidy", 0, "row")).to_have_text("8")
+    settle(page)
     cell(page, "tidy", 0, "row").click()
     button(page, "Restore").click()
     expect(headline(page)).to_contain_text("83 readings")
@@ -89,18 +114,34 @@ def test_a_question_then_a_faulty_cell_then_a_suspect(page):
     page.goto("/")
     upload(page, "two.csv", "\n".join(lines).encode())
     expect(page.locator(".question")).to_contain_text("fall into groups by Material")
-    page.locator(".top-bar").get_by_role("link", name="Fit").click()
+    fit = page.locator(".top-bar").get_by_role("link", name="Fit")
+    expect(fit).to_have_attribute("href", re.compile("study="))
+    fit.click()
     page.get_by_role("link", name="Go to its Data page").click()
     button(page, "Epoxy").click()
     expect(page.locator("#data-status")).to_contain_text("'8S.6' is not a number")
-    expect(cell(page, "original", 2, "c3")).to_have_class(re.compile("faulty"))
+    expect(cell(page, "original", 2, "c3")).to_have_class(re.compile("faulty spot"))
+    settle(page)
     cell(page, "original", 2, "c3").dblclick()
     page.locator("#original-grid input[type=text]").fill("85.6")
     page.keyboard.press("Enter")
     expect(headline(page)).to_contain_text("83 readings")
     expect(page.locator("#data-changes")).to_contain_text("“8S.6” corrected to “85.6”")
+    settle(page)
     button(page, "Show").click()
     expect(page.locator('#tidy-grid .ag-row [col-id="response"]')).to_have_text(["893"])
+
+
+def test_a_temperature_that_could_be_fahrenheit_is_asked_about_until_it_is_stated(server):
+    visitor = Visitor(server.url)
+    hot = BOND.replace(" (°C)".encode(), b"").replace(b"\n70,", b"\n100,")
+    page, _, study = visitor.send("/_files/upload", hot, name="a.csv").json()["go"].partition("=")
+    assert page == "/data?study"
+    assert "could be" in visitor.post("/_data/act", {"study": study, "do": "view"}).text
+    answer = {"do": "answer", "name": "temperature_unit", "value": "°F"}
+    reply = visitor.post("/_data/act", {"study": study, "revision": 1} | answer)
+    assert reply.json()["state"]["values"]["temperature_unit"] == "°F"
+    assert "could be" not in reply.text
 
 
 def test_appending_a_read_out_and_holding_it_out(page):
@@ -109,6 +150,7 @@ def test_appending_a_read_out_and_holding_it_out(page):
     expect(page.locator("#upload-outcome")).to_contain_text("is a picture")
     upload(page, "room.csv", BOND.splitlines()[0] + b"\n25,9000,20\n25,9000,21\n25,9000,22\n")
     expect(headline(page)).to_contain_text("86 readings at 4 temperatures")
+    settle(page)
     page.locator("#data-design tr", has_text="25 °C").get_by_role("button").last.click()
     expect(page.locator("#selection-text")).to_have_text("3 readings selected")
     button(page, "Hold out").click()
@@ -155,8 +197,7 @@ def test_a_large_study_is_paged_and_says_that_its_plot_is_thinned(page):
     expect(page.locator("#exhibit-raw-caption")).to_contain_text(
         "of the 30,000 readings in use are drawn"
     )
-    expect(cell(page, "tidy", 0, "row")).to_have_text("2")
-    page.evaluate("dash_ag_grid.getApi('tidy-grid').ensureIndexVisible(29999)")
+    page.evaluate("() => dash_ag_grid.getApi('tidy-grid').ensureIndexVisible(29999)")
     expect(cell(page, "tidy", 29_999, "row")).to_have_text("30001")
 
 
@@ -178,8 +219,8 @@ def test_a_large_study_is_paged_and_says_that_its_plot_is_thinned(page):
     ],
     ids=str,
 )
-def test_a_request_that_makes_no_sense_is_refused(page, request_):
-    base = {"study": open_upload(page, "a.csv", BOND), "revision": 1}
-    reply = page.request.post("/_data/act", data=base | request_).json()
+def test_a_request_that_makes_no_sense_is_refused(server, request_):
+    visitor = Visitor(server.url)
+    reply = visitor.post("/_data/act", {"study": visitor.upload(), "revision": 1} | request_).json()
     assert reply["refusal"]
     assert reply["state"]["revision"] == 1

@@ -1,7 +1,8 @@
 import re
-from urllib.parse import parse_qs, urlsplit
 
 from playwright.sync_api import expect
+
+from tests.browser.settling import press, settings_with, settle
 
 VALUES = "/plan?kind=destructive&ea=0.8&life=50000&scatter=5&threshold=70%25&use=30&tests=20"
 BOND = "study=example-bond&model=parametric&path=linear&time_scale=sqrt&threshold=70%25&use=30"
@@ -11,23 +12,24 @@ QUICK = "&interval=percentile"
 def settled(page, plan="A"):
     expect(page.locator(".headline")).to_contain_text(f"Plan {plan} finds")
     expect(page.locator("#status")).to_contain_text("simulated tests a plan")
+    settle(page)
     return page.locator(".headline").inner_text()
 
 
-def settings(page):
-    return parse_qs(urlsplit(page.url).query)
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
 
 
 def test_plans_are_edited_compared_and_restored_from_the_link(page):
     page.goto(VALUES + QUICK)
     first = settled(page)
-    page.get_by_role("button", name="Copy").click()
+    button(page, "Copy").click()
     settled(page, "B")
     page.get_by_label("Oven 1: Specimens each").fill("20")
     expect(page.locator("#plan-foot")).to_contain_text("130 specimens in 3 ovens")
-    page.get_by_role("button", name="Add an oven").click()
+    press(button(page, "Add an oven"))
     expect(page.get_by_label("Oven 4: Oven (°C)")).to_have_value("40")
-    page.get_by_label("Remove oven 2").click()
+    press(button(page, "Remove oven 2"))
     expect(page.get_by_label("Oven 2: Oven (°C)")).to_have_value("85")
     expect(page.locator("#plan-reach-2")).to_have_text("0%")
     second = settled(page, "B")
@@ -36,13 +38,14 @@ def test_plans_are_edited_compared_and_restored_from_the_link(page):
     expect(compared).to_contain_text(re.compile(r"Specimens\s*70\s*190"))
     table = compared.inner_text()
 
-    page.goto(page.url)
+    settings_with(page, "plan_b_oven=55&plan_b_oven=85&plan_b_oven=40")
+    page.reload()
     assert settled(page, "B") == second
     expect(compared).to_have_text(table, use_inner_text=True)
     with page.expect_download() as download:
         page.get_by_role("link", name="CSV").click()
     assert download.value.path().read_text("utf-8-sig").count("\nB,") == 13
-    page.get_by_role("button", name="Delete").click()
+    button(page, "Delete").click()
     assert settled(page) == first
 
 
@@ -52,6 +55,7 @@ def test_a_bad_cell_is_named_and_kept(page):
     cell = page.get_by_label("Oven 2: Read-out times (h)")
     cell.fill("100, soon")
     expect(page.locator("#answer")).to_contain_text("Plan A, oven 2: 'soon' is not a read-out time")
+    settings_with(page, "soon")
     page.reload()
     expect(cell).to_have_value("100, soon")
     cell.fill("100..1000/100")
@@ -65,51 +69,55 @@ def test_the_first_plan_follows_the_values_until_it_is_edited(page):
     expect(page.locator("#plan-foot")).to_contain_text("24 units in 3 ovens")
     page.get_by_label("Oven 1: Units").fill("9")
     expect(page.locator("#plan-foot")).to_contain_text("25 units")
-    ovens = settings(page)["plan_a_oven"]
+    ovens = settings_with(page, "plan_a_count=9")["plan_a_oven"]
     page.get_by_label("Typical life", exact=True).fill("200000")
     expect(page.locator("#answer")).to_contain_text("22.8 years")
-    assert settings(page)["plan_a_oven"] == ovens
+    settled(page)
+    expect(page.get_by_label("Oven 1: Oven (°C)")).to_have_value(ovens[0])
+    assert settings_with(page, "life=200000")["plan_a_oven"] == ovens
 
 
 def test_long_work_shows_a_first_estimate_and_can_be_cancelled(page):
     page.goto(VALUES.replace("tests=20", "tests=2000") + "&seed=5")
-    page.locator("#status").get_by_role("button", name="Cancel").click()
+    press(button(page, "Cancel"))
     expect(page.locator("#status")).to_contain_text("Simulation cancelled")
     expect(page.locator(".headline")).to_contain_text("Plan A finds")
-    page.get_by_role("button", name="Resume").click()
+    press(button(page, "Resume"))
     expect(page.locator("#status")).to_contain_text("of 2,000")
-    page.goto(VALUES.replace("tests=20", "tests=2001"))
-    expect(page.locator("#answer")).to_contain_text("from 20 to 2,000")
 
 
 def test_a_studys_plan_is_improved_and_outlasts_a_change_of_model(page):
     poor = "&plan_a_oven=35&plan_a_oven=65&plan_a_oven=70&plan_a_unaged=8"
     poor += "&plan_a_times=2688&plan_a_times=100,200&plan_a_times=100,200"
     poor += "&plan_a_count=1&plan_a_count=20&plan_a_count=20"
-    page.goto(f"/plan?{BOND}&tests=30{poor}{QUICK}")
-    page.get_by_role("button", name="Improve plan A").click()
-    expect(page.locator("#suggestion")).to_contain_text("on 60 fresh tests", timeout=180_000)
-    page.get_by_role("button", name="Add as plan B").click()
+    page.goto(f"/plan?{BOND}&tests=20{poor}{QUICK}")
+    press(button(page, "Improve plan A"))
+    expect(page.locator("#suggestion")).to_contain_text("on 40 fresh tests", timeout=180_000)
+    press(button(page, "Add as plan B"))
     settled(page, "B")
     expect(page.locator("#plan-foot")).to_contain_text("89 specimens in 3 ovens, over 2,688 hours")
-    ovens = settings(page)["plan_b_oven"]
+    ovens = settings_with(page, "plan_b_oven")["plan_b_oven"]
     page.locator("#control-model input").first.click()
     page.get_by_role("option", name="Monotone spline").click()
-    page.wait_for_url(re.compile("model=spline"))
-    assert settings(page)["plan_b_oven"] == ovens
+    assert settings_with(page, "model=spline")["plan_b_oven"] == ovens
 
 
 def test_the_check_reports_coverage_and_is_for_one_analysis(page):
-    page.goto(f"/fit?{BOND}&bootstrap=0{QUICK}")
+    """The check that is cancelled would take a minute, and the one that is finished is quick."""
+    slow = "/fit?study=example-bond&model=spline&response_scale=log&threshold=70%25&use=30"
+    quick = f"{slow}&degree=1&knots=1&batch=off&ea=0.6&bootstrap=0{QUICK}"
+    page.goto(f"{slow}&bootstrap=0")
     card = page.locator("#check")
-    card.get_by_role("button", name="Run the check").click()
-    card.get_by_role("button", name="Cancel").click()
-    card.get_by_role("button", name=re.compile("(Run|Resume) the check")).click()
+    press(button(card, "Run the check"))
+    press(button(card, "Cancel"))
+    expect(button(card, re.compile("(Run|Resume) the check"))).to_be_visible()
+    page.goto(quick)
+    press(button(card, "Run the check"))
     held = re.compile(r"On this design the 95% interval .* held the truth in [89]\d\.\d% \(± ")
     expect(card.locator(".verdict")).to_contain_text(held, timeout=180_000)
     expect(card).to_contain_text("Percentile intervals from 199 replicates, in 500 tests")
     said = card.locator(".verdict").inner_text()
-    page.goto(f"/fit?{BOND}&bootstrap=0{QUICK}")
+    page.goto(quick)
     expect(card.locator(".verdict")).to_have_text(said)
     page.get_by_label("Use temperature", exact=True).fill("25")
     expect(card.get_by_role("button", name="Run the check")).to_be_visible()

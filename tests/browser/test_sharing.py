@@ -6,6 +6,7 @@ from urllib.parse import urlencode
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.settling import press
 from tests.browser.uploading import BOND, study_in, upload
 from tests.visitors import PATIENCE, QUESTION, library_headline, until
 
@@ -40,11 +41,15 @@ def test_a_study_is_private_then_shared_to_read_then_private_again(pages):
     owner.get_by_role("link", name="Studies", exact=True).click()
     owner.get_by_role("button", name="Share Nightjar").click()
     owner.get_by_role("button", name="Copy link").click()
-    other.goto(until(lambda: owner.evaluate("navigator.clipboard.readText()")))
+    read = "() => navigator.clipboard.readText()"  # which may still hold another test's text
+    link = until(lambda: re.fullmatch(r"http\S+shared-\S+", owner.evaluate(read)))[0]
+    other.goto(f"{link}&bootstrap=50&interval=percentile")
     expect(other.locator("#status")).to_contain_text("intervals from")
     expect(other.locator(".sidebar")).to_contain_text("shared with you to read")
     expect(other.get_by_text("Save this analysis")).to_have_count(0)
     other.get_by_role("link", name="Data", exact=True).click()
+    expect(other.locator(".count").first).to_be_visible()
+    other.wait_for_function("() => dash_clientside.data.isSettled()", polling=50)
     other.locator(".count").first.click()
     expect(other.locator("#selection")).to_contain_text("8 readings selected")
     expect(other.locator("#selection button")).to_have_text(["Clear"])
@@ -52,7 +57,7 @@ def test_a_study_is_private_then_shared_to_read_then_private_again(pages):
 
     owner.get_by_role("button", name="Revoke Nightjar").click()
     expect(owner.locator("#studies-outcome")).to_contain_text("no longer works")
-    other.locator(".count").last.click()
+    press(other.locator(".count").last)
     expect(other.locator("#upload-outcome")).to_contain_text("link is not valid")
 
 
@@ -65,7 +70,7 @@ def test_one_user_s_cancel_does_not_stop_the_other_s_job(pages):
     for page in pages:
         page.goto(LONG)
     until(lambda: done(one) and done(other))
-    one.locator("#status").get_by_role("button", name="Cancel").click()
+    press(one.locator("#status").get_by_role("button", name="Cancel"))
     expect(one.locator("#status")).to_contain_text("cancelled")
     reached = done(other)
     for _ in range(4):  # more steps than there were chunks under way
@@ -76,12 +81,13 @@ def test_the_connection_lost_and_back(pages):
     page, settings = pages[0], QUESTION | {"bootstrap": "100"}
     page.goto(f"/fit?{urlencode(settings)}&study=example-bond")
     expect(page.locator("#status")).to_contain_text("intervals from")
-    page.context.set_offline(True)
+    # Only this route, since going offline would also fail any script that is still being loaded.
+    page.route("**/_live/*", lambda route: route.abort("internetdisconnected"))
     page.get_by_role("textbox", name="Quantile", exact=True).fill("20")
     page.locator("#control-threshold .number-box input").fill("60")
     page.keyboard.press("Enter")
     expect(page.locator("#connection")).to_be_visible()
-    page.context.set_offline(False)
+    page.unroute("**/_live/*")
     wanted = library_headline(settings | {"threshold": "60%", "quantile": "0.2"})
     expect(page.locator("#answer .headline")).to_have_text(wanted)
     expect(page.locator("#connection")).to_be_hidden()
@@ -89,6 +95,7 @@ def test_the_connection_lost_and_back(pages):
 
 def test_the_policy_stops_a_script_that_is_not_the_application_s(browser, shared_server):
     page = browser.new_page()
+    page.set_default_timeout(PATIENCE * 1000)
     page.goto(shared_server.url)
     with page.expect_console_message(lambda m: "Content Security Policy" in m.text):
         page.evaluate(

@@ -6,8 +6,10 @@ from urllib.parse import unquote
 from playwright.sync_api import expect
 
 import addt_core
+from tests.browser.settling import settings_with
 from tests.browser.uploading import BOND, open_upload, study_in, upload
 from tests.serving import running_server
+from tests.visitors import PATIENCE
 
 
 def row_of(page, name):
@@ -22,9 +24,9 @@ def test_an_upload_goes_to_fit_and_its_analysis_can_be_saved(page):
         page.locator(".drop-zone").press("Enter")
     chooser.value.set_files({"name": "Lot 1.csv", "mimeType": "text/csv", "buffer": BOND})
     expect(page.locator(".sidebar h1")).to_have_text("Lot 1")
-    page.wait_for_url(re.compile(r"/fit\?study=[0-9a-f]{16}&.*threshold="))
+    assert re.fullmatch("[0-9a-f]{16}", settings_with(page, "threshold=")["study"][0])
     page.get_by_role("textbox", name="Use temperature", exact=True).fill("35")
-    page.wait_for_url(re.compile("use=35"))
+    settings_with(page, "use=35")
     expect(page.locator("#answer .headline")).to_contain_text("At 35 °C")
     page.get_by_text("Save this analysis").click()
     page.locator("#analysis-name").fill("Warm room")
@@ -45,6 +47,7 @@ def test_a_dropped_file_and_pasted_cells_are_read(page):
     )
     page.locator(".drop-zone").dispatch_event("drop", {"dataTransfer": files})
     expect(page.locator(".sidebar h1")).to_have_text("Dropped")
+    settings_with(page, "threshold=")
     page.go_back()
     page.get_by_text("Paste cells from a spreadsheet").click()
     page.get_by_label("Pasted cells", exact=True).fill(BOND.decode().replace(",", "\t"))
@@ -78,6 +81,7 @@ def test_bad_files_get_their_message_and_nothing_is_lost(page, tmp_path):
 
 
 def test_search_rename_duplicate_delete_and_download(page, tmp_path):
+    open_upload(page, "Not sought.csv", BOND)  # so that the search changes the list
     study_id = open_upload(page, "Epoxy.csv", BOND)
     name = "<b>=1+1</b> $a$ \"é\" '試'"
     page.goto("/")
@@ -85,6 +89,7 @@ def test_search_rename_duplicate_delete_and_download(page, tmp_path):
     page.get_by_label("New name").fill(name)
     page.get_by_label("New name").press("Enter")
     row_of(page, name).get_by_text("Duplicate").click()
+    expect(row_of(page, f"{name} (copy)")).to_be_visible()
     page.get_by_label("Search saved studies").fill("EPOXY =1+1")
     titles = page.locator("#saved-list h3")
     expect(titles).to_have_text([f"{name} (copy)", name])
@@ -109,6 +114,7 @@ def test_the_gallery_shows_a_sites_files_even_when_one_is_bad(browser, tmp_path)
     (tmp_path / "site" / "photo.png").write_bytes(b"\x89PNG\r\n")
     with running_server(tmp_path, ADDT_EXAMPLES=str(tmp_path / "site")) as server:
         page = browser.new_page(base_url=server.url)
+        page.set_default_timeout(PATIENCE * 1000)
         page.goto("/")
         cards = page.locator(".example")
         expect(cards.filter(has_text="photo.png is a picture")).to_contain_text("Cannot be read")
@@ -119,3 +125,14 @@ def test_the_gallery_shows_a_sites_files_even_when_one_is_bad(browser, tmp_path)
         template = page.get_by_role("link", name="destructive test").get_attribute("href")
         assert page.request.get(template).body().startswith(b"PK")
         page.close()
+
+
+def test_each_guessed_use_value_stays_marked_until_it_is_edited(page):
+    page.goto("/fit?study=example-humid&model=parametric&path=linear&threshold=70%25&bootstrap=0")
+    guesses = page.locator(".sidebar .badge.guess")
+    expect(guesses).to_have_count(2)
+    page.get_by_role("textbox", name="Use temperature", exact=True).fill("30")
+    expect(guesses).to_have_count(1)
+    expect(page.locator("#status")).to_contain_text("use condition is a guess")
+    page.get_by_role("textbox", name="Use humidity", exact=True).fill("40")
+    expect(page.locator(".badge.guess")).to_have_count(0)

@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from addt_core.data.examples import EXAMPLES
+from tests.browser.settling import settle
 from tests.serving import running_server
 
 PREFIX = "/labs/addt"
@@ -41,6 +42,7 @@ def test_pages_files_and_share_links_work_under_the_prefix(page, server):
     expect(page.locator("[data-upload]")).to_be_visible()
     page.locator("input[type=file]").first.set_input_files(EXAMPLES["bond"].path)
     expect(page.locator("#answer .headline")).to_contain_text("At 25")
+    settle(page)
     assert b"<svg" in downloaded(page, page.locator("#exhibit-paths [data-format=svg]"))
 
     names = page.locator("header nav a").all_inner_texts()

@@ -20,4 +20,4 @@ def open_upload(page, name, data):
 
 
 def study_in(page):
-    return parse_qs(urlsplit(page.url).query)["study"][0]
+    return parse_qs(urlsplit(page.evaluate("() => location.href")).query)["study"][0]

@@ -6,6 +6,7 @@ import pytest
 import addt_core
 from addt_core.models.registry import MODELS
 from addt_core.present.comparison.json_form import comparison_json
+from addt_core.service.compiling import compile_kernels
 from addt_core.service.settings import Settings
 from addt_core.service.workbench import Workbench
 from tests.studies import oven_test
@@ -15,6 +16,7 @@ ASKED = {"threshold": "70%", "use": "30", "bootstrap": "100"}
 
 @pytest.fixture(scope="module")
 def comparer(tmp_path_factory):
+    compile_kernels()  # or the models would come ready one at a time
     folder = tmp_path_factory.mktemp("comparer")
     bench = Workbench(Settings(folder / "data", folder / "cache", workers=1))
     yield bench.comparer
@@ -68,8 +70,10 @@ def test_a_new_threshold_refits_only_the_model_that_it_defines(comparer):
 
 def test_cancelling_keeps_the_estimates(comparer):
     study, asked = oven_test(seed=4), ASKED | {"bootstrap": "900000"}
-    running = until(lambda: comparer.follow(study, asked), lambda s: s.comparison.variations)
-    assert running.progress.total > 3 * 900_000
+    running = until(
+        lambda: comparer.follow(study, asked),
+        lambda s: s.comparison.variations and s.progress and s.progress.total > 3 * 900_000,
+    )
     stopped = comparer.follow(study, asked, cancelled=running.key)
     assert (stopped.cancelled, stopped.busy) == (True, False)
     assert all(entry.answer.life.typical.estimate for entry in stopped.comparison.entries)

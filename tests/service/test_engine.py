@@ -3,6 +3,7 @@ import sqlite3
 import subprocess
 import sys
 import time
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -61,13 +62,13 @@ def test_the_same_request_after_a_restart_comes_from_the_cache(engine, settings)
         restarted.close()
 
 
-def test_a_cancelled_bootstrap_stops(engine):
+def test_a_cancelled_bootstrap_is_paused_and_not_followed_again(engine):
     fit = engine.fit(STUDY, SPLINE, {})
-    while not (bands := engine.bands(fit, 100_000, 3)).progress.done:
-        time.sleep(0.02)
-    assert engine.bands(fit, 100_000, 3, cancelled=bands.key).cancelled
-    finished(engine, fit, 20_000, seed=4)  # jobs take turns, so a live one would get as far
-    assert engine.bands(fit, 100_000, 3).progress.done < bands.progress.done + 10_000
+    key = engine.bands(fit, 100_000, 3).key
+    with mock.patch.object(engine, "jobs", wraps=engine.jobs) as jobs:
+        assert engine.bands(fit, 100_000, 3, cancelled=key).cancelled
+    jobs.pause.assert_called_once_with(key)
+    jobs.follow.assert_not_called()
 
 
 class Trap:

@@ -13,6 +13,18 @@ from addt_core.service.settings import Quotas
 from tests.visitors import until
 
 
+class HeldChunk(Future):
+    """Reaches the test only once it has its callback, so that ending it counts it at once."""
+
+    def __init__(self, name, chunks):
+        super().__init__()
+        self.name, self.chunks = name, chunks
+
+    def add_done_callback(self, callback):
+        super().add_done_callback(callback)
+        self.chunks.put((self.name, self))
+
+
 class HeldPool:
     size, can_start = 1, True
 
@@ -22,12 +34,11 @@ class HeldPool:
     def submit(self, function, *arguments):
         if not self.can_start:
             raise OSError("no memory")
-        future = Future()
         if arguments:
-            self.chunks.put((arguments[0], future))
-        else:
-            future.set_result(function())
-        return future
+            return HeldChunk(arguments[0], self.chunks)
+        probe = Future()
+        probe.set_result(function())
+        return probe
 
     def turns(self, count, **seconds):
         """Ends that many chunks, and names their jobs."""

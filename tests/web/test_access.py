@@ -225,6 +225,7 @@ def test_work_past_a_limit_is_refused_on_the_page(shared_server):
         assert "at most 500,000 bootstrap replicates" in str(reply), page
     reply = visitor.finished("plan", example | {"tests": "1001"})
     assert "at most 1,000 simulated tests" in str(reply)
+    assert "from 20 to 2,000" in visitor.live("plan", example | {"tests": "2001"}).text
     reply = visitor.live("fit", {"study": "x" * 2**21})
     assert (reply.status_code, "limit of 2 MB" in reply.text) == (413, True)
 

@@ -17,6 +17,7 @@ from tests.visitors import (
     Visitor,
     headline,
     library_headline,
+    suspended,
     until,
     workers_of,
 )
@@ -55,17 +56,10 @@ def kill(processes):
 @contextmanager
 def held_in_a_job(server, user, settings):
     """The workers, which are suspended so that the job cannot end before the fault."""
-    workers = workers_of(server)
-    try:
-        for worker in workers:
-            worker.suspend()
+    with suspended(workers_of(server)) as workers:
         for _ in range(2):  # by the second answer, its first chunks have been sent
             assert "Bootstrap: 0 of" in user.live("fit", settings).text
         yield workers
-    finally:
-        for worker in workers:
-            with suppress(psutil.NoSuchProcess):
-                worker.resume()
 
 
 def test_a_worker_killed_in_a_job(site):
@@ -90,6 +84,7 @@ def test_a_worker_that_dies_while_idle_is_replaced_unasked(site):
 def test_health_fails_while_no_worker_stays_alive(site):
     server, user = site
     until(lambda: kill(workers_of(server)) or user.get("/healthz").status_code == 503)
+    check_answer(user, asking("example-bond", 50, 4))  # so that no later test has to start workers
     until(lambda: user.get("/healthz").ok)
 
 
@@ -109,7 +104,7 @@ def test_a_full_disk(site):
         assert user.get("/_files/original", study=link).status_code == 404
     finally:
         process.rlimit(psutil.RLIMIT_FSIZE, usual)
-    assert user.get("/healthz").ok
+    until(lambda: user.get("/healthz").ok)
     assert "Lost" not in user.studies().text
     assert user.get("/_files/original", study=study).content == BOND
 
@@ -162,5 +157,5 @@ def test_a_server_killed_in_a_save_and_a_job_then_a_corrupt_cache_and_a_restore(
         assert other.get("/_files/original", study=link).content == BOND
         assert other.get("/_files/original", study=study).status_code == 404
         check_answer(user, cached)
-        shutil.rmtree(results)
+        results.rename(tmp_path / "gone")  # in one step, as the server may be writing to it
         check_answer(user, running)
