@@ -17,6 +17,11 @@ class Notebook:
         self.notes: list[Note] = []
         self.places: list[str] = []
 
+    def copy(self) -> "Notebook":
+        other = Notebook()
+        other.notes, other.places = list(self.notes), self.places
+        return other
+
     def where(self, address: Ints) -> str:
         """The rows of these cells in words: "Rows 4, 9", "Row 3 of sheet 85C"."""
         grid, row, _ = place_of(np.ravel(address))

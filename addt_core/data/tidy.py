@@ -42,6 +42,10 @@ class TidyTable(Readings):
     address: Ints
     sheets: tuple[tuple[int, str], ...]
 
+    @property
+    def is_repeated(self) -> bool:
+        return len(self.unit_names) < len(self)
+
     def cell(self, index: int) -> Cell:
         """The identity of a reading, which edits and appended read-outs leave as it is."""
         grid, row, column = place_of(int(self.address[index]))

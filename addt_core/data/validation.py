@@ -178,12 +178,14 @@ def _canonical_order(readings: Readings, kind: Kind, direction: int) -> Ints:
     stress_keys = tuple(readings.stress.T[::-1])
     depth = direction * readings.response
     if kind == "destructive":
-        keys = (readings.censor, depth, readings.time, *stress_keys, readings.time > 0)
-    else:
-        names = readings.unit_names
-        natural = sorted(range(len(names)), key=lambda code: (len(names[code]), names[code]))
-        keys = (depth, readings.time, np.argsort(natural)[readings.unit], *stress_keys)
-    return np.lexsort(keys)
+        return np.lexsort((readings.censor, depth, readings.time, *stress_keys, readings.time > 0))
+    names = readings.unit_names
+    natural = sorted(range(len(names)), key=lambda code: (len(names[code]), names[code]))
+    keys = (readings.time, np.argsort(natural)[readings.unit], *stress_keys)
+    order = np.lexsort(keys)
+    # The responses are the slow key, and matter only where a unit was read twice at one time.
+    tied = (np.diff(readings.unit[order]) == 0) & (np.diff(readings.time[order]) == 0)
+    return np.lexsort((depth, *keys)) if tied.any() else order
 
 
 def _with_units_in_order(ordered: Readings) -> Readings:

@@ -9,7 +9,7 @@ from addt_core.data.edits import Cell, Correction, Exclusion
 from addt_core.data.files.grid import Source
 from addt_core.data.manifest import Manifest, one_line, original_of
 from addt_core.data.options import NONE, ReadOptions
-from addt_core.data.reader import ReadResult
+from addt_core.data.steps import ReadResult
 from addt_core.data.study_file import MOST_ORIGINALS, is_study_file
 from addt_core.data.tidy import EXCLUDED, HELD_OUT, USED, TidyTable
 from addt_core.errors import DataError, OptionError

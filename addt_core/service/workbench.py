@@ -10,7 +10,8 @@ from addt_core.data import limits, study_file
 from addt_core.data.files.formats import grids_of
 from addt_core.data.files.grid import Grid, Source
 from addt_core.data.manifest import Analysis, Manifest, fingerprint_of, one_line
-from addt_core.data.reader import ReadResult, read_grids, source_at
+from addt_core.data.reader import source_at
+from addt_core.data.steps import Extract, ReadResult, extract, screen
 from addt_core.data.study import Study
 from addt_core.errors import AddtError, QuestionError, without_flags
 from addt_core.present.sentences import study_sentence
@@ -41,6 +42,7 @@ class Workbench:
                 settings.data_folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         # Keyed by content, and consulted only after the store has given the study's manifest.
         self._grids: Memo[tuple[Grid, ...]] = Memo(4)
+        self._extracts: Memo[Extract] = Memo(1)  # several times the size of its reading
         self._readings: Memo[ReadResult] = Memo(4)
         self._studies: Memo[Study] = Memo(64)
         self._examples: Memo[tuple[Manifest, list[Source]]] = Memo(8)
@@ -155,10 +157,15 @@ class Workbench:
         def unpacked() -> tuple[Grid, ...]:
             return tuple(g for index, each in enumerate(sources()) for g in grids_of(each, index))
 
-        def read() -> ReadResult:
+        def extracted() -> Extract:
             grids = _unless_refused(self._grids, manifest.originals, unpacked)
             names = [original.name for original in manifest.originals]
-            return read_grids(grids, names, manifest.options, manifest.edits, name=manifest.name)
+            return extract(grids, names, manifest.options, manifest.edits.corrections)
+
+        def read() -> ReadResult:
+            key = manifest.originals, manifest.options, manifest.edits.corrections
+            found = _unless_refused(self._extracts, key, extracted)
+            return screen(found, manifest.edits, manifest.name)
 
         return _unless_refused(self._readings, _key(manifest), read)
 

@@ -1,6 +1,7 @@
 """Each change on the Data page, and what it does to the Study."""
 
 import hashlib
+from unittest import mock
 
 import pytest
 
@@ -170,3 +171,14 @@ def test_the_vaccines_validation_rows_are_held_out_and_judged(bench, published):
     assert 0 < len(study.held_out) == everything - len(study)
     answer = addt_core.analyse(study, "parametric", threshold="70%", use=5, bootstrap=0).to_dict()
     assert "held-out-m" in str(answer)  # met or missed
+
+
+def test_an_exclusion_does_not_have_the_file_read_again_and_leaves_no_trace(tmp_path):
+    bench = bench_in(tmp_path)
+    saved = bench.add(BOND)
+    with mock.patch("addt_core.service.workbench.extract", side_effect=AssertionError):
+        less = changed(bench, saved, changes.excluded, [5], "Void", False)
+        assert len(bench.study(saved.id)) == 82
+        held = changed(bench, changed(bench, less, changes.restored, [5]), changes.held_out, [6, 7])
+        assert len(bench.study(saved.id)) == 81
+    assert [note.code for note in bench.reading(held).notes] == ["held-out"]

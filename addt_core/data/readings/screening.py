@@ -27,13 +27,13 @@ def _with_status(tidy: TidyTable, rows: Bools | Ints, status: str) -> TidyTable:
     return replace(tidy, status=changed)
 
 
-def without_copies(tidy: TidyTable, repeated: bool, notes: Notebook) -> TidyTable:
+def without_copies(tidy: TidyTable, notes: Notebook) -> TidyTable:
     """One copy of a baseline that is repeated under each oven, or of rows appended twice."""
-    resent = _resent(tidy, repeated)
+    resent = _resent(tidy)
     message = "already in an earlier file, and kept once."
     notes.about("duplicate-reading", tidy.address[resent], message)
     tidy = _with_status(tidy, resent, DUPLICATE)
-    if repeated:
+    if tidy.is_repeated:
         return tidy
     baseline = np.flatnonzero(tidy.having(USED) & (tidy.time == 0))
     oven = evidence.conditions_of(tidy.stress[baseline])
@@ -49,13 +49,13 @@ def without_copies(tidy: TidyTable, repeated: bool, notes: Notebook) -> TidyTabl
     return _with_status(tidy, copies, DUPLICATE)
 
 
-def _resent(tidy: TidyTable, repeated: bool) -> Bools:
+def _resent(tidy: TidyTable) -> Bools:
     """Readings of an appended file that an earlier one has: a unit's, or a whole read-out."""
     source = np.array([source for source, _ in tidy.sheets])[place_of(tidy.address)[0]]
     resent = np.zeros(len(tidy), dtype=bool)
     if not source.any():
         return resent
-    keys = [tidy.time, *tidy.stress.T, *([tidy.unit.astype(float)] if repeated else [])]
+    keys = [tidy.time, *tidy.stress.T, *([tidy.unit.astype(float)] if tidy.is_repeated else [])]
     cell = evidence.conditions_of(np.column_stack(keys))
     reading = evidence.crossed(cell, np.unique(tidy.response, return_inverse=True)[1])
     present = ~tidy.having(MISSING)
@@ -145,13 +145,13 @@ def _note_missing(column: Column, rows: Ints, notes: Notebook) -> None:
     notes.about("missing", cells.address[code >= 50], f"{column.name} has no number, so left out.")
 
 
-def relative(tidy: TidyTable, start: str, repeated: bool, notes: Notebook) -> TidyTable:
+def relative(tidy: TidyTable, start: str, notes: Notebook) -> TidyTable:
     """Readings as a percentage of the time-zero reading, or of a stated start."""
     base: Floats | float
     if start != TIME_ZERO:
         base, of = float(start), tidy.response_quantity.with_unit(start)
     else:
-        wanted = tidy.having(USED) | tidy.having(HELD_OUT)
+        wanted, repeated = tidy.having(USED) | tidy.having(HELD_OUT), tidy.is_repeated
         series = tidy.unit if repeated else np.zeros(len(tidy), dtype=np.int64)
         zero = (wanted if repeated else tidy.having(USED)) & (tidy.time == 0)
         zero &= tidy.censor == EXACT

@@ -179,22 +179,16 @@ def units_of(
             )
             names = [names[index] for index in np.unique(merged, return_index=True)[1]]
             unit = merged[unit]
-    if group is not None and evidence.distinct(evidence.crossed(unit, group.codes[rows])) > len(
-        names
-    ):
+    if group is not None and _extra(unit, group.codes[rows]):
         finer = evidence.crossed(unit, group.codes[rows])
         first = np.unique(finer, return_index=True)[1]
         names = [f"{names[unit[row]]} ({group.cells.text[rows[row]]})" for row in first]
         unit = finer
     aged = (time > 0) & np.isfinite(stress).all(axis=1)
-    visits = evidence.crossed(unit, when)
-    at_once = evidence.distinct(evidence.crossed(visits, condition)[aged]) - evidence.distinct(
-        visits[aged]
-    )
-    ovens = evidence.distinct(evidence.crossed(unit, condition)[aged]) - evidence.distinct(
-        unit[aged]
-    )
-    if not ovens or not (at_once or _overlap(unit[aged], condition[aged], time[aged])):
+    if not _extra(unit[aged], condition[aged]):
+        return unit, names
+    at_once = _extra(evidence.crossed(unit, when)[aged], condition[aged])
+    if not (at_once or _overlap(unit[aged], condition[aged], time[aged])):
         return unit, names
     home = _home_row(unit, condition, aged)
     finer = evidence.crossed(unit, condition[home])
@@ -205,13 +199,8 @@ def units_of(
         f"The same names under {column.name} recur at different stresses. They are taken as "
         f"different units: {finer.max() + 1} in all.",
     )
-    settings = (
-        ", ".join(
-            each.describe(value) for each, value in zip(stresses, stress[home[row]], strict=True)
-        )
-        for row in np.unique(finer, return_index=True)[1]
-    )
     first = np.unique(finer, return_index=True)[1]
+    settings = (", ".join(map(Stress.describe, stresses, stress[home[row]])) for row in first)
     return finer, [
         f"{names[unit[row]]} ({text})" for row, text in zip(first, settings, strict=True)
     ]
@@ -221,9 +210,12 @@ def _overlap(unit: Ints, condition: Ints, time: Floats) -> bool:
     """Whether a name goes back and forth between stresses, as no step-stress test does."""
     order = np.lexsort((time, unit))
     moves = (np.diff(unit[order]) == 0) & (np.diff(condition[order]) != 0)
-    return moves.sum() > evidence.distinct(evidence.crossed(unit, condition)) - evidence.distinct(
-        unit
-    )
+    return bool(moves.sum() > _extra(unit, condition))
+
+
+def _extra(code: Ints, factor: Ints) -> int:
+    """How many more kinds there are once the factor tells them apart."""
+    return evidence.distinct(evidence.crossed(code, factor)) - evidence.distinct(code)
 
 
 def _home_row(unit: Ints, condition: Ints, aged: np.ndarray) -> Ints:

@@ -95,6 +95,8 @@ def made_cells(texts: Sequence[str], address: Ints) -> Cells:
 def coded(texts: Texts) -> tuple[list[str], Ints]:
     """The distinct texts in order of appearance, and each one's index among them."""
     code_of = {text: code for code, text in enumerate(dict.fromkeys(texts))}
+    if len(code_of) == 1:  # as the units written in a column's cells nearly always are
+        return list(code_of), np.zeros(len(texts), np.int64)
     return list(code_of), np.fromiter(map(code_of.__getitem__, texts), np.int64, len(texts))
 
 

@@ -10,7 +10,7 @@ from dash.development.base_component import Component
 
 from addt_core.data.options import ALL, NONE, TIME_ZERO
 from addt_core.data.quantities import RELATIONS
-from addt_core.data.reader import ReadResult
+from addt_core.data.steps import ReadResult
 from addt_core.data.study import Study
 from addt_core.data.units import TEMPERATURE_UNITS, TIME_UNITS
 from addt_core.errors import OptionError, QuestionError

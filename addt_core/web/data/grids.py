@@ -9,7 +9,7 @@ import numpy as np
 
 from addt_core.analysis.checks.outliers import suspects
 from addt_core.arrays import Bools, Ints
-from addt_core.data.reader import ReadResult
+from addt_core.data.steps import ReadResult
 from addt_core.data.study import LEFT_CENSORED, RIGHT_CENSORED
 from addt_core.data.text.cells import address_of, place_of
 from addt_core.data.tidy import STATUSES, USED, TidyTable
@@ -112,7 +112,7 @@ def original_rows(result: ReadResult, sheet: int, start: int) -> tuple[list[Row]
 
 
 def tidy_columns(tidy: TidyTable) -> list[Row]:
-    titles = {"row": "Row"} | ({"unit": "Unit"} if len(tidy.unit_names) < len(tidy) else {})
+    titles = {"row": "Row"} | ({"unit": "Unit"} if tidy.is_repeated else {})
     titles |= {f"stress{index}": stress.title for index, stress in enumerate(tidy.stresses)}
     titles |= {"time": tidy.time_quantity.title, "response": tidy.response_quantity.title}
     columns: list[Row] = []

@@ -16,7 +16,7 @@ from plotly.io.json import to_json_plotly
 from addt_core.data.edits import Cell
 from addt_core.data.manifest import one_line
 from addt_core.data.options import ReadOptions
-from addt_core.data.reader import ReadResult
+from addt_core.data.steps import ReadResult
 from addt_core.data.tidy import TidyTable
 from addt_core.errors import AddtError, OptionError, without_flags
 from addt_core.present.raw_data import design_counts, selection_trace
@@ -107,9 +107,7 @@ def _carried(query: Query, before: ReadResult, after: ReadResult) -> Query:
     """The other pages' settings that outlive a change: no guess does, and nothing does once a
     threshold or a use condition could mean something else."""
     meanings = [
-        None
-        if t is None
-        else (t.time_quantity, t.response_quantity, t.stresses, len(t.unit_names) < len(t))
+        None if t is None else (t.time_quantity, t.response_quantity, t.stresses, t.is_repeated)
         for t in (before.table, after.table)
     ]
     if meanings[0] != meanings[1]:

@@ -7,7 +7,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from addt_core.data.edits import Cell
-from addt_core.data.reader import ReadResult
+from addt_core.data.steps import ReadResult
 from addt_core.data.study import Study
 from addt_core.data.text.cells import place_of
 from addt_core.data.tidy import EXCLUDED, FAULTY, HELD_OUT, USED, TidyTable
@@ -88,7 +88,7 @@ def plot_reply(query: Query, _resting: bool) -> Reply:
 
 def selection_view(result: ReadResult, tidy: TidyTable, readings: Sequence[int]) -> Updates:
     """The bar of things to do with the selected readings."""
-    statuses, repeated = set(tidy.status[list(readings)]), len(tidy.unit_names) < len(tidy)
+    statuses, repeated = set(tidy.status[list(readings)]), tidy.is_repeated
     text = f"{counted(len(readings), 'reading')} selected"
     if len(readings) == 1:
         index = readings[0]

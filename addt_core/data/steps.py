@@ -1,0 +1,202 @@
+"""From a file's cells to a Study, keeping as much as was understood when a step stops.
+
+`extract` goes from grids to cells with meanings (`cells`), to blocks (`blocks`), to one table
+(`layout`, `table`), to roles (`detection`, `identity`), to numbers in one unit (`extraction`,
+`measures`). `screen` decides what becomes of each reading (`screening`). Only the second depends
+on what is excluded or held out, so those edits need not have a large file read again.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from addt_core.arrays import Ints
+from addt_core.data.edits import Cell, Correction, Edits
+from addt_core.data.files.grid import Grid
+from addt_core.data.notes import Notebook, listed
+from addt_core.data.options import REPLICATES, TIDY, ReadOptions
+from addt_core.data.origin import Origin
+from addt_core.data.readings import extraction, screening
+from addt_core.data.roles.detection import assign_roles
+from addt_core.data.roles.named import Roles
+from addt_core.data.study import Note, Study
+from addt_core.data.tables.layout import piece_of
+from addt_core.data.tables.sheets import sheets_of
+from addt_core.data.tables.table import Table, table_of
+from addt_core.data.text.cells import address_of
+from addt_core.data.tidy import TidyTable
+from addt_core.errors import AddtError, DataError
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ReadResult:
+    """How some sources were read. Exactly one of `study` and `error` is set.
+
+    After an error, the other fields hold as much as was understood. `grids` are the original
+    cells, without corrections. `sheets`, `columns` and `groups` are what could be chosen. `roles`
+    is what was: the same plain JSON as `Study.roles`, with None for what is not settled.
+    """
+
+    options: ReadOptions
+    edits: Edits
+    grids: tuple[Grid, ...] = ()
+    sheets: tuple[str, ...] = ()
+    columns: tuple[str, ...] = ()
+    groups: tuple[str, ...] = ()
+    roles: Mapping[str, Any] = field(default_factory=dict)
+    table: TidyTable | None = None
+    notes: tuple[Note, ...] = ()
+    study: Study | None = None
+    error: AddtError | None = None
+
+    def original(self, cell: Cell) -> str:
+        """What the file has in a cell, whatever it was corrected to."""
+        own = (
+            grid for grid in self.grids if (grid.source, grid.sheet) == (cell.source, cell.sheet)
+        )
+        return next((grid.text(cell.row, cell.column) for grid in own), "")
+
+    def unwrap(self) -> Study:
+        """The Study, or else the error raised."""
+        if self.study is None:
+            raise self.error or DataError("Nothing was read.")
+        return self.study
+
+
+@dataclass(eq=False, repr=False)
+class Extract:
+    """Each step's outcome so far. It is filled in by `extract`, and never changed afterwards."""
+
+    grids: tuple[Grid, ...]
+    options: ReadOptions
+    notes: Notebook = field(default_factory=Notebook)
+    roles: Roles = field(default_factory=Roles)
+    sheets: list[str] = field(default_factory=list)
+    header_rows: tuple[int, ...] | None = None
+    table: Table | None = None
+    groups: tuple[str, ...] = ()
+    group: str | None = None
+    rows: Ints | None = None  # of the table, in that group
+    tidy: TidyTable | None = None
+    error: AddtError | None = None
+
+
+def extract(
+    grids: Sequence[Grid],
+    source_names: Sequence[str],
+    options: ReadOptions,
+    corrections: Sequence[Correction] = (),
+) -> Extract:
+    found = Extract(tuple(grids), options)
+    found.notes.places = _places(grids, source_names)
+    try:
+        with np.errstate(over="ignore", invalid="ignore"):  # absurd numbers are refused later
+            corrected = [grid.corrected(corrections) for grid in grids]
+            _note_corrections(grids, corrections, found.notes)
+            found.table = _table(found, corrected, source_names)
+            _tidy_up(found, found.table)
+    except AddtError as stopped:
+        found.error = stopped
+    return found
+
+
+def screen(found: Extract, edits: Edits, name: str) -> ReadResult:
+    """`edits` has the corrections that were extracted with."""
+    tidy, study, error, notes = found.tidy, None, found.error, found.notes.copy()
+    if tidy is not None and found.rows is not None and error is None:
+        try:
+            with np.errstate(over="ignore", invalid="ignore"):
+                tidy = screening.with_edits(tidy, edits, notes)
+                tidy, error = screening.with_faults(tidy, found.roles, found.rows, notes)
+                if not error and (start := found.options.relative_to):
+                    tidy = screening.relative(tidy, start, notes)
+                if not error:
+                    study, tidy = screening.study_of(tidy, notes)
+        except AddtError as stopped:
+            error = stopped
+    roles = _roles_json(found, tidy)
+    if study is not None and tidy is not None:
+        origin = Origin(options=found.options.to_dict(), excluded=tidy.excluded())
+        study = replace(study, name=name, roles=roles, notes=tuple(notes.notes), origin=origin)
+    return ReadResult(
+        found.options,
+        edits,
+        found.grids,
+        sheets=tuple(dict.fromkeys(g.sheet for g in found.grids if g.sheet and g.codes.size)),
+        columns=tuple(column.name for column in found.table.columns) if found.table else (),
+        groups=found.groups,
+        roles=roles,
+        table=tidy,
+        notes=tuple(notes.notes),
+        study=study,
+        error=error,
+    )
+
+
+def _table(found: Extract, grids: Sequence[Grid], names: Sequence[str]) -> Table:
+    blocks = []
+    for source, name in enumerate(names):
+        for sheet in sheets_of(grids, source, name, found.options, found.notes):
+            found.sheets += [sheet.name] if sheet.name else []
+            blocks += [(block, sheet.name) for block in sheet.blocks]
+    found.header_rows = blocks[0][0].header.rows
+    pieces = [piece_of(block, found.options, found.notes) for block, _ in blocks]
+    return table_of(pieces, [sheet for _, sheet in blocks], found.notes)
+
+
+def _tidy_up(found: Extract, table: Table) -> None:
+    roles, options, notes = found.roles, found.options, found.notes
+    assign_roles(roles, table, options, notes)
+    found.groups = tuple(extraction.groups_of(roles.group))
+    found.rows, found.group = extraction.chosen_rows(table, roles, options, notes)
+    places = [(grid.source, grid.sheet) for grid in found.grids]
+    found.tidy = extraction.tidy_table(table, roles, found.rows, places, options, notes)
+    if unused := [c.name for c in roles.unused(table) if c.name != table.names]:
+        notes.add("unused-columns", f"These columns are not used: {listed(unused, 30)}.")
+    if table.names and not roles.unit and not options.layout:
+        notes.add("layout", "Each cell is taken as a separate specimen (--layout).")
+    found.tidy = screening.without_copies(found.tidy, notes)
+
+
+def _roles_json(found: Extract, tidy: TidyTable | None) -> dict[str, Any]:
+    roles = found.roles
+    single = ("time", "response", "unit", "censor", "held_out")
+    stresses = tidy.stresses if tidy else ()
+    layout = found.table.layout if found.table else None
+    return {
+        **{role: getattr(getattr(roles, role), "name", None) for role in single},
+        "stress": [column.name for column, _ in roles.stresses],
+        "relations": [stress.relation for stress in stresses],
+        "stress_units": [stress.unit for stress in stresses],
+        "time_unit": tidy.time_quantity.unit if tidy else None,
+        "temperature_unit": next((s.unit for s in stresses if s.relation == "arrhenius"), None),
+        "response_unit": tidy.response_quantity.unit if tidy else None,
+        "layout": REPLICATES if tidy and layout != TIDY and not roles.unit else layout,
+        "sheet": list(found.sheets),
+        "header_row": None if found.header_rows is None else (*found.header_rows, 0)[0],
+        "group_column": roles.group.name if roles.group else None,
+        "group": found.group,
+    }
+
+
+def _places(grids: Sequence[Grid], names: Sequence[str]) -> list[str]:
+    """Enough words to tell each grid from the others."""
+    places = []
+    for grid in grids:
+        siblings = sum(other.source == grid.source and other.codes.size > 0 for other in grids)
+        parts = [f"sheet {grid.sheet}"] if siblings > 1 else []
+        places.append(" in ".join(parts + ([names[grid.source]] if len(names) > 1 else [])))
+    return places
+
+
+def _note_corrections(
+    grids: Sequence[Grid], corrections: Sequence[Correction], notes: Notebook
+) -> None:
+    for cell, text in {each.cell: each.text for each in corrections}.items():
+        for index, grid in enumerate(grids):
+            if (grid.source, grid.sheet) == (cell.source, cell.sheet):
+                was = grid.text(cell.row, cell.column)
+                message = f"column {cell.column} is corrected from {was!r} to {text!r}."
+                notes.about("corrected", np.array([address_of(index, cell.row, 1)]), message)
