@@ -82,6 +82,24 @@ def test_excluding_a_baseline_reading_does_not_bring_back_its_copies():
     assert_holds(study([HEAD[1:], *copies, *aged], edits=edits), SPECIMENS[1:])
 
 
+@pytest.mark.parametrize(
+    ("first", "second", "count", "note"),
+    [
+        ([97, 99, 100, 102, 103], [97, 99, 100, 102, 103], 5, "duplicate-baseline"),
+        (["n/a", 99, 100, 102, 103], [97, 99, 100, 102, 103], 5, "duplicate-baseline"),
+        (["n/a", 99, 100, 102, 103], [99, 100, 102, 103], 4, "duplicate-baseline"),
+        ([96, 99, 100, 102, 103], [97, 99, 100, 102, 103], 10, "alike-baseline"),
+        ([99, 100, 102], [97, 99, 100, 102, 103], 8, None),
+        (["n/a", 100], [99, 100], 3, None),
+    ],
+)
+def test_a_copy_of_the_baseline_may_have_gaps(first, second, count, note):
+    unaged = [(60, 0, value) for value in first] + [(85, 0, value) for value in second]
+    read = study([HEAD[1:], *unaged, *(row for row in SPECIMENS if row[1])])
+    assert read.baseline.sum() == count
+    assert [n.code for n in read.notes if n.code.endswith("-baseline")] == [note] * bool(note)
+
+
 def test_held_out_cells():
     result = attempt(ROWS, edits=Edits(held_out=(at(11), at(6))))
     held = result.table.in_study_order("held-out")

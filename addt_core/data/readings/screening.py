@@ -1,7 +1,9 @@
 """Deciding what becomes of each reading: copies, exclusions, gaps and faults. Then the Study."""
 
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -20,6 +22,9 @@ from addt_core.data.tidy import DUPLICATE, EXCLUDED, FAULTY, HELD_OUT, MISSING, 
 from addt_core.data.validation import arrange_study, stress_fault
 from addt_core.errors import DataError, OptionError
 
+_BEYOND_CHANCE = 3  # distinct readings that two baselines share
+_MOST_BASELINES = 50  # that each is compared with
+
 
 def _with_status(tidy: TidyTable, rows: Bools | Ints, status: str) -> TidyTable:
     changed = tidy.status.copy()
@@ -33,19 +38,33 @@ def without_copies(tidy: TidyTable, notes: Notebook) -> TidyTable:
     message = "already in an earlier file, and kept once."
     notes.about("duplicate-reading", tidy.address[resent], message)
     tidy = _with_status(tidy, resent, DUPLICATE)
-    if tidy.is_repeated:
-        return tidy
-    baseline = np.flatnonzero(tidy.having(USED) & (tidy.time == 0))
+    return tidy if tidy.is_repeated else _with_one_baseline(tidy, notes)
+
+
+def _with_one_baseline(tidy: TidyTable, notes: Notebook) -> TidyTable:
+    """A copy may have gaps. One that differs otherwise may be other specimens, and is kept."""
+    used = tidy.having(USED)
+    baseline = np.flatnonzero((used | tidy.having(MISSING)) & (tidy.time == 0))
     oven = evidence.conditions_of(tidy.stress[baseline])
-    order = np.lexsort((tidy.response[baseline], oven))
-    batches = np.split(baseline[order], np.flatnonzero(np.diff(oven[order])) + 1)
-    seen, copies = set(), np.zeros(len(tidy), dtype=bool)
-    for batch in sorted(batches, key=lambda rows: rows.min(initial=0)):
-        readings = (tidy.response[batch].tobytes(), tidy.censor[batch].tobytes())
-        copies[batch] = readings in seen
-        seen.add(readings)
+    batches = np.split(baseline[np.argsort(oven, kind="stable")], np.cumsum(np.bincount(oven))[:-1])
+    kept: defaultdict[int, list[Counter[tuple[float, int]]]] = defaultdict(list)  # by their cells
+    copies, alike = np.zeros((2, len(tidy)), dtype=bool)
+    for cells in sorted(batches, key=lambda rows: (-used[rows].sum(), rows.min(initial=0))):
+        rows = cells[used[cells]]
+        own = Counter(zip(tidy.response[rows].tolist(), tidy.censor[rows].tolist(), strict=True))
+        for other in chain(*(kept[size][:_MOST_BASELINES] for size in {len(rows), len(cells)})):
+            shared = own & other
+            copies[rows] |= own == other or (shared == own and len(shared) >= _BEYOND_CHANCE)
+            alike[rows] |= len(shared) > _BEYOND_CHANCE and shared.total() >= 0.75 * len(rows)
+        if not copies[rows].any():
+            for size in {len(rows), len(cells)}:
+                kept[size].append(own)
     message = "the same time-zero readings again, under another stress. One copy is kept."
     notes.about("duplicate-baseline", tidy.address[copies], message)
+    message = "nearly the same time-zero readings as under another stress. All are kept: exclude "
+    notes.about(
+        "alike-baseline", tidy.address[alike & ~copies], f"{message}these if they are copies."
+    )
     return _with_status(tidy, copies, DUPLICATE)
 
 
