@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 from addt_core.data import limits
 from addt_core.data.manifest import Analysis
 from addt_core.errors import AddtError
-from addt_core.service.store import Saved
+from addt_core.service.records import Saved
 from addt_core.web.context import workbench
 from addt_core.web.studies.lists import deleted_list, example_card, matching, saved_row
 from addt_core.web.studies.share_links import privacy_note

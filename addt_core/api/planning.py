@@ -15,7 +15,8 @@ from addt_core.analysis.planning.notation import parse_plan, plan_text
 from addt_core.analysis.planning.outlook import outlook_of
 from addt_core.analysis.planning.plans import MOST_PLANS, NAMES, Plan
 from addt_core.analysis.planning.trials import run_stage, stage_for
-from addt_core.analysis.planning.values import ENERGY, VALUE_OPTIONS, stated_fit
+from addt_core.analysis.planning.value_options import ENERGY, VALUE_OPTIONS
+from addt_core.analysis.planning.values import stated_fit
 from addt_core.analysis.question import QUESTION_OPTIONS, SEED, WORKERS, question_from
 from addt_core.api.analysing import fit
 from addt_core.api.executors import executor_for

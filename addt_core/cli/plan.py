@@ -5,7 +5,7 @@ from pathlib import Path
 
 from addt_core.analysis.fitting import all_model_options
 from addt_core.analysis.planning.notation import EXAMPLE
-from addt_core.analysis.planning.values import ENERGY, TIME_UNIT, VALUE_OPTIONS
+from addt_core.analysis.planning.value_options import ENERGY, TIME_UNIT, VALUE_OPTIONS
 from addt_core.api.planning import PLAN_OPTIONS, plan
 from addt_core.cli.executor import command_executor
 from addt_core.cli.flags import Flags, add_file_flags, add_options, print_json, take_study

@@ -6,7 +6,6 @@ ID/history/N.json      study.json as it was at revision N, for undo
 deleted/ID             a deleted study, until it is restored or erased
 """
 
-import logging
 import math
 import os
 import re
@@ -16,54 +15,32 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from dataclasses import replace
 from pathlib import Path
 
 from addt_core.data.files.grid import Source
-from addt_core.data.manifest import Analysis, Manifest, damaged, one_line, original_of, verified
-from addt_core.data.study_file import ORIGINALS, json_bytes, json_value
+from addt_core.data.manifest import Analysis, Manifest, one_line, original_of, verified
+from addt_core.data.study_file import ORIGINALS
 from addt_core.errors import AddtError, DataError, OptionError
 from addt_core.service import durable
-
-_log = logging.getLogger(__name__)
+from addt_core.service.records import (
+    SUBJECT,
+    Saved,
+    Unreadable,
+    parsed_record,
+    record_bytes,
+    storage,
+    stored_bytes,
+)
 
 DAYS_KEPT_DELETED, UNDO_DEPTH, MOST_ANALYSES = 30, 100, 100
 
 _ID = re.compile("[0-9a-f]{16}")
 _RECORD, _HISTORY, _DELETED = "study.json", "history", "deleted"
-_SUBJECT = "This saved study"
 
 
 class ConflictError(AddtError):
     """A change to a study that somebody changed in the meantime."""
-
-
-class StorageError(AddtError):
-    """A data folder that is full, read-only or gone."""
-
-
-@dataclass(frozen=True)
-class Saved:
-    """`revision` counts changes to the readings: files, options and edits.
-
-    `summary` describes the readings for a list. `last_change` says what undo would take back, to
-    the revision `previous`; that is 0 when there is nothing to undo.
-    """
-
-    id: str
-    manifest: Manifest
-    summary: str = ""
-    revision: int = 0
-    previous: int = 0
-    last_change: str = ""
-    modified: float = 0.0
-
-
-@dataclass(frozen=True)
-class Unreadable:
-    id: str
-    reason: str
 
 
 class Store:
@@ -91,8 +68,8 @@ class Store:
     def sources(self, saved: Saved) -> list[Source]:
         folder, sources = self._place(saved.id) / ORIGINALS, []
         for original in saved.manifest.originals:
-            data = _bytes(folder / original.sha256, f"its copy of {original.name}")
-            sources.append(verified(original, data, _SUBJECT))
+            data = stored_bytes(folder / original.sha256, f"its copy of {original.name}")
+            sources.append(verified(original, data, SUBJECT))
         return sources
 
     def create(self, manifest: Manifest, sources: Sequence[Source], summary: str) -> Saved:
@@ -103,7 +80,7 @@ class Store:
             try:
                 draft.mkdir()
                 _write_sources(draft, sources)
-                durable.write(draft / _RECORD, _record_bytes(saved))
+                durable.write(draft / _RECORD, record_bytes(saved))
                 durable.move(draft, self.folder / saved.id)
             finally:
                 shutil.rmtree(draft, ignore_errors=True)
@@ -116,7 +93,7 @@ class Store:
         with self._writing():
             now, folder = self.at_revision(base.id, base.revision), self._place(base.id)
             _write_sources(folder, added)
-            durable.write(folder / _HISTORY / f"{now.revision}.json", _record_bytes(now))
+            durable.write(folder / _HISTORY / f"{now.revision}.json", record_bytes(now))
             saved = self._advance(now, Saved(now.id, new, summary, 0, now.revision, what))
             with suppress(OSError, ValueError):
                 past = sorted((folder / _HISTORY).glob("*.json"), key=lambda path: int(path.stem))
@@ -190,8 +167,8 @@ class Store:
 
     def _record(self, path: Path, study_id: str) -> Saved:
         with self._lock:
-            text = _bytes(path, "its description")
-        return _parsed(text, study_id)
+            text = stored_bytes(path, "its description")
+        return parsed_record(text, study_id)
 
     def _advance(self, now: Saved, to: Saved) -> Saved:
         """The name and the analyses are not part of a revision, so the latest are kept."""
@@ -205,7 +182,7 @@ class Store:
 
     def _write(self, saved: Saved) -> Saved:
         saved = replace(saved, modified=time.time())
-        durable.write(self._place(saved.id) / _RECORD, _record_bytes(saved))
+        durable.write(self._place(saved.id) / _RECORD, record_bytes(saved))
         return saved
 
     @contextmanager
@@ -250,46 +227,6 @@ def _name(text: str, what: str) -> str:
     return name
 
 
-@contextmanager
-def storage(outcome: str) -> Iterator[None]:
-    try:
-        yield
-    except OSError as fault:
-        _log.error("%s (%s).", outcome, fault)
-        raise StorageError(
-            f"{outcome}: the data folder reports “{fault.strerror or type(fault).__name__}”. "
-            "Check that the folder (the setting ADDT_DATA) has free space and may be written to, "
-            "and try again."
-        ) from fault
-
-
-def _bytes(path: Path, what: str) -> bytes:
-    with storage("The study cannot be opened"):
-        try:
-            return path.read_bytes()
-        except (FileNotFoundError, NotADirectoryError):
-            raise damaged(_SUBJECT, f"{what} is missing") from None
-
-
 def _write_sources(folder: Path, sources: Sequence[Source]) -> None:
     for source in sources:
         durable.write(folder / ORIGINALS / original_of(source).sha256, source.data)
-
-
-_KEPT = {"summary": str, "revision": int, "previous": int, "last_change": str, "modified": float}
-
-
-def _record_bytes(saved: Saved) -> bytes:
-    return json_bytes(saved.manifest.to_dict() | {"saved": {k: getattr(saved, k) for k in _KEPT}})
-
-
-@lru_cache(maxsize=128)  # a live page asks for its study on every move of a slider
-def _parsed(text: bytes, study_id: str) -> Saved:
-    record = json_value(text, _SUBJECT)
-    manifest = Manifest.from_dict(record, _SUBJECT)
-    try:
-        kept = {name: kind(record["saved"][name]) for name, kind in _KEPT.items()}
-        time.localtime(kept["modified"])
-    except (LookupError, OSError, OverflowError, TypeError, ValueError) as fault:
-        raise damaged(_SUBJECT, "its description has missing or wrong entries") from fault
-    return Saved(study_id, manifest, **kept)

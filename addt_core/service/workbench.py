@@ -20,8 +20,9 @@ from addt_core.service.comparer import Comparer
 from addt_core.service.engine import Engine
 from addt_core.service.gallery import PREFIX, Gallery
 from addt_core.service.memo import Memo, Value
+from addt_core.service.records import Saved
 from addt_core.service.settings import DEMO, Settings
-from addt_core.service.store import Saved, with_analysis
+from addt_core.service.store import with_analysis
 from addt_core.service.workspaces import Workspace, Workspaces
 
 NEEDS_ATTENTION = "Not read yet: see the Data page."

@@ -27,8 +27,9 @@ from addt_core.data.manifest import Analysis, Manifest
 from addt_core.data.study_file import json_bytes
 from addt_core.errors import AddtError, DataError
 from addt_core.service import durable
+from addt_core.service.records import Saved, StorageError, Unreadable, storage
 from addt_core.service.settings import DEMO, PERSONAL, SHARED, UNLIMITED, Settings
-from addt_core.service.store import Saved, StorageError, Store, Unreadable, storage
+from addt_core.service.store import Store
 
 _log = logging.getLogger(__name__)
 

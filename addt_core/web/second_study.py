@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from addt_core.data.study import Study
 from addt_core.errors import AddtError
-from addt_core.service.store import Saved
+from addt_core.service.records import Saved
 from addt_core.web.context import workbench
 from addt_core.web.controls import AUTOMATIC, Control, control_parts
 from addt_core.web.live import Part, Updates

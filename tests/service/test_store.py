@@ -16,8 +16,9 @@ from addt_core.data.manifest import Analysis
 from addt_core.data.study_file import contents_of
 from addt_core.errors import DataError, OptionError
 from addt_core.service import changes
+from addt_core.service.records import Saved, StorageError, Unreadable
 from addt_core.service.settings import Quotas
-from addt_core.service.store import ConflictError, Saved, StorageError, Store, Unreadable
+from addt_core.service.store import ConflictError, Store
 from tests.service.benches import BOND, bench_in, changed
 from tests.serving import ROOT
 

@@ -4,110 +4,38 @@ On the response scale, damage goes from the start to the threshold as (age / lif
 repeated test each unit's life is lognormal about the typical one.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
 from addt_core.analysis.fitting import checked_options
+from addt_core.analysis.planning.value_options import (
+    BATCH_SCATTER,
+    ENERGY,
+    KIND,
+    LIFE,
+    LIFE_AT,
+    SCATTER,
+    SPREAD,
+    VALUE_OPTIONS,
+)
 from addt_core.analysis.question import USE, Question
 from addt_core.arrays import Floats
 from addt_core.data.design import Design
 from addt_core.data.numerals import duration, short
 from addt_core.data.quantities import Quantity, Stress
 from addt_core.data.study import Readings, Study
-from addt_core.data.units import TIME_UNITS
 from addt_core.data.validation import build_study, rebuild_study
 from addt_core.errors import FitError, OptionError
 from addt_core.models.acceleration import acceleration_for
 from addt_core.models.findings import Parameter
 from addt_core.models.interface import ScaledFit
-from addt_core.models.options import EA, Option, Options, parse_options, to_number
+from addt_core.models.options import Options, parse_options, to_number
 from addt_core.models.registry import MODELS, model_named
 from addt_core.models.scales import Scale
 from addt_core.models.threshold import INITIAL, THRESHOLD
-
-KIND = Option(
-    "kind",
-    "Kind of test",
-    "Whether a reading destroys its specimen, or the same units are read again and again.",
-    "choice",
-    default="destructive",
-    choices={"destructive": "Destructive", "repeated": "Repeated"},
-)
-ENERGY = replace(
-    EA,
-    label="Activation energy",
-    help="The activation energy that you expect, in eV. Each simulated test estimates it.",
-    unset="",
-)
-LIFE = Option(
-    "life",
-    "Typical life",
-    "The time that you expect the typical specimen to take to reach the threshold.",
-    "number",
-    minimum=1e-9,
-    maximum=1e12,
-    unset="",
-)
-LIFE_AT = Option(
-    "life_at",
-    "… at temperature",
-    "The temperature, in °C, at which that life is expected. Left out, it is the use temperature.",
-    "number",
-    unset="In use",
-    minimum=-200,
-    maximum=2000,
-)
-TIME_UNIT = Option(
-    "time_unit",
-    "Time unit",
-    "The unit of the life and of the read-out times.",
-    "choice",
-    default="h",
-    choices={name: unit.plural.capitalize() for name, unit in TIME_UNITS.items()},
-)
-SHAPE = Option(
-    "shape",
-    "Shape of the path",
-    "How the response changes with time. Left out, a fall is exponential and a rise is linear.",
-    "choice",
-    choices={"exponential": "Exponential", "linear": "Linear", "sqrt": "Square root of time"},
-)
-SCATTER = Option(
-    "scatter",
-    "Scatter",
-    "The standard deviation of readings, as a percentage of the initial value. If you state the "
-    "initial value, it is in the response's unit.",
-    "number",
-    unset="",
-    minimum=0,
-    maximum=1e12,
-    exclusive=True,
-)
-BATCH_SCATTER = Option(
-    "batch_scatter",
-    "Batch scatter",
-    "Destructive tests: the standard deviation of a further error that specimens pulled together "
-    "share, in the same unit as the scatter.",
-    "number",
-    default=0.0,
-    minimum=0,
-    maximum=1e12,
-)
-SPREAD = Option(
-    "spread",
-    "Unit-to-unit spread",
-    "Repeated tests: the standard deviation of the units' log lives. At 0.3, two units in three "
-    "are within about 30% of the typical life.",
-    "number",
-    unset="",
-    minimum=0,
-    maximum=3,
-    exclusive=True,
-)
-VALUE_OPTIONS = (KIND, ENERGY, LIFE, LIFE_AT, TIME_UNIT, SHAPE, SCATTER, BATCH_SCATTER, SPREAD)
 
 _CELSIUS = Stress("temperature", "temperature", "°C")
 

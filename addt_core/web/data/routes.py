@@ -22,12 +22,14 @@ from addt_core.errors import AddtError, OptionError, without_flags
 from addt_core.present.raw_data import design_counts, selection_trace
 from addt_core.service import changes
 from addt_core.service.changes import Change
-from addt_core.service.store import ConflictError, Saved
+from addt_core.service.records import Saved
+from addt_core.service.store import ConflictError
 from addt_core.web.context import workbench
 from addt_core.web.data import grids as data_grids
 from addt_core.web.data.controls import answer_choices, answers_for
 from addt_core.web.data.read_only import for_reading
-from addt_core.web.data.view import page_view, place_in_grids, selection_view
+from addt_core.web.data.selection import place_in_grids, selection_view
+from addt_core.web.data.view import page_view
 from addt_core.web.live import Updates
 from addt_core.web.studies.transfers import received, refusing
 from addt_core.web.url_state import Query, clean_query, every

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from addt_core.analysis import question as asked
-from addt_core.analysis.planning import values
+from addt_core.analysis.planning import value_options, values
 from addt_core.analysis.planning.basis import REPLICATES, TESTS, Basis, basis_from
 from addt_core.analysis.question import Question, question_from
 from addt_core.data.study import Study
@@ -23,14 +23,18 @@ _EXAMPLE = {"ea": "0.8", "life": "100000", "scatter": "10", "threshold": "70%", 
 
 def values_completion(query: Query) -> Patch:
     """Example values for a page that has just been opened, marked as guesses."""
-    guesses = {} if values.KIND.name in query else _EXAMPLE
-    if one(query, values.KIND.name) == "repeated":
-        guesses = {values.SPREAD.name: "0.3"}
+    guesses = {} if value_options.KIND.name in query else _EXAMPLE
+    if one(query, value_options.KIND.name) == "repeated":
+        guesses = {value_options.SPREAD.name: "0.3"}
     patch: Patch = {name: value for name, value in guesses.items() if name not in query}
     if patch:
         patch["guessed"] = sorted({*every(query, "guessed"), *patch})
     patch |= times_patch(query, _time_unit(query))
-    return patch | ({} if values.KIND.name in query else {values.KIND.name: values.KIND.default})
+    return patch | (
+        {}
+        if value_options.KIND.name in query
+        else {value_options.KIND.name: value_options.KIND.default}
+    )
 
 
 def stated_truth(query: Query) -> Fit:
@@ -50,7 +54,7 @@ def value_controls(query: Query) -> list[Control]:
     units |= {"ea": "eV", "life_at": "°C"}
     controls = [
         replace(option_control(option, query), unit=units.get(option.name, ""))
-        for option in values.VALUE_OPTIONS
+        for option in value_options.VALUE_OPTIONS
         if option is not _unused(query)
     ]
     text = one(query, "threshold")
@@ -90,9 +94,13 @@ def _question(query: Query) -> Question:
 
 
 def _unused(query: Query) -> Option:
-    return values.BATCH_SCATTER if one(query, values.KIND.name) == "repeated" else values.SPREAD
+    return (
+        value_options.BATCH_SCATTER
+        if one(query, value_options.KIND.name) == "repeated"
+        else value_options.SPREAD
+    )
 
 
 def _time_unit(query: Query) -> str:
-    unit = one(query, values.TIME_UNIT.name)
-    return unit if unit in values.TIME_UNIT.choices else values.TIME_UNIT.default
+    unit = one(query, value_options.TIME_UNIT.name)
+    return unit if unit in value_options.TIME_UNIT.choices else value_options.TIME_UNIT.default

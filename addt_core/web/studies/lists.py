@@ -9,7 +9,8 @@ from dash.development.base_component import Component
 from addt_core.data.examples import Example
 from addt_core.data.text.vocabulary import fold
 from addt_core.errors import AddtError, QuestionError, without_flags
-from addt_core.service.store import DAYS_KEPT_DELETED, Saved, Unreadable
+from addt_core.service.records import Saved, Unreadable
+from addt_core.service.store import DAYS_KEPT_DELETED
 from addt_core.web.context import workbench
 from addt_core.web.fit.save_analysis import analysis_link
 from addt_core.web.studies.share_links import share_button, share_line

@@ -3,8 +3,8 @@
 from dash import html
 from dash.development.base_component import Component
 
+from addt_core.service.records import Saved
 from addt_core.service.settings import SHARED
-from addt_core.service.store import Saved
 from addt_core.web.context import workbench
 from addt_core.web.url_state import link_to
 from addt_core.web.widgets import action_button, attributes
