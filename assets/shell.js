@@ -1,4 +1,4 @@
-// The frame around the pages: light and dark, type size, and links that carry the study from page to page.
+// The frame around the pages: the switches of its look, and links that carry the study from page to page.
 (() => {
   const dash = (window.dash_clientside ??= {});
   const PRIVATE = ["about", "cancelled", "check", "visit"]; // the state of one page, not the question
@@ -37,6 +37,8 @@
       results.tabIndex = -1;
       results.focus({ preventScroll: true });
     }
+    const controls = event.target.closest("#controls-switch");
+    controls?.setAttribute("aria-pressed", document.documentElement.toggleAttribute("data-wide"));
     if (event.target.closest("#type-switch")) {
       localStorage.setItem("addt-type", document.documentElement.dataset.type === "large" ? "usual" : "large");
       showTypeSize();
@@ -46,6 +48,18 @@
     const theme = document.documentElement.dataset.theme === "dark" ? "light" : "dark";
     localStorage.setItem("addt-theme", theme);
     showTheme(theme);
+  });
+
+  // The type grows with the window, as on moving it to a projector, and the plots' type must too.
+  const typeSize = () => getComputedStyle(document.documentElement).fontSize;
+  let drawnSize, resizing;
+  addEventListener("load", () => (drawnSize = typeSize()));
+  addEventListener("resize", () => {
+    clearTimeout(resizing);
+    resizing = setTimeout(() => {
+      if (drawnSize !== typeSize()) dash.live.redrawPlots();
+      drawnSize = typeSize();
+    }, 200);
   });
 
   showTheme(preferredTheme());

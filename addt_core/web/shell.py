@@ -13,6 +13,11 @@ _THEME = {
     "fontFamily": "var(--font)",
     "cursorType": "pointer",
 }
+_SWITCHES = {
+    "controls": "Hide the controls, to give the results the whole width",
+    "type": "Large type, for a projector",
+    "theme": "Switch light and dark",
+}
 
 
 def shell() -> dmc.MantineProvider:
@@ -25,16 +30,14 @@ def shell() -> dmc.MantineProvider:
     home = dcc.Link(
         [icon("logo"), "ADDT Workbench"], dash.get_relative_path("/"), className="brand"
     )
-    theme = html.Button(
-        icon("theme"), id="theme-switch", className="icon-button", title="Switch light and dark"
-    )
-    size = html.Button(
-        icon("type"), id="type-switch", className="icon-button", title="Large type, for a projector"
-    )
+    switches = [
+        html.Button(icon(name), id=f"{name}-switch", className="icon-button", title=title)
+        for name, title in _SWITCHES.items()
+    ]
     lost = html.Div("No answer from the server. Trying again…", id="connection", role="alert")
     skip = html.Button("Skip to the results", id="skip", className="button")
     header = html.Header(
-        [skip, home, html.Nav(links), lost, html.Div([size, theme], className="switches")],
+        [skip, home, html.Nav(links), lost, html.Div(switches, className="switches")],
         className="top-bar",
     )
     return dmc.MantineProvider(

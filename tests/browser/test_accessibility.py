@@ -68,10 +68,13 @@ def test_a_requirement_is_typed_in_years_by_keyboard_alone(page):
     expect(page.locator("#answer")).to_contain_text("“5 years or so” cannot be read as a time")
 
 
-def test_the_first_stop_of_the_keyboard_skips_to_the_results(page):
+def test_the_keyboard_skips_to_the_results_and_gives_them_the_whole_width(page):
     page.goto("/fit" + BOND)
     expect(page.locator("#status")).to_contain_text("intervals from")
     settle(page)
     for key in ("Tab", "Enter", "Tab"):
         page.keyboard.press(key)
     expect(page.locator(".results :focus")).to_have_count(1)
+    page.locator("#controls-switch").press("Enter")
+    expect(page.locator(".sidebar")).to_be_hidden()
+    expect(page.locator(".results")).to_have_js_property("offsetLeft", 0)
