@@ -16,7 +16,7 @@ from addt_core.models.exhibits import Axis, Band, Chart, Line, Points, Rule
 
 _PAPER_TICKS = np.array([1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.1, 0.5, 0.9, 0.99, 0.999, 0.9999])
 # More ticks, for an axis that is shorter than this.
-_MORE_PAPER_TICKS = {5.0: [0.25, 0.75], 3.5: [0.03, 0.97]}
+_MORE_PAPER_TICKS = {4.0: [0.25, 0.75], 3.0: [0.03, 0.97]}
 
 
 @dataclass(frozen=True)

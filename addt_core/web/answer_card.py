@@ -13,13 +13,13 @@ from addt_core.service.engine import Bands
 from addt_core.web.url_state import Query, every
 from addt_core.web.widgets import attributes, message, patch_button
 
-_GUESSES = {"threshold": "threshold", "use": "use condition", "response_scale": "response scale"}
+GUESSES = {"threshold": "threshold", "use": "use condition", "response_scale": "response scale"}
 
 
 def answer_view(answer: Answer) -> list[Component]:
     inquiry = answer.inquiry
     view: list[Component] = [
-        html.P(without_flags(sentences.headline(answer)), className="headline"),
+        headline_view(sentences.headline(answer)),
         html.P(" ".join(sentences.context(answer)), className="soft"),
     ]
     if inquiry.limit is not None:
@@ -35,6 +35,12 @@ def answer_view(answer: Answer) -> list[Component]:
     return view + warnings_view([n.message for n in notices if n.severity == "warning"])
 
 
+def headline_view(text: str) -> html.P:
+    lead, bracket, interval = without_flags(text).rpartition(" (")
+    said = [f"{lead} ", html.Span(f"({interval}", className="whole")] if bracket else [interval]
+    return html.P(said, className="headline")
+
+
 def warnings_view(texts: Sequence[str], lines: int = 3) -> list[Component]:
     """Of more warnings than `lines`, the later ones fold, so that the plots stay on the screen."""
     shown: list[Component] = [message(text, "warning") for text in texts]
@@ -48,7 +54,7 @@ def warnings_view(texts: Sequence[str], lines: int = 3) -> list[Component]:
 def guesses_view(query: Query, unseen: Sequence[str] = ()) -> list[Component]:
     """Guesses that are `unseen` on this page are neither named nor confirmed."""
     left = [name for name in every(query, "guessed") if name in unseen]
-    names = [w for name, w in _GUESSES.items() if name in set(every(query, "guessed")) - {*left}]
+    names = [w for name, w in GUESSES.items() if name in set(every(query, "guessed")) - {*left}]
     if not names:
         return []
     text = f"The {in_words(names)} {'are guesses' if len(names) > 1 else 'is a guess'}."

@@ -2,6 +2,7 @@
 
 import addt_core
 from tests.analysis.diagnostics.studies import destructive, repeated
+from tests.reports import Page
 
 ASKED = {"threshold": "70%", "use": 30, "bootstrap": 0}
 
@@ -25,6 +26,16 @@ def test_a_batch_effect_stands_by_the_headline_only_when_there_is_one():
     share = result.to_dict()["parameters"]["rho"]["estimate"]
     assert f"Batch effect, share of variance: {share:.0%}" in opening(result)
     assert "Batch effect" not in opening(addt_core.analyse(study, "spline", batch="off", **ASKED))
+
+
+def test_a_reports_first_page_gives_the_other_models_fractions_and_verdicts(tmp_path):
+    asked = ASKED | {"bootstrap": 80, "at": 9000, "require": "0.1@3000"}
+    lines = " ".join(repr(addt_core.compare(destructive(1), **asked)).split())
+    addt_core.report(destructive(1), "spline", out=tmp_path / "report.html", **asked)
+    first = Page((tmp_path / "report.html").read_bytes()).text.partition("The question")[0]
+    for opening_words in ("Failed by 9,000 hours: from", "at one-sided 95%: demonstrated by Mono"):
+        assert opening_words in first
+        assert opening_words in lines
 
 
 def test_the_range_for_a_choice_names_its_model(published):

@@ -47,8 +47,10 @@ def failures(comparison: Comparison) -> list[tuple[str, str]]:
 
 def _censored_reason(comparison: Comparison) -> str:
     """One reason for all such models. Their own advise another model, which is here already."""
+    count = sum(isinstance(entry.error, CensoredRowsError) for entry in comparison.entries)
+    who, they = ("These models", "They") if count > 1 else ("This model", "It")
     return (
-        f"The method cannot use censored readings, and this study has "
-        f"{np.count_nonzero(comparison.study.censor)}. It can run without them (--censored omit), "
-        "which can bias the life."
+        f"{who} cannot use censored readings, and the study has "
+        f"{np.count_nonzero(comparison.study.censor)}. {they} can run without them (--censored "
+        "omit), which can bias the life."
     )

@@ -68,7 +68,8 @@ def requirement(comparison: Comparison) -> str:
     text = f"At most {percent(asked.fraction)} failed by {time}, at one-sided {level}: {said}."
     if leaning := [e for e in comparison.answered if e.answer and e.answer.verdict_leans]:
         who = in_words(entry.model.title for entry in leaning)
-        text += f" By {who}, that leans on one {oven_name(leaning[0].fit)}."
+        subject = "That" if len(leaning) == len(verdicts["demonstrated"]) else f"By {who}, that"
+        text += f" {subject} leans on one {oven_name(leaning[0].fit)}."
     return text
 
 

@@ -45,6 +45,7 @@ def findings(comparison: Comparison) -> list[str]:
         sentences.headline,
         conclusion,
         explanation,
+        sentences.fractions_failed,
         sentences.requirement,
         sentences.materials,
     )

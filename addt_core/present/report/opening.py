@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from addt_core.analysis.answer import Answer
+from addt_core.analysis.comparison.comparison import Comparison
 from addt_core.analysis.diagnostics.influence import oven_name
 from addt_core.data.numerals import percent
 from addt_core.errors import without_flags
@@ -42,11 +43,9 @@ def opening_blocks(dossier: Dossier) -> Iterator[Block]:
                 "warning",
             )
         yield Callout("Requirement.", said, tone)
-    several = len(comparison.with_life) > 1
-    firmness = f"{compared.headline(comparison) * several} {conclusion(comparison)}"
-    if firmness.strip():
+    if firmness := _firmness(comparison):
         yield Heading("How firm the answer is")
-        yield Paragraph(firmness.strip())
+        yield Paragraph(firmness)
     yield Heading("Warnings")
     yield from (warnings := list(_warnings(dossier)))
     if not warnings:
@@ -55,6 +54,14 @@ def opening_blocks(dossier: Dossier) -> Iterator[Block]:
         yield Paragraph("The other models' warnings are listed with the comparison.", "soft")
     yield Heading("The question")
     yield Facts(list(_question(dossier)))
+
+
+def _firmness(comparison: Comparison) -> str:
+    """What the other models and choices make of the same question."""
+    if len(comparison.with_life) < 2:
+        return conclusion(comparison)
+    speakers = compared.headline, compared.fractions_failed, compared.requirement, conclusion
+    return " ".join(said for speak in speakers if (said := speak(comparison)))
 
 
 def _warnings(dossier: Dossier) -> Iterator[Callout]:
@@ -104,8 +111,8 @@ def _question(dossier: Dossier) -> Iterator[tuple[str, str]]:
     target = (
         f"{threshold} of its initial value" if "%" in threshold else response.with_unit(threshold)
     )
-    failure = f"The {response.label} {'rises' if study.direction > 0 else 'falls'} to {target}."
-    yield "Failure", f"{failure} {sentences.threshold_basis(inquiry)}".strip()
+    verb = "rises" if study.direction > 0 else "falls"
+    yield "Failure", f"The {response.label} {verb} to {target}."
     if study.stresses and inquiry.use is not None:
         yield "Use condition", study.describe(inquiry.use)
     model = dossier.model.title

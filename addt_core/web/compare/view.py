@@ -7,7 +7,6 @@ from dash.development.base_component import Component
 
 from addt_core.analysis.censoring import LABELS
 from addt_core.analysis.comparison.comparison import Comparison
-from addt_core.errors import without_flags
 from addt_core.models.exhibits import Chart
 from addt_core.present.comparison import remarks, sentences
 from addt_core.present.comparison.conclusion import conclusion
@@ -15,7 +14,7 @@ from addt_core.present.comparison.exhibits import Panel, panels_of
 from addt_core.present.comparison.explanation import explanation
 from addt_core.present.figures import plotly_figure
 from addt_core.service.comparer import Standing
-from addt_core.web.answer_card import progress_view
+from addt_core.web.answer_card import headline_view, progress_view
 from addt_core.web.exhibit_cards import card_id, card_updates, exhibit_card
 from addt_core.web.live import ANSWER, Part, Updates, content
 from addt_core.web.remedies import error_remedies
@@ -97,9 +96,7 @@ def _answer_view(standing: Standing) -> list[Component]:
     fitting = bool(_unfitted(comparison))
     if fitting and not comparison.answered:
         return [html.P("Fitting…", className="headline soft")]
-    view: list[Component] = [
-        html.P(without_flags(sentences.headline(comparison)), className="headline")
-    ]
+    view: list[Component] = [headline_view(sentences.headline(comparison))]
     if comparison.variations:
         view.append(html.P(conclusion(comparison), className="conclusion"))
     elif comparison.answered:

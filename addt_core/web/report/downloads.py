@@ -13,6 +13,7 @@ from addt_core.models.registry import model_named
 from addt_core.present.report.composing import WRITERS, document_of, file_of, font_warning
 from addt_core.present.report.dossier import LONGEST, Cover, Dossier, check_complete
 from addt_core.service.comparer import Standing
+from addt_core.web.answer_card import GUESSES
 from addt_core.web.attachments import answered, attachment, refusal
 from addt_core.web.context import workbench
 from addt_core.web.fit.copy_as import origin_of
@@ -21,7 +22,6 @@ from addt_core.web.studies.transfers import download
 from addt_core.web.url_state import Query, clean_query, every, one
 
 STUDY_FILE = SUFFIX.removeprefix(".")
-GUESSES = {"threshold": "threshold", "use": "use condition", "response_scale": "response scale"}
 
 
 def install(app: dash.Dash) -> None:

@@ -15,8 +15,8 @@ from addt_core.present.report.dossier import LONGEST, Dossier
 from addt_core.present.report.opening import opening_blocks
 from addt_core.present.sentences import headline
 from addt_core.service.comparer import Standing
-from addt_core.web.answer_card import progress_view
-from addt_core.web.report.downloads import GUESSES, STUDY_FILE, unconfirmed
+from addt_core.web.answer_card import GUESSES, headline_view, progress_view
+from addt_core.web.report.downloads import STUDY_FILE, unconfirmed
 from addt_core.web.url_state import Query, every, one
 from addt_core.web.widgets import attributes, message, patch_button
 
@@ -102,7 +102,7 @@ def work_view(standing: Standing) -> list[Component]:
 
 def answer_so_far(dossier: Dossier) -> list[Component]:
     rest = "The rest follows when every model's intervals and back-tests are finished."
-    said = html.P(headline(dossier.answer), className="headline")
+    said = headline_view(headline(dossier.answer))
     return [said, html.P(rest, className="soft")]
 
 
@@ -116,6 +116,8 @@ def _components(block: blocks.Block) -> Iterator[Component]:
     match block:
         case blocks.Heading(text):
             yield html.H3(text)
+        case blocks.Paragraph(text, "headline"):
+            yield headline_view(blocks.plain(text))
         case blocks.Paragraph(text, look):
             yield html.P(blocks.plain(text), className=look)
         case blocks.Callout(label, text, tone):

@@ -18,7 +18,7 @@ from addt_core.present import endurance as words
 from addt_core.present.figures import inquiry_figure, plotly_figure
 from addt_core.present.sentences import threshold_basis, value_text
 from addt_core.service.indices import Standing
-from addt_core.web.answer_card import bands_view, compiling_view, warnings_view
+from addt_core.web.answer_card import bands_view, compiling_view, headline_view, warnings_view
 from addt_core.web.exhibit_cards import card_id, card_updates
 from addt_core.web.live import ANSWER, Part, content
 from addt_core.web.remedies import error_remedies
@@ -134,7 +134,7 @@ def _headline(
         words.spread_sentence(found.values()),
     ]
     above: list[Component] = [
-        html.P(without_flags(words.index_sentence(inquiry, own)), className="headline"),
+        headline_view(words.index_sentence(inquiry, own)),
         html.P(" ".join(filter(None, context)), className="soft"),
     ]
     refusals = [message(n.message, n.severity) for n in said.notices if n.severity == "withhold"]

@@ -115,7 +115,7 @@ def test_a_requirement_that_one_oven_carries_says_so_everywhere(published):
     failed = analyse(rest, "parametric", at=260, **asked).to_dict()["life"]["failed_by"]["260"]
     assert f"an estimated {failed['estimate']:.1%} fail" in check["verdict"]
     compared = addt_core.compare(study, "parametric", require="0.01@260", **asked).to_dict()
-    assert compared["requirement"].endswith("that leans on one oven.")
+    assert compared["requirement"].endswith("That leans on one oven.")
     easy = analyse(study, "parametric", require="0.01@52", **asked).to_dict()
     assert "verdict-leans-on-one-oven" not in leanings(easy)
 
