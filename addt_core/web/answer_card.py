@@ -36,9 +36,11 @@ def answer_view(answer: Answer) -> list[Component]:
 
 
 def headline_view(text: str) -> html.P:
-    lead, bracket, interval = without_flags(text).rpartition(" (")
-    said = [f"{lead} ", html.Span(f"({interval}", className="whole")] if bracket else [interval]
-    return html.P(said, className="headline")
+    text = without_flags(text)
+    lead, bracket, interval = text.rpartition(" (")
+    if not bracket:
+        return html.P(text, className="headline")
+    return html.P([f"{lead} ", html.Span(f"({interval}", className="whole")], className="headline")
 
 
 def warnings_view(texts: Sequence[str], lines: int = 3) -> list[Component]:
