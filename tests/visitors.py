@@ -105,7 +105,13 @@ def text_of(reply, element):
 
 def headline(reply):
     said = next(props["children"] for name, props in reply["updates"] if name == "answer")
-    return said[0]["props"]["children"]
+    return _text_of(said[0])
+
+
+def _text_of(node):
+    if isinstance(node, list):
+        return "".join(map(_text_of, node))
+    return node if isinstance(node, str) else _text_of(node["props"].get("children") or "")
 
 
 def library_headline(settings, path=EXAMPLES["bond"].path):
