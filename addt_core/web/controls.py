@@ -148,7 +148,11 @@ def _input(control: Control) -> Component:
     if control.kind == "select":
         reasons = {"function": "choiceWithReason", "options": {**control.hints, **control.disabled}}
         return dmc.Select(
-            data=options, allowDeselect=False, renderOption=reasons, maxDropdownHeight=480, **common
+            data=options,
+            allowDeselect=False,
+            renderOption=reasons,
+            maxDropdownHeight="calc(50vh - 2rem)",
+            **common,
         )
     if control.kind == "multiple":
         return dmc.MultiSelect(data=options, placeholder=control.placeholder, **common)
