@@ -181,12 +181,15 @@ def suggestion_sentence(suggestion: Suggestion) -> str:
     cost = ""
     if after.plan.readings != before.plan.readings:
         cost = f" It takes {after.plan.readings:,} readings instead of {before.plan.readings:,}."
+    if worse := _less_precise(before, after):
+        cost += f" It finds the {' and the '.join(worse)} less precisely."
     if suggestion.verdict == "more-precise":
+        was, now = (factor_text(each.life.within.value) for each in (before, after))
         return (
-            f"A better allocation narrows the life's error from {old} to {new}: by "
-            f"{100 * (1 - ratio.value):.0f}% (± {100 * ratio.error:.0f}) on the log scale, "
-            f"{fresh}. That is like having about {short(ratio.value**-2, 2)} times the specimens."
-            + cost
+            f"A better allocation finds the life within a factor of {now} instead of {was}, which "
+            f"is like having about {short(ratio.value**-2, 2)} times the specimens. The error is "
+            f"{100 * (1 - ratio.value):.0f}% (± {100 * ratio.error:.0f}) smaller on the log scale, "
+            f"{fresh}.{cost}"
         )
     lost_old, lost_new = chance_text(before.no_life), chance_text(after.no_life)
     if suggestion.verdict == "answers-more-often":
@@ -203,6 +206,18 @@ def suggestion_sentence(suggestion: Suggestion) -> str:
     if after.no_life.value > before.no_life.value + 0.01:
         text += f"; it gave no life in {lost_new} of tests, against {lost_old}"
     return text + "."
+
+
+def _less_precise(before: Outlook, after: Outlook) -> list[str]:
+    """The other measures, which the search ignores, that are worse by two Monte Carlo errors."""
+    sizes = {
+        k: (before.precision[k].within, after.precision[k].within) for k in shown_measures(after)
+    }
+    return [
+        measure_label(key).lower()
+        for key, (old, new) in sizes.items()
+        if key != MEAN_PATH and new.value - old.value > 2 * math.hypot(old.error, new.error)
+    ]
 
 
 def _place(basis: Basis) -> str:

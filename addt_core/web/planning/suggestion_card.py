@@ -30,7 +30,7 @@ def suggestion_card() -> Component:
     head = html.Div([html.H2("A better allocation"), html.Span(id=_ACTION)], className="card-head")
     result = html.Div(id=_RESULT, **attributes(aria_live="polite"))
     progress = html.Div(id=_PROGRESS, className="status")
-    return html.Section([head, result, progress], id="suggestion", className="card check")
+    return html.Section([head, progress, result], id="suggestion", className="card check")
 
 
 def suggestion_reply(basis: Basis | None, plan: Plan | None, query: Query, tests: int) -> Reply:

@@ -57,9 +57,9 @@ def test_too_few_specimens_leave_nothing_to_suggest():
     assert (found["verdict"], found["plan"]) == ("no-candidates", None)
 
 
-def outlook(name, spread, refused, seed):
-    lives = np.exp(np.random.default_rng(seed).normal(0, spread, (800 - refused, 1)))
-    outcomes = Outcomes({MEAN_PATH: 1.0}, lives, {}, {}, {"No fit": refused})
+def outlook(name, spread, refused, seed, ea_spread=0.1):
+    errors = np.random.default_rng(seed).normal(0, (spread, ea_spread), (800 - refused, 2))
+    outcomes = Outcomes({MEAN_PATH: 1.0, "ea": 1.0}, np.exp(errors), {}, {}, {"No fit": refused})
     plan = Plan("destructive", (Oven((50,), (1,), (1,)),))
     return outlook_of(name, plan, Trials(outcomes, np.zeros(1, int)), 0.95, False)
 
@@ -67,7 +67,7 @@ def outlook(name, spread, refused, seed):
 @pytest.mark.parametrize(
     ("spread", "refused", "verdict", "said"),
     [
-        (0.35, 80, "more-precise", "narrows the life's error"),
+        (0.35, 80, "more-precise", "A better allocation finds the life within a factor of"),
         (0.49, 80, "no-gain", "No gain was confirmed: keep plan A"),
         (0.35, 240, "no-gain", "gave no life in 30%"),
         (0.5, 0, "answers-more-often", "instead of 10%"),
@@ -101,3 +101,9 @@ def test_confirmation_stops_early_only_when_the_outcome_is_plain(spread, verdict
         basis, own, "A", 400, lambda s: [trials(p, s.tests) for p in s.plans]
     )
     assert (found.verdict, found.after.tests) == (verdict, tests)
+
+
+@pytest.mark.parametrize(("ea_spread", "said"), [(0.1, False), (0.15, True)])
+def test_a_gain_in_the_life_does_not_hide_a_loss_elsewhere(ea_spread, said):
+    found = suggestion.judged(outlook("A", 0.5, 0, 1), outlook("S", 0.3, 0, 2, ea_spread), 9)
+    assert ("finds the activation energy less precisely" in suggestion_sentence(found)) == said
