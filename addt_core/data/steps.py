@@ -20,6 +20,7 @@ from addt_core.data.options import REPLICATES, TIDY, ReadOptions
 from addt_core.data.origin import Origin
 from addt_core.data.readings import extraction, screening
 from addt_core.data.roles.detection import assign_roles
+from addt_core.data.roles.flags import possibly_held_out
 from addt_core.data.roles.named import Roles
 from addt_core.data.study import Note, Study
 from addt_core.data.tables.layout import piece_of
@@ -45,6 +46,7 @@ class ReadResult:
     sheets: tuple[str, ...] = ()
     columns: tuple[str, ...] = ()
     groups: tuple[str, ...] = ()
+    may_hold_out: str | None = None  # an unused column that looks as if it marks such readings
     roles: Mapping[str, Any] = field(default_factory=dict)
     table: TidyTable | None = None
     notes: tuple[Note, ...] = ()
@@ -78,6 +80,7 @@ class Extract:
     table: Table | None = None
     groups: tuple[str, ...] = ()
     group: str | None = None
+    may_hold_out: str | None = None
     rows: Ints | None = None  # of the table, in that group
     tidy: TidyTable | None = None
     error: AddtError | None = None
@@ -127,6 +130,7 @@ def screen(found: Extract, edits: Edits, name: str) -> ReadResult:
         sheets=tuple(dict.fromkeys(g.sheet for g in found.grids if g.sheet and g.codes.size)),
         columns=tuple(column.name for column in found.table.columns) if found.table else (),
         groups=found.groups,
+        may_hold_out=found.may_hold_out,
         roles=roles,
         table=tidy,
         notes=tuple(notes.notes),
@@ -155,6 +159,10 @@ def _tidy_up(found: Extract, table: Table) -> None:
     found.tidy = extraction.tidy_table(table, roles, found.rows, places, options, notes)
     if unused := [c.name for c in roles.unused(table) if c.name != table.names]:
         notes.add("unused-columns", f"These columns are not used: {listed(unused, 30)}.")
+    if not options.held_out and (column := possibly_held_out(roles.unused(table))):
+        found.may_hold_out = column.name
+        message = f"{column.name!r} may mark readings to check the fit against. All are fitted"
+        notes.add("may-hold-out", f"{message}, unless it is chosen to hold them out (--held-out).")
     if table.names and not roles.unit and not options.layout:
         notes.add("layout", "Each cell is taken as a separate specimen (--layout).")
     found.tidy = screening.without_copies(found.tidy, notes)

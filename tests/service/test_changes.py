@@ -182,3 +182,15 @@ def test_an_exclusion_does_not_have_the_file_read_again_and_leaves_no_trace(tmp_
         held = changed(bench, changed(bench, less, changes.restored, [5]), changes.held_out, [6, 7])
         assert len(bench.study(saved.id)) == 81
     assert [note.code for note in bench.reading(held).notes] == ["held-out"]
+
+
+@pytest.mark.parametrize(("answer", "fitted"), [("Hold them out", 80), ("Fit them all", 83)])
+def test_a_validation_column_is_offered_and_never_taken(tmp_path, answer, fitted):
+    head, *rows = BOND.data.decode().splitlines()
+    lines = [f"{head},Validation", *(f"{row},{int(n >= 80)}" for n, row in enumerate(rows))]
+    bench = bench_in(tmp_path)
+    saved = bench.add(Source("a.csv", "\n".join(lines).encode()))
+    assert len(bench.study(saved.id)) == 83
+    chosen = {"held_out": answer_choices(bench.reading(saved), "held_out")[answer]}
+    result = bench.reading(bench.revise(saved, changes.answered(saved.manifest, chosen, answer)))
+    assert (len(result.study), result.may_hold_out) == (fitted, None)

@@ -98,6 +98,12 @@ def _censoring_of(word: str, side: int) -> int | None:
     return side if marked else None
 
 
+def possibly_held_out(columns: Sequence[Column]) -> Column | None:
+    """Only ever offered: readings are not left out of a fit on a heading's word."""
+    named = (column for column in columns if column.heading.mentions(vocabulary.VALIDATION))
+    return next((column for column in named if column.levels == 2), None)
+
+
 def held_out(column: Column, mark: str | None, used: Bools, notes: Notebook) -> Bools:
     words, code = _words(column)
     if mark is not None:

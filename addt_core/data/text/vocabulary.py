@@ -144,6 +144,7 @@ REMARK = Words(
     "commentaire* remarque* observaciones примечание *备注* *備考*"
 )
 CENSORING = Words("*censor* cens zensiert zensur zensierung censure censura censurado *删失*")
+VALIDATION = Words("validation validate verification holdout held realtime validierung validacion")
 STATUS = Words("status event state failed failure observed exact uncensored")
 SUMMARY = Words(
     "average averages avg ave mean means median sd std stdev stddev stdv deviation variance sem cv "

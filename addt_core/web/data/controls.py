@@ -11,7 +11,6 @@ from dash.development.base_component import Component
 from addt_core.data.options import ALL, NONE, TIME_ZERO
 from addt_core.data.quantities import RELATIONS
 from addt_core.data.steps import ReadResult
-from addt_core.data.study import Study
 from addt_core.data.units import TEMPERATURE_UNITS, TIME_UNITS
 from addt_core.errors import OptionError, QuestionError
 from addt_core.web.widgets import action_button, attributes
@@ -90,9 +89,10 @@ def fields_of(result: ReadResult) -> dict[str, list[Field]]:
     scales = {DETECT: "As measured", TIME_ZERO: "% of the time-zero reading"}
     if relative not in ("", TIME_ZERO):
         scales[relative] = f"% of {relative}"
+    unstressed = result.table is not None and not result.table.stresses
     units = [
         _select(result, "time_unit", "Time in"),
-        _select(result, "temperature_unit", "Temperature in"),
+        *([] if unstressed else [_select(result, "temperature_unit", "Temperature in")]),
         Field("relative_to", "Readings", relative or DETECT, scales),
         Field(
             "stated_start",
@@ -163,12 +163,8 @@ def answers_for(result: ReadResult, name: str, value: Any) -> tuple[dict[str, An
     return {"relative_to" if name == "stated_start" else name: value or None}, what
 
 
-def temperature_in_doubt(study: Study) -> bool:
-    return any(note.doubt and note.code == "temperature-unit" for note in study.notes)
-
-
 def choice_buttons(result: ReadResult, keyword: str) -> list[Component]:
-    """A button for each answer to the reader's question, or to the lack of a unit."""
+    """A button for each answer to the reader's question, or to one that it left open."""
     offered = list(answer_choices(result, keyword).items())[:_MOST_CHOICES]
     return [
         action_button(
@@ -182,6 +178,8 @@ def answer_choices(result: ReadResult, keyword: str) -> dict[str, Any]:
     """Each answer in words, with the value that it gives the option."""
     error = result.error
     if not isinstance(error, QuestionError) or error.keyword != keyword:
+        if keyword == "held_out" and result.may_hold_out:
+            return {"Hold them out": result.may_hold_out, "Fit them all": NONE}
         units = _WORDS[keyword] if keyword in ("time_unit", "temperature_unit") else {}
         return {label: unit for unit, label in units.items()}
     words = {NONE: "None", ALL: "All together"} | _WORDS.get(keyword, {})

@@ -1,5 +1,6 @@
 """What the Data page shows of one revision of a study."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from dash import dcc, html
@@ -16,7 +17,7 @@ from addt_core.service.records import Saved
 from addt_core.service.workbench import is_example
 from addt_core.web.context import workbench
 from addt_core.web.data import grids as data_grids
-from addt_core.web.data.controls import choice_buttons, control, fields_of, temperature_in_doubt
+from addt_core.web.data.controls import choice_buttons, control, fields_of
 from addt_core.web.data.grids import ALL, SUSPECT, review_of, status_name
 from addt_core.web.data.lists import changes_list, files_list, notes_list
 from addt_core.web.live import Part, Reply, Updates
@@ -100,14 +101,7 @@ def _status(saved: Saved, result: ReadResult, query: Query) -> list[Component]:
     if study is not None:
         said.append(html.P(study_sentence(study), className="headline"))
         actions.append(dcc.Link("Fit these readings", link_to("/fit", query), className="button"))
-        if study.time_unit is None:
-            text = "The file names no unit of time, which years and a thermal index need. It is in:"
-            said.append(_question(text, choice_buttons(result, "time_unit")))
-        if temperature_in_doubt(study):
-            text = "The file names no unit of temperature, and its values could be °C or °F."
-            said.append(
-                _question(f"{text} They are in:", choice_buttons(result, "temperature_unit"))
-            )
+        said += _open_questions(result, study)
         if SUSPECT in (rows := review_of(result).rows):
             count = len(rows[SUSPECT])
             text = f"{counted(count, 'reading')} {'stands' if count == 1 else 'stand'} far from "
@@ -127,6 +121,19 @@ def _status(saved: Saved, result: ReadResult, query: Query) -> list[Component]:
             html.P([html.Span(f"Last change: {saved.last_change}. "), undo], className="last")
         )
     return [html.Div(said, className="said"), *actions]
+
+
+def _open_questions(result: ReadResult, study: Study) -> Iterator[Component]:
+    """Those that need no answer before a fit."""
+    if study.time_unit is None:
+        text = "The file names no unit of time, which years and a thermal index need. It is in:"
+        yield _question(text, choice_buttons(result, "time_unit"))
+    if any(note.doubt and note.code == "temperature-unit" for note in study.notes):
+        text = "The file names no unit of temperature, and its values could be °F. They are in:"
+        yield _question(text, choice_buttons(result, "temperature_unit"))
+    if column := result.may_hold_out:
+        text = f"Does “{column}” mark readings to check the fit against, instead of fitting them?"
+        yield _question(text, choice_buttons(result, "held_out"))
 
 
 def _question(text: str, buttons: list[Component]) -> Component:
