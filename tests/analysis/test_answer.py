@@ -91,6 +91,15 @@ def test_held_out_readings_are_checked_against_the_prediction(ea, code):
     assert code in codes(analyse(replace(STUDY, held_out=ageing.take(ageing.level == 0))))
 
 
+@pytest.mark.parametrize(("threshold", "warned"), [("80%", True), ("60%", False)])
+def test_held_out_readings_that_have_failed_early_are_a_warning(published, threshold, warned):
+    """Both of the vaccine's are below 80% after 407 days, and inside a wide prediction band."""
+    study = addt_core.read(published / "vaccine_antigenicity.csv", held_out="validation")
+    asked = {"threshold": threshold, "use": 5, "bootstrap": 200}
+    said = codes(addt_core.analyse(study, "spline", **asked).to_dict())
+    assert ("held-out-failed" in said, "held-out-met" in said) == (warned, True)
+
+
 def test_the_trend_test_seldom_finds_ageing_in_noise():
     studies = (oven_test(lambda age: 100 + 0 * age, seed=seed) for seed in range(300))
     assert np.mean([trend_p_value(study, study.response) < 0.01 for study in studies]) < 0.04

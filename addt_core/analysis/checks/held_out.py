@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.special import bdtrc
 
 from addt_core.analysis.inquiry import Inquiry
 from addt_core.arrays import Floats
-from addt_core.data.study import LEFT_CENSORED, RIGHT_CENSORED, Readings
+from addt_core.data.study import EXACT, LEFT_CENSORED, RIGHT_CENSORED, Readings
 from addt_core.data.validation import name_rows
 from addt_core.models.exhibits import Axis, Band, Chart, Layer, Line, Points, Tone
 from addt_core.models.findings import Notice
@@ -57,11 +58,34 @@ def held_out_notices(inquiry: Inquiry) -> Iterator[Notice]:
         )
     elif checked:
         yield Notice("held-out-met", f"All {checked} held-out readings are in the {band}.", "note")
+    if not missed.any():
+        yield from _failed_early(inquiry, held)
     if checked < len(held):
         yield Notice(
             "held-out-unchecked",
             f"{len(held) - checked} held-out readings lie where this fit predicts nothing, so "
             "they do not test it.",
+        )
+
+
+def _failed_early(inquiry: Inquiry, held: Readings) -> Iterator[Notice]:
+    """A wide band can hold specimens that have all failed long before the estimated life."""
+    fit, threshold, limit = inquiry.fit, inquiry.threshold, inquiry.limit
+    if threshold is None or limit is None or fit.study.kind != "destructive":
+        return
+    chance = np.full(len(held), np.nan)
+    for condition, rows in _by_condition(fit, held):
+        at = condition[None], held.time[rows]
+        chance[rows] = fit.failed_by(inquiry.draws[:1], limit[:1], *at)[0, 0]
+    known = ~np.isnan(chance) & (held.censor == EXACT)
+    failed = known & (fit.study.direction * (held.response - threshold) >= 0)
+    count, total = int(failed.sum()), int(known.sum())
+    if count and bdtrc(count - 1, total, chance[known].mean()) < 1 - inquiry.level:
+        yield Notice(
+            "held-out-failed",
+            f"{count} of {total} held-out readings are already past the threshold, where the "
+            f"estimate expects about {chance[known].sum():.1f}. "
+            f"{name_rows(held.source_row[failed])}. The life may be well short of its estimate.",
         )
 
 
