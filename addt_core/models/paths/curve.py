@@ -212,14 +212,22 @@ def curve_for(
             f"The {name} path multiplies the starting value, so the {study.response_quantity.label}"
             " must start above zero and stay there. Choose another path (--path)."
         )
-    # Random effects on Paris's coefficient depend on the unit of the response. A power of ten keeps
-    # the numbers near one, and is no change at all for readings that are.
-    unit = 10.0 ** round(math.log10(first)) if study.kind == "repeated" else first
+    unit = _paris_level(first) if study.kind == "repeated" else first
     if _CODES[scale.name] == LOG:
         origin, size = float(scale.damage(unit)), abs(float(scale.damage(math.e)))
     else:
         origin, size = 0.0, abs(float(scale.damage(unit)))
     return Curve(path, scale, time_scale, fixed, duration, origin, size, unit)
+
+
+def _paris_level(first: float) -> float:
+    """The response at which Paris's rate is normal between units, when the exponent varies too.
+
+    Far from the readings, the units' rates and exponents lie on a curve that no normal follows.
+    So it is the start, unless a power of ten is about as near: Lu and Meeker's level is one.
+    """
+    power = 10.0 ** round(math.log10(first))
+    return power if 0.8 <= first / power <= 1.25 else first
 
 
 def _check_log_time(study: Study, path: Path, fixed_start: float | None) -> None:

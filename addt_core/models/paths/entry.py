@@ -53,10 +53,6 @@ class PathParameter:
     logged: bool = True
     unit: Literal["rate", "slope", "damage", "none"] = "none"
 
-    @property
-    def inner_name(self) -> str:
-        return f"log_{self.name}" if self.logged else self.name
-
 
 @dataclass(frozen=True, repr=False)
 class Path:

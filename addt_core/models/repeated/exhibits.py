@@ -23,7 +23,12 @@ from addt_core.models.exhibits import (
 )
 from addt_core.models.repeated import rivals
 from addt_core.models.repeated.probability import probability_chart
-from addt_core.models.repeated.reporting import effect_names, effects_in_file_units, log_reference
+from addt_core.models.repeated.reporting import (
+    effect_names,
+    effects_curve,
+    effects_in_file_units,
+    log_reference,
+)
 
 if TYPE_CHECKING:
     from addt_core.models.repeated.population import PopulationFit
@@ -78,7 +83,7 @@ def unit_levels(fit: "PopulationFit") -> Ints:
 def unit_parameters(fit: "PopulationFit") -> Floats:
     """(units, P): each unit's theta in the file's units, at the reference stress."""
     reference = np.repeat(log_reference(fit.layout, fit.estimate[None]), fit.study.units)
-    return fit.layout.curve.in_file_units(fit.estimator.thetas, reference)
+    return effects_curve(fit.layout).in_file_units(fit.estimator.thetas, reference)
 
 
 def _paper(fit: "PopulationFit", view: View) -> Chart | None:

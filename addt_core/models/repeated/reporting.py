@@ -1,13 +1,15 @@
 """A population of paths as parameters and as a formula, in the file's units."""
 
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 
 from addt_core.arrays import Floats
+from addt_core.data.numerals import figure
 from addt_core.data.study import Study
 from addt_core.models.findings import Parameter
-from addt_core.models.paths.curve import tex_number
+from addt_core.models.paths.curve import Curve, tex_number
 from addt_core.models.repeated.identification import word_for
 from addt_core.models.repeated.layout import Layout
 
@@ -17,10 +19,27 @@ _STEP = 1e-5
 def effect_names(layout: Layout) -> list[tuple[str, str]]:
     """Each random effect's key and its words, on the scale on which it is normal."""
     logged = [False, *(parameter.logged for parameter in layout.curve.path.parameters)]
-    return [
+    names = [
         (f"log_{name}", f"log {word_for(name)}") if logged[place] else (name, word_for(name))
         for place, name in zip(layout.random, layout.random_names, strict=True)
     ]
+    if _has_own_level(layout):
+        words = f"rate at a response of {figure(layout.curve.response_unit)}"
+        names = [(key, words if key == "rate" else said) for key, said in names]
+    return names
+
+
+def effects_curve(layout: Layout) -> Curve:
+    """The curve whose `in_file_units` gives the effects that `effect_names` describes."""
+    return replace(layout.curve, response_unit=1.0) if _has_own_level(layout) else layout.curve
+
+
+def _has_own_level(layout: Layout) -> bool:
+    """Whether it is Paris's p1 × level^p2 that is normal between units, and not p1 itself."""
+    curve = layout.curve
+    return (
+        curve.path.proportional and curve.response_unit != 1 and "exponent" in layout.random_names
+    )
 
 
 def log_reference(layout: Layout, draws: Floats) -> Floats:
@@ -32,15 +51,16 @@ def log_reference(layout: Layout, draws: Floats) -> Floats:
 def effects_in_file_units(layout: Layout, draws: Floats) -> tuple[Floats, Floats]:
     """The random effects' means (B, q) and covariance (B, q, q), at the reference stress.
 
-    The change of units is linear, except for a random power or Paris exponent, and a random rate
-    on log time. There the covariance is right to first order.
+    The change of units is linear, except for a random power, and a random rate on log time.
+    There the covariance is right to first order.
     """
     theta, reference, random = layout.theta(draws), log_reference(layout, draws), [*layout.random]
+    curve = effects_curve(layout)
 
     def converted(change: Floats | float) -> Floats:
         moved = theta.copy()
         moved[:, random] += change
-        return layout.curve.in_file_units(moved, reference)[:, random]
+        return curve.in_file_units(moved, reference)[:, random]
 
     with np.errstate(invalid="ignore", over="ignore"):
         slopes = [converted(step) - converted(-step) for step in _STEP * np.eye(len(random))]
