@@ -59,16 +59,25 @@
     const holder = document.getElementById(id);
     const isNew = !holder.firstChild;
     const plot = holder.firstChild ?? holder.appendChild(document.createElement("div"));
-    await Plotly.react(plot, figure.data, { ...forTypeSize(figure.layout), autosize: true }, CONFIG);
+    await Plotly.react(plot, withMarksForTypeSize(figure.data), { ...forTypeSize(figure.layout), autosize: true }, CONFIG);
     if (!isNew) return;
     plot.on("plotly_click", ({ points }) => holder.dispatchEvent(new CustomEvent("plotclick", { bubbles: true, detail: points[0] })));
     sizes.observe(plot);
   }
 
   // Figures are laid out for 16 px type; the page's is larger on a large screen.
+  const typeFactor = () => parseFloat(getComputedStyle(document.documentElement).fontSize) / 16;
+
+  function withMarksForTypeSize(traces) {
+    const factor = typeFactor();
+    const enlarged = (trace, part, name) =>
+      typeof trace[part]?.[name] === "number" && { [part]: { ...trace[part], [name]: trace[part][name] * factor } };
+    return traces.map((trace) => ({ ...trace, ...enlarged(trace, "marker", "size"), ...enlarged(trace, "line", "width") }));
+  }
+
   function forTypeSize(given) {
     const layout = structuredClone(given);
-    const factor = parseFloat(getComputedStyle(document.documentElement).fontSize) / 16;
+    const factor = typeFactor();
     const enlarge = (node) => {
       if (node?.font?.size) node.font.size *= factor;
       for (const child of Object.values(node ?? {})) if (typeof child === "object") enlarge(child);

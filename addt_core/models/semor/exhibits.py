@@ -31,9 +31,9 @@ if TYPE_CHECKING:
 
 def exhibits_of(fit: "SemorFit") -> list[Exhibit]:
     return [
+        Exhibit("reliability", "Reliability", partial(_reliability, fit), follows_question=True),
         Exhibit("collapsed", "Common curve", partial(_collapsed, fit), follows_question=True),
         Exhibit("frailty", "Frailty density", partial(_density, fit)),
-        Exhibit("reliability", "Reliability", partial(_reliability, fit), follows_question=True),
         Exhibit(
             "reliability-table",
             "Reliability, with bootstrap bias and error",
