@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.special import fdtrc, stdtr
+from scipy.special import fdtrc
 
+from addt_core.analysis.checks.reversal import early_reversal
 from addt_core.arrays import Floats, Ints
 from addt_core.data.study import Study
 from addt_core.models.findings import Notice
@@ -12,9 +13,6 @@ from addt_core.models.interface import Fit
 
 # A handful of readings has too little power for the stricter level.
 _TREND_LEVEL, _TREND_LEVEL_FEW, _FEW_READINGS = 0.01, 0.05, 10
-_RISE_LEVEL = 0.01
-# An early move the wrong way matters from this share of all the degradation seen.
-_RISE_SHARE = 0.05
 
 
 def check_fit(fit: Fit) -> Iterator[Notice]:
@@ -33,7 +31,7 @@ def check_fit(fit: Fit) -> Iterator[Notice]:
         )
     else:
         yield from _wrong_way_acceleration(fit)
-        yield from _early_reversal(study, damage)
+        yield from early_reversal(fit, damage)
     yield from _few_levels(fit)
 
 
@@ -99,49 +97,3 @@ def _few_levels(fit: Fit) -> Iterator[Notice]:
                 f"With only two {'temperatures' if heat else f'levels of {stress.label}'}, the "
                 f"{line} cannot be checked. A third would show whether it bends.",
             )
-
-
-def _early_reversal(study: Study, damage: Floats) -> Iterator[Notice]:
-    """Post-cure and the like: the first read-outs at a condition are better than new."""
-    if not study.baseline.any():
-        return
-    batch, base = study.batch, study.baseline
-    if study.kind == "repeated":
-        known = np.bincount(study.unit[base], minlength=study.units)
-        if not known.all():
-            return
-        change = damage - (np.bincount(study.unit[base], damage[base]) / known)[study.unit]
-    else:
-        change = damage - damage[base].mean()
-    count = np.bincount(batch)
-    mean = np.bincount(batch, change) / count
-    row = np.unique(batch, return_index=True)[1]
-    aged = np.flatnonzero(study.time[row] > 0)
-    level = study.level[row[aged]]
-    early = aged[np.arange(len(aged)) - np.searchsorted(level, level) < 2]
-    worst = early[np.argmin(mean[early])]
-    if mean[worst] > -_RISE_SHARE * mean.max():
-        return
-    if len(study) > len(count):
-        spread = (change - mean[batch]) ** 2
-        if study.kind == "repeated":
-            freedom, share = count[worst] - 1, 1 / count[worst]
-            spread = spread[batch == worst]
-        else:
-            freedom, share = len(study) - len(count), 1 / count[worst] + 1 / base.sum()
-        error = max(np.sqrt(spread.sum() / max(freedom, 1) * share), 1e-300)
-        if not stdtr(freedom, mean[worst] / error) * len(early) < _RISE_LEVEL:
-            return
-    elif (mean[early[study.level[row[early]] == study.level[row[worst]]]] < 0).sum() < 2:
-        return  # with no replicates to judge the scatter by, one reading proves nothing
-    response, at = study.response_quantity, row[worst]
-    place = study.describe(study.stress[at])
-    move, verb = ("rise", "rises") if study.direction < 0 else ("fall", "falls")
-    yield Notice(
-        f"early-{move}",
-        f"Lack of fit: there is an early {move}. The mean {response.label} {verb} from "
-        f"{study.observed_start:.3g} when new to {study.response[batch == worst].mean():.3g} after "
-        f"{study.time_quantity.with_unit(f'{study.time[at]:.6g}')}{place and ' at ' + place}, "
-        "which a monotone path cannot follow. Post-cure does this, and so can a batch effect. "
-        "Check which initial value the threshold should use.",
-    )
