@@ -56,7 +56,7 @@ components' shapes stay as fitted.
 """,
     },
     sources=(
-        "Shiau, J.-J. H. and Lin, H.-H. Analyzing accelerated degradation data by nonparametric "
-        "regression. IEEE Transactions on Reliability, 1999.",
+        "Shiau, J.-J. H. and Lin, H.-H. (1999). Analyzing accelerated degradation data by "
+        "nonparametric regression. IEEE Transactions on Reliability 48(2).",
     ),
 )

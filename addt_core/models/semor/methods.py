@@ -52,7 +52,8 @@ failure, so does the simulated one. The number and grading of the knots stay as 
 """,
     },
     sources=(
-        "Bhuyan, P. and Sengupta, D. Estimation of reliability with semi-parametric modeling of "
-        "degradation. Computational Statistics & Data Analysis, 2017.",
+        "Bhuyan, P. and Sengupta, D. (2016). Estimation of reliability with semi-parametric "
+        "frailty modeling of degradation. Technical Report ASU/2016/1, Indian Statistical "
+        "Institute, Kolkata.",
     ),
 )
