@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import betaincinv, ndtr
 
 from addt_core.analysis.question import question_from
 from addt_core.analysis.simulation import Simulation
@@ -67,11 +66,6 @@ def crack_path(age: Floats, first: Floats, second: Floats) -> Floats:
     coefficient varies. A crack that has run away is as long as floating point allows."""
     left = 1 - 0.9**1.58 * 3.73e-3 * np.exp(0.19 * first - 0.19**2 / 2) * 1.58 * age
     return np.log(0.9) - np.log(np.maximum(left, 1e-3)) / 1.58
-
-
-def beta_frailty(score: Floats) -> Floats:
-    """That of Bhuyan & Sengupta's section 3."""
-    return 0.5 + betaincinv(1.2, 1.5, ndtr(score))
 
 
 def fade(age: Floats) -> Floats:

@@ -13,6 +13,7 @@ from addt_core.data.examples import EXAMPLES
 from addt_core.models.registry import MODELS
 from addt_core.models.variance_draws import batch_squares
 from addt_core.service.result_cache import pack_replicates, unpack_replicates
+from tests.models.repeated.panels import panel, straight
 from tests.studies import oven_test, study_of
 
 
@@ -109,3 +110,29 @@ def test_sigma_lies_in_its_interval_when_readings_drift(published):
 def test_a_spline_with_a_batch_effect_is_warned_of():
     found = addt_core.analyse(oven_test(batch_sd=4), "spline", bootstrap=20).to_dict()
     assert "batch-effect-coverage" in {warning["code"] for warning in found["warnings"]}
+
+
+def test_a_splines_tied_coefficients_still_cost_degrees_of_freedom():
+    study = oven_test(lambda age: 100 - np.maximum(age - 1000, 0) / 20, batch_sd=3)
+    fit = addt_core.fit(study, "spline", degree=1, knots=5, batch="on")
+    assert fit.edf - 2 < 7 + 1, "some of the 7 coefficients tie"
+    assert fit.rivals.fits[1]._squares.among.freedom == 13 - 7 - 1
+
+
+def test_sigma_allows_for_a_varying_start_that_was_not_chosen():
+    def staggered(age, z):
+        return straight(age, z) + 0.02 * z[1]
+
+    studies = (panel(staggered, times=np.linspace(0, 2000, 5), seed=seed) for seed in range(30))
+    fits = [addt_core.fit(study, "mixed", path="linear") for study in studies]
+    missed = [fit for fit in fits if fit.chosen["random"] == ("rate",)]
+    assert len(missed) >= 5
+    assert all(fit.rivals.fits[1].chosen["random"] == ("start", "rate") for fit in missed)
+    fit = max(missed, key=lambda fit: fit.rivals.weights[1])
+    averaged, stated = (
+        addt_core.analyse(fit.study, "mixed", path="linear", bootstrap=200, **random).to_dict()
+        for random in ({}, {"random": "rate"})
+    )
+    sigma, alone = averaged["parameters"]["sigma"], stated["parameters"]["sigma"]
+    assert sigma["estimate"] == alone["estimate"]
+    assert sigma["lower"] < 0.9 * alone["lower"]

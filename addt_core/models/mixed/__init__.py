@@ -71,6 +71,7 @@ class Mixed:
     def fit(self, study: Study, options: Options) -> Fit:
         selection = select(study, options)
         best, *others = selection.usable
+        others += selection.variants
         serial = judged_serially(selection.trials)
         fit, *rivals = (
             population_fit(study, options, selection, trial, _Likelihood(trial.solution))
@@ -80,10 +81,16 @@ class Mixed:
 
 
 def _is_rival(trial: Trial, best: Trial, serial: bool) -> bool:
-    """Whether calibrated intervals allow for this path too. A slow one would hold up a slider."""
+    """Whether calibrated intervals allow for this trial too.
+
+    A slow one holds up a slider, so it counts only if it is the best path with a varying start:
+    without it, differences at the start would pass for measurement error.
+    """
+    same_path = trial.layout.curve.path is best.layout.curve.path
     return (
         trial.aic(serial) < best.aic(serial) + CLOSE_AIC
+        and trial.grade == best.grade
         and trial.drawback in (None, best.drawback)
         and all(each.layout.curve.path.scales_time for each in (trial, best))
-        and (is_slow(best.layout) or not is_slow(trial.layout))
+        and (same_path or is_slow(best.layout) or not is_slow(trial.layout))
     )

@@ -19,10 +19,11 @@ from addt_core.models.nprals.confidence import Doubt, doubt_of
 from addt_core.models.nprals.estimation import Parts, Sample
 from addt_core.models.nprals.exhibits import exhibits_of
 from addt_core.models.options import Option
+from addt_core.models.simulated import recorded
 from addt_core.models.time_scaling.misfit import observed_share_notices
 from addt_core.models.time_scaling.readouts import extended
 from addt_core.models.time_scaling.screening import Screened
-from addt_core.models.time_scaling.simulation import planned_ages, recorded
+from addt_core.models.time_scaling.simulation import planned_ages
 
 # Outside the fitted ages the fraction failed is unknown, unless it is already this near 0 or 1.
 _SETTLED = 1e-9

@@ -10,7 +10,6 @@ import numpy as np
 from addt_core.arrays import Floats, Ints
 from addt_core.data.design import Design, design_of
 from addt_core.data.study import Study
-from addt_core.data.validation import rebuild_study
 from addt_core.errors import FitError
 from addt_core.models.averaging import CLOSE_AIC, Rivals, hedged_weights, over_rivals, pick
 from addt_core.models.exhibits import Exhibit, Table, View
@@ -26,9 +25,11 @@ from addt_core.models.parametric.likelihood import (
     in_kernel_units,
     with_batch_share,
 )
+from addt_core.models.parametric.reporting import parameters_of
 from addt_core.models.parametric.scatter import FAMILIES, Scatter
 from addt_core.models.parametric.selection import Search, can_estimate_batch
 from addt_core.models.paths import Curve
+from addt_core.models.simulated import planned_batches, recorded
 from addt_core.models.variance_draws import BatchSquares
 
 
@@ -62,6 +63,10 @@ class PathFit(Fit):
     def log_factor(self, draws: Floats, conditions: Floats) -> Floats:
         return np.clip(self.acceleration.log_factor(self.slopes(draws), conditions), -300, 300)
 
+    def log_reference(self, draws: Floats) -> Floats:
+        """The log factor of the stress for which rates are reported."""
+        return self.log_factor(draws, self.acceleration.reference[None])[:, 0]
+
     def scatter(self, draws: Floats) -> Scatter:
         scale, between = np.exp(draws[:, LOG_SCALE]), np.abs(draws[:, BETWEEN])
         size = self.curve.size
@@ -72,7 +77,7 @@ class PathFit(Fit):
     def parameters(self, draws: Floats) -> list[Parameter]:
         if draws.shape[1] != len(self.estimate):
             return self.rivals.parameters(draws)
-        pairs = zip(self._parameters(draws), self._parameter_errors, strict=True)
+        pairs = zip(parameters_of(self, draws), self._parameter_errors, strict=True)
         return [
             replace(found, standard_error=float(error)) if 0 < error < math.inf else found
             for found, error in pairs
@@ -157,15 +162,13 @@ class PathFit(Fit):
 
     def simulate(self, design: Design, rng: np.random.Generator) -> Study:
         stress = np.where(design.time[:, None] > 0, design.stress, self.acceleration.highest)
-        batch = np.unique(np.column_stack([design.time, stress]), axis=0, return_inverse=True)[1]
         path = self._path(self.estimate[None], design.time[:, None], stress)[0, :, 0]
-        errors = self.scale.direction * self.curve.size * self._errors(batch.ravel(), rng)
-        readings = design.record(self.scale.measured(path + errors), self.scale.direction)
-        return rebuild_study(self.study, readings)
+        errors = self._errors(planned_batches(design), rng)
+        return recorded(self, design, path + self.scale.direction * self.curve.size * errors)
 
     def formula(self) -> str:
         draws = self.estimate[None]
-        return self.curve.formula(self.theta(draws)[0], float(self._log_reference(draws)[0]))
+        return self.curve.formula(self.theta(draws)[0], float(self.log_reference(draws)[0]))
 
     def exhibits(self) -> list[Exhibit]:
         if len(self.search.trials) + len(self.search.refused) == 1:
@@ -193,40 +196,6 @@ class PathFit(Fit):
     def _path(self, draws: Floats, times: Floats, conditions: Floats) -> Floats:
         return self.curve.damage_at(self.theta(draws), self.log_factor(draws, conditions), times)
 
-    def _log_reference(self, draws: Floats) -> Floats:
-        return self.log_factor(draws, self.acceleration.reference[None])[:, 0]
-
-    def _parameters(self, draws: Floats) -> list[Parameter]:
-        found = self.acceleration.parameters(self.slopes(draws))
-        own = self.curve.parameters(self.study, self.theta(draws), self._log_reference(draws))
-        if self.study.stresses:
-            at = f" at {self.study.describe(self.acceleration.reference)}"
-            own = [replace(p, label=p.label + at) if p.name.startswith("rate") else p for p in own]
-        if not self.curve.path.scales_time:
-            first, ratio = found[0], own.pop().values
-            second = f"{first.label}, second reaction"
-            found = [
-                replace(first, label=f"{first.label}, first reaction"),
-                replace(first, name=f"{first.name}_2", label=second, values=first.values * ratio),
-            ]
-        return found + own + self._scatter_parameters(self.scatter(draws))
-
-    def _scatter_parameters(self, scatter: Scatter) -> list[Parameter]:
-        unit = self.study.response_quantity.unit if self.scale.name == "linear" else None
-        found = [Parameter("sigma", "Scatter of specimens, σ", scatter.sd, unit)]
-        if self.search.best.batch:
-            found += [
-                Parameter("rho", "Share between batches, ρ", (scatter.between / scatter.sd) ** 2),
-                Parameter("sigma_within", "Scatter within batches", scatter.within, unit),
-                Parameter("sigma_between", "Scatter between batches", scatter.between, unit),
-            ]
-        if scatter.family != "normal":
-            found.append(Parameter("scale", "Scale of the distribution, s", scatter.scale, unit))
-        if scatter.family == "sev" and self.scale.name.startswith("log"):
-            shape = abs(self.scale.damage(math.e)) / scatter.scale
-            found.append(Parameter("weibull_shape", "Weibull shape of the response, β", shape))
-        return found
-
     def _errors(self, batch: Ints, rng: np.random.Generator) -> Floats:
         """Random errors in the kernel's units, for rows in these batches."""
         family = FAMILIES[self.likelihood.distribution]
@@ -238,7 +207,7 @@ class PathFit(Fit):
     @cached_property
     def _parameter_errors(self) -> Floats:
         return self.standard_errors(
-            lambda draws: np.column_stack([found.values for found in self._parameters(draws)])
+            lambda draws: np.column_stack([found.values for found in parameters_of(self, draws)])
         )
 
     @cached_property

@@ -10,7 +10,7 @@ from addt_core.models.repeated.identification import ABSENT, word_for
 from addt_core.models.repeated.likelihood import Solution
 
 # A path that is behind by less than this in AIC is a fair rival.
-CLOSE_AIC = 10.0
+FAIR_AIC = 10.0
 
 # What a fit with 15% more scatter loses in AIC, for each reading.
 _SLIGHTLY_LOOSER = 2 * math.log(1.15)
@@ -86,4 +86,4 @@ def _distant_plateau(solution: Solution) -> Misfit | None:
         f"{layout.curve.title}, so the plateau is not identified by the readings so much as by the "
         "formula. Compare the linear path (--path linear), or age the units for longer."
     )
-    return Misfit("distant-plateau", "its plateau is far beyond the data", message, CLOSE_AIC)
+    return Misfit("distant-plateau", "its plateau is far beyond the data", message, FAIR_AIC)

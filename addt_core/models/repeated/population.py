@@ -29,6 +29,8 @@ from addt_core.models.repeated.trials import Trial, judged_serially
 _NONE = np.zeros(0)
 
 _FEW_UNITS = 12
+# A slider keeps up while no more than this share of the draws are slow to evaluate.
+_SLOW_SHARE = 0.25
 
 
 class Estimator(Protocol):
@@ -55,7 +57,7 @@ class Estimator(Protocol):
 class PopulationFit(Fit):
     """Its draws are those of `Layout`. Stress may change the shape of its path.
 
-    `others` are the fits of other paths that come close to it in AIC.
+    `others` are the fits of other paths, or other random effects, that come close to it in AIC.
     """
 
     has_confidence_draws = True
@@ -73,7 +75,8 @@ class PopulationFit(Fit):
 
     @property
     def slow_to_evaluate(self) -> bool:
-        return is_slow(self.layout)
+        slow = [is_slow(fit.layout) for fit in (self, *self.others)]
+        return slow[0] or bool(self.rivals.weights @ slow > _SLOW_SHARE)
 
     def log_factor(self, draws: Floats, conditions: Floats) -> Floats:
         log_factor = self.acceleration.log_factor(self.layout.slopes(draws), conditions)
@@ -140,7 +143,10 @@ class PopulationFit(Fit):
         return self.estimator.refit(*self.sampler.resample(rng))
 
     def confidence_draw(self, rng: np.random.Generator) -> Floats:
-        """A replicate made with a drawn covariance of the units, which it then reports."""
+        """The estimate, less the error of a replicate made with a drawn covariance of the units.
+
+        The replicate itself would have the estimator's bias twice over. This has none.
+        """
         number = pick(self.rivals.weights, rng)
         rival = (self, *self.others)[number]
         layout, (spreads, weights) = rival.layout, rival._spreads
@@ -149,9 +155,10 @@ class PopulationFit(Fit):
         truth = layout.draw(rival.estimate[: layout.length], root, spread.sigma)
         sampler = replace(rival.sampler, truth=truth, serial=spread.serial)
         refit = rival.estimator.refit(*sampler.resample(rng))
+        vector = (2 * rival.estimate - refit)[: layout.length]
         # σ is the scatter about each unit's fitted path, whatever drift that path has taken up.
         sigma = rival.estimate[-1] ** 2 / refit[-1]
-        return self.rivals.averaged(number, layout.draw(refit[: layout.length], root, sigma))
+        return self.rivals.averaged(number, layout.draw(vector, root, sigma))
 
     @property
     def confidence_estimate(self) -> Floats:

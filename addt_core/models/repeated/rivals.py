@@ -10,7 +10,7 @@ from addt_core.data.numerals import duration
 from addt_core.models.exhibits import Cell, Score, Table, View
 from addt_core.models.findings import Estimate, Notice
 from addt_core.models.repeated.identification import word_for
-from addt_core.models.repeated.misfits import CLOSE_AIC
+from addt_core.models.repeated.misfits import FAIR_AIC
 from addt_core.models.repeated.selection import Selection
 from addt_core.models.repeated.trials import Trial, judged_serially
 
@@ -45,7 +45,7 @@ def question_notices(fit: "PopulationFit", view: View) -> list[Notice]:
     serial = judged_serially(fit.selection.trials)
     for rival in fit.selection.usable:
         other = _typical_life(rival, limit, view.use)
-        close = rival.aic(serial) - fit.trial.aic(serial) < CLOSE_AIC
+        close = rival.aic(serial) - fit.trial.aic(serial) < FAIR_AIC
         if close and max(life, other) > _DIFFERENT * min(life, other):
             message = (
                 f"The {rival.layout.curve.title} fits about as well as the {curve.title}, but "

@@ -46,9 +46,13 @@ _CLEARLY = 4.0
 
 @dataclass(frozen=True, eq=False)
 class Selection:
-    """`trials` has each path's best, the winner first. `skipped` names those that do not apply."""
+    """`trials` has each path's best, the winner first. `skipped` names those that do not apply.
+
+    `variants` has the same paths, with the other answer to whether the start varies between units.
+    """
 
     trials: tuple[Trial, ...]
+    variants: tuple[Trial, ...]
     skipped: tuple[str, ...]
     notices: tuple[Notice, ...]
     automatic: bool
@@ -65,14 +69,17 @@ def select(study: Study, options: Options, alone: bool = False) -> Selection:
     scale = scale_for(study, options["response_scale"])
     acceleration = acceleration_for(study, options["ea"], options["reference"])
     start, notices = _start(study, options)
-    trials, refusals = [], dict[str, AddtError]()
+    trials, variants, refusals = [], [], dict[str, AddtError]()
     offered = [name for name, path in PATHS.items() if path.scales_time or not alone]
     for name in [options["path"]] if options["path"] else offered:
         try:
             curve = curve_for(study, scale, name, options["time_scale"], start)
-            trials.append(_best_trial(study, curve, acceleration, options, alone))
+            chosen, *others = _trials_of(study, curve, acceleration, options, alone)
         except AddtError as error:
             refusals[name] = error
+        else:
+            trials.append(chosen)
+            variants += others
     if not trials:
         raise next(iter(refusals.values()))
     best = ranked(trials)[0]
@@ -84,7 +91,9 @@ def select(study: Study, options: Options, alone: bool = False) -> Selection:
     if min(trial.grade for trial in trials) == 2 and trials[0].fault:
         opening = "No path could be fitted. " if len(trials) > 1 else ""
         raise FitError(opening + trials[0].fault.message)
-    return Selection(tuple(ranked(trials)), tuple(refusals), tuple(notices), not options["path"])
+    return Selection(
+        tuple(ranked(trials)), tuple(variants), tuple(refusals), tuple(notices), not options["path"]
+    )
 
 
 def _straight_will_do(study: Study, trial: Trial, start: str | float, options: Options) -> bool:
@@ -93,7 +102,7 @@ def _straight_will_do(study: Study, trial: Trial, start: str | float, options: O
     if "asymptote" not in layout.curve.names:
         return False
     line = curve_for(study, layout.curve.scale, "linear", layout.curve.time_scale, start)
-    straight = _best_trial(study, line, layout.acceleration, {**options, "random": None}, False)
+    straight = _trials_of(study, line, layout.acceleration, {**options, "random": None}, False)[0]
     serial = judged_serially([trial, straight])
     return straight.aic(serial) < trial.aic(serial) + 2
 
@@ -113,11 +122,14 @@ def _start(study: Study, options: Options) -> tuple[str | float, list[Notice]]:
     return start, [Notice("exact-start", message, "note")]
 
 
-def _best_trial(
+def _trials_of(
     study: Study, curve: Curve, acceleration: Acceleration, options: Options, alone: bool
-) -> Trial:
-    """By default the path's usual effects vary, and the start too if that clearly lowers the AIC.
-    If that gives no sound fit, each usual effect is tried alone."""
+) -> list[Trial]:
+    """The path's best trial, and then any variant of it.
+
+    By default the path's usual effects vary, and the start too if that clearly lowers the AIC.
+    If that gives no sound fit, each usual effect is tried alone.
+    """
     stated = _places(curve, options["random"])
     guesses = pooled_fits(curve, study, acceleration)[:2]
 
@@ -126,23 +138,23 @@ def _best_trial(
         trials = [try_layout(study, one, guesses, options["serial"], alone) for one in layouts]
         return ranked(trials)[0]
 
-    def with_start_if_needed(sets: Sequence[tuple[int, ...]]) -> Trial:
+    def with_start_if_needed(sets: Sequence[tuple[int, ...]]) -> list[Trial]:
         plain = best_of(sets)
         if not curve.free[0]:
-            return plain
+            return [plain]
         wider = best_of([(0, *places) for places in sets])
         serial = judged_serially([plain, wider])
         if not plain.drawback and plain.aic(serial) < wider.aic(serial) + _CLEARLY:
-            return plain
-        return ranked([plain, wider])[0]
+            return [plain, wider]
+        return ranked([plain, wider])
 
     if stated:
-        return best_of([stated])
+        return [best_of([stated])]
     usual = tuple(sorted(curve.names.index(name) for name in curve.path.random if name != "start"))
     best = with_start_if_needed([usual])
-    if best.grade == 2 and len(usual) > 1:
+    if best[0].grade == 2 and len(usual) > 1:
         fewer = with_start_if_needed([(place,) for place in usual])
-        return min(fewer, best, key=lambda trial: trial.grade)
+        return min(fewer, best, key=lambda trials: trials[0].grade)
     return best
 
 

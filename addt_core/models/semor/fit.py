@@ -29,8 +29,9 @@ from addt_core.models.semor.estimation import (
     split_rates,
 )
 from addt_core.models.semor.exhibits import exhibits_of
+from addt_core.models.simulated import recorded
 from addt_core.models.time_scaling.screening import Screened
-from addt_core.models.time_scaling.simulation import planned_ages, recorded
+from addt_core.models.time_scaling.simulation import planned_ages
 
 
 class Parts(NamedTuple):

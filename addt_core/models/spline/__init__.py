@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from addt_core.data.study import Study
 from addt_core.kernels.monotone_spline import SLOPE_LIMITS, SLOPE_STEP
+from addt_core.models import batch_means
 from addt_core.models.acceleration import acceleration_for
 from addt_core.models.findings import Notice
 from addt_core.models.options import BATCH, EA, KNOTS, RESPONSE_SCALE, Option, Options
@@ -38,24 +37,12 @@ class Spline:
     warm_up: tuple[Options, ...] = ({},)
 
     def unsuitable(self, study: Study) -> str | None:
-        if study.kind == "repeated":
-            return (
-                "The monotone spline treats every reading as a new specimen, but here each unit "
-                "was measured repeatedly, so its intervals would be far too narrow. For repeated "
-                "measures with no path assumed, choose SEMOR (--model semor) or NPRALS "
-                "(--model nprals)."
-            )
-        if censored := np.count_nonzero(study.censor):
-            return (
-                f"The monotone spline cannot use censored readings, and this study has {censored}. "
-                "Choose the parametric model (--model parametric), which can."
-            )
-        if np.count_nonzero(np.ptp(study.conditions, axis=0)) > 1:
-            return (
-                "The monotone spline takes one stress, and this study varies several. Choose the "
-                "parametric model (--model parametric)."
-            )
-        return None
+        return batch_means.unsuitable(
+            study,
+            "The monotone spline",
+            "For repeated measures with no path assumed, choose SEMOR (--model semor) or NPRALS "
+            "(--model nprals).",
+        )
 
     def fit(self, study: Study, options: Options) -> SplineFit:
         scale = scale_for(study, options["response_scale"])

@@ -80,6 +80,12 @@ class Solution:
         """Distinct coefficients, σ, and the slope and ρ if they are estimated (equation 10)."""
         return int(self.found[kernel.DISTINCT]) + 1 + self.batches.has_slope + self.shape.correlated
 
+    @property
+    def unknowns(self) -> int:
+        """Every coefficient, and the slope. The data chose which coefficients tie, so a tie does
+        not give back a degree of freedom, as `edf` supposes."""
+        return self.shape.size + self.batches.has_slope
+
     @cached_property
     def aic(self) -> float:
         return 2 * (self.edf - self.loglik)

@@ -10,14 +10,14 @@ from scipy.special import ndtr, ndtri
 from addt_core.arrays import Floats, Ints
 from addt_core.data.design import Design
 from addt_core.data.study import Study
-from addt_core.data.validation import rebuild_study
 from addt_core.errors import FitError
 from addt_core.kernels import monotone_spline as kernel
 from addt_core.kernels.bspline import spline_crossings, spline_values
-from addt_core.models.averaging import Rivals, hedged_weights, over_rivals, pick
+from addt_core.models.averaging import Rivals, akaike_weights, over_rivals, pick
 from addt_core.models.exhibits import Exhibit
 from addt_core.models.findings import Notice, Parameter, narrow_intervals
 from addt_core.models.interface import ScaledFit
+from addt_core.models.simulated import batch_errors, recorded
 from addt_core.models.spline import exhibits
 from addt_core.models.spline.batches import Batches, Shape
 from addt_core.models.spline.selection import Selection
@@ -130,13 +130,9 @@ class SplineFit(ScaledFit):
                 "The spline says nothing outside the ageing that its test covered, and this design "
                 "goes outside it. Shorten the design, or plan from a parametric fit."
             )
-        cell = np.column_stack([design.time, design.stress * (design.time > 0)[:, None]])
-        batch = np.unique(cell, axis=0, return_inverse=True)[1].ravel()
         sigma, rho = self._sigma(self.estimate[None])[0, 0], self.estimate[kernel.RHO]
-        damage += rng.normal(0, sigma * np.sqrt(rho), batch.max() + 1)[batch]
-        damage += rng.normal(0, sigma * np.sqrt(1 - rho), len(damage))
-        readings = design.record(self.scale.measured(damage), self.study.direction)
-        return rebuild_study(self.study, readings)
+        errors = batch_errors(design, sigma * np.sqrt(rho), sigma * np.sqrt(1 - rho), rng)
+        return recorded(self, design, damage + errors)
 
     def coverage_notices(self) -> list[Notice]:
         if (count := len(self.batches.count)) <= _FEW_BATCHES and self.options["batch"] != "off":
@@ -173,14 +169,15 @@ class SplineFit(ScaledFit):
 
     @cached_property
     def _weights(self) -> Floats:
+        """The paper's AIC would favour a spline that follows the batch effects in steps."""
         tried = self.selection.tried
-        unknowns = np.array([each.edf - 1 - each.shape.correlated for each in tried])
-        pieces = len(self.batches.count) if tried[0].shape.correlated else self.batches.rows
-        return hedged_weights(np.array([each.aic for each in tried]), unknowns, pieces)
+        return akaike_weights(np.array([2 * (each.unknowns - each.loglik) for each in tried]))
 
     @cached_property
     def _squares(self) -> BatchSquares:
-        unknowns = int(self.estimate[kernel.DISTINCT]) + self.batches.has_slope
+        # A stated spline may have a coefficient for every batch, and only its ties to spare.
+        distinct = int(self.estimate[kernel.DISTINCT]) + self.batches.has_slope
+        unknowns = max(min(self.selection.best.unknowns, len(self.batches.count) - 1), distinct)
         misses = self.residuals()[1] * self.estimate[kernel.SIGMA]
         return batch_squares(misses, self.study.batch, unknowns, self.shape.correlated)
 

@@ -2,8 +2,6 @@
 
 from addt_core.arrays import Floats
 from addt_core.data.design import Design
-from addt_core.data.study import Study
-from addt_core.data.validation import rebuild_study
 from addt_core.errors import FitError
 from addt_core.models.interface import ScaledFit
 
@@ -24,8 +22,3 @@ def planned_ages(fit: ScaledFit, design: Design, oldest: float) -> Floats:
             "stress, or simulate from the mixed model."
         )
     return ages
-
-
-def recorded(fit: ScaledFit, design: Design, damage: Floats) -> Study:
-    """The study that the design records from these true readings."""
-    return rebuild_study(fit.study, design.record(fit.scale.measured(damage), fit.study.direction))

@@ -7,6 +7,7 @@ import numpy as np
 from addt_core.arrays import Bools, Floats
 from addt_core.data.study import Study
 from addt_core.errors import FitError, OptionError
+from addt_core.models import batch_means
 from addt_core.models.acceleration import acceleration_for
 from addt_core.models.findings import Notice
 from addt_core.models.options import EA, Options
@@ -16,8 +17,6 @@ from addt_core.models.traditional.fit import Procedure, TraditionalFit
 from addt_core.models.traditional.methods import METHODS
 from addt_core.models.traditional.scatter import Scatter, scatter_of
 from addt_core.models.traditional.steps import polynomials_of
-
-_OTHERWISE = "Choose the parametric model (--model parametric)"
 
 
 class Traditional:
@@ -29,23 +28,11 @@ class Traditional:
     warm_up: tuple[Options, ...] = ({},)
 
     def unsuitable(self, study: Study) -> str | None:
-        if study.kind == "repeated":
-            return (
-                "The traditional method takes each batch to be new specimens, but here each unit "
-                "was measured repeatedly. For an analysis of end-point times, choose the life test "
-                "(--model life-test)."
-            )
-        if censored := np.count_nonzero(study.censor):
-            return (
-                f"The traditional method cannot use censored readings, and this study has "
-                f"{censored}. {_OTHERWISE}, which can."
-            )
-        if np.count_nonzero(np.ptp(study.conditions, axis=0)) > 1:
-            return (
-                "The traditional method takes one stress, and this study varies several. "
-                f"{_OTHERWISE}."
-            )
-        return None
+        return batch_means.unsuitable(
+            study,
+            "The traditional method",
+            "For an analysis of end-point times, choose the life test (--model life-test).",
+        )
 
     def fit(self, study: Study, options: Options) -> TraditionalFit:
         if options["threshold"] is None:
@@ -122,7 +109,7 @@ def _notices(study: Study, times: Floats, scatter: Scatter) -> Iterator[Notice]:
             "no-scatter",
             "Each polynomial passes through all its readings and no batch has replicates, so the "
             "scatter is unknown and the intervals have no width. Do not rely on them. "
-            f"{_OTHERWISE}.",
+            "Choose the parametric model (--model parametric).",
         )
     elif not scatter.freedom:
         yield Notice(

@@ -13,11 +13,11 @@ from addt_core.arrays import Floats
 from addt_core.data.design import Design
 from addt_core.data.numerals import percent
 from addt_core.data.study import Study
-from addt_core.data.validation import rebuild_study
 from addt_core.errors import FitError
 from addt_core.models.exhibits import Exhibit, Table, View
 from addt_core.models.findings import Parameter
 from addt_core.models.interface import ScaledFit
+from addt_core.models.simulated import batch_errors, recorded
 from addt_core.models.traditional.scatter import Scatter
 from addt_core.models.traditional.steps import TERMS, Polynomials, arrhenius_line
 
@@ -116,12 +116,8 @@ class TraditionalFit(ScaledFit):
                 "The traditional method has a path only in the ovens that were tested, and for as "
                 "long as they were. Keep the design within those, or plan from a parametric fit."
             )
-        cell = np.column_stack([design.time, design.stress * (design.time > 0)[:, None]])
-        batch = np.unique(cell, axis=0, return_inverse=True)[1].ravel()
-        damage += rng.normal(0, np.sqrt(self.scatter.between), batch.max() + 1)[batch]
-        damage += rng.normal(0, np.sqrt(self.scatter.within), len(damage))
-        readings = design.record(self.scale.measured(damage), self.study.direction)
-        return rebuild_study(self.study, readings)
+        between, within = np.sqrt([self.scatter.between, self.scatter.within])
+        return recorded(self, design, damage + batch_errors(design, between, within, rng))
 
     def exhibits(self) -> list[Exhibit]:
         return [Exhibit("end-points", "End-point times", self._end_point_table, "table")]
