@@ -136,3 +136,15 @@ def test_sigma_allows_for_a_varying_start_that_was_not_chosen():
     sigma, alone = averaged["parameters"]["sigma"], stated["parameters"]["sigma"]
     assert sigma["estimate"] == alone["estimate"]
     assert sigma["lower"] < 0.9 * alone["lower"]
+
+
+def test_mixed_draws_undo_the_bias_that_replicates_repeat(published):
+    study = addt_core.read(published / "carbon_film_resistor.csv")
+    fit = addt_core.fit(study, "mixed", path="power", random="rate")
+    estimate = fit.slopes(fit.estimate[None]).item()
+    plain, calibrated = (
+        fit.slopes(bootstrap(fit, 100, 1, interval=name).values) - estimate
+        for name in ("percentile", "calibrated")
+    )
+    assert plain.mean() < -0.4 * plain.std()
+    assert calibrated.mean() > 0.4 * calibrated.std()

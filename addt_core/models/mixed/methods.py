@@ -43,6 +43,8 @@ level off short of the threshold, $F$ never reaches one.
         "Intervals": r"""
 Each bootstrap replicate draws new units from the fitted population, reads them on the test's own
 schedule, stops them as the test did, and refits the same path. Bands are pointwise.
+Calibrated intervals, the default, also draw the units' covariance, the path and whether the start
+varies, and take each replicate's error off the estimate.
 
 Errors along a unit are tested against a first-order autoregression from one reading to the next, by
 likelihood ratio. If it is found, the estimates stay as they are and the replicates draw their
