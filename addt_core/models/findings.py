@@ -49,6 +49,6 @@ def narrow_intervals(code: str, cause: str) -> Notice:
     """The warning for a kind of design on which intervals cover less than they say."""
     return Notice(
         code,
-        f"{cause}, so even a calibrated 95% interval may hold the truth only about 90% of the "
-        "time. Where the margin is slim, use a higher confidence level (--level).",
+        f"{cause}, so even a calibrated 95% interval may hold the truth only 90% to 93% of "
+        "the time. Where the margin is slim, use a higher confidence level (--level).",
     )

@@ -91,14 +91,6 @@ def test_replicates_of_one_kind_are_not_passed_off_as_the_other():
         inquire(fit, bootstrap(fit, 2, 1), question_from({"interval": "calibrated"}))
 
 
-@pytest.mark.parametrize(
-    ("times", "warned"), [((300, 900, 2000), True), ((200, 600, 1200, 2000), False)]
-)
-def test_a_spline_through_few_batches_is_warned_of(times, warned):
-    found = addt_core.analyse(oven_test(times=times), "spline", bootstrap=20).to_dict()
-    assert ("few-batches" in {warning["code"] for warning in found["warnings"]}) == warned
-
-
 def test_sigma_lies_in_its_interval_when_readings_drift(published):
     study = addt_core.read(published / "gaas_laser.csv")
     result = addt_core.analyse(study, "mixed", path="linear", bootstrap=100)
@@ -107,9 +99,11 @@ def test_sigma_lies_in_its_interval_when_readings_drift(published):
     assert 0.7 * sigma["estimate"] < sigma["lower"] < sigma["estimate"] < sigma["upper"]
 
 
-def test_a_spline_with_a_batch_effect_is_warned_of():
-    found = addt_core.analyse(oven_test(batch_sd=4), "spline", bootstrap=20).to_dict()
-    assert "batch-effect-coverage" in {warning["code"] for warning in found["warnings"]}
+@pytest.mark.parametrize("batch_sd", [0, 4])
+def test_a_spline_is_warned_of_when_it_has_a_batch_effect(batch_sd):
+    found = addt_core.analyse(oven_test(batch_sd=batch_sd), "spline", bootstrap=20).to_dict()
+    codes = {warning["code"] for warning in found["warnings"]}
+    assert ("batch-effect-coverage" in codes) == bool(batch_sd)
 
 
 def test_a_splines_tied_coefficients_still_cost_degrees_of_freedom():

@@ -23,8 +23,6 @@ from addt_core.models.spline.batches import Batches, Shape
 from addt_core.models.spline.selection import Selection
 from addt_core.models.variance_draws import BatchSquares, batch_squares
 
-_FEW_BATCHES = 12
-
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class SplineFit(ScaledFit):
@@ -135,9 +133,6 @@ class SplineFit(ScaledFit):
         return recorded(self, design, damage + errors)
 
     def coverage_notices(self) -> list[Notice]:
-        if (count := len(self.batches.count)) <= _FEW_BATCHES and self.options["batch"] != "off":
-            cause = f"With only {count} batches, the spline can take a batch effect for a bend"
-            return [narrow_intervals("few-batches", cause)]
         if self.shape.correlated:
             cause = "The spline can take part of a batch effect for bends in the path"
             return [narrow_intervals("batch-effect-coverage", cause)]
