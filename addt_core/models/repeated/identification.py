@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from addt_core.arrays import Floats
+from addt_core.data.numerals import in_words
 from addt_core.models.findings import Notice
 from addt_core.models.paths import Curve
 from addt_core.models.repeated.layout import Layout
@@ -36,8 +37,7 @@ def word_for(name: str) -> str:
 
 def listed(names: Iterable[str]) -> str:
     """Path parameters in a sentence: "start, rate and plateau"."""
-    *first, last = map(word_for, names)
-    return f"{', '.join(first)} and {last}" if first else last
+    return in_words(map(word_for, names))
 
 
 def relative_errors(curve: Curve, theta: Floats, errors: Floats) -> Floats:

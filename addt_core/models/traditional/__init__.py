@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from addt_core.arrays import Bools, Floats
+from addt_core.data.numerals import in_words
 from addt_core.data.study import Study
 from addt_core.errors import FitError, OptionError
 from addt_core.models import batch_means
@@ -88,7 +89,7 @@ def _left_out(study: Study, times: Floats) -> str:
 
     def named(ovens: Bools) -> str:
         names = [study.describe(condition) or "the test" for condition in study.conditions[ovens]]
-        return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+        return in_words(names)
 
     reasons = (
         (np.isnan(times), "did not reach the threshold in the time tested"),
