@@ -158,6 +158,27 @@
     }
   }
 
+  function userSet(id, value) {
+    shown.set(keyOf(id), value);
+    change(dash.settings.patchFor(id, value, page, (other) => shown.get(keyOf(other))), id.index);
+  }
+
+  // A slider is followed by its thumb, since a Dash callback costs more than the server's answer.
+  function thumbMoved({ target: thumb }) {
+    const slider = thumb.closest(".control .slider");
+    if (!page || !slider?.matches(":focus-within, :active")) return;
+    const [value, low, high] = [thumb.ariaValueNow, thumb.ariaValueMin, thumb.ariaValueMax].map(Number);
+    const id = JSON.parse(slider.id);
+    if (value === Math.min(Math.max(shown.get(keyOf(id)), low), high)) return;
+    userSet(id, value);
+    setControl({ ...id, part: "input" }, Number(value.toPrecision(12)));
+  }
+
+  new MutationObserver((records) => records.forEach(thumbMoved)).observe(document.body, {
+    subtree: true,
+    attributeFilter: ["aria-valuenow"],
+  });
+
   dash.live = {
     current: () => page && isCurrent(page) && { address: page.address, settings: page.settings },
 
@@ -192,10 +213,7 @@
         const triggered = dash.callback_context.triggered.some(({ prop_id }) =>
           prop_id.startsWith(JSON.stringify(id, Object.keys(id).sort())),
         );
-        if (!triggered) continue;
-        shown.set(key, value);
-        if (id.part === "slider") setControl({ ...id, part: "input" }, Number(value.toPrecision(12)));
-        change(dash.settings.patchFor(id, value, page, (other) => shown.get(keyOf(other))), id.index);
+        if (triggered) userSet(id, value);
       }
     },
   };

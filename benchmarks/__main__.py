@@ -2,6 +2,7 @@
 
 import importlib
 import shutil
+import statistics
 import subprocess
 import sys
 from pathlib import Path
@@ -32,18 +33,25 @@ def main(words: list[str]) -> int:
         for row in importlib.import_module(f"benchmarks.{name}").ROWS
         if not words or any(word.lower() in f"{name} {row.work}".lower() for word in words)
     ]
-    print("| Work | Measured | Target | Time | One nlme fit |\n|---|---|---|---|---|")
-    missed = 0
+    found, yardsticks = [], [yardstick()]
     for row in rows:
-        value, times = row.measure(), "|"
-        if row.unit == "nlme fits":  # timed beside each row, since a machine's speed drifts
-            nlme = yardstick()
-            value, times = value / nlme, f"{short(1000 * value)} ms | {1000 * nlme:.0f} ms"
+        print(row.work, file=sys.stderr, flush=True)
+        found.append(row.measure())
+        if row.unit == "nlme fits":  # timed throughout, since a machine's speed drifts
+            yardsticks.append(yardstick())
+    nlme, low, high = (pick(yardsticks) for pick in (statistics.median, min, max))
+    print(f"One nlme fit: {1000 * nlme:.0f} ms, from {1000 * low:.0f} to {1000 * high:.0f}\n")
+    print("| Work | Measured | Target | Time |\n|---|---|---|---|")
+    missed = 0
+    for row, value in zip(rows, found, strict=True):
+        time = ""
+        if row.unit == "nlme fits":
+            value, time = value / nlme, f"{short(1000 * value)} ms"
         met = value >= row.target if row.at_least else value <= row.target
         missed += not met
         target = f"{'at least' if row.at_least else 'at most'} {short(row.target, 6)} {row.unit}"
         measured = short(value) + " (missed)" * (not met)
-        print(f"| {row.work} | {measured} | {target} | {times} |", flush=True)
+        print(f"| {row.work} | {measured} | {target} | {time} |")
     print(f"\n{missed} of {len(rows)} targets missed.")
     return 1 if missed else 0
 

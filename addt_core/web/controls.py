@@ -119,8 +119,9 @@ def _field(control: Control) -> html.Div:
             min=low,
             max=high,
             step=step,
-            updatemode="drag",
+            updatemode="mouseup",  # assets/live.js follows a drag itself
             label=None,
+            className="slider",
             size="sm",
             thumbLabel=f"{control.label} slider",
         )

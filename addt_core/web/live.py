@@ -97,7 +97,7 @@ def content(element: str, children: Any, inside: str | None = None) -> Part:
 def install(app: dash.Dash) -> None:
     route = f"{app.config.routes_pathname_prefix}_live/<page>"
     app.server.add_url_rule(route, view_func=_serve, methods=["POST"])
-    settings = {"setting": ALL, "part": ALL, "index": ALL, "form": ALL}
+    settings = {"setting": ALL, "part": "input", "index": ALL, "form": ALL}
     app.clientside_callback(ClientsideFunction("live", "changed"), Input(settings, "value"))
     # Dash calls a callback for a newly drawn input only if it has an output.
     for function, output, source in (
