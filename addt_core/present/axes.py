@@ -79,7 +79,7 @@ def ruler_for(chart: Chart, which: Literal["x", "y"]) -> Ruler:
         bands = bands[np.isfinite(bands)]
         low = max(bands.min(initial=low), low - 0.4 * length) - 0.04 * length
         high = min(bands.max(initial=high), high + 0.4 * length) + 0.04 * length
-    return Ruler(axis, float(low), float(high), _ticks(axis, values, low, high))
+    return Ruler(axis, float(low), float(high), _ticks(axis, values, low, high, which == "x"))
 
 
 def band_outlines(band: Band, x: Ruler, y: Ruler) -> Iterator[tuple[Floats, Floats, bool]]:
@@ -128,7 +128,9 @@ def _tick_label(value: float) -> str:
     return short(value, 9) if value == 0 or 1e-5 <= abs(value) < 1e9 else f"{value:.9g}"
 
 
-def _ticks(axis: Axis, values: Floats, low: float, high: float) -> list[tuple[float, str]]:
+def _ticks(
+    axis: Axis, values: Floats, low: float, high: float, is_across: bool
+) -> list[tuple[float, str]]:
     """Empty where a library's own ticks will do."""
     if axis.scale in ("normal", "weibull"):
         more = [ticks for length, ticks in _MORE_PAPER_TICKS.items() if high - low < length]
@@ -143,7 +145,11 @@ def _ticks(axis: Axis, values: Floats, low: float, high: float) -> list[tuple[fl
     elif axis.scale == "log" and 0.7 < high - low < 9 and high < 9 and low > -5:
         multiples = [1.0, 2.0, 5.0] if high - low < 2.4 else [1.0]
         marks = np.outer(10 ** np.arange(np.floor(low), high + 1), multiples).ravel()
+        if is_across and high - low > 4.5:  # such labels are too wide to stand at every decade
+            marks = marks[np.round(np.log10(marks)) % 2 == 0]
         labels = [short(mark) for mark in marks]
+    elif axis.scale == "log" and 1e-6 < high - low <= 0.7:  # plotly's crowd at the top
+        return all_ticks(Ruler(axis, low, high), 5)
     else:
         return []
     return list(zip(position(axis, marks).tolist(), labels, strict=True))

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from addt_core.models.exhibits import Axis, Band, Chart, Line, Points, Rule, Series, Zone
-from addt_core.present.axes import Ruler, all_ticks
+from addt_core.present.axes import Ruler, all_ticks, ruler_for
 from addt_core.present.drawing import image_of
 from addt_core.present.plots import Plot, csv_of, numbers_of
 from tests.reports import AWKWARD
@@ -102,3 +102,15 @@ def test_no_text_in_a_csv_starts_a_formula():
     assert head == ["Series", "x: =1+1", "y: -y", "Label"]
     assert rows[0] == ["Points: =1+1", "-1.0", "1.0", "'=A1"]
     assert [row[3] for row in rows[1:]] == ["' @x", 'a,"b"\n']
+
+
+@pytest.mark.parametrize(
+    ("lives", "labels"),
+    [
+        ([22_000, 78_000], ["40,000", "60,000", "80,000"]),
+        ([0.05, 2e5], ["1", "100", "10,000"]),
+    ],
+)
+def test_the_ticks_of_a_log_axis_leave_room_for_their_labels(lives, labels):
+    chart = Chart(Axis("Life", "log"), Axis(""), [Points(np.array(lives), np.zeros(2), "accent")])
+    assert [label for _, label in all_ticks(ruler_for(chart, "x"), 4)] == labels
