@@ -54,10 +54,11 @@ def running_server(folder, port=0, **environment):
 
 
 @contextmanager
-def running_chromium():
+def running_chromium(*flags):
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=find_chromium(), args=_QUIET)
+        arguments = [*_QUIET, *flags]
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=arguments)
         yield browser
         browser.close()
