@@ -17,6 +17,8 @@ from addt_core.models.exhibits import Axis, Band, Chart, Line, Points, Rule
 _PAPER_TICKS = np.array([1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.1, 0.5, 0.9, 0.99, 0.999, 0.9999])
 # More ticks, for an axis that is shorter than this.
 _MORE_PAPER_TICKS = {4.0: [0.25, 0.75], 3.0: [0.03, 0.97]}
+# The ticks in each decade, for a log axis of fewer decades than this.
+_LOG_MULTIPLES = {0.8: [1.0, 1.5, 2.0, 3.0, 5.0, 7.0], 2.4: [1.0, 2.0, 5.0], 9: [1.0]}
 
 
 @dataclass(frozen=True)
@@ -102,6 +104,13 @@ def band_outlines(band: Band, x: Ruler, y: Ruler) -> Iterator[tuple[Floats, Floa
             yield outline, np.concatenate([lower[run], upper[run][::-1]]), bool(kinds[first] == 2)
 
 
+def unruled_side(chart: Chart, x: Ruler) -> str:
+    """The first third of the chart's width where no upright rule would strike a label through."""
+    ruled = [layer.value for layer in chart.layers if isinstance(layer, Rule) and layer.axis == "x"]
+    thirds = np.floor(3 * (x.place(ruled) - x.low) / (x.high - x.low))
+    return next((side for i, side in enumerate(("left", "center")) if i not in thirds), "right")
+
+
 def all_ticks(ruler: Ruler, about: int) -> list[tuple[float, str]]:
     """The ticks within the range, chosen here for an axis that would leave them to a library."""
     low, high, scale = ruler.low, ruler.high, ruler.axis.scale
@@ -142,8 +151,8 @@ def _ticks(
         step = steps[np.searchsorted(steps, rough)]
         marks = step * np.arange(np.floor(values.min() / step), np.ceil(values.max() / step) + 1)
         labels = [short(mark, 6) for mark in marks]
-    elif axis.scale == "log" and 0.7 < high - low < 9 and high < 9 and low > -5:
-        multiples = [1.0, 2.0, 5.0] if high - low < 2.4 else [1.0]
+    elif axis.scale == "log" and 0.5 < high - low < 9 and high < 9 and low > -5:
+        multiples = next(m for decades, m in _LOG_MULTIPLES.items() if high - low < decades)
         marks = np.outer(10 ** np.arange(np.floor(low), high + 1), multiples).ravel()
         if is_across and high - low > 4.5:  # such labels are too wide to stand at every decade
             marks = marks[np.round(np.log10(marks)) % 2 == 0]

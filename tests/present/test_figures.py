@@ -3,7 +3,7 @@ import plotly.graph_objects as go
 import pytest
 
 from addt_core.data.numerals import duration, figure, percent
-from addt_core.models.exhibits import Axis, Band, Chart, Line, Points, Rule
+from addt_core.models.exhibits import Axis, Band, Chart, Line, Points, Rule, Zone
 from addt_core.present.axes import band_outlines, ruler_for
 from addt_core.present.figures import plotly_figure
 from addt_core.present.thinning import thinned
@@ -34,6 +34,13 @@ def test_a_band_is_open_where_a_bound_is_infinite_and_absent_where_it_is_nan():
     assert (set(closed[0]), closed[2]) == ({0, 1, 2}, False)
     assert (set(opened[0]), opened[2]) == ({2, 3, 4}, True)
     assert opened[1].max() > rulers[1].high
+
+
+@pytest.mark.parametrize(("rules", "side"), [([], "left"), ([1], "center"), ([1, 5], "right")])
+def test_no_rule_strikes_through_a_zones_label(rules, side):
+    layers = [Zone("y", 5, np.inf, "Longer"), *(Rule("x", at, "") for at in rules)]
+    chart = Chart(Axis("x", limits=(0, 10)), Axis("y", limits=(0, 10)), layers)
+    assert plotly_figure(chart)["layout"]["shapes"][0]["label"]["textposition"] == f"top {side}"
 
 
 def test_labels_stay_text():
