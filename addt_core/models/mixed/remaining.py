@@ -150,7 +150,11 @@ def _parameters(
     vectors = np.tile(solution.vector, (count, 1))
     vectors[:, layout.order] += model.step + change
     thetas = np.repeat(layout.theta(vectors)[:, None], len(units), axis=1)
-    thetas[:, :, layout.random] += (scores @ root + model.sigma * noise) @ root.T
+    effects = (scores @ root + model.sigma * noise) @ root.T
+    if centre := solution.centre:
+        moved = layout.slopes(vectors - solution.vector)
+        effects[:, :, centre.effect] /= centre.factor(moved)[:, None]
+    thetas[:, :, layout.random] += effects
     return thetas, layout.slopes(vectors)
 
 

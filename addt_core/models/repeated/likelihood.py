@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from addt_core.arrays import Floats
 from addt_core.errors import FitError
 from addt_core.kernels.linear_mixed import maximise, unit_grams
 from addt_core.kernels.nonlinear_mixed import CONVERGED, SINGULAR, fit_mixed
+from addt_core.models.repeated.centring import Centre, needs_centring, weighted_centre
 from addt_core.models.repeated.layout import Layout, Schedule
 
 # How little the fitted paths must move in a last round, as a unit's sum of squares over sigma^2.
@@ -53,6 +54,7 @@ class Solution:
     effects: Floats
     root: Floats
     columns: Floats
+    centre: Centre | None
 
     @property
     def converged(self) -> bool:
@@ -125,13 +127,26 @@ def solve(layout: Layout, schedule: Schedule, damage: Floats, guess: Floats) -> 
     """From a guess at the vector alone."""
     size = len(layout.random)
     effects, root = np.zeros((schedule.units, size)), np.zeros((size, size))
-    return _iterate(layout, schedule, damage, guess.copy(), effects, root, _SETTLED)
+    fit = partial(_iterate, layout, schedule, damage, guess.copy(), effects, root, _SETTLED)
+    if not needs_centring(layout):
+        return fit(None)
+    first = fit(Centre(layout, schedule.covariates.mean(axis=0)))
+    return fit(weighted_centre(layout, schedule, root, first.columns)) if first.converged else first
 
 
 def refit(parent: Solution, schedule: Schedule, damage: Floats, effects: Floats) -> Floats:
     """The draw from a resample, searched for from the parameters that generated it."""
     vector, root = parent.vector.copy(), parent.root.copy()
-    found = _iterate(parent.layout, schedule, damage, vector, effects, root, _SETTLED_IN_REPLICATES)
+    found = _iterate(
+        parent.layout,
+        schedule,
+        damage,
+        vector,
+        effects,
+        root,
+        _SETTLED_IN_REPLICATES,
+        parent.centre,
+    )
     if not found.converged:
         singular = found.outcome == SINGULAR
         raise FitError("a parameter was not identified" if singular else "the fit did not converge")
@@ -146,13 +161,18 @@ def _iterate(
     effects: Floats,
     root: Floats,
     tolerance: float,
+    centre: Centre | None,
 ) -> Solution:
+    """`vector`, `effects` and `root` are improved in place."""
     tolerance *= schedule.units
-    columns, panel = np.empty((len(layout.order) + 1, len(damage))), schedule.panel(damage)
+    columns = np.empty((len(layout.order) + 1, len(damage)))
+    panel = (centre.enter(schedule, vector, effects, root) if centre else schedule).panel(damage)
     outcome, deviance, variance = fit_mixed(
         layout.curve.form, panel, layout.order, tolerance, vector, effects, root, columns
     )
+    if centre:
+        centre.leave(vector, effects, root, columns)
     sigma = math.sqrt(variance)
     return Solution(
-        layout, schedule, damage, outcome, deviance, sigma, vector, effects, root, columns
+        layout, schedule, damage, outcome, deviance, sigma, vector, effects, root, columns, centre
     )

@@ -54,6 +54,20 @@ def test_known_parameters_are_recovered(path, model):
     assert {name: found[name] for name in expected} == pytest.approx(expected, rel=0.08)
 
 
+@pytest.mark.parametrize("random", ["rate", "rate, exponent"])
+@pytest.mark.parametrize("sigma", [0.002, 0.03])
+def test_a_paris_rate_that_varies_widely_leaves_the_activation_energy_unbiased(random, sigma):
+    """Plain Lindstrom and Bates gives about 0.55 eV."""
+
+    def decay(age, z):
+        return np.exp(-4e-4 * (1 + 0.25 * z[0]) * age)
+
+    study = panel(decay, each=400, ovens=(50, 65, 80), sigma=sigma)
+    found = estimates(addt_core.fit(study, "mixed", path="paris", random=random))
+    assert found["ea"] == pytest.approx(0.6, abs=0.02)
+    assert found["sd_rate"] / found["mean_rate"] == pytest.approx(0.25, rel=0.1)
+
+
 @pytest.mark.parametrize("path", ["power", "first-order", "log-logistic", "gompertz"])
 def test_aic_finds_the_true_path_and_lists_the_others(path):
     study = panel(TRUTHS[path][0], ovens=OVENS, sigma=0.005)
