@@ -31,6 +31,10 @@ _REACTION_GAIN = 7.814728 / 2
 _NO_SCATTER = 1e-7
 
 
+class _ExactFitError(FitError):
+    """A path goes through every reading, though it has too few unknowns to be made to."""
+
+
 @dataclass(frozen=True, eq=False)
 class Trial:
     """One path at its maximum. With a batch variance of zero, `batch` may hold all the same."""
@@ -69,6 +73,8 @@ def search(study: Study, scale: Scale, acceleration: Acceleration, options: Opti
     for name in names:
         try:
             trials.append(try_path(study, scale, acceleration, options, name))
+        except _ExactFitError:
+            raise  # any other path would be wrong, with intervals too narrow to show it
         except (FitError, OptionError) as error:
             refused[name] = str(error)
             errors.append(error)
@@ -106,7 +112,8 @@ def try_path(
     alone = [likelihood.climb(start, likelihood.free(batch=False)) for start in starts]
     maximum = _highest(alone)
     if not (math.isfinite(maximum.loglik) and maximum.vector[LOG_SCALE] > math.log(_NO_SCATTER)):
-        raise FitError(
+        has_spare_batches = len(likelihood.batches[0]) > likelihood.free(batch=False).sum()
+        raise (_ExactFitError if has_spare_batches and maximum.loglik > 0 else FitError)(
             f"The readings lie exactly on a {curve.title}, so their scatter cannot be estimated. "
             "Check that these are the measurements themselves, and add replicate specimens."
         )

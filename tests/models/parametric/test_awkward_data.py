@@ -194,3 +194,9 @@ def test_distributions_take_their_usual_names_on_a_log_scale():
 def test_the_formula_holds_the_fitted_numbers():
     fit = fitted(simulated(levelling, noise=1e-4), path="first-order", start=100)
     assert fit.formula() == r"y = 100 - 60\left(1 - e^{-0.002\,t}\right)"
+
+
+def test_readings_exactly_on_a_curve_are_not_given_to_the_next_best_path():
+    time = np.repeat(np.arange(0.0, 4001, 500), 2)
+    with pytest.raises(FitError, match="exactly on a first-order path"):
+        fitted(study_of(time, [90] * len(time), 20 + 80 * np.exp(-time / 3000)))
