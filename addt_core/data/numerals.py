@@ -25,6 +25,12 @@ def short(value: float, digits: int = 3) -> str:
     return text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text
 
 
+def digits_within(value: float, span: float) -> int:
+    """The significant digits, 3 to 12, that place a value within a range of this length."""
+    ratio = abs(value) / span if span > 0 else 0.0
+    return min(max(math.ceil(math.log10(ratio) + 2.3), 3), 12) if 0 < ratio < math.inf else 3
+
+
 def percent(fraction: float, digits: int = 3) -> str:
     """A fraction below 1 is never rounded up to 100%."""
     if 0 < fraction < 1e-6:

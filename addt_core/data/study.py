@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 
 from addt_core.arrays import Bools, Floats, Ints
+from addt_core.data.numerals import digits_within, figure
 from addt_core.data.origin import Origin
 from addt_core.data.quantities import Quantity, Stress
 
@@ -136,6 +137,11 @@ class Study(Readings):
         for column in (self.time, self.response, self.stress, self.unit, self.censor):
             digest.update(np.ascontiguousarray(column).tobytes())
         return digest.hexdigest()
+
+    def describe_response(self, value: float) -> str:
+        """ "43.0 N", or "1,002.5 Ω" where the readings differ only in their last digits."""
+        digits = digits_within(value, float(np.ptp(self.response)))
+        return self.response_quantity.with_unit(figure(value, digits))
 
     def describe(self, condition: Floats) -> str:
         """A stress setting in words: "60 °C, 80% humidity". Empty with no stress."""

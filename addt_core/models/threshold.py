@@ -96,13 +96,13 @@ def _base(study: Study, initial: str | float | None, fitted_start: Floats) -> tu
 def _wrong_side(study: Study, threshold: Threshold, start: float) -> str:
     response = study.response_quantity
     moves, side = ("rises", "above") if study.direction > 0 else ("falls", "below")
-    asked = response.with_unit(f"{threshold.value:.4g}")
-    remedy = f"Choose a threshold {side} {start:.4g}."
+    asked = study.describe_response(threshold.value)
+    remedy = f"Choose a threshold {side} {study.describe_response(start)}."
     if threshold.percent is not None:
         asked = f"{threshold.percent:g}% ({asked})"
         remedy = f"Choose a percentage {'above' if study.direction * start > 0 else 'below'} 100."
     return (
         f"The threshold {asked} is on the wrong side of the start: {response.label} starts at "
-        f"{response.with_unit(f'{start:.4g}')} and {moves} with age, so it would count as failed "
+        f"{study.describe_response(start)} and {moves} with age, so it would count as failed "
         f"when new. {remedy}"
     )

@@ -107,10 +107,10 @@ def extrapolation(inquiry: Inquiry, life: Estimate) -> str:
 
 def threshold_basis(inquiry: Inquiry) -> str:
     """Which initial value a percent threshold uses."""
-    failure, response = inquiry.failure, inquiry.fit.study.response_quantity
+    failure, study = inquiry.failure, inquiry.fit.study
     if failure is None or failure.initial is None:
         return ""
-    value, initial = (response.with_unit(figure(v)) for v in (failure.value, failure.initial))
+    value, initial = map(study.describe_response, (failure.value, failure.initial))
     return f"{failure.percent:g}% of the {failure.basis} initial {initial} is {value}."
 
 
@@ -223,7 +223,7 @@ def _target(inquiry: Inquiry) -> str:
     assert failure is not None
     if failure.percent is not None:
         return f"{failure.percent:g}%"
-    return inquiry.fit.study.response_quantity.with_unit(short(failure.value, 5))
+    return inquiry.fit.study.response_quantity.with_unit(short(failure.value, 12))
 
 
 def distance_from_test(study: Study, index: int, value: float) -> str:

@@ -1,9 +1,10 @@
 """Tables of an answer, and their cells as text."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from addt_core.analysis.answer import Answer
-from addt_core.data.numerals import figure, percent, short
+from addt_core.data.numerals import digits_within, figure, percent, short
 from addt_core.models.exhibits import Cell, Score, Table
 from addt_core.models.findings import Estimate
 from addt_core.present.sentences import STATUS_WORDS, interval_text, stated_time, value_text
@@ -18,10 +19,13 @@ def parameters_table(answer: Answer) -> Table:
         columns["standard_error"] = "Standard error"
     rows = []
     for parameter, value in answer.parameters:
+        # A narrow interval needs more digits, or its ends would look alike.
+        width = 0.0 if value.lower is None or value.upper is None else value.upper - value.lower
+        write = partial(figure, digits=digits_within(value.estimate or 0.0, 30 * width))
         cells: dict[str, Cell] = {
             "parameter": parameter.label + (f" ({parameter.unit})" if parameter.unit else ""),
-            "estimate": value_text(value),
-            "interval": "fixed" if parameter.fixed else interval_text(value),
+            "estimate": value_text(value, write),
+            "interval": "fixed" if parameter.fixed else interval_text(value, write),
             "standard_error": parameter.standard_error,
         }
         rows.append([cells[key] for key in columns])

@@ -1,8 +1,11 @@
 """What stands beside the headline, and what a comparison says."""
 
+import numpy as np
+
 import addt_core
 from tests.analysis.diagnostics.studies import destructive, repeated
 from tests.reports import Page
+from tests.studies import study_of
 
 ASKED = {"threshold": "70%", "use": 30, "bootstrap": 0}
 
@@ -43,3 +46,18 @@ def test_the_range_for_a_choice_names_its_model(published):
     asked = ASKED | {"use": 100, "response_scale": "log"}
     said = addt_core.compare(study, "spline", **asked).conclusion
     assert "the initial value (by Monotone spline, typical life from 1.48 to 2.27 years" in said
+
+
+def test_readings_that_differ_only_in_their_last_digits_are_shown_with_them():
+    time = np.repeat([0.0, 100, 200, 300, 400], 4)
+    hertz = 10_000_000 - time / 10 + np.tile([-0.3, -0.1, 0.1, 0.3], 5)
+    asked = {"path": "linear", "bootstrap": 50}
+    said = repr(
+        addt_core.analyse(study_of(time, hertz), "parametric", threshold=9999975.5, **asked)
+    )
+    assert "falls to 9,999,975.5" in said
+    assert "10,000,000.0 " in said.partition("Start of the path")[2].splitlines()[0]
+    said = repr(
+        addt_core.analyse(study_of(time, hertz), "parametric", threshold="99.9997%", **asked)
+    )
+    assert "is 9,999,970.0" in " ".join(said.split())

@@ -4,7 +4,7 @@ import numpy as np
 
 from addt_core.analysis.inquiry import Inquiry
 from addt_core.arrays import Floats
-from addt_core.data.numerals import figure, percent
+from addt_core.data.numerals import percent
 from addt_core.data.study import Study
 from addt_core.models.exhibits import Axis, Band, Chart, Layer, Line, Rule, Tone, Zone
 from addt_core.models.layers import reading_layers
@@ -33,7 +33,7 @@ def threshold_rule(inquiry: Inquiry) -> list[Layer]:
     failure = inquiry.failure
     if failure is None:
         return []
-    text = inquiry.fit.study.response_quantity.with_unit(figure(failure.value))
+    text = inquiry.fit.study.describe_response(failure.value)
     share = "" if failure.percent is None else f" ({failure.percent:g}%)"
     return [Rule("y", failure.value, f"Threshold {text}{share}")]
 

@@ -10,7 +10,7 @@ from addt_core.analysis.checks.scale import scale_notices
 from addt_core.analysis.inquiry import Inquiry, inquire
 from addt_core.analysis.thermal.index import index_obstacle
 from addt_core.arrays import Floats
-from addt_core.data.numerals import duration, figure, percent
+from addt_core.data.numerals import duration, percent
 from addt_core.errors import OptionError
 from addt_core.models.findings import Estimate, Notice
 from addt_core.models.interface import Fit
@@ -101,9 +101,9 @@ def _bootstrap_quality(inquiry: Inquiry, ea: Estimate | None) -> Iterator[Notice
 def _reach(inquiry: Inquiry, limit: float) -> Iterator[Notice]:
     """Whether the test saw the path where it crosses the threshold."""
     fit, study = inquiry.fit, inquiry.fit.study
-    response, deepest = study.response_quantity, fit.deepest()
+    deepest = fit.deepest()
     assert inquiry.failure is not None
-    asked = response.with_unit(figure(inquiry.failure.value))
+    asked = study.describe_response(inquiry.failure.value)
     if deepest is not None and limit > deepest:
         usable = float(fit.scale.measured(deepest))
         base = inquiry.failure.initial
@@ -111,7 +111,7 @@ def _reach(inquiry: Inquiry, limit: float) -> Iterator[Notice]:
         yield Notice(
             "beyond-data",
             f"The threshold {asked} is beyond the data: the fitted path goes no further than "
-            f"{response.with_unit(figure(usable))}{share}, the deepest usable threshold. Choose a "
+            f"{study.describe_response(usable)}{share}, the deepest usable threshold. Choose a "
             "shallower one, age for longer, or assume a shape with a parametric model.",
         )
         return
@@ -160,12 +160,12 @@ def _other_initial_value(inquiry: Inquiry) -> Iterator[Notice]:
     other = "fitted" if basis == "observed" else "observed"
     ours, theirs = typical_life(fit, inquiry), typical_life(fit, inquiry, initial=other)
     if 0 < min(ours, theirs) * MATERIAL < max(ours, theirs) < np.inf and not np.isnan(theirs):
-        unit, response = fit.study.time_unit, fit.study.response_quantity
+        unit = fit.study.time_unit
         starts = {
             "observed": fit.study.observed_start or 0.0,
             "fitted": float(fit.scale.measured(fit.start(inquiry.draws[:1]))[0]),
         }
-        said = {name: response.with_unit(figure(value)) for name, value in starts.items()}
+        said = {name: fit.study.describe_response(value) for name, value in starts.items()}
         yield Notice(
             "initial-value-matters",
             f"The life depends on which initial value is used: {duration(ours, unit)} from the "

@@ -69,7 +69,7 @@ def _starts(comparison: Comparison, gap: Disagreement) -> str:
 def _start(entry: Entry) -> str:
     fit = entry.fit
     start = float(fit.scale.measured(fit.start(fit.estimate[None]))[0])
-    return fit.study.response_quantity.with_unit(figure(start))
+    return fit.study.describe_response(start)
 
 
 def _overlap(gap: Disagreement) -> str:

@@ -121,8 +121,10 @@
   if it.kind == "heading" { heading(level: 2, numbering: none, outlined: false, it.text) }
   else if it.kind == "paragraph" {
     let body = inline(it.spans)
-    if it.look == "headline" { par(leading: 0.5em, spacing: 1.1em, bold(size: 14pt, body)) }
-    else if it.look == "soft" { par(text(fill: soft, size: 8.5pt, body)) }
+    if it.look == "headline" {
+      show regex("\\([\\d.]+% interval [^)]*\\)\\.?"): box  // kept on one line
+      par(leading: 0.5em, spacing: 1.1em, bold(size: 14pt, body))
+    } else if it.look == "soft" { par(text(fill: soft, size: 8.5pt, body)) }
     else { block(spacing: 1.1em, sticky: it.leads, par(body)) }
   }
   else if it.kind == "items" { (if it.numbered { enum } else { list })(..it.items.map(inline)) }
