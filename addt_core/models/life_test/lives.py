@@ -11,6 +11,8 @@ from addt_core.models.crossings import Crossings, observed_crossings
 from addt_core.models.findings import Notice
 from addt_core.models.repeated.suitability import name_units
 
+_COMING_BACK = 0.2  # the share of failed units from which noise is deciding the lives
+
 
 @dataclass(frozen=True, eq=False)
 class Lives:
@@ -85,4 +87,20 @@ def observed_lives(study: Study, threshold: float, pseudo: bool) -> tuple[Lives,
             "overstates the life. Use the mixed model, or the threshold at which they were stopped."
         )
         notices.append(Notice("stopped-before-threshold", message))
-    return lives, notices
+    return lives, notices + _noise_notices(study, threshold, crossings)
+
+
+def _noise_notices(study: Study, threshold: float, crossings: Crossings) -> list[Notice]:
+    """A unit that crosses and comes back was carried over by noise, or has recovered."""
+    is_good = study.direction * (study.response - threshold) < 0
+    is_back = is_good & (study.time > crossings.time[study.unit])
+    back, crossed = len(np.unique(study.unit[is_back])), int(crossings.crossed.sum())
+    if back < max(_COMING_BACK * crossed, 2):
+        return []
+    message = (
+        f"Of the {crossed} units that crossed the threshold, {back} were back on the good side at "
+        "a later reading. Noise makes first crossings early, most of all where ageing is slow, so "
+        "the life may be far too short, whatever its interval says. Use the mixed model, or each "
+        "unit's fitted path (--failure-times pseudo)."
+    )
+    return [Notice("noisy-crossings", message)]

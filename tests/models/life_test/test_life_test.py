@@ -125,3 +125,9 @@ def test_units_withdrawn_short_of_the_threshold_are_a_warning(published):
 def test_it_needs_a_threshold():
     with pytest.raises(OptionError, match="--threshold"):
         addt_core.fit(panel(), "life-test")
+
+
+@pytest.mark.parametrize(("sigma", "warned"), [(0.02, False), (0.25, True)])
+def test_crossings_that_noise_decides_are_warned_of(sigma, warned):
+    fit = addt_core.fit(panel(each=30, sigma=sigma), "life-test", threshold=2)
+    assert ("noisy-crossings" in codes(fit)) == warned
