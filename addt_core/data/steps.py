@@ -165,6 +165,13 @@ def _tidy_up(found: Extract, table: Table) -> None:
         notes.add("may-hold-out", f"{message}, unless it is chosen to hold them out (--held-out).")
     if table.names and not roles.unit and not options.layout:
         notes.add("layout", "Each cell is taken as a separate specimen (--layout).")
+    if roles.holds_means(table):
+        message = (
+            "The readings seem to be means of several specimens, which scatter less than specimens "
+            "do. If so, the typical life stands, but the life of the weakest is overstated. For "
+            "quantiles or a requirement, give each specimen's own reading."
+        )
+        notes.add("means", message, doubt=True)
     found.tidy = screening.without_copies(found.tidy, notes)
 
 

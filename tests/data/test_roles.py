@@ -237,3 +237,30 @@ def test_a_unit_of_temperature_makes_a_lone_stress_a_temperature():
     rows = [["Ubushyuhe", "Hours", "Imbaraga"], *SPECIMENS]
     assert_holds(study(rows, stress="Ubushyuhe", temperature_unit="C"), SPECIMENS)
     assert_holds(study(rows, temperature_unit="C"), SPECIMENS)
+
+
+@pytest.mark.parametrize(
+    ("response", "other", "doubted"),
+    [
+        ("Mean", "Remarks", True),
+        ("Average strength", "Std dev", True),
+        ("Average peel force", "Remarks", False),
+        ("Strength", "SD", False),
+    ],
+)
+def test_a_table_of_means_is_read_with_a_doubt(response, other, doubted):
+    rows = [[*HEAD[:2], response, other], *([*row, 1.5] for row in SPECIMENS)]
+    notes = study(rows, response=response).notes
+    assert any(note.code == "means" and note.doubt for note in notes) == doubted
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [HEAD, *([*row[:2], f"{row[2]} ± 0.2"] for row in SPECIMENS)],
+        [["Hours", "80 °C", "100 °C"], *([t, "9.8 ± 0.2", "9.5 ± 0.2"] for t in (0, 100, 200))],
+    ],
+)
+def test_a_mean_with_its_spread_in_one_cell_is_quoted_in_the_refusal(rows):
+    with pytest.raises(DataError, match=r"± 0\.2' is not a number"):
+        study(rows)

@@ -15,7 +15,7 @@ from addt_core.data.roles.named import Roles
 from addt_core.data.study import EXACT, LEFT_CENSORED, RIGHT_CENSORED
 from addt_core.data.tables.columns import Column
 from addt_core.data.tables.table import Table
-from addt_core.data.text.cells import place_of
+from addt_core.data.text.cells import mistyped_hint, place_of
 from addt_core.data.text.values import Sort
 from addt_core.data.text.vocabulary import fold
 from addt_core.data.tidy import HELD_OUT, MISSING, USED, TidyTable
@@ -86,7 +86,7 @@ def tidy_table(
         raise DataError(
             f"{notes.where(cells.address[barren])}: no row has a number under both "
             f"{roles.time.name} and {roles.response.name}. Correct the cells or their headings, or "
-            "choose other columns (--time, --response)."
+            f"choose other columns (--time, --response).{mistyped_hint(cells[barren])}"
         )
     age = time - time[usable].min() if roles.time.is_dates else time
     stress, stresses = _stresses(table, roles, rows, usable & (age > 0), options, notes)

@@ -39,6 +39,13 @@ class Roles:
         used = [*single, self.group, *(column for column, _ in self.stresses)]
         return [column for column in table.columns if not any(column is each for each in used)]
 
+    def holds_means(self, table: Table) -> bool:
+        """Whether the response is headed as a mean alone, or has a standard deviation beside it."""
+        if self.unit or not self.response or not self.response.heading.mentions(vocabulary.MEAN):
+            return False
+        spreads = (column.heading.mentions(vocabulary.SPREAD) for column in self.unused(table))
+        return self.response.heading.summary or any(spreads)
+
 
 def give_roles(roles: Roles, table: Table, options: ReadOptions) -> None:
     taken: dict[str, str] = {}

@@ -8,7 +8,7 @@ from addt_core.data.notes import Notebook, listed
 from addt_core.data.options import ALL, ReadOptions
 from addt_core.data.study import Note
 from addt_core.data.tables.blocks import Block, blocks_of
-from addt_core.data.text.cells import cells_of
+from addt_core.data.text.cells import cells_of, mistyped_hint
 from addt_core.data.text.headings import PLAINLY, heading_of
 from addt_core.data.text.labels import TEMPERATURE, TIME, label_of
 from addt_core.data.text.vocabulary import fold
@@ -32,9 +32,12 @@ def sheets_of(
     found = [_sheet(own[index], index, options, notes) for index in wanted or own]
     sheets = [sheet for sheet in found if sheet.blocks]
     if not sheets:
+        filled = (index for index in wanted or own if own[index].codes.size)
+        hints = (mistyped_hint(cells_of(own[index], index, options.decimal)) for index in filled)
         raise DataError(
             f"{name} has no table of readings{' on that sheet' if wanted else ''}. Under its "
             "headings it needs at least a column of times and a column of measured numbers."
+            + next(filter(None, hints), "")
         )
     if not wanted:
         sheets = [sheet for sheet in sheets if not sheet.hidden] or sheets

@@ -72,6 +72,14 @@ class Cells:
         return place_of(self.address)[1]
 
 
+def mistyped_hint(cells: Cells) -> str:
+    """For a refusal: a sentence on the last cell that was meant as a number, if there is one."""
+    found = cells.text[cells.sort == Sort.MISTYPED]
+    if not len(found):
+        return ""
+    return f" A cell such as {found[-1]!r} is not a number: write one reading alone in each."
+
+
 def joined(parts: Sequence[Cells]) -> Cells:
     if len(parts) == 1:
         return parts[0]

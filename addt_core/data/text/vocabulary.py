@@ -146,11 +146,13 @@ REMARK = Words(
 CENSORING = Words("*censor* cens zensiert zensur zensierung censure censura censurado *删失*")
 VALIDATION = Words("validation validate verification holdout held realtime validierung validacion")
 STATUS = Words("status event state failed failure observed exact uncensored")
-SUMMARY = Words(
-    "average averages avg ave mean means median sd std stdev stddev stdv deviation variance sem cv "
-    "rsd total sum min max minimum maximum range count mittel mittelwert mw durchschnitt summe "
-    "stabw standardabweichung moyenne ecart media promedio gemiddelde medel среднее *平均* 合计"
+_MEANS = (
+    "average averages avg ave mean means median mittel mittelwert durchschnitt moyenne media "
+    "promedio gemiddelde medel среднее *平均*"
 )
+_SPREADS = "sd std stdev stddev stdv deviation variance sem cv rsd stabw standardabweichung ecart"
+MEAN, SPREAD = Words(_MEANS), Words(_SPREADS)
+SUMMARY = Words(f"{_MEANS} {_SPREADS} mw total sum min max minimum maximum range count summe 合计")
 BASELINE = Words(
     "rt room ambient control controls ctrl unaged initial baseline fresh virgin reference ref "
     "original received start t0 unexposed raumtemperatur ungealtert kontrolle referenz "
