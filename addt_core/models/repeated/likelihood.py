@@ -1,6 +1,7 @@
 """Approximate maximum likelihood for one path and one set of random effects (equation 8)."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -85,8 +86,9 @@ class Solution:
             return errors
         model = model or self.linear(0.0)
         if model.deviance < math.inf:
-            variance = np.diag(model.covariance)
-            errors[self.layout.order] = np.sqrt(np.where(variance > 0, variance, np.inf))
+            with suppress(np.linalg.LinAlgError):  # as when two reactions merge into one
+                variance = np.diag(model.covariance)
+                errors[self.layout.order] = np.sqrt(np.where(variance > 0, variance, np.inf))
         return errors
 
     @property

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -99,6 +101,13 @@ def test_two_reactions_get_their_own_activation_energies():
     assert fit.chosen["path"] == "two-reaction"
     assert fit.slow_to_evaluate
     assert sorted([found["ea"], found["ea_2"]]) == pytest.approx([0.4, 0.8], abs=0.05)
+
+
+def test_parameters_whose_information_is_exactly_singular_count_as_not_identified():
+    solution = addt_core.fit(panel(), "mixed", path="linear").trial.solution
+    model = solution.linear(0.0)
+    singular = replace(model, swept=np.ones_like(model.swept))
+    assert np.isinf(solution.standard_errors(singular)).all()
 
 
 def test_the_start_varies_only_when_units_differ_when_new():
