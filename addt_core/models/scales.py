@@ -45,7 +45,7 @@ class Scale:
         """Added to a log-likelihood on this scale, makes it comparable with other scales."""
         with np.errstate(divide="ignore"):
             slope = _TRANSFORMS[self.name][2](study.response[study.censor == EXACT])
-        return float(np.log(slope).sum())
+        return float(np.log(np.abs(slope)).sum())  # a reading may be -0.0
 
 
 def scale_for(study: Study, name: str) -> Scale:

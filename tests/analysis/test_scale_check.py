@@ -5,6 +5,7 @@ import addt_core
 from addt_core.analysis.checks import scale as scale_check
 from addt_core.analysis.checks.scale import better_scale, measured_aic, scatter_scores
 from addt_core.analysis.proposals import propose_model, propose_scale
+from addt_core.models.scales import Scale
 from tests.studies import changed, oven_test, study_of
 
 
@@ -86,3 +87,8 @@ def test_the_proposed_scale_draws_no_warning_and_is_linear_unless_that_would(pub
     proposed = propose_scale(study, model)
     assert warning(study, model.name, response_scale=proposed) is None
     assert (proposed == "linear") == (warning(study, model.name) is None)
+
+
+def test_a_reading_of_minus_zero_counts_as_zero():
+    plus, minus = (study_of([0, 1, 2, 3], [zero, 1, 2, 4]) for zero in (0.0, -0.0))
+    assert Scale("sqrt", 1).log_jacobian(minus) == Scale("sqrt", 1).log_jacobian(plus)

@@ -72,7 +72,7 @@ def stress_finding(fit: Fit) -> Finding:
         return untested("too few conditions have replicates")
     means = sizes @ np.equal.outer(level, np.arange(len(levels))) / count
     between = (means - sizes.mean(axis=1, keepdims=True)) ** 2 @ count / (len(levels) - 1)
-    ratios = between / (((sizes - means[:, level]) ** 2).sum(axis=1) / spare).clip(1e-300)
+    ratios = between / (((sizes - means[:, level]) ** 2).sum(axis=1) / spare).clip(1e-100)
     p_value = (
         scatter.p_value(ratios) if len(ratios) > 1 else fdtrc(len(levels) - 1, spare, ratios[0])
     )
