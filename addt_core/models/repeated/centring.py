@@ -17,8 +17,7 @@ _RATE = 1  # its place in theta
 
 
 def needs_centring(layout: Layout) -> bool:
-    is_normal = _RATE in layout.random and not layout.curve.path.parameters[0].logged
-    return is_normal and bool(layout.acceleration.free)
+    return layout.has_normal_rate and bool(layout.acceleration.free)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +57,7 @@ class Centre:
 def weighted_centre(layout: Layout, schedule: Schedule, root: Floats, columns: Floats) -> Centre:
     """From a fit. A unit's weight is the share of its rate's effect that its readings reveal."""
     size, effect = len(root), layout.random.index(_RATE)
-    own = np.add.reduceat(columns[:size, None] * columns[:size], schedule.starts[:-1], axis=2).T
+    own = schedule.products(columns[:size])
     hidden = np.linalg.inv(np.eye(size) + root @ root.T @ own)[:, effect, effect]
     weights = np.nan_to_num(1 - hidden).clip(1e-9, 1)
     return Centre(layout, weights @ schedule.covariates / weights.sum())

@@ -44,8 +44,7 @@ def spread_of(
 ) -> Spread:
     """`root` is the estimate's. Maximum likelihood divides by the units, and not their freedom."""
     size, units = len(root), solution.schedule.units
-    columns = solution.columns[:size] / solution.sigma
-    own = np.add.reduceat(columns[:, None] * columns, solution.schedule.starts[:-1], axis=2).T
+    own = solution.schedule.products(solution.columns[:size] / solution.sigma)
     # The typical error leaves the units with the mean of their weights, 1 / (covariance + error).
     kept = np.linalg.inv(np.eye(size) + own @ root @ root.T)
     information = np.linalg.solve(kept.mean(axis=0), (kept @ own).mean(axis=0))

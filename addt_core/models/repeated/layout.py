@@ -49,6 +49,11 @@ class Layout:
         return tuple(self.curve.names[place] for place in self.random)
 
     @property
+    def has_normal_rate(self) -> bool:
+        """Whether the rate itself, rather than its log, is normal between units."""
+        return 1 in self.random and not self.curve.path.parameters[0].logged
+
+    @property
     def carrier(self) -> int:
         """The entry of theta through which a faster or slower clock shows."""
         return 0 if self.curve.time_scale == "log" else 1
@@ -94,6 +99,10 @@ class Schedule:
         """These rows alone. Every unit must keep one."""
         unit = self.unit[rows]
         return Schedule(self.time[rows], unit, _starts(unit), self.offset, self.covariates)
+
+    def products(self, columns: Floats) -> Floats:
+        """(units, n, n): each unit's sums of squares and products of columns of shape (n, rows)."""
+        return np.add.reduceat(columns[:, None] * columns, self.starts[:-1], axis=2).T
 
     def log_factor(self, slopes: Floats) -> Floats:
         """(units,)"""

@@ -57,7 +57,7 @@ def _stress_trend(solution: Solution) -> Misfit | None:
 
 def _negative_rates(solution: Solution) -> Misfit | None:
     layout = solution.layout
-    if 1 not in layout.random or layout.curve.path.parameters[0].logged:
+    if not layout.has_normal_rate:
         return None
     spread = max(solution.spread[layout.random.index(1)], 1e-300)
     backwards = special.ndtr(-solution.vector[1] / spread)
