@@ -21,6 +21,7 @@ class Sheet:
     blocks: list[Block]
     notes: list[Note]
     hidden: bool
+    hint: str  # on why it has no table
 
 
 def sheets_of(
@@ -32,12 +33,10 @@ def sheets_of(
     found = [_sheet(own[index], index, options, notes) for index in wanted or own]
     sheets = [sheet for sheet in found if sheet.blocks]
     if not sheets:
-        filled = (index for index in wanted or own if own[index].codes.size)
-        hints = (mistyped_hint(cells_of(own[index], index, options.decimal)) for index in filled)
         raise DataError(
             f"{name} has no table of readings{' on that sheet' if wanted else ''}. Under its "
             "headings it needs at least a column of times and a column of measured numbers."
-            + next(filter(None, hints), "")
+            + next((sheet.hint for sheet in found if sheet.hint), "")
         )
     if not wanted:
         sheets = [sheet for sheet in sheets if not sheet.hidden] or sheets
@@ -79,11 +78,13 @@ def _wanted(grids: dict[int, Grid], names: tuple[str, ...] | None, strict: bool)
 def _sheet(grid: Grid, index: int, options: ReadOptions, notes: Notebook) -> Sheet:
     own = Notebook()
     own.places = notes.places
-    blocks = []
+    blocks, hint = [], ""
     if grid.codes.size:
         header_row = options.header_row if grid.source == 0 else None
-        blocks = blocks_of(cells_of(grid, index, options.decimal), grid, header_row, own)
-    return Sheet(grid.sheet, blocks, own.notes, grid.hidden)
+        cells = cells_of(grid, index, options.decimal)
+        blocks = blocks_of(cells, grid, header_row, own)
+        hint = "" if blocks else mistyped_hint(cells)
+    return Sheet(grid.sheet, blocks, own.notes, grid.hidden, hint)
 
 
 def _has_times(sheet: Sheet) -> bool:
