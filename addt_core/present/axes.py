@@ -12,7 +12,7 @@ from scipy.special import ndtri
 from addt_core.arrays import Floats
 from addt_core.data.numerals import percent, short
 from addt_core.data.units import to_kelvin
-from addt_core.models.exhibits import Axis, Band, Chart, Line, Points, Rule
+from addt_core.models.exhibits import Axis, Band, Chart, Line, Points, Rule, Zone
 
 _PAPER_TICKS = np.array([1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.1, 0.5, 0.9, 0.99, 0.999, 0.9999])
 # More ticks, for an axis that is shorter than this.
@@ -104,8 +104,11 @@ def band_outlines(band: Band, x: Ruler, y: Ruler) -> Iterator[tuple[Floats, Floa
             yield outline, np.concatenate([lower[run], upper[run][::-1]]), bool(kinds[first] == 2)
 
 
-def unruled_side(chart: Chart, x: Ruler) -> str:
-    """The first third of the chart's width where no upright rule would strike a label through."""
+def label_side(zone: Zone, chart: Chart, x: Ruler) -> str:
+    """Where along its top a zone's label stands. For one as wide as the chart, that is the first
+    third where no upright rule would strike it through."""
+    if zone.axis == "x":
+        return "right" if np.isinf(zone.end) else "left"
     ruled = [layer.value for layer in chart.layers if isinstance(layer, Rule) and layer.axis == "x"]
     thirds = np.floor(3 * (x.place(ruled) - x.low) / (x.high - x.low))
     return next((side for i, side in enumerate(("left", "center")) if i not in thirds), "right")

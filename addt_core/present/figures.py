@@ -9,7 +9,7 @@ from addt_core.analysis.inquiry import Inquiry
 from addt_core.arrays import Floats
 from addt_core.data.study import Study
 from addt_core.models.exhibits import Band, Chart, Line, Points, Rule, Zone
-from addt_core.present.axes import Ruler, band_outlines, ruler_for, unruled_side
+from addt_core.present.axes import Ruler, band_outlines, label_side, ruler_for
 from addt_core.present.palette import Style, style_of
 from addt_core.present.plots import Plot
 
@@ -44,7 +44,7 @@ def plotly_figure(chart: Chart, study: Study | None = None, use: str = "") -> Fi
     bands, traces, shapes = [], [], []
     for layer in chart.layers:
         if isinstance(layer, Zone):
-            shapes += _zone(layer, x if layer.axis == "x" else y, unruled_side(chart, x))
+            shapes += _zone(layer, x if layer.axis == "x" else y, label_side(layer, chart, x))
             continue
         style = style_of(layer.tone, study, use)
         if isinstance(layer, Rule):
@@ -216,8 +216,6 @@ def _zone(zone: Zone, ruler: Ruler, side: str) -> list[Figure]:
     if share < 0.005:
         return []
     roomy = share > (0.07 if zone.axis == "y" else 0.25)
-    if zone.axis == "x":
-        side = "right" if np.isinf(zone.end) else "left"
     label = {
         "text": as_text(zone.label) * bool(roomy),
         "textposition": f"top {side}",

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from addt_core.models.exhibits import Band, Line, Points, Rule, Zone
-from addt_core.present.axes import Ruler, band_outlines, unruled_side
+from addt_core.present.axes import Ruler, band_outlines, label_side
 from addt_core.present.palette import Style
 from addt_core.present.plots import Plot
 from addt_core.present.printable import printable
@@ -39,7 +39,7 @@ def draw_layers(axes: "Axes", plot: Plot, x: Ruler, y: Ruler) -> Legend:
     shrink = 0.6 if crowd > 300 else 1.0
     for layer in plot.chart.layers:
         if isinstance(layer, Zone):
-            _zone(axes, layer, x if layer.axis == "x" else y, unruled_side(plot.chart, x))
+            _zone(axes, layer, x if layer.axis == "x" else y, label_side(layer, plot.chart, x))
             continue
         style = plot.style(layer.tone)
         if isinstance(layer, Rule):
@@ -132,8 +132,7 @@ def _zone(axes: "Axes", zone: Zone, ruler: Ruler, side: str) -> None:
     if zone.axis == "y" and end - start > 0.08:
         _label(axes, zone.label, ({"left": 0, "center": 0.5, "right": 1}[side], end), side, "top")
     elif zone.axis == "x" and end - start > 0.25:
-        late = np.isinf(zone.end)
-        _label(axes, zone.label, (end if late else start, 1), "right" if late else "left", "top")
+        _label(axes, zone.label, (end if side == "right" else start, 1), side, "top")
 
 
 def _label(axes: "Axes", text: str, at: tuple[float, float], side: str, edge: str) -> None:
