@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from addt_core.analysis.censoring import CENSORED, check_suits, treated, treatment_notices
-from addt_core.analysis.checks.data import check_fit
+from addt_core.analysis.checks.data import check_fit, no_degradation
 from addt_core.data.study import Study
 from addt_core.errors import FitError, OptionError
 from addt_core.models.interface import Fit, Model
@@ -55,7 +55,7 @@ def fit_model(study: Study, name: str, given: Options) -> Fit:
     labels = treatment_notices(study, options[CENSORED.name])
     study = treated(study, options[CENSORED.name])
     check_suits(model, study)
-    fit = model.fit(study, options)
+    fit = _fit(model, study, options)
     notices = (*labels, *fit.acceleration.notices, *check_fit(fit), *fit.notices)
     return replace(
         fit,
@@ -64,6 +64,16 @@ def fit_model(study: Study, name: str, given: Options) -> Fit:
         notices=tuple({notice.code + notice.message: notice for notice in notices}.values()),
         ea_variants=_ea_variants(model, study, options),
     )
+
+
+def _fit(model: Model, study: Study, options: Options) -> Fit:
+    """A model that is fitted to the threshold would blame it for readings that only scatter."""
+    try:
+        return model.fit(study, options)
+    except (FitError, OptionError):
+        if options.get(THRESHOLD.name) and (flat := no_degradation(study, study.response)):
+            raise FitError(flat.message) from None
+        raise
 
 
 def _ea_variants(model: Model, study: Study, options: Options) -> tuple[Fit, ...]:

@@ -13,6 +13,7 @@ from addt_core.analysis.question import question_from
 from addt_core.errors import FitError, OptionError
 from addt_core.models.exhibits import Line
 from addt_core.models.spline.fitted import SplineFit
+from tests.models.repeated.panels import panel
 from tests.studies import oven_test
 
 STUDY = oven_test()
@@ -103,6 +104,18 @@ def test_held_out_readings_that_have_failed_early_are_a_warning(published, thres
 def test_the_trend_test_seldom_finds_ageing_in_noise():
     studies = (oven_test(lambda age: 100 + 0 * age, seed=seed) for seed in range(300))
     assert np.mean([trend_p_value(study, study.response) < 0.01 for study in studies]) < 0.04
+
+
+@pytest.mark.parametrize("threshold", ["70%", "130%"])
+@pytest.mark.parametrize("model", ["traditional", "life-test"])
+def test_a_refusal_of_flat_readings_does_not_blame_the_threshold(model, threshold):
+    """Noise decides whether they seem to rise or fall, so one threshold is on the wrong side."""
+    make = oven_test if model == "traditional" else panel
+    flat = make(lambda age, *_: 100 + 0 * age)
+    with pytest.raises(FitError, match="shows no clear change with age"):
+        addt_core.fit(flat, model, threshold=threshold)
+    with pytest.raises(OptionError, match="wrong side"):
+        addt_core.fit(make(lambda age, *_: 100 - age / 50), model, threshold="130%")
 
 
 def test_an_unknown_keyword_is_refused_and_a_harmless_one_is_not():

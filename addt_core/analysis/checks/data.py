@@ -21,18 +21,24 @@ def check_fit(fit: Fit) -> Iterator[Notice]:
     damage = fit.scale.damage(study.response)
     if not np.isfinite(damage).all():
         damage = study.direction * study.response
-    level = _TREND_LEVEL if len(study) > _FEW_READINGS else _TREND_LEVEL_FEW
-    if trend_p_value(study, damage) > level:
-        yield Notice(
-            "no-degradation",
-            f"The {study.response_quantity.label} shows no clear change with age, beyond its "
-            "scatter, so no life is given. Age longer or hotter, or test more specimens.",
-            "withhold",
-        )
+    if flat := no_degradation(study, damage):
+        yield flat
     else:
         yield from _wrong_way_acceleration(fit)
         yield from early_reversal(fit, damage)
     yield from _few_levels(fit)
+
+
+def no_degradation(study: Study, damage: Floats) -> Notice | None:
+    level = _TREND_LEVEL if len(study) > _FEW_READINGS else _TREND_LEVEL_FEW
+    if not trend_p_value(study, damage) > level:
+        return None
+    return Notice(
+        "no-degradation",
+        f"The {study.response_quantity.label} shows no clear change with age, beyond its "
+        "scatter, so no life is given. Age longer or hotter, or test more specimens.",
+        "withhold",
+    )
 
 
 def trend_p_value(study: Study, damage: Floats) -> float:
