@@ -52,7 +52,8 @@ def _accuracy(model: str) -> list[Component]:
     opening = (
         "How often a 95% interval held the truth in simulated tests. The target is 92% to 98%, "
         "with neither tail missing more than 5%. Tails and counts are those of calibrated "
-        "intervals, and widths go from percentile to calibrated."
+        "intervals, and widths go from percentile to calibrated. An interval that is open at one "
+        "end cannot miss there, and a refused test is left out."
         if parts
         else "The coverage of this model's intervals has not been measured."
     )

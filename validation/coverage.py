@@ -61,10 +61,13 @@ def _awaits_repeat(cell: dict[str, Any]) -> bool:
 
 
 def _cells(outcomes: Outcomes) -> dict[str, dict[str, Any]]:
-    """A life's width is its upper bound over its lower. It is None when most intervals are open."""
+    """For the measures that the model has. A life's width is its upper bound over its lower. It
+    is None when most intervals are open."""
     cells = {}
     for measure, accuracy in summarise(outcomes).measures.items():
         (found,) = accuracy.coverage.values()
+        if not found.intervals:
+            continue
         width = math.exp(found.median_width) if accuracy.logarithmic else found.median_width
         cells[measure] = {
             "tests": outcomes.tests,

@@ -4,11 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from addt_core.analysis.fitting import own_options
 from addt_core.analysis.question import question_from
 from addt_core.analysis.simulation import Simulation
 from addt_core.arrays import Floats
 from addt_core.data.design import Design
 from addt_core.models.options import Options
+from addt_core.models.registry import model_named
 from validation.truths import Specimens, Units, coldness, pulls, readouts
 
 WEEK = 168.0
@@ -29,7 +31,8 @@ class Case:
 
     def simulation(self, model: str, seed: int) -> Simulation:
         question = question_from({"threshold": str(self.threshold), "use": self.use})
-        options = {"response_scale": self.truth.scale, **self.options}
+        given = {"response_scale": self.truth.scale, "threshold": str(self.threshold)}
+        options = own_options(model_named(model), {**given, **self.options})
         return Simulation(self.truth, self.design, model, options, question, INTERVALS, 199, seed)
 
 
@@ -184,6 +187,12 @@ CASES: dict[tuple[str, str], Case] = {
     ("parametric", "small-batch"): _SMALL_BATCH,
     ("mixed", "published"): _AMPLIFIER,
     ("mixed", "small"): _DRIFT,
+    ("two-stage", "published"): _AMPLIFIER,
+    ("two-stage", "small"): _DRIFT,
+    ("life-test", "published"): replace(
+        _AMPLIFIER, about="34 units in 3 ovens; the paper's first-order path", options={}
+    ),
+    ("life-test", "small"): _DRIFT,
     ("semor", "published"): _CRACK,
     ("semor", "small"): _leds(
         "Small",
@@ -215,4 +224,8 @@ CASES: dict[tuple[str, str], Case] = {
         Units(path=fade_at_own_speed, sigma=0.008, typical=None),
         _MANY_LEDS,
     ),
+    ("traditional", "published"): _BOND,
+    ("traditional", "small"): _SMALL,
+    ("traditional", "batch"): _SEAL,
+    ("traditional", "outside"): _INDUCTION,
 }

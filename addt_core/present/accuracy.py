@@ -38,7 +38,6 @@ def coverage_rows(
 
 def _row(measure: str, plain: Mapping[str, Any], cell: Mapping[str, Any]) -> dict[str, str]:
     name, unit = _MEASURES[measure]
-    widths = " → ".join("open" if c["width"] is None else f"{c['width']:g}" for c in (plain, cell))
     target = "Met" if meets_target(cell) else "Missed"
     if "first" in cell:
         target += f" (first {cell['first']:.1%})"
@@ -47,7 +46,13 @@ def _row(measure: str, plain: Mapping[str, Any], cell: Mapping[str, Any]) -> dic
         "Percentile": f"{plain['covered']:.1%}",
         "Calibrated": f"{cell['covered']:.1%}",
         "Too high, too low": f"{cell['too_high']:.1%}, {cell['too_low']:.1%}",
-        "Median width": unit.format(widths),
+        "Median width": _widths(unit, plain["width"], cell["width"]),
         "Tests, open, refused": f"{cell['tests']}, {cell['open']}, {cell['refused']}",
         "Target": target,
     }
+
+
+def _widths(unit: str, *widths: float | None) -> str:
+    if None in widths:
+        return " → ".join("open" if w is None else unit.format(f"{w:g}") for w in widths)
+    return unit.format(" → ".join(f"{w:g}" for w in widths))

@@ -14,3 +14,11 @@ def test_the_fit_page_gives_the_librarys_calibrated_interval_by_default(page):
     page.goto(BOND.removesuffix("&interval=percentile"))
     expect(page.locator("#status")).to_contain_text("Calibrated intervals from")
     assert expect_library_answer(page)["bootstrap"]["interval"] == "calibrated"
+
+
+def test_the_coverage_tables_are_shown_whole(page):
+    """The life test's are the widest, since most of its cells were run twice."""
+    page.goto("/methods?about=life-test")
+    tables = page.locator(".methods .table")
+    expect(tables).to_have_count(2)
+    assert tables.evaluate_all("all => all.map(t => t.scrollWidth - t.clientWidth)") == [0, 0]

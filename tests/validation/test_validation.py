@@ -18,6 +18,13 @@ def test_the_document_shows_the_stored_results():
     assert all(f"<!-- coverage: {model} -->" in text for model, _ in CASES)
 
 
+@pytest.mark.parametrize(("model", "name"), CASES)
+def test_each_design_has_stored_figures_for_the_measures_that_its_model_gives(model, name):
+    cells = stored_results()["coverage"][f"{model}/{name}"]["calibrated"]
+    assert "mean_path" in cells
+    assert all(0 <= cell["covered"] <= 1 for cell in cells.values())
+
+
 def test_a_seeded_slice_of_the_small_designs_covers_as_it_should():
     """150 tests cannot judge a cell, so the cells are pooled, at a level that misses more often."""
     covered = {"percentile": [], "calibrated": []}
