@@ -62,11 +62,10 @@ def lives_and_fractions(
     `log_factor` a draw."""
     curve = layout.curve
     population = _population(layout, draws, np.array(limit, float), np.array(log_factor, float))
-    natural_rate = _pivot(layout).any() and not curve.path.parameters[0].logged
     lives, failed = life_distribution(
         curve.form,
         population,
-        curve.exponent if natural_rate else 0.0,
+        curve.exponent if layout.has_normal_rate else 0.0,
         cell_table(),
         probabilities,
         special.ndtri(probabilities),
