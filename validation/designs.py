@@ -32,7 +32,7 @@ class Case:
     def simulation(self, model: str, seed: int) -> Simulation:
         question = question_from({"threshold": str(self.threshold), "use": self.use})
         given = {"response_scale": self.truth.scale, "threshold": str(self.threshold)}
-        options = own_options(model_named(model), {**given, **self.options})
+        options = {**own_options(model_named(model), given), **self.options}
         return Simulation(self.truth, self.design, model, options, question, INTERVALS, 199, seed)
 
 
