@@ -44,6 +44,12 @@ def test(*arguments: str) -> None:
     )
 
 
+def golden(*arguments: str) -> None:
+    """Write the pinned JSON in tests/golden again. Takes words that choose cases."""
+    setup()
+    run(PYTHON, "-m", "tests.golden.cases", *arguments, threads="1")
+
+
 def lint(*_arguments: str) -> None:
     """Run ruff, mypy and import-linter."""
     install(tools=True)
@@ -99,7 +105,8 @@ def lock(*arguments: str) -> None:
 
 
 TASKS = {
-    task.__name__: task for task in (setup, serve, test, lint, bench, validate, wheel, image, lock)
+    task.__name__: task
+    for task in (setup, serve, test, golden, lint, bench, validate, wheel, image, lock)
 }
 
 

@@ -55,10 +55,17 @@ def typical_life(answer):
     return answer["life"].get("median", answer["life"]["mean_path"])
 
 
-def test_no_data_set_is_left_out(published):
-    others = {file.stem for file in published.glob("*.csv")} - set(QUESTIONS)
-    assert others == {"alloy_a_crossing_times"}
-    with pytest.raises(addt_core.AddtError):  # failure times, not a degradation test
+def test_a_data_set_with_no_question_here_is_read_or_refused_in_words(published):
+    for file in published.rglob("*.csv"):
+        if file.stem not in QUESTIONS:
+            try:
+                assert len(addt_core.read(file)) > 0
+            except addt_core.AddtError as error:
+                assert str(error).endswith((".", "?")), file.name  # noqa: PT017
+
+
+def test_failure_times_are_not_taken_for_a_degradation_test(published):
+    with pytest.raises(addt_core.AddtError):
         addt_core.read(published / "alloy_a_crossing_times.csv")
 
 

@@ -45,7 +45,9 @@ def everywhere(text):
 
 def test_text_stays_text_in_the_pdf():
     pages = pdf_pages(file_of(everywhere(AWKWARD), "pdf"))
-    assert " ".join(pages).count(AWKWARD) == 14 + len(pages)  # and the title at each page's foot
+    # Where a line wraps depends on the font, and may be inside a word.
+    text, wanted = ("".join(words.split()) for words in ("".join(pages), AWKWARD))
+    assert text.count(wanted) == 14 + len(pages)  # and the title at each page's foot
 
 
 def test_text_stays_text_in_the_html():
