@@ -3,7 +3,7 @@
 from addt_core.analysis.comparison.running import compare_models
 from addt_core.models.registry import MODELS
 from addt_core.present.report.composing import document_of, file_of
-from addt_core.present.report.dossier import Cover, Dossier
+from addt_core.present.report.contents import Contents, Cover
 from benchmarks.harness import Row, published, seconds
 
 _ASKED = {"response_scale": "log", "threshold": "70%", "use": 30}
@@ -15,8 +15,8 @@ def _pdf() -> float:
     comparisons = [compare_models(study, _ASKED) for _ in range(4)]
 
     def write() -> bytes:
-        dossier = Dossier(comparisons.pop(), MODELS["spline"], _ASKED, study.origin)
-        return file_of(document_of(dossier, Cover()), "pdf")
+        contents = Contents(comparisons.pop(), MODELS["spline"], _ASKED, study.origin)
+        return file_of(document_of(contents, Cover()), "pdf")
 
     return seconds(write, budget=0)
 

@@ -7,7 +7,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from addt_core.analysis.answer import answer
-from addt_core.analysis.inquiry import inquire
+from addt_core.analysis.inference import infer
 from addt_core.analysis.question import BOOTSTRAP, SEED, question_from
 from addt_core.data.study import Study
 from addt_core.errors import AddtError
@@ -87,7 +87,7 @@ def _fitted(fit: Fit, query: Query, resting: bool) -> Reply:
     bands = workbench().engine.bands(fit, count, seed, one(query, "cancelled"), question.interval)
     # Where bands are slow to work out, the estimate follows the slider and they come after.
     deferred = fit.slow_to_evaluate and not resting and bands.replicates is not None
-    found = answer(inquire(fit, None if deferred else bands.replicates, question))
+    found = answer(infer(fit, None if deferred else bands.replicates, question))
     status = guesses_view(query) + scale_remedies([fit]) + bands_view(bands, question.interval)
     status.append(copy_as(model_named(fit.model), query))
     parts: list[Part] = [content(ANSWER, answer_view(found)), content("status", status)]

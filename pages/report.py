@@ -85,12 +85,12 @@ def respond(query: Query, resting: bool) -> Reply:
 
 
 def _reported(query: Query, resting: bool) -> tuple[Reply, Fit | None]:
-    dossier, standing = follow_report(query, resting)
+    contents, standing = follow_report(query, resting)
     if is_finished(standing):
-        page = report_view.first_page(dossier)
-        return _shown(page, ready=not unconfirmed(query)), dossier.inquiry.fit
-    fit = None if dossier.is_waiting else dossier.inquiry.fit
-    said = _WAITING if fit is None else report_view.answer_so_far(dossier)
+        page = report_view.first_page(contents)
+        return _shown(page, ready=not unconfirmed(query)), contents.inference.fit
+    fit = None if contents.is_waiting else contents.inference.fit
+    said = _WAITING if fit is None else report_view.answer_so_far(contents)
     return _shown(said, report_view.work_view(standing), busy=standing.busy), fit
 
 

@@ -62,7 +62,7 @@ def respond(query: Query, resting: bool) -> Reply:
     fit = None
     try:
         reply, leading = _indexed(study, model, query, resting)
-        fit = leading.inquiry.fit if leading.inquiry else None
+        fit = leading.inference.fit if leading.inference else None
     except AddtError as error:
         reply = _refused(error)
     options = censoring_controls(study, query) + model_controls(model, fit, query)

@@ -114,8 +114,8 @@ def _misspecified_tests(indices: range) -> Floats:
         study = _LINE.simulate(design, np.random.default_rng([42, index]))
         for cell, (model, options, _) in zip(row, _MISSPECIFIED.values(), strict=True):
             fit = fit_model(study, model, {**options, "batch": "off"})
-            draws, limit = fit.estimate[None], fit.scale.damage([0.5])
-            cell[0] = fit.path_life(draws, limit, np.array([[30.0]]))[0, 0] / WEEK
+            draws, threshold = fit.estimate[None], fit.scale.damage([0.5])
+            cell[0] = fit.path_life(draws, threshold, np.array([[30.0]]))[0, 0] / WEEK
             path = fit.mean_path(draws, _HOURS[None], np.array([[80.0]]))[0, 0]
             cell[1:] = fit.scale.measured(path)
     return found

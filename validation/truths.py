@@ -56,8 +56,8 @@ class Ageing:
 
     def measures(self, question: Question) -> dict[str, float]:
         """The question's threshold is a value, and not a percentage."""
-        limit = float(_SCALES[self.scale][0](float(question.threshold or "nan")))
-        typical, *others = self.failure_ages(limit, question.quantile)
+        threshold = float(_SCALES[self.scale][0](float(question.threshold or "nan")))
+        typical, *others = self.failure_ages(threshold, question.quantile)
         speed = float(self.speed(question.use[0])) if question.use else 1.0
         found = {"sigma": self.sigma, MEAN_PATH: typical / speed}
         found |= {
@@ -68,7 +68,7 @@ class Ageing:
         cold = coldness(self.reference) + np.log(question.index_hours / typical) / self.ea
         return {"ea": self.ea, **found, THERMAL_INDEX: float(11605 / cold - 273.15)}
 
-    def failure_ages(self, limit: float, fractions: tuple[float, ...]) -> list[float]:
+    def failure_ages(self, threshold: float, fractions: tuple[float, ...]) -> list[float]:
         """When the typical path reaches the limit, and then when each fraction has."""
         raise NotImplementedError
 
@@ -87,8 +87,8 @@ class Specimens(Ageing):
         errors += np.sqrt(1 - self.rho) * rng.standard_normal(len(batch))
         return self.study(design, self.path(self.ages(design)) + self.sigma * errors)
 
-    def failure_ages(self, limit: float, fractions: tuple[float, ...]) -> list[float]:
-        levels = limit + self.direction * self.sigma * ndtri([0.5, *fractions])
+    def failure_ages(self, threshold: float, fractions: tuple[float, ...]) -> list[float]:
+        levels = threshold + self.direction * self.sigma * ndtri([0.5, *fractions])
         return [_crossing(self.path, level, self.direction) for level in levels]
 
 
@@ -107,8 +107,8 @@ class Units(Ageing):
         values = self.path(self.ages(design), first, second)
         return self.study(design, values + rng.normal(0, self.sigma, len(values)))
 
-    def failure_ages(self, limit: float, fractions: tuple[float, ...]) -> list[float]:
-        return _unit_ages(self, limit, fractions)
+    def failure_ages(self, threshold: float, fractions: tuple[float, ...]) -> list[float]:
+        return _unit_ages(self, threshold, fractions)
 
 
 def pulls(ovens: Sequence[float], hours: Sequence[float], each: int, baseline: int) -> Design:
@@ -135,7 +135,7 @@ def _design(time: Floats, stress: Floats, unit: Ints, stop_at: float | None = No
 
 
 @cache
-def _unit_ages(truth: Units, limit: float, fractions: tuple[float, ...]) -> list[float]:
+def _unit_ages(truth: Units, threshold: float, fractions: tuple[float, ...]) -> list[float]:
     """Over 65,536 quasi-random units, which fixes a life to about four digits."""
     scores = ndtri(qmc.Sobol(2, seed=0).random(2**16)).T
     typical = scores if truth.typical is None else np.array(truth.typical)[:, None]
@@ -147,7 +147,7 @@ def _unit_ages(truth: Units, limit: float, fractions: tuple[float, ...]) -> list
     def worst(fraction: float) -> Callable[[Floats], float]:
         return lambda age: sign * np.quantile(sign * truth.path(age, *scores), 1 - fraction)
 
-    return [_crossing(path, limit, sign) for path in (mean, *map(worst, fractions))]
+    return [_crossing(path, threshold, sign) for path in (mean, *map(worst, fractions))]
 
 
 def _crossing(path: Callable[[Floats], Floats | float], level: float, direction: int) -> float:

@@ -9,7 +9,7 @@ from addt_core.analysis.diagnostics.headline import (
     acceleration_doubts,
     influence_doubts,
 )
-from addt_core.analysis.inquiry import Inquiry
+from addt_core.analysis.inference import Inference
 from addt_core.analysis.life import Life, Verdict, judge_requirement, life_at_use
 from addt_core.analysis.thermal.index import Endurance, endurance
 from addt_core.models.findings import Estimate, Notice, Parameter
@@ -21,7 +21,7 @@ _SEVERITIES = ("withhold", "warning", "note")
 class Answer:
     """`notices` has the gravest first. `without_hottest` is there when the ovens disagree."""
 
-    inquiry: Inquiry
+    inference: Inference
     parameters: tuple[tuple[Parameter, Estimate], ...]
     life: Life | None
     endurance: Endurance
@@ -39,16 +39,16 @@ class Answer:
         return any(notice.code == VERDICT_LEANS for notice in self.notices)
 
 
-def answer(inquiry: Inquiry) -> Answer:
-    parameters = estimate_parameters(inquiry)
-    life, verdict = life_at_use(inquiry), judge_requirement(inquiry)
-    notices, without_hottest = acceleration_doubts(inquiry)
-    notices += influence_doubts(inquiry, life, verdict)
-    notices += check_answer(inquiry, {parameter.name: value for parameter, value in parameters})
-    index = endurance(inquiry)
+def answer(inference: Inference) -> Answer:
+    parameters = estimate_parameters(inference)
+    life, verdict = life_at_use(inference), judge_requirement(inference)
+    notices, without_hottest = acceleration_doubts(inference)
+    notices += influence_doubts(inference, life, verdict)
+    notices += check_answer(inference, {parameter.name: value for parameter, value in parameters})
+    index = endurance(inference)
     notices += index.notices
     return Answer(
-        inquiry=inquiry,
+        inference=inference,
         parameters=parameters,
         life=life,
         endurance=index,
@@ -58,13 +58,13 @@ def answer(inquiry: Inquiry) -> Answer:
     )
 
 
-def estimate_parameters(inquiry: Inquiry) -> tuple[tuple[Parameter, Estimate], ...]:
+def estimate_parameters(inference: Inference) -> tuple[tuple[Parameter, Estimate], ...]:
     found = []
-    for parameter in inquiry.fit.parameters(inquiry.draws):
+    for parameter in inference.fit.parameters(inference.draws):
         if parameter.fixed:
-            value = replace(inquiry.estimate(parameter.values[:1]), status="fixed")
+            value = replace(inference.estimate(parameter.values[:1]), status="fixed")
         else:
-            value = inquiry.estimate(parameter.values)
+            value = inference.estimate(parameter.values)
         if value.status in ("never", "before-data", "beyond-data"):
             value = replace(value, status="unbounded")
         found.append((parameter, value))

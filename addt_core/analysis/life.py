@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from addt_core.analysis.inquiry import NOT_APPLICABLE, NOT_COMPUTED, Inquiry, is_withheld
+from addt_core.analysis.inference import NOT_APPLICABLE, NOT_COMPUTED, Inference, is_withheld
 from addt_core.analysis.question import Requirement
 from addt_core.models.findings import Estimate
 
@@ -29,52 +29,64 @@ class Verdict:
     status: str | None = None
 
 
-def life_at_use(inquiry: Inquiry) -> Life | None:
+def life_at_use(inference: Inference) -> Life | None:
     """None until the threshold, and any use condition that is needed, are given."""
-    fit, draws, limit, question = inquiry.fit, inquiry.draws, inquiry.limit, inquiry.question
-    if question.threshold is None or inquiry.use is None:
+    fit, draws, threshold, question = (
+        inference.fit,
+        inference.draws,
+        inference.threshold,
+        inference.question,
+    )
+    if question.threshold is None or inference.use is None:
         return None
-    if limit is None:
+    if threshold is None:
         none = Estimate(None, status="withheld")
         return Life(none, dict.fromkeys(question.quantile, none), dict.fromkeys(question.at, none))
-    use = inquiry.use[None]
-    typical = inquiry.estimate(fit.path_life(draws, limit, use)[:, 0])
+    use = inference.use[None]
+    typical = inference.estimate(fit.path_life(draws, threshold, use)[:, 0])
     if not fit.has_distribution:
         none = Estimate(None, status=NOT_APPLICABLE)
         return Life(
             typical, dict.fromkeys(question.quantile, none), dict.fromkeys(question.at, none)
         )
-    lives = fit.quantile_life(draws, limit, use, np.array(question.quantile))[:, 0]
-    failed = fit.failed_by(draws, limit, use, np.array(question.at))[:, 0].T if question.at else ()
+    lives = fit.quantile_life(draws, threshold, use, np.array(question.quantile))[:, 0]
+    failed = (
+        fit.failed_by(draws, threshold, use, np.array(question.at))[:, 0].T if question.at else ()
+    )
     return Life(
         typical=typical,
-        quantiles=dict(zip(question.quantile, map(inquiry.estimate, lives.T), strict=True)),
-        failed_by=dict(zip(question.at, map(inquiry.estimate, failed), strict=True)),
+        quantiles=dict(zip(question.quantile, map(inference.estimate, lives.T), strict=True)),
+        failed_by=dict(zip(question.at, map(inference.estimate, failed), strict=True)),
     )
 
 
-def judge_requirement(inquiry: Inquiry) -> Verdict | None:
+def judge_requirement(inference: Inference) -> Verdict | None:
     """Demonstrated when the one-sided upper bound meets the requirement, and contradicted when
     the one-sided lower bound fails it too."""
-    fit, draws, limit, asked = inquiry.fit, inquiry.draws, inquiry.limit, inquiry.question.require
+    fit, draws, threshold, asked = (
+        inference.fit,
+        inference.draws,
+        inference.threshold,
+        inference.question.require,
+    )
     if asked is None:
         return None
     if not fit.has_distribution:
         return Verdict(asked, "not-demonstrated", status=NOT_APPLICABLE)
-    if limit is None or inquiry.use is None:
+    if threshold is None or inference.use is None:
         status = "withheld" if is_withheld(fit) else NOT_COMPUTED
         return Verdict(asked, "not-demonstrated", status=status)
-    use = inquiry.use[None]
-    failed = fit.failed_by(draws, limit, use, np.array([asked.time]))[:, 0, 0]
+    use = inference.use[None]
+    failed = fit.failed_by(draws, threshold, use, np.array([asked.time]))[:, 0, 0]
     estimate = None if np.isnan(failed[0]) else float(failed[0])
     if len(draws) == 1:
         return Verdict(asked, "not-demonstrated", estimate, status=NOT_COMPUTED)
     # Beyond the data the fraction is unknown, but it may have passed the allowance already.
-    life = fit.quantile_life(draws, limit, use, np.array([asked.fraction]))[:, 0, 0]
+    life = fit.quantile_life(draws, threshold, use, np.array([asked.fraction]))[:, 0, 0]
     at_least = np.where(np.isnan(failed), np.isfinite(life) & (life < asked.time), failed)
-    one_sided = 2 * inquiry.level - 1
-    lower = float(inquiry.bounds(at_least, one_sided)[0])
-    upper = np.inf if estimate is None else float(inquiry.bounds(failed, one_sided)[1])
+    one_sided = 2 * inference.level - 1
+    lower = float(inference.bounds(at_least, one_sided)[0])
+    upper = np.inf if estimate is None else float(inference.bounds(failed, one_sided)[1])
     verdict = "not-demonstrated"
     if upper <= asked.fraction:
         verdict = "demonstrated"

@@ -15,7 +15,7 @@ import numpy as np
 
 from addt_core.analysis.bootstrap import bootstrap
 from addt_core.analysis.fitting import fit_model
-from addt_core.analysis.inquiry import Inquiry, inquire, is_withheld
+from addt_core.analysis.inference import Inference, infer, is_withheld
 from addt_core.analysis.intervals import CALIBRATED
 from addt_core.analysis.life import judge_requirement
 from addt_core.analysis.question import Question
@@ -62,7 +62,7 @@ class FittedTruth:
 
     def measures(self, question: Question) -> dict[str, float]:
         """`ea`, `sigma` and the life measures, where the fit has a number for them."""
-        found = measure_draws(inquire(self.fit, None, question))
+        found = measure_draws(infer(self.fit, None, question))
         others = {p.name for p in self.fit.parameters(self.fit.estimate[None])} - {"ea", "sigma"}
         return {k: float(v[0]) for k, v in found.items() if k not in others and np.isfinite(v[0])}
 
@@ -116,7 +116,7 @@ def simulation_from(
 
     An observed initial value makes a percent threshold a fixed number, which every test shares.
     """
-    failure, options = inquire(fit, None, question).failure, dict(fit.options)
+    failure, options = infer(fit, None, question).failure, dict(fit.options)
     if failure is not None and failure.basis == "observed":
         question = replace(question, initial=failure.initial)
         if "initial" in options:
@@ -125,21 +125,21 @@ def simulation_from(
     return Simulation(FittedTruth(fit), design, fit.model, options, question, (), replicates, seed)
 
 
-def measure_draws(inquiry: Inquiry) -> dict[str, Floats]:
+def measure_draws(inference: Inference) -> dict[str, Floats]:
     """Every estimated parameter and life measure, in each draw."""
-    fit, draws, limit = inquiry.fit, inquiry.draws, inquiry.limit
+    fit, draws, threshold = inference.fit, inference.draws, inference.threshold
     found = {p.name: p.values for p in fit.parameters(draws) if not p.fixed}
-    if limit is not None and inquiry.use is not None:
-        use = inquiry.use[None]
-        found[MEAN_PATH] = fit.path_life(draws, limit, use)[:, 0]
-        if inquiry.quantiles:
-            lives = fit.quantile_life(draws, limit, use, np.array(inquiry.quantiles))[:, 0]
-            found |= zip(map(quantile_key, inquiry.quantiles), lives.T, strict=True)
-        if inquiry.times:
-            failed = fit.failed_by(draws, limit, use, np.array(inquiry.times))[:, 0]
-            found |= zip(map(failed_key, inquiry.times), failed.T, strict=True)
-    if index_obstacle(inquiry) is None:
-        found[THERMAL_INDEX] = index_draws(inquiry, inquiry.question.index_hours)
+    if threshold is not None and inference.use is not None:
+        use = inference.use[None]
+        found[MEAN_PATH] = fit.path_life(draws, threshold, use)[:, 0]
+        if inference.quantiles:
+            lives = fit.quantile_life(draws, threshold, use, np.array(inference.quantiles))[:, 0]
+            found |= zip(map(quantile_key, inference.quantiles), lives.T, strict=True)
+        if inference.times:
+            failed = fit.failed_by(draws, threshold, use, np.array(inference.times))[:, 0]
+            found |= zip(map(failed_key, inference.times), failed.T, strict=True)
+    if index_obstacle(inference) is None:
+        found[THERMAL_INDEX] = index_draws(inference, inference.question.index_hours)
     return found
 
 
@@ -167,12 +167,12 @@ def run_tests(simulation: Simulation, indices: range) -> Outcomes:
         warnings.update({n.code for n in plain.fit.notices if n.severity == "warning"})
         found = measure_draws(plain)
         estimates[row] = [found[key][0] if key in found else np.nan for key in truth]
-        for method, inquiry in _with_replicates(simulation, index, plain):
-            found = measure_draws(inquiry)
+        for method, inference in _with_replicates(simulation, index, plain):
+            found = measure_draws(inference)
             for column, key in enumerate(truth):
                 if not np.isnan(estimates[row, column]):
-                    bounds[method][row, column] = inquiry.bounds(found[key])
-            verdict = judge_requirement(inquiry)
+                    bounds[method][row, column] = inference.bounds(found[key])
+            verdict = judge_requirement(inference)
             demonstrated[method][row] = verdict is not None and verdict.verdict == "demonstrated"
     return Outcomes(
         truth,
@@ -212,16 +212,16 @@ def _generator(simulation: Simulation, index: int, stream: int) -> np.random.Gen
     return np.random.default_rng(np.random.SeedSequence(simulation.seed, spawn_key=(index, stream)))
 
 
-def _fitted(simulation: Simulation, index: int) -> Inquiry:
+def _fitted(simulation: Simulation, index: int) -> Inference:
     fit = fit_model(simulated_study(simulation, index), simulation.model, simulation.options)
     if is_withheld(fit):
         raise FitError(next(n.message for n in fit.notices if n.severity == "withhold"))
-    return inquire(fit, None, simulation.question)
+    return infer(fit, None, simulation.question)
 
 
 def _with_replicates(
-    simulation: Simulation, index: int, plain: Inquiry
-) -> Iterator[tuple[str, Inquiry]]:
+    simulation: Simulation, index: int, plain: Inference
+) -> Iterator[tuple[str, Inference]]:
     if not simulation.methods:
         return
     seed = int(_generator(simulation, index, 1).integers(2**62))
@@ -229,4 +229,4 @@ def _with_replicates(
     for method in simulation.methods:
         if replicates is None or replicates.calibrated != (method == CALIBRATED):
             replicates = bootstrap(plain.fit, simulation.replicates, seed, interval=method)
-        yield method, inquire(plain.fit, replicates, replace(plain.question, interval=method))
+        yield method, infer(plain.fit, replicates, replace(plain.question, interval=method))

@@ -6,7 +6,7 @@ from typing import Any
 from addt_core.analysis.answer import answer
 from addt_core.analysis.bootstrap import bootstrap
 from addt_core.analysis.fitting import fit_model
-from addt_core.analysis.inquiry import inquire
+from addt_core.analysis.inference import infer
 from addt_core.analysis.question import BOOTSTRAP, QUESTION_OPTIONS, SEED, WORKERS, question_from
 from addt_core.api.executors import executor_for
 from addt_core.api.result import Result
@@ -38,9 +38,9 @@ def analyse(
     question = question_from(options)
     count, seed, workers = (o.parse(options.get(o.name)) for o in (BOOTSTRAP, SEED, WORKERS))
     fitted = fit(study, model, **{k: v for k, v in options.items() if k not in _AFTER_FITTING})
-    inquiry = inquire(fitted, None, question)  # a bad question is refused before the long part
+    inference = infer(fitted, None, question)  # a bad question is refused before the long part
     if count:
         with executor_for(workers, executor) as pool:
             replicates = bootstrap(fitted, count, seed, pool, question.interval)
-            inquiry = inquire(fitted, replicates, question)
-    return Result(answer(inquiry), seed)
+            inference = infer(fitted, replicates, question)
+    return Result(answer(inference), seed)

@@ -99,8 +99,8 @@ def plan(
     """
     tests, workers = (option.parse(options.get(option.name)) for option in (TESTS, WORKERS))
     basis = basis_for(study, model, options)
-    plans, level = _plans(plan, basis), basis.inquiry.level
-    required = basis.inquiry.question.require is not None
+    plans, level = _plans(plan, basis), basis.inference.level
+    required = basis.inference.question.require is not None
     with executor_for(workers, executor) as pool:
         run = partial(run_stage, executor=pool)
         outlooks = tuple(

@@ -10,7 +10,7 @@ from typing import Any
 from addt_core.analysis.comparison.entries import entries_for
 from addt_core.analysis.comparison.running import compare_models
 from addt_core.analysis.fitting import all_model_options, checked_options, fit_model, own_options
-from addt_core.analysis.inquiry import inquire
+from addt_core.analysis.inference import infer
 from addt_core.analysis.proposals import propose_model
 from addt_core.analysis.question import WORKERS, question_from
 from addt_core.analysis.thermal.adequacy import LIMITS
@@ -23,7 +23,7 @@ from addt_core.models.interface import Model
 from addt_core.models.options import Options, did_you_mean
 from addt_core.models.registry import model_named
 from addt_core.present.report.composing import WRITERS, document_of, file_of, font_warning
-from addt_core.present.report.dossier import Cover, Dossier, check_complete
+from addt_core.present.report.contents import Contents, Cover, check_complete
 
 
 def report(
@@ -53,15 +53,15 @@ def report(
     question = question_from(options)
     check_complete(study, question)
     # A model that fails, or a bad question, is refused before the long part.
-    inquire(fit_model(study, leader.name, own_options(leader, options)), None, question)
+    infer(fit_model(study, leader.name, own_options(leader, options)), None, question)
     with executor_for(WORKERS.parse(options.get(WORKERS.name)), executor) as pool:
         comparison = compare_models(study, options, executor=pool)
-    dossier = Dossier(comparison, leader, options, study.origin, proposed=model is None)
-    document, kind = document_of(dossier, cover), path.suffix[1:].lower()
+    contents = Contents(comparison, leader, options, study.origin, proposed=model is None)
+    document, kind = document_of(contents, cover), path.suffix[1:].lower()
     _write(path, file_of(document, kind))
     if kind == "pdf" and (warning := font_warning(document)):
         warnings.warn(warning, UserWarning, stacklevel=2)
-    return Result(dossier.answer, comparison.seed)
+    return Result(contents.answer, comparison.seed)
 
 
 def _check_options(study: Study, leader: Model, options: Options) -> None:

@@ -8,11 +8,11 @@ from addt_core.analysis.charts.exhibits import exhibits_of
 from addt_core.errors import OptionError
 from addt_core.models.exhibits import Chart, Exhibit, Table
 from addt_core.models.interface import Fit
-from addt_core.present.figures import inquiry_figure
+from addt_core.present.figures import inference_figure
 from addt_core.present.json_form import answer_json
 from addt_core.present.notebook import answer_html, frame_of
 from addt_core.present.plain_text import answer_text
-from addt_core.present.plots import inquiry_plot, numbers_of
+from addt_core.present.plots import inference_plot, numbers_of
 from addt_core.present.tables import estimates_table, life_table
 
 if TYPE_CHECKING:
@@ -35,7 +35,7 @@ class Result:
 
     @property
     def fit(self) -> Fit:
-        return self._answer.inquiry.fit
+        return self._answer.inference.fit
 
     def to_dict(self) -> dict[str, Any]:
         """What `addt fit --json` prints."""
@@ -62,7 +62,7 @@ class Result:
             return self.life
         made = self._made(name, exhibits_of(self.fit), "table or figure")
         if isinstance(made, Chart):
-            made = numbers_of(inquiry_plot(made, self._answer.inquiry))
+            made = numbers_of(inference_plot(made, self._answer.inference))
         return frame_of(made)
 
     def figure(self, name: str = "paths") -> "plotly.graph_objects.Figure":
@@ -72,12 +72,12 @@ class Result:
         charts = {key: e for key, e in exhibits_of(self.fit).items() if e.kind == "chart"}
         chart = self._made(name, charts, "figure")
         assert isinstance(chart, Chart)
-        return plotly.graph_objects.Figure(inquiry_figure(chart, self._answer.inquiry))
+        return plotly.graph_objects.Figure(inference_figure(chart, self._answer.inference))
 
     def _made(self, name: str, exhibits: dict[str, Exhibit], kind: str) -> Chart | Table:
         if name not in exhibits:
             raise OptionError(f"There is no {kind} {name!r}. Choose one of: {', '.join(exhibits)}.")
-        if (made := exhibits[name].make(self._answer.inquiry)) is None:
+        if (made := exhibits[name].make(self._answer.inference)) is None:
             if self._answer.life is None:
                 raise OptionError(f"The {kind} {name!r} needs a life: give a threshold and a use.")
             raise OptionError(f"The {kind} {name!r} has nothing to show for this fit and question.")

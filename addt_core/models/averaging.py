@@ -88,7 +88,7 @@ def pick(weights: Floats, rng: np.random.Generator) -> int:
 
 def over_rivals(method: Method) -> Method:
     """Lets a method of a fit that has `rivals` take averaged draws as well as its own."""
-    by_draw = [name in ("limit", "age") for name in inspect.signature(method).parameters][2:]
+    by_draw = [name in ("threshold", "age") for name in inspect.signature(method).parameters][2:]
 
     @wraps(method)
     def averaged(fit: Any, draws: Floats, *arguments: Floats) -> Floats:

@@ -124,7 +124,7 @@ class View(Protocol):
     """The question being asked of a fit, and the means to put intervals on the answers.
 
     `draws` has the estimate in row 0 and a bootstrap replicate in each other row, if there are
-    any. `limit` is the threshold in damage, for each draw, and `threshold` its measured value.
+    any. `threshold` is in damage, for each draw, and `threshold_value` is as measured.
     They are None without a threshold, and when a notice withholds the life. `use` is None when
     the study needs a use condition and none was given; with no stress it is empty.
     """
@@ -132,9 +132,9 @@ class View(Protocol):
     @property
     def draws(self) -> Floats: ...
     @property
-    def limit(self) -> Floats | None: ...
+    def threshold(self) -> Floats | None: ...
     @property
-    def threshold(self) -> float | None: ...
+    def threshold_value(self) -> float | None: ...
     @property
     def use(self) -> Floats | None: ...
     @property

@@ -5,7 +5,7 @@ vectors: the estimate in row 0, then the bootstrap's replicates. Every life meas
 for all draws in one vectorised pass, which is what lets the bands follow a slider.
 
 Shapes: B draws, S conditions of k stresses, T times, Q probabilities. Times are in the file's
-unit. Responses and thresholds (`limit`, one for each draw) are in damage; see `scales`.
+unit. Responses and thresholds (one for each draw) are in damage; see `scales`.
 
 A life is 0 for failure at the start, +inf for never, NaN beyond the data (deeper or later than
 the fitted path goes), and -inf before the data (earlier than the fitted path begins).
@@ -82,17 +82,19 @@ class Fit(ABC):
         """(B, S, T): the typical path at times of shape (S, T). NaN outside the fitted range."""
 
     @abstractmethod
-    def path_life(self, draws: Floats, limit: Floats, conditions: Floats) -> Floats:
+    def path_life(self, draws: Floats, threshold: Floats, conditions: Floats) -> Floats:
         """(B, S): when the typical path first reaches the limit; without one, the median life."""
 
     @abstractmethod
     def quantile_life(
-        self, draws: Floats, limit: Floats, conditions: Floats, probabilities: Floats
+        self, draws: Floats, threshold: Floats, conditions: Floats, probabilities: Floats
     ) -> Floats:
         """(B, S, Q): when these fractions, in ascending order, have failed."""
 
     @abstractmethod
-    def failed_by(self, draws: Floats, limit: Floats, conditions: Floats, times: Floats) -> Floats:
+    def failed_by(
+        self, draws: Floats, threshold: Floats, conditions: Floats, times: Floats
+    ) -> Floats:
         """(B, S, T): the fraction failed by times of shape (T,). NaN beyond the data."""
 
     @abstractmethod
@@ -173,15 +175,15 @@ class ScaledFit(Fit):
         """(B, M): the typical path at ages of shape (B, M)."""
 
     @abstractmethod
-    def path_age(self, draws: Floats, limit: Floats) -> Floats:
+    def path_age(self, draws: Floats, threshold: Floats) -> Floats:
         """(B,): the age at which the typical path first reaches the limit."""
 
     @abstractmethod
-    def quantile_age(self, draws: Floats, limit: Floats, probabilities: Floats) -> Floats:
+    def quantile_age(self, draws: Floats, threshold: Floats, probabilities: Floats) -> Floats:
         """(B, Q): the ages by which these fractions have failed."""
 
     @abstractmethod
-    def failed_at(self, draws: Floats, limit: Floats, age: Floats) -> Floats:
+    def failed_at(self, draws: Floats, threshold: Floats, age: Floats) -> Floats:
         """(B, M): the fraction failed by ages of shape (B, M)."""
 
     def factor(self, draws: Floats, conditions: Floats) -> Floats:
@@ -193,20 +195,22 @@ class ScaledFit(Fit):
         age = self.factor(draws, conditions)[:, :, None] * times
         return self.path_at(draws, age.reshape(len(draws), -1)).reshape(age.shape)
 
-    def path_life(self, draws: Floats, limit: Floats, conditions: Floats) -> Floats:
+    def path_life(self, draws: Floats, threshold: Floats, conditions: Floats) -> Floats:
         with np.errstate(over="ignore"):
-            return self.path_age(draws, limit)[:, None] / self.factor(draws, conditions)
+            return self.path_age(draws, threshold)[:, None] / self.factor(draws, conditions)
 
     def quantile_life(
-        self, draws: Floats, limit: Floats, conditions: Floats, probabilities: Floats
+        self, draws: Floats, threshold: Floats, conditions: Floats, probabilities: Floats
     ) -> Floats:
-        age = self.quantile_age(draws, limit, probabilities)
+        age = self.quantile_age(draws, threshold, probabilities)
         with np.errstate(over="ignore"):
             return age[:, None, :] / self.factor(draws, conditions)[:, :, None]
 
-    def failed_by(self, draws: Floats, limit: Floats, conditions: Floats, times: Floats) -> Floats:
+    def failed_by(
+        self, draws: Floats, threshold: Floats, conditions: Floats, times: Floats
+    ) -> Floats:
         age = self.factor(draws, conditions)[:, :, None] * times
-        return self.failed_at(draws, limit, age.reshape(len(draws), -1)).reshape(age.shape)
+        return self.failed_at(draws, threshold, age.reshape(len(draws), -1)).reshape(age.shape)
 
 
 @dataclass(frozen=True)

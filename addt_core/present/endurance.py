@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from addt_core.analysis.answer import Answer
 from addt_core.analysis.diagnostics.refits import NO_FIT
-from addt_core.analysis.inquiry import Inquiry
+from addt_core.analysis.inference import Inference
 from addt_core.analysis.thermal.adequacy import Criterion
 from addt_core.analysis.thermal.index import Endurance
 from addt_core.analysis.thermal.relative_index import OBSTACLES, RelativeIndex
@@ -41,17 +41,17 @@ def halving_text(endurance: Endurance) -> str:
     )
 
 
-def index_sentence(inquiry: Inquiry, endurance: Endurance) -> str:
+def index_sentence(inference: Inference, endurance: Endurance) -> str:
     """The thermal index for 100,000 h is 21.6 °C (one-sided 95% lower bound 12.0 °C)."""
-    index, hours = endurance.index, short(inquiry.question.index_hours, 6)
+    index, hours = endurance.index, short(inference.question.index_hours, 6)
     if index.estimate is None and index.status in OBSTACLES:
         return f"This study {OBSTACLES[index.status]}."
     if index.estimate is None and index.status == "beyond-data":
         return "The threshold is beyond the data, so this model gives no thermal index."
     if index.estimate is None:
         return f"By this model, no temperature gives a life of {hours} h."
-    subject = f"The {'provisional ' * endurance.provisional}thermal index for {hours} h"
-    return f"{subject} is {celsius(index.estimate)}{_bound_clause(endurance, inquiry.level)}."
+    contents = f"The {'provisional ' * endurance.provisional}thermal index for {hours} h"
+    return f"{contents} is {celsius(index.estimate)}{_bound_clause(endurance, inference.level)}."
 
 
 def spread_sentence(indices: Iterable[Endurance]) -> str:
@@ -62,11 +62,11 @@ def spread_sentence(indices: Iterable[Endurance]) -> str:
 
 def reach_sentence(at_index: Answer) -> str:
     """For an answer whose use temperature is the index: how far that lies from the ovens."""
-    inquiry = at_index.inquiry
-    heat = inquiry.fit.acceleration.temperature
-    if at_index.thermal_index.estimate is None or inquiry.use is None or heat is None:
+    inference = at_index.inference
+    heat = inference.fit.acceleration.temperature
+    if at_index.thermal_index.estimate is None or inference.use is None or heat is None:
         return ""
-    return f"That is {distance_from_test(inquiry.fit.study, heat, inquiry.use[heat])}."
+    return f"That is {distance_from_test(inference.fit.study, heat, inference.use[heat])}."
 
 
 def index_warnings(at_index: Answer, endurance: Endurance) -> list[str]:
@@ -115,7 +115,7 @@ def relative_sentences(relative: RelativeIndex, level: float) -> tuple[str, str]
     return f"{text}.", basis
 
 
-def indices_table(indices: Sequence[tuple[Inquiry, Endurance]]) -> Table:
+def indices_table(indices: Sequence[tuple[Inference, Endurance]]) -> Table:
     """One row a model."""
     first = indices[0][0]
     columns = {
@@ -125,8 +125,13 @@ def indices_table(indices: Sequence[tuple[Inquiry, Endurance]]) -> Table:
         "halving_interval": "Halving interval",
     }
     rows = [
-        (MODELS[inquiry.fit.model].title, index_text(found), bound_text(found), halving_text(found))
-        for inquiry, found in indices
+        (
+            MODELS[inference.fit.model].title,
+            index_text(found),
+            bound_text(found),
+            halving_text(found),
+        )
+        for inference, found in indices
     ]
     caption = f"The temperature for a life of {short(first.question.index_hours, 6)} h."
     return Table(columns, rows, caption)
@@ -136,7 +141,7 @@ def _without_hottest(at_index: Answer) -> str:
     """Empty when the ovens agree."""
     if (other := at_index.without_hottest) is None:
         return ""
-    hours = hours_in(at_index.inquiry.fit.study.time_unit) or 1.0
+    hours = hours_in(at_index.inference.fit.study.time_unit) or 1.0
     life = value_text(other.life, lambda time: f"{figure(time * hours)} h")
     verb = "" if other.life.status == NO_FIT else "is "
     return f"Without the {other.omitted}, the life at this index {verb}{life}."

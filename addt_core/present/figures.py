@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from addt_core.analysis.inquiry import Inquiry
+from addt_core.analysis.inference import Inference
 from addt_core.arrays import Floats
 from addt_core.data.study import Study
 from addt_core.models.exhibits import Band, Chart, Line, Points, Rule, Zone
@@ -72,9 +72,11 @@ def plotly_figure(chart: Chart, study: Study | None = None, use: str = "") -> Fi
     return DrawnFigure({"data": bands + traces, "layout": layout}, Plot(chart, study, use))
 
 
-def inquiry_figure(chart: Chart, inquiry: Inquiry) -> Figure:
-    study = inquiry.fit.study
-    return plotly_figure(chart, study, "" if inquiry.use is None else study.describe(inquiry.use))
+def inference_figure(chart: Chart, inference: Inference) -> Figure:
+    study = inference.fit.study
+    return plotly_figure(
+        chart, study, "" if inference.use is None else study.describe(inference.use)
+    )
 
 
 def as_text(label: str) -> str:

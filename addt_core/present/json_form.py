@@ -9,7 +9,7 @@ import numpy as np
 from addt_core.analysis.answer import Answer
 from addt_core.analysis.charts.exhibits import exhibits_of
 from addt_core.analysis.diagnostics import diagnose
-from addt_core.analysis.inquiry import NOT_COMPUTED, Inquiry
+from addt_core.analysis.inference import NOT_COMPUTED, Inference
 from addt_core.analysis.life import Life, Verdict
 from addt_core.analysis.thermal.index import Endurance
 from addt_core.data.study import Study
@@ -49,8 +49,8 @@ def reading_json(study: Study) -> Json:
 
 
 def answer_json(answer: Answer, seed: int) -> Json:
-    inquiry = answer.inquiry
-    fit, replicates = inquiry.fit, inquiry.replicates
+    inference = answer.inference
+    fit, replicates = inference.fit, inference.replicates
     parameters = {}
     for parameter, value in answer.parameters:
         parameters[parameter.name] = strict(value)
@@ -67,25 +67,25 @@ def answer_json(answer: Answer, seed: int) -> Json:
         "loglik": fit.loglik,
         "edf": fit.edf,
         "aic": fit.aic,
-        "question": _question(inquiry),
+        "question": _question(inference),
         "headline": headline(answer),
         "life": answer.life and _life(answer.life, answer),
-        "thermal_index": index_json(answer.endurance, inquiry.level),
+        "thermal_index": index_json(answer.endurance, inference.level),
         "halving_interval": answer.endurance.halving,
-        "requirement": answer.verdict and _verdict(answer.verdict, inquiry),
+        "requirement": answer.verdict and _verdict(answer.verdict, inference),
         "bootstrap": {
             "replicates": replicates.requested if replicates else 0,
             "failed": replicates.failed if replicates else 0,
             "failures": replicates.failures if replicates else {},
             "seed": seed,
-            "interval": inquiry.question.interval,
-            "level": inquiry.level,
+            "interval": inference.question.interval,
+            "level": inference.level,
         },
         "diagnostics": {
             check.key: {"title": check.title, **asdict(check.finding)}
-            for check in diagnose(inquiry)
+            for check in diagnose(inference)
         },
-        "tables": _tables(inquiry),
+        "tables": _tables(inference),
         "warnings": [
             {"code": n.code, "message": n.message, "severity": n.severity} for n in answer.notices
         ],
@@ -124,45 +124,45 @@ def _key(key: str | float) -> str:
     return key if isinstance(key, str) else format(key, ".12g")
 
 
-def _question(inquiry: Inquiry) -> Json:
-    failure = inquiry.failure
+def _question(inference: Inference) -> Json:
+    failure = inference.failure
     return {
         "threshold": failure and failure.value,
         "percent": failure and failure.percent,
         "initial": failure and failure.initial,
         "initial_basis": failure and failure.basis,
-        "use": inquiry.use,
-        "index_hours": inquiry.question.index_hours,
+        "use": inference.use,
+        "index_hours": inference.question.index_hours,
     }
 
 
 def _life(life: Life, answer: Answer) -> Json:
-    inquiry = answer.inquiry
+    inference = answer.inference
     typical = {"mean_path": life.typical}
-    if not inquiry.fit.has_mean_path:
+    if not inference.fit.has_mean_path:
         typical = {"mean_path": Estimate(None, status="not-applicable"), "median": life.typical}
     return typical | {
         "quantiles": life.quantiles,
         "failed_by": life.failed_by,
         "without_hottest": answer.without_hottest and answer.without_hottest.life,
-        "extrapolation": extrapolation(inquiry, life.typical),
+        "extrapolation": extrapolation(inference, life.typical),
     }
 
 
-def _verdict(verdict: Verdict, inquiry: Inquiry) -> Json:
+def _verdict(verdict: Verdict, inference: Inference) -> Json:
     return {
         "verdict": verdict.verdict,
         "bound": verdict.bound,
         "estimate": verdict.estimate,
         "fraction": verdict.requirement.fraction,
         "time": verdict.requirement.time,
-        "one_sided_level": inquiry.level,
+        "one_sided_level": inference.level,
     } | ({} if verdict.bound is not None else {"status": verdict.status or NOT_COMPUTED})
 
 
-def _tables(inquiry: Inquiry) -> Json:
+def _tables(inference: Inference) -> Json:
     tables = {}
-    for key, exhibit in exhibits_of(inquiry.fit).items():
-        if exhibit.kind == "table" and isinstance(table := exhibit.make(inquiry), Table):
+    for key, exhibit in exhibits_of(inference.fit).items():
+        if exhibit.kind == "table" and isinstance(table := exhibit.make(inference), Table):
             tables[key] = [dict(zip(table.columns, row, strict=True)) for row in table.rows]
     return tables

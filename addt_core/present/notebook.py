@@ -21,13 +21,13 @@ def study_html(study: Study) -> str:
 
 
 def answer_html(answer: Answer) -> str:
-    inquiry = answer.inquiry
+    inference = answer.inference
     context = sentences.context(answer)
-    context += [sentences.verdict_sentence(answer.verdict, inquiry)] if answer.verdict else []
+    context += [sentences.verdict_sentence(answer.verdict, inference)] if answer.verdict else []
     parts = [_lead(sentences.headline(answer)), _said(" ".join(context))]
     parts += [_lead(f"Warning: {n.message}") for n in answer.notices if n.severity != "note"]
     parts += [table_html(life)] if (life := life_table(answer)).rows else []
-    parts += [_said(inquiry.fit.description), table_html(parameters_table(answer))]
+    parts += [_said(inference.fit.description), table_html(parameters_table(answer))]
     parts += [_said(f"Note: {n.message}") for n in answer.notices if n.severity == "note"]
     return _without_tex(parts)
 

@@ -29,23 +29,23 @@ def study_text(study: Study) -> str:
 
 
 def answer_text(answer: Answer) -> str:
-    inquiry = answer.inquiry
+    inference = answer.inference
     lines = [sentences.headline(answer), *sentences.context(answer)]
     for measure in sentences.measures(answer):
-        interval = f" ({percent(inquiry.level)} interval {measure.interval})"
+        interval = f" ({percent(inference.level)} interval {measure.interval})"
         lines.append(f"{measure.label}: {measure.value}{interval if measure.interval else ''}")
     if answer.verdict:
-        lines.append(sentences.verdict_sentence(answer.verdict, inquiry))
-    lines += ["", inquiry.fit.description, table_text(parameters_table(answer))]
-    if (replicates := inquiry.replicates) and replicates.requested:
+        lines.append(sentences.verdict_sentence(answer.verdict, inference))
+    lines += ["", inference.fit.description, table_text(parameters_table(answer))]
+    if (replicates := inference.replicates) and replicates.requested:
         lines.append(
-            f"{inquiry.question.interval.capitalize()} intervals from {replicates.requested:,} "
+            f"{inference.question.interval.capitalize()} intervals from {replicates.requested:,} "
             f"bootstrap replicates, seed {replicates.seed}."
         )
-    checks = diagnose(inquiry)
+    checks = diagnose(inference)
     lines += ["", f"Diagnostics. {summary(checks)}", *map(_check_text, checks)]
     said = [_item("Note" if n.severity == "note" else "Warning", n.message) for n in answer.notices]
-    said += [_item("In reading", note.message) for note in inquiry.fit.study.notes]
+    said += [_item("In reading", note.message) for note in inference.fit.study.notes]
     return "\n".join([*lines, *([""] if said else []), *said])
 
 

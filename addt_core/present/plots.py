@@ -9,7 +9,7 @@ from itertools import repeat
 
 import numpy as np
 
-from addt_core.analysis.inquiry import Inquiry
+from addt_core.analysis.inference import Inference
 from addt_core.data.study import Study
 from addt_core.models.exhibits import Band, Cell, Chart, Line, Points, Rule, Table, Tone, Zone
 from addt_core.present.palette import Style, style_of
@@ -48,9 +48,9 @@ class Plot:
         return " ".join(words)
 
 
-def inquiry_plot(chart: Chart, inquiry: Inquiry) -> Plot:
-    study = inquiry.fit.study
-    return Plot(chart, study, "" if inquiry.use is None else study.describe(inquiry.use))
+def inference_plot(chart: Chart, inference: Inference) -> Plot:
+    study = inference.fit.study
+    return Plot(chart, study, "" if inference.use is None else study.describe(inference.use))
 
 
 def numbers_of(plot: Plot) -> Table:

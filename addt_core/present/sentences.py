@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from addt_core.analysis.answer import Answer
-from addt_core.analysis.inquiry import Inquiry
+from addt_core.analysis.inference import Inference
 from addt_core.analysis.life import Verdict
 from addt_core.data.numerals import duration, figure, percent, short, spoken_unit, whole_years
 from addt_core.data.study import Study
@@ -58,34 +58,34 @@ def interval_text(value: Estimate, write: Callable[[float], str] = figure) -> st
 
 def headline(answer: Answer) -> str:
     """At 30 °C the mean strength falls to 70% after 5.30 years (95% interval 2.60 to 12.0)."""
-    inquiry, life = answer.inquiry, answer.life
-    study = inquiry.fit.study
+    inference, life = answer.inference, answer.life
+    study = inference.fit.study
     if answer.notices and answer.notices[0].severity == "withhold":
         return "These data give no life that can be trusted."
     if life is None:
-        if inquiry.question.threshold is None:
+        if inference.question.threshold is None:
             return "Give a failure threshold (--threshold) to get a life."
         return "Give the use condition (--use) to get a life."
-    assert inquiry.use is not None
-    place, typical = study.describe(inquiry.use), life.typical
-    subject, verb = _subject(inquiry), "rise" if study.direction > 0 else "fall"
-    target = _target(inquiry)
+    assert inference.use is not None
+    place, typical = study.describe(inference.use), life.typical
+    contents, verb = _subject(inference), "rise" if study.direction > 0 else "fall"
+    target = _target(inference)
     if typical.estimate is not None:
         value, interval = _life_texts(typical, study)
-        text = f"{subject} {verb}s to {target} after {value}"
-        text += f" ({percent(inquiry.level)} interval {interval})" if interval else ""
+        text = f"{contents} {verb}s to {target} after {value}"
+        text += f" ({percent(inference.level)} interval {interval})" if interval else ""
     elif typical.status == "never":
-        text = f"{subject} never {verb}s to {target}, by this model"
+        text = f"{contents} never {verb}s to {target}, by this model"
     else:
-        text = f"the time for {subject} to {verb} to {target} is {value_text(typical)}"
+        text = f"the time for {contents} to {verb} to {target} is {value_text(typical)}"
     text = f"at {place} {text}." if place else f"{text}."
     return text[0].upper() + text[1:]
 
 
-def extrapolation(inquiry: Inquiry, life: Estimate) -> str:
+def extrapolation(inference: Inference, life: Estimate) -> str:
     """How far the answer lies from the mildest condition and the longest test."""
-    study, use = inquiry.fit.study, inquiry.use
-    if use is None or inquiry.limit is None:
+    study, use = inference.fit.study, inference.use
+    if use is None or inference.threshold is None:
         return ""
     parts = [distance_from_test(study, index, value) for index, value in enumerate(use)]
     if life.estimate:
@@ -105,9 +105,9 @@ def extrapolation(inquiry: Inquiry, life: Estimate) -> str:
     return f"That is {listed}."
 
 
-def threshold_basis(inquiry: Inquiry) -> str:
+def threshold_basis(inference: Inference) -> str:
     """Which initial value a percent threshold uses."""
-    failure, study = inquiry.failure, inquiry.fit.study
+    failure, study = inference.failure, inference.fit.study
     if failure is None or failure.initial is None:
         return ""
     value, initial = map(study.describe_response, (failure.value, failure.initial))
@@ -116,17 +116,17 @@ def threshold_basis(inquiry: Inquiry) -> str:
 
 def context(answer: Answer) -> list[str]:
     """The sentences that follow the headline."""
-    inquiry, said = answer.inquiry, []
+    inference, said = answer.inference, []
     if life := answer.life:
-        said = [extrapolation(inquiry, life.typical), _not_the_median(inquiry, life.typical)]
-    return list(filter(None, [*said, threshold_basis(inquiry)]))
+        said = [extrapolation(inference, life.typical), _not_the_median(inference, life.typical)]
+    return list(filter(None, [*said, threshold_basis(inference)]))
 
 
 def measures(answer: Answer) -> list[Measure]:
     """Any life without the hottest oven, the quantiles, the fractions failed, the index, and any
     batch effect."""
-    inquiry, life, index = answer.inquiry, answer.life, answer.thermal_index
-    study, found = inquiry.fit.study, []
+    inference, life, index = answer.inference, answer.life, answer.thermal_index
+    study, found = inference.fit.study, []
     if other := answer.without_hottest:
         label = f"Life without the {other.omitted}"
         found.append(Measure("without-hottest", label, *_life_texts(other.life, study)))
@@ -138,7 +138,7 @@ def measures(answer: Answer) -> list[Measure]:
             Measure("at", label, value_text(value, percent), interval_text(value, percent))
         )
     if index.status != "not-applicable" and (index.estimate or index.status != "not-computed"):
-        label = f"Thermal index, {short(inquiry.question.index_hours, 6)} h"
+        label = f"Thermal index, {short(inference.question.index_hours, 6)} h"
         label += ", provisional" * answer.endurance.provisional
         text = value_text(index, lambda celsius: f"{celsius:.1f} °C")
         found.append(Measure("index", label, text, interval_text(index, "{:.1f}".format)))
@@ -150,15 +150,15 @@ def measures(answer: Answer) -> list[Measure]:
     return found
 
 
-def verdict_sentence(verdict: Verdict, inquiry: Inquiry) -> str:
+def verdict_sentence(verdict: Verdict, inference: Inference) -> str:
     asked = verdict.requirement
-    time = stated_time(asked.time, inquiry.fit.study)
+    time = stated_time(asked.time, inference.fit.study)
     text = (
         f"At most {percent(asked.fraction)} failed by {time}: {verdict.verdict.replace('-', ' ')}."
     )
     if verdict.status == "not-applicable":
         return f"{text} This model has no life distribution, so it cannot judge a requirement."
-    bound = f"The one-sided {percent(inquiry.level)} upper bound"
+    bound = f"The one-sided {percent(inference.level)} upper bound"
     if verdict.bound is not None:
         return f"{text} {bound} is {percent(verdict.bound)}."
     return f"{text} {bound} is {STATUS_WORDS[verdict.status or 'not-computed']}."
@@ -194,20 +194,20 @@ def _life_texts(life: Estimate, study: Study) -> tuple[str, str]:
     return value_text(life, lambda time: f"{figure(time * factor)} {name}"), interval
 
 
-def _not_the_median(inquiry: Inquiry, life: Estimate) -> str:
+def _not_the_median(inference: Inference, life: Estimate) -> str:
     """The typical unit has the average parameters, and need not be the one that fails midway."""
-    fit, limit, use = inquiry.fit, inquiry.limit, inquiry.use
+    fit, limit, use = inference.fit, inference.threshold, inference.use
     if fit.study.kind != "repeated" or not (fit.has_mean_path and fit.has_distribution):
         return ""
     if not life.estimate or limit is None or use is None:
         return ""
-    failed = fit.failed_by(inquiry.draws[:1], limit[:1], use[None], np.array([life.estimate]))
+    failed = fit.failed_by(inference.draws[:1], limit[:1], use[None], np.array([life.estimate]))
     share = float(failed[0, 0, 0])
     return "" if np.isnan(share) else f"By then {percent(share, 2)} of all units have failed."
 
 
-def _subject(inquiry: Inquiry) -> str:
-    fit = inquiry.fit
+def _subject(inference: Inference) -> str:
+    fit = inference.fit
     label = fit.study.response_quantity.label
     if not fit.has_mean_path:
         return f"the median unit's {label}"
@@ -218,12 +218,12 @@ def _subject(inquiry: Inquiry) -> str:
     )
 
 
-def _target(inquiry: Inquiry) -> str:
-    failure = inquiry.failure
+def _target(inference: Inference) -> str:
+    failure = inference.failure
     assert failure is not None
     if failure.percent is not None:
         return f"{failure.percent:g}%"
-    return inquiry.fit.study.response_quantity.with_unit(short(failure.value, 12))
+    return inference.fit.study.response_quantity.with_unit(short(failure.value, 12))
 
 
 def distance_from_test(study: Study, index: int, value: float) -> str:

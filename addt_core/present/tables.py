@@ -11,10 +11,10 @@ from addt_core.present.sentences import STATUS_WORDS, interval_text, stated_time
 
 
 def parameters_table(answer: Answer) -> Table:
-    fit = answer.inquiry.fit
+    fit = answer.inference.fit
     columns = {"parameter": "Parameter", "estimate": "Estimate"}
-    if len(answer.inquiry.draws) > 1:
-        columns["interval"] = f"{percent(answer.inquiry.level)} interval"
+    if len(answer.inference.draws) > 1:
+        columns["interval"] = f"{percent(answer.inference.level)} interval"
     if any(parameter.standard_error is not None for parameter, _ in answer.parameters):
         columns["standard_error"] = "Standard error"
     rows = []
@@ -57,20 +57,20 @@ def estimates_table(answer: Answer) -> Table:
 
 def life_table(answer: Answer) -> Table:
     """The life measures in the file's own unit, as the JSON has them."""
-    inquiry, life, index = answer.inquiry, answer.life, answer.thermal_index
-    study, rows = inquiry.fit.study, list[tuple[Cell, ...]]()
+    inference, life, index = answer.inference, answer.life, answer.thermal_index
+    study, rows = inference.fit.study, list[tuple[Cell, ...]]()
     if life:
-        typical = "Life of the typical path" if inquiry.fit.has_mean_path else "Median life"
+        typical = "Life of the typical path" if inference.fit.has_mean_path else "Median life"
         rows.append((typical, life.typical, study.time_unit))
         rows += [(f"{percent(p)} life", v, study.time_unit) for p, v in life.quantiles.items()]
         rows += [
             (f"Failed by {stated_time(time, study)}", value, "fraction")
             for time, value in life.failed_by.items()
         ]
-    rows.append((f"Thermal index, {short(inquiry.question.index_hours, 6)} h", index, "°C"))
+    rows.append((f"Thermal index, {short(inference.question.index_hours, 6)} h", index, "°C"))
     absent = [Estimate(None, status=status) for status in ("not-applicable", "not-computed")]
     rows = [row for row in rows if row[1] not in absent]
-    caption = f"In brackets: {percent(inquiry.level)} intervals." * (len(inquiry.draws) > 1)
+    caption = f"In brackets: {percent(inference.level)} intervals." * (len(inference.draws) > 1)
     return Table({"measure": "Measure", "estimate": "Estimate", "unit": "Unit"}, rows, caption)
 
 

@@ -21,7 +21,7 @@ from addt_core.analysis.comparison.folds import Refit, folds_of, refit_folds
 from addt_core.analysis.comparison.running import filled
 from addt_core.analysis.comparison.variations import changes_for, known_fit, variations_of
 from addt_core.analysis.fitting import own_options
-from addt_core.analysis.inquiry import inquire
+from addt_core.analysis.inference import infer
 from addt_core.analysis.question import BOOTSTRAP, SEED, Question, question_from
 from addt_core.data.study import Study
 from addt_core.errors import AddtError
@@ -134,7 +134,7 @@ class Comparer:
                 entries.append(blank)
             elif isinstance(fit := futures[blank].result(), AddtError):
                 entries.append(filled(blank, fit))
-            elif isinstance(refused := attempt(inquire, fit, None, question), AddtError):
+            elif isinstance(refused := attempt(infer, fit, None, question), AddtError):
                 entries.append(filled(blank, refused))
             else:
                 asked = fit, self._replicates(request, fit, question, seed), question
@@ -220,4 +220,4 @@ class Comparer:
 
 
 def _answer(fit: Fit, replicates: Replicates | None, question: Question) -> Answer:
-    return answer(inquire(fit, replicates, question))
+    return answer(infer(fit, replicates, question))

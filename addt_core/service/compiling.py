@@ -9,7 +9,7 @@ from pathlib import Path
 from addt_core.analysis.bootstrap import bootstrap
 from addt_core.analysis.charts.exhibits import exhibits_of
 from addt_core.analysis.fitting import fit_model, own_options
-from addt_core.analysis.inquiry import inquire
+from addt_core.analysis.inference import infer
 from addt_core.analysis.question import question_from
 from addt_core.data.examples import EXAMPLES
 from addt_core.data.reader import read
@@ -26,9 +26,9 @@ def exercise(model: Model) -> None:
     for options in model.warm_up:
         fit = fit_model(study, model.name, own_options(model, {**example.settings, **options}))
         question = question_from(example.settings)
-        inquiry = inquire(fit, bootstrap(fit, 2, 1, interval=question.interval), question)
+        inference = infer(fit, bootstrap(fit, 2, 1, interval=question.interval), question)
         for exhibit in exhibits_of(fit).values():
-            exhibit.make(inquiry)
+            exhibit.make(inference)
 
 
 def uncompiled() -> list[Model]:

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 from addt_core.analysis.censoring import obstacle
-from addt_core.analysis.inquiry import Inquiry, inquire
+from addt_core.analysis.inference import Inference, infer
 from addt_core.analysis.question import BOOTSTRAP, SEED, question_from
 from addt_core.analysis.thermal.relative_index import control_seed
 from addt_core.data.study import Study
@@ -18,20 +18,20 @@ from addt_core.service.engine import Bands, Engine
 
 @dataclass(frozen=True)
 class Standing:
-    """One model of one study. It has an `inquiry`, an `error`, or neither while it compiles.
+    """One model of one study. It has an `inference`, an `error`, or neither while it compiles.
 
     A `deferred` bootstrap waits for the controls to rest.
     """
 
     model: Model
-    inquiry: Inquiry | None = None
+    inference: Inference | None = None
     error: AddtError | None = None
     bands: Bands | None = None
     deferred: bool = False
 
     @property
     def is_busy(self) -> bool:
-        compiling = self.inquiry is None and self.error is None
+        compiling = self.inference is None and self.error is None
         return compiling or self.deferred or (self.bands is not None and self.bands.is_running)
 
 
@@ -63,13 +63,13 @@ class Request:
             return Standing(model)
         try:
             fit = self.engine.fit(study, model, self.settings)
-            estimates = inquire(fit, None, question)
+            estimates = infer(fit, None, question)
             # A dragged slider would start a bootstrap at each step, or wait for a slow one.
             if not self.resting and (THRESHOLD in model.options or fit.slow_to_evaluate):
                 return Standing(model, estimates, deferred=True)
             bands = self.engine.bands(fit, count, seed, "", question.interval)
             if bands.key in self.cancelled:
                 bands = self.engine.bands(fit, count, seed, bands.key, question.interval)
-            return Standing(model, inquire(fit, bands.replicates, question), bands=bands)
+            return Standing(model, infer(fit, bands.replicates, question), bands=bands)
         except AddtError as error:
             return Standing(model, error=error)

@@ -10,7 +10,7 @@ from typing import Generic, TypeVar
 
 from addt_core.data.limits import MEGABYTE
 from addt_core.errors import AddtError
-from addt_core.service.weighing import weight
+from addt_core.service.memory_size import memory_size
 
 Value = TypeVar("Value")
 
@@ -69,7 +69,7 @@ class Memo(Generic[Value]):
         with self._lock:
             idle = [(k, e) for k, e in self._entries.items() if e.used < since and e.outcome.done()]
         for key, entry in reversed(idle):
-            entry.weight = entry.weight or weight((key, entry.outcome))
+            entry.weight = entry.weight or memory_size((key, entry.outcome))
             if total + entry.weight <= self._most_bytes:
                 total += entry.weight
             elif entry.used < since:

@@ -17,17 +17,17 @@ GUESSES = {"threshold": "threshold", "use": "use condition", "response_scale": "
 
 
 def answer_view(answer: Answer) -> list[Component]:
-    inquiry = answer.inquiry
+    inference = answer.inference
     view: list[Component] = [
         headline_view(sentences.headline(answer)),
         html.P(" ".join(sentences.context(answer)), className="soft"),
     ]
-    if inquiry.limit is not None:
+    if inference.threshold is not None:
         view.append(
             html.Dl([_measure(m) for m in sentences.measures(answer)], className="measures")
         )
     if answer.verdict:
-        text = sentences.verdict_sentence(answer.verdict, inquiry)
+        text = sentences.verdict_sentence(answer.verdict, inference)
         look = "leaning" if answer.verdict_leans else answer.verdict.verdict
         view.append(html.P(text, className=f"verdict {look}"))
     notices = [notice for notice in answer.notices if notice.severity != "note"]

@@ -8,7 +8,7 @@ from addt_core.analysis import proposals
 from addt_core.analysis.bootstrap import bootstrap
 from addt_core.analysis.charts.exhibits import exhibits_of
 from addt_core.analysis.checks.data import trend_p_value
-from addt_core.analysis.inquiry import inquire
+from addt_core.analysis.inference import infer
 from addt_core.analysis.question import question_from
 from addt_core.errors import FitError, OptionError
 from addt_core.models.exhibits import Line
@@ -59,15 +59,15 @@ def test_an_observed_start_is_held_fixed_and_a_fitted_one_is_refitted():
     fit = addt_core.fit(STUDY, "spline")
     replicates = bootstrap(fit, 20, 1, interval="calibrated")
     for initial, distinct in (("observed", 1), ("fitted", 21), (100, 1)):
-        inquiry = inquire(fit, replicates, question_from({"threshold": "70%", "initial": initial}))
-        assert len(set(inquiry.limit)) == distinct
+        inference = infer(fit, replicates, question_from({"threshold": "70%", "initial": initial}))
+        assert len(set(inference.threshold)) == distinct
 
 
 def test_use_at_an_oven_draws_no_second_curve():
     fit = addt_core.fit(STUDY, "spline")
     for use, curves in ((50, 3), (49, 4)):
-        inquiry = inquire(fit, None, question_from({"threshold": "70%", "use": use}))
-        chart = exhibits_of(fit)["quantiles"].make(inquiry)
+        inference = infer(fit, None, question_from({"threshold": "70%", "use": use}))
+        chart = exhibits_of(fit)["quantiles"].make(inference)
         assert sum(isinstance(layer, Line) for layer in chart.layers) == curves
 
 

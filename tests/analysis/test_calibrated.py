@@ -6,7 +6,7 @@ from scipy import stats
 
 import addt_core
 from addt_core.analysis.bootstrap import bootstrap, joined, resample
-from addt_core.analysis.inquiry import inquire
+from addt_core.analysis.inference import infer
 from addt_core.analysis.intervals import calibrated_bounds
 from addt_core.analysis.question import question_from
 from addt_core.data.examples import EXAMPLES
@@ -31,11 +31,13 @@ def test_every_model_has_draws_that_depend_on_seed_and_number_alone(name):
     parts = [resample(copy, 3, indices, "calibrated") for indices in (range(7), range(7, 60))]
     np.testing.assert_array_equal(joined(parts).values, whole.values)
     question = question_from(settings)
-    inquiry = inquire(fit, unpack_replicates(pack_replicates(whole)), question)
-    alone = inquire(fit, None, question)
-    lives = fit.path_life(inquiry.draws, inquiry.limit, inquiry.use[None])[:, 0]
-    assert lives[0] == pytest.approx(fit.path_life(alone.draws, alone.limit, alone.use[None])[0, 0])
-    lower, upper = inquiry.bounds(lives)
+    inference = infer(fit, unpack_replicates(pack_replicates(whole)), question)
+    alone = infer(fit, None, question)
+    lives = fit.path_life(inference.draws, inference.threshold, inference.use[None])[:, 0]
+    assert lives[0] == pytest.approx(
+        fit.path_life(alone.draws, alone.threshold, alone.use[None])[0, 0]
+    )
+    lower, upper = inference.bounds(lives)
     assert lower < lives[0] < upper
 
 
@@ -59,8 +61,8 @@ def test_each_draw_is_evaluated_by_the_path_that_made_it():
     fit = addt_core.fit(oven_test(times=(200, 500, 900)), "parametric")
     draws = bootstrap(fit, 60, 1, interval="calibrated").values
     assert len(set(draws[:, -1])) > 2
-    limit, use = np.linspace(-80, -70, len(draws)), np.array([[30.0]])
-    for draw, own, life in zip(draws, limit, fit.path_life(draws, limit, use), strict=True):
+    threshold, use = np.linspace(-80, -70, len(draws)), np.array([[30.0]])
+    for draw, own, life in zip(draws, threshold, fit.path_life(draws, threshold, use), strict=True):
         rival = fit.rivals.fits[int(draw[-1])]
         assert rival.path_life(draw[None, : len(rival.estimate)], own[None], use)[0] == life
 
@@ -88,7 +90,7 @@ def test_batch_means_on_the_path_do_not_collapse_the_interval():
 def test_replicates_of_one_kind_are_not_passed_off_as_the_other():
     fit = addt_core.fit(oven_test(), "spline")
     with pytest.raises(ValueError, match="another interval"):
-        inquire(fit, bootstrap(fit, 2, 1), question_from({"interval": "calibrated"}))
+        infer(fit, bootstrap(fit, 2, 1), question_from({"interval": "calibrated"}))
 
 
 def test_sigma_lies_in_its_interval_when_readings_drift(published):

@@ -5,7 +5,7 @@ import pytest
 
 import addt_core
 from addt_core.analysis.bootstrap import bootstrap
-from addt_core.analysis.inquiry import inquire
+from addt_core.analysis.inference import infer
 from addt_core.analysis.question import question_from
 from addt_core.analysis.thermal.adequacy import adequacy
 from addt_core.analysis.thermal.end_points import observed_end_points
@@ -26,7 +26,7 @@ def asked(study, model="spline", replicates=0, seed=1, **question):
     question = {"threshold": "70%", "interval": "percentile"} | question
     fit = addt_core.fit(study, model, threshold=question["threshold"])
     drawn = bootstrap(fit, replicates, seed) if replicates else None
-    return inquire(fit, drawn, question_from(question))
+    return infer(fit, drawn, question_from(question))
 
 
 def life_at(study, celsius, **options):
@@ -76,14 +76,14 @@ def test_a_batch_censored_short_of_the_threshold_has_not_reached_it():
     assert np.isnan(observed_end_points(study, 70)).all()
 
 
-def outcomes(inquiry, **limits):
-    return {c.key: c.met for c in adequacy(inquiry, endurance(inquiry).index.estimate, limits)}
+def outcomes(inference, **limits):
+    return {c.key: c.met for c in adequacy(inference, endurance(inference).index.estimate, limits)}
 
 
 def test_each_adequacy_check_turns_on_its_own_limit():
-    inquiry = asked(long_test(), index_hours=20_000)
+    inference = asked(long_test(), index_hours=20_000)
     lenient = {"least_coolest_hours": 1000, "most_extrapolation": 30, "line_significance": 0.001}
-    assert set(outcomes(inquiry, **lenient).values()) == {True}
+    assert set(outcomes(inference, **lenient).values()) == {True}
     for key, limit in {
         "ovens": {"least_ovens": 4},
         "spacing": {"least_spacing": 16},
@@ -92,9 +92,9 @@ def test_each_adequacy_check_turns_on_its_own_limit():
         "extrapolation": {"most_extrapolation": 15},
         "line": {"line_significance": 0.999},
     }.items():
-        assert [k for k, met in outcomes(inquiry, **lenient | limit).items() if not met] == [key]
+        assert [k for k, met in outcomes(inference, **lenient | limit).items() if not met] == [key]
     with pytest.raises(OptionError, match="Oven spacing"):
-        outcomes(inquiry, least_spacing="wide")
+        outcomes(inference, least_spacing="wide")
 
 
 def test_adequacy_is_in_hours_and_kelvin_whatever_the_file_uses():
@@ -110,12 +110,12 @@ def test_adequacy_is_in_hours_and_kelvin_whatever_the_file_uses():
 
 
 def test_the_graph_and_table_show_an_oven_that_stopped_short():
-    inquiries = [asked(oven_test(), model, 30) for model in ("traditional", "spline")]
-    chart = endurance_chart(inquiries, endurance(inquiries[0]))
+    inferences = [asked(oven_test(), model, 30) for model in ("traditional", "spline")]
+    chart = endurance_chart(inferences, endurance(inferences[0]))
     (arrow,) = [p for p in chart.layers if isinstance(p, Points) and p.symbol == "up"]
     assert (arrow.x[0], arrow.y[0]) == pytest.approx((50, 2000))
     assert any("provisional" in rule.label for rule in chart.layers if isinstance(rule, Rule))
-    _, observed, traditional, spline = end_point_table(inquiries).rows[0]
+    _, observed, traditional, spline = end_point_table(inferences).rows[0]
     assert observed.status == traditional.status == "not-reached"
     assert spline == pytest.approx(6140, rel=0.1)
 

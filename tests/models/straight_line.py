@@ -40,15 +40,15 @@ class LineFit(ScaledFit):
     def path_at(self, draws, age):
         return draws[:, [START]] + draws[:, [RATE]] * age
 
-    def path_age(self, draws, limit):
-        return self.quantile_age(draws, limit, np.array([0.5]))[:, 0]
+    def path_age(self, draws, threshold):
+        return self.quantile_age(draws, threshold, np.array([0.5]))[:, 0]
 
-    def quantile_age(self, draws, limit, probabilities):
-        level = limit[:, None] + draws[:, [SIGMA]] * ndtri(probabilities)
+    def quantile_age(self, draws, threshold, probabilities):
+        level = threshold[:, None] + draws[:, [SIGMA]] * ndtri(probabilities)
         return np.maximum(level - draws[:, [START]], 0) / draws[:, [RATE]]
 
-    def failed_at(self, draws, limit, age):
-        return ndtr((self.path_at(draws, age) - limit[:, None]) / draws[:, [SIGMA]])
+    def failed_at(self, draws, threshold, age):
+        return ndtr((self.path_at(draws, age) - threshold[:, None]) / draws[:, [SIGMA]])
 
     def reading_quantiles(self, times, conditions, probabilities):
         path = self.mean_path(self.estimate[None], times, conditions)[0]

@@ -11,7 +11,7 @@ import pytest
 import addt_core
 from addt_core.analysis.bootstrap import bootstrap
 from addt_core.analysis.charts.exhibits import exhibits_of
-from addt_core.analysis.inquiry import inquire
+from addt_core.analysis.inference import infer
 from addt_core.analysis.question import question_from
 from addt_core.data.design import design_of
 from addt_core.data.examples import EXAMPLES
@@ -19,7 +19,7 @@ from addt_core.data.units import TIME_UNITS
 from addt_core.errors import UnsuitableModelError
 from addt_core.models.exhibits import Chart, Table
 from addt_core.models.registry import MODELS
-from addt_core.present.figures import inquiry_figure
+from addt_core.present.figures import inference_figure
 from tests.studies import changed
 
 pytestmark = pytest.mark.parametrize("name", MODELS)
@@ -70,7 +70,7 @@ def fit_and_view(name, replicates=20):
     study, settings = case(name)
     fit = addt_core.fit(study, name, **{k: v for k, v in settings.items() if k != "use"})
     drawn = bootstrap(fit, replicates, 1, interval="calibrated") if replicates else None
-    return fit, inquire(fit, drawn, question_from(settings))
+    return fit, infer(fit, drawn, question_from(settings))
 
 
 def test_the_example_gives_a_life_inside_its_interval_as_strict_json(name):
@@ -170,7 +170,7 @@ def test_every_exhibit_can_be_drawn(name, replicates):
         made = exhibit.make(view)
         if isinstance(made, Chart):
             assert exhibit.kind == "chart"
-            assert json.dumps(inquiry_figure(made, view), allow_nan=False)
+            assert json.dumps(inference_figure(made, view), allow_nan=False)
         elif isinstance(made, Table):
             assert exhibit.kind == "table"
             assert {len(row) for row in made.rows} == {len(made.columns)}

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from addt_core.service import memo
+from addt_core.service.memory_size import memory_size
 from addt_core.service.result_cache import ResultCache
-from addt_core.service.weighing import weight
 from tests.serving import ROOT
 from tests.studies import oven_test
 
@@ -17,8 +17,8 @@ def test_a_weight_counts_arrays_once_wherever_they_are():
     study = oven_test(each=2000)
     columns = sum(a.nbytes for a in vars(study).values() if isinstance(a, np.ndarray))
     names = sum(map(sys.getsizeof, study.unit_names))
-    assert weight([study, {"again": study}]) == pytest.approx(columns + names, rel=0.25)
-    assert weight(np.zeros(10**6)[:1]) > 8 * 10**6
+    assert memory_size([study, {"again": study}]) == pytest.approx(columns + names, rel=0.25)
+    assert memory_size(np.zeros(10**6)[:1]) > 8 * 10**6
 
 
 def test_idle_entries_are_bounded_by_bytes_and_those_in_use_are_spared(monkeypatch):

@@ -65,7 +65,7 @@ def test_a_new_threshold_refits_only_the_model_that_it_defines(comparer):
     )
     kept = [a.fit is b.fit for a, b in zip(before, after, strict=True)]
     assert kept == [True, True, False]
-    assert before[0].inquiry.replicates is after[0].inquiry.replicates
+    assert before[0].inference.replicates is after[0].inference.replicates
 
 
 def test_cancelling_keeps_the_estimates(comparer):

@@ -8,7 +8,7 @@ from addt_core.analysis.charts.life import factors_table, life_stress_chart, qua
 from addt_core.analysis.charts.paths import paths_chart, use_path_chart
 from addt_core.analysis.checks.held_out import can_predict, held_out_chart
 from addt_core.analysis.diagnostics import diagnostic_exhibits
-from addt_core.analysis.inquiry import Inquiry
+from addt_core.analysis.inference import Inference
 from addt_core.models.exhibits import Chart, Exhibit, Table, View
 from addt_core.models.interface import Fit
 
@@ -45,10 +45,10 @@ def exhibits_of(fit: Fit) -> dict[str, Exhibit]:
 def _common(
     key: str,
     title: str,
-    make: Callable[[Inquiry], Chart | Table | None],
+    make: Callable[[Inference], Chart | Table | None],
     kind: Literal["chart", "table"] = "chart",
 ) -> Exhibit:
-    # The view that exhibits are given is always an Inquiry; models know it only as a View.
+    # The view that exhibits are given is always an Inference; models know it only as a View.
     return Exhibit(
         key, title, cast(Callable[[View], Chart | Table | None], make), kind, follows_question=True
     )

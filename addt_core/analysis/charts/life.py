@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from addt_core.analysis.charts.paths import shown_conditions
-from addt_core.analysis.inquiry import Inquiry
+from addt_core.analysis.inference import Inference
 from addt_core.arrays import Floats
 from addt_core.data.numerals import percent
 from addt_core.data.study import Study
@@ -16,22 +16,22 @@ from addt_core.models.interface import ScaledFit
 _PROBABILITIES = ndtr(np.linspace(ndtri(0.01), ndtri(0.99), 15))
 
 
-def quantiles_chart(inquiry: Inquiry) -> Chart | None:
+def quantiles_chart(inference: Inference) -> Chart | None:
     """Life against the fraction failed: figure 10 of Xie, King, Hong & Yang."""
-    fit, study = inquiry.fit, inquiry.fit.study
-    if inquiry.limit is None or not fit.has_distribution:
+    fit, study = inference.fit, inference.fit.study
+    if inference.threshold is None or not fit.has_distribution:
         return None
-    conditions, tones = shown_conditions(inquiry)
-    fractions = np.union1d(_PROBABILITIES, inquiry.quantiles)
-    lives = fit.quantile_life(inquiry.draws, inquiry.limit, conditions, fractions)
-    lower, upper = _life_bounds(inquiry, lives)
+    conditions, tones = shown_conditions(inference)
+    fractions = np.union1d(_PROBABILITIES, inference.quantiles)
+    lives = fit.quantile_life(inference.draws, inference.threshold, conditions, fractions)
+    lower, upper = _life_bounds(inference, lives)
     layers: list[Layer] = []
     for index, tone in enumerate(tones):
         layers.append(Band(fractions, lower[index], upper[index], tone))
         layers.append(Line(fractions, _positive(lives[0, index]), tone))
-    caption = f"The time by which each fraction has failed, with {percent(inquiry.level)} bands."
-    if study.kind == "repeated" and inquiry.threshold is not None:
-        seen = observed_crossings(study, inquiry.threshold)
+    caption = f"The time by which each fraction has failed, with {percent(inference.level)} bands."
+    if study.kind == "repeated" and inference.threshold_value is not None:
+        seen = observed_crossings(study, inference.threshold_value)
         for level in range(len(study.conditions)):
             time, failed = plotting_positions(
                 *(v[seen.level == level] for v in (seen.time, seen.crossed))
@@ -42,80 +42,80 @@ def quantiles_chart(inquiry: Inquiry) -> Chart | None:
         caption += " A curve ends where the data, or the failures, do."
     if np.isinf([lower, upper]).any():
         caption += " A faint band is open-ended."
-    layers += [Rule("x", fraction, percent(fraction)) for fraction in inquiry.quantiles]
+    layers += [Rule("x", fraction, percent(fraction)) for fraction in inference.quantiles]
     layers.append(Zone("y", float(study.time.max()), np.inf, "Longer than the test"))
     limits = (float(fractions[0]), float(fractions[-1]))
     return Chart(Axis("Fraction failed", "normal", limits), _life_axis(study), layers, caption)
 
 
-def life_stress_chart(inquiry: Inquiry, index: int) -> Chart | None:
+def life_stress_chart(inference: Inference, index: int) -> Chart | None:
     """Life against one stress, on the axes that make its relation straight."""
-    fit, study, limit = inquiry.fit, inquiry.fit.study, inquiry.limit
-    if limit is None:
+    fit, study, threshold = inference.fit, inference.fit.study, inference.threshold
+    if threshold is None:
         return None
     stress, tested = study.stresses[index], study.conditions[:, index]
-    base = fit.acceleration.highest if inquiry.use is None else inquiry.use
+    base = fit.acceleration.highest if inference.use is None else inference.use
     grid = _stress_grid(study, index, np.append(tested, base[index]))
     conditions = np.tile(base, (len(grid), 1))
     conditions[:, index] = grid
-    typical = fit.path_life(inquiry.draws, limit, conditions)
-    fraction = np.array(inquiry.quantiles[:1])
-    quantile = fit.quantile_life(inquiry.draws, limit, conditions, fraction)[:, :, 0]
+    typical = fit.path_life(inference.draws, threshold, conditions)
+    fraction = np.array(inference.quantiles[:1])
+    quantile = fit.quantile_life(inference.draws, threshold, conditions, fraction)[:, :, 0]
     name = "Typical path" if fit.has_mean_path else "Median life"
     layers: list[Layer] = [
-        Band(grid, *_life_bounds(inquiry, typical), "accent"),
+        Band(grid, *_life_bounds(inference, typical), "accent"),
         Line(grid, _positive(typical[0]), "accent", name),
         Zone("x", -np.inf, float(tested.min()), "Extrapolation"),
     ]
     if fit.has_distribution:
         label = f"{percent(fraction[0])} life"
-        layers.append(Band(grid, *_life_bounds(inquiry, quantile), "neutral"))
+        layers.append(Band(grid, *_life_bounds(inference, quantile), "neutral"))
         layers.append(Line(grid, _positive(quantile[0]), "neutral", label, "dashed"))
-    caption = f"Life with {percent(inquiry.level)} confidence bands."
+    caption = f"Life with {percent(inference.level)} confidence bands."
     others = [s.describe(base[i]) for i, s in enumerate(study.stresses) if i != index]
     if others:
         caption += f" Lines are for {', '.join(others)}; points are at their own conditions."
-    if study.kind == "repeated" and inquiry.threshold is not None:
-        seen = observed_crossings(study, inquiry.threshold)
+    if study.kind == "repeated" and inference.threshold_value is not None:
+        seen = observed_crossings(study, inference.threshold_value)
         for level, value in enumerate(tested):
             for crossed in (True, False):
                 time = _positive(seen.time[(seen.level == level) & (seen.crossed == crossed)])
                 at = np.full(len(time), value)
                 layers.append(Points(at, time, level, symbol="filled" if crossed else "up"))
         caption += " Points: observed crossings. Arrows: units that had not crossed."
-    elif (own := fit.end_points(inquiry.draws[:1])) is not None:
+    elif (own := fit.end_points(inference.draws[:1])) is not None:
         layers += [Points(tested[[i]], _positive(own[0, [i]]), i) for i in range(len(tested))]
         caption += " Points: each oven's end-point time."
     else:
-        at_ovens = _positive(fit.path_life(inquiry.draws[:1], limit[:1], study.conditions)[0])
+        at_ovens = _positive(fit.path_life(inference.draws[:1], threshold[:1], study.conditions)[0])
         layers += [Points(tested[[i]], at_ovens[[i]], i) for i in range(len(tested))]
         caption += " Points mark the fitted life at the tested conditions."
-    if inquiry.use is not None:
+    if inference.use is not None:
         layers.append(Rule("x", float(base[index]), f"Use {stress.describe(base[index])}", "use"))
     return Chart(stress_axis(study, index), _life_axis(study), layers, caption)
 
 
-def factors_table(inquiry: Inquiry) -> Table | None:
+def factors_table(inference: Inference) -> Table | None:
     """How many times sooner the typical path fails at each tested condition than in use."""
-    fit, study = inquiry.fit, inquiry.fit.study
-    if inquiry.limit is None or inquiry.use is None:
+    fit, study = inference.fit, inference.fit.study
+    if inference.threshold is None or inference.use is None:
         return None
-    conditions = np.vstack([study.conditions, inquiry.use])
-    lives = fit.path_life(inquiry.draws, inquiry.limit, conditions)
+    conditions = np.vstack([study.conditions, inference.use])
+    lives = fit.path_life(inference.draws, inference.threshold, conditions)
     if isinstance(fit, ScaledFit):  # known even where the lives are beyond the data
-        speed = fit.factor(inquiry.draws, conditions)
+        speed = fit.factor(inference.draws, conditions)
     else:
         speed = 1 / _positive(lives)
     rows = [
         (
             study.describe(c),
-            inquiry.estimate(speed[:, i] / speed[:, -1]),
-            inquiry.estimate(lives[:, i]),
+            inference.estimate(speed[:, i] / speed[:, -1]),
+            inference.estimate(lives[:, i]),
         )
         for i, c in enumerate(study.conditions)
     ]
     columns = {"condition": "Condition", "factor": "Acceleration factor"}
-    caption = f"How many times faster each condition ages than {study.describe(inquiry.use)}."
+    caption = f"How many times faster each condition ages than {study.describe(inference.use)}."
     return Table(columns | {"life": _life_axis(study).title}, rows, caption)
 
 
@@ -145,9 +145,9 @@ def _positive(lives: Floats) -> Floats:
     return np.where((lives > 0) & np.isfinite(lives), lives, np.nan)
 
 
-def _life_bounds(inquiry: Inquiry, lives: Floats) -> tuple[Floats, Floats]:
+def _life_bounds(inference: Inference, lives: Floats) -> tuple[Floats, Floats]:
     """For a log axis: open where a bound is zero or unknown, and absent where the estimate is."""
-    lower, upper = inquiry.bounds(lives)
+    lower, upper = inference.bounds(lives)
     absent = np.isnan(_positive(lives[0]))
     lower = np.where(lower <= 0, -np.inf, lower)
     return np.where(absent, np.nan, lower), np.where(absent, np.nan, upper)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from addt_core.analysis.inquiry import Inquiry
+from addt_core.analysis.inference import Inference
 from addt_core.arrays import Floats
 from addt_core.data.numerals import percent
 from addt_core.data.study import Study
@@ -20,20 +20,20 @@ def oven_at(study: Study, use: Floats | None) -> int | None:
     return int(same[0]) if len(same) else None
 
 
-def shown_conditions(inquiry: Inquiry) -> tuple[Floats, list[Tone]]:
+def shown_conditions(inference: Inference) -> tuple[Floats, list[Tone]]:
     """Each tested condition, then the use condition unless it is one of them."""
-    study = inquiry.fit.study
+    study = inference.fit.study
     tones: list[Tone] = list(range(len(study.conditions)))
-    if inquiry.use is None or oven_at(study, inquiry.use) is not None:
+    if inference.use is None or oven_at(study, inference.use) is not None:
         return study.conditions, tones
-    return np.vstack([study.conditions, inquiry.use]), [*tones, "use"]
+    return np.vstack([study.conditions, inference.use]), [*tones, "use"]
 
 
-def threshold_rule(inquiry: Inquiry) -> list[Layer]:
-    failure = inquiry.failure
+def threshold_rule(inference: Inference) -> list[Layer]:
+    failure = inference.failure
     if failure is None:
         return []
-    text = inquiry.fit.study.describe_response(failure.value)
+    text = inference.fit.study.describe_response(failure.value)
     share = "" if failure.percent is None else f" ({failure.percent:g}%)"
     return [Rule("y", failure.value, f"Threshold {text}{share}")]
 
@@ -44,76 +44,76 @@ def readings_chart(study: Study) -> Chart:
     return Chart(*axes, reading_layers(study, study.time, study.response))
 
 
-def paths_chart(inquiry: Inquiry) -> Chart:
+def paths_chart(inference: Inference) -> Chart:
     """The readings, with the fitted path at each condition over the time that it was tested."""
-    fit, study = inquiry.fit, inquiry.fit.study
+    fit, study = inference.fit, inference.fit.study
     layers = reading_layers(study, study.time, study.response)
     caption = "The readings."
     if fit.has_mean_path:
-        conditions, tones = shown_conditions(inquiry)
+        conditions, tones = shown_conditions(inference)
         ends = np.full(len(conditions), study.time.max())
         for level in range(len(study.conditions)):
             ends[level] = study.time[study.level == level].max()
         times = ends[:, None] * _STEPS
-        fitted = _path_layers(inquiry, conditions, tones, times)
-        caption = f"Fitted paths, with {percent(inquiry.level)} confidence bands."
+        fitted = _path_layers(inference, conditions, tones, times)
+        caption = f"Fitted paths, with {percent(inference.level)} confidence bands."
         if study.kind == "repeated":
-            fitted += _quantile_paths(inquiry, conditions, tones, times)
+            fitted += _quantile_paths(inference, conditions, tones, times)
             caption += " Dotted: 10% and 90% of units."
         layers = fitted + layers
-    frame = threshold_chart(inquiry)
+    frame = threshold_chart(inference)
     return Chart(frame.x, frame.y, [*layers, *frame.layers], caption)
 
 
-def threshold_chart(inquiry: Inquiry) -> Chart:
+def threshold_chart(inference: Inference) -> Chart:
     """All of `paths_chart` that depends on the threshold: its axes and the threshold's line."""
-    time = Axis(inquiry.fit.study.time_quantity.title)
-    return Chart(time, _response_axis(inquiry), threshold_rule(inquiry))
+    time = Axis(inference.fit.study.time_quantity.title)
+    return Chart(time, _response_axis(inference), threshold_rule(inference))
 
 
-def use_path_chart(inquiry: Inquiry) -> Chart | None:
+def use_path_chart(inference: Inference) -> Chart | None:
     """The path at the use condition, on its own time axis, out to past the threshold."""
-    fit, study, use = inquiry.fit, inquiry.fit.study, inquiry.use
-    if use is None or inquiry.limit is None or not fit.has_mean_path:
+    fit, study, use = inference.fit, inference.fit.study, inference.use
+    if use is None or inference.threshold is None or not fit.has_mean_path:
         return None
-    start = np.nan_to_num(fit.start(inquiry.draws[:1]), nan=float(inquiry.limit[0]))
+    start = np.nan_to_num(fit.start(inference.draws[:1]), nan=float(inference.threshold[0]))
     deepest = fit.deepest()
     reached = fit.scale.damage(study.response).max() if deepest is None else deepest
-    depths = [inquiry.limit[:1], start + 0.9 * (reached - start)]
-    life, end = (float(fit.path_life(inquiry.draws[:1], d, use[None])[0, 0]) for d in depths)
+    depths = [inference.threshold[:1], start + 0.9 * (reached - start)]
+    life, end = (float(fit.path_life(inference.draws[:1], d, use[None])[0, 0]) for d in depths)
     end = 2.5 * life if 0 < life < np.inf else end
     if not 0 < end < np.inf:
         return None
     times = end * np.linspace(0, 1, 41)[None] ** 2
     oven = oven_at(study, use)
     tones: list[Tone] = ["use" if oven is None else oven]
-    layers = _path_layers(inquiry, use[None], tones, times) + threshold_rule(inquiry)
-    layers += _quantile_paths(inquiry, use[None], tones, times)
+    layers = _path_layers(inference, use[None], tones, times) + threshold_rule(inference)
+    layers += _quantile_paths(inference, use[None], tones, times)
     layers.append(Zone("x", float(study.time.max()), np.inf, "Longer than the test"))
     caption = (
-        f"The typical path at {study.describe(use)}, with its {percent(inquiry.level)} confidence "
-        "band. Dotted: 10% and 90% of units."
+        f"The typical path at {study.describe(use)}, with its {percent(inference.level)} "
+        "confidence band. Dotted: 10% and 90% of units."
     )
     return Chart(
         Axis(study.time_quantity.title), Axis(study.response_quantity.title), layers, caption
     )
 
 
-def _response_axis(inquiry: Inquiry) -> Axis:
+def _response_axis(inference: Inference) -> Axis:
     """Wide enough for the readings and the threshold, and steady while the threshold moves."""
-    study = inquiry.fit.study
+    study = inference.fit.study
     values = [study.response.min(), study.response.max()]
-    values += [] if inquiry.threshold is None else [inquiry.threshold]
+    values += [] if inference.threshold_value is None else [inference.threshold_value]
     margin = 0.06 * (max(values) - min(values)) or 1.0
     return Axis(study.response_quantity.title, limits=(min(values) - margin, max(values) + margin))
 
 
 def _path_layers(
-    inquiry: Inquiry, conditions: Floats, tones: list[Tone], times: Floats
+    inference: Inference, conditions: Floats, tones: list[Tone], times: Floats
 ) -> list[Layer]:
-    fit = inquiry.fit
-    damage = fit.mean_path(inquiry.draws, times, conditions)
-    ends = np.array(inquiry.bounds(damage))
+    fit = inference.fit
+    damage = fit.mean_path(inference.draws, times, conditions)
+    ends = np.array(inference.bounds(damage))
     ends = fit.scale.measured(np.where(np.isfinite(ends) & np.isfinite(damage[0]), ends, np.nan))
     path = fit.scale.measured(damage[0])
     layers: list[Layer] = []
@@ -126,9 +126,9 @@ def _path_layers(
 
 
 def _quantile_paths(
-    inquiry: Inquiry, conditions: Floats, tones: list[Tone], times: Floats
+    inference: Inference, conditions: Floats, tones: list[Tone], times: Floats
 ) -> list[Layer]:
-    fit = inquiry.fit
+    fit = inference.fit
     paths = fit.scale.measured(fit.reading_quantiles(times, conditions, np.array([0.1, 0.9])))
     return [
         Line(np.r_[time, np.nan, time], np.r_[path[:, 0], np.nan, path[:, 1]], tone, style="dotted")

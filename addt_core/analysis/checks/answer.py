@@ -7,7 +7,7 @@ import numpy as np
 
 from addt_core.analysis.checks.held_out import held_out_notices
 from addt_core.analysis.checks.scale import scale_notices
-from addt_core.analysis.inquiry import Inquiry, inquire
+from addt_core.analysis.inference import Inference, infer
 from addt_core.analysis.thermal.index import index_obstacle
 from addt_core.arrays import Floats
 from addt_core.data.numerals import duration, percent
@@ -19,23 +19,23 @@ from addt_core.models.interface import Fit
 MATERIAL = 1.15
 
 
-def check_answer(inquiry: Inquiry, parameters: dict[str, Estimate]) -> Iterator[Notice]:
-    fit = inquiry.fit
+def check_answer(inference: Inference, parameters: dict[str, Estimate]) -> Iterator[Notice]:
+    fit = inference.fit
     yield from fit.notices
     yield from scale_notices(fit)
-    yield from _assumed_ea(inquiry)
-    yield from _bootstrap_quality(inquiry, parameters.get("ea"))
-    if len(inquiry.draws) > 1:
+    yield from _assumed_ea(inference)
+    yield from _bootstrap_quality(inference, parameters.get("ea"))
+    if len(inference.draws) > 1:
         yield from fit.coverage_notices()
-    if inquiry.limit is not None:
-        yield from _reach(inquiry, float(inquiry.limit[0]))
-        if inquiry.use is not None:
-            yield from _distribution_ends(inquiry, inquiry.limit[:1], inquiry.use[None])
-            yield from _other_initial_value(inquiry)
-            yield from _use_above_test(fit, inquiry.use)
-    yield from held_out_notices(inquiry)
-    yield from fit.question_notices(inquiry)
-    if index_obstacle(inquiry) == "needs-time-unit":
+    if inference.threshold is not None:
+        yield from _reach(inference, float(inference.threshold[0]))
+        if inference.use is not None:
+            yield from _distribution_ends(inference, inference.threshold[:1], inference.use[None])
+            yield from _other_initial_value(inference)
+            yield from _use_above_test(fit, inference.use)
+    yield from held_out_notices(inference)
+    yield from fit.question_notices(inference)
+    if index_obstacle(inference) == "needs-time-unit":
         yield Notice(
             "no-time-unit",
             "The file names no unit of time, so lives are in its own numbers. State the unit "
@@ -44,22 +44,22 @@ def check_answer(inquiry: Inquiry, parameters: dict[str, Estimate]) -> Iterator[
         )
 
 
-def typical_life(fit: Fit, inquiry: Inquiry, **changes: str) -> float:
+def typical_life(fit: Fit, inference: Inference, **changes: str) -> float:
     """The estimated life under another fit, or a changed question. NaN when there is none."""
     try:
-        other = inquire(fit, None, replace(inquiry.question, **changes))  # type: ignore[arg-type]
+        other = infer(fit, None, replace(inference.question, **changes))  # type: ignore[arg-type]
     except OptionError:
         return np.nan
-    if other.limit is None or other.use is None:
+    if other.threshold is None or other.use is None:
         return np.nan
-    return float(fit.path_life(other.draws, other.limit, other.use[None])[0, 0])
+    return float(fit.path_life(other.draws, other.threshold, other.use[None])[0, 0])
 
 
-def _assumed_ea(inquiry: Inquiry) -> Iterator[Notice]:
-    fit = inquiry.fit
+def _assumed_ea(inference: Inference) -> Iterator[Notice]:
+    fit = inference.fit
     if fit.acceleration.assumed_ea is None:
         return
-    lives = [(v.acceleration.assumed_ea, typical_life(v, inquiry)) for v in fit.ea_variants]
+    lives = [(v.acceleration.assumed_ea, typical_life(v, inference)) for v in fit.ea_variants]
     unit = fit.study.time_unit
     others = [f"{duration(life, unit)} at {ea:.3g} eV" for ea, life in lives if np.isfinite(life)]
     yield Notice(
@@ -70,8 +70,8 @@ def _assumed_ea(inquiry: Inquiry) -> Iterator[Notice]:
     )
 
 
-def _bootstrap_quality(inquiry: Inquiry, ea: Estimate | None) -> Iterator[Notice]:
-    replicates = inquiry.replicates
+def _bootstrap_quality(inference: Inference, ea: Estimate | None) -> Iterator[Notice]:
+    replicates = inference.replicates
     if replicates is None or not replicates.requested:
         return
     if replicates.failed > 0.01 * replicates.requested:
@@ -83,11 +83,11 @@ def _bootstrap_quality(inquiry: Inquiry, ea: Estimate | None) -> Iterator[Notice
             f"{reason}). {effect if len(replicates.values) else 'There are no intervals'}. Try a "
             "simpler model.",
         )
-    needed = int(np.ceil(4 / (1 - inquiry.level) - 1e-6))
+    needed = int(np.ceil(4 / (1 - inference.level) - 1e-6))
     if replicates.requested < needed:
         yield Notice(
             "few-replicates",
-            f"{replicates.requested} replicates are too few for a {percent(inquiry.level)} "
+            f"{replicates.requested} replicates are too few for a {percent(inference.level)} "
             f"interval. Use at least {needed} (--bootstrap).",
         )
     if ea and ea.estimate and ea.lower is not None and ea.lower <= 0 < ea.estimate:
@@ -98,15 +98,15 @@ def _bootstrap_quality(inquiry: Inquiry, ea: Estimate | None) -> Iterator[Notice
         )
 
 
-def _reach(inquiry: Inquiry, limit: float) -> Iterator[Notice]:
+def _reach(inference: Inference, threshold: float) -> Iterator[Notice]:
     """Whether the test saw the path where it crosses the threshold."""
-    fit, study = inquiry.fit, inquiry.fit.study
+    fit, study = inference.fit, inference.fit.study
     deepest = fit.deepest()
-    assert inquiry.failure is not None
-    asked = study.describe_response(inquiry.failure.value)
-    if deepest is not None and limit > deepest:
+    assert inference.failure is not None
+    asked = study.describe_response(inference.failure.value)
+    if deepest is not None and threshold > deepest:
         usable = float(fit.scale.measured(deepest))
-        base = inquiry.failure.initial
+        base = inference.failure.initial
         share = f" ({percent(usable / base)} of the initial value)" if base else ""
         yield Notice(
             "beyond-data",
@@ -115,7 +115,7 @@ def _reach(inquiry: Inquiry, limit: float) -> Iterator[Notice]:
             "shallower one, age for longer, or assume a shape with a parametric model.",
         )
         return
-    past = study.direction * (study.response - inquiry.failure.value)
+    past = study.direction * (study.response - inference.failure.value)
     mean_past = np.bincount(study.batch, past) / np.bincount(study.batch) >= 0
     if not (past >= 0 if study.kind == "repeated" else mean_past).any():
         yield Notice(
@@ -134,16 +134,16 @@ def _reach(inquiry: Inquiry, limit: float) -> Iterator[Notice]:
         )
 
 
-def _distribution_ends(inquiry: Inquiry, limit: Floats, use: Floats) -> Iterator[Notice]:
-    fit = inquiry.fit
+def _distribution_ends(inference: Inference, threshold: Floats, use: Floats) -> Iterator[Notice]:
+    fit = inference.fit
     ends = np.array([0.0, fit.study.time.max() * 1e40])
-    at_start, ever = fit.failed_by(inquiry.draws[:1], limit, use, ends)[0, 0]
+    at_start, ever = fit.failed_by(inference.draws[:1], threshold, use, ends)[0, 0]
     if at_start >= 0.001:
         yield Notice(
             "failed-at-start",
             f"About {percent(at_start, 2)} of units are past the threshold when new, through "
             "scatter alone. Lives for smaller fractions are zero.",
-            "warning" if at_start >= min(inquiry.quantiles) / 2 else "note",
+            "warning" if at_start >= min(inference.quantiles) / 2 else "note",
         )
     if ever <= 0.999:
         yield Notice(
@@ -153,17 +153,17 @@ def _distribution_ends(inquiry: Inquiry, limit: Floats, use: Floats) -> Iterator
         )
 
 
-def _other_initial_value(inquiry: Inquiry) -> Iterator[Notice]:
-    fit, basis = inquiry.fit, inquiry.failure and inquiry.failure.basis
+def _other_initial_value(inference: Inference) -> Iterator[Notice]:
+    fit, basis = inference.fit, inference.failure and inference.failure.basis
     if basis not in ("observed", "fitted") or not fit.has_mean_path:
         return
     other = "fitted" if basis == "observed" else "observed"
-    ours, theirs = typical_life(fit, inquiry), typical_life(fit, inquiry, initial=other)
+    ours, theirs = typical_life(fit, inference), typical_life(fit, inference, initial=other)
     if 0 < min(ours, theirs) * MATERIAL < max(ours, theirs) < np.inf and not np.isnan(theirs):
         unit = fit.study.time_unit
         starts = {
             "observed": fit.study.observed_start or 0.0,
-            "fitted": float(fit.scale.measured(fit.start(inquiry.draws[:1]))[0]),
+            "fitted": float(fit.scale.measured(fit.start(inference.draws[:1]))[0]),
         }
         said = {name: fit.study.describe_response(value) for name, value in starts.items()}
         yield Notice(

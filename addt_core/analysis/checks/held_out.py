@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import bdtrc
 
-from addt_core.analysis.inquiry import Inquiry
+from addt_core.analysis.inference import Inference
 from addt_core.arrays import Floats
 from addt_core.data.study import EXACT, LEFT_CENSORED, RIGHT_CENSORED, Readings
 from addt_core.data.validation import name_rows
@@ -20,46 +20,48 @@ def can_predict(fit: Fit) -> bool:
 
 
 def prediction_band(
-    inquiry: Inquiry, condition: Floats, times: Floats
+    inference: Inference, condition: Floats, times: Floats
 ) -> tuple[Floats, Floats, Floats]:
     """The lower bound, median and upper bound of a new reading, as measured.
 
     Each side adds, in quadrature, the scatter of readings and the uncertainty of the mean path.
     """
-    fit, tail = inquiry.fit, (1 - inquiry.level) / 2
+    fit, tail = inference.fit, (1 - inference.level) / 2
     at = times[None], condition[None]
     low, middle, high = fit.reading_quantiles(*at, np.array([tail, 0.5, 1 - tail]))[0].T
-    path = fit.mean_path(inquiry.draws, *at)[:, 0]
-    doubt = np.abs(np.array(inquiry.bounds(path)) - path[0]) if len(path) > 1 else np.zeros((2, 1))
+    path = fit.mean_path(inference.draws, *at)[:, 0]
+    doubt = (
+        np.abs(np.array(inference.bounds(path)) - path[0]) if len(path) > 1 else np.zeros((2, 1))
+    )
     low = middle - np.hypot(middle - low, doubt[0])
     high = middle + np.hypot(high - middle, doubt[1])
     ends = fit.scale.measured(np.array([low, high]))
     return ends.min(axis=0), fit.scale.measured(middle), ends.max(axis=0)
 
 
-def held_out_notices(inquiry: Inquiry) -> Iterator[Notice]:
-    held = inquiry.fit.study.held_out
-    if held is None or not len(held) or not can_predict(inquiry.fit):
+def held_out_notices(inference: Inference) -> Iterator[Notice]:
+    held = inference.fit.study.held_out
+    if held is None or not len(held) or not can_predict(inference.fit):
         return
     lower, upper = np.full((2, len(held)), np.nan)
-    for condition, rows in _by_condition(inquiry.fit, held):
+    for condition, rows in _by_condition(inference.fit, held):
         times, when = np.unique(held.time[rows], return_inverse=True)
-        low, _, high = prediction_band(inquiry, condition, times)
+        low, _, high = prediction_band(inference, condition, times)
         lower[rows], upper[rows] = low[when], high[when]
     missed = (held.response < lower) & (held.censor != RIGHT_CENSORED)
     missed |= (held.response > upper) & (held.censor != LEFT_CENSORED)
-    checked, band = int((~np.isnan(lower)).sum()), f"{inquiry.level * 100:g}% prediction band"
+    checked, band = int((~np.isnan(lower)).sum()), f"{inference.level * 100:g}% prediction band"
     if missed.any():
         yield Notice(
             "held-out-missed",
             f"{missed.sum()} of {checked} held-out readings fall outside the {band}, where chance "
-            f"would put about {checked * (1 - inquiry.level):.1f}. "
+            f"would put about {checked * (1 - inference.level):.1f}. "
             f"{name_rows(held.source_row[missed])}. The model may not hold at their condition.",
         )
     elif checked:
         yield Notice("held-out-met", f"All {checked} held-out readings are in the {band}.", "note")
     if not missed.any():
-        yield from _failed_early(inquiry, held)
+        yield from _failed_early(inference, held)
     if checked < len(held):
         yield Notice(
             "held-out-unchecked",
@@ -68,19 +70,19 @@ def held_out_notices(inquiry: Inquiry) -> Iterator[Notice]:
         )
 
 
-def _failed_early(inquiry: Inquiry, held: Readings) -> Iterator[Notice]:
+def _failed_early(inference: Inference, held: Readings) -> Iterator[Notice]:
     """A wide band can hold specimens that have all failed long before the estimated life."""
-    fit, threshold, limit = inquiry.fit, inquiry.threshold, inquiry.limit
-    if threshold is None or limit is None or fit.study.kind != "destructive":
+    fit, value, threshold = inference.fit, inference.threshold_value, inference.threshold
+    if value is None or threshold is None or fit.study.kind != "destructive":
         return
     chance = np.full(len(held), np.nan)
     for condition, rows in _by_condition(fit, held):
         at = condition[None], held.time[rows]
-        chance[rows] = fit.failed_by(inquiry.draws[:1], limit[:1], *at)[0, 0]
+        chance[rows] = fit.failed_by(inference.draws[:1], threshold[:1], *at)[0, 0]
     known = ~np.isnan(chance) & (held.censor == EXACT)
-    failed = known & (fit.study.direction * (held.response - threshold) >= 0)
+    failed = known & (fit.study.direction * (held.response - value) >= 0)
     count, total = int(failed.sum()), int(known.sum())
-    if count and bdtrc(count - 1, total, chance[known].mean()) < 1 - inquiry.level:
+    if count and bdtrc(count - 1, total, chance[known].mean()) < 1 - inference.level:
         yield Notice(
             "held-out-failed",
             f"{count} of {total} held-out readings are already past the threshold, where the "
@@ -89,8 +91,8 @@ def _failed_early(inquiry: Inquiry, held: Readings) -> Iterator[Notice]:
         )
 
 
-def held_out_chart(inquiry: Inquiry) -> Chart | None:
-    fit, study = inquiry.fit, inquiry.fit.study
+def held_out_chart(inference: Inference) -> Chart | None:
+    fit, study = inference.fit, inference.fit.study
     held = study.held_out
     if held is None or not can_predict(fit):
         return None
@@ -99,11 +101,11 @@ def held_out_chart(inquiry: Inquiry) -> Chart | None:
         oven = np.flatnonzero((study.conditions == condition).all(axis=1))
         tone: Tone = int(oven[0]) if len(oven) else "accent"
         times = np.linspace(0, 1, 40) ** 2 * held.time[rows].max()
-        low, middle, high = prediction_band(inquiry, condition, times)
+        low, middle, high = prediction_band(inference, condition, times)
         label = " at ".join(filter(None, ["Held out", study.describe(condition)]))
         layers += [Band(times, low, high, tone), Line(times, middle, tone)]
         layers.append(Points(held.time[rows], held.response[rows], tone, label, "open"))
-    caption = f"These readings were not fitted. The band should hold {inquiry.level * 100:g}%."
+    caption = f"These readings were not fitted. The band should hold {inference.level * 100:g}%."
     return Chart(
         Axis(study.time_quantity.title), Axis(study.response_quantity.title), layers, caption
     )

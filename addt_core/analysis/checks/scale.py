@@ -13,7 +13,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from addt_core.analysis.fitting import fit_model
-from addt_core.analysis.inquiry import is_withheld
+from addt_core.analysis.inference import is_withheld
 from addt_core.arrays import Floats, Ints
 from addt_core.data.study import EXACT, Readings, Study
 from addt_core.errors import AddtError

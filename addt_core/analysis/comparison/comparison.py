@@ -32,8 +32,8 @@ class Comparison:
     @property
     def with_life(self) -> list[Entry]:
         """The entries for which the question is complete, and no notice withholds the life."""
-        asked = [(entry, entry.inquiry) for entry in self.answered]
-        return [entry for entry, at in asked if at.limit is not None and at.use is not None]
+        asked = [(entry, entry.inference) for entry in self.answered]
+        return [entry for entry, at in asked if at.threshold is not None and at.use is not None]
 
     @property
     def tested(self) -> list[Entry]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from addt_core.analysis.answer import Answer
 from addt_core.analysis.censoring import obstacle
-from addt_core.analysis.inquiry import Inquiry
+from addt_core.analysis.inference import Inference
 from addt_core.arrays import Floats
 from addt_core.data.study import Study
 from addt_core.errors import AddtError, FitError, UnsuitableModelError
@@ -36,13 +36,13 @@ class Entry:
     error: AddtError | None = None
 
     @property
-    def inquiry(self) -> Inquiry:
+    def inference(self) -> Inference:
         assert self.answer is not None
-        return self.answer.inquiry
+        return self.answer.inference
 
     @property
     def fit(self) -> Fit:
-        return self.inquiry.fit
+        return self.inference.fit
 
 
 def entries_for(study: Study, names: Sequence[str] = ()) -> list[Entry]:
@@ -70,10 +70,10 @@ def attempt(work: Callable[..., Value], *arguments: object) -> Value | AddtError
         return FitError(f"The model failed on these data ({type(fault).__name__}: {fault}).")
 
 
-def point_lives(inquiry: Inquiry) -> Floats:
+def point_lives(inference: Inference) -> Floats:
     """The estimated typical life in use, then that of the smallest quantile. NaN where unknown."""
-    if inquiry.limit is None or inquiry.use is None:
+    if inference.threshold is None or inference.use is None:
         return np.full(2, np.nan)
-    at = inquiry.draws[:1], inquiry.limit[:1], inquiry.use[None]
-    early = inquiry.fit.quantile_life(*at, np.array(inquiry.quantiles[:1]))
-    return np.array([inquiry.fit.path_life(*at)[0, 0], early[0, 0, 0]])
+    at = inference.draws[:1], inference.threshold[:1], inference.use[None]
+    early = inference.fit.quantile_life(*at, np.array(inference.quantiles[:1]))
+    return np.array([inference.fit.path_life(*at)[0, 0], early[0, 0, 0]])

@@ -10,7 +10,7 @@ import numpy as np
 
 from addt_core.analysis.comparison.entries import attempt
 from addt_core.analysis.fitting import fit_model
-from addt_core.analysis.inquiry import is_withheld
+from addt_core.analysis.inference import is_withheld
 from addt_core.arrays import Bools, Floats, Ints
 from addt_core.data.study import Study
 from addt_core.data.validation import rebuild_study

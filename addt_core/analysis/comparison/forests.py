@@ -10,7 +10,7 @@ from addt_core.analysis.comparison.comparison import Comparison
 from addt_core.analysis.comparison.entries import Entry
 from addt_core.analysis.comparison.materials import life_ratio
 from addt_core.analysis.comparison.variations import Variation
-from addt_core.analysis.inquiry import NOT_COMPUTED
+from addt_core.analysis.inference import NOT_COMPUTED
 from addt_core.data.numerals import percent
 from addt_core.data.study import Study
 from addt_core.data.units import HOURS_PER_YEAR, hours_in
@@ -148,7 +148,7 @@ def _key(comparison: Comparison) -> str:
 
 
 def _bars(comparison: Comparison) -> str:
-    if all(len(entry.inquiry.draws) == 1 for entry in comparison.answered):
+    if all(len(entry.inference.draws) == 1 for entry in comparison.answered):
         return ""
     return f" Bars: {percent(comparison.question.level)} intervals."
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 from addt_core.analysis.comparison.entries import Entry
-from addt_core.analysis.inquiry import NOT_COMPUTED
+from addt_core.analysis.inference import NOT_COMPUTED
 from addt_core.analysis.question import Question
 from addt_core.data.study import Study
 from addt_core.data.units import from_kelvin, hours_in, to_kelvin

@@ -39,20 +39,22 @@ def fitted_paths(comparison: Comparison) -> Chart | None:
 def use_paths(comparison: Comparison) -> Chart | None:
     """A model with no path in use still has its life, as a point on the threshold."""
     entries = comparison.with_life
-    lives = {e: life for e in entries if 0 < (life := point_lives(e.inquiry)[0]) < np.inf}
+    lives = {e: life for e in entries if 0 < (life := point_lives(e.inference)[0]) < np.inf}
     if not lives:
         return None
-    study, use = comparison.study, entries[0].inquiry.use
+    study, use = comparison.study, entries[0].inference.use
     assert use is not None
     axis, factor = life_axis(study, list(lives.values()))
     times = 1.4 * max(lives.values()) * _STEPS
     layers = _threshold(entries)
     for entry in (entry for entry in entries if entry.fit.has_mean_path):
-        path = entry.fit.mean_path(entry.inquiry.draws[:1], times[None], use[None])[0, 0]
+        path = entry.fit.mean_path(entry.inference.draws[:1], times[None], use[None])[0, 0]
         layers += _line(entry, times * factor, entry.fit.scale.measured(path))
     for entry, life in lives.items():
         layers.append(
-            Points(np.array([life * factor]), np.array([entry.inquiry.threshold]), entry.tone)
+            Points(
+                np.array([life * factor]), np.array([entry.inference.threshold_value]), entry.tone
+            )
         )
     layers.append(Zone("x", float(study.time.max()) * factor, np.inf, "Longer than the test"))
     place = f" at {study.describe(use)}" if study.stresses else ""
@@ -66,14 +68,16 @@ def life_distributions(comparison: Comparison) -> Chart | None:
     fractions = np.union1d(_FRACTIONS, question.quantile)
     curves = {}
     for entry in comparison.with_life:
-        at = entry.inquiry
-        assert at.limit is not None
+        at = entry.inference
+        assert at.threshold is not None
         assert at.use is not None
-        lives = entry.fit.quantile_life(at.draws[:1], at.limit[:1], at.use[None], fractions)[0, 0]
+        lives = entry.fit.quantile_life(at.draws[:1], at.threshold[:1], at.use[None], fractions)[
+            0, 0
+        ]
         curves[entry] = np.where((lives > 0) & np.isfinite(lives), lives, np.nan)
     if not any(np.isfinite(lives).any() for lives in curves.values()):
         return None
-    axis, factor = life_axis(study, [point_lives(entry.inquiry)[0] for entry in curves])
+    axis, factor = life_axis(study, [point_lives(entry.inference)[0] for entry in curves])
     layers = [line for e, lives in curves.items() for line in _line(e, lives * factor, fractions)]
     layers += [Rule("y", fraction, percent(fraction)) for fraction in question.quantile]
     if asked := question.require:
@@ -136,9 +140,11 @@ def _line(entry: Entry, x: Floats, y: Floats) -> list[Layer]:
 
 def _threshold(entries: list[Entry]) -> list[Layer]:
     """One line; or each model's own, where they are percentages of different fitted starts."""
-    asked = {e.inquiry.threshold: e for e in entries if e.inquiry.threshold is not None}
+    asked = {
+        e.inference.threshold_value: e for e in entries if e.inference.threshold_value is not None
+    }
     if len(asked) == 1:
-        return threshold_rule(next(iter(asked.values())).inquiry)
+        return threshold_rule(next(iter(asked.values())).inference)
     return [Rule("y", value, tone=entry.tone) for value, entry in asked.items()]
 
 

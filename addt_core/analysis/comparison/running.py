@@ -13,7 +13,7 @@ from addt_core.analysis.comparison.entries import Entry, Fitter, attempt, entrie
 from addt_core.analysis.comparison.folds import Refit, folds_of, refit_folds
 from addt_core.analysis.comparison.variations import variations_of
 from addt_core.analysis.fitting import fit_model, own_options
-from addt_core.analysis.inquiry import inquire
+from addt_core.analysis.inference import infer
 from addt_core.analysis.question import BOOTSTRAP, SEED, Question, question_from
 from addt_core.data.study import Study
 from addt_core.errors import AddtError
@@ -37,11 +37,11 @@ def compare_models(
     def entries(of: Study, given: Options, asked: Question, seed: int) -> tuple[Entry, ...]:
         def solve(model: Model) -> Answer:
             fit = fitter(of, model, given)
-            inquiry = inquire(fit, None, asked)  # a bad question is refused before the long part
+            inference = infer(fit, None, asked)  # a bad question is refused before the long part
             if count:
                 replicates = bootstrap(fit, count, seed, executor, asked.interval)
-                inquiry = inquire(fit, replicates, asked)
-            return answer(inquiry)
+                inference = infer(fit, replicates, asked)
+            return answer(inference)
 
         return tuple(filled(blank, attempt(solve, blank.model)) for blank in blanks)
 

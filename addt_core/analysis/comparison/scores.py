@@ -7,7 +7,7 @@ import numpy as np
 
 from addt_core.analysis.comparison.entries import Entry, attempt, point_lives
 from addt_core.analysis.comparison.folds import Refit, can_reach
-from addt_core.analysis.inquiry import inquire
+from addt_core.analysis.inference import infer
 from addt_core.arrays import Bools, Floats
 from addt_core.data.study import EXACT, Study
 from addt_core.errors import AddtError
@@ -68,7 +68,7 @@ def crossing_errors(
     """
     misses, reasons = {}, {}
     for entry in entries:
-        name, study, threshold = entry.model.name, entry.fit.study, entry.inquiry.threshold
+        name, study, threshold = entry.model.name, entry.fit.study, entry.inference.threshold_value
         if study.kind != "repeated" or threshold is None:
             continue
         seen = observed_crossings(study, threshold)
@@ -92,7 +92,7 @@ def back_test(entry: Entry, refit: Refit) -> BackTest:
     scored = _scored(study)[held]
     if refit.fit is None:
         return BackTest(int(scored.sum()), reason=refit.error)
-    asked = attempt(inquire, refit.fit, None, entry.inquiry.question)
+    asked = attempt(infer, refit.fit, None, entry.inference.question)
     life = np.nan if isinstance(asked, AddtError) else float(point_lives(asked)[0])
     known = scored & np.isfinite(refit.predicted)
     if not known.any():

@@ -89,7 +89,7 @@ def most_cautious(comparison: Comparison, which: int) -> Variation | None:
 
 def disagreement(comparison: Comparison) -> Disagreement | None:
     """None when the models agree on the typical life."""
-    lives = {entry: point_lives(entry.inquiry)[TYPICAL] for entry in comparison.with_life}
+    lives = {entry: point_lives(entry.inference)[TYPICAL] for entry in comparison.with_life}
     known = sorted((e for e in lives if 0 < lives[e] < np.inf), key=lives.__getitem__)
     if len(known) < 2 or lives[known[-1]] <= MATERIAL * lives[known[0]]:
         return None
@@ -105,6 +105,6 @@ def disagreement(comparison: Comparison) -> Disagreement | None:
 
 
 def _tested_lives(entry: Entry, conditions: Floats) -> Floats:
-    inquiry = entry.inquiry
-    assert inquiry.limit is not None
-    return entry.fit.path_life(inquiry.draws[:1], inquiry.limit[:1], conditions)[0]
+    inference = entry.inference
+    assert inference.threshold is not None
+    return entry.fit.path_life(inference.draws[:1], inference.threshold[:1], conditions)[0]

@@ -16,7 +16,7 @@ from addt_core.analysis.checks.scale import (
     other_scales,
 )
 from addt_core.analysis.comparison.entries import Entry, Fitter, attempt, point_lives
-from addt_core.analysis.inquiry import inquire, is_withheld
+from addt_core.analysis.inference import infer, is_withheld
 from addt_core.analysis.question import Question
 from addt_core.arrays import Floats
 from addt_core.data.study import Study
@@ -60,8 +60,8 @@ def changes_for(study: Study, entry: Entry, settings: Options) -> Iterator[tuple
     if entry.answer:
         for name in other_scales(entry.fit):
             yield "response_scale", name, f"{SCALE_WORDS[name]} scale"
-        if (failure := entry.inquiry.failure) and failure.basis:
-            fitted = entry.fit.scale.measured(entry.fit.start(entry.inquiry.draws[:1]))[0]
+        if (failure := entry.inference.failure) and failure.basis:
+            fitted = entry.fit.scale.measured(entry.fit.start(entry.inference.draws[:1]))[0]
             for basis, start in {
                 "observed": entry.fit.study.observed_start,
                 "fitted": fitted,
@@ -86,7 +86,7 @@ def variations_of(
     """The entry as asked, if it has an answer, and then each variation."""
     found = []
     if entry.answer:
-        lives, aic = point_lives(entry.inquiry), measured_aic(entry.fit)
+        lives, aic = point_lives(entry.inference), measured_aic(entry.fit)
         own = Variation(entry, "model", entry.model.name, "as asked", lives, aic)
         found.append(replace(own, has_quantiles=entry.fit.has_distribution))
 
@@ -96,7 +96,7 @@ def variations_of(
         if is_withheld(fit):
             raise FitError(next(n.message for n in fit.notices if n.severity == "withhold"))
         asked = replace(question, initial=blank.value) if blank.choice == INITIAL.name else question
-        lives = point_lives(inquire(fit, None, asked))
+        lives = point_lives(infer(fit, None, asked))
         made = replace(
             blank, lives=lives, warning=_new_warning(entry, fit), has_quantiles=fit.has_distribution
         )

@@ -11,7 +11,7 @@ from typing import cast
 from addt_core.analysis.diagnostics import acceleration, influence, residual_charts, spread
 from addt_core.analysis.diagnostics.check import Check, Finding, untested
 from addt_core.analysis.diagnostics.lack_of_fit import lack_of_fit_finding, time_finding
-from addt_core.analysis.inquiry import Inquiry, is_withheld
+from addt_core.analysis.inference import Inference, is_withheld
 from addt_core.models.exhibits import Chart, Exhibit, Table, View
 from addt_core.models.interface import Fit
 
@@ -24,14 +24,14 @@ class _Diagnostic:
 
     key: str
     title: str
-    judge: Callable[[Inquiry], Finding]
+    judge: Callable[[Inference], Finding]
     chart: Callable[[Fit], Chart | None] | None = None
-    table: Callable[[Inquiry], Table | None] | None = None
+    table: Callable[[Inference], Table | None] | None = None
 
 
-def diagnose(inquiry: Inquiry) -> tuple[Check, ...]:
+def diagnose(inference: Inference) -> tuple[Check, ...]:
     """Those that apply to the model and the study."""
-    return tuple(Check(d.key, d.title, d.judge(inquiry)) for d in _diagnostics(inquiry.fit))
+    return tuple(Check(d.key, d.title, d.judge(inference)) for d in _diagnostics(inference.fit))
 
 
 def diagnostic_exhibits(fit: Fit) -> Iterator[Exhibit]:
@@ -88,13 +88,13 @@ def _diagnostics(fit: Fit) -> Iterator[_Diagnostic]:
 
 
 def _influence(
-    key: str, thing: str, measure: Callable[[Inquiry], influence.Influence | str]
+    key: str, thing: str, measure: Callable[[Inference], influence.Influence | str]
 ) -> _Diagnostic:
     return _Diagnostic(
         key,
         f"Influence of each {thing}",
-        lambda inquiry: influence.influence_finding(inquiry, measure(inquiry)),
-        table=lambda inquiry: influence.influence_table(inquiry, measure(inquiry)),
+        lambda inference: influence.influence_finding(inference, measure(inference)),
+        table=lambda inference: influence.influence_table(inference, measure(inference)),
     )
 
 

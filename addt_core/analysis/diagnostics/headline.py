@@ -11,7 +11,7 @@ from addt_core.analysis.diagnostics.acceleration import (
 )
 from addt_core.analysis.diagnostics.influence import leanings, oven_influence
 from addt_core.analysis.diagnostics.refits import hottest_oven, life_without
-from addt_core.analysis.inquiry import Inquiry, is_withheld
+from addt_core.analysis.inference import Inference, is_withheld
 from addt_core.analysis.life import Life, Verdict
 from addt_core.models.findings import Estimate, Notice
 
@@ -26,28 +26,30 @@ class WithoutHottest:
     life: Estimate
 
 
-def acceleration_doubts(inquiry: Inquiry) -> tuple[list[Notice], WithoutHottest | None]:
-    fit = inquiry.fit
+def acceleration_doubts(inference: Inference) -> tuple[list[Notice], WithoutHottest | None]:
+    fit = inference.fit
     if not compares_ovens(fit) or is_withheld(fit):
         return [], None
     findings = {"not-arrhenius": line_finding(fit), "hottest-shape": shape_finding(fit)}
     notices = [Notice(code, f.verdict) for code, f in findings.items() if f.outcome == "flagged"]
-    if not notices or inquiry.limit is None or inquiry.use is None:
+    if not notices or inference.threshold is None or inference.use is None:
         return notices, None
     omission = hottest_oven(fit)
     omitted = f"{hottest_name(fit)} ({omission.name})"
-    return notices, WithoutHottest(omitted, life_without(inquiry, omission))
+    return notices, WithoutHottest(omitted, life_without(inference, omission))
 
 
-def influence_doubts(inquiry: Inquiry, life: Life | None, verdict: Verdict | None) -> list[Notice]:
+def influence_doubts(
+    inference: Inference, life: Life | None, verdict: Verdict | None
+) -> list[Notice]:
     """A warning when one oven makes the answer look better. One that makes it more cautious is left
     to the diagnostics. Chance is judged by the interval, so nothing is refitted without one."""
-    if life is None or len(inquiry.draws) == 1 or not compares_ovens(inquiry.fit):
+    if life is None or len(inference.draws) == 1 or not compares_ovens(inference.fit):
         return []
-    influence = oven_influence(inquiry)
+    influence = oven_influence(inference)
     if isinstance(influence, str):
         return []
-    for found in leanings(inquiry, influence, verdict, life.typical):
+    for found in leanings(inference, influence, verdict, life.typical):
         if found.effect != "shortens":
             code = VERDICT_LEANS if found.effect == "verdict" else LIFE_LEANS
             advice = f"Check its records, or add another {influence.thing}."

@@ -16,7 +16,7 @@ from addt_core.analysis.diagnostics.refits import (
     oven_omissions,
     widening,
 )
-from addt_core.analysis.inquiry import Inquiry
+from addt_core.analysis.inference import Inference
 from addt_core.analysis.life import Verdict, judge_requirement
 from addt_core.data.numerals import figure, percent, short, spoken_unit
 from addt_core.models.exhibits import Cell, Table
@@ -73,26 +73,28 @@ def oven_name(fit: Fit) -> str:
     return "oven" if heat_alone else "condition"
 
 
-def oven_influence(inquiry: Inquiry) -> Influence | str:
+def oven_influence(inference: Inference) -> Influence | str:
     """Or why it cannot be worked out."""
-    fit = inquiry.fit
+    fit = inference.fit
     total = len(fit.study.conditions)
-    return _influence(inquiry, oven_name(fit), oven_omissions(fit), total, _MATERIAL_OVEN)
+    return _influence(inference, oven_name(fit), oven_omissions(fit), total, _MATERIAL_OVEN)
 
 
-def group_influence(inquiry: Inquiry) -> Influence | str:
-    fit = inquiry.fit
-    return _influence(inquiry, group_name(fit), *group_omissions(fit), _MATERIAL_GROUP)
+def group_influence(inference: Inference) -> Influence | str:
+    fit = inference.fit
+    return _influence(inference, group_name(fit), *group_omissions(fit), _MATERIAL_GROUP)
 
 
-def influence_finding(inquiry: Inquiry, influence: Influence | str) -> Finding:
+def influence_finding(inference: Inference, influence: Influence | str) -> Finding:
     if isinstance(influence, str):
         return untested(influence)
     thing, known, far = influence.thing, influence.ratios, influence.far
     if not known:
         return untested(f"no life is left without any one {thing}")
-    judged = far and len(inquiry.draws) > 1
-    if judged and (found := next(leanings(inquiry, influence, judge_requirement(inquiry)), None)):
+    judged = far and len(inference.draws) > 1
+    if judged and (
+        found := next(leanings(inference, influence, judge_requirement(inference)), None)
+    ):
         return Finding("flagged", found.sentence)
     move = _move(influence, max(known, key=lambda omitted: abs(np.log(known[omitted]))))
     if missing := len(influence.omissions) - len(known):
@@ -104,7 +106,10 @@ def influence_finding(inquiry: Inquiry, influence: Influence | str) -> Finding:
 
 
 def leanings(
-    inquiry: Inquiry, influence: Influence, verdict: Verdict | None, typical: Estimate | None = None
+    inference: Inference,
+    influence: Influence,
+    verdict: Verdict | None,
+    typical: Estimate | None = None,
 ) -> Iterator[Leaning]:
     """The ways in which the answer rests on one oven, batch or unit, the gravest first.
 
@@ -118,22 +123,22 @@ def leanings(
     if verdict and verdict.verdict == "demonstrated":
         asked = verdict.requirement
         for omitted in (each for each in ordered if far[each] < 1):
-            if (failed := failed_without(inquiry, omitted, asked.time)) > asked.fraction:
+            if (failed := failed_without(inference, omitted, asked.time)) > asked.fraction:
                 said = f"{_move(influence, omitted)}, and an estimated {percent(failed, 2)} fail"
                 yield Leaning("verdict", f"The verdict {leans}: {said} by the required time.")
-    if typical is None or inquiry.level != _CHANCE:
-        typical = _life_by_chance(inquiry)
+    if typical is None or inference.level != _CHANCE:
+        typical = _life_by_chance(inference)
     for omitted in ordered:
-        if _is_beyond_chance(inquiry, omitted, far[omitted], typical):
+        if _is_beyond_chance(inference, omitted, far[omitted], typical):
             said = f"{_move(influence, omitted)}, which is more than chance explains"
             effect: Effect = "lengthens" if far[omitted] < 1 else "shortens"
             yield Leaning(effect, f"The answer {leans}: {said}.")
 
 
-def influence_table(inquiry: Inquiry, influence: Influence | str) -> Table | None:
+def influence_table(inference: Inference, influence: Influence | str) -> Table | None:
     if isinstance(influence, str):
         return None
-    unit = inquiry.fit.study.time_unit
+    unit = inference.fit.study.time_unit
     rows: list[list[Cell]] = [["Nothing", influence.whole, 1.0]]
     for omitted, life in zip(influence.omissions, influence.lives, strict=True):
         shown = life if life.estimate is None else life.estimate
@@ -149,34 +154,38 @@ def influence_table(inquiry: Inquiry, influence: Influence | str) -> Table | Non
 
 
 def _influence(
-    inquiry: Inquiry, thing: str, omissions: list[Omission], total: int, material: float
+    inference: Inference, thing: str, omissions: list[Omission], total: int, material: float
 ) -> Influence | str:
-    fit = inquiry.fit
-    if inquiry.limit is None or inquiry.use is None:
+    fit = inference.fit
+    if inference.threshold is None or inference.use is None:
         return "there is no life to compare with"
-    whole = float(fit.path_life(inquiry.draws[:1], inquiry.limit[:1], inquiry.use[None])[0, 0])
+    whole = float(
+        fit.path_life(inference.draws[:1], inference.threshold[:1], inference.use[None])[0, 0]
+    )
     if not 0 < whole < np.inf:
         return "there is no life to compare with"
     if fit.chosen:
-        whole = life_without(inquiry, everything(fit)).estimate or whole
-    lives = [life_without(inquiry, omission) for omission in omissions]
+        whole = life_without(inference, everything(fit)).estimate or whole
+    lives = [life_without(inference, omission) for omission in omissions]
     return Influence(thing, total, material, whole, omissions, lives)
 
 
-def _life_by_chance(inquiry: Inquiry) -> Estimate:
-    assert inquiry.limit is not None
-    assert inquiry.use is not None
-    lives = inquiry.fit.path_life(inquiry.draws, inquiry.limit, inquiry.use[None])[:, 0]
-    return replace(inquiry, question=replace(inquiry.question, level=_CHANCE)).estimate(lives)
+def _life_by_chance(inference: Inference) -> Estimate:
+    assert inference.threshold is not None
+    assert inference.use is not None
+    lives = inference.fit.path_life(inference.draws, inference.threshold, inference.use[None])[:, 0]
+    return replace(inference, question=replace(inference.question, level=_CHANCE)).estimate(lives)
 
 
-def _is_beyond_chance(inquiry: Inquiry, omitted: Omission, ratio: float, life: Estimate) -> bool:
+def _is_beyond_chance(
+    inference: Inference, omitted: Omission, ratio: float, life: Estimate
+) -> bool:
     """Whether the ratio leaves the life's interval, once that is widened for any lost condition."""
     bound = life.lower if ratio < 1 else life.upper
     if not bound or not life.estimate:
         return False
-    assert inquiry.use is not None
-    reach = np.log(bound / life.estimate) * widening(inquiry.fit, omitted, inquiry.use)
+    assert inference.use is not None
+    reach = np.log(bound / life.estimate) * widening(inference.fit, omitted, inference.use)
     return bool(reach / np.log(ratio) < 1)
 
 

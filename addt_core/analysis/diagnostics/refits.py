@@ -9,7 +9,7 @@ from addt_core.analysis.diagnostics.check import kept
 from addt_core.analysis.diagnostics.ovens import harshest
 from addt_core.analysis.diagnostics.scatter import residuals_of
 from addt_core.analysis.fitting import fit_model
-from addt_core.analysis.inquiry import Inquiry, inquire
+from addt_core.analysis.inference import Inference, infer
 from addt_core.arrays import Bools, Floats
 from addt_core.data.validation import rebuild_study
 from addt_core.errors import AddtError
@@ -89,32 +89,36 @@ def group_omissions(fit: Fit) -> tuple[list[Omission], int]:
     return found, len(scores) - skipped
 
 
-def life_without(inquiry: Inquiry, omission: Omission) -> Estimate:
+def life_without(inference: Inference, omission: Omission) -> Estimate:
     """The typical life for the same question. Its status is NO_FIT when the rest gives none."""
-    if (other := _asked_without(inquiry, omission)) is None:
+    if (other := _asked_without(inference, omission)) is None:
         return Estimate(None, status=NO_FIT)
-    if other.limit is None or inquiry.use is None:
+    if other.threshold is None or inference.use is None:
         return Estimate(None, status="withheld")
-    return other.estimate(other.fit.path_life(other.draws, other.limit, inquiry.use[None])[:, 0])
+    return other.estimate(
+        other.fit.path_life(other.draws, other.threshold, inference.use[None])[:, 0]
+    )
 
 
-def failed_without(inquiry: Inquiry, omission: Omission, time: float) -> float:
+def failed_without(inference: Inference, omission: Omission, time: float) -> float:
     """The fraction failed by this time. NaN when the rest does not say."""
-    other = _asked_without(inquiry, omission)
-    if other is None or other.limit is None or inquiry.use is None:
+    other = _asked_without(inference, omission)
+    if other is None or other.threshold is None or inference.use is None:
         return np.nan
-    failed = other.fit.failed_by(other.draws, other.limit, inquiry.use[None], np.array([time]))
+    failed = other.fit.failed_by(
+        other.draws, other.threshold, inference.use[None], np.array([time])
+    )
     return float(failed[0, 0, 0])
 
 
-def _asked_without(inquiry: Inquiry, omission: Omission) -> Inquiry | None:
-    fit, known = inquiry.fit, _refits(inquiry.fit)
+def _asked_without(inference: Inference, omission: Omission) -> Inference | None:
+    fit, known = inference.fit, _refits(inference.fit)
     if omission.key not in known:
         known[omission.key] = _refit(fit, omission.rows)
     if (refit := known[omission.key]) is None:
         return None
     try:
-        return inquire(refit, None, inquiry.question)
+        return infer(refit, None, inference.question)
     except AddtError:
         return None
 

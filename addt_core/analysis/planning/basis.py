@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from addt_core.analysis.inquiry import Inquiry, inquire, is_withheld
+from addt_core.analysis.inference import Inference, infer, is_withheld
 from addt_core.analysis.planning.plans import Plan, design_for
 from addt_core.analysis.planning.values import StatedFit
 from addt_core.analysis.question import BOOTSTRAP, Question
@@ -42,19 +42,19 @@ _FURTHER_THAN_TESTED, _MANY_LIVES = 1.25, 5.0
 
 @dataclass(frozen=True, eq=False)
 class Basis:
-    """`inquiry` is the question put to the truth. `simulation` has the study's own design."""
+    """`inference` is the question put to the truth. `simulation` has the study's own design."""
 
-    inquiry: Inquiry
+    inference: Inference
     simulation: Simulation
     truths: dict[str, float]
 
     @property
     def fit(self) -> Fit:
-        return self.inquiry.fit
+        return self.inference.fit
 
     @property
     def study(self) -> Study:
-        return self.inquiry.fit.study
+        return self.inference.fit.study
 
     @property
     def is_stated(self) -> bool:
@@ -68,8 +68,8 @@ class Basis:
 
     def lives(self, conditions: Floats) -> Floats:
         """The true typical life at each condition."""
-        assert self.inquiry.limit is not None
-        return self.fit.path_life(self.inquiry.draws, self.inquiry.limit, conditions)[0]
+        assert self.inference.threshold is not None
+        return self.fit.path_life(self.inference.draws, self.inference.threshold, conditions)[0]
 
     def depth(self, plan: Plan) -> float:
         """How far the plan ages its most aged specimens, in typical lives."""
@@ -87,11 +87,13 @@ class Basis:
     @property
     def failed_by_requirement(self) -> float | None:
         """The true fraction failed by the requirement's time. NaN beyond the data."""
-        inquiry, asked = self.inquiry, self.inquiry.question.require
-        if asked is None or inquiry.limit is None or inquiry.use is None:
+        inference, asked = self.inference, self.inference.question.require
+        if asked is None or inference.threshold is None or inference.use is None:
             return None
         times = np.array([asked.time])
-        return self.fit.failed_by(inquiry.draws, inquiry.limit, inquiry.use[None], times).item()
+        return self.fit.failed_by(
+            inference.draws, inference.threshold, inference.use[None], times
+        ).item()
 
     def example(self, plan: Plan, index: int = 0) -> Study:
         """The data of one of the plan's simulated tests."""
@@ -103,11 +105,11 @@ def basis_from(fit: Fit, question: Question, replicates: int, seed: int) -> Basi
     """Raises AddtError when the truth has no life to aim at."""
     if isinstance(fit, StatedFit):  # whose path knows the initial value
         question = replace(question, initial="fitted")
-    inquiry = inquire(fit, None, question)
+    inference = infer(fit, None, question)
     if is_withheld(fit):
         reason = next(notice.message for notice in fit.notices if notice.severity == "withhold")
         raise FitError(f"This fit gives no life, so no test can be planned from it. {reason}")
-    if inquiry.limit is None or inquiry.use is None:
+    if inference.threshold is None or inference.use is None:
         raise OptionError(
             "A plan is judged by how well it finds the life. Give the failure threshold "
             "(--threshold) and the use condition (--use)."
@@ -120,7 +122,7 @@ def basis_from(fit: Fit, question: Question, replicates: int, seed: int) -> Basi
             "beyond the data. Choose a threshold that it reaches (--threshold), plan from a model "
             "with a path formula (--model), or plan from planning values."
         )
-    return Basis(inquiry, simulation, truths)
+    return Basis(inference, simulation, truths)
 
 
 def check_plan(basis: Basis, plan: Plan, name: str) -> None:
@@ -150,7 +152,7 @@ def basis_notices(basis: Basis) -> list[Notice]:
         count = f"{len(doubts)} warnings. The first" if len(doubts) > 1 else "a warning"
         message = f"The fit that stands for the truth has {count}: {doubts[0]}"
         notices.append(Notice("fit-in-doubt", message))
-    asked, failed = basis.inquiry.question.require, basis.failed_by_requirement
+    asked, failed = basis.inference.question.require, basis.failed_by_requirement
     if asked and failed is not None and failed > asked.fraction:
         message = (
             f"On this basis the requirement is not met: {percent(failed)} fail by then. A test "

@@ -53,10 +53,12 @@ def starting_plan(basis: Basis) -> Plan:
     coolest in about a tenth of the life or 5,000 hours, whichever is less."""
     if not basis.is_stated:
         return plan_of(basis.study)
-    assert basis.inquiry.use is not None
-    grid = 5 * (np.floor(basis.inquiry.use / 5) + np.arange(1.0, 200)[:, None])
+    assert basis.inference.use is not None
+    grid = 5 * (np.floor(basis.inference.use / 5) + np.arange(1.0, 200)[:, None])
     lives, hours = basis.lives(grid), hours_in(basis.study.time_unit)
-    wanted = min(basis.lives(basis.inquiry.use[None])[0] / 10, 5000 / hours if hours else math.inf)
+    wanted = min(
+        basis.lives(basis.inference.use[None])[0] / 10, 5000 / hours if hours else math.inf
+    )
     low = int(np.abs(np.log(lives[:-40] / wanted)).argmin())
     step = int(np.clip(np.abs(np.log(lives[low:] * 3 / lives[low])).argmin(), 1, 20))
     ovens = []
@@ -76,8 +78,8 @@ def _oven_sets(basis: Basis, plan: Plan) -> Iterator[Floats]:
         yield own
     if len(movable) != 1:
         return
-    assert basis.inquiry.use is not None
-    use, highest = basis.inquiry.use[movable[0]], own[-1, movable[0]]
+    assert basis.inference.use is not None
+    use, highest = basis.inference.use[movable[0]], own[-1, movable[0]]
     if use >= highest:
         return
     span = highest - use

@@ -95,12 +95,12 @@ def _fresh_looks(
                     plain,
                     tuple(plans.values()),
                     range(start + done, start + end),
-                    basis.inquiry.threshold,
+                    basis.inference.threshold_value,
                 )
             )
         )
         yield [
-            outlook_of(name, plan, joined_trials(list(own)), basis.inquiry.level, required=False)
+            outlook_of(name, plan, joined_trials(list(own)), basis.inference.level, required=False)
             for (name, plan), own in zip(plans.items(), zip(*blocks, strict=True), strict=True)
         ]
 

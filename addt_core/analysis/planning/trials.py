@@ -106,7 +106,7 @@ def joined_trials(parts: list[Trials]) -> Trials:
 
 def stage_for(basis: Basis, plan: Plan, name: str, tests: range) -> Stage:
     title = f"Simulating plan {name}"
-    return Stage(title, basis.simulation, (plan,), tests, basis.inquiry.threshold)
+    return Stage(title, basis.simulation, (plan,), tests, basis.inference.threshold_value)
 
 
 def with_form_known(basis: Basis) -> Simulation:
@@ -117,7 +117,7 @@ def with_form_known(basis: Basis) -> Simulation:
 def first_trials(basis: Basis, plan: Plan) -> Trials:
     """As many tests as fit in a moment: estimates only, with the model's form known."""
     simulation = replace(with_form_known(basis), replicates=0)
-    stage = Stage("", simulation, (plan,), range(_FIRST_TESTS), basis.inquiry.threshold)
+    stage = Stage("", simulation, (plan,), range(_FIRST_TESTS), basis.inference.threshold_value)
     pieces = [stage(range(2))]  # these may have to load the kernels, which says nothing of the rest
     start = time.perf_counter()
     for first in range(2, _FIRST_TESTS, 2):

@@ -66,19 +66,21 @@ class StatedFit(ScaledFit):
     def path_at(self, draws: Floats, age: Floats) -> Floats:
         return self.begin + self.change * (age / self.life) ** self.power
 
-    def path_age(self, draws: Floats, limit: Floats) -> Floats:
-        return self.life * np.maximum((limit - self.begin) / self.change, 0) ** (1 / self.power)
+    def path_age(self, draws: Floats, threshold: Floats) -> Floats:
+        return self.life * np.maximum((threshold - self.begin) / self.change, 0) ** (1 / self.power)
 
-    def quantile_age(self, draws: Floats, limit: Floats, probabilities: Floats) -> Floats:
+    def quantile_age(self, draws: Floats, threshold: Floats, probabilities: Floats) -> Floats:
         if self.spread:
-            return self.path_age(draws, limit)[:, None] * np.exp(self.spread * ndtri(probabilities))
-        return self.path_age(draws, limit[:, None] + self._sd * ndtri(probabilities))
+            return self.path_age(draws, threshold)[:, None] * np.exp(
+                self.spread * ndtri(probabilities)
+            )
+        return self.path_age(draws, threshold[:, None] + self._sd * ndtri(probabilities))
 
-    def failed_at(self, draws: Floats, limit: Floats, age: Floats) -> Floats:
+    def failed_at(self, draws: Floats, threshold: Floats, age: Floats) -> Floats:
         if self.spread:
             with np.errstate(divide="ignore"):
-                return ndtr(np.log(age / self.path_age(draws, limit)[:, None]) / self.spread)
-        return ndtr((self.path_at(draws, age) - limit[:, None]) / self._sd)
+                return ndtr(np.log(age / self.path_age(draws, threshold)[:, None]) / self.spread)
+        return ndtr((self.path_at(draws, age) - threshold[:, None]) / self._sd)
 
     def simulate(self, design: Design, rng: np.random.Generator) -> Study:
         age = design.time * self.factor(self.estimate[None], design.stress)[0]

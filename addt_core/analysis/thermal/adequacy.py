@@ -6,7 +6,7 @@ import numpy as np
 
 from addt_core.analysis.diagnostics.acceleration import line_finding
 from addt_core.analysis.diagnostics.check import LINE_LEVEL, p_text
-from addt_core.analysis.inquiry import Inquiry
+from addt_core.analysis.inference import Inference
 from addt_core.analysis.thermal.end_points import end_points
 from addt_core.analysis.thermal.index import oven_celsius, temperatures_reached
 from addt_core.data.numerals import figure, short
@@ -81,14 +81,14 @@ class Criterion:
     met: bool | None
 
 
-def adequacy(inquiry: Inquiry, index: float, given: Options) -> tuple[Criterion, ...]:
-    """`index` is the inquiry's thermal index, and `given` may change any of the LIMITS."""
+def adequacy(inference: Inference, index: float, given: Options) -> tuple[Criterion, ...]:
+    """`index` is the inference's thermal index, and `given` may change any of the LIMITS."""
     limits = parse_options(LIMITS, given)
-    reached = temperatures_reached(inquiry)
-    tested = len(np.unique(oven_celsius(inquiry)))
+    reached = temperatures_reached(inference)
+    tested = len(np.unique(oven_celsius(inference)))
     gap = float(np.diff(reached).min()) if len(reached) > 1 else None
     below = float(reached[0] - index) if len(reached) else None
-    coolest = reached[0] if len(reached) else oven_celsius(inquiry).min()
+    coolest = reached[0] if len(reached) else oven_celsius(inference).min()
     return (
         Criterion(
             "ovens",
@@ -102,8 +102,10 @@ def adequacy(inquiry: Inquiry, index: float, given: Options) -> tuple[Criterion,
             "fewer than two" if gap is None else f"{short(gap)} K",
             None if gap is None else gap >= limits["least_spacing"] - 1e-6,
         ),
-        _end_point(inquiry, "hottest", oven_celsius(inquiry).max(), limits["least_hottest_hours"]),
-        _end_point(inquiry, "coolest", coolest, limits["least_coolest_hours"]),
+        _end_point(
+            inference, "hottest", oven_celsius(inference).max(), limits["least_hottest_hours"]
+        ),
+        _end_point(inference, "coolest", coolest, limits["least_coolest_hours"]),
         Criterion(
             "extrapolation",
             f"The index is at most {short(limits['most_extrapolation'])} K below the coolest "
@@ -111,7 +113,7 @@ def adequacy(inquiry: Inquiry, index: float, given: Options) -> tuple[Criterion,
             "no end point" if below is None else f"{below:.1f} K" if below > 0 else "not below it",
             None if below is None else below <= limits["most_extrapolation"],
         ),
-        _straightness(inquiry, limits["line_significance"]),
+        _straightness(inference, limits["line_significance"]),
     )
 
 
@@ -120,22 +122,22 @@ def adequacy_table(criteria: tuple[Criterion, ...]) -> Table:
     return Table(columns, [(c.required, c.found, OUTCOMES[c.met]) for c in criteria], DISCLAIMER)
 
 
-def _straightness(inquiry: Inquiry, level: float) -> Criterion:
+def _straightness(inference: Inference, level: float) -> Criterion:
     required = f"The Arrhenius line is straight (lack of fit, p at least {short(level)})"
-    finding = line_finding(inquiry.fit)
+    finding = line_finding(inference.fit)
     if finding.p_value is None:
         return Criterion("line", required, finding.verdict.partition(": ")[2].rstrip("."), None)
     return Criterion("line", required, p_text(finding.p_value), finding.p_value >= level)
 
 
-def _end_point(inquiry: Inquiry, which: str, celsius: float, least: float) -> Criterion:
+def _end_point(inference: Inference, which: str, celsius: float, least: float) -> Criterion:
     """Where several conditions share the temperature, the earliest end point counts."""
     required = f"The {which} end point is at {short(least, 6)} h or later"
-    times = end_points(inquiry)[oven_celsius(inquiry) == celsius]
+    times = end_points(inference)[oven_celsius(inference) == celsius]
     place = f"{short(float(celsius), 5)} °C"
     if np.isnan(times).all():
         return Criterion(which, required, f"not reached at {place}", None)
-    hours = float(np.nanmin(times)) * (hours_in(inquiry.fit.study.time_unit) or np.nan)
+    hours = float(np.nanmin(times)) * (hours_in(inference.fit.study.time_unit) or np.nan)
     if np.isinf(hours):
         return Criterion(which, required, f"before the first read-out at {place}", None)
     return Criterion(which, required, f"{figure(hours)} h at {place}", hours >= least)

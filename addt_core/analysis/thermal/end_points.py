@@ -6,19 +6,19 @@ reading.
 
 import numpy as np
 
-from addt_core.analysis.inquiry import Inquiry
+from addt_core.analysis.inference import Inference
 from addt_core.arrays import Floats, Ints
 from addt_core.data.study import Study
 from addt_core.models.crossings import kaplan_meier, observed_crossings
 
 
-def end_points(inquiry: Inquiry) -> Floats:
+def end_points(inference: Inference) -> Floats:
     """The model's own end-point times if it has them, and otherwise the observed ones."""
-    fit = inquiry.fit
-    if (own := fit.end_points(inquiry.draws[:1])) is not None:
+    fit = inference.fit
+    if (own := fit.end_points(inference.draws[:1])) is not None:
         return own[0]
-    assert inquiry.threshold is not None
-    return observed_end_points(fit.study, inquiry.threshold)
+    assert inference.threshold_value is not None
+    return observed_end_points(fit.study, inference.threshold_value)
 
 
 def observed_end_points(study: Study, threshold: float) -> Floats:

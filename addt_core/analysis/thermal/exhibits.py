@@ -1,6 +1,6 @@
 """The thermal endurance graph, and the table of end-point times.
 
-`inquiries` are one study's, one a model and each with a thermal index. The first leads.
+`inferences` are one study's, one a model and each with a thermal index. The first leads.
 """
 
 from collections.abc import Sequence
@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from addt_core.analysis.inquiry import Inquiry
+from addt_core.analysis.inference import Inference
 from addt_core.analysis.thermal.end_points import end_points, observed_end_points
 from addt_core.analysis.thermal.index import Endurance, hours_at, oven_celsius
 from addt_core.arrays import Floats
@@ -37,9 +37,9 @@ _STYLES: tuple[Literal["dashed", "dotted", "solid", "faint"], ...] = (
 )
 
 
-def endurance_chart(inquiries: Sequence[Inquiry], leading: Endurance) -> Chart:
+def endurance_chart(inferences: Sequence[Inference], leading: Endurance) -> Chart:
     """Hours against temperature, on the axes that make the Arrhenius relation straight."""
-    first = inquiries[0]
+    first = inferences[0]
     celsius, hours = oven_celsius(first), first.question.index_hours
     index = celsius.min() if leading.index.estimate is None else leading.index.estimate
     low, high = min(index, celsius.min()), max(index, celsius.max())
@@ -52,7 +52,7 @@ def endurance_chart(inquiries: Sequence[Inquiry], leading: Endurance) -> Chart:
         lower = first.bounds(lives, 2 * first.level - 1)[0]
         lower = np.where(lower > 0, lower, -np.inf)
         layers.append(Band(grid, lower, _positive(lives[0]), "accent"))
-    for place, other in enumerate(inquiries[1:]):
+    for place, other in enumerate(inferences[1:]):
         life, style = _positive(hours_at(other, grid)[0]), _STYLES[place % len(_STYLES)]
         layers.append(Line(grid, life, "neutral", MODELS[other.fit.model].title, style))
     layers.append(Line(grid, _positive(lives[0]), "accent", MODELS[first.fit.model].title))
@@ -76,19 +76,23 @@ def endurance_chart(inquiries: Sequence[Inquiry], leading: Endurance) -> Chart:
     return Chart(across, Axis("Time to the end point (h)", "log"), layers, caption)
 
 
-def end_point_table(inquiries: Sequence[Inquiry]) -> Table:
-    first = inquiries[0]
+def end_point_table(inferences: Sequence[Inference]) -> Table:
+    first = inferences[0]
     study = first.fit.study
-    assert first.threshold is not None
+    assert first.threshold_value is not None
     columns = {"condition": "Oven", "observed": "Observed"}
-    times = [observed_end_points(study, first.threshold)]
-    for inquiry in inquiries:
-        fit, draws = inquiry.fit, inquiry.draws[:1]
-        assert inquiry.limit is not None
+    times = [observed_end_points(study, first.threshold_value)]
+    for inference in inferences:
+        fit, draws = inference.fit, inference.draws[:1]
+        assert inference.threshold is not None
         alike = np.array_equal(fit.study.conditions, study.conditions)
         own = fit.end_points(draws) if alike else None
         times.append(
-            (fit.path_life(draws, inquiry.limit[:1], study.conditions) if own is None else own)[0]
+            (
+                fit.path_life(draws, inference.threshold[:1], study.conditions)
+                if own is None
+                else own
+            )[0]
         )
         columns[fit.model] = MODELS[fit.model].title
     rows = [
@@ -107,8 +111,8 @@ def _cell(hours: float) -> Cell:
     return Estimate(None, status="before-data" if hours < 0 else "not-reached")
 
 
-def _hours(inquiry: Inquiry) -> float:
-    return hours_in(inquiry.fit.study.time_unit) or np.nan
+def _hours(inference: Inference) -> float:
+    return hours_in(inference.fit.study.time_unit) or np.nan
 
 
 def _positive(hours: Floats) -> Floats:

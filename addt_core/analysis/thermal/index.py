@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from addt_core.analysis.inquiry import NOT_APPLICABLE, NOT_COMPUTED, Inquiry, is_withheld
+from addt_core.analysis.inference import NOT_APPLICABLE, NOT_COMPUTED, Inference, is_withheld
 from addt_core.analysis.thermal.end_points import end_points
 from addt_core.arrays import Floats
 from addt_core.data.units import ZERO_CELSIUS, from_kelvin, hours_in, to_kelvin
@@ -45,9 +45,9 @@ class Endurance:
         return [Notice("provisional-index", message, "note")]
 
 
-def index_obstacle(inquiry: Inquiry) -> str | None:
+def index_obstacle(inference: Inference) -> str | None:
     """The status that says why there is no thermal index, if there is none."""
-    fit = inquiry.fit
+    fit = inference.fit
     heat = fit.acceleration.temperature
     if heat is None or not fit.acceleration.can_move(heat):
         return NOT_APPLICABLE
@@ -58,87 +58,89 @@ def index_obstacle(inquiry: Inquiry) -> str | None:
     if hours_in(fit.study.time_unit) is None:
         return NOT_APPLICABLE
     other_stresses = set(fit.acceleration.free) - {heat}
-    if inquiry.limit is None or (other_stresses and inquiry.use is None):
+    if inference.threshold is None or (other_stresses and inference.use is None):
         return NOT_COMPUTED
     return None
 
 
-def endurance(inquiry: Inquiry) -> Endurance:
-    if obstacle := index_obstacle(inquiry):
+def endurance(inference: Inference) -> Endurance:
+    if obstacle := index_obstacle(inference):
         return Endurance(Estimate(None, status=obstacle), Estimate(None, status=obstacle))
-    hours = inquiry.question.index_hours
-    return endurance_at(inquiry, np.full(len(inquiry.draws), hours))
+    hours = inference.question.index_hours
+    return endurance_at(inference, np.full(len(inference.draws), hours))
 
 
-def endurance_at(inquiry: Inquiry, hours: Floats) -> Endurance:
+def endurance_at(inference: Inference, hours: Floats) -> Endurance:
     """For a life that may differ from draw to draw. See `index_obstacle` first."""
-    index, hotter = _temperatures_for(inquiry, np.array([hours, hours / 2]))
+    index, hotter = _temperatures_for(inference, np.array([hours, hours / 2]))
     solved = np.isfinite(index) & np.isfinite(hotter)
     halving = np.subtract(hotter, index, out=np.full(len(index), np.inf), where=solved)
-    value, rise = inquiry.estimate(index), inquiry.estimate(halving)
+    value, rise = inference.estimate(index), inference.estimate(halving)
     if value.status == "before-data":
         value = replace(value, status="unbounded")
     if rise.status == "never":
         rise = replace(rise, status="unbounded")
     if value.estimate is None:
         return Endurance(value, Estimate(None, status=value.status))
-    bound = float(inquiry.bounds(index, 2 * inquiry.level - 1)[0])
-    ovens = len(temperatures_reached(inquiry))
+    bound = float(inference.bounds(index, 2 * inference.level - 1)[0])
+    ovens = len(temperatures_reached(inference))
     return Endurance(value, rise, bound if np.isfinite(bound) else None, ovens)
 
 
-def index_draws(inquiry: Inquiry, hours: float) -> Floats:
+def index_draws(inference: Inference, hours: float) -> Floats:
     """Each draw's index, in °C, for a life of this many hours. See `index_obstacle` first."""
-    return _temperatures_for(inquiry, np.array([[hours]]))[0]
+    return _temperatures_for(inference, np.array([[hours]]))[0]
 
 
-def oven_celsius(inquiry: Inquiry) -> Floats:
+def oven_celsius(inference: Inference) -> Floats:
     """The temperature of each tested condition."""
-    study, heat = inquiry.fit.study, inquiry.fit.acceleration.temperature
+    study, heat = inference.fit.study, inference.fit.acceleration.temperature
     assert heat is not None
     return to_kelvin(study.conditions[:, heat], study.stresses[heat].unit or "°C") - ZERO_CELSIUS
 
 
-def temperatures_reached(inquiry: Inquiry) -> Floats:
+def temperatures_reached(inference: Inference) -> Floats:
     """The distinct temperatures, in °C and ascending, that have an end-point time."""
-    return np.unique(oven_celsius(inquiry)[np.isfinite(end_points(inquiry))])
+    return np.unique(oven_celsius(inference)[np.isfinite(end_points(inference))])
 
 
-def asked_at(inquiry: Inquiry, celsius: float) -> Inquiry:
-    """The same inquiry, with this as its use temperature. See `index_obstacle` first."""
-    use = _conditions(inquiry, np.array([celsius]))[0]
-    return replace(inquiry, use=use, question=replace(inquiry.question, use=tuple(use.tolist())))
+def asked_at(inference: Inference, celsius: float) -> Inference:
+    """The same inference, with this as its use temperature. See `index_obstacle` first."""
+    use = _conditions(inference, np.array([celsius]))[0]
+    return replace(
+        inference, use=use, question=replace(inference.question, use=tuple(use.tolist()))
+    )
 
 
-def hours_at(inquiry: Inquiry, celsius: Floats) -> Floats:
+def hours_at(inference: Inference, celsius: Floats) -> Floats:
     """(draws, temperatures): the typical life in hours. See `index_obstacle` first."""
-    fit = inquiry.fit
-    assert inquiry.limit is not None
-    life = fit.path_life(inquiry.draws, inquiry.limit, _conditions(inquiry, celsius))
+    fit = inference.fit
+    assert inference.threshold is not None
+    life = fit.path_life(inference.draws, inference.threshold, _conditions(inference, celsius))
     with np.errstate(over="ignore"):
         return np.maximum(life, 0) * (hours_in(fit.study.time_unit) or np.nan)
 
 
-def _conditions(inquiry: Inquiry, celsius: Floats) -> Floats:
+def _conditions(inference: Inference, celsius: Floats) -> Floats:
     """These temperatures, with any other stress at its use value."""
-    fit = inquiry.fit
+    fit = inference.fit
     heat = fit.acceleration.temperature
     assert heat is not None
-    base = fit.acceleration.highest if inquiry.use is None else inquiry.use
+    base = fit.acceleration.highest if inference.use is None else inference.use
     conditions = np.tile(base, (len(celsius), 1))
     conditions[:, heat] = from_kelvin(celsius + ZERO_CELSIUS, fit.study.stresses[heat].unit or "°C")
     return conditions
 
 
-def _temperatures_for(inquiry: Inquiry, hours: Floats) -> Floats:
+def _temperatures_for(inference: Inference, hours: Floats) -> Floats:
     """The temperatures, in °C, for lives of shape (lives, draws).
 
     -inf when no temperature is cold enough, and +inf when none is hot enough.
     """
     # Where stress only scales time, log life is straight in 1 / kelvin, and two points fix it.
-    steps = np.array([1.0, 1.1]) if isinstance(inquiry.fit, ScaledFit) else _SEARCHED
-    coldness = steps / (oven_celsius(inquiry).max() + ZERO_CELSIUS)
-    life = hours_at(inquiry, 1 / coldness - ZERO_CELSIUS)
+    steps = np.array([1.0, 1.1]) if isinstance(inference.fit, ScaledFit) else _SEARCHED
+    coldness = steps / (oven_celsius(inference).max() + ZERO_CELSIUS)
+    life = hours_at(inference, 1 / coldness - ZERO_CELSIUS)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         excess = np.log(life / hours[:, :, None])
         colder = np.clip((excess < 0).sum(axis=2), 1, len(coldness) - 1)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from addt_core.analysis.inquiry import Inquiry, inquire
+from addt_core.analysis.inference import Inference, infer
 from addt_core.analysis.thermal.index import (
     Endurance,
     endurance_at,
@@ -77,11 +77,11 @@ def control_settings(candidate: Study, control: Study, given: Options) -> Option
     return changes if alike[0] == alike[1] else changes | {"use": None}
 
 
-def relative_index(candidate: Inquiry, control: Inquiry, known: float) -> RelativeIndex:
+def relative_index(candidate: Inference, control: Inference, known: float) -> RelativeIndex:
     """Pairs the two bootstraps, draw by draw. Until both have run, there is no interval."""
-    for role, inquiry in (("candidate", candidate), ("control", control)):
-        if obstacle := index_obstacle(inquiry):
-            raise OptionError(f"The {role}, {inquiry.fit.study.name}, {OBSTACLES[obstacle]}.")
+    for role, inference in (("candidate", candidate), ("control", control)):
+        if obstacle := index_obstacle(inference):
+            raise OptionError(f"The {role}, {inference.fit.study.name}, {OBSTACLES[obstacle]}.")
     hours = hours_at(control, np.array([known]))[:, 0]
     if not 0 < hours[0] < np.inf:
         raise OptionError(
@@ -89,7 +89,7 @@ def relative_index(candidate: Inquiry, control: Inquiry, known: float) -> Relati
             "threshold. Choose a threshold that its test reached."
         )
     if len(hours) == 1:
-        candidate = inquire(candidate.fit, None, candidate.question)
+        candidate = infer(candidate.fit, None, candidate.question)
     # A control replicate beyond its data lasts longer than any, which lowers the index most.
     paired = np.resize(np.where(np.isnan(hours), np.inf, hours)[1:], len(candidate.draws) - 1)
     found = endurance_at(candidate, np.append(hours[0], paired))

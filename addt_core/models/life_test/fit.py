@@ -41,7 +41,7 @@ def life_columns(acceleration: Acceleration, conditions: Floats) -> tuple[Floats
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class LifeTestFit(ScaledFit):
-    """The threshold is part of the data, so every `limit` is ignored."""
+    """The threshold is part of the data, so every `threshold` is ignored."""
 
     has_mean_path = False
     has_confidence_draws = True
@@ -80,14 +80,14 @@ class LifeTestFit(ScaledFit):
     def path_at(self, draws: Floats, age: Floats) -> Floats:
         return np.full(age.shape, np.nan)
 
-    def path_age(self, draws: Floats, limit: Floats) -> Floats:
-        return self.quantile_age(draws, limit, np.array([0.5]))[:, 0]
+    def path_age(self, draws: Floats, threshold: Floats) -> Floats:
+        return self.quantile_age(draws, threshold, np.array([0.5]))[:, 0]
 
-    def quantile_age(self, draws: Floats, limit: Floats, probabilities: Floats) -> Floats:
+    def quantile_age(self, draws: Floats, threshold: Floats, probabilities: Floats) -> Floats:
         with np.errstate(over="ignore"):
             return np.exp(draws[:, :1] + draws[:, -1:] * self.family.quantile(probabilities))
 
-    def failed_at(self, draws: Floats, limit: Floats, age: Floats) -> Floats:
+    def failed_at(self, draws: Floats, threshold: Floats, age: Floats) -> Floats:
         with np.errstate(divide="ignore"):
             return self.family.cdf((np.log(age) - draws[:, :1]) / draws[:, -1:])
 

@@ -28,8 +28,8 @@ def pseudo_lives(
         )
     fits, known = fit_determined_units(layout, solution.schedule, solution.damage, solution.draw)
     log_factor = solution.schedule.log_factor(layout.slopes(solution.vector))[:, None]
-    limit = np.full((study.units, 1), curve.scale.damage(threshold))
-    time = curve.time_to(fits.thetas, log_factor, limit)[observed.units, 0, 0]
+    damage = np.full((study.units, 1), curve.scale.damage(threshold))
+    time = curve.time_to(fits.thetas, log_factor, damage)[observed.units, 0, 0]
     usable = known[observed.units] & (time > 0) & np.isfinite(time)
     lives = replace(
         observed,

@@ -41,7 +41,7 @@ def error_models(fit: PopulationFit) -> Models:
 
 
 def remaining_lives(
-    fit: PopulationFit, models: Models, limit: float, units: Ints
+    fit: PopulationFit, models: Models, threshold: float, units: Ints
 ) -> tuple[Floats, Floats]:
     """Draws (futures, units) of the time from the last reading to the limit at the unit's own
     stress, and each future's slopes. They are seeded, so the same question gets the same answer."""
@@ -54,7 +54,7 @@ def remaining_lives(
     log_factor = log_factor.reshape(-1, 1)
 
     def wait(deviation: Floats) -> Floats:
-        level = (curve.scaled(limit) - deviation).reshape(-1, 1)
+        level = (curve.scaled(threshold) - deviation).reshape(-1, 1)
         return np.maximum(path_times(curve.form, thetas, log_factor, level).reshape(shape) - now, 0)
 
     if not fit.serial.used:
@@ -75,16 +75,16 @@ def remaining_lives(
 
 
 def remaining_table(fit: PopulationFit, view: View) -> Table | None:
-    if view.limit is None or view.threshold is None:
+    if view.threshold is None or view.threshold_value is None:
         return None
     study, last = fit.study, fit.study.unit_starts[1:] - 1
     moved = bool(study.stresses) and view.use is not None and fit.layout.curve.path.scales_time
-    crossed = observed_crossings(study, view.threshold).crossed
+    crossed = observed_crossings(study, view.threshold_value).crossed
     alive, found = np.flatnonzero(~crossed), dict[int, list[Cell]]()
     models = error_models(fit)
     for begin in range(0, len(alive), _UNITS_AT_ONCE):
         units = alive[begin : begin + _UNITS_AT_ONCE]
-        left, slopes = remaining_lives(fit, models, float(view.limit[0]), units)
+        left, slopes = remaining_lives(fit, models, float(view.threshold[0]), units)
         kinds = [_estimates(left, view.level)]
         if moved and view.use is not None:
             on_test = fit.acceleration.log_factor(slopes, study.stress[last[units]])

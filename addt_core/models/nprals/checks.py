@@ -38,9 +38,9 @@ def notices_of(fit: "NpralsFit") -> list[Notice]:
     ]
 
 
-def reach_notices(fit: "NpralsFit", limit: Floats, largest: float) -> list[Notice]:
+def reach_notices(fit: "NpralsFit", threshold: Floats, largest: float) -> list[Notice]:
     """Why the largest quantile that was asked for has no life, when the mean path has one."""
-    failed = fit.failed_at(fit.estimate[None], limit[:1], fit.own.ages[:, -1:])[0, 0]
+    failed = fit.failed_at(fit.estimate[None], threshold[:1], fit.own.ages[:, -1:])[0, 0]
     if not largest > failed:
         return []
     message = (

@@ -66,7 +66,7 @@ def _curve(fit: "NpralsFit") -> tuple[Floats, Floats]:
 
 
 def _threshold(view: View) -> list[Layer]:
-    return [] if view.threshold is None else [Rule("y", view.threshold, "Threshold")]
+    return [] if view.threshold_value is None else [Rule("y", view.threshold_value, "Threshold")]
 
 
 def _averages(fit: "NpralsFit", view: View) -> Chart:

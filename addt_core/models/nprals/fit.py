@@ -61,21 +61,23 @@ class NpralsFit(ScaledFit):
         parts = self.sample.parts(draws)
         return table_values(parts.ages, parts.means, age)
 
-    def path_age(self, draws: Floats, limit: Floats) -> Floats:
-        return self.quantile_age(draws, limit, np.array([0.5]))[:, 0]
+    def path_age(self, draws: Floats, threshold: Floats) -> Floats:
+        return self.quantile_age(draws, threshold, np.array([0.5]))[:, 0]
 
-    def quantile_age(self, draws: Floats, limit: Floats, probabilities: Floats) -> Floats:
+    def quantile_age(self, draws: Floats, threshold: Floats, probabilities: Floats) -> Floats:
         parts = self.sample.parts(draws)
         scores = -ndtri(probabilities)
-        age = first_crossings(parts.ages, parts.means, parts.spreads, self._seen(limit), scores)
+        age = first_crossings(parts.ages, parts.means, parts.spreads, self._seen(threshold), scores)
         return np.where(np.isneginf(age) & (parts.ages[:, :1] == 0), 0.0, age)
 
-    def failed_at(self, draws: Floats, limit: Floats, age: Floats) -> Floats:
+    def failed_at(self, draws: Floats, threshold: Floats, age: Floats) -> Floats:
         parts = self.sample.parts(draws)
         first, last = parts.ages[:, :1], parts.ages[:, -1:]
         inside = np.clip(age, first, last)
         failed = ndtr(
-            -lowest_failed_scores(parts.ages, parts.means, parts.spreads, self._seen(limit), inside)
+            -lowest_failed_scores(
+                parts.ages, parts.means, parts.spreads, self._seen(threshold), inside
+            )
         )
         early = (age < first * (1 - 1e-9)) & (failed > _SETTLED)
         late = (age > last * (1 + 1e-9)) & (failed < 1 - _SETTLED)
@@ -154,11 +156,11 @@ class NpralsFit(ScaledFit):
         return exhibits_of(self)
 
     def question_notices(self, view: View) -> list[Notice]:
-        if view.limit is None:
+        if view.threshold is None:
             return []
         return [
-            *observed_share_notices(self, self.screened, view.limit),
-            *reach_notices(self, view.limit, max(view.quantiles, default=0)),
+            *observed_share_notices(self, self.screened, view.threshold),
+            *reach_notices(self, view.threshold, max(view.quantiles, default=0)),
         ]
 
     def control(self, option: Option) -> Option | None:
@@ -178,6 +180,6 @@ class NpralsFit(ScaledFit):
         chosen = "bandwidth" in self.chosen
         return doubt_of(self.sample, self.alignment, float(self.own.sigma[0]), chosen)
 
-    def _seen(self, limit: Floats) -> Floats:
+    def _seen(self, threshold: Floats) -> Floats:
         """NaN for a limit past the mean path, where the normal tail alone would give the life."""
-        return np.where(limit <= self.deepest(), limit, np.nan)
+        return np.where(threshold <= self.deepest(), threshold, np.nan)

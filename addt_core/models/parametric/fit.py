@@ -103,19 +103,21 @@ class PathFit(Fit):
     def mean_path(self, draws: Floats, times: Floats, conditions: Floats) -> Floats:
         return _known(self._path(draws, times, conditions))
 
-    def path_life(self, draws: Floats, limit: Floats, conditions: Floats) -> Floats:
+    def path_life(self, draws: Floats, threshold: Floats, conditions: Floats) -> Floats:
         log_factor = self.log_factor(draws, conditions)
-        return self.curve.time_to(self.theta(draws), log_factor, limit[:, None])[:, :, 0]
+        return self.curve.time_to(self.theta(draws), log_factor, threshold[:, None])[:, :, 0]
 
     def quantile_life(
-        self, draws: Floats, limit: Floats, conditions: Floats, probabilities: Floats
+        self, draws: Floats, threshold: Floats, conditions: Floats, probabilities: Floats
     ) -> Floats:
-        levels = limit[:, None] - self.scatter(draws).exceeded_by(probabilities)
+        levels = threshold[:, None] - self.scatter(draws).exceeded_by(probabilities)
         return self.curve.time_to(self.theta(draws), self.log_factor(draws, conditions), levels)
 
     @over_rivals
-    def failed_by(self, draws: Floats, limit: Floats, conditions: Floats, times: Floats) -> Floats:
-        margin = limit[:, None, None] - self._path(draws, times, conditions)
+    def failed_by(
+        self, draws: Floats, threshold: Floats, conditions: Floats, times: Floats
+    ) -> Floats:
+        margin = threshold[:, None, None] - self._path(draws, times, conditions)
         return self.scatter(draws).exceeding(margin.reshape(len(draws), -1)).reshape(margin.shape)
 
     def reading_quantiles(self, times: Floats, conditions: Floats, probabilities: Floats) -> Floats:
@@ -250,16 +252,18 @@ class ScaledPathFit(PathFit, ScaledFit):
         return _known(self._aged(draws, age))
 
     @over_rivals
-    def path_age(self, draws: Floats, limit: Floats) -> Floats:
-        return self._age_at(draws, limit[:, None])[:, 0]
+    def path_age(self, draws: Floats, threshold: Floats) -> Floats:
+        return self._age_at(draws, threshold[:, None])[:, 0]
 
     @over_rivals
-    def quantile_age(self, draws: Floats, limit: Floats, probabilities: Floats) -> Floats:
-        return self._age_at(draws, limit[:, None] - self.scatter(draws).exceeded_by(probabilities))
+    def quantile_age(self, draws: Floats, threshold: Floats, probabilities: Floats) -> Floats:
+        return self._age_at(
+            draws, threshold[:, None] - self.scatter(draws).exceeded_by(probabilities)
+        )
 
     @over_rivals
-    def failed_at(self, draws: Floats, limit: Floats, age: Floats) -> Floats:
-        return self.scatter(draws).exceeding(limit[:, None] - self._aged(draws, age))
+    def failed_at(self, draws: Floats, threshold: Floats, age: Floats) -> Floats:
+        return self.scatter(draws).exceeding(threshold[:, None] - self._aged(draws, age))
 
     def _aged(self, draws: Floats, age: Floats) -> Floats:
         at_highest = np.zeros((len(draws), 1))

@@ -94,12 +94,12 @@ def misfit(best: Trial, others: Sequence[Trial]) -> list[Notice]:
 
 
 def _life(trial: Trial, acceleration: Acceleration, view: View) -> float:
-    if trial.flaw or view.limit is None or view.use is None:
+    if trial.flaw or view.threshold is None or view.use is None:
         return math.nan
     curve, vector = trial.likelihood.curve, trial.maximum.vector[None]
     theta, slopes = np.hsplit(vector[:, :LOG_SCALE], [len(curve.names)])
     log_factor = acceleration.log_factor(slopes, view.use[None])
-    return float(curve.time_to(theta, log_factor, view.limit[:1, None])[0, 0, 0])
+    return float(curve.time_to(theta, log_factor, view.threshold[:1, None])[0, 0, 0])
 
 
 def _in_words(study: Study, life: float) -> str:

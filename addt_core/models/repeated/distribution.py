@@ -53,7 +53,7 @@ def is_slow(layout: Layout) -> bool:
 def lives_and_fractions(
     layout: Layout,
     draws: Floats,
-    limit: Floats,
+    threshold: Floats,
     log_factor: Floats,
     probabilities: Floats,
     times: Floats,
@@ -61,7 +61,7 @@ def lives_and_fractions(
     """The lives (B, Q) at these probabilities and the fractions failed by times (B, T), for one
     `log_factor` a draw."""
     curve = layout.curve
-    population = _population(layout, draws, np.array(limit, float), np.array(log_factor, float))
+    population = _population(layout, draws, np.array(threshold, float), np.array(log_factor, float))
     lives, failed = life_distribution(
         curve.form,
         population,
@@ -71,7 +71,7 @@ def lives_and_fractions(
         special.ndtri(probabilities),
         curve.scaled_time(times),
     )
-    unknown = np.isnan(limit)
+    unknown = np.isnan(threshold)
     lives[unknown] = failed[unknown] = np.nan
     with np.errstate(over="ignore"):
         return lives * curve.duration, failed
@@ -86,7 +86,7 @@ def _pivot(layout: Layout) -> Floats:
     return np.array([float(name in names and set(names) <= set(random)) for name in random])
 
 
-def _population(layout: Layout, draws: Floats, limit: Floats, log_factor: Floats) -> Population:
+def _population(layout: Layout, draws: Floats, threshold: Floats, log_factor: Floats) -> Population:
     """Turn the standard normals behind the effects so that the first moves the pivot alone, and
     the second has all the rest of the effect on life at the centre."""
     theta, root, wanted = layout.theta(draws), layout.root(draws), _pivot(layout)
@@ -103,11 +103,11 @@ def _population(layout: Layout, draws: Floats, limit: Floats, log_factor: Floats
     if axes.shape[2] == 1:
         along = axes[:, :, 0]
     elif axes.shape[2] > 1:
-        along, axes = _turned(axes, _effect_on_life(layout, theta, axes, limit, log_factor))
+        along, axes = _turned(axes, _effect_on_life(layout, theta, axes, threshold, log_factor))
         others, weights = _wide_points(axes.shape[2])
         points = points + others @ axes.transpose(0, 2, 1)
     points, along, pivot = (np.array(part, order="C") for part in (points, along, pivot))
-    return points, along, pivot, log_factor, layout.curve.scaled(limit), weights
+    return points, along, pivot, log_factor, layout.curve.scaled(threshold), weights
 
 
 def _turned(axes: Floats, towards: Floats) -> tuple[Floats, Floats]:
@@ -120,11 +120,11 @@ def _turned(axes: Floats, towards: Floats) -> tuple[Floats, Floats]:
 
 
 def _effect_on_life(
-    layout: Layout, theta: Floats, axes: Floats, limit: Floats, log_factor: Floats
+    layout: Layout, theta: Floats, axes: Floats, threshold: Floats, log_factor: Floats
 ) -> Floats:
     """(B, n): the change in damage along each axis, when the typical path reaches the limit."""
     curve, factor = layout.curve, log_factor[:, None]
-    life = curve.time_to(theta, factor, limit[:, None]).clip(1e-9 * curve.duration, 1e30)
+    life = curve.time_to(theta, factor, threshold[:, None]).clip(1e-9 * curve.duration, 1e30)
     changes = [
         curve.damage_at(theta + 1e-3 * axis, factor, life)
         - curve.damage_at(theta - 1e-3 * axis, factor, life)

@@ -87,9 +87,9 @@ def unit_parameters(fit: "PopulationFit") -> Floats:
 
 
 def _paper(fit: "PopulationFit", view: View) -> Chart | None:
-    if view.threshold is None:
+    if view.threshold_value is None:
         return None
-    return probability_chart(fit, view, observed_crossings(fit.study, view.threshold))
+    return probability_chart(fit, view, observed_crossings(fit.study, view.threshold_value))
 
 
 def _unit_paths(fit: "PopulationFit", view: View) -> Chart:
@@ -108,8 +108,8 @@ def _unit_paths(fit: "PopulationFit", view: View) -> Chart:
         names = [f"Unit {study.unit_names[unit]}" for unit in study.unit[rows]]
         layers.append(Points(study.time[rows], study.response[rows], level, "", "open", names))
         layers.append(Line(x[levels == level].ravel(), y[levels == level].ravel(), level))
-    if view.threshold is not None:
-        layers.append(Rule("y", view.threshold, "Threshold"))
+    if view.threshold_value is not None:
+        layers.append(Rule("y", view.threshold_value, "Threshold"))
     axes = Axis(study.time_quantity.title), Axis(study.response_quantity.title)
     return Chart(*axes, layers, "Points are the readings, and each line is one unit's fitted path.")
 

@@ -97,24 +97,28 @@ class PopulationFit(Fit):
         log_factor = self.log_factor(draws, conditions)
         return _finite(self.layout.curve.damage_at(self.layout.theta(draws), log_factor, times))
 
-    def path_life(self, draws: Floats, limit: Floats, conditions: Floats) -> Floats:
+    def path_life(self, draws: Floats, threshold: Floats, conditions: Floats) -> Floats:
         theta, log_factor = self.layout.theta(draws), self.log_factor(draws, conditions)
-        return self.layout.curve.time_to(theta, log_factor, limit[:, None])[:, :, 0]
+        return self.layout.curve.time_to(theta, log_factor, threshold[:, None])[:, :, 0]
 
     def quantile_life(
-        self, draws: Floats, limit: Floats, conditions: Floats, probabilities: Floats
+        self, draws: Floats, threshold: Floats, conditions: Floats, probabilities: Floats
     ) -> Floats:
         no_times = np.zeros((len(draws), 0))
         lives = [
-            lives_and_fractions(self.layout, draws, limit, log_factor, probabilities, no_times)[0]
+            lives_and_fractions(self.layout, draws, threshold, log_factor, probabilities, no_times)[
+                0
+            ]
             for log_factor in self.log_factor(draws, conditions).T
         ]
         return np.stack(lives, axis=1)
 
-    def failed_by(self, draws: Floats, limit: Floats, conditions: Floats, times: Floats) -> Floats:
+    def failed_by(
+        self, draws: Floats, threshold: Floats, conditions: Floats, times: Floats
+    ) -> Floats:
         times = np.tile(times, (len(draws), 1))
         fractions = [
-            lives_and_fractions(self.layout, draws, limit, log_factor, _NONE, times)[1]
+            lives_and_fractions(self.layout, draws, threshold, log_factor, _NONE, times)[1]
             for log_factor in self.log_factor(draws, conditions).T
         ]
         return np.stack(fractions, axis=1)
@@ -230,18 +234,20 @@ class ScaledPopulationFit(ScaledFit, PopulationFit):
         return _finite(self.layout.curve.damage_at(theta, unstressed, age[:, None])[:, 0])
 
     @over_rivals
-    def path_age(self, draws: Floats, limit: Floats) -> Floats:
+    def path_age(self, draws: Floats, threshold: Floats) -> Floats:
         theta, unstressed = self.layout.theta(draws), np.zeros((len(draws), 1))
-        return self.layout.curve.time_to(theta, unstressed, limit[:, None])[:, 0, 0]
+        return self.layout.curve.time_to(theta, unstressed, threshold[:, None])[:, 0, 0]
 
     @over_rivals
-    def quantile_age(self, draws: Floats, limit: Floats, probabilities: Floats) -> Floats:
+    def quantile_age(self, draws: Floats, threshold: Floats, probabilities: Floats) -> Floats:
         zero, no_times = np.zeros(len(draws)), np.zeros((len(draws), 0))
-        return lives_and_fractions(self.layout, draws, limit, zero, probabilities, no_times)[0]
+        return lives_and_fractions(self.layout, draws, threshold, zero, probabilities, no_times)[0]
 
     @over_rivals
-    def failed_at(self, draws: Floats, limit: Floats, age: Floats) -> Floats:
-        return lives_and_fractions(self.layout, draws, limit, np.zeros(len(draws)), _NONE, age)[1]
+    def failed_at(self, draws: Floats, threshold: Floats, age: Floats) -> Floats:
+        return lives_and_fractions(self.layout, draws, threshold, np.zeros(len(draws)), _NONE, age)[
+            1
+        ]
 
 
 def population_fit(

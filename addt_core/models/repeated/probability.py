@@ -26,7 +26,7 @@ def probability_chart(
     points: str = "the units' observed crossings",
 ) -> Chart | None:
     """Each tested level with its crossings, and the use condition with two bands."""
-    if view.limit is None:
+    if view.threshold is None:
         return None
     conditions, use = fit.study.conditions, view.use
     tones: list[Tone] = list(range(len(conditions)))
@@ -37,12 +37,12 @@ def probability_chart(
             use_tone = int(same[0])
         else:
             conditions, tones = np.vstack([conditions, use]), [*tones, "use"]
-    lives = fit.quantile_life(view.draws[:1], view.limit[:1], conditions, _PROBABILITIES)[0]
+    lives = fit.quantile_life(view.draws[:1], view.threshold[:1], conditions, _PROBABILITIES)[0]
     lives = np.where(np.isfinite(lives) & (lives > 0), lives, np.nan)
     layers: list[Layer] = []
     caption = f"Lines are the fitted life distributions, and points are {points}."
     if use is not None and len(view.draws) > 1:
-        layers += _bands(fit, view, view.limit, use, use_tone)
+        layers += _bands(fit, view, view.threshold, use, use_tone)
         caption += " The bands at the use condition are pointwise." if layers else ""
     layers += [Line(life, _PROBABILITIES, tone) for life, tone in zip(lives, tones, strict=True)]
     layers += [*extra, *_observed(crossings)]
@@ -50,14 +50,14 @@ def probability_chart(
     return Chart(Axis(fit.study.time_quantity.title, "log"), y, layers, caption)
 
 
-def _bands(fit: Fit, view: View, limit: Floats, use: Floats, tone: Tone) -> list[Layer]:
-    ends = fit.quantile_life(view.draws, limit, use[None], _PROBABILITIES[[0, 4, 8, -1]])[:, 0]
+def _bands(fit: Fit, view: View, threshold: Floats, use: Floats, tone: Tone) -> list[Layer]:
+    ends = fit.quantile_life(view.draws, threshold, use[None], _PROBABILITIES[[0, 4, 8, -1]])[:, 0]
     lives = np.concatenate([ends[0], *view.bounds(ends)])
     lives = lives[np.isfinite(lives) & (lives > 0)]
     if not len(lives):
         return []
     times = np.geomspace(lives.min(), lives.max(), _BAND_TIMES)
-    failed = fit.failed_by(view.draws, limit, use[None], times)[:, 0]
+    failed = fit.failed_by(view.draws, threshold, use[None], times)[:, 0]
     bands: list[Layer] = []
     for level in (view.level, 0.8 if view.level > 0.8 else view.level / 2):
         lower, upper = np.clip(view.bounds(failed, level), 1e-6, 1 - 1e-6)

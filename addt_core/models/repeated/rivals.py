@@ -38,13 +38,13 @@ def choice_notices(selection: Selection, winner: Trial) -> list[Notice]:
 
 
 def question_notices(fit: "PopulationFit", view: View) -> list[Notice]:
-    if view.limit is None or view.use is None:
+    if view.threshold is None or view.use is None:
         return []
-    limit, curve = float(view.limit[0]), fit.layout.curve
-    life = _typical_life(fit.trial, limit, view.use)
+    threshold, curve = float(view.threshold[0]), fit.layout.curve
+    life = _typical_life(fit.trial, threshold, view.use)
     serial = judged_serially(fit.selection.trials)
     for rival in fit.selection.usable:
-        other = _typical_life(rival, limit, view.use)
+        other = _typical_life(rival, threshold, view.use)
         close = rival.aic(serial) - fit.trial.aic(serial) < FAIR_AIC
         if close and max(life, other) > _DIFFERENT * min(life, other):
             message = (
@@ -63,8 +63,8 @@ def paths_table(fit: "PopulationFit", view: View) -> Table:
         layout, solution = trial.layout, trial.solution
         fitted = solution.converged and math.isfinite(solution.aic)
         life = None
-        if fitted and not trial.fault and view.limit is not None and view.use is not None:
-            value = _typical_life(trial, float(view.limit[0]), view.use)
+        if fitted and not trial.fault and view.threshold is not None and view.use is not None:
+            value = _typical_life(trial, float(view.threshold[0]), view.use)
             life = Estimate(value) if math.isfinite(value) else Estimate(None, status="never")
         outcome = "chosen" if trial is fit.trial else trial.drawback or "fitted"
         numbers: list[Cell] = [None] * 4
@@ -89,10 +89,12 @@ def paths_table(fit: "PopulationFit", view: View) -> Table:
     return Table(columns, rows, caption)
 
 
-def _typical_life(trial: Trial, limit: float, use: Floats) -> float:
+def _typical_life(trial: Trial, threshold: float, use: Floats) -> float:
     layout, vector = trial.layout, trial.solution.vector[None]
     log_factor = layout.acceleration.log_factor(layout.slopes(vector), use[None])
-    return float(layout.curve.time_to(layout.theta(vector), log_factor, np.array([[limit]])).item())
+    return float(
+        layout.curve.time_to(layout.theta(vector), log_factor, np.array([[threshold]])).item()
+    )
 
 
 def _in_words(fit: "PopulationFit", life: float) -> str:

@@ -38,15 +38,15 @@ def notices_of(fit: "SemorFit") -> list[Notice]:
     ]
 
 
-def threshold_notices(fit: "SemorFit", limit: Floats) -> list[Notice]:
+def threshold_notices(fit: "SemorFit", threshold: Floats) -> list[Notice]:
     """SEMOR has every unit reach the threshold in the end. Say when the data hardly show that."""
     study, start = fit.screened.study, fit.solution.coefficients[0]
-    if not start < limit[0] <= fit.deepest():
+    if not start < threshold[0] <= fit.deepest():
         return []
-    notices = observed_share_notices(fit, fit.screened, limit)
-    reached = len(np.unique(study.unit[fit.screened.damage >= limit[0]]))
+    notices = observed_share_notices(fit, fit.screened, threshold)
+    reached = len(np.unique(study.unit[fit.screened.damage >= threshold[0]]))
     # The share of age that a further 2% of damage costs: at the threshold, and halfway to it.
-    depths = start + (limit[0] - start) * np.array([0.49, 0.5, 0.98, 1.0])
+    depths = start + (threshold[0] - start) * np.array([0.49, 0.5, 0.98, 1.0])
     ages = fit.path_age(np.tile(fit.estimate, (4, 1)), depths)
     halfway, there = np.log(ages[1::2] / ages[::2]) / np.log(1 / 0.98)
     if reached < study.units and there > max(2.5, 1.7 * halfway):

@@ -65,8 +65,8 @@ def _collapsed(fit: "SemorFit", view: View) -> Chart:
     layers.append(Line(grid, curve, "accent", "Common curve"))
     if len(interior):
         layers.append(Points(interior, joints, "accent", "Knots", "knot"))
-    if view.threshold is not None:
-        layers.append(Rule("y", view.threshold, "Threshold"))
+    if view.threshold_value is not None:
+        layers.append(Rule("y", view.threshold_value, "Threshold"))
     caption = "Each unit's time is multiplied by its speed. If SEMOR suits, all lie on one curve."
     return Chart(axis, Axis(study.response_quantity.title), layers, caption)
 
@@ -88,19 +88,19 @@ def _density(fit: "SemorFit", view: View) -> Chart:
 
 def _reliability(fit: "SemorFit", view: View) -> Chart | None:
     """The paper's Figure 8, for each level and for the use condition."""
-    if view.limit is None or view.threshold is None or not _reaches(fit, view.limit):
+    if view.threshold is None or view.threshold_value is None or not _reaches(fit, view.threshold):
         return None
-    study, crossings = fit.study, observed_crossings(fit.study, view.threshold)
+    study, crossings = fit.study, observed_crossings(fit.study, view.threshold_value)
     curves: list[tuple[Tone, Floats]] = list(enumerate(study.conditions))
     if view.use is not None and not (study.conditions == view.use).all(axis=1).any():
         curves.append(("use", view.use))
     layers: list[Layer] = []
     for tone, condition in curves:
-        early, late = _lives(fit, view.limit, condition, [0.002, 0.98])
+        early, late = _lives(fit, view.threshold, condition, [0.002, 0.98])
         times = np.geomspace(0.9 * early, late, 50)
         banded = len(curves) <= 5 or view.use is None or (condition == view.use).all()
         count = len(view.draws) if banded else 1
-        surviving = _surviving(fit, view.draws[:count], view.limit[:count], condition, times)
+        surviving = _surviving(fit, view.draws[:count], view.threshold[:count], condition, times)
         if count > 1:
             lower, upper = view.bounds(surviving)
             layers.append(Band(times, np.minimum(lower, 1), np.minimum(upper, 1), tone))
@@ -131,14 +131,16 @@ def _reliability_table(fit: "SemorFit", view: View) -> Table | None:
     """The paper's Table 3, at the use condition."""
     study = fit.study
     condition = study.conditions[0] if view.use is None and len(study.conditions) == 1 else view.use
-    if view.limit is None or view.threshold is None or condition is None:
+    if view.threshold is None or view.threshold_value is None or condition is None:
         return None
-    if not _reaches(fit, view.limit):
+    if not _reaches(fit, view.threshold):
         return None
-    times = np.union1d(_round_times(*_lives(fit, view.limit, condition, [0.03, 0.93])), view.times)
-    surviving = _surviving(fit, view.draws, view.limit, condition, times)
+    times = np.union1d(
+        _round_times(*_lives(fit, view.threshold, condition, [0.03, 0.93])), view.times
+    )
+    surviving = _surviving(fit, view.draws, view.threshold, condition, times)
     tested = np.flatnonzero((study.conditions == condition).all(axis=1))
-    crossings = observed_crossings(study, view.threshold)
+    crossings = observed_crossings(study, view.threshold_value)
     # Confidence draws are not estimates from resamples, so they show no bias.
     plain = view.draws.shape[1] == len(fit.estimate)
     rows: list[list[Cell]] = []
@@ -176,18 +178,20 @@ def _frailty_table(fit: "SemorFit", view: View) -> Table:
     return Table(columns, rows, "Each unit's speed, relative to the mean at its condition.")
 
 
-def _reaches(fit: "SemorFit", limit: Floats) -> bool:
-    return bool(fit.path_age(fit.estimate[None], limit[:1])[0] > 0)
+def _reaches(fit: "SemorFit", threshold: Floats) -> bool:
+    return bool(fit.path_age(fit.estimate[None], threshold[:1])[0] > 0)
 
 
-def _lives(fit: "SemorFit", limit: Floats, condition: Floats, shares: list[float]) -> Floats:
-    return fit.quantile_life(fit.estimate[None], limit[:1], condition[None], np.array(shares))[0, 0]
+def _lives(fit: "SemorFit", threshold: Floats, condition: Floats, shares: list[float]) -> Floats:
+    return fit.quantile_life(fit.estimate[None], threshold[:1], condition[None], np.array(shares))[
+        0, 0
+    ]
 
 
 def _surviving(
-    fit: "SemorFit", draws: Floats, limit: Floats, condition: Floats, times: Floats
+    fit: "SemorFit", draws: Floats, threshold: Floats, condition: Floats, times: Floats
 ) -> Floats:
-    return 1 - fit.failed_by(draws, limit, condition[None], times)[:, 0]
+    return 1 - fit.failed_by(draws, threshold, condition[None], times)[:, 0]
 
 
 def _round_times(early: float, late: float) -> Floats:

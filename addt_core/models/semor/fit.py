@@ -116,20 +116,20 @@ class SemorFit(ScaledFit):
         parts = self.parts(draws)
         return spline_values(parts.knots, parts.coefficients, DEGREE, age)
 
-    def path_age(self, draws: Floats, limit: Floats) -> Floats:
+    def path_age(self, draws: Floats, threshold: Floats) -> Floats:
         parts = self.parts(draws)
-        age = spline_crossings(parts.knots, parts.coefficients, DEGREE, limit[:, None])[:, 0]
+        age = spline_crossings(parts.knots, parts.coefficients, DEGREE, threshold[:, None])[:, 0]
         return np.where(np.isneginf(age) & (parts.knots[:, 0] == 0), 0.0, age)
 
-    def quantile_age(self, draws: Floats, limit: Floats, probabilities: Floats) -> Floats:
+    def quantile_age(self, draws: Floats, threshold: Floats, probabilities: Floats) -> Floats:
         parts = self.parts(draws)
         frailty = exceeded_by(parts.frailties, parts.bandwidth, probabilities)
-        return self.path_age(draws, limit)[:, None] / frailty
+        return self.path_age(draws, threshold)[:, None] / frailty
 
-    def failed_at(self, draws: Floats, limit: Floats, age: Floats) -> Floats:
+    def failed_at(self, draws: Floats, threshold: Floats, age: Floats) -> Floats:
         """One minus equation 8: a unit has failed when frailty x age passes the path's crossing."""
         parts = self.parts(draws)
-        crossing = self.path_age(draws, limit)[:, None]
+        crossing = self.path_age(draws, threshold)[:, None]
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             needed = np.where(crossing == 0, 0.0, crossing / age)
         needed[np.isneginf(needed)] = np.nan
@@ -196,7 +196,7 @@ class SemorFit(ScaledFit):
         return exhibits_of(self)
 
     def question_notices(self, view: View) -> list[Notice]:
-        return [] if view.limit is None else threshold_notices(self, view.limit)
+        return [] if view.threshold is None else threshold_notices(self, view.threshold)
 
     def control(self, option: Option) -> Option | None:
         if option.name == "knots":

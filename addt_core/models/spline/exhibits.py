@@ -54,8 +54,8 @@ def _baseline(fit: ScaledFit, selection: Selection, view: View) -> Chart:
         Line(grid, measured(path[0]), "accent"),
         Points(knots, measured(fit.path_at(estimate, knots[None])[0]), "accent", "Knots", "knot"),
     ]
-    if view.threshold is not None:
-        layers.append(Rule("y", view.threshold, "Threshold"))
+    if view.threshold_value is not None:
+        layers.append(Rule("y", view.threshold_value, "Threshold"))
     place = study.describe(fit.acceleration.highest)
     title = f"Equivalent time at {place}" if place else "Time"
     return Chart(

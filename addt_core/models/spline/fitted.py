@@ -59,19 +59,19 @@ class SplineFit(ScaledFit):
     def path_at(self, draws: Floats, age: Floats) -> Floats:
         return spline_values(*self._splines(draws), age)
 
-    def path_age(self, draws: Floats, limit: Floats) -> Floats:
-        return self.quantile_age(draws, limit, np.array([0.5]))[:, 0]
+    def path_age(self, draws: Floats, threshold: Floats) -> Floats:
+        return self.quantile_age(draws, threshold, np.array([0.5]))[:, 0]
 
     @over_rivals
-    def quantile_age(self, draws: Floats, limit: Floats, probabilities: Floats) -> Floats:
-        levels = limit[:, None] + self._sigma(draws) * ndtri(probabilities)
+    def quantile_age(self, draws: Floats, threshold: Floats, probabilities: Floats) -> Floats:
+        levels = threshold[:, None] + self._sigma(draws) * ndtri(probabilities)
         age = spline_crossings(*self._splines(draws), levels)
         return np.maximum(age, 0) if self.study.observed_start is not None else age
 
     @over_rivals
-    def failed_at(self, draws: Floats, limit: Floats, age: Floats) -> Floats:
+    def failed_at(self, draws: Floats, threshold: Floats, age: Floats) -> Floats:
         """Section 3.2: the chance that a specimen of this age reads past the limit."""
-        return ndtr((self.path_at(draws, age) - limit[:, None]) / self._sigma(draws))
+        return ndtr((self.path_at(draws, age) - threshold[:, None]) / self._sigma(draws))
 
     def reading_quantiles(self, times: Floats, conditions: Floats, probabilities: Floats) -> Floats:
         path = self.mean_path(self.estimate[None], times, conditions)[0]

@@ -54,7 +54,7 @@ class Traditional:
             curves=polynomials_of(study, stated_start),
             covariates=acceleration.covariates(study.conditions),
             offset=acceleration.offset(study.conditions),
-            limit=float(scale.damage(threshold.value)),
+            threshold=float(scale.damage(threshold.value)),
             share=(threshold.percent or 0.0) / 100 if follows_start else None,
         )
         estimate = procedure.draw(points)

@@ -26,20 +26,20 @@ _POLYNOMIALS = ("none", "line", "quadratic", "cubic")
 
 @dataclass(frozen=True, eq=False)
 class Procedure:
-    """Both steps. The end point is `limit`, or a `share` of the start when that is not None."""
+    """Both steps. The end point is `threshold`, or a `share` of the start when that is not None."""
 
     curves: Polynomials
     covariates: Floats
     offset: Floats
-    limit: float
+    threshold: float
     share: float | None
 
     def draw(self, points: Floats) -> Floats:
         earliest = self.curves.time.argmin()
         start = points[earliest] if self.curves.time[earliest] == 0 else np.nan
-        limit = self.limit if self.share is None else self.share * start
+        threshold = self.threshold if self.share is None else self.share * start
         coefficients = self.curves.coefficients(points)
-        times = self.curves.crossings(coefficients, limit)
+        times = self.curves.crossings(coefficients, threshold)
         line = arrhenius_line(times, self.covariates, self.offset)
         return np.concatenate([[start], coefficients.ravel(), times, line])
 
@@ -52,7 +52,7 @@ class Procedure:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class TraditionalFit(ScaledFit):
-    """The threshold is part of the method, so every `limit` is ignored. There is a path in each
+    """The threshold is part of the method, so every `threshold` is ignored. There is a path in each
     oven and nowhere else."""
 
     has_distribution = False
@@ -86,13 +86,13 @@ class TraditionalFit(ScaledFit):
     def path_at(self, draws: Floats, age: Floats) -> Floats:
         return np.full(age.shape, np.nan)
 
-    def path_age(self, draws: Floats, limit: Floats) -> Floats:
+    def path_age(self, draws: Floats, threshold: Floats) -> Floats:
         return np.exp(np.minimum(self.procedure.parts(draws)[2][:, 0], 700))
 
-    def quantile_age(self, draws: Floats, limit: Floats, probabilities: Floats) -> Floats:
+    def quantile_age(self, draws: Floats, threshold: Floats, probabilities: Floats) -> Floats:
         return np.full((len(draws), len(probabilities)), np.nan)
 
-    def failed_at(self, draws: Floats, limit: Floats, age: Floats) -> Floats:
+    def failed_at(self, draws: Floats, threshold: Floats, age: Floats) -> Floats:
         return np.full(age.shape, np.nan)
 
     def reading_quantiles(self, times: Floats, conditions: Floats, probabilities: Floats) -> Floats:

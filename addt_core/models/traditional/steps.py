@@ -32,17 +32,19 @@ class Polynomials:
     def coefficients(self, points: Floats) -> Floats:
         return self.solver @ points
 
-    def crossings(self, coefficients: Floats, limit: float) -> Floats:
+    def crossings(self, coefficients: Floats, threshold: float) -> Floats:
         """Each oven's first crossing within its tested time, in the file's unit.
 
         NaN when there is none, and -inf when the polynomial begins past the limit.
         """
-        excess = (self.powers @ coefficients[:, :, None])[:, :, 0] - limit
+        excess = (self.powers @ coefficients[:, :, None])[:, :, 0] - threshold
         after = (excess >= 0).argmax(axis=1)
         times = np.where(excess[:, 0] >= 0, -np.inf, np.nan)
         for oven in np.flatnonzero(after):
             span = slice(after[oven] - 1, after[oven] + 1)
-            root = _refined(coefficients[oven].tolist(), limit, *self.searched[oven, span].tolist())
+            root = _refined(
+                coefficients[oven].tolist(), threshold, *self.searched[oven, span].tolist()
+            )
             times[oven] = root * self.longest[oven]
         return times
 
@@ -93,12 +95,12 @@ def arrhenius_line(times: Floats, covariates: Floats, offset: Floats) -> Floats:
     return np.array([log_life.mean() + slope * across.mean(), slope])
 
 
-def _refined(coefficients: list[float], limit: float, low: float, high: float) -> float:
+def _refined(coefficients: list[float], threshold: float, low: float, high: float) -> float:
     """Bisection, from a bracket of the crossing."""
     constant, linear, square, cube = coefficients
     for _ in range(24):
         middle = (low + high) / 2
-        if constant + middle * (linear + middle * (square + middle * cube)) >= limit:
+        if constant + middle * (linear + middle * (square + middle * cube)) >= threshold:
             high = middle
         else:
             low = middle

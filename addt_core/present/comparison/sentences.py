@@ -24,7 +24,7 @@ def headline(comparison: Comparison) -> str:
         assert entry.answer is not None
         said = sentences.headline(entry.answer)
         return f"{entry.model.title}: {said[0].lower()}{said[1:]}" if lives else said
-    use = next(iter(lives)).inquiry.use
+    use = next(iter(lives)).inference.use
     place = "" if use is None else comparison.study.describe(use)
     total = len(comparison.entries)
     models = f"the {total}" if len(lives) == total else f"{len(lives)} of the {total}"
@@ -68,8 +68,8 @@ def requirement(comparison: Comparison) -> str:
     text = f"At most {percent(asked.fraction)} failed by {time}, at one-sided {level}: {said}."
     if leaning := [e for e in comparison.answered if e.answer and e.answer.verdict_leans]:
         who = in_words(entry.model.title for entry in leaning)
-        subject = "That" if len(leaning) == len(verdicts["demonstrated"]) else f"By {who}, that"
-        text += f" {subject} leans on one {oven_name(leaning[0].fit)}."
+        contents = "That" if len(leaning) == len(verdicts["demonstrated"]) else f"By {who}, that"
+        text += f" {contents} leans on one {oven_name(leaning[0].fit)}."
     return text
 
 
@@ -120,7 +120,7 @@ def materials(comparison: Comparison) -> str:
 
 def intervals(comparison: Comparison) -> str:
     """How the intervals were made."""
-    made = [e.inquiry.replicates for e in comparison.answered if e.inquiry.replicates]
+    made = [e.inference.replicates for e in comparison.answered if e.inference.replicates]
     if not made:
         return ""
     return (

@@ -41,7 +41,7 @@ def lives_table(comparison: Comparison) -> Table | None:
         rows.append(row)
     level = percent(question.level)
     caption = f"In brackets: {level} intervals." * any(
-        len(entry.inquiry.draws) > 1 for entry in comparison.answered
+        len(entry.inference.draws) > 1 for entry in comparison.answered
     )
     if study.kind == "repeated":
         caption += (

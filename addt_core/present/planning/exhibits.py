@@ -24,7 +24,7 @@ _STEPS = np.linspace(0, 1, 41) ** 2
 
 def comparison_table(outlooks: Sequence[Outlook], basis: Basis) -> Table:
     """A column for each plan."""
-    level, first = percent(basis.inquiry.level), outlooks[0]
+    level, first = percent(basis.inference.level), outlooks[0]
     rows: list[list[Cell]] = []
 
     def add(label: str, cell: Callable[[Outlook], str]) -> None:
@@ -112,12 +112,14 @@ def example_chart(example: Study, basis: Basis) -> Chart:
     if fit.has_mean_path:
         ends = [example.time[example.level == n].max() for n in range(len(example.conditions))]
         times = np.outer(ends, _STEPS)
-        paths = fit.scale.measured(fit.mean_path(basis.inquiry.draws, times, example.conditions)[0])
+        paths = fit.scale.measured(
+            fit.mean_path(basis.inference.draws, times, example.conditions)[0]
+        )
         layers += [Line(times[level], path, level) for level, path in enumerate(paths)]
     layers += reading_layers(example, example.time, example.response)
     axes = Axis(example.time_quantity.title), Axis(example.response_quantity.title)
     caption = "One simulated test" + ", with the true paths." * fit.has_mean_path
-    return Chart(*axes, layers + threshold_rule(basis.inquiry), caption)
+    return Chart(*axes, layers + threshold_rule(basis.inference), caption)
 
 
 def estimates_chart(outlooks: Sequence[Outlook], basis: Basis) -> Chart | None:

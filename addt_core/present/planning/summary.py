@@ -64,7 +64,7 @@ def planning_text(planning: Planning) -> str:
 
 def planning_json(planning: Planning) -> Json:
     basis, suggestion = planning.basis, planning.suggestion
-    simulation, asked = basis.simulation, basis.inquiry.question.require
+    simulation, asked = basis.simulation, basis.inference.question.require
     document = {
         "format": FORMAT,
         "version": __version__,
@@ -74,8 +74,8 @@ def planning_json(planning: Planning) -> Json:
             "description": basis.fit.description,
             "kind": basis.study.kind,
             "time_unit": basis.study.time_unit,
-            "threshold": basis.inquiry.threshold,
-            "use": basis.inquiry.use,
+            "threshold": basis.inference.threshold_value,
+            "use": basis.inference.use,
         },
         "simulation": {
             "replicates": simulation.replicates,

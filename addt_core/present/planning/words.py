@@ -66,7 +66,7 @@ def truth_sentence(basis: Basis) -> str:
     life = duration(basis.truths[MEAN_PATH], basis.study.time_unit)
     source = "The planning values give" if basis.is_stated else "The fit, taken as the truth, gives"
     text = f"{source} a typical life of {life}{_place(basis)}"
-    asked, failed = basis.inquiry.question.require, basis.failed_by_requirement
+    asked, failed = basis.inference.question.require, basis.failed_by_requirement
     if asked and failed is not None and not math.isnan(failed):
         text += f", with {percent(failed, 2)} failed by {stated_time(asked.time, basis.study)}"
     return f"{text}."
@@ -86,7 +86,7 @@ def headline(outlook: Outlook, basis: Basis, hopeful: bool = False) -> str:
         return (
             f"{plan} gives a life{_place(basis)} in {given} of {outlook.tests:,} simulated tests."
         )
-    factor, level = factor_text(life.within.value), percent(basis.inquiry.level)
+    factor, level = factor_text(life.within.value), percent(basis.inference.level)
     factor += " at best" * hopeful
     if lost > _OFTEN:
         return (
@@ -132,7 +132,7 @@ def measures(outlook: Outlook, basis: Basis) -> list[Measure]:
 
 
 def demonstration_label(basis: Basis) -> str:
-    asked = basis.inquiry.question.require
+    asked = basis.inference.question.require
     assert asked is not None
     time = stated_time(asked.time, basis.study)
     return f"Chance of demonstrating at most {percent(asked.fraction)} failed by {time}"
@@ -159,7 +159,7 @@ def outlook_notices(outlook: Outlook, basis: Basis) -> list[Notice]:
         )
         often = outlook.no_life.value > _OFTEN
         notices.append(Notice("no-life", message, "warning" if often else "note"))
-    level = basis.inquiry.level
+    level = basis.inference.level
     if (given := life.interval) and given.covered.value + 3 * given.covered.error < level - 0.02:
         message = (
             f"With plan {outlook.name}, the {percent(level)} interval for the life held the truth "
@@ -221,6 +221,6 @@ def _less_precise(before: Outlook, after: Outlook) -> list[str]:
 
 
 def _place(basis: Basis) -> str:
-    assert basis.inquiry.use is not None
-    place = basis.study.describe(basis.inquiry.use)
+    assert basis.inference.use is not None
+    place = basis.study.describe(basis.inference.use)
     return f" at {place}" if place else ""

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from addt_core.present.report import evidence, record, sections
 from addt_core.present.report.blocks import Callout, Document, Paragraph, Section, numbered
-from addt_core.present.report.dossier import Cover, Dossier
+from addt_core.present.report.contents import Contents, Cover
 from addt_core.present.report.html_form import html_of
 from addt_core.present.report.opening import opening_blocks
 from addt_core.present.report.pdf_form import fonts_of, pdf_of
@@ -27,21 +27,21 @@ SECTIONS = {
 WRITERS = {"pdf": pdf_of, "html": html_of, "xlsx": workbook_of}
 
 
-def document_of(dossier: Dossier, cover: Cover) -> Document:
-    study, today = dossier.study, datetime.date.today()
-    parts = [Section(title, list(make(dossier))) for title, make in SECTIONS.items()]
+def document_of(contents: Contents, cover: Cover) -> Document:
+    study, today = contents.study, datetime.date.today()
+    parts = [Section(title, list(make(contents))) for title, make in SECTIONS.items()]
     if notes := cover.notes.strip():
         parts.insert(0, Section("Author's notes", [Paragraph(notes)]))
     document = Document(
         title=" ".join(cover.title.splitlines()).strip() or default_title(study.name),
         author=" ".join(cover.author.splitlines()).strip(),
         byline=f"{today.day} {today:%B %Y} · Made with ADDT Workbench {__version__}",
-        opening=list(opening_blocks(dossier)),
+        opening=list(opening_blocks(contents)),
         sections=parts,
         sheets=[
             ("Data", readings_table(study)),
-            ("Answer", life_table(dossier.answer)),
-            ("Parameters", estimates_table(dossier.answer)),
+            ("Answer", life_table(contents.answer)),
+            ("Parameters", estimates_table(contents.answer)),
         ],
     )
     return numbered(document)

@@ -13,9 +13,9 @@ from addt_core.present import endurance
 from addt_core.present.comparison import remarks
 from addt_core.present.comparison.exhibits import panels_of
 from addt_core.present.comparison.text import findings
-from addt_core.present.plots import inquiry_plot
+from addt_core.present.plots import inference_plot
 from addt_core.present.report.blocks import Block, Callout, Figure, Heading, Paragraph, Tabulation
-from addt_core.present.report.dossier import Dossier
+from addt_core.present.report.contents import Contents
 from addt_core.present.report.sections import exhibit_blocks, shown
 
 # What each heading of the comparison gathers. A panel that is not named comes with the first.
@@ -30,8 +30,8 @@ _COMPARISON_PARTS = {
 _OUTCOMES = {"passed": "Passed", "flagged": "Flagged", "untested": "Not tested"}
 
 
-def diagnostic_blocks(dossier: Dossier) -> Iterator[Block]:
-    checks = dossier.checks
+def diagnostic_blocks(contents: Contents) -> Iterator[Block]:
+    checks = contents.checks
     counts = Counter[str](check.finding.outcome for check in checks)
     said = [f"{counts[key]} {word.lower()}" for key, word in _OUTCOMES.items() if counts[key]]
     yield Paragraph(f"The model's assumptions were checked against the data ({', '.join(said)}):")
@@ -40,11 +40,11 @@ def diagnostic_blocks(dossier: Dossier) -> Iterator[Block]:
     ]
     columns = {"check": "Check", "outcome": "Outcome", "verdict": "Verdict"}
     yield Tabulation("Diagnostic checks", Table(columns, rows))
-    yield from exhibit_blocks(dossier, diagnostic_exhibits(dossier.inquiry.fit))
+    yield from exhibit_blocks(contents, diagnostic_exhibits(contents.inference.fit))
 
 
-def comparison_blocks(dossier: Dossier) -> Iterator[Block]:
-    comparison = dossier.comparison
+def comparison_blocks(contents: Contents) -> Iterator[Block]:
+    comparison = contents.comparison
     if len(comparison.entries) == 1:
         yield Paragraph("No other model suits this study, so only the other choices are varied.")
     yield from (Paragraph(without_flags(finding)) for finding in findings(comparison))
@@ -63,22 +63,22 @@ def comparison_blocks(dossier: Dossier) -> Iterator[Block]:
         yield from made or [Paragraph("These data allow none.")] * bool(heading)
 
 
-def index_blocks(dossier: Dossier) -> Iterator[Block]:
-    answer, inquiry = dossier.answer, dossier.inquiry
-    said = [endurance.index_sentence(inquiry, answer.endurance)]
-    if not index_obstacle(inquiry):
+def index_blocks(contents: Contents) -> Iterator[Block]:
+    answer, inference = contents.answer, contents.inference
+    said = [endurance.index_sentence(inference, answer.endurance)]
+    if not index_obstacle(inference):
         said.append(endurance.provisional_sentence(answer.endurance))
-        said.append(endurance.adequacy_sentence(dossier.criteria) * bool(dossier.criteria))
+        said.append(endurance.adequacy_sentence(contents.criteria) * bool(contents.criteria))
     yield Paragraph(without_flags(" ".join(filter(None, said))))
-    if index_obstacle(inquiry):
+    if index_obstacle(inference):
         return
-    others = [e.answer for e in dossier.comparison.entries if e.answer and e.answer is not answer]
-    answers = [answer, *(other for other in others if not index_obstacle(other.inquiry))]
-    inquiries = [each.inquiry for each in answers]
-    indices = endurance.indices_table([(each.inquiry, each.endurance) for each in answers])
+    others = [e.answer for e in contents.comparison.entries if e.answer and e.answer is not answer]
+    answers = [answer, *(other for other in others if not index_obstacle(other.inference))]
+    inferences = [each.inference for each in answers]
+    indices = endurance.indices_table([(each.inference, each.endurance) for each in answers])
     yield Tabulation("Thermal index by each model", indices)
-    graph = inquiry_plot(endurance_chart(inquiries, answer.endurance), inquiry)
+    graph = inference_plot(endurance_chart(inferences, answer.endurance), inference)
     yield Figure("Thermal endurance graph", graph)
-    yield Tabulation("End-point times", end_point_table(inquiries))
-    if dossier.criteria:
-        yield Tabulation("Adequacy of the test", adequacy_table(dossier.criteria))
+    yield Tabulation("End-point times", end_point_table(inferences))
+    if contents.criteria:
+        yield Tabulation("Adequacy of the test", adequacy_table(contents.criteria))

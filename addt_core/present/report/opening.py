@@ -22,24 +22,24 @@ from addt_core.present.report.blocks import (
     Paragraph,
     Tone,
 )
-from addt_core.present.report.dossier import Dossier
+from addt_core.present.report.contents import Contents
 
 _VERDICTS: dict[str, Tone] = {"demonstrated": "good", "contradicted": "bad"}
 
 
-def opening_blocks(dossier: Dossier) -> Iterator[Block]:
-    answer, inquiry, comparison = dossier.answer, dossier.inquiry, dossier.comparison
+def opening_blocks(contents: Contents) -> Iterator[Block]:
+    answer, inference, comparison = contents.answer, contents.inference, contents.comparison
     yield Paragraph(sentences.headline(answer), "headline")
     if context := sentences.context(answer):
         yield Paragraph(" ".join(context))
-    if inquiry.limit is not None and (measures := list(_measures(answer))):
+    if inference.threshold is not None and (measures := list(_measures(answer))):
         yield Measures(measures)
     if answer.verdict:
-        said = sentences.verdict_sentence(answer.verdict, inquiry)
+        said = sentences.verdict_sentence(answer.verdict, inference)
         tone = _VERDICTS.get(answer.verdict.verdict, "warning")
         if answer.verdict_leans:
             said, tone = (
-                f"{said} It leans on one {oven_name(inquiry.fit)}: see the warnings.",
+                f"{said} It leans on one {oven_name(inference.fit)}: see the warnings.",
                 "warning",
             )
         yield Callout("Requirement.", said, tone)
@@ -47,13 +47,13 @@ def opening_blocks(dossier: Dossier) -> Iterator[Block]:
         yield Heading("How firm the answer is")
         yield Paragraph(firmness)
     yield Heading("Warnings")
-    yield from (warnings := list(_warnings(dossier)))
+    yield from (warnings := list(_warnings(contents)))
     if not warnings:
         yield Paragraph("None was raised about this answer.")
     if any(notice not in answer.notices for _, notice in remarks.notices(comparison)):
         yield Paragraph("The other models' warnings are listed with the comparison.", "soft")
     yield Heading("The question")
-    yield Facts(list(_question(dossier)))
+    yield Facts(list(_question(contents)))
 
 
 def _firmness(comparison: Comparison) -> str:
@@ -64,62 +64,62 @@ def _firmness(comparison: Comparison) -> str:
     return " ".join(said for speak in speakers if (said := speak(comparison)))
 
 
-def _warnings(dossier: Dossier) -> Iterator[Callout]:
-    notices = dossier.answer.notices
+def _warnings(contents: Contents) -> Iterator[Callout]:
+    notices = contents.answer.notices
     for notice in notices:
         if notice.severity == "withhold":
             yield Callout("No life.", without_flags(notice.message), "bad")
     said = [("Fit", notice.message) for notice in notices if notice.severity == "warning"]
-    for check in dossier.checks:
+    for check in contents.checks:
         verdict = check.finding.verdict
         if check.finding.outcome == "flagged" and not any(verdict in text for _, text in said):
             said.append((check.title, verdict))
-    if dossier.inquiry.replicates is None:
+    if contents.inference.replicates is None:
         said.append(("Intervals", "No bootstrap was run, so the estimates have no intervals."))
-    if about_index := _index_warning(dossier):
+    if about_index := _index_warning(contents):
         said.append(("Thermal index", about_index))
-    if names := [option.label.lower() for option in dossier.rival_options]:
+    if names := [option.label.lower() for option in contents.rival_options]:
         text = f"This model takes no {' or '.join(names)}. That was used only in the comparison."
         said.append(("Settings", text))
     yield from (Callout(f"{label}.", without_flags(text), "warning") for label, text in said)
 
 
-def _index_warning(dossier: Dossier) -> str:
-    unmet = [f"“{c.required}” (found: {c.found})" for c in dossier.criteria if c.met is False]
+def _index_warning(contents: Contents) -> str:
+    unmet = [f"“{c.required}” (found: {c.found})" for c in contents.criteria if c.met is False]
     checks = (
         f"The test does not meet the adequacy check{'s' * (len(unmet) > 1)} {'; '.join(unmet)}."
     )
-    provisional = endurance.provisional_sentence(dossier.answer.endurance)
+    provisional = endurance.provisional_sentence(contents.answer.endurance)
     return f"{provisional} {checks * bool(unmet)}".strip()
 
 
 def _measures(answer: Answer) -> Iterator[sentences.Measure]:
-    level = percent(answer.inquiry.level)
+    level = percent(answer.inference.level)
     for measure in sentences.measures(answer):
         interval = f"{level} interval {measure.interval}" if measure.interval else ""
         yield replace(measure, interval=interval)
 
 
-def _question(dossier: Dossier) -> Iterator[tuple[str, str]]:
-    inquiry, study = dossier.inquiry, dossier.study
-    fit, response = inquiry.fit, study.response_quantity
+def _question(contents: Contents) -> Iterator[tuple[str, str]]:
+    inference, study = contents.inference, contents.study
+    fit, response = inference.fit, study.response_quantity
     about = sentences.study_sentence(study)
     if excluded := len(study.origin.excluded):
         about += f" {excluded:,} more {'was' if excluded == 1 else 'were'} excluded."
     yield "Study", f"{study.name}. {about}"
-    threshold = str(inquiry.question.threshold)
+    threshold = str(inference.question.threshold)
     target = (
         f"{threshold} of its initial value" if "%" in threshold else response.with_unit(threshold)
     )
     verb = "rises" if study.direction > 0 else "falls"
     yield "Failure", f"The {response.label} {verb} to {target}."
-    if study.stresses and inquiry.use is not None:
-        yield "Use condition", study.describe(inquiry.use)
-    model = dossier.model.title
+    if study.stresses and inference.use is not None:
+        yield "Use condition", study.describe(inference.use)
+    model = contents.model.title
     if scale := fit.options.get(RESPONSE_SCALE.name):
         model += f", on the {RESPONSE_SCALE.choices[scale].lower()} response scale"
-    chosen = " No model was named, so this is the first that suits the study." * dossier.proposed
+    chosen = " No model was named, so this is the first that suits the study." * contents.proposed
     yield "Model", f"{model}.{chosen}"
-    if made := inquiry.replicates:
-        method = f"{percent(inquiry.level)}, {inquiry.question.interval}"
+    if made := inference.replicates:
+        method = f"{percent(inference.level)}, {inference.question.interval}"
         yield "Intervals", f"{method}, from {made.requested:,} bootstrap replicates."

@@ -6,17 +6,17 @@ from collections.abc import Iterator
 from addt_core.data.manifest import fingerprint_of
 from addt_core.present.recipes import UNSAVED, command_pieces, fit_keywords
 from addt_core.present.report.blocks import Block, Command, Facts, Items, Paragraph
-from addt_core.present.report.dossier import Dossier
+from addt_core.present.report.contents import Contents
 from addt_core.version import __version__
 
 
-def reproduction_blocks(dossier: Dossier) -> Iterator[Block]:
-    origin, made = dossier.origin, dossier.inquiry.replicates
+def reproduction_blocks(contents: Contents) -> Iterator[Block]:
+    origin, made = contents.origin, contents.inference.replicates
     facts = [("Program", f"ADDT Workbench {__version__}")]
     for name, checksum in origin.checksums:
         facts += [("Data file", name), ("Its SHA-256", checksum)]
-    facts.append(("SHA-256 of the readings", fingerprint_of(dossier.study)))
-    facts.append(("Seed", str(dossier.comparison.seed)))
+    facts.append(("SHA-256 of the readings", fingerprint_of(contents.study)))
+    facts.append(("Seed", str(contents.comparison.seed)))
     if made:
         facts.append(
             ("Bootstrap", f"{made.requested:,} replicates, of which {made.failed:,} failed")
@@ -28,15 +28,15 @@ def reproduction_blocks(dossier: Dossier) -> Iterator[Block]:
     elif origin.file not in dict(origin.checksums) and origin.file.endswith(".addt"):
         lead = "The study file holds the data with its edits. With it, this command"
     yield Paragraph(f"{lead} makes the report again, apart from its title, author and notes:")
-    yield Command(command_pieces("report", origin, dossier.keywords | {"out": "report.pdf"}))
+    yield Command(command_pieces("report", origin, contents.keywords | {"out": "report.pdf"}))
     yield Paragraph("This one prints the answer with every digit:")
-    keywords = fit_keywords(dossier.model, dossier.settings)
+    keywords = fit_keywords(contents.model, contents.settings)
     yield Command([*command_pieces("fit", origin, keywords), "--json"])
 
 
-def reference_blocks(dossier: Dossier) -> Iterator[Block]:
+def reference_blocks(contents: Contents) -> Iterator[Block]:
     """The sources of every model that answered. Of two citations of one paper, the fuller."""
-    cited = [s for entry in dossier.comparison.answered for s in entry.model.methods.sources]
+    cited = [s for entry in contents.comparison.answered for s in entry.model.methods.sources]
     fullest = {_paper(source): source for source in sorted(cited, key=_fullness)}
     yield Items(sorted(fullest.values()), numbered=True)
 

@@ -10,7 +10,7 @@ from addt_core.analysis.intervals import CALIBRATED
 from addt_core.errors import AddtError, without_flags
 from addt_core.models.exhibits import Chart, Exhibit, Table
 from addt_core.present import sentences
-from addt_core.present.plots import Plot, inquiry_plot
+from addt_core.present.plots import Plot, inference_plot
 from addt_core.present.report.blocks import (
     Block,
     Figure,
@@ -20,7 +20,7 @@ from addt_core.present.report.blocks import (
     Paragraph,
     Tabulation,
 )
-from addt_core.present.report.dossier import Dossier
+from addt_core.present.report.contents import Contents
 from addt_core.present.report.prose import prose_blocks
 from addt_core.present.study_tables import conditions_table, exclusions_table
 from addt_core.present.tables import life_table, parameters_table
@@ -33,8 +33,8 @@ _CALIBRATED = (
 )
 
 
-def data_blocks(dossier: Dossier) -> Iterator[Block]:
-    study = dossier.study
+def data_blocks(contents: Contents) -> Iterator[Block]:
+    study = contents.study
     quantities = (study.response_quantity, study.time_quantity, *study.stresses)
     columns = ", ".join(f"“{quantity.column}”" for quantity in quantities)
     text = f"{sentences.study_sentence(study)} They are read from the columns {columns}."
@@ -64,37 +64,37 @@ def data_blocks(dossier: Dossier) -> Iterator[Block]:
         yield Items(notes[:_MOST_NOTES] + more * (len(notes) > _MOST_NOTES))
 
 
-def model_blocks(dossier: Dossier) -> Iterator[Block]:
-    methods, fit = dossier.model.methods, dossier.inquiry.fit
-    yield Paragraph(f"{dossier.model.title}. {methods.summary}")
+def model_blocks(contents: Contents) -> Iterator[Block]:
+    methods, fit = contents.model.methods, contents.inference.fit
+    yield Paragraph(f"{contents.model.title}. {methods.summary}")
     for heading, text in methods.sections.items():
         yield Heading(heading)
         yield from prose_blocks(text)
-    if dossier.inquiry.replicates and dossier.inquiry.question.interval == CALIBRATED:
+    if contents.inference.replicates and contents.inference.question.interval == CALIBRATED:
         yield Heading("Calibrated intervals")
         yield Paragraph(_CALIBRATED)
     yield Heading("As fitted")
     yield Paragraph(fit.description)
     if formula := fit.formula():
         yield Formula(formula)
-    yield Tabulation("Parameters", parameters_table(dossier.answer))
-    if notes := [n.message for n in dossier.answer.notices if n.severity == "note"]:
+    yield Tabulation("Parameters", parameters_table(contents.answer))
+    if notes := [n.message for n in contents.answer.notices if n.severity == "note"]:
         yield Heading("Notes on the fit")
         yield Items([without_flags(note) for note in notes])
 
 
-def result_blocks(dossier: Dossier) -> Iterator[Block]:
-    yield Tabulation("The answer, in the file's units", life_table(dossier.answer))
-    exhibits = exhibits_of(dossier.inquiry.fit)
-    yield from exhibit_blocks(dossier, [e for e in exhibits.values() if e.section != SECTION])
+def result_blocks(contents: Contents) -> Iterator[Block]:
+    yield Tabulation("The answer, in the file's units", life_table(contents.answer))
+    exhibits = exhibits_of(contents.inference.fit)
+    yield from exhibit_blocks(contents, [e for e in exhibits.values() if e.section != SECTION])
 
 
-def exhibit_blocks(dossier: Dossier, exhibits: Iterable[Exhibit]) -> list[Block]:
+def exhibit_blocks(contents: Contents, exhibits: Iterable[Exhibit]) -> list[Block]:
     """The figures, and then the tables, with any that lists every unit last."""
-    inquiry = dossier.inquiry
-    plot = partial(inquiry_plot, inquiry=inquiry)
+    inference = contents.inference
+    plot = partial(inference_plot, inference=inference)
     made = (
-        shown(e.title, partial(e.make, inquiry), plot, half=e.key not in MAIN_CHARTS)
+        shown(e.title, partial(e.make, inference), plot, half=e.key not in MAIN_CHARTS)
         for e in exhibits
     )
     return sorted(filter(None, made), key=_place)

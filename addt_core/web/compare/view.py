@@ -37,7 +37,7 @@ def comparison_parts(standing: Standing) -> list[Part]:
         standing.cancelled,
         comparison.question,
         [study.name for study in (comparison.study, *([against.study] if against else []))],
-        [len(entry.inquiry.draws) if entry.answer else str(entry.error) for entry in entries],
+        [len(entry.inference.draws) if entry.answer else str(entry.error) for entry in entries],
     )
     done = len(comparison.variations), len(comparison.refits)
 

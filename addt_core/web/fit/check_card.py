@@ -7,7 +7,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from addt_core.analysis.coverage_check import REPLICATES, TESTS, check_of
-from addt_core.analysis.inquiry import is_withheld
+from addt_core.analysis.inference import is_withheld
 from addt_core.analysis.planning.trials import Stage
 from addt_core.analysis.question import SEED, question_from
 from addt_core.analysis.simulation import simulation_from

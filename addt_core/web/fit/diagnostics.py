@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 
 from addt_core.analysis.diagnostics import SECTION, diagnose
 from addt_core.analysis.diagnostics.check import OUTCOMES, Check, summary
-from addt_core.analysis.inquiry import Inquiry
+from addt_core.analysis.inference import Inference
 from addt_core.models.exhibits import Exhibit
 from addt_core.web.exhibit_cards import exhibit_card
 from addt_core.web.live import Updates
@@ -24,8 +24,8 @@ def diagnostics_frames(exhibits: Sequence[Exhibit]) -> list[Component]:
     ]
 
 
-def verdict_updates(inquiry: Inquiry) -> Updates:
-    checks = diagnose(inquiry)
+def verdict_updates(inference: Inference) -> Updates:
+    checks = diagnose(inference)
     listed = html.Ul([_verdict(check) for check in checks], className="checks")
     return [(VERDICTS, {"children": [html.H3(summary(checks)), listed]})]
 

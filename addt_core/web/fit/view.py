@@ -9,10 +9,10 @@ from addt_core.analysis.answer import Answer
 from addt_core.analysis.charts.exhibits import MAIN_CHARTS, exhibits_of
 from addt_core.analysis.charts.paths import readings_chart, threshold_chart
 from addt_core.analysis.diagnostics import SECTION
-from addt_core.analysis.inquiry import Inquiry
+from addt_core.analysis.inference import Inference
 from addt_core.data.study import Study
 from addt_core.models.exhibits import Chart, Exhibit
-from addt_core.present.figures import inquiry_figure, plotly_figure
+from addt_core.present.figures import inference_figure, plotly_figure
 from addt_core.present.tables import parameters_table
 from addt_core.web.exhibit_cards import card_id, card_updates, exhibit_card
 from addt_core.web.fit.diagnostics import VERDICTS, diagnostics_frames, verdict_updates
@@ -25,14 +25,14 @@ MORE, MODEL_CARD, NOTES_CARD = "more-exhibits", "fitted-model", "notes"
 
 def fit_parts(answer: Answer, identity: str) -> list[Part]:
     """`identity` names the fit and its bootstrap."""
-    inquiry = answer.inquiry
-    question, exhibits = inquiry.question, exhibits_of(inquiry.fit)
+    inference = answer.inference
+    question, exhibits = inference.question, exhibits_of(inference.fit)
     others = [exhibit for key, exhibit in exhibits.items() if key not in MAIN_CHARTS]
     fixed = (
         identity,
-        inquiry.fit.study.name,
-        id(inquiry.fit),
-        len(inquiry.draws),
+        inference.fit.study.name,
+        id(inference.fit),
+        len(inference.draws),
         question.level,
         question.interval,
     )
@@ -48,18 +48,18 @@ def fit_parts(answer: Answer, identity: str) -> list[Part]:
         return [(MORE, {"children": [*texts, *cards]})]
 
     parts = [Part(MORE, [(exhibit.key, exhibit.title) for exhibit in others], frames)]
-    line = threshold_chart(inquiry)
+    line = threshold_chart(inference)
     for key, exhibit in exhibits.items():
         signature: object = (fixed, question if exhibit.follows_question else None)
         if key == PATHS:  # as the threshold moves, only its line is sent
             signature = (fixed, question.use, line.y)
         main = key in MAIN_CHARTS
-        render = partial(_exhibit_updates, exhibit, inquiry)
+        render = partial(_exhibit_updates, exhibit, inference)
         parts.append(Part(card_id(key), signature, render, not main, None if main else MORE))
     return [
         *parts,
         Part(f"{card_id(PATHS)}-threshold", line, partial(_threshold_updates, line)),
-        Part(VERDICTS, (fixed, question), partial(verdict_updates, inquiry), True, MORE),
+        Part(VERDICTS, (fixed, question), partial(verdict_updates, inference), True, MORE),
         Part(MODEL_CARD, fixed, partial(_model_card, answer), True, MORE),
         Part(NOTES_CARD, (fixed, answer.notices), partial(_notes_card, answer), True, MORE),
     ]
@@ -76,10 +76,10 @@ def unfitted_parts(study: Study) -> list[Part]:
     ]
 
 
-def _exhibit_updates(exhibit: Exhibit, inquiry: Inquiry) -> Updates:
-    draw = partial(inquiry_figure, inquiry=inquiry)
+def _exhibit_updates(exhibit: Exhibit, inference: Inference) -> Updates:
+    draw = partial(inference_figure, inference=inference)
     title: Updates = [(f"{card_id(exhibit.key)}-title", {"children": exhibit.title})]
-    return title + card_updates(exhibit.key, partial(exhibit.make, inquiry), draw)
+    return title + card_updates(exhibit.key, partial(exhibit.make, inference), draw)
 
 
 def _threshold_updates(line: Chart) -> Updates:
@@ -87,7 +87,7 @@ def _threshold_updates(line: Chart) -> Updates:
 
 
 def _model_card(answer: Answer) -> Updates:
-    fit, parameters = answer.inquiry.fit, parameters_table(answer)
+    fit, parameters = answer.inference.fit, parameters_table(answer)
     formula = fit.formula()
     children = [
         html.H2("Fitted model"),
@@ -101,6 +101,6 @@ def _model_card(answer: Answer) -> Updates:
 
 def _notes_card(answer: Answer) -> Updates:
     notes = [notice.message for notice in answer.notices if notice.severity == "note"]
-    notes += [note.message for note in answer.inquiry.fit.study.notes]
+    notes += [note.message for note in answer.inference.fit.study.notes]
     listed = [message(note, "note") for note in notes or ["There is nothing to note."]]
     return [(NOTES_CARD, {"children": [html.H2("Notes on the fit and the file"), *listed]})]

@@ -114,8 +114,8 @@ def _tried(
     # After the first estimate, which would have to share the cores.
     if run and not state.complete and not (searching and state.trials):
         state = replace(state, progress=simulations.refine(stage, run=True).progress)
-    required = basis.inquiry.question.require is not None
-    outlook = outlook_of(name, plan, trials, basis.inquiry.level, required) if trials else None
+    required = basis.inference.question.require is not None
+    outlook = outlook_of(name, plan, trials, basis.inference.level, required) if trials else None
     return _Tried(plan, state, outlook, state.trials is None)
 
 

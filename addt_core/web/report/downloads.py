@@ -11,7 +11,7 @@ from addt_core.data.study_file import SUFFIX
 from addt_core.errors import OptionError
 from addt_core.models.registry import model_named
 from addt_core.present.report.composing import WRITERS, document_of, file_of, font_warning
-from addt_core.present.report.dossier import LONGEST, Cover, Dossier, check_complete
+from addt_core.present.report.contents import LONGEST, Contents, Cover, check_complete
 from addt_core.service.comparer import Standing
 from addt_core.web.answer_card import GUESSES
 from addt_core.web.attachments import answered, attachment, refusal
@@ -29,8 +29,8 @@ def install(app: dash.Dash) -> None:
     app.server.add_url_rule(route, "report", lambda: answered(_download), methods=["POST"])
 
 
-def follow_report(query: Query, resting: bool = True) -> tuple[Dossier, Standing]:
-    """Starts whatever work is missing. The dossier is whole once `is_finished`."""
+def follow_report(query: Query, resting: bool = True) -> tuple[Contents, Standing]:
+    """Starts whatever work is missing. The contents is whole once `is_finished`."""
     study_id, settings = one(query, "study"), analysis_settings(query)
     study = workbench().study(study_id)
     check_complete(study, question_from(settings))
@@ -39,7 +39,7 @@ def follow_report(query: Query, resting: bool = True) -> tuple[Dossier, Standing
         study, settings, cancelled=one(query, "cancelled"), resting=resting
     )
     origin = origin_of(study_id)
-    return Dossier(standing.comparison, model, settings, origin, "model" not in query), standing
+    return Contents(standing.comparison, model, settings, origin, "model" not in query), standing
 
 
 def is_finished(standing: Standing) -> bool:
@@ -61,10 +61,10 @@ def _download(asked: dict[str, Any]) -> flask.Response:
     if names := [GUESSES[name] for name in unconfirmed(query)]:
         raise OptionError(f"A report cannot rest on a guess. Confirm the {' and '.join(names)}.")
     cover = Cover(**{name: asked.get(name) or "" for name in LONGEST})
-    dossier, standing = follow_report(query)
+    contents, standing = follow_report(query)
     if not is_finished(standing):
         return refusal("The intervals and the comparison are not finished. Try again soon.", 409)
-    document = document_of(dossier, cover)
+    document = document_of(contents, cover)
     name = cover.title.strip() or f"{study.name} report"
     warning = font_warning(document) if kind == "pdf" else ""
     return attachment(file_of(document, kind), name[:120], kind, warning)

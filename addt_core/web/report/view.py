@@ -11,7 +11,7 @@ from addt_core.data.study import Study
 from addt_core.models.options import RESPONSE_SCALE, to_number
 from addt_core.present.report import blocks
 from addt_core.present.report.composing import SECTIONS
-from addt_core.present.report.dossier import LONGEST, Dossier
+from addt_core.present.report.contents import LONGEST, Contents
 from addt_core.present.report.opening import opening_blocks
 from addt_core.present.sentences import headline
 from addt_core.service.comparer import Standing
@@ -100,14 +100,14 @@ def work_view(standing: Standing) -> list[Component]:
     return [html.Span("Fitting every model…")]
 
 
-def answer_so_far(dossier: Dossier) -> list[Component]:
+def answer_so_far(contents: Contents) -> list[Component]:
     rest = "The rest follows when every model's intervals and back-tests are finished."
-    said = headline_view(headline(dossier.answer))
+    said = headline_view(headline(contents.answer))
     return [said, html.P(rest, className="soft")]
 
 
-def first_page(dossier: Dossier) -> list[Component]:
-    shown = [part for block in opening_blocks(dossier) for part in _components(block)]
+def first_page(contents: Contents) -> list[Component]:
+    shown = [part for block in opening_blocks(contents) for part in _components(block)]
     rest = ", ".join(title.lower() for title in SECTIONS)
     return [*shown, html.P(f"Then follow: {rest}.", className="caption")]
 

@@ -7,7 +7,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from addt_core.analysis.answer import answer
-from addt_core.analysis.inquiry import Inquiry
+from addt_core.analysis.inference import Inference
 from addt_core.analysis.thermal.adequacy import DISCLAIMER, OUTCOMES, adequacy
 from addt_core.analysis.thermal.exhibits import end_point_table, endurance_chart
 from addt_core.analysis.thermal.index import Endurance, asked_at, endurance
@@ -15,7 +15,7 @@ from addt_core.analysis.thermal.relative_index import relative_index
 from addt_core.errors import AddtError, without_flags
 from addt_core.models.interface import Model
 from addt_core.present import endurance as words
-from addt_core.present.figures import inquiry_figure, plotly_figure
+from addt_core.present.figures import inference_figure, plotly_figure
 from addt_core.present.sentences import threshold_basis, value_text
 from addt_core.service.indices import Standing
 from addt_core.web.answer_card import bands_view, compiling_view, headline_view, warnings_view
@@ -32,28 +32,30 @@ _BADGES = {True: "passed", False: "flagged", None: "untested"}
 
 def index_parts(standings: Sequence[Standing], leading: Model, query: Query) -> list[Part]:
     """The leading model gives the headline. If it has no index, the next leads the rest."""
-    found = {s.model.name: endurance(s.inquiry) for s in standings if s.inquiry}
+    found = {s.model.name: endurance(s.inference) for s in standings if s.inference}
     first = next(standing for standing in standings if standing.model is leading)
     above, below = _headline(first, found)
     tiles = [_tile(each, found.get(each.model.name), each is first) for each in standings]
     said = [*above, html.Div(tiles, className="indices"), *below]
     ordered = sorted(standings, key=lambda standing: standing is not first)
-    inquiries = [
-        s.inquiry for s in ordered if s.inquiry and found[s.model.name].index.estimate is not None
+    inferences = [
+        s.inference
+        for s in ordered
+        if s.inference and found[s.model.name].index.estimate is not None
     ]
-    if not inquiries:
+    if not inferences:
         return [content(ANSWER, said), *blank_parts()]
-    lead = found[inquiries[0].fit.model]
-    signature: list[object] = [(id(i.fit), i.question, len(i.draws)) for i in inquiries]
+    lead = found[inferences[0].fit.model]
+    signature: list[object] = [(id(i.fit), i.question, len(i.draws)) for i in inferences]
     signature += [standing.bands and standing.bands.key for standing in standings]
-    draw = partial(inquiry_figure, inquiry=inquiries[0])
-    graph = partial(card_updates, GRAPH, partial(endurance_chart, inquiries, lead), draw)
-    times = partial(card_updates, END_POINTS, partial(end_point_table, inquiries), draw)
+    draw = partial(inference_figure, inference=inferences[0])
+    graph = partial(card_updates, GRAPH, partial(endurance_chart, inferences, lead), draw)
+    times = partial(card_updates, END_POINTS, partial(end_point_table, inferences), draw)
     return [
         content(ANSWER, said),
         Part(card_id(GRAPH), signature, graph),
         Part(card_id(END_POINTS), signature, times, lazy=True),
-        content(ADEQUACY, _adequacy(inquiries[0], lead, query)),
+        content(ADEQUACY, _adequacy(inferences[0], lead, query)),
     ]
 
 
@@ -79,16 +81,16 @@ def relative_view(
         return [html.P(text, className="soft")]
     if control.error:
         return [message(f"The control cannot be analysed. {control.error}")]
-    if candidate.inquiry is None or control.inquiry is None:
+    if candidate.inference is None or control.inference is None:
         return [html.P("There is no life to compare yet.", className="soft")]
     try:
-        relative = relative_index(candidate.inquiry, control.inquiry, known)
+        relative = relative_index(candidate.inference, control.inference, known)
     except AddtError as error:
         return [message(str(error))]
-    headline, basis = words.relative_sentences(relative, candidate.inquiry.level)
+    headline, basis = words.relative_sentences(relative, candidate.inference.level)
     fitted = f"The control is fitted by the {control.model.title} model. "
-    fitted += threshold_basis(control.inquiry)
-    notices = answer(asked_at(control.inquiry, known)).notices
+    fitted += threshold_basis(control.inference)
+    notices = answer(asked_at(control.inference, known)).notices
     doubts = [notice for notice in notices if notice.severity != "note"]
     return [
         html.P(headline, className="headline"),
@@ -122,19 +124,21 @@ def _headline(
     """What goes above the models' tiles, and the warnings that go below them."""
     if standing.error:
         return [message(str(standing.error)), html.Div(error_remedies([standing.error]))], []
-    if standing.inquiry is None:
+    if standing.inference is None:
         return compiling_view(standing.model.title), []
-    inquiry, own = standing.inquiry, found[standing.model.name]
+    inference, own = standing.inference, found[standing.model.name]
     # Warnings that quote a life then quote the one that defines the index.
-    said = answer(inquiry if own.index.estimate is None else asked_at(inquiry, own.index.estimate))
+    said = answer(
+        inference if own.index.estimate is None else asked_at(inference, own.index.estimate)
+    )
     context = [
         f"By the {standing.model.title} model.",
         words.reach_sentence(said),
-        threshold_basis(inquiry),
+        threshold_basis(inference),
         words.spread_sentence(found.values()),
     ]
     above: list[Component] = [
-        headline_view(words.index_sentence(inquiry, own)),
+        headline_view(words.index_sentence(inference, own)),
         html.P(" ".join(filter(None, context)), className="soft"),
     ]
     refusals = [message(n.message, n.severity) for n in said.notices if n.severity == "withhold"]
@@ -152,7 +156,7 @@ def _tile(standing: Standing, found: Endurance | None, leads: bool) -> html.Butt
     else:
         value: list[Component | str] = [html.Strong(value_text(found.index, words.celsius))]
         value += [html.Span("provisional", className="badge flagged")] * found.provisional
-        if not leads and standing.inquiry and (doubts := _doubts(standing.inquiry)):
+        if not leads and standing.inference and (doubts := _doubts(standing.inference)):
             count = f"{len(doubts)} warning{'s' * (len(doubts) > 1)}"
             value.append(html.Span(count, className="badge untested", title="\n".join(doubts)))
         lines.append(html.Span(value, className="index-value"))
@@ -171,14 +175,14 @@ def _tile(standing: Standing, found: Endurance | None, leads: bool) -> html.Butt
     )
 
 
-def _doubts(inquiry: Inquiry) -> list[str]:
-    return [without_flags(n.message) for n in inquiry.fit.notices if n.severity != "note"]
+def _doubts(inference: Inference) -> list[str]:
+    return [without_flags(n.message) for n in inference.fit.notices if n.severity != "note"]
 
 
-def _adequacy(inquiry: Inquiry, found: Endurance, query: Query) -> list[Component]:
+def _adequacy(inference: Inference, found: Endurance, query: Query) -> list[Component]:
     assert found.index.estimate is not None
     try:
-        criteria = adequacy(inquiry, found.index.estimate, query)
+        criteria = adequacy(inference, found.index.estimate, query)
     except AddtError as error:
         return [message(str(error))]
     rows = [

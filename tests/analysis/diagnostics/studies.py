@@ -4,7 +4,7 @@ import numpy as np
 
 import addt_core
 from addt_core.analysis.diagnostics import diagnose
-from addt_core.analysis.inquiry import inquire
+from addt_core.analysis.inference import infer
 from addt_core.analysis.question import question_from
 from tests.studies import speed, study_of
 
@@ -57,12 +57,12 @@ def repeated(seed, path=decay, *, boost=1, hottest=None, each=8, lag=0.5, errors
 
 
 def findings(study, model, **options):
-    inquiry = inquire(
+    inference = infer(
         addt_core.fit(study, model, threshold="70%", **options),
         None,
         question_from({"threshold": "70%", "use": 30}),
     )
-    return {check.key: check.finding for check in diagnose(inquiry)}
+    return {check.key: check.finding for check in diagnose(inference)}
 
 
 def _mean(time, celsius, path, boost, hottest):

@@ -8,7 +8,7 @@ import addt_core
 from addt_core.analysis.answer import answer
 from addt_core.analysis.bootstrap import bootstrap
 from addt_core.analysis.diagnostics import diagnose, ovens, refits
-from addt_core.analysis.inquiry import inquire
+from addt_core.analysis.inference import infer
 from addt_core.analysis.question import question_from
 from tests.analysis.diagnostics.studies import destructive, findings, line, repeated
 from tests.studies import changed, oven_test, study_of
@@ -126,7 +126,7 @@ def test_a_headline_leaves_each_oven_out_once_however_the_question_moves(monkeyp
     fit = addt_core.fit(destructive(1), "spline")
     replicates = bootstrap(fit, 40, 1)
     for moved in ({}, {"threshold": "80%"}, {"use": 20, "require": "0.1@5000"}):
-        answer(inquire(fit, replicates, question_from(ASKED | {"interval": "percentile"} | moved)))
+        answer(infer(fit, replicates, question_from(ASKED | {"interval": "percentile"} | moved)))
         assert len(calls) == 1 + 3
 
 
@@ -136,10 +136,10 @@ def test_moving_the_threshold_refits_nothing_and_a_headline_with_no_interval_nev
     calls, fit_model = [], refits.fit_model
     monkeypatch.setattr(refits, "fit_model", lambda *a: calls.append(a) or fit_model(*a))
     fit = addt_core.fit(destructive(1), "spline")
-    answer(inquire(fit, None, question_from(ASKED)))
+    answer(infer(fit, None, question_from(ASKED)))
     assert calls == []
     for threshold in ("70%", "80%"):
-        diagnose(inquire(fit, None, question_from(ASKED | {"threshold": threshold})))
+        diagnose(infer(fit, None, question_from(ASKED | {"threshold": threshold})))
         assert len(calls) == 1 + 3 + 12
     assert all(options["degree"] == fit.chosen["degree"] for _, _, options in calls)
 

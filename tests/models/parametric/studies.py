@@ -25,8 +25,8 @@ def notices(fit):
 
 
 def life(fit, threshold, *use):
-    limit = fit.scale.damage([threshold])
-    return fit.path_life(fit.estimate[None], limit, np.array([use], dtype=float))[0, 0]
+    damage = fit.scale.damage([threshold])
+    return fit.path_life(fit.estimate[None], damage, np.array([use], dtype=float))[0, 0]
 
 
 def study_of(time, stress, response, censor=None, stresses=(TEMPERATURE,)):

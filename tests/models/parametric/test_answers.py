@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import addt_core
-from addt_core.analysis.inquiry import inquire
+from addt_core.analysis.inference import infer
 from addt_core.analysis.question import question_from
 from tests.models.parametric.studies import factor, layout, simulated, study_of
 
@@ -53,7 +53,7 @@ def test_post_cure_gives_a_monotone_path_and_names_the_early_rise():
 def test_the_table_of_paths_accounts_for_every_one():
     fit = addt_core.fit(simulated(lambda age: 100 - age / 40, ovens=(90,)), "parametric")
     (exhibit,) = fit.exhibits()
-    table = exhibit.make(inquire(fit, None, question_from({"threshold": 70, "use": 90})))
+    table = exhibit.make(infer(fit, None, question_from({"threshold": 70, "use": 90})))
     rows = {row[0]: dict(zip(table.columns, row, strict=True)) for row in table.rows}
     assert len(rows) == 8
     assert table.rows[0][-1] == "Chosen"

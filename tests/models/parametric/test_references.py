@@ -37,8 +37,8 @@ def printed(text):
 def thermal_index(fit, draws, share):
     """The temperature at which the path reaches this share of its own start in 100,000 h."""
     hottest = fit.acceleration.highest
-    limit = fit.scale.damage(share * fit.scale.measured(fit.start(draws)))
-    ratio = 1e5 / fit.path_life(draws, limit, hottest[None])[:, 0]
+    threshold = fit.scale.damage(share * fit.scale.measured(fit.start(draws)))
+    ratio = 1e5 / fit.path_life(draws, threshold, hottest[None])[:, 0]
     ea = fit.parameters(draws)[0].values
     return 1 / (1 / (hottest[0] + 273.15) + np.log(ratio) / (11605 * ea)) - 273.15
 

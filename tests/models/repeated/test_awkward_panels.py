@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import addt_core
-from addt_core.analysis.inquiry import inquire
+from addt_core.analysis.inference import infer
 from addt_core.analysis.question import question_from
 from addt_core.errors import FitError, OptionError, UnsuitableModelError
 from addt_core.models.repeated.selection import RANDOM
@@ -147,5 +147,5 @@ def test_identical_first_readings_fix_the_start_unless_told_otherwise():
 @BOTH
 def test_use_at_an_ovens_temperature_draws_no_second_curve(model):
     fit = addt_core.fit(panel(ovens=(60, 80)), model, path="linear")
-    chart = fit.exhibits()[0].make(inquire(fit, None, question_from({"threshold": 2, "use": 60})))
+    chart = fit.exhibits()[0].make(infer(fit, None, question_from({"threshold": 2, "use": 60})))
     assert {layer.tone for layer in chart.layers} == {0, 1}

@@ -41,14 +41,14 @@ def test_it_agrees_with_counting_simulated_lives(path, clock, random, theta, see
     root = np.tril(np.random.default_rng(seed).normal(0, 0.2, (size, size)))
     root[-1, -1] *= not (singular and size > 1)
     draw = layout.draw(np.array([*theta, 1.0]), root, 0.01)
-    limit, factor = curve.unscaled(np.array([theta[0] + 0.5])), np.array([-0.7])
+    threshold, factor = curve.unscaled(np.array([theta[0] + 0.5])), np.array([-0.7])
     thetas = layout.unit_thetas(draw, NORMALS[:, :size] @ root.T)
     simulated = curve.time_to(
-        thetas, np.full((len(thetas), 1), -0.7), np.tile(limit, (len(thetas), 1))
+        thetas, np.full((len(thetas), 1), -0.7), np.tile(threshold, (len(thetas), 1))
     )
     times = np.quantile(simulated, PROBABILITIES, method="lower").clip(0, 1e30)
     lives, failed = lives_and_fractions(
-        layout, draw[None], limit, factor, PROBABILITIES, times[None]
+        layout, draw[None], threshold, factor, PROBABILITIES, times[None]
     )
 
     def counted(at):

@@ -104,7 +104,7 @@ def test_the_simulation_of_section_4_2_is_as_accurate_as_the_papers():
             seed=seed,
         )
         fit = addt_core.fit(study, "spline", batch="off")
-        limit, use = fit.scale.damage([0.5]), np.array([[30.0]])
-        errors.append(fit.path_life(fit.estimate[None], limit, use)[0, 0] / WEEK - truth)
+        threshold, use = fit.scale.damage([0.5]), np.array([[30.0]])
+        errors.append(fit.path_life(fit.estimate[None], threshold, use)[0, 0] / WEEK - truth)
     assert abs(np.mean(errors)) < 0.7
     assert np.sqrt(np.mean(np.square(errors))) <= 4.5

@@ -18,7 +18,7 @@ NOT_COMPUTED, NOT_APPLICABLE = "not-computed", "not-applicable"
 
 
 @dataclass(frozen=True, eq=False)
-class Inquiry:
+class Inference:
     """See `models.exhibits.View`. `failure` is the threshold, with the base of a percentage."""
 
     fit: Fit
@@ -26,11 +26,11 @@ class Inquiry:
     question: Question
     draws: Floats
     failure: Threshold | None
-    limit: Floats | None
+    threshold: Floats | None
     use: Floats | None
 
     @property
-    def threshold(self) -> float | None:
+    def threshold_value(self) -> float | None:
         return None if self.failure is None else self.failure.value
 
     @property
@@ -66,7 +66,7 @@ class Inquiry:
         return order_bounds(values, level, self.question.interval)
 
 
-def inquire(fit: Fit, replicates: Replicates | None, question: Question) -> Inquiry:
+def infer(fit: Fit, replicates: Replicates | None, question: Question) -> Inference:
     """Raises OptionError when the threshold or the use condition makes no sense for this fit."""
     draws = fit.estimate[None]
     if replicates is not None:
@@ -75,20 +75,20 @@ def inquire(fit: Fit, replicates: Replicates | None, question: Question) -> Inqu
         first = fit.confidence_estimate if replicates.calibrated else fit.estimate
         draws = np.vstack([first, replicates.values])
     use = _use_condition(fit, question.use)
-    failure = limit = None
+    failure = threshold = None
     if question.threshold is not None and not is_withheld(fit):
         refitted = question.initial == "fitted" or fit.study.observed_start is None
         start = fit.scale.measured(fit.start(draws if refitted else draws[:1]))
         start = np.broadcast_to(start, len(draws))
         failure = resolve_threshold(fit.study, question.threshold, question.initial, start)
-        limit = fit.scale.damage(failure.values)
-        if not np.isfinite(limit[0]):
+        threshold = fit.scale.damage(failure.values)
+        if not np.isfinite(threshold[0]):
             raise OptionError(
                 f"The threshold {failure.value:.4g} does not exist on the {fit.scale.name} scale, "
                 "which needs values above zero. Choose another threshold, or the linear response "
                 "scale (--response-scale linear)."
             )
-    return Inquiry(fit, replicates, question, draws, failure, limit, use)
+    return Inference(fit, replicates, question, draws, failure, threshold, use)
 
 
 def is_withheld(fit: Fit) -> bool:

@@ -10,7 +10,7 @@ _SAMPLE = 100  # of a long collection's items, which stand for the rest
 _PROGRAM = (type, ModuleType, FunctionType, FrameType)  # which lead to everything
 
 
-def weight(value: object) -> int:
+def memory_size(value: object) -> int:
     """In bytes. What the value shares with others is counted in full."""
     total, seen, ahead = 0.0, {}, [(value, 1.0)]
     while ahead:

@@ -10,7 +10,7 @@ from addt_core.analysis.comparison.comparison import Comparison
 from addt_core.analysis.diagnostics import diagnose
 from addt_core.analysis.diagnostics.check import Check
 from addt_core.analysis.fitting import all_model_options
-from addt_core.analysis.inquiry import Inquiry
+from addt_core.analysis.inference import Inference
 from addt_core.analysis.question import QUESTION_OPTIONS, Question
 from addt_core.analysis.thermal.adequacy import LIMITS, Criterion, adequacy
 from addt_core.data.origin import Origin
@@ -43,7 +43,7 @@ class Cover:
 
 
 @dataclass(frozen=True, eq=False)
-class Dossier:
+class Contents:
     """`model` gives the answer. It is `proposed` when the user
     named none. `settings` are the keywords of `analyse`, and any limits of the adequacy checks."""
 
@@ -73,18 +73,18 @@ class Dossier:
         return entry.answer
 
     @property
-    def inquiry(self) -> Inquiry:
-        return self.answer.inquiry
+    def inference(self) -> Inference:
+        return self.answer.inference
 
     @cached_property
     def checks(self) -> tuple[Check, ...]:
-        return diagnose(self.inquiry)
+        return diagnose(self.inference)
 
     @cached_property
     def criteria(self) -> tuple[Criterion, ...]:
         """The adequacy checks of the thermal index, if there is one."""
         index = self.answer.thermal_index.estimate
-        return () if index is None else adequacy(self.inquiry, index, self.settings)
+        return () if index is None else adequacy(self.inference, index, self.settings)
 
     @cached_property
     def rival_options(self) -> list[Option]:
