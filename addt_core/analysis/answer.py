@@ -12,7 +12,8 @@ from addt_core.analysis.diagnostics.headline import (
 from addt_core.analysis.inference import Inference
 from addt_core.analysis.life import Life, Verdict, judge_requirement, life_at_use
 from addt_core.analysis.thermal.index import Endurance, endurance
-from addt_core.models.findings import Estimate, Notice, Parameter
+from addt_core.checks import Notice
+from addt_core.models.findings import Estimate, Parameter
 
 _SEVERITIES = ("withhold", "warning", "note")
 

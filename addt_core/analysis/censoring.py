@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from addt_core.checks import Notice
 from addt_core.data.study import EXACT, Study
 from addt_core.data.validation import name_rows, rebuild_study
 from addt_core.errors import DataError, OptionError, UnsuitableModelError
-from addt_core.models.findings import Notice
 from addt_core.models.interface import Model
 from addt_core.models.options import Option
 

@@ -12,11 +12,11 @@ TESTS, REPLICATES = 500, 199
 
 _CLEAR = 2.5  # Monte Carlo errors; more than the usual two, as several measures are judged
 
-Finding = Literal["as-claimed", "too-narrow", "too-wide", "no-intervals"]
+Calibration = Literal["as-claimed", "too-narrow", "too-wide", "no-intervals"]
 
 
 @dataclass(frozen=True)
-class Check:
+class CoverageCheck:
     """`coverage` is by measure, over the tests that gave an interval for it."""
 
     level: float
@@ -24,7 +24,7 @@ class Check:
     refusals: Mapping[str, int]
     coverage: dict[str, Coverage]
 
-    def finding(self, measure: str) -> Finding:
+    def finding(self, measure: str) -> Calibration:
         """Judged by the error that an interval which kept its word would show."""
         coverage = self.coverage[measure]
         if not coverage.intervals:
@@ -34,7 +34,7 @@ class Check:
         return "too-narrow" if gap < -doubt else "too-wide" if gap > doubt else "as-claimed"
 
 
-def check_of(outcomes: Outcomes, level: float) -> Check:
+def check_of(outcomes: Outcomes, level: float) -> CoverageCheck:
     """Lives come first. One that is truly zero has no coverage to speak of."""
     measures = sorted(summarise(outcomes).measures.items(), key=lambda item: not is_life(item[0]))
     coverage = {
@@ -42,4 +42,4 @@ def check_of(outcomes: Outcomes, level: float) -> Check:
         for key, accuracy in measures
         if accuracy.truth > 0 or not is_life(key)
     }
-    return Check(level, outcomes.tests, outcomes.refusals, coverage)
+    return CoverageCheck(level, outcomes.tests, outcomes.refusals, coverage)

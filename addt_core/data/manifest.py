@@ -8,21 +8,21 @@ from typing import Any
 
 import numpy as np
 
+from addt_core.checks import Notice
 from addt_core.data.edits import Edits
 from addt_core.data.files.grid import Source
 from addt_core.data.options import READ_OPTIONS, ReadOptions
-from addt_core.data.study import Note, Study
+from addt_core.data.study import Study
 from addt_core.errors import AddtError, DataError
 from addt_core.version import __version__
 
 FORMAT, VERSION = "addt-study", 1
 LONGEST_NAME = 200
 
-_READ_DIFFERENTLY = Note(
+_READ_DIFFERENTLY = Notice(
     "read-differently",
     "These are not the readings that the study had when it was saved: another release read its "
     "files differently, or it was edited outside the program. Check the roles and the table.",
-    doubt=True,
 )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from addt_core.arrays import Ints
-from addt_core.data.study import Note
+from addt_core.checks import Notice
 from addt_core.data.text.cells import place_of
 from addt_core.data.validation import name_rows
 
@@ -14,7 +14,7 @@ class Notebook:
     """Collects notes. `places` names each grid; a name is empty where row numbers are enough."""
 
     def __init__(self) -> None:
-        self.notes: list[Note] = []
+        self.notes: list[Notice] = []
         self.places: list[str] = []
 
     def copy(self) -> "Notebook":
@@ -32,15 +32,15 @@ class Notebook:
         return "; ".join([parts[0], *(part[0].lower() + part[1:] for part in parts[1:])])
 
     def add(self, code: str, message: str, doubt: bool = False) -> None:
-        self._keep(Note(code, message, doubt=doubt))
+        self._keep(Notice(code, message, "warning" if doubt else ""))
 
     def about(self, code: str, address: Ints, message: str) -> None:
         """A note on the rows of these cells, if there are any. `message` follows a colon."""
         if np.size(address):
             rows = tuple(np.unique(place_of(address)[1]).tolist())
-            self._keep(Note(code, f"{self.where(address)}: {message}", rows))
+            self._keep(Notice(code, f"{self.where(address)}: {message}", rows=rows))
 
-    def _keep(self, note: Note) -> None:
+    def _keep(self, note: Notice) -> None:
         if note not in self.notes[-50:]:
             self.notes.append(note)
 

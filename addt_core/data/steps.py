@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from addt_core.arrays import Ints
+from addt_core.checks import Notice
 from addt_core.data.edits import Cell, Correction, Edits
 from addt_core.data.files.grid import Grid
 from addt_core.data.notes import Notebook, listed
@@ -22,7 +23,7 @@ from addt_core.data.readings import extraction, screening
 from addt_core.data.roles.detection import assign_roles
 from addt_core.data.roles.flags import possibly_held_out
 from addt_core.data.roles.named import Roles
-from addt_core.data.study import Note, Study
+from addt_core.data.study import Study
 from addt_core.data.tables.layout import piece_of
 from addt_core.data.tables.sheets import sheets_of
 from addt_core.data.tables.table import Table, table_of
@@ -49,7 +50,7 @@ class ReadResult:
     may_hold_out: str | None = None  # an unused column that looks as if it marks such readings
     roles: Mapping[str, Any] = field(default_factory=dict)
     table: TidyTable | None = None
-    notes: tuple[Note, ...] = ()
+    notes: tuple[Notice, ...] = ()
     study: Study | None = None
     error: AddtError | None = None
 
@@ -171,7 +172,7 @@ def _tidy_up(found: Extract, table: Table) -> None:
             "do. If so, the typical life stands, but the life of the weakest is overstated. For "
             "quantiles or a requirement, give each specimen's own reading."
         )
-        notes.add("means", message, doubt=True)
+        notes.add("means", message)
     found.tidy = screening.without_copies(found.tidy, notes)
 
 

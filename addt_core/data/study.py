@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 
 from addt_core.arrays import Bools, Floats, Ints
+from addt_core.checks import Notice
 from addt_core.data.numerals import digits_within, figure
 from addt_core.data.origin import Origin
 from addt_core.data.quantities import Quantity, Stress
@@ -16,19 +17,6 @@ from addt_core.data.quantities import Quantity, Stress
 Kind = Literal["destructive", "repeated"]
 
 EXACT, RIGHT_CENSORED, LEFT_CENSORED = 0, 1, -1
-
-
-@dataclass(frozen=True)
-class Note:
-    """Something that was guessed, merged or dropped in reading, by the file's own row numbers.
-
-    A `doubt` could change the answer, so every fit carries it as a warning.
-    """
-
-    code: str
-    message: str
-    rows: tuple[int, ...] = ()
-    doubt: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +73,7 @@ class Study(Readings):
     stresses: tuple[Stress, ...]
     held_out: Readings | None = None
     roles: Mapping[str, object] = field(default_factory=dict)
-    notes: tuple[Note, ...] = ()
+    notes: tuple[Notice, ...] = ()
     origin: Origin = field(default_factory=Origin)
 
     def __repr__(self) -> str:

@@ -6,9 +6,10 @@ from dataclasses import fields, replace
 import numpy as np
 
 from addt_core.arrays import Bools, Floats, Ints
+from addt_core.checks import Notice
 from addt_core.data.quantities import Quantity, Stress
 from addt_core.data.roles.evidence import conditions_of
-from addt_core.data.study import Kind, Note, Readings, Study
+from addt_core.data.study import Kind, Readings, Study
 from addt_core.data.units import to_kelvin
 from addt_core.errors import DataError
 
@@ -24,7 +25,7 @@ def build_study(
     name: str = "study",
     held_out: Readings | None = None,
     roles: Mapping[str, object] | None = None,
-    notes: Sequence[Note] = (),
+    notes: Sequence[Notice] = (),
 ) -> Study:
     """A Study from readings in any order. It is repeated when some unit was read more than once.
 

@@ -1,22 +1,9 @@
-"""What a fit reports: parameters, estimates with intervals, and notices."""
+"""What a fit reports: parameters, and estimates with intervals."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 from addt_core.arrays import Floats
-
-
-@dataclass(frozen=True)
-class Notice:
-    """Something that the reader of a result must know, in an engineer's words.
-
-    A `note` explains. A `warning` stands beside the headline. `withhold` says that no life can be
-    trusted: the fit is shown, and every life measure is null.
-    """
-
-    code: str
-    message: str
-    severity: Literal["note", "warning", "withhold"] = "warning"
+from addt_core.checks import Notice
 
 
 @dataclass(frozen=True, eq=False)

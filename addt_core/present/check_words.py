@@ -1,12 +1,12 @@
 """The result of checking an analysis by simulation."""
 
-from addt_core.analysis.coverage_check import Check
+from addt_core.analysis.coverage_check import CoverageCheck
 from addt_core.data.numerals import percent
 from addt_core.models.exhibits import Cell, Table
 from addt_core.present.planning.words import chance_text, measure_label, refusal_text
 
 
-def verdict(check: Check) -> tuple[str, bool]:
+def verdict(check: CoverageCheck) -> tuple[str, bool]:
     """One sentence, and whether it is good news."""
     found = {key: check.finding(key) for key in check.coverage}
     judged = [key for key, finding in found.items() if finding != "no-intervals"]
@@ -32,7 +32,7 @@ def verdict(check: Check) -> tuple[str, bool]:
     return text + ".", True
 
 
-def coverage_table(check: Check) -> Table:
+def coverage_table(check: CoverageCheck) -> Table:
     rows: list[list[Cell]] = []
     for key, coverage in check.coverage.items():
         misses = (coverage.too_high.value, coverage.too_low.value)

@@ -1,7 +1,6 @@
 """An answer as the strict JSON that `addt fit --json` prints. docs/reference.md lists the keys."""
 
 import math
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -82,8 +81,13 @@ def answer_json(answer: Answer, seed: int) -> Json:
             "level": inference.level,
         },
         "diagnostics": {
-            check.key: {"title": check.title, **asdict(check.finding)}
-            for check in diagnose(inference)
+            key: {
+                "title": n.brief,
+                "outcome": n.outcome,
+                "verdict": n.message,
+                "p_value": n.p_value,
+            }
+            for key, n in diagnose(inference).items()
         },
         "tables": _tables(inference),
         "warnings": [

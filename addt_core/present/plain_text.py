@@ -4,7 +4,8 @@ import textwrap
 
 from addt_core.analysis.answer import Answer
 from addt_core.analysis.diagnostics import diagnose
-from addt_core.analysis.diagnostics.check import Check, summary
+from addt_core.analysis.diagnostics.check import summary
+from addt_core.checks import Notice
 from addt_core.data.numerals import percent
 from addt_core.data.study import Study
 from addt_core.models.exhibits import Table
@@ -42,7 +43,7 @@ def answer_text(answer: Answer) -> str:
             f"{inference.question.interval.capitalize()} intervals from {replicates.requested:,} "
             f"bootstrap replicates, seed {replicates.seed}."
         )
-    checks = diagnose(inference)
+    checks = diagnose(inference).values()
     lines += ["", f"Diagnostics. {summary(checks)}", *map(_check_text, checks)]
     said = [_item("Note" if n.severity == "note" else "Warning", n.message) for n in answer.notices]
     said += [_item("In reading", note.message) for note in inference.fit.study.notes]
@@ -56,9 +57,9 @@ def table_text(table: Table) -> str:
     return "\n".join([*lines, *filter(None, [table.caption])])
 
 
-def _check_text(check: Check) -> str:
-    mark = {"passed": "ok", "flagged": "!!", "untested": "--"}[check.finding.outcome]
-    text = f"  {mark} {check.title}. {check.finding.verdict}"
+def _check_text(check: Notice) -> str:
+    mark = {"passed": "ok", "flagged": "!!", "untested": "--"}[check.outcome]
+    text = f"  {mark} {check.brief}. {check.message}"
     return textwrap.fill(text, _WIDTH, subsequent_indent=" " * 5, break_on_hyphens=False)
 
 

@@ -10,9 +10,10 @@ from addt_core.analysis.checks.scale import scale_notices
 from addt_core.analysis.inference import Inference, infer
 from addt_core.analysis.thermal.index import index_obstacle
 from addt_core.arrays import Floats
+from addt_core.checks import Notice
 from addt_core.data.numerals import duration, percent
 from addt_core.errors import OptionError
-from addt_core.models.findings import Estimate, Notice
+from addt_core.models.findings import Estimate
 from addt_core.models.interface import Fit
 
 # Two lives differ materially from this ratio on.
@@ -40,7 +41,6 @@ def check_answer(inference: Inference, parameters: dict[str, Estimate]) -> Itera
             "no-time-unit",
             "The file names no unit of time, so lives are in its own numbers. State the unit "
             "(--time-unit) to get a thermal index.",
-            "note",
         )
 
 

@@ -7,8 +7,8 @@ from scipy.special import fdtrc
 
 from addt_core.analysis.checks.reversal import early_reversal
 from addt_core.arrays import Floats, Ints
+from addt_core.checks import Notice
 from addt_core.data.study import Study
-from addt_core.models.findings import Notice
 from addt_core.models.interface import Fit
 
 # A handful of readings has too little power for the stricter level.
@@ -17,7 +17,7 @@ _TREND_LEVEL, _TREND_LEVEL_FEW, _FEW_READINGS = 0.01, 0.05, 10
 
 def check_fit(fit: Fit) -> Iterator[Notice]:
     study = fit.study
-    yield from (Notice(note.code, note.message) for note in study.notes if note.doubt)
+    yield from (note for note in study.notes if note.doubt)
     damage = fit.scale.damage(study.response)
     if not np.isfinite(damage).all():
         damage = study.direction * study.response
@@ -37,7 +37,6 @@ def no_degradation(study: Study, damage: Floats) -> Notice | None:
         "no-degradation",
         f"The {study.response_quantity.label} shows no clear change with age, beyond its "
         "scatter, so no life is given. Age longer or hotter, or test more specimens.",
-        "withhold",
     )
 
 
@@ -80,7 +79,6 @@ def _wrong_way_acceleration(fit: Fit) -> Iterator[Notice]:
                 "The hotter ovens do not degrade faster (the activation energy comes out at "
                 f"{parameter.values[0]:.2g} eV), so no life is given. Check the temperature "
                 "column, and whether another mechanism acts in some ovens.",
-                "withhold",
             )
 
 

@@ -7,10 +7,10 @@ from scipy.special import bdtrc
 
 from addt_core.analysis.inference import Inference
 from addt_core.arrays import Floats
+from addt_core.checks import Notice
 from addt_core.data.study import EXACT, LEFT_CENSORED, RIGHT_CENSORED, Readings
 from addt_core.data.validation import name_rows
 from addt_core.models.exhibits import Axis, Band, Chart, Layer, Line, Points, Tone
-from addt_core.models.findings import Notice
 from addt_core.models.interface import Fit
 
 
@@ -59,7 +59,7 @@ def held_out_notices(inference: Inference) -> Iterator[Notice]:
             f"{name_rows(held.source_row[missed])}. The model may not hold at their condition.",
         )
     elif checked:
-        yield Notice("held-out-met", f"All {checked} held-out readings are in the {band}.", "note")
+        yield Notice("held-out-met", f"All {checked} held-out readings are in the {band}.")
     if not missed.any():
         yield from _failed_early(inference, held)
     if checked < len(held):

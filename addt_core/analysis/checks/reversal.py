@@ -6,8 +6,8 @@ import numpy as np
 from scipy.special import fdtrc, stdtr
 
 from addt_core.arrays import Floats, Ints
+from addt_core.checks import Notice
 from addt_core.data.study import Study
-from addt_core.models.findings import Notice
 from addt_core.models.interface import Fit, ScaledFit
 from addt_core.models.variance_draws import MeanSquare
 
@@ -114,7 +114,7 @@ def _notice(study: Study, row: int, beyond_batches: bool) -> Notice:
     advice = "Check which initial value the threshold should use."
     if beyond_batches:
         return Notice(
-            f"early-{move}",
+            "early-rise" if study.direction < 0 else "early-fall",
             f"Lack of fit: there is an early {move}. {seen}, which a monotone path cannot follow. "
             f"Post-cure does this, and so can a batch effect. {advice}",
         )
@@ -122,5 +122,4 @@ def _notice(study: Study, row: int, beyond_batches: bool) -> Notice:
         "better-than-new",
         f"{seen}. Batches differ enough to explain this early {move}, though post-cure could also "
         f"cause it. {advice}",
-        "note",
     )

@@ -15,9 +15,9 @@ import numpy as np
 from addt_core.analysis.fitting import fit_model
 from addt_core.analysis.inference import is_withheld
 from addt_core.arrays import Floats, Ints
+from addt_core.checks import Notice
 from addt_core.data.study import EXACT, Readings, Study
 from addt_core.errors import AddtError
-from addt_core.models.findings import Notice
 from addt_core.models.interface import Fit
 from addt_core.models.options import RESPONSE_SCALE
 from addt_core.models.scales import Scale

@@ -5,13 +5,14 @@ it is asked, and what does not depend on the question is worked out once for a f
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import cast
 
 from addt_core.analysis.diagnostics import acceleration, influence, residual_charts, spread
-from addt_core.analysis.diagnostics.check import Check, Finding, untested
+from addt_core.analysis.diagnostics.check import untested
 from addt_core.analysis.diagnostics.lack_of_fit import lack_of_fit_finding, time_finding
 from addt_core.analysis.inference import Inference, is_withheld
+from addt_core.checks import Notice
 from addt_core.models.exhibits import Chart, Exhibit, Table, View
 from addt_core.models.interface import Fit
 
@@ -24,14 +25,14 @@ class _Diagnostic:
 
     key: str
     title: str
-    judge: Callable[[Inference], Finding]
+    judge: Callable[[Inference], Notice]
     chart: Callable[[Fit], Chart | None] | None = None
     table: Callable[[Inference], Table | None] | None = None
 
 
-def diagnose(inference: Inference) -> tuple[Check, ...]:
-    """Those that apply to the model and the study."""
-    return tuple(Check(d.key, d.title, d.judge(inference)) for d in _diagnostics(inference.fit))
+def diagnose(inference: Inference) -> dict[str, Notice]:
+    """Those that apply, by the key of the exhibit that shows the evidence. `brief` is the title."""
+    return {d.key: replace(d.judge(inference), brief=d.title) for d in _diagnostics(inference.fit)}
 
 
 def diagnostic_exhibits(fit: Fit) -> Iterator[Exhibit]:
@@ -49,10 +50,12 @@ def _diagnostics(fit: Fit) -> Iterator[_Diagnostic]:
     def of_fit(
         key: str,
         title: str,
-        judge: Callable[[Fit], Finding],
+        judge: Callable[[Fit], Notice],
         chart: Callable[[Fit], Chart | None] | None = None,
     ) -> _Diagnostic:
-        withheld = untested("this fit gives no life")
+        withheld = untested(
+            "not-arrhenius" if key == "arrhenius" else key, "this fit gives no life"
+        )
         return _Diagnostic(
             key, title, lambda _: withheld if is_withheld(fit) else judge(fit), chart
         )
@@ -93,7 +96,7 @@ def _influence(
     return _Diagnostic(
         key,
         f"Influence of each {thing}",
-        lambda inference: influence.influence_finding(inference, measure(inference)),
+        lambda inference: influence.influence_finding(key, inference, measure(inference)),
         table=lambda inference: influence.influence_table(inference, measure(inference)),
     )
 

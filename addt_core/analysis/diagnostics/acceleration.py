@@ -3,8 +3,9 @@
 import numpy as np
 
 from addt_core.analysis.charts.life import stress_axis
-from addt_core.analysis.diagnostics.check import LINE_LEVEL, Finding, judged, untested
+from addt_core.analysis.diagnostics.check import LINE_LEVEL, judged, untested
 from addt_core.analysis.diagnostics.ovens import Ovens, harshest, ovens_of
+from addt_core.checks import Notice
 from addt_core.data.numerals import short
 from addt_core.models.acceleration import transformed
 from addt_core.models.exhibits import Axis, Chart, Layer, Line, Points
@@ -35,33 +36,36 @@ def hottest_name(fit: Fit) -> str:
     return f"highest {fit.study.stresses[index].label}"
 
 
-def line_finding(fit: Fit) -> Finding:
+def line_finding(fit: Fit) -> Notice:
     if not compares_ovens(fit):
-        return untested("there is only one condition")
+        return untested("not-arrhenius", "there is only one condition")
     if not isinstance(fit, ScaledFit):
-        return untested("this model does not put the ovens on one line")
+        return untested("not-arrhenius", "this model does not put the ovens on one line")
     ovens = ovens_of(fit)
     if isinstance(ovens, str):
-        return untested(ovens)
+        return untested("not-arrhenius", ovens)
     if isinstance(ovens.line, str):
-        return untested(ovens.line)
+        return untested("not-arrhenius", ovens.line)
     each = "oven" if is_thermal(fit) else "condition"
     sound = f"Each {each}'s own speed agrees with the {line_name(fit)}"
     matters = ovens.line.size > _MATERIAL_SPEED
-    return judged(ovens.line.p_value, matters, _bend(fit, ovens), sound, LINE_LEVEL)
+    return judged(
+        "not-arrhenius", ovens.line.p_value, matters, _bend(fit, ovens), sound, LINE_LEVEL
+    )
 
 
-def shape_finding(fit: Fit) -> Finding:
+def shape_finding(fit: Fit) -> Notice:
     if not isinstance(fit, ScaledFit):
-        return untested("this model lets the shape change with stress")
+        return untested("hottest-shape", "this model lets the shape change with stress")
     ovens = ovens_of(fit)
     if isinstance(ovens, str):
-        return untested(ovens)
+        return untested("hottest-shape", ovens)
     if isinstance(ovens.shape, str):
-        return untested(ovens.shape)
+        return untested("hottest-shape", ovens.shape)
     index, _ = harshest(fit.study, fit.acceleration)
     place = fit.study.stresses[index].describe(fit.acceleration.highest[index])
     return judged(
+        "hottest-shape",
         ovens.shape.p_value,
         ovens.shape.size > _MATERIAL_SHAPE,
         f"The path at {place} has another shape than the others {{p}}, so a different mechanism "

@@ -1,12 +1,12 @@
 """What a diagnostic finds, and the means to work it out only once."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection
 from functools import wraps
-from typing import Literal, TypeVar
+from typing import TypeVar
 from weakref import WeakKeyDictionary
 
-Outcome = Literal["passed", "flagged", "untested"]
+from addt_core.checks import Notice, Outcome
+
 Key = TypeVar("Key")
 Value = TypeVar("Value")
 
@@ -17,44 +17,29 @@ OUTCOMES: dict[Outcome, str] = {"passed": "Fine", "flagged": "Look", "untested":
 LEVEL, LINE_LEVEL = 0.01, 0.05
 
 
-@dataclass(frozen=True)
-class Finding:
-    """`verdict` is one sentence. A check is flagged when its departure is both significant and
-    large enough to matter, so one that passed may still have a small `p_value`."""
-
-    outcome: Outcome
-    verdict: str
-    p_value: float | None = None
+def untested(code: str, reason: str) -> Notice:
+    return Notice(code, f"Not tested: {reason}.", outcome="untested")
 
 
-@dataclass(frozen=True)
-class Check:
-    """`key` is also that of the exhibit that shows the evidence."""
+def judged(
+    code: str, p_value: float, matters: bool, fault: str, sound: str, level: float = LEVEL
+) -> Notice:
+    """Flagged when the departure is both significant and large enough to matter.
 
-    key: str
-    title: str
-    finding: Finding
-
-
-def untested(reason: str) -> Finding:
-    return Finding("untested", f"Not tested: {reason}.")
-
-
-def judged(p_value: float, matters: bool, fault: str, sound: str, level: float = LEVEL) -> Finding:
-    """`fault` and `sound` are sentences without a full stop. In `fault`, {p} marks the p-value."""
+    `fault` and `sound` are sentences without a full stop. In `fault`, {p} marks the p-value.
+    """
     said = f"({p_text(p_value)})"
     if p_value >= level:
-        return Finding("passed", f"{sound} {said}.", p_value)
+        return Notice(code, f"{sound} {said}.", outcome="passed", p_value=p_value)
     if not matters:
-        return Finding(
-            "passed", f"{sound}, but for a departure too small to matter {said}.", p_value
-        )
-    return Finding("flagged", fault.replace("{p}", said) + ".", p_value)
+        message = f"{sound}, but for a departure too small to matter {said}."
+        return Notice(code, message, outcome="passed", p_value=p_value)
+    return Notice(code, fault.replace("{p}", said) + ".", p_value=p_value)
 
 
-def summary(checks: Sequence[Check]) -> str:
+def summary(checks: Collection[Notice]) -> str:
     """Of 9 checks, 1 needs a look and 2 could not be made."""
-    outcomes = [check.finding.outcome for check in checks]
+    outcomes = [check.outcome for check in checks]
     flagged, skipped = outcomes.count("flagged"), outcomes.count("untested")
     text = f"{flagged or 'none'} need{'s' * (flagged < 2)} a look"
     text += f" and {skipped} could not be made" * bool(skipped)

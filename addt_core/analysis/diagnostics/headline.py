@@ -13,7 +13,8 @@ from addt_core.analysis.diagnostics.influence import leanings, oven_influence
 from addt_core.analysis.diagnostics.refits import hottest_oven, life_without
 from addt_core.analysis.inference import Inference, is_withheld
 from addt_core.analysis.life import Life, Verdict
-from addt_core.models.findings import Estimate, Notice
+from addt_core.checks import Notice
+from addt_core.models.findings import Estimate
 
 LIFE_LEANS, VERDICT_LEANS = "life-leans-on-one-oven", "verdict-leans-on-one-oven"
 
@@ -30,8 +31,7 @@ def acceleration_doubts(inference: Inference) -> tuple[list[Notice], WithoutHott
     fit = inference.fit
     if not compares_ovens(fit) or is_withheld(fit):
         return [], None
-    findings = {"not-arrhenius": line_finding(fit), "hottest-shape": shape_finding(fit)}
-    notices = [Notice(code, f.verdict) for code, f in findings.items() if f.outcome == "flagged"]
+    notices = [n for n in (line_finding(fit), shape_finding(fit)) if n.outcome == "flagged"]
     if not notices or inference.threshold is None or inference.use is None:
         return notices, None
     omission = hottest_oven(fit)

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from addt_core.analysis.diagnostics.check import Finding, untested
+from addt_core.analysis.diagnostics.check import untested
 from addt_core.analysis.diagnostics.refits import (
     Omission,
     everything,
@@ -18,6 +18,7 @@ from addt_core.analysis.diagnostics.refits import (
 )
 from addt_core.analysis.inference import Inference
 from addt_core.analysis.life import Verdict, judge_requirement
+from addt_core.checks import Notice
 from addt_core.data.numerals import figure, percent, short, spoken_unit
 from addt_core.models.exhibits import Cell, Table
 from addt_core.models.findings import Estimate
@@ -85,24 +86,24 @@ def group_influence(inference: Inference) -> Influence | str:
     return _influence(inference, group_name(fit), *group_omissions(fit), _MATERIAL_GROUP)
 
 
-def influence_finding(inference: Inference, influence: Influence | str) -> Finding:
+def influence_finding(code: str, inference: Inference, influence: Influence | str) -> Notice:
     if isinstance(influence, str):
-        return untested(influence)
+        return untested(code, influence)
     thing, known, far = influence.thing, influence.ratios, influence.far
     if not known:
-        return untested(f"no life is left without any one {thing}")
+        return untested(code, f"no life is left without any one {thing}")
     judged = far and len(inference.draws) > 1
     if judged and (
         found := next(leanings(inference, influence, judge_requirement(inference)), None)
     ):
-        return Finding("flagged", found.sentence)
+        return Notice(code, found.sentence)
     move = _move(influence, max(known, key=lambda omitted: abs(np.log(known[omitted]))))
     if missing := len(influence.omissions) - len(known):
         move += f"; without {missing} of them there is no life"
     if far and not judged:
-        return Finding("untested", f"Not judged with no interval, but {move}.")
+        return Notice(code, f"Not judged with no interval, but {move}.", outcome="untested")
     sound = f"No {thing} moves the answer {'more than chance would' if far else 'far'}"
-    return Finding("passed", f"{sound}: at most, {move}.")
+    return Notice(code, f"{sound}: at most, {move}.", outcome="passed")
 
 
 def leanings(

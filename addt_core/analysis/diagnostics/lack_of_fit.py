@@ -6,11 +6,12 @@ import numpy as np
 from scipy.special import stdtr
 
 from addt_core.analysis.diagnostics.cells import cells_of, grouped_times
-from addt_core.analysis.diagnostics.check import Finding, judged, kept, untested
+from addt_core.analysis.diagnostics.check import judged, kept, untested
 from addt_core.analysis.diagnostics.common_curve import Family, best_curve
 from addt_core.analysis.diagnostics.errors import gain_p_value, mean_p_value
 from addt_core.analysis.diagnostics.scatter import informative_rows, residuals_of
 from addt_core.arrays import Floats, Ints
+from addt_core.checks import Notice
 from addt_core.data.numerals import figure, percent
 from addt_core.models.interface import Fit
 
@@ -21,12 +22,12 @@ _SOUND = "The path follows the readings"
 
 
 @kept
-def lack_of_fit_finding(fit: Fit) -> Finding:
+def lack_of_fit_finding(fit: Fit) -> Notice:
     in_batches = fit.chosen.get("batch") == "on"
     if fit.study.kind == "repeated":
         finding = _against_units(fit)
     elif fit.edf is None:
-        return untested("this model gives each oven a curve of its own")
+        return untested("lack-of-fit", "this model gives each oven a curve of its own")
     elif in_batches:
         finding = _against_batches(fit, round(fit.edf) - 2)
     else:
@@ -36,20 +37,22 @@ def lack_of_fit_finding(fit: Fit) -> Finding:
             verdict = f"There is an early {move}, which the path cannot follow"
             if in_batches and finding.outcome != "flagged":
                 verdict += ", and which these data cannot tell from a batch effect"
-                return Finding("untested", f"{verdict}.", finding.p_value)
-            return Finding("flagged", f"{verdict}.", finding.p_value)
+                return replace(finding, message=f"{verdict}.", outcome="untested")
+            return replace(finding, message=f"{verdict}.", outcome="flagged")
     return finding
 
 
 @kept
-def time_finding(fit: Fit) -> Finding:
+def time_finding(fit: Fit) -> Notice:
     """A straight or bowed trend of the residuals with the order of the read-outs."""
     study, rows = fit.study, np.flatnonzero(informative_rows(fit))
     times, order = np.unique(study.time[rows], return_inverse=True)
     repeated = study.kind == "repeated"
     group = np.unique((study.unit if repeated else study.batch)[rows], return_inverse=True)[1]
     if len(times) < 3 or group.max() + 1 < (_LEAST_UNITS if repeated else 6):
-        return untested(f"there are too few read-outs or {'units' if repeated else 'batches'}")
+        return untested(
+            "residuals-time", f"there are too few read-outs or {'units' if repeated else 'batches'}"
+        )
     misses, place = _misses(fit)[rows], order / order.max()
     if not repeated:  # the batches are the replicates
         misses, place = _means(group, misses), _means(group, place)
@@ -62,6 +65,7 @@ def time_finding(fit: Fit) -> Finding:
         p_value = gain_p_value(trend @ trend, 2, left @ left / freedom, freedom)
     share = float(np.abs(trend).max()) / _depth(fit)
     return judged(
+        "residuals-time",
         p_value,
         share > _MATERIAL,
         f"The residuals drift with time, by up to {percent(share, 2)} of the degradation {{p}}: "
@@ -70,7 +74,7 @@ def time_finding(fit: Fit) -> Finding:
     )
 
 
-def _against_replicates(fit: Fit, parameters: int) -> Finding:
+def _against_replicates(fit: Fit, parameters: int) -> Notice:
     """The classical F test: the batch means' misses against the scatter within batches."""
     rows = np.flatnonzero(informative_rows(fit))
     batch = np.unique(fit.study.batch[rows], return_inverse=True)[1]
@@ -78,14 +82,17 @@ def _against_replicates(fit: Fit, parameters: int) -> Finding:
     means, freedom = _means(batch, misses), len(rows) - len(count)
     within = float(((misses - means[batch]) ** 2).sum())
     if freedom < 2 or within < 1e-18 * _depth(fit) ** 2:
-        return untested("there are no replicates to judge the misses by")
+        return untested("lack-of-fit", "there are no replicates to judge the misses by")
     if len(count) <= parameters:
-        return untested("the path has as many parameters as there are uncensored batches")
+        return untested(
+            "lack-of-fit", "the path has as many parameters as there are uncensored batches"
+        )
     p_value = gain_p_value(
         float(count @ means**2), len(count) - parameters, within / freedom, freedom
     )
     worst = int((count * means**2).argmax())
     return judged(
+        "lack-of-fit",
         p_value,
         abs(means[worst]) > _MATERIAL * _depth(fit),
         f"The batch means miss the path by more than replicates explain {{p}}, most "
@@ -94,7 +101,7 @@ def _against_replicates(fit: Fit, parameters: int) -> Finding:
     )
 
 
-def _against_batches(fit: Fit, parameters: int) -> Finding:
+def _against_batches(fit: Fit, parameters: int) -> Notice:
     """Batches miss any path, so the question is whether a freer path would miss them less."""
     study, acceleration = fit.study, fit.acceleration
     cells = cells_of(study, fit.scale.damage(study.response))
@@ -108,11 +115,14 @@ def _against_batches(fit: Fit, parameters: int) -> Finding:
     family = Family(cells, columns, offset, max(parameters - 1 - columns.shape[1], 2))
     freedom = len(misses) - family.size
     if freedom < 3:
-        return untested("there are too few batches to tell a wrong path from the batch effect")
+        return untested(
+            "lack-of-fit", "there are too few batches to tell a wrong path from the batch effect"
+        )
     cells = cells.with_batch_variance(float(np.mean(misses**2)))
     freer = best_curve(replace(family, cells=cells))
     gain = float(cells.weight @ misses**2) - freer.squares
     return judged(
+        "lack-of-fit",
         gain_p_value(gain, family.size - parameters, freer.squares / freedom, freedom),
         np.abs(freer.fitted - fitted).max() > _MATERIAL * _depth(fit),
         "A freer path follows the batch means clearly better {p}, so part of the batch effect is "
@@ -121,7 +131,7 @@ def _against_batches(fit: Fit, parameters: int) -> Finding:
     )
 
 
-def _against_units(fit: Fit) -> Finding:
+def _against_units(fit: Fit) -> Notice:
     """Whether the units miss on the same side, over some stretch of one condition's time."""
     study, misses = fit.study, _misses(fit)
     rows = np.flatnonzero(informative_rows(fit))
@@ -133,7 +143,7 @@ def _against_units(fit: Fit) -> Finding:
     variance = np.bincount(own, (values - mean[own]) ** 2) / np.maximum(count - 1, 1)
     tested = (count >= 3) & (variance > 1e-18 * _depth(fit) ** 2)
     if not tested.any():
-        return untested("no condition has three units that differ")
+        return untested("lack-of-fit", "no condition has three units that differ")
     chance = np.ones(len(count))
     score = np.abs(mean[tested]) / np.sqrt(variance[tested] / count[tested])
     chance[tested] = np.minimum(2 * stdtr(count[tested] - 1, -score) * tested.sum(), 1)
@@ -141,6 +151,7 @@ def _against_units(fit: Fit) -> Finding:
     worst = int((np.abs(mean) * (chance <= max(chance.min(), 0.01))).argmax())
     share = abs(mean[worst]) / _depth(fit)
     return judged(
+        "lack-of-fit",
         float(chance.min()),
         share > _MATERIAL,
         f"The units miss the path on the same side {_place(fit, rows[stretch == stretches[worst]])}"

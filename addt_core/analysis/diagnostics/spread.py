@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import fdtrc
 
-from addt_core.analysis.diagnostics.check import Finding, judged, kept, untested
+from addt_core.analysis.diagnostics.check import judged, kept, untested
 from addt_core.analysis.diagnostics.errors import mean_p_value
 from addt_core.analysis.diagnostics.scatter import (
     Scatter,
@@ -14,6 +14,7 @@ from addt_core.analysis.diagnostics.scatter import (
     scatter_of,
 )
 from addt_core.arrays import Floats
+from addt_core.checks import Notice
 from addt_core.data.numerals import short
 from addt_core.models.exhibits import Axis, Band, Chart, Layer, Line, Points
 from addt_core.models.interface import Fit
@@ -25,14 +26,14 @@ _LEAST_UNITS = 4
 
 
 @kept
-def fitted_finding(fit: Fit) -> Finding:
+def fitted_finding(fit: Fit) -> Notice:
     """A trend of the residuals' size with the fitted value."""
     if isinstance(scatter := _for_comparing(fit), str):
-        return untested(scatter)
+        return untested("residuals", scatter)
     depth = scatter.fitted - scatter.fitted.mean()
     deep, size = depth > 0, np.abs(scatter.values)
     if deep.all() or not deep.any():
-        return untested("the fitted values do not vary")
+        return untested("residuals", "the fitted values do not vary")
     if fit.study.kind == "repeated":
         totals = np.bincount(scatter.group, depth * (size - size.mean())).astype(float)
         p_value = mean_p_value(totals[:, None])
@@ -52,14 +53,14 @@ def fitted_finding(fit: Fit) -> Finding:
     )
     fact = f"The scatter is {_times(ratio)} as large {more} in the degradation as {less} {{p}}"
     sound = "The scatter is even along the path"
-    return _judged(fit, p_value, ratio > _MATERIAL_RATIO, fact, effect, sound)
+    return _judged("residuals", fit, p_value, ratio > _MATERIAL_RATIO, fact, effect, sound)
 
 
 @kept
-def stress_finding(fit: Fit) -> Finding:
+def stress_finding(fit: Fit) -> Notice:
     """Levene's comparison of the conditions: of specimens, or of each unit's mean size."""
     if isinstance(scatter := _for_comparing(fit), str):
-        return untested(scatter)
+        return untested("residuals-stress", scatter)
     study = fit.study
     level, sizes = study.level[scatter.rows], np.abs(scatter.stacked)
     if study.kind == "repeated":
@@ -69,7 +70,7 @@ def stress_finding(fit: Fit) -> Finding:
     levels, level = np.unique(level, return_inverse=True)
     count, spare = np.bincount(level), len(level) - len(levels)
     if len(levels) < 2 or spare < 2:
-        return untested("too few conditions have replicates")
+        return untested("residuals-stress", "too few conditions have replicates")
     means = sizes @ np.equal.outer(level, np.arange(len(levels))) / count
     between = (means - sizes.mean(axis=1, keepdims=True)) ** 2 @ count / (len(levels) - 1)
     ratios = between / (((sizes - means[:, level]) ** 2).sum(axis=1) / spare).clip(1e-100)
@@ -83,14 +84,16 @@ def stress_finding(fit: Fit) -> Finding:
     fact = f"The scatter is {_times(ratio)} as large at {most} as at {least} {{p}}"
     effect = ", though the model takes it to be the same" * fit.has_distribution
     sound = "The scatter is alike at every condition"
-    return _judged(fit, float(p_value), ratio > _MATERIAL_RATIO, fact, effect, sound)
+    return _judged(
+        "residuals-stress", fit, float(p_value), ratio > _MATERIAL_RATIO, fact, effect, sound
+    )
 
 
 @kept
-def distribution_finding(fit: Fit) -> Finding:
+def distribution_finding(fit: Fit) -> Notice:
     """How straight the Q-Q plot is, among the simulated ones."""
     if isinstance(scatter := scatter_of(fit), str):
-        return untested(scatter)
+        return untested("qq", scatter)
     ordered, expected = _ordered(scatter)
     bends = 1 - (ordered @ expected / len(expected) / expected.std()) ** 2
     worst = int(np.abs(ordered[0] - expected).argmax())
@@ -100,7 +103,9 @@ def distribution_finding(fit: Fit) -> Finding:
         fact += f", and row {fit.study.source_row[row]} lies furthest out"
     effect = ": treat the low quantiles with care"
     sound = "The scatter follows the assumed distribution"
-    return _judged(fit, scatter.p_value(bends), bends[0] > _MATERIAL_BEND, fact, effect, sound)
+    return _judged(
+        "qq", fit, scatter.p_value(bends), bends[0] > _MATERIAL_BEND, fact, effect, sound
+    )
 
 
 def qq_chart(fit: Fit) -> Chart | None:
@@ -129,9 +134,11 @@ def qq_chart(fit: Fit) -> Chart | None:
     return Chart(Axis("Expected residual"), Axis("Standardised residual"), layers, caption)
 
 
-def _judged(fit: Fit, p_value: float, large: bool, fact: str, effect: str, sound: str) -> Finding:
+def _judged(
+    code: str, fit: Fit, p_value: float, large: bool, fact: str, effect: str, sound: str
+) -> Notice:
     """In a repeated test, scatter about each unit's own path may have little to do with life."""
-    finding = judged(p_value, large, fact + effect, sound)
+    finding = judged(code, p_value, large, fact + effect, sound)
     if finding.outcome != "flagged" or fit.study.kind != "repeated":
         return finding
     study, residuals, rows = fit.study, residuals_of(fit), informative_rows(fit)
@@ -141,7 +148,7 @@ def _judged(fit: Fit, p_value: float, large: bool, fact: str, effect: str, sound
     if ((damage - residuals[0])[rows] ** 2).sum() > _MATERIAL_SHARE * (between**2).sum():
         return finding
     aside = ", but the scatter is small beside the differences between units"
-    return replace(judged(p_value, large, fact + aside, sound), outcome="passed")
+    return replace(judged(code, p_value, large, fact + aside, sound), outcome="passed")
 
 
 def _for_comparing(fit: Fit) -> Scatter | str:

@@ -15,10 +15,10 @@ from addt_core.analysis.simulation import (
     simulation_from,
 )
 from addt_core.arrays import Floats
+from addt_core.checks import Notice
 from addt_core.data.numerals import percent, short
 from addt_core.data.study import Study
 from addt_core.errors import AddtError, FitError, OptionError
-from addt_core.models.findings import Notice
 from addt_core.models.interface import Fit
 from addt_core.models.options import Option, Options
 

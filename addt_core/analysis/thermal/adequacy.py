@@ -126,7 +126,7 @@ def _straightness(inference: Inference, level: float) -> Criterion:
     required = f"The Arrhenius line is straight (lack of fit, p at least {short(level)})"
     finding = line_finding(inference.fit)
     if finding.p_value is None:
-        return Criterion("line", required, finding.verdict.partition(": ")[2].rstrip("."), None)
+        return Criterion("line", required, finding.message.partition(": ")[2].rstrip("."), None)
     return Criterion("line", required, p_text(finding.p_value), finding.p_value >= level)
 
 

@@ -7,8 +7,9 @@ import numpy as np
 from addt_core.analysis.inference import NOT_APPLICABLE, NOT_COMPUTED, Inference, is_withheld
 from addt_core.analysis.thermal.end_points import end_points
 from addt_core.arrays import Floats
+from addt_core.checks import Notice
 from addt_core.data.units import ZERO_CELSIUS, from_kelvin, hours_in, to_kelvin
-from addt_core.models.findings import Estimate, Notice
+from addt_core.models.findings import Estimate
 from addt_core.models.interface import ScaledFit
 
 _COLDEST, _HOTTEST = 50.0, 3000.0  # kelvin
@@ -42,7 +43,7 @@ class Endurance:
             f"The thermal index is provisional: {reached} reached the end point, and it is "
             "customary to have three. Age the cooler ovens for longer, or add one."
         )
-        return [Notice("provisional-index", message, "note")]
+        return [Notice("provisional-index", message)]
 
 
 def index_obstacle(inference: Inference) -> str | None:

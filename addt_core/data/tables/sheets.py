@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from addt_core.checks import Notice
 from addt_core.data.files.grid import Grid
 from addt_core.data.notes import Notebook, listed
 from addt_core.data.options import ALL, ReadOptions
-from addt_core.data.study import Note
 from addt_core.data.tables.blocks import Block, blocks_of
 from addt_core.data.text.cells import cells_of, mistyped_hint
 from addt_core.data.text.headings import PLAINLY, heading_of
@@ -19,7 +19,7 @@ from addt_core.errors import DataError, OptionError, QuestionError
 class Sheet:
     name: str
     blocks: list[Block]
-    notes: list[Note]
+    notes: list[Notice]
     hidden: bool
     hint: str  # on why it has no table
 

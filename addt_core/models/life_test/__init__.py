@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from addt_core.checks import Notice
 from addt_core.data.study import EXACT, Study
 from addt_core.errors import FitError, OptionError
 from addt_core.models.acceleration import acceleration_for
-from addt_core.models.findings import Notice
 from addt_core.models.interface import Fit
 from addt_core.models.life_test.fit import LifeTestFit, life_columns, regress_lives
 from addt_core.models.life_test.levels import SeparateFits, separate_fits

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from addt_core.arrays import Floats, Ints
+from addt_core.checks import Notice
 from addt_core.data.design import design_of
 from addt_core.data.study import EXACT, LEFT_CENSORED, RIGHT_CENSORED, Study
 from addt_core.models.crossings import Crossings, observed_crossings
-from addt_core.models.findings import Notice
 from addt_core.models.repeated.suitability import name_units
 
 _COMING_BACK = 0.2  # the share of failed units from which noise is deciding the lives
@@ -78,7 +78,7 @@ def observed_lives(study: Study, threshold: float, pseudo: bool) -> tuple[Lives,
             f"Already past the threshold at the first reading: {name_units(study, early)}. All "
             "that is used of such a unit is that it failed before then."
         )
-        notices.append(Notice("crossed-before-first-reading", message, "note"))
+        notices.append(Notice("crossed-before-first-reading", message))
     withdrawn = kept[~crossings.crossed[kept] & (crossings.time[kept] < planned_end[kept])]
     if len(withdrawn):
         message = (

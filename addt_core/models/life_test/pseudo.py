@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from addt_core.checks import Notice
 from addt_core.data.study import EXACT, Study
 from addt_core.errors import OptionError
-from addt_core.models.findings import Notice
 from addt_core.models.life_test.lives import Lives
 from addt_core.models.repeated.rivals import choice_notices
 from addt_core.models.repeated.selection import Selection

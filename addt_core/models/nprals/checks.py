@@ -6,8 +6,8 @@ import numpy as np
 from scipy.special import log_ndtr, stdtrit
 
 from addt_core.arrays import Floats
+from addt_core.checks import Notice
 from addt_core.kernels.local_linear import SLOPE, VALUE, local_lines
-from addt_core.models.findings import Notice
 from addt_core.models.time_scaling.misfit import (
     off_line_notice,
     shape_notices,

@@ -7,11 +7,12 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from addt_core.arrays import Floats
+from addt_core.checks import Notice
 from addt_core.data.design import Design
 from addt_core.data.study import Study
 from addt_core.kernels.tabulated_paths import first_crossings, lowest_failed_scores, table_values
 from addt_core.models.exhibits import Exhibit, View
-from addt_core.models.findings import Notice, Parameter
+from addt_core.models.findings import Parameter
 from addt_core.models.interface import ScaledFit
 from addt_core.models.nprals.alignment import Alignment, align, bandwidth_range
 from addt_core.models.nprals.checks import reach_notices

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import chdtri, fdtrc, ndtr
 
 from addt_core.arrays import Floats
-from addt_core.models.findings import Notice
+from addt_core.checks import Notice
 from addt_core.models.semor.estimation import path_beyond
 from addt_core.models.time_scaling.misfit import (
     observed_share_notices,

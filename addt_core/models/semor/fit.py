@@ -8,13 +8,14 @@ import numpy as np
 from scipy.special import ndtri
 
 from addt_core.arrays import Floats
+from addt_core.checks import Notice
 from addt_core.data.design import Design, design_of
 from addt_core.data.study import Study
 from addt_core.kernels.bspline import spline_crossings, spline_values
 from addt_core.kernels.frailty import exceeded_by, share_above
 from addt_core.models.acceleration import Acceleration
 from addt_core.models.exhibits import Exhibit, View
-from addt_core.models.findings import Notice, Parameter
+from addt_core.models.findings import Parameter
 from addt_core.models.interface import ScaledFit
 from addt_core.models.options import Option
 from addt_core.models.semor.checks import threshold_notices

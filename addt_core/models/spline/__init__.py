@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
+from addt_core.checks import Notice
 from addt_core.data.study import Study
 from addt_core.kernels.monotone_spline import SLOPE_LIMITS, SLOPE_STEP
 from addt_core.models import batch_means
 from addt_core.models.acceleration import acceleration_for
-from addt_core.models.findings import Notice
 from addt_core.models.options import BATCH, EA, KNOTS, RESPONSE_SCALE, Option, Options
 from addt_core.models.scales import scale_for
 from addt_core.models.spline.batches import batches_of
@@ -90,7 +90,6 @@ def _batch_notices(selection: Selection) -> Iterator[Notice]:
             "batch-effect",
             "Specimens from one batch err together, and the intervals allow for it. More batches "
             "would narrow them more than more specimens a batch.",
-            "note",
         )
 
 
@@ -106,6 +105,6 @@ def _acceleration_notices(selection: Selection) -> Iterator[Notice]:
     farthest = best.batches.solve(best.shape, SLOPE_LIMITS[1])
     gap = best.loglik - farthest.loglik
     if best.slope > SLOPE_LIMITS[1] - SLOPE_STEP or gap < 0.01:
-        yield Notice("ea-not-identified", f"{cause}, and no life is given. {remedy}", "withhold")
+        yield Notice("ea-not-identified", f"{cause}, and no life is given. {remedy}")
     elif gap < _HALF_CHI_SQUARED_95:
         yield Notice("ea-unbounded", f"{cause}. Rely on the lower bound of the life. {remedy}")

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from addt_core.arrays import Floats, Ints
+from addt_core.checks import Notice
 from addt_core.data.design import Design
 from addt_core.data.study import Study
 from addt_core.errors import FitError
@@ -15,7 +16,7 @@ from addt_core.kernels import monotone_spline as kernel
 from addt_core.kernels.bspline import spline_crossings, spline_values
 from addt_core.models.averaging import Rivals, akaike_weights, over_rivals, pick
 from addt_core.models.exhibits import Exhibit
-from addt_core.models.findings import Notice, Parameter, narrow_intervals
+from addt_core.models.findings import Parameter, narrow_intervals
 from addt_core.models.interface import ScaledFit
 from addt_core.models.simulated import batch_errors, recorded
 from addt_core.models.spline import exhibits

@@ -4,8 +4,8 @@ import numpy as np
 from scipy.special import bdtr, stdtrit
 
 from addt_core.arrays import Floats
+from addt_core.checks import Notice
 from addt_core.data.study import Study
-from addt_core.models.findings import Notice
 from addt_core.models.interface import Fit
 from addt_core.models.time_scaling.readouts import pooled_noise
 from addt_core.models.time_scaling.screening import Screened, name_levels
@@ -70,7 +70,7 @@ def still_level_notices(study: Study, screened: Screened, log_factors: Floats) -
         "clearly, and they did not. Stress does not simply speed up ageing here, so no life is "
         "given. Check that level's stress and readings."
     )
-    return [Notice("level-contradicts", message, "withhold")]
+    return [Notice("level-contradicts", message)]
 
 
 def observed_share_notices(fit: Fit, screened: Screened, limit: Floats) -> list[Notice]:

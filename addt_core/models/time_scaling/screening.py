@@ -7,11 +7,11 @@ import numpy as np
 from scipy.special import stdtrit
 
 from addt_core.arrays import Bools, Floats, Ints
+from addt_core.checks import Notice
 from addt_core.data.study import EXACT, Readings, Study
 from addt_core.data.validation import name_rows
 from addt_core.errors import FitError
 from addt_core.models.acceleration import Acceleration
-from addt_core.models.findings import Notice
 from addt_core.models.scales import Scale
 from addt_core.models.time_scaling.readouts import Readouts, pooled_noise, readouts_by_level
 

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from addt_core.arrays import Bools, Floats
+from addt_core.checks import Notice
 from addt_core.data.numerals import in_words
 from addt_core.data.study import Study
 from addt_core.errors import FitError, OptionError
 from addt_core.models import batch_means
 from addt_core.models.acceleration import acceleration_for
-from addt_core.models.findings import Notice
 from addt_core.models.options import EA, Options
 from addt_core.models.scales import scale_for
 from addt_core.models.threshold import INITIAL, THRESHOLD, resolve_threshold

@@ -7,8 +7,8 @@ import numpy as np
 from addt_core.analysis.censoring import CensoredRowsError
 from addt_core.analysis.comparison.comparison import Comparison
 from addt_core.analysis.comparison.forests import ratios
+from addt_core.checks import Notice
 from addt_core.data.numerals import in_words
-from addt_core.models.findings import Notice
 from addt_core.present.comparison.phrases import (
     study_names,
 )

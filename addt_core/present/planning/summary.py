@@ -9,7 +9,7 @@ from addt_core.analysis.planning.notation import plan_text
 from addt_core.analysis.planning.outlook import Outlook, Precision
 from addt_core.analysis.planning.suggestion import Suggestion
 from addt_core.analysis.simulation import is_life
-from addt_core.models.findings import Notice
+from addt_core.checks import Notice
 from addt_core.present.json_form import FORMAT, Json, strict
 from addt_core.present.plain_text import table_text
 from addt_core.present.planning import exhibits, words

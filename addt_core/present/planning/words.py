@@ -9,8 +9,8 @@ from addt_core.analysis.planning.plans import Plan
 from addt_core.analysis.planning.suggestion import Suggestion
 from addt_core.analysis.simulation import MEAN_PATH, THERMAL_INDEX, is_life
 from addt_core.analysis.simulation_summary import Figure
+from addt_core.checks import Notice
 from addt_core.data.numerals import duration, figure, percent, short, spoken_unit
-from addt_core.models.findings import Notice
 from addt_core.present.sentences import Measure, stated_time
 
 _OFTEN = 0.05  # of tests

@@ -8,11 +8,11 @@ from addt_core.analysis.answer import Answer
 from addt_core.analysis.censoring import obstacle
 from addt_core.analysis.comparison.comparison import Comparison
 from addt_core.analysis.diagnostics import diagnose
-from addt_core.analysis.diagnostics.check import Check
 from addt_core.analysis.fitting import all_model_options
 from addt_core.analysis.inference import Inference
 from addt_core.analysis.question import QUESTION_OPTIONS, Question
 from addt_core.analysis.thermal.adequacy import LIMITS, Criterion, adequacy
+from addt_core.checks import Notice
 from addt_core.data.origin import Origin
 from addt_core.data.study import Study
 from addt_core.errors import FitError, OptionError, UnsuitableModelError
@@ -77,8 +77,8 @@ class Contents:
         return self.answer.inference
 
     @cached_property
-    def checks(self) -> tuple[Check, ...]:
-        return diagnose(self.inference)
+    def checks(self) -> tuple[Notice, ...]:
+        return tuple(diagnose(self.inference).values())
 
     @cached_property
     def criteria(self) -> tuple[Criterion, ...]:

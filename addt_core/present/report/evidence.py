@@ -32,12 +32,10 @@ _OUTCOMES = {"passed": "Passed", "flagged": "Flagged", "untested": "Not tested"}
 
 def diagnostic_blocks(contents: Contents) -> Iterator[Block]:
     checks = contents.checks
-    counts = Counter[str](check.finding.outcome for check in checks)
+    counts = Counter[str](check.outcome for check in checks)
     said = [f"{counts[key]} {word.lower()}" for key, word in _OUTCOMES.items() if counts[key]]
     yield Paragraph(f"The model's assumptions were checked against the data ({', '.join(said)}):")
-    rows = [
-        (c.title, _OUTCOMES[c.finding.outcome], without_flags(c.finding.verdict)) for c in checks
-    ]
+    rows = [(c.brief, _OUTCOMES[c.outcome], without_flags(c.message)) for c in checks]
     columns = {"check": "Check", "outcome": "Outcome", "verdict": "Verdict"}
     yield Tabulation("Diagnostic checks", Table(columns, rows))
     yield from exhibit_blocks(contents, diagnostic_exhibits(contents.inference.fit))

@@ -71,9 +71,9 @@ def _warnings(contents: Contents) -> Iterator[Callout]:
             yield Callout("No life.", without_flags(notice.message), "bad")
     said = [("Fit", notice.message) for notice in notices if notice.severity == "warning"]
     for check in contents.checks:
-        verdict = check.finding.verdict
-        if check.finding.outcome == "flagged" and not any(verdict in text for _, text in said):
-            said.append((check.title, verdict))
+        verdict = check.message
+        if check.outcome == "flagged" and not any(verdict in text for _, text in said):
+            said.append((check.brief, verdict))
     if contents.inference.replicates is None:
         said.append(("Intervals", "No bootstrap was run, so the estimates have no intervals."))
     if about_index := _index_warning(contents):

@@ -6,8 +6,9 @@ from dash import html
 from dash.development.base_component import Component
 
 from addt_core.analysis.diagnostics import SECTION, diagnose
-from addt_core.analysis.diagnostics.check import OUTCOMES, Check, summary
+from addt_core.analysis.diagnostics.check import OUTCOMES, summary
 from addt_core.analysis.inference import Inference
+from addt_core.checks import Notice
 from addt_core.models.exhibits import Exhibit
 from addt_core.web.exhibit_cards import exhibit_card
 from addt_core.web.live import Updates
@@ -26,16 +27,16 @@ def diagnostics_frames(exhibits: Sequence[Exhibit]) -> list[Component]:
 
 def verdict_updates(inference: Inference) -> Updates:
     checks = diagnose(inference)
-    listed = html.Ul([_verdict(check) for check in checks], className="checks")
-    return [(VERDICTS, {"children": [html.H3(summary(checks)), listed]})]
+    listed = html.Ul([_verdict(key, check) for key, check in checks.items()], className="checks")
+    return [(VERDICTS, {"children": [html.H3(summary(checks.values())), listed]})]
 
 
-def _verdict(check: Check) -> html.Li:
-    outcome = check.finding.outcome
-    verdict = check.finding.verdict.removeprefix(f"{OUTCOMES[outcome]}: ")
+def _verdict(key: str, check: Notice) -> html.Li:
+    outcome = check.outcome
+    verdict = check.message.removeprefix(f"{OUTCOMES[outcome]}: ")
     parts = [
         html.Span(OUTCOMES[outcome], className=f"badge {outcome}"),
-        html.Strong(check.title),
+        html.Strong(check.brief),
         html.Span(verdict[0].upper() + verdict[1:]),
     ]
-    return html.Li(parts, id=f"verdict-{check.key}")
+    return html.Li(parts, id=f"verdict-{key}")

@@ -62,7 +62,7 @@ def findings(study, model, **options):
         None,
         question_from({"threshold": "70%", "use": 30}),
     )
-    return {check.key: check.finding for check in diagnose(inference)}
+    return diagnose(inference)
 
 
 def _mean(time, celsius, path, boost, hottest):

@@ -42,7 +42,7 @@ def test_a_bent_line_puts_the_life_without_the_hottest_oven_by_the_headline(make
 
 
 def test_the_verdict_gives_the_activation_energy_on_each_side_of_the_bend():
-    verdict = findings(destructive(1, boost=2.5), "spline")["arrhenius"].verdict
+    verdict = findings(destructive(1, boost=2.5), "spline")["arrhenius"].message
     cool, hot = (float(part.split()[-1]) for part in verdict.split(" eV")[:2])
     assert cool == pytest.approx(0.6, abs=0.06)
     assert hot == pytest.approx(0.6 + np.log(2.5) / 11605 / (1 / 338.15 - 1 / 353.15), abs=0.06)
@@ -181,14 +181,14 @@ def test_one_temperature_has_no_checks_of_ovens():
 
 def test_with_no_replicates_lack_of_fit_is_not_tested():
     found = findings(oven_test(each=1, baseline=1, times=range(200, 2200, 300)), "spline")
-    assert "no replicates" in found["lack-of-fit"].verdict
+    assert "no replicates" in found["lack-of-fit"].message
     assert found["arrhenius"].p_value is not None
 
 
 def test_one_unit_an_oven_is_not_taken_for_many_replicates():
     study = repeated(1, each=3)
     study = changed(study, np.flatnonzero((study.level > 0) | (study.unit == 0)))
-    assert "only one unit" in findings(study, "mixed", path="linear")["arrhenius"].verdict
+    assert "only one unit" in findings(study, "mixed", path="linear")["arrhenius"].message
 
 
 def test_post_cure_is_named_as_an_early_rise():
