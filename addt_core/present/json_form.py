@@ -11,6 +11,7 @@ from addt_core.analysis.diagnostics import diagnose
 from addt_core.analysis.inference import NOT_COMPUTED, Inference
 from addt_core.analysis.life import Life, Verdict
 from addt_core.analysis.thermal.index import Endurance
+from addt_core.checks import Notice
 from addt_core.data.study import Study
 from addt_core.models.exhibits import Table
 from addt_core.models.findings import Estimate
@@ -90,9 +91,7 @@ def answer_json(answer: Answer, seed: int) -> Json:
             for key, n in diagnose(inference).items()
         },
         "tables": _tables(inference),
-        "warnings": [
-            {"code": n.code, "message": n.message, "severity": n.severity} for n in answer.notices
-        ],
+        "warnings": answer.notices,
     }
     return strict(document)
 
@@ -113,6 +112,8 @@ def strict(value: Any) -> Any:
     if isinstance(value, Estimate):
         bounds = {"estimate": value.estimate, "lower": value.lower, "upper": value.upper}
         return strict(bounds | ({"status": value.status} if value.status else {}))
+    if isinstance(value, Notice):
+        return {"code": value.code, "message": value.message, "severity": value.severity}
     if hasattr(value, "items"):
         return {_key(key): strict(item) for key, item in value.items()}
     if isinstance(value, list | tuple | np.ndarray):

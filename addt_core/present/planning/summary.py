@@ -86,7 +86,7 @@ def planning_json(planning: Planning) -> Json:
         "requirement": asked and asdict(asked) | {"true_fraction": basis.failed_by_requirement},
         "plans": [_outlook(outlook, basis) for outlook in planning.outlooks],
         "suggestion": suggestion and _suggestion(suggestion, basis),
-        "warnings": [asdict(notice) for notice in planning.notices],
+        "warnings": planning.notices,
     }
     return strict(document)
 
