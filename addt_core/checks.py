@@ -4,10 +4,12 @@ import tomllib
 from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass
 from importlib.resources import files
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 Severity = Literal["note", "warning", "withhold"]
 Outcome = Literal["passed", "flagged", "untested"]
+
+USUAL = cast(Severity, "")  # stands for a check's usual severity, until the Notice is made
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,7 @@ def _checks(registry: dict[str, Any]) -> Iterator[Check]:
     for topic, title in registry["topics"].items():
         for code, entry in registry[topic].items():
             severity = entry.pop("severity")
-            severities = [severity] if isinstance(severity, str) else severity
+            severities: list[Any] = [severity] if isinstance(severity, str) else severity
             yield Check(code, title, tuple(severities), **entry)
 
 
@@ -53,7 +55,7 @@ class Notice:
 
     code: str
     message: str
-    severity: Severity | Literal[""] = ""
+    severity: Severity = USUAL
     _: KW_ONLY
     brief: str = ""
     rows: tuple[int, ...] = ()

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from addt_core.arrays import Ints
-from addt_core.checks import Notice
+from addt_core.checks import USUAL, Notice
 from addt_core.data.text.cells import place_of
 from addt_core.data.validation import name_rows
 
@@ -32,7 +32,7 @@ class Notebook:
         return "; ".join([parts[0], *(part[0].lower() + part[1:] for part in parts[1:])])
 
     def add(self, code: str, message: str, doubt: bool = False) -> None:
-        self._keep(Notice(code, message, "warning" if doubt else ""))
+        self._keep(Notice(code, message, "warning" if doubt else USUAL))
 
     def about(self, code: str, address: Ints, message: str) -> None:
         """A note on the rows of these cells, if there are any. `message` follows a colon."""

@@ -4,10 +4,10 @@ from addt_core.errors import OptionError
 from addt_core.models.interface import Model
 from addt_core.models.life_test import LifeTest
 from addt_core.models.mixed import Mixed
-from addt_core.models.nprals.model import Nprals
+from addt_core.models.nprals import Nprals
 from addt_core.models.options import did_you_mean
 from addt_core.models.parametric import Parametric
-from addt_core.models.semor.model import Semor
+from addt_core.models.semor import Semor
 from addt_core.models.spline import Spline
 from addt_core.models.traditional import Traditional
 from addt_core.models.two_stage import TwoStage

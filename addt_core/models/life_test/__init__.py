@@ -8,11 +8,9 @@ from addt_core.errors import FitError, OptionError
 from addt_core.models.acceleration import acceleration_for
 from addt_core.models.interface import Fit
 from addt_core.models.life_test.fit import LifeTestFit, life_columns, regress_lives
-from addt_core.models.life_test.levels import SeparateFits, separate_fits
-from addt_core.models.life_test.lives import Lives, observed_lives
+from addt_core.models.life_test.lives import Lives, observed_lives, pseudo_lives
 from addt_core.models.life_test.methods import METHODS
-from addt_core.models.life_test.pseudo import pseudo_lives
-from addt_core.models.life_test.regression import FAMILIES
+from addt_core.models.life_test.regression import FAMILIES, SeparateFits, separate_fits
 from addt_core.models.options import EA, REFERENCE, RESPONSE_SCALE, Option, Options
 from addt_core.models.paths import PATH, TIME_SCALE
 from addt_core.models.repeated import suitability

@@ -17,13 +17,18 @@ from addt_core.models.exhibits import Exhibit
 from addt_core.models.findings import Parameter
 from addt_core.models.interface import ScaledFit
 from addt_core.models.life_test import exhibits
-from addt_core.models.life_test.levels import SeparateFits
 from addt_core.models.life_test.lives import Lives
-from addt_core.models.life_test.regression import FAMILIES, Family, Regression, regress
+from addt_core.models.life_test.regression import (
+    FAMILIES,
+    LifeFamily,
+    Regression,
+    SeparateFits,
+    regress,
+)
 from addt_core.models.options import Option
 
 
-def regress_lives(family: Family, lives: Lives, columns: Floats, offset: Floats) -> Regression:
+def regress_lives(family: LifeFamily, lives: Lives, columns: Floats, offset: Floats) -> Regression:
     """`columns` and `offset` are those of `life_columns`."""
     failed = columns[lives.censor == EXACT]
     if len(failed) < columns.shape[1]:
@@ -56,7 +61,7 @@ class LifeTestFit(ScaledFit):
     separate: SeparateFits
 
     @property
-    def family(self) -> Family:
+    def family(self) -> LifeFamily:
         return FAMILIES[self.distribution]
 
     def slopes(self, draws: Floats) -> Floats:
@@ -128,7 +133,7 @@ class LifeTestFit(ScaledFit):
         return rf"\ln T = {location:.4g}{factor} + {scale:.4g}\,Z, \quad Z \sim {error}"
 
     def exhibits(self) -> list[Exhibit]:
-        return exhibits.exhibits_of(self)
+        return exhibits.exhibits_of(self, self.lives, self.separate, self.distribution, self.pseudo)
 
     def control(self, option: Option) -> Option | None:
         about_paths = option.name in ("path", "time_scale", "start", "response_scale")

@@ -10,13 +10,14 @@ from scipy import special
 from addt_core.arrays import Floats, Ints
 from addt_core.data.study import EXACT, LEFT_CENSORED, RIGHT_CENSORED
 from addt_core.errors import FitError
+from addt_core.models.life_test.lives import Lives
 
 # A term of the log-likelihood, with its first and second derivatives in the standardised log life.
 Term = tuple[Floats, Floats, Floats]
 
 
 @dataclass(frozen=True)
-class Family:
+class LifeFamily:
     """The standard distribution of log life. `terms` has one entry for each censoring code."""
 
     cdf: Callable[[Floats], Floats]
@@ -69,12 +70,12 @@ def _extreme_quantile(probability: Floats) -> Floats:
 
 
 FAMILIES = {
-    "lognormal": Family(
+    "lognormal": LifeFamily(
         special.ndtr,
         special.ndtri,
         {EXACT: _normal_density, RIGHT_CENSORED: _normal_above, LEFT_CENSORED: _normal_below},
     ),
-    "weibull": Family(
+    "weibull": LifeFamily(
         _extreme_cdf,
         _extreme_quantile,
         {EXACT: _extreme_density, RIGHT_CENSORED: _extreme_above, LEFT_CENSORED: _extreme_below},
@@ -93,7 +94,7 @@ class Regression:
 
 
 def regress(
-    family: Family, log_life: Floats, censor: Ints, columns: Floats, scale: float | None = None
+    family: LifeFamily, log_life: Floats, censor: Ints, columns: Floats, scale: float | None = None
 ) -> Regression:
     """Fit log life = columns @ coefficients + scale x error, with `scale` estimated if None.
 
@@ -139,3 +140,41 @@ def regress(
         if point[-1] > 1e8:
             break
     raise FitError("the lives show no scatter about the fitted relation")
+
+
+@dataclass(frozen=True, eq=False)
+class SeparateFits:
+    """`location` and `scale` have one entry a level, NaN where its failures cannot tell.
+
+    `ratio` is twice the gain in log-likelihood over the joint fit, on `df` degrees of freedom.
+    """
+
+    location: Floats
+    scale: Floats
+    ratio: float
+    df: int
+
+    @property
+    def p_value(self) -> float | None:
+        return float(special.chdtrc(self.df, self.ratio)) if self.df > 0 else None
+
+
+def separate_fits(family: LifeFamily, lives: Lives, levels: int, joint: Regression) -> SeparateFits:
+    """A level with fewer than two distinct failure times keeps the joint scale, and counts one
+    parameter. If its units are all censored on one side, its likelihood rises to one."""
+    location, scale = np.full(levels, np.nan), np.full(levels, np.nan)
+    loglik, parameters = 0.0, 0
+    for level in np.unique(lives.level):
+        here = lives.level == level
+        log_life, censor = np.log(lives.time[here]), lives.censor[here]
+        exact = log_life[censor == EXACT]
+        own_scale = len(exact) > 1 and np.ptp(exact) > 1e-6
+        parameters += 2 if own_scale else 1
+        if not len(exact) and np.ptp(censor) == 0:
+            continue
+        ones = np.ones((len(censor), 1))
+        fit = regress(family, log_life, censor, ones, None if own_scale else joint.scale)
+        location[level], scale[level] = fit.coefficients[0], fit.scale if own_scale else np.nan
+        loglik += fit.loglik
+    ratio = max(2 * (loglik - joint.loglik), 0.0)
+    return SeparateFits(location, scale, ratio, parameters - len(joint.coefficients) - 1)

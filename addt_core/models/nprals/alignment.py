@@ -15,7 +15,7 @@ _LEAST_ON_TEST = 0.2
 
 
 @dataclass(frozen=True, eq=False)
-class Cells:
+class LevelMeans:
     """Every level's read-outs, end to end. Level l has the cells `starts[l]:starts[l + 1]`.
 
     `tables` has each level's units by cells, and `observed` marks what was really read.
@@ -52,13 +52,13 @@ class Alignment:
     check: float
 
 
-def cells_of(levels: list[Readouts]) -> Cells:
+def cells_of(levels: list[Readouts]) -> LevelMeans:
     ends = [_supported(level) for level in levels]
     tables = [level.values[:, :end] for level, end in zip(levels, ends, strict=True)]
     observed = [
         level.observed[:, :end].astype(float) for level, end in zip(levels, ends, strict=True)
     ]
-    return Cells(
+    return LevelMeans(
         times=np.concatenate([level.times[:end] for level, end in zip(levels, ends, strict=True)]),
         means=np.concatenate([table.mean(axis=0) for table in tables]),
         counts=np.concatenate([seen.sum(axis=0) for seen in observed]),
@@ -69,7 +69,7 @@ def cells_of(levels: list[Readouts]) -> Cells:
     )
 
 
-def rough_factors(cells: Cells) -> Floats:
+def rough_factors(cells: LevelMeans) -> Floats:
     """Log factors to start from, with the largest at 0.
 
     From the deepest level down, each is slid along the unsmoothed curve of those before it.
@@ -90,7 +90,9 @@ def rough_factors(cells: Cells) -> Floats:
     return logs - logs.max()
 
 
-def align(cells: Cells, means: Floats, start: Floats, anchor: int, bandwidth: float) -> Alignment:
+def align(
+    cells: LevelMeans, means: Floats, start: Floats, anchor: int, bandwidth: float
+) -> Alignment:
     """The paper's algorithm, from the log factors `start`. Raises FitError."""
     logs, check = start - start[anchor], 1.0
     if len(logs) > 1:
@@ -105,7 +107,7 @@ def align(cells: Cells, means: Floats, start: Floats, anchor: int, bandwidth: fl
     return Alignment(logs, anchor, bandwidth, check)
 
 
-def bandwidth_range(cells: Cells, log_factors: Floats) -> tuple[float, float]:
+def bandwidth_range(cells: LevelMeans, log_factors: Floats) -> tuple[float, float]:
     """From about the spacing of the densest level's read-outs, to half the range of age."""
     ages = cells.ages(log_factors)
     spacing = min(np.median(np.diff(ages[cells.of(k)])) for k in range(len(cells.tables)))
@@ -113,7 +115,7 @@ def bandwidth_range(cells: Cells, log_factors: Floats) -> tuple[float, float]:
     return float(max(1.5 * spacing, widest / 3000)), widest
 
 
-def cross_validation(cells: Cells, start: Floats) -> tuple[Floats, Floats, Alignment | None]:
+def cross_validation(cells: LevelMeans, start: Floats) -> tuple[Floats, Floats, Alignment | None]:
     """Candidate bandwidths, each one's error in predicting a left-out unit, and the best fit.
 
     The error is NaN where the levels do not settle.
@@ -132,7 +134,7 @@ def cross_validation(cells: Cells, start: Floats) -> tuple[Floats, Floats, Align
     return bandwidths, errors, best
 
 
-def left_out_error(cells: Cells, alignment: Alignment) -> float:
+def left_out_error(cells: LevelMeans, alignment: Alignment) -> float:
     """The root mean square miss of each unit's readings by the smooth of the other units.
 
     With the factors and weights held, the smooth is linear in the means, so nothing is refitted.

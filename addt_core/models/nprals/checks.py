@@ -1,13 +1,12 @@
 """Whether the stress levels really differ in speed alone, as NPRALS assumes."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from scipy.special import log_ndtr, stdtrit
 
 from addt_core.arrays import Floats
 from addt_core.checks import Notice
 from addt_core.kernels.local_linear import SLOPE, VALUE, local_lines
+from addt_core.models.nprals.fit import NpralsFit
 from addt_core.models.time_scaling.misfit import (
     off_line_notice,
     shape_notices,
@@ -15,13 +14,10 @@ from addt_core.models.time_scaling.misfit import (
 )
 from addt_core.models.time_scaling.screening import name_levels
 
-if TYPE_CHECKING:
-    from addt_core.models.nprals.fit import NpralsFit
-
 _CHECK_TOLERANCE = 0.05
 
 
-def notices_of(fit: "NpralsFit") -> list[Notice]:
+def notices_of(fit: NpralsFit) -> list[Notice]:
     cells, alignment = fit.sample.cells, fit.alignment
     ages = cells.ages(alignment.log_factors)
     lines = local_lines(ages, cells.means, cells.counts, cells.starts, alignment.bandwidth, ages)
@@ -38,20 +34,7 @@ def notices_of(fit: "NpralsFit") -> list[Notice]:
     ]
 
 
-def reach_notices(fit: "NpralsFit", threshold: Floats, largest: float) -> list[Notice]:
-    """Why the largest quantile that was asked for has no life, when the mean path has one."""
-    failed = fit.failed_at(fit.estimate[None], threshold[:1], fit.own.ages[:, -1:])[0, 0]
-    if not largest > failed:
-        return []
-    message = (
-        f"By the end of the fitted path {failed:.1%} of units have failed, so the life of a "
-        "larger fraction is beyond the data. Ask for a smaller one (--quantile), or use the semor "
-        "or mixed model."
-    )
-    return [Notice("quantile-beyond-data", message)]
-
-
-def _self_check_notices(fit: "NpralsFit") -> list[Notice]:
+def _self_check_notices(fit: NpralsFit) -> list[Notice]:
     check = fit.alignment.check
     if abs(check - 1) <= _CHECK_TOLERANCE:
         return []
@@ -65,7 +48,7 @@ def _self_check_notices(fit: "NpralsFit") -> list[Notice]:
 
 
 def _line_notices(
-    fit: "NpralsFit", misses: list[Floats], slopes: Floats, log_factors: Floats
+    fit: NpralsFit, misses: list[Floats], slopes: Floats, log_factors: Floats
 ) -> list[Notice]:
     """Each level's distance from the regression line, against the scatter of its units' speeds."""
     cells, own = fit.sample.cells, fit.own
@@ -84,7 +67,7 @@ def _line_notices(
     return [off_line_notice(fit.screened.study, worst, np.exp(off[worst]), assumed)]
 
 
-def _turning_notices(fit: "NpralsFit") -> list[Notice]:
+def _turning_notices(fit: NpralsFit) -> list[Notice]:
     means = fit.own.means[0]
     recovery = (np.maximum.accumulate(means) - means).max() / np.ptp(means)
     if recovery < 0.05:
@@ -96,7 +79,7 @@ def _turning_notices(fit: "NpralsFit") -> list[Notice]:
     return [Notice("path-turns-back", message)]
 
 
-def _normality_notices(fit: "NpralsFit") -> list[Notice]:
+def _normality_notices(fit: NpralsFit) -> list[Notice]:
     """Anderson and Darling's test at the 0.1% level, on the units' first component scores."""
     found = []
     for components in fit.sample.components:
@@ -119,7 +102,7 @@ def _normality_notices(fit: "NpralsFit") -> list[Notice]:
     return [Notice("scatter-not-normal", message)]
 
 
-def _dropout_notices(fit: "NpralsFit") -> list[Notice]:
+def _dropout_notices(fit: NpralsFit) -> list[Notice]:
     cells, levels = fit.sample.cells, fit.sample.levels
     early = sum(int((~level.observed[:, -2:].any(axis=1)).sum()) for level in levels)
     if all(level.observed.all() for level in levels):

@@ -8,18 +8,18 @@ import numpy as np
 from addt_core.arrays import Floats
 from addt_core.errors import FitError
 from addt_core.models.nprals.alignment import Alignment, align, bandwidth_range
-from addt_core.models.nprals.estimation import Sample, regression
+from addt_core.models.nprals.estimation import LevelTables, regression
 from addt_core.models.variance_draws import MeanSquare
 
 _NUDGE = 0.05
 
 
 @dataclass(frozen=True, eq=False)
-class Doubt:
+class MeanUncertainty:
     """`freedom` has that of each level's scatter, and if there are several levels, last
     that of their means taken together."""
 
-    sample: Sample
+    sample: LevelTables
     alignment: Alignment
     freedom: Floats
     noise: MeanSquare
@@ -39,7 +39,9 @@ class Doubt:
         return sample.stretched(alignment, means, stretch, np.sqrt(self.noise.draw(rng)))
 
 
-def doubt_of(sample: Sample, alignment: Alignment, sigma: float, undersmooth: bool) -> Doubt:
+def uncertainty_of(
+    sample: LevelTables, alignment: Alignment, sigma: float, undersmooth: bool
+) -> MeanUncertainty:
     """The bandwidth that predicts best leaves a bias as large as the standard error, and an
     interval cannot see bias. To `undersmooth` halves the bandwidth, which quarters it."""
     cells = sample.cells
@@ -52,10 +54,10 @@ def doubt_of(sample: Sample, alignment: Alignment, sigma: float, undersmooth: bo
     terms = sum(level.noise_terms.sum() * (1 - 1 / level.units) for level in sample.levels)
     noise = MeanSquare(sigma**2, max(float(terms) * 18 / 35, 1.0))
     freedom = np.append(own, _welch(sample, alignment, own)) if len(own) > 1 else own
-    return Doubt(sample, alignment, freedom, noise)
+    return MeanUncertainty(sample, alignment, freedom, noise)
 
 
-def _welch(sample: Sample, alignment: Alignment, freedom: Floats) -> float:
+def _welch(sample: LevelTables, alignment: Alignment, freedom: Floats) -> float:
     """Welch's degrees of freedom, from each level's share in the variance of the slopes."""
     cells = sample.cells
     ages = cells.ages(alignment.log_factors)

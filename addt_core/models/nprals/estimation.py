@@ -1,4 +1,4 @@
-"""One draw of NPRALS: the factors' regression, and the mean path and scatter over age."""
+"""One draw of NPRALS: the factors' regression, the mean path, and how units scatter about it."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,12 +9,11 @@ from scipy.special import gammaln
 
 from addt_core.arrays import Floats
 from addt_core.kernels.local_linear import VALUE, local_lines
-from addt_core.models.nprals.alignment import Alignment, Cells
-from addt_core.models.nprals.components import Components
+from addt_core.models.nprals.alignment import Alignment, LevelMeans, smoother_weights
 from addt_core.models.time_scaling.readouts import Readouts
 
 
-class Parts(NamedTuple):
+class NpralsParts(NamedTuple):
     """The pieces of each draw.
 
     The levels' own `log_factors` are relative to the anchor, and their regression line has the
@@ -32,26 +31,82 @@ class Parts(NamedTuple):
     spreads: Floats
 
 
+@dataclass(frozen=True, eq=False)
+class Components:
+    """One level's covariance matrix V, of the paper's section 3, at its read-out `times`.
+
+    `variances` has V's eigenvalues, largest first, and `shapes` has its smoothed eigenvectors in
+    rows. The first `kept` stand out from measurement error. `deviations` has each unit's distance
+    from the mean path, rebuilt from those alone.
+    """
+
+    times: Floats
+    variances: Floats
+    shapes: Floats
+    kept: int
+    deviations: Floats
+
+    @property
+    def shares(self) -> Floats:
+        return self.variances / max(self.variances.sum(), 1e-300)
+
+    @property
+    def loadings(self) -> Floats:
+        """(kept, times): a unit's deviation is a standard normal mix of these rows."""
+        return np.sqrt(self.variances[: self.kept, None]) * self.shapes[: self.kept]
+
+
+def components_of(cells: LevelMeans, alignment: Alignment, noise: float) -> list[Components]:
+    """Each level is smoothed over the same share of its duration as the anchor."""
+    ages = cells.ages(alignment.log_factors)
+    fitted = cells.smooth(ages, cells.means, alignment.bandwidth, ages)
+    share = alignment.bandwidth / cells.times[cells.of(alignment.anchor)][-1]
+    found = []
+    for level, table in enumerate(cells.tables):
+        own = cells.of(level)
+        found.append(_components(cells.times[own], table - fitted[own], share, noise))
+    return found
+
+
+def _components(times: Floats, misses: Floats, share: float, noise: float) -> Components:
+    units, count = misses.shape
+    freedom = max(units - 1, 1)
+    variances, vectors = np.linalg.eigh(misses.T @ misses / freedom)
+    rank = min(units, count)
+    variances, vectors = np.maximum(variances[::-1][:rank], 0), vectors.T[::-1][:rank]
+    vectors = vectors * np.where(vectors @ np.arange(1, count + 1) < 0, -1, 1)[:, None]
+    even = np.ones(count)
+    lines = local_lines(times, even, even, np.array([0, count]), share * times[-1], times)
+    shapes = vectors @ smoother_weights(lines, times, even).T
+    # Pure noise gives eigenvalues up to about this (Marchenko and Pastur).
+    kept = max(int((variances > noise**2 * (1 + np.sqrt(count / freedom)) ** 2).sum()), 1)
+    signal = np.sqrt(np.maximum(1 - noise**2 / np.maximum(variances[:kept], 1e-200), 0))
+    deviations = (misses @ vectors[:kept].T * signal) @ shapes[:kept]
+    return Components(times, variances, shapes, kept, deviations - deviations.mean(axis=0))
+
+
 def regression(covariates: Floats) -> Floats:
     """The matrix that turns log factors into the intercept and slopes of equation 5."""
     return np.linalg.pinv(np.column_stack([np.ones(len(covariates)), covariates]))
 
 
 @dataclass(frozen=True, eq=False)
-class Sample:
+class LevelTables:
     """All that a draw is computed from. Units are numbered through the levels in turn."""
 
     levels: list[Readouts]
-    cells: Cells
+    cells: LevelMeans
     components: list[Components]
     covariates: Floats
     offset: Floats
 
-    def parts(self, draws: Floats) -> Parts:
+    def parts(self, draws: Floats) -> NpralsParts:
         a = 3 + self.covariates.shape[1]
         b, size = a + len(self.levels), len(self.cells.times)
         tables = (draws[:, b + k * size : b + (k + 1) * size] for k in range(3))
-        return Parts(draws[:, 0], draws[:, 1], draws[:, 2], draws[:, 3:a], draws[:, a:b], *tables)
+        return NpralsParts(
+            draws[:, 0], draws[:, 1], draws[:, 2], draws[:, 3:a], draws[:, a:b], *tables
+        )
 
     def means(self, uses: list[Floats]) -> Floats:
         """The cells' means, when each level's units are used so many times each."""
@@ -59,7 +114,7 @@ class Sample:
         return np.concatenate([use @ table / len(use) for use, table in pairs])
 
     def draw(self, alignment: Alignment, uses: list[Floats], resampled: bool) -> Floats:
-        """Laid out as `Parts`."""
+        """Laid out as `NpralsParts`."""
         pairs = list(zip(uses, self.levels, strict=True))
         terms = sum(use @ level.noise_terms for use, level in pairs)
         sigma = float(np.sqrt(sum(use @ level.noise for use, level in pairs) / max(terms, 1)))

@@ -15,16 +15,14 @@ from addt_core.models.exhibits import Exhibit, View
 from addt_core.models.findings import Parameter
 from addt_core.models.interface import ScaledFit
 from addt_core.models.nprals.alignment import Alignment, align, bandwidth_range
-from addt_core.models.nprals.checks import reach_notices
-from addt_core.models.nprals.confidence import Doubt, doubt_of
-from addt_core.models.nprals.estimation import Parts, Sample
-from addt_core.models.nprals.exhibits import exhibits_of
+from addt_core.models.nprals.confidence import MeanUncertainty, uncertainty_of
+from addt_core.models.nprals.estimation import LevelTables, NpralsParts
+from addt_core.models.nprals.exhibits import Smooth, exhibits_of
 from addt_core.models.options import Option
-from addt_core.models.simulated import recorded
+from addt_core.models.simulated import planned_ages, recorded
 from addt_core.models.time_scaling.misfit import observed_share_notices
 from addt_core.models.time_scaling.readouts import extended
 from addt_core.models.time_scaling.screening import Screened
-from addt_core.models.time_scaling.simulation import planned_ages
 
 # Outside the fitted ages the fraction failed is unknown, unless it is already this near 0 or 1.
 _SETTLED = 1e-9
@@ -37,12 +35,12 @@ class NpralsFit(ScaledFit):
     has_confidence_draws = True
 
     screened: Screened
-    sample: Sample
+    sample: LevelTables
     alignment: Alignment
     rough: Floats
 
     @cached_property
-    def own(self) -> Parts:
+    def own(self) -> NpralsParts:
         """The estimate, as a single draw."""
         return self.sample.parts(self.estimate[None])
 
@@ -117,7 +115,7 @@ class NpralsFit(ScaledFit):
         return sample.draw(alignment, uses, resampled=True)
 
     def confidence_draw(self, rng: np.random.Generator) -> Floats:
-        return self._doubt.draw(rng)
+        return self._uncertainty.draw(rng)
 
     def simulate(self, design: Design, rng: np.random.Generator) -> Study:
         """Equation 2, with the components of the tested level that got nearest in age.
@@ -154,7 +152,7 @@ class NpralsFit(ScaledFit):
         return float(min(self.own.means.max(), self.screened.damage.max()))
 
     def exhibits(self) -> list[Exhibit]:
-        return exhibits_of(self)
+        return exhibits_of(self, Smooth(self.screened, self.sample, self.alignment, self.rough))
 
     def question_notices(self, view: View) -> list[Notice]:
         if view.threshold is None:
@@ -177,10 +175,23 @@ class NpralsFit(ScaledFit):
         return option
 
     @cached_property
-    def _doubt(self) -> Doubt:
+    def _uncertainty(self) -> MeanUncertainty:
         chosen = "bandwidth" in self.chosen
-        return doubt_of(self.sample, self.alignment, float(self.own.sigma[0]), chosen)
+        return uncertainty_of(self.sample, self.alignment, float(self.own.sigma[0]), chosen)
 
     def _seen(self, threshold: Floats) -> Floats:
         """NaN for a limit past the mean path, where the normal tail alone would give the life."""
         return np.where(threshold <= self.deepest(), threshold, np.nan)
+
+
+def reach_notices(fit: NpralsFit, threshold: Floats, largest: float) -> list[Notice]:
+    """Why the largest quantile that was asked for has no life, when the mean path has one."""
+    failed = fit.failed_at(fit.estimate[None], threshold[:1], fit.own.ages[:, -1:])[0, 0]
+    if not largest > failed:
+        return []
+    message = (
+        f"By the end of the fitted path {failed:.1%} of units have failed, so the life of a "
+        "larger fraction is beyond the data. Ask for a smaller one (--quantile), or use the semor "
+        "or mixed model."
+    )
+    return [Notice("quantile-beyond-data", message)]

@@ -1,15 +1,13 @@
 """Whether units really differ in speed alone, as SEMOR assumes."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from scipy.special import chdtri, fdtrc, ndtr
 
 from addt_core.arrays import Floats
 from addt_core.checks import Notice
 from addt_core.models.semor.estimation import path_beyond
+from addt_core.models.semor.fit import REMEDY, SemorFit
 from addt_core.models.time_scaling.misfit import (
-    observed_share_notices,
     off_line_notice,
     shape_notices,
     still_level_notices,
@@ -17,13 +15,8 @@ from addt_core.models.time_scaling.misfit import (
 from addt_core.models.time_scaling.readouts import pooled_noise
 from addt_core.models.time_scaling.screening import name_units
 
-if TYPE_CHECKING:
-    from addt_core.models.semor.fit import SemorFit
 
-_REMEDY = "The life quantiles may be wrong. Compare with the mixed and nprals models."
-
-
-def notices_of(fit: "SemorFit") -> list[Notice]:
+def notices_of(fit: SemorFit) -> list[Notice]:
     screened = fit.screened
     misses = screened.damage - fit.solution.fitted
     tables = [np.where(level.observed, level.tabulate(misses), np.nan) for level in screened.levels]
@@ -38,34 +31,7 @@ def notices_of(fit: "SemorFit") -> list[Notice]:
     ]
 
 
-def threshold_notices(fit: "SemorFit", threshold: Floats) -> list[Notice]:
-    """SEMOR has every unit reach the threshold in the end. Say when the data hardly show that."""
-    study, start = fit.screened.study, fit.solution.coefficients[0]
-    if not start < threshold[0] <= fit.deepest():
-        return []
-    notices = observed_share_notices(fit, fit.screened, threshold)
-    reached = len(np.unique(study.unit[fit.screened.damage >= threshold[0]]))
-    # The share of age that a further 2% of damage costs: at the threshold, and halfway to it.
-    depths = start + (threshold[0] - start) * np.array([0.49, 0.5, 0.98, 1.0])
-    ages = fit.path_age(np.tile(fit.estimate, (4, 1)), depths)
-    halfway, there = np.log(ages[1::2] / ages[::2]) / np.log(1 / 0.98)
-    if reached < study.units and there > max(2.5, 1.7 * halfway):
-        message = (
-            f"The path is levelling off at the threshold, which {reached} of {study.units} units "
-            "reached. SEMOR assumes that all get there in time. If units level off at different "
-            f"depths, some never do. {_REMEDY}"
-        )
-        notices.append(Notice("threshold-on-plateau", message))
-    elif reached < min(3, study.units):
-        message = (
-            f"Only {reached} of {study.units} units reached the threshold, so the path at that "
-            "depth, and every life, rests on the fastest few."
-        )
-        notices.append(Notice("threshold-reached-by-few", message))
-    return notices
-
-
-def _depth_notices(fit: "SemorFit", tables: list[Floats]) -> list[Notice]:
+def _depth_notices(fit: SemorFit, tables: list[Floats]) -> list[Notice]:
     """Set SEMOR against a rival with as many parameters: each unit a multiple of its level's mean.
 
     Both are judged about each read-out's own mean, so that neither pays for the mean's shape.
@@ -85,12 +51,12 @@ def _depth_notices(fit: "SemorFit", tables: list[Floats]) -> list[Notice]:
     message = (
         "Units seem to differ in how far they degrade, not only in how fast: scaling each unit's "
         f"depth leaves {1 - np.sqrt(rival / ours):.0%} less scatter than scaling its time, which "
-        f"is what SEMOR does. {_REMEDY}"
+        f"is what SEMOR does. {REMEDY}"
     )
     return [Notice("units-differ-in-depth", message)]
 
 
-def _start_notices(fit: "SemorFit", misses: Floats) -> list[Notice]:
+def _start_notices(fit: SemorFit, misses: Floats) -> list[Notice]:
     study = fit.screened.study
     first = misses[study.unit_starts[:-1]]
     noise, spread = pooled_noise(fit.screened.levels), first.std(ddof=1)
@@ -100,12 +66,12 @@ def _start_notices(fit: "SemorFit", misses: Floats) -> list[Notice]:
     message = (
         "Units start from different values, by more than measurement error explains, and SEMOR "
         "reads that as a difference in speed, and as a larger σ. Give each reading as a change "
-        f"from its unit's own start. {_REMEDY}"
+        f"from its unit's own start. {REMEDY}"
     )
     return [Notice("units-differ-at-start", message)]
 
 
-def _line_notices(fit: "SemorFit") -> list[Notice]:
+def _line_notices(fit: SemorFit) -> list[Notice]:
     """An analysis of variance: the frailties should have mean 1 at every level."""
     study = fit.screened.study
     level = study.level[study.unit_starts[:-1]]
@@ -123,7 +89,7 @@ def _line_notices(fit: "SemorFit") -> list[Notice]:
     return [off_line_notice(study, worst, means[worst], fit.acceleration.assumed_ea is not None)]
 
 
-def _vague_notices(fit: "SemorFit") -> list[Notice]:
+def _vague_notices(fit: SemorFit) -> list[Notice]:
     """Units whose readings would fit about as well at half or twice the speed."""
     study, solution = fit.screened.study, fit.solution
     ages = solution.rates[study.unit] * study.time
@@ -142,7 +108,7 @@ def _vague_notices(fit: "SemorFit") -> list[Notice]:
     return [Notice("speed-undetermined", message)]
 
 
-def _zero_notices(fit: "SemorFit") -> list[Notice]:
+def _zero_notices(fit: SemorFit) -> list[Notice]:
     below = float(ndtr(-fit.frailties / fit.own.bandwidth[0]).mean())
     if below < 0.02:
         return []

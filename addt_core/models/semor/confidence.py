@@ -6,14 +6,14 @@ import numpy as np
 
 from addt_core.arrays import Floats
 from addt_core.data.study import Study
-from addt_core.models.semor.estimation import Solution, path_beyond, silverman
+from addt_core.models.semor.estimation import CommonPath, path_beyond, silverman
 from addt_core.models.variance_draws import MeanSquare
 
 _NUDGE = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
-class Spread:
+class FrailtySpread:
     """Log frailties are `centre` + SD x `scores`. Their variance `seen` includes the `error` with
     which each is measured. `width` is the bandwidth of the scores."""
 
@@ -36,8 +36,8 @@ class Spread:
 
 
 def spread_of(
-    study: Study, solution: Solution, frailties: Floats, slopes: int, sigma: float
-) -> Spread:
+    study: Study, solution: CommonPath, frailties: Floats, slopes: int, sigma: float
+) -> FrailtySpread:
     logs, freedom = np.log(frailties), max(len(frailties) - 1 - slopes, 1)
     seen = MeanSquare(float(logs.var() * len(logs) / freedom), freedom)
     ages = solution.rates[study.unit] * study.time
@@ -47,7 +47,9 @@ def spread_of(
     information = np.bincount(study.unit, ((later - now) / _NUDGE) ** 2)
     errors = np.minimum(sigma**2 / np.maximum(information, 1e-200), seen.value)
     scores = _standardised(logs)
-    return Spread(float(logs.mean()), scores, silverman(np.sort(scores)), seen, errors.mean())
+    return FrailtySpread(
+        float(logs.mean()), scores, silverman(np.sort(scores)), seen, errors.mean()
+    )
 
 
 def density_of(

@@ -17,7 +17,7 @@ SPACINGS = (1.0, 0.5, 0.25, 0.125)
 
 
 @dataclass(frozen=True, eq=False)
-class Paths:
+class UnitPaths:
     """Unit i has the rows `starts[i]:starts[i + 1]`."""
 
     time: Floats
@@ -26,7 +26,7 @@ class Paths:
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
+class CommonPath:
     """damage = spline(rate x time), with the rates on an arbitrary scale.
 
     `loss` is the criterion, as a share of the squared range of damage.
@@ -44,7 +44,7 @@ class Solution:
         return len(self.coefficients) - DEGREE - 1
 
 
-def solve(paths: Paths, rates: Floats, interior: int, power: float) -> Solution:
+def solve(paths: UnitPaths, rates: Floats, interior: int, power: float) -> CommonPath:
     """The least-squares fit nearest to these rates."""
     low, span, longest = paths.damage.min(), np.ptp(paths.damage), paths.time.max()
     size = interior + DEGREE + 1
@@ -56,12 +56,12 @@ def solve(paths: Paths, rates: Floats, interior: int, power: float) -> Solution:
     )
     if not np.isfinite(loss):
         raise FitError("The units could not be laid on one path. Try fewer knots (--knots).")
-    return Solution(
+    return CommonPath(
         rates, knots * longest, low + span * coefficients, low + span * fitted, power, loss
     )
 
 
-def search(paths: Paths, interior: int, accelerated: bool) -> Solution:
+def search(paths: UnitPaths, interior: int, accelerated: bool) -> CommonPath:
     """The fit from no starting values.
 
     Stress spreads ages over decades, and then even knots can leave most readings in the first
@@ -123,7 +123,7 @@ def silverman(ordered: Floats) -> float:
     return float(max(0.9 * spread * count**-0.2, 1e-6))
 
 
-def _straight_rates(paths: Paths) -> Floats:
+def _straight_rates(paths: UnitPaths) -> Floats:
     """The rates if the path were straight."""
     first = paths.starts[:-1]
     rise = np.add.reduceat(paths.damage - np.quantile(paths.damage[first], 0.1), first)
@@ -131,7 +131,7 @@ def _straight_rates(paths: Paths) -> Floats:
     return depth * np.diff(paths.starts) / np.add.reduceat(paths.time, first)
 
 
-def _escape(paths: Paths, best: Solution) -> Solution:
+def _escape(paths: UnitPaths, best: CommonPath) -> CommonPath:
     """Scan each unit's rate along the whole path: a step cannot move one that lies on a flat."""
     first, counts = paths.starts[:-1], np.diff(paths.starts)
     ends = paths.time[paths.starts[1:] - 1]

@@ -1,7 +1,7 @@
 """SEMOR's own charts and tables."""
 
+from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.special import ndtr
@@ -22,18 +22,27 @@ from addt_core.models.exhibits import (
     Tone,
     View,
 )
+from addt_core.models.interface import ScaledFit
 from addt_core.models.semor.estimation import DEGREE
 from addt_core.models.time_scaling.exhibits import age_axis, drawable, unit_levels
-
-if TYPE_CHECKING:
-    from addt_core.models.semor.fit import SemorFit
+from addt_core.models.time_scaling.screening import Screened
 
 
-def exhibits_of(fit: "SemorFit") -> list[Exhibit]:
+@dataclass(frozen=True, eq=False)
+class Frailties:
+    """`values` are those of the units of `screened`, in their order."""
+
+    screened: Screened
+    values: Floats
+    bandwidth: float
+
+
+def exhibits_of(fit: ScaledFit, frailties: Frailties, knots: Floats) -> list[Exhibit]:
+    collapsed = partial(_collapsed, fit, frailties, knots)
     return [
         Exhibit("reliability", "Reliability", partial(_reliability, fit), follows_question=True),
-        Exhibit("collapsed", "Common curve", partial(_collapsed, fit), follows_question=True),
-        Exhibit("frailty", "Frailty density", partial(_density, fit)),
+        Exhibit("collapsed", "Common curve", collapsed, follows_question=True),
+        Exhibit("frailty", "Frailty density", partial(_density, frailties)),
         Exhibit(
             "reliability-table",
             "Reliability, with bootstrap bias and error",
@@ -41,19 +50,19 @@ def exhibits_of(fit: "SemorFit") -> list[Exhibit]:
             "table",
             follows_question=True,
         ),
-        Exhibit("frailties", "Each unit's frailty", partial(_frailty_table, fit), "table"),
+        Exhibit("frailties", "Each unit's frailty", partial(_frailty_table, frailties), "table"),
     ]
 
 
-def _collapsed(fit: "SemorFit", view: View) -> Chart:
+def _collapsed(fit: ScaledFit, frailties: Frailties, knots: Floats, view: View) -> Chart:
     """The paper's Figure 7."""
-    study, estimate, knots = fit.screened.study, fit.estimate[None], fit.own.knots[0]
-    ages = study.time * fit.frailties[study.unit] * fit.factor(estimate, study.stress)[0]
+    study, estimate = frailties.screened.study, fit.estimate[None]
+    ages = study.time * frailties.values[study.unit] * fit.factor(estimate, study.stress)[0]
     where = study.describe(fit.acceleration.highest)
     axis = age_axis(study, f"of the typical unit{' at ' * bool(where)}{where}", ages)
     shown = np.isfinite(drawable(axis, ages))
     layers: list[Layer] = []
-    for level, tone in enumerate(fit.screened.tones):
+    for level, tone in enumerate(frailties.screened.tones):
         rows = np.flatnonzero(shown & (study.level == level))
         names = [f"Unit {study.unit_names[unit]}" for unit in study.unit[rows]]
         layers.append(Points(ages[rows], study.response[rows], int(tone), "", "open", names))
@@ -71,22 +80,22 @@ def _collapsed(fit: "SemorFit", view: View) -> Chart:
     return Chart(axis, Axis(study.response_quantity.title), layers, caption)
 
 
-def _density(fit: "SemorFit", view: View) -> Chart:
-    frailties, width = fit.frailties, fit.own.bandwidth[0]
-    grid = np.linspace(max(frailties.min() - 4 * width, 0), frailties.max() + 4 * width, 400)
-    heights = np.exp(-0.5 * ((grid[:, None] - frailties) / width) ** 2).sum(axis=1)
-    density = heights / (width * np.sqrt(2 * np.pi) * ndtr(frailties / width).sum())
+def _density(frailties: Frailties, view: View) -> Chart:
+    values, width = frailties.values, frailties.bandwidth
+    grid = np.linspace(max(values.min() - 4 * width, 0), values.max() + 4 * width, 400)
+    heights = np.exp(-0.5 * ((grid[:, None] - values) / width) ** 2).sum(axis=1)
+    density = heights / (width * np.sqrt(2 * np.pi) * ndtr(values / width).sum())
     layers: list[Layer] = [Line(grid, density, "accent", "Kernel density")]
-    levels = unit_levels(fit.screened)
-    for tone in fit.screened.tones:
+    levels = unit_levels(frailties.screened)
+    for tone in frailties.screened.tones:
         units = np.flatnonzero(levels == tone)
-        names = [f"Unit {fit.screened.study.unit_names[unit]}" for unit in units]
-        layers.append(Points(frailties[units], np.zeros(len(units)), int(tone), "", "tick", names))
+        names = [f"Unit {frailties.screened.study.unit_names[unit]}" for unit in units]
+        layers.append(Points(values[units], np.zeros(len(units)), int(tone), "", "tick", names))
     caption = f"A unit of frailty 2 ages twice as fast as the typical one. Bandwidth {width:.3g}."
     return Chart(Axis("Frailty, θ"), Axis("Density"), layers, caption)
 
 
-def _reliability(fit: "SemorFit", view: View) -> Chart | None:
+def _reliability(fit: ScaledFit, view: View) -> Chart | None:
     """The paper's Figure 8, for each level and for the use condition."""
     if view.threshold is None or view.threshold_value is None or not _reaches(fit, view.threshold):
         return None
@@ -127,7 +136,7 @@ def _observed_steps(crossings: Crossings, level: int, start: float, label: str) 
     return [Line(x[x > 0], y[x > 0], level, label, "steps")]
 
 
-def _reliability_table(fit: "SemorFit", view: View) -> Table | None:
+def _reliability_table(fit: ScaledFit, view: View) -> Table | None:
     """The paper's Table 3, at the use condition."""
     study = fit.study
     condition = study.conditions[0] if view.use is None and len(study.conditions) == 1 else view.use
@@ -163,14 +172,14 @@ def _reliability_table(fit: "SemorFit", view: View) -> Table | None:
     return Table(columns, rows, f"The fraction surviving{' at ' * bool(where)}{where}.")
 
 
-def _frailty_table(fit: "SemorFit", view: View) -> Table:
-    study = fit.screened.study
+def _frailty_table(frailties: Frailties, view: View) -> Table:
+    study = frailties.screened.study
     conditions = study.stress[study.unit_starts[:-1]]
     columns = {"unit": "Unit", "frailty": "Frailty, θ"}
     rows: list[list[Cell]] = [
         [name, float(frailty), *([study.describe(condition)] if study.stresses else [])]
         for name, frailty, condition in zip(
-            study.unit_names, fit.frailties, conditions, strict=True
+            study.unit_names, frailties.values, conditions, strict=True
         )
     ]
     if study.stresses:
@@ -178,18 +187,18 @@ def _frailty_table(fit: "SemorFit", view: View) -> Table:
     return Table(columns, rows, "Each unit's speed, relative to the mean at its condition.")
 
 
-def _reaches(fit: "SemorFit", threshold: Floats) -> bool:
+def _reaches(fit: ScaledFit, threshold: Floats) -> bool:
     return bool(fit.path_age(fit.estimate[None], threshold[:1])[0] > 0)
 
 
-def _lives(fit: "SemorFit", threshold: Floats, condition: Floats, shares: list[float]) -> Floats:
+def _lives(fit: ScaledFit, threshold: Floats, condition: Floats, shares: list[float]) -> Floats:
     return fit.quantile_life(fit.estimate[None], threshold[:1], condition[None], np.array(shares))[
         0, 0
     ]
 
 
 def _surviving(
-    fit: "SemorFit", draws: Floats, threshold: Floats, condition: Floats, times: Floats
+    fit: ScaledFit, draws: Floats, threshold: Floats, condition: Floats, times: Floats
 ) -> Floats:
     return 1 - fit.failed_by(draws, threshold, condition[None], times)[:, 0]
 

@@ -18,24 +18,25 @@ from addt_core.models.exhibits import Exhibit, View
 from addt_core.models.findings import Parameter
 from addt_core.models.interface import ScaledFit
 from addt_core.models.options import Option
-from addt_core.models.semor.checks import threshold_notices
-from addt_core.models.semor.confidence import Spread, density_of, spread_of
+from addt_core.models.semor.confidence import FrailtySpread, density_of, spread_of
 from addt_core.models.semor.estimation import (
     DEGREE,
-    Paths,
-    Solution,
+    CommonPath,
+    UnitPaths,
     path_beyond,
     silverman,
     solve,
     split_rates,
 )
-from addt_core.models.semor.exhibits import exhibits_of
-from addt_core.models.simulated import recorded
+from addt_core.models.semor.exhibits import Frailties, exhibits_of
+from addt_core.models.simulated import planned_ages, recorded
+from addt_core.models.time_scaling.misfit import observed_share_notices
 from addt_core.models.time_scaling.screening import Screened
-from addt_core.models.time_scaling.simulation import planned_ages
+
+REMEDY = "The life quantiles may be wrong. Compare with the mixed and nprals models."
 
 
-class Parts(NamedTuple):
+class SemorParts(NamedTuple):
     """The pieces of each draw. Knots are ages, and frailties are in ascending order."""
 
     sigma: Floats
@@ -60,9 +61,9 @@ class Stressing:
 
 
 def summarise(
-    paths: Paths, solution: Solution, stressing: Stressing, bandwidth: float | None
+    paths: UnitPaths, solution: CommonPath, stressing: Stressing, bandwidth: float | None
 ) -> tuple[Floats, Floats]:
-    """One draw, laid out as `Parts`, and the frailties in the order of the units."""
+    """One draw, laid out as `SemorParts`, and the frailties in the order of the units."""
     slopes, frailties, pace = split_rates(solution.rates, stressing.covariates, stressing.offset)
     ordered = np.sort(frailties)
     misses = paths.damage - solution.fitted
@@ -79,20 +80,20 @@ class SemorFit(ScaledFit):
     has_confidence_draws = True
 
     screened: Screened
-    solution: Solution
+    solution: CommonPath
     stressing: Stressing
     frailties: Floats
     bandwidth: float | None
     most_knots: int
 
-    def parts(self, draws: Floats) -> Parts:
+    def parts(self, draws: Floats) -> SemorParts:
         sizes = len(self.acceleration.free), len(self.solution.knots)
         a, b, c = np.cumsum([2 + sizes[0], sizes[1], len(self.solution.coefficients)])
         tables = draws[:, 2:a], draws[:, a:b], draws[:, b:c], draws[:, c : len(self.estimate)]
-        return Parts(draws[:, 0], draws[:, 1], *tables)
+        return SemorParts(draws[:, 0], draws[:, 1], *tables)
 
     @cached_property
-    def own(self) -> Parts:
+    def own(self) -> SemorParts:
         """The estimate, as a single draw."""
         return self.parts(self.estimate[None])
 
@@ -179,7 +180,7 @@ class SemorFit(ScaledFit):
         damage += self._errors[rng.integers(len(self._errors), size=len(damage))]
         taken = design.taken(self.scale.measured(damage), self.study.direction)
         starts = np.searchsorted(design.unit[taken], np.arange(len(rates) + 1))
-        paths = Paths(design.time[taken], damage[taken], starts)
+        paths = UnitPaths(design.time[taken], damage[taken], starts)
         solution = solve(paths, rates, self.solution.interior, self.solution.power)
         return summarise(paths, solution, self.stressing, self.bandwidth)[0]
 
@@ -194,7 +195,8 @@ class SemorFit(ScaledFit):
         return float(self.solution.coefficients[-1])
 
     def exhibits(self) -> list[Exhibit]:
-        return exhibits_of(self)
+        frailties = Frailties(self.screened, self.frailties, float(self.own.bandwidth[0]))
+        return exhibits_of(self, frailties, self.own.knots[0])
 
     def question_notices(self, view: View) -> list[Notice]:
         return [] if view.threshold is None else threshold_notices(self, view.threshold)
@@ -225,7 +227,7 @@ class SemorFit(ScaledFit):
         return drawn
 
     @cached_property
-    def _spread(self) -> Spread:
+    def _spread(self) -> FrailtySpread:
         slopes, sigma = len(self.acceleration.free), float(self.own.sigma[0])
         return spread_of(self.screened.study, self.solution, self.frailties, slopes, sigma)
 
@@ -242,3 +244,30 @@ class SemorFit(ScaledFit):
         """The residuals, centred, and enlarged for what the fit has absorbed."""
         misses = self.screened.damage - self.solution.fitted
         return (misses - misses.mean()) * self.own.sigma[0] / max(misses.std(), 1e-300)
+
+
+def threshold_notices(fit: SemorFit, threshold: Floats) -> list[Notice]:
+    """SEMOR has every unit reach the threshold in the end. Say when the data hardly show that."""
+    study, start = fit.screened.study, fit.solution.coefficients[0]
+    if not start < threshold[0] <= fit.deepest():
+        return []
+    notices = observed_share_notices(fit, fit.screened, threshold)
+    reached = len(np.unique(study.unit[fit.screened.damage >= threshold[0]]))
+    # The share of age that a further 2% of damage costs: at the threshold, and halfway to it.
+    depths = start + (threshold[0] - start) * np.array([0.49, 0.5, 0.98, 1.0])
+    ages = fit.path_age(np.tile(fit.estimate, (4, 1)), depths)
+    halfway, there = np.log(ages[1::2] / ages[::2]) / np.log(1 / 0.98)
+    if reached < study.units and there > max(2.5, 1.7 * halfway):
+        message = (
+            f"The path is levelling off at the threshold, which {reached} of {study.units} units "
+            "reached. SEMOR assumes that all get there in time. If units level off at different "
+            f"depths, some never do. {REMEDY}"
+        )
+        notices.append(Notice("threshold-on-plateau", message))
+    elif reached < min(3, study.units):
+        message = (
+            f"Only {reached} of {study.units} units reached the threshold, so the path at that "
+            "depth, and every life, rests on the fastest few."
+        )
+        notices.append(Notice("threshold-reached-by-few", message))
+    return notices

@@ -12,7 +12,7 @@ from addt_core.models.scales import scale_for
 from addt_core.models.spline.batches import batches_of
 from addt_core.models.spline.fitted import SplineFit
 from addt_core.models.spline.methods import METHODS
-from addt_core.models.spline.selection import Selection, select
+from addt_core.models.spline.selection import SplineSearch, select
 
 DEGREE = Option(
     "degree",
@@ -68,7 +68,7 @@ class Spline:
         )
 
 
-def _describe(selection: Selection, options: Options) -> str:
+def _describe(selection: SplineSearch, options: Options) -> str:
     shape = selection.best.shape
     knots = len(shape.interior)
     text = f"{_DEGREE_NAMES[shape.degree - 1]} spline with {knots or 'no'} knot{'s' * (knots != 1)}"
@@ -80,7 +80,7 @@ def _describe(selection: Selection, options: Options) -> str:
     return text + "."
 
 
-def _batch_notices(selection: Selection) -> Iterator[Notice]:
+def _batch_notices(selection: SplineSearch) -> Iterator[Notice]:
     if (
         selection.best.shape.correlated
         and selection.batch_p is not None
@@ -93,7 +93,7 @@ def _batch_notices(selection: Selection) -> Iterator[Notice]:
         )
 
 
-def _acceleration_notices(selection: Selection) -> Iterator[Notice]:
+def _acceleration_notices(selection: SplineSearch) -> Iterator[Notice]:
     best = selection.best
     if not best.batches.has_slope or best.slope <= 0:
         return

@@ -47,11 +47,11 @@ class Batches:
     def rows(self) -> int:
         return int(self.count.sum())
 
-    def solve(self, shape: Shape, slope: float = np.nan) -> "Solution":
+    def solve(self, shape: Shape, slope: float = np.nan) -> "SplineSolution":
         """The fit at the best slope, or at the given one."""
         basis = shape.degree, shape.interior, shape.moving, shape.correlated
         found = kernel.fit_spline(self.cells, self.within, *basis, slope if self.has_slope else 0.0)
-        return Solution(self, shape, found)
+        return SplineSolution(self, shape, found)
 
     def with_readings(self, means: Floats, within: float) -> "Batches":
         cells = self.cells.copy()
@@ -60,7 +60,7 @@ class Batches:
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
+class SplineSolution:
     """`found` is the kernel's result."""
 
     batches: Batches
@@ -95,7 +95,7 @@ class Solution:
         first = kernel.KNOTS + self.shape.degree + 1
         return self.found[first : first + len(self.shape.interior)]
 
-    def without_each_knot(self) -> Iterator["Solution"]:
+    def without_each_knot(self) -> Iterator["SplineSolution"]:
         """Refits with one knot deleted and the others held at their ages."""
         ages = self.interior_ages if self.shape.moving else self.shape.interior
         for gone in range(len(ages)):

@@ -21,10 +21,10 @@ from addt_core.models.exhibits import (
 )
 from addt_core.models.interface import ScaledFit
 from addt_core.models.layers import reading_layers
-from addt_core.models.spline.selection import Selection
+from addt_core.models.spline.selection import SplineSearch
 
 
-def of_spline(fit: ScaledFit, selection: Selection) -> list[Exhibit]:
+def of_spline(fit: ScaledFit, selection: SplineSearch) -> list[Exhibit]:
     found = [
         Exhibit(
             "baseline",
@@ -40,7 +40,7 @@ def of_spline(fit: ScaledFit, selection: Selection) -> list[Exhibit]:
     return found
 
 
-def _baseline(fit: ScaledFit, selection: Selection, view: View) -> Chart:
+def _baseline(fit: ScaledFit, selection: SplineSearch, view: View) -> Chart:
     study, estimate, measured = fit.study, fit.estimate[None], fit.scale.measured
     age = study.time * fit.factor(estimate, study.stress)[0]
     knots = selection.best.interior_ages * selection.best.batches.longest
@@ -67,7 +67,7 @@ def _baseline(fit: ScaledFit, selection: Selection, view: View) -> Chart:
     )
 
 
-def _profile(fit: ScaledFit, selection: Selection, _view: View) -> Chart:
+def _profile(fit: ScaledFit, selection: SplineSearch, _view: View) -> Chart:
     best = selection.best
     slopes = np.unique(np.clip(best.slope + np.linspace(-2, 2, 81), *SLOPE_LIMITS))
     logliks = np.array([best.batches.solve(best.shape, slope).loglik for slope in slopes])
@@ -84,7 +84,7 @@ def _profile(fit: ScaledFit, selection: Selection, _view: View) -> Chart:
     return Chart(Axis(title), Axis("Log-likelihood", limits=limits), layers, caption)
 
 
-def _tried(selection: Selection, _view: View) -> Table:
+def _tried(selection: SplineSearch, _view: View) -> Table:
     columns = {
         "degree": "Degree",
         "knots": "Knots",

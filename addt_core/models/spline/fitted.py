@@ -21,7 +21,7 @@ from addt_core.models.interface import ScaledFit
 from addt_core.models.simulated import batch_errors, recorded
 from addt_core.models.spline import exhibits
 from addt_core.models.spline.batches import Batches, Shape
-from addt_core.models.spline.selection import Selection
+from addt_core.models.spline.selection import SplineSearch
 from addt_core.models.variance_draws import BatchSquares, batch_squares
 
 
@@ -31,7 +31,7 @@ class SplineFit(ScaledFit):
 
     has_confidence_draws = True
 
-    selection: Selection
+    selection: SplineSearch
 
     @property
     def batches(self) -> Batches:
@@ -160,7 +160,7 @@ class SplineFit(ScaledFit):
         close = compress(self.selection.tried, self._weights > 0)
         return [
             self,
-            *(replace(self, estimate=s.found, selection=Selection(s, (), ())) for s in close),
+            *(replace(self, estimate=s.found, selection=SplineSearch(s, (), ())) for s in close),
         ]
 
     @cached_property

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from addt_core.errors import FitError
-from addt_core.models.spline.batches import Batches, Shape, Solution
+from addt_core.models.spline.batches import Batches, Shape, SplineSolution
 
 DEGREES = (1, 2, 3, 4)
 KNOT_COUNTS = (1, 2, 3, 4, 5)
@@ -15,19 +15,19 @@ _TIE = 1e-6  # AICs this close are equal, and the simpler model stands
 
 
 @dataclass(frozen=True, eq=False)
-class Selection:
+class SplineSearch:
     """`finalists` has the best spline of each degree. `batch_p` is None if ρ was not tested.
 
     `tried` has every degree and number of knots before pruning, with ρ wherever it was tested.
     """
 
-    best: Solution
-    finalists: tuple[Solution, ...]
-    tried: tuple[Solution, ...]
+    best: SplineSolution
+    finalists: tuple[SplineSolution, ...]
+    tried: tuple[SplineSolution, ...]
     batch_p: float | None = None
 
 
-def select(batches: Batches, degree: int | None, knots: int | None, batch: str) -> Selection:
+def select(batches: Batches, degree: int | None, knots: int | None, batch: str) -> SplineSearch:
     """Whatever is None, or "auto", is chosen from the data."""
     replicated = batches.rows > len(batches.count) > 2 + batches.has_slope
     if batch == "on" and not replicated:
@@ -48,7 +48,9 @@ def select(batches: Batches, degree: int | None, knots: int | None, batch: str) 
     return replace(independent, tried=correlated.tried, batch_p=p_value)
 
 
-def _by_aic(batches: Batches, degree: int | None, knots: int | None, correlated: bool) -> Selection:
+def _by_aic(
+    batches: Batches, degree: int | None, knots: int | None, correlated: bool
+) -> SplineSearch:
     # Without room to spare, a spline passes through every reading and its AIC is -infinity.
     spare = 1 if degree is not None and knots is not None else 3
     most = min(len(batches.count) - (correlated and spare > 1), batches.rows - spare)
@@ -68,16 +70,16 @@ def _by_aic(batches: Batches, degree: int | None, knots: int | None, correlated:
             f"The study has {batches.rows} readings in {len(batches.count)} batches, which is too "
             "few for this spline. Choose fewer knots (--knots) or a lower degree (--degree)."
         )
-    return Selection(_lowest(finalists), tuple(finalists), tuple(tried))
+    return SplineSearch(_lowest(finalists), tuple(finalists), tuple(tried))
 
 
-def _pruned(solution: Solution) -> Solution:
+def _pruned(solution: SplineSolution) -> SplineSolution:
     """Backward deletion: drop the knot that lowers AIC most, until none does."""
     while (best := _lowest([solution, *solution.without_each_knot()])) is not solution:
         solution = best
     return solution
 
 
-def _lowest(solutions: list[Solution]) -> Solution:
+def _lowest(solutions: list[SplineSolution]) -> SplineSolution:
     least = min(solution.aic for solution in solutions)
     return next(solution for solution in solutions if solution.aic <= least + _TIE)

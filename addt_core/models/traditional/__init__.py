@@ -16,7 +16,7 @@ from addt_core.models.scales import scale_for
 from addt_core.models.threshold import INITIAL, THRESHOLD, resolve_threshold
 from addt_core.models.traditional.fit import Procedure, TraditionalFit
 from addt_core.models.traditional.methods import METHODS
-from addt_core.models.traditional.scatter import Scatter, scatter_of
+from addt_core.models.traditional.scatter import BatchScatter, scatter_of
 from addt_core.models.traditional.steps import polynomials_of
 
 
@@ -98,7 +98,7 @@ def _left_out(study: Study, times: Floats) -> str:
     return ", while ".join(f"{named(ovens)} {why}" for ovens, why in reasons if ovens.any())
 
 
-def _notices(study: Study, times: Floats, scatter: Scatter) -> Iterator[Notice]:
+def _notices(study: Study, times: Floats, scatter: BatchScatter) -> Iterator[Notice]:
     if missing := np.count_nonzero(~np.isfinite(times)):
         yield Notice(
             "ovens-left-out",

@@ -18,7 +18,7 @@ from addt_core.models.exhibits import Exhibit, Table, View
 from addt_core.models.findings import Parameter
 from addt_core.models.interface import ScaledFit
 from addt_core.models.simulated import batch_errors, recorded
-from addt_core.models.traditional.scatter import Scatter
+from addt_core.models.traditional.scatter import BatchScatter
 from addt_core.models.traditional.steps import TERMS, Polynomials, arrhenius_line
 
 _POLYNOMIALS = ("none", "line", "quadratic", "cubic")
@@ -59,7 +59,7 @@ class TraditionalFit(ScaledFit):
 
     procedure: Procedure
     points: Floats
-    scatter: Scatter
+    scatter: BatchScatter
 
     def parameters(self, draws: Floats) -> list[Parameter]:
         return self.acceleration.parameters(self.slopes(draws))

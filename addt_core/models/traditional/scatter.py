@@ -10,7 +10,7 @@ from addt_core.models.traditional.steps import Polynomials
 
 
 @dataclass(frozen=True, eq=False)
-class Scatter:
+class BatchScatter:
     """Variances in damage. `missed` is the polynomials' residual sum of squares, on `freedom`
     degrees of freedom; `explained` is the part of it that scatter within batches accounts for,
     and `per_variance` the part that one unit of variance between batches adds.
@@ -51,7 +51,7 @@ class Scatter:
         return max(missed - self.explained, 0.0) / self.per_variance if self.freedom else 0.0
 
 
-def scatter_of(study: Study, damage: Floats, points: Floats, curves: Polynomials) -> Scatter:
+def scatter_of(study: Study, damage: Floats, points: Floats, curves: Polynomials) -> BatchScatter:
     """Whatever the polynomials miss beyond replicate error counts as variation between batches."""
     batch, count = study.batch, np.bincount(study.batch)
     size = count[batch]
@@ -62,7 +62,7 @@ def scatter_of(study: Study, damage: Floats, points: Floats, curves: Polynomials
     misses = curves.misses()
     leverage = (misses[:, : len(count)] ** 2).sum(axis=0)
     pooled = np.where(count > 1, count, 0)
-    return Scatter(
+    return BatchScatter(
         within=within,
         missed=float(((misses @ points) ** 2).sum()),
         freedom=round(float((misses**2).sum())),

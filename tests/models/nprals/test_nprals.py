@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 
 from addt_core.models.acceleration import acceleration_for
+from addt_core.models.nprals import Nprals
 from addt_core.models.nprals.alignment import cross_validation, left_out_error
-from addt_core.models.nprals.checks import reach_notices
 from addt_core.models.nprals.estimation import regression
-from addt_core.models.nprals.model import Nprals
+from addt_core.models.nprals.fit import reach_notices
 from tests.models.time_scaling.studies import (
     INDUCTION_LIFE,
     codes,

@@ -4,10 +4,10 @@ import pytest
 from scipy.special import ndtri
 
 from addt_core.errors import OptionError
+from addt_core.models.semor import Semor
 from addt_core.models.semor import fit as semor_fit
-from addt_core.models.semor.checks import threshold_notices
 from addt_core.models.semor.estimation import split_rates
-from addt_core.models.semor.model import Semor
+from addt_core.models.semor.fit import threshold_notices
 from tests.models.time_scaling.studies import (
     codes,
     draws_of,

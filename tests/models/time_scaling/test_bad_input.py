@@ -7,8 +7,8 @@ import pytest
 
 from addt_core.data.design import design_of
 from addt_core.errors import FitError
-from addt_core.models.nprals.model import Nprals
-from addt_core.models.semor.model import Semor
+from addt_core.models.nprals import Nprals
+from addt_core.models.semor import Semor
 from addt_core.models.time_scaling.misfit import observed_share_notices
 from tests.models.time_scaling.studies import (
     EA,

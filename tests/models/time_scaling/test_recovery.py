@@ -6,9 +6,9 @@ import pytest
 from scipy.special import ndtri
 
 from addt_core.data.design import design_of
-from addt_core.models.nprals.model import Nprals
+from addt_core.models.nprals import Nprals
 from addt_core.models.options import parse_options
-from addt_core.models.semor.model import Semor
+from addt_core.models.semor import Semor
 from tests.models.time_scaling.studies import (
     EA,
     INDUCTION_LIFE,
