@@ -61,7 +61,7 @@ def answer(inference: Inference) -> Answer:
 
 def estimate_parameters(inference: Inference) -> tuple[tuple[Parameter, Estimate], ...]:
     found = []
-    for parameter in inference.fit.parameters(inference.draws):
+    for parameter in inference.draws.parameters():
         if parameter.fixed:
             value = replace(inference.estimate(parameter.values[:1]), status="fixed")
         else:

@@ -1,7 +1,7 @@
 """One bootstrap for every model. Replicate i depends only on (seed, i), however work is split."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -11,6 +11,8 @@ import numpy as np
 from addt_core.analysis.intervals import CALIBRATED
 from addt_core.arrays import Floats
 from addt_core.errors import AddtError
+from addt_core.models.averaging import pick
+from addt_core.models.draws import Draws, ModelAverage
 from addt_core.models.interface import Fit
 
 _LEAST_CHUNK, _MOST_CHUNKS = 50, 400  # each chunk takes its own copy of the fit to a worker
@@ -21,6 +23,7 @@ class Replicates:
     """The refitted parameters, a row for each refit that succeeded, and why the others failed.
 
     They are confidence draws if `calibrated`, and otherwise serve both of the papers' intervals.
+    A confidence draw is padded to the longest alternative's, and ends with its own fit's number.
     """
 
     values: Floats
@@ -40,7 +43,8 @@ class Replicates:
 def resample(fit: Fit, seed: int, indices: range, interval: str = "percentile") -> Replicates:
     """The replicates with these numbers, for this kind of interval."""
     calibrated = interval == CALIBRATED
-    draw = fit.confidence_draw if calibrated else fit.replicate
+    width = 1 + max(len(each.estimate) for each in _fits(fit)) if calibrated else len(fit.estimate)
+    draw = partial(_confidence_row, fit, width) if calibrated else fit.replicate
     rows = []
     failures: Counter[str] = Counter()
     for index in indices:
@@ -48,7 +52,6 @@ def resample(fit: Fit, seed: int, indices: range, interval: str = "percentile") 
             rows.append(draw(np.random.default_rng([seed, index])))
         except AddtError as error:
             failures[str(error)] += 1
-    width = len(fit.confidence_estimate if calibrated else fit.estimate)
     return Replicates(np.reshape(rows, (len(rows), width)), seed, dict(failures), calibrated)
 
 
@@ -68,3 +71,32 @@ def bootstrap(
     size = max(_LEAST_CHUNK, count // _MOST_CHUNKS)
     chunks = [range(first, min(first + size, count)) for first in range(0, count, size)]
     return joined(executor.map(partial(resample, fit, seed, interval=interval), chunks))
+
+
+def draws_of(fit: Fit, replicates: Replicates | None = None) -> Draws:
+    """The estimate, followed by any replicates."""
+    rows = fit.estimate[None]
+    if replicates is None or not replicates.calibrated:
+        values = rows if replicates is None else np.vstack([rows, replicates.values])
+        return Draws(formulas=fit, values=values)
+    numbers = replicates.values[:, -1].astype(np.int64)
+    first, *others = (
+        Draws(formulas=each, values=replicates.values[numbers == number, : len(each.estimate)])
+        for number, each in enumerate(_fits(fit))
+    )
+    values, others = np.vstack([rows, first.values]), [part for part in others if len(part)]
+    if not others:
+        return Draws(formulas=fit, values=values, calibrated=True)
+    order = np.argsort(np.argsort(np.append(0, numbers), kind="stable"))
+    return ModelAverage(formulas=fit, values=values, calibrated=True, others=others, order=order)
+
+
+def _fits(fit: Fit) -> Sequence[Fit]:
+    return fit.alternatives.fits if fit.alternatives else (fit,)
+
+
+def _confidence_row(fit: Fit, width: int, rng: np.random.Generator) -> Floats:
+    number = pick(fit.alternatives.weights, rng) if fit.alternatives else 0
+    draw, row = _fits(fit)[number].confidence_draw(rng), np.zeros(width)
+    row[: len(draw)], row[-1] = draw, number
+    return row

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from addt_core.analysis.bootstrap import Replicates
+from addt_core.analysis.bootstrap import Replicates, draws_of
 from addt_core.analysis.intervals import CALIBRATED, calibrated_bounds, order_bounds
 from addt_core.analysis.question import Question
 from addt_core.arrays import Floats
 from addt_core.errors import OptionError
 from addt_core.models.acceleration import condition_from
+from addt_core.models.draws import Draws
 from addt_core.models.findings import Estimate
 from addt_core.models.interface import Fit
 from addt_core.models.threshold import Threshold, resolve_threshold
@@ -24,7 +25,7 @@ class Inference:
     fit: Fit
     replicates: Replicates | None
     question: Question
-    draws: Floats
+    draws: Draws
     failure: Threshold | None
     threshold: Floats | None
     use: Floats | None
@@ -68,17 +69,14 @@ class Inference:
 
 def infer(fit: Fit, replicates: Replicates | None, question: Question) -> Inference:
     """Raises OptionError when the threshold or the use condition makes no sense for this fit."""
-    draws = fit.estimate[None]
-    if replicates is not None:
-        if replicates.calibrated != (question.interval == CALIBRATED):
-            raise ValueError("These replicates are for another interval: pass it to bootstrap().")
-        first = fit.confidence_estimate if replicates.calibrated else fit.estimate
-        draws = np.vstack([first, replicates.values])
+    if replicates is not None and replicates.calibrated != (question.interval == CALIBRATED):
+        raise ValueError("These replicates are for another interval: pass it to bootstrap().")
+    draws = draws_of(fit, replicates)
     use = _use_condition(fit, question.use)
     failure = threshold = None
     if question.threshold is not None and not is_withheld(fit):
         refitted = question.initial == "fitted" or fit.study.observed_start is None
-        start = fit.scale.measured(fit.start(draws if refitted else draws[:1]))
+        start = fit.scale.measured((draws if refitted else draws.estimate).start())
         start = np.broadcast_to(start, len(draws))
         failure = resolve_threshold(fit.study, question.threshold, question.initial, start)
         threshold = fit.scale.damage(failure.values)

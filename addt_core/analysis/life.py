@@ -43,16 +43,14 @@ def life_at_use(inference: Inference) -> Life | None:
         none = Estimate(None, status="withheld")
         return Life(none, dict.fromkeys(question.quantile, none), dict.fromkeys(question.at, none))
     use = inference.use[None]
-    typical = inference.estimate(fit.path_life(draws, threshold, use)[:, 0])
+    typical = inference.estimate(draws.path_life(threshold, use)[:, 0])
     if not fit.has_distribution:
         none = Estimate(None, status=NOT_APPLICABLE)
         return Life(
             typical, dict.fromkeys(question.quantile, none), dict.fromkeys(question.at, none)
         )
-    lives = fit.quantile_life(draws, threshold, use, np.array(question.quantile))[:, 0]
-    failed = (
-        fit.failed_by(draws, threshold, use, np.array(question.at))[:, 0].T if question.at else ()
-    )
+    lives = draws.quantile_life(threshold, use, np.array(question.quantile))[:, 0]
+    failed = draws.failed_by(threshold, use, np.array(question.at))[:, 0].T if question.at else ()
     return Life(
         typical=typical,
         quantiles=dict(zip(question.quantile, map(inference.estimate, lives.T), strict=True)),
@@ -77,12 +75,12 @@ def judge_requirement(inference: Inference) -> Verdict | None:
         status = "withheld" if is_withheld(fit) else NOT_COMPUTED
         return Verdict(asked, "not-demonstrated", status=status)
     use = inference.use[None]
-    failed = fit.failed_by(draws, threshold, use, np.array([asked.time]))[:, 0, 0]
+    failed = draws.failed_by(threshold, use, np.array([asked.time]))[:, 0, 0]
     estimate = None if np.isnan(failed[0]) else float(failed[0])
     if len(draws) == 1:
         return Verdict(asked, "not-demonstrated", estimate, status=NOT_COMPUTED)
     # Beyond the data the fraction is unknown, but it may have passed the allowance already.
-    life = fit.quantile_life(draws, threshold, use, np.array([asked.fraction]))[:, 0, 0]
+    life = draws.quantile_life(threshold, use, np.array([asked.fraction]))[:, 0, 0]
     at_least = np.where(np.isnan(failed), np.isfinite(life) & (life < asked.time), failed)
     one_sided = 2 * inference.level - 1
     lower = float(inference.bounds(at_least, one_sided)[0])

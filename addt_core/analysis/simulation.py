@@ -127,16 +127,16 @@ def simulation_from(
 
 def measure_draws(inference: Inference) -> dict[str, Floats]:
     """Every estimated parameter and life measure, in each draw."""
-    fit, draws, threshold = inference.fit, inference.draws, inference.threshold
-    found = {p.name: p.values for p in fit.parameters(draws) if not p.fixed}
+    draws, threshold = inference.draws, inference.threshold
+    found = {p.name: p.values for p in draws.parameters() if not p.fixed}
     if threshold is not None and inference.use is not None:
         use = inference.use[None]
-        found[MEAN_PATH] = fit.path_life(draws, threshold, use)[:, 0]
+        found[MEAN_PATH] = draws.path_life(threshold, use)[:, 0]
         if inference.quantiles:
-            lives = fit.quantile_life(draws, threshold, use, np.array(inference.quantiles))[:, 0]
+            lives = draws.quantile_life(threshold, use, np.array(inference.quantiles))[:, 0]
             found |= zip(map(quantile_key, inference.quantiles), lives.T, strict=True)
         if inference.times:
-            failed = fit.failed_by(draws, threshold, use, np.array(inference.times))[:, 0]
+            failed = draws.failed_by(threshold, use, np.array(inference.times))[:, 0]
             found |= zip(map(failed_key, inference.times), failed.T, strict=True)
     if index_obstacle(inference) is None:
         found[THERMAL_INDEX] = index_draws(inference, inference.question.index_hours)

@@ -11,6 +11,7 @@ from addt_core.data.study import Study
 from addt_core.data.units import to_kelvin
 from addt_core.data.validation import stress_fault
 from addt_core.errors import FitError, OptionError
+from addt_core.models.exposure import Exposure
 from addt_core.models.findings import Notice, Parameter
 
 KELVIN_PER_EV = 11605.0
@@ -67,6 +68,18 @@ class Acceleration:
     def log_factor(self, slopes: Floats, conditions: Floats) -> Floats:
         """(draws, conditions), from slopes of (draws, free): 0 at the `highest` condition."""
         return slopes @ self.covariates(conditions).T + self.offset(conditions)
+
+    def factor(self, slopes: Floats, conditions: Floats) -> Floats:
+        """(draws, conditions): the speed of ageing, which is 1 at the `highest` condition."""
+        return np.exp(np.clip(self.log_factor(slopes, conditions), -300, 300))
+
+    def age(self, slopes: Floats, exposure: Exposure, times: Floats) -> Floats:
+        """The time at the `highest` condition that ages as much as these times of the exposure."""
+        return exposure.age(self.factor(slopes, exposure.conditions), times)
+
+    def time(self, slopes: Floats, exposure: Exposure, age: Floats) -> Floats:
+        """When the exposure has added these ages."""
+        return exposure.time(self.factor(slopes, exposure.conditions), age)
 
     def parameters(self, slopes: Floats, errors: Floats | None = None) -> list[Parameter]:
         """`ea`, and `coef_COLUMN` for other stresses, from slopes and their standard errors."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, Protocol
 
 from addt_core.arrays import Floats
+from addt_core.models.draws import Draws
 from addt_core.models.findings import Estimate
 
 
@@ -123,14 +124,13 @@ class Table:
 class View(Protocol):
     """The question being asked of a fit, and the means to put intervals on the answers.
 
-    `draws` has the estimate in row 0 and a bootstrap replicate in each other row, if there are
-    any. `threshold` is in damage, for each draw, and `threshold_value` is as measured.
+    `threshold` is in damage, for each draw, and `threshold_value` is as measured.
     They are None without a threshold, and when a notice withholds the life. `use` is None when
     the study needs a use condition and none was given; with no stress it is empty.
     """
 
     @property
-    def draws(self) -> Floats: ...
+    def draws(self) -> Draws: ...
     @property
     def threshold(self) -> Floats | None: ...
     @property

@@ -1,17 +1,10 @@
 """What every model offers. Pages, command, bootstrap and life measures know only this.
 
-A fit's parameters are one flat vector, in whatever form suits the model. *Draws* stack such
-vectors: the estimate in row 0, then the bootstrap's replicates. Every life measure is evaluated
-for all draws in one vectorised pass, which is what lets the bands follow a slider.
-
-Shapes: B draws, S conditions of k stresses, T times, Q probabilities. Times are in the file's
-unit. Responses and thresholds (one for each draw) are in damage; see `scales`.
-
-A life is 0 for failure at the start, +inf for never, NaN beyond the data (deeper or later than
-the fitted path goes), and -inf before the data (earlier than the fitted path begins).
+A `Model` makes a `Fit`: an estimate, the `Formulas` that say what it implies, and the means to
+resample and to show it.
 """
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Protocol
@@ -21,15 +14,15 @@ import numpy as np
 from addt_core.arrays import Floats
 from addt_core.data.design import Design
 from addt_core.data.study import Study
-from addt_core.models.acceleration import Acceleration
 from addt_core.models.exhibits import Exhibit, View
-from addt_core.models.findings import Notice, Parameter
+from addt_core.models.findings import Notice
+from addt_core.models.formulas import Formulas, ScaledFormulas
 from addt_core.models.options import Option, Options
 from addt_core.models.scales import Scale
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Fit(ABC):
+class Fit(Formulas):
     """A model fitted to a study. It is pickled to reach worker processes, and used by threads.
 
     `description` names what was fitted, in a sentence. `chosen` has the value that each automatic
@@ -45,7 +38,6 @@ class Fit(ABC):
 
     study: Study
     scale: Scale
-    acceleration: Acceleration
     estimate: Floats
     description: str
     loglik: float | None = None
@@ -74,30 +66,6 @@ class Fit(ABC):
         return False
 
     @abstractmethod
-    def parameters(self, draws: Floats) -> list[Parameter]:
-        """What is reported: `ea` and `sigma` where the model has them, and its own."""
-
-    @abstractmethod
-    def mean_path(self, draws: Floats, times: Floats, conditions: Floats) -> Floats:
-        """(B, S, T): the typical path at times of shape (S, T). NaN outside the fitted range."""
-
-    @abstractmethod
-    def path_life(self, draws: Floats, threshold: Floats, conditions: Floats) -> Floats:
-        """(B, S): when the typical path first reaches the limit; without one, the median life."""
-
-    @abstractmethod
-    def quantile_life(
-        self, draws: Floats, threshold: Floats, conditions: Floats, probabilities: Floats
-    ) -> Floats:
-        """(B, S, Q): when these fractions, in ascending order, have failed."""
-
-    @abstractmethod
-    def failed_by(
-        self, draws: Floats, threshold: Floats, conditions: Floats, times: Floats
-    ) -> Floats:
-        """(B, S, T): the fraction failed by times of shape (T,). NaN beyond the data."""
-
-    @abstractmethod
     def reading_quantiles(self, times: Floats, conditions: Floats, probabilities: Floats) -> Floats:
         """(S, T, Q): quantiles of a new reading at times of shape (S, T), at the estimate."""
 
@@ -122,13 +90,9 @@ class Fit(ABC):
         return self.replicate(rng)
 
     @property
-    def confidence_estimate(self) -> Floats:
-        """The estimate, laid out as a confidence draw is: that may be longer than a replicate."""
-        return self.estimate
-
-    def start(self, draws: Floats) -> Floats:
-        """(B,): the typical path at time zero. NaN when the model does not know it."""
-        return self.mean_path(draws, np.zeros((1, 1)), self.acceleration.highest[None])[:, 0, 0]
+    def alternatives(self) -> "Alternatives | None":
+        """The fits that calibrated intervals average over, if the path was chosen from the data."""
+        return None
 
     def end_points(self, draws: Floats) -> Floats | None:
         """(B, tested conditions): each oven's own life, for a method that is built on those."""
@@ -160,57 +124,16 @@ class Fit(ABC):
         return option
 
 
-class ScaledFit(Fit):
-    """A fit in which stress only speeds up time.
+class ScaledFit(ScaledFormulas, Fit):
+    """A fit in which stress only speeds up time."""
 
-    *Age* is the time at the highest condition that does the same damage: time x factor.
-    """
 
-    @abstractmethod
-    def slopes(self, draws: Floats) -> Floats:
-        """(B, free stresses): see `Acceleration`."""
+@dataclass(frozen=True, eq=False)
+class Alternatives:
+    """The first of the `fits` is the one that is reported. The `weights` add up to 1."""
 
-    @abstractmethod
-    def path_at(self, draws: Floats, age: Floats) -> Floats:
-        """(B, M): the typical path at ages of shape (B, M)."""
-
-    @abstractmethod
-    def path_age(self, draws: Floats, threshold: Floats) -> Floats:
-        """(B,): the age at which the typical path first reaches the limit."""
-
-    @abstractmethod
-    def quantile_age(self, draws: Floats, threshold: Floats, probabilities: Floats) -> Floats:
-        """(B, Q): the ages by which these fractions have failed."""
-
-    @abstractmethod
-    def failed_at(self, draws: Floats, threshold: Floats, age: Floats) -> Floats:
-        """(B, M): the fraction failed by ages of shape (B, M)."""
-
-    def factor(self, draws: Floats, conditions: Floats) -> Floats:
-        """(B, S): how fast each condition ages, relative to the highest."""
-        log_factor = self.acceleration.log_factor(self.slopes(draws), conditions)
-        return np.exp(np.clip(log_factor, -300, 300))
-
-    def mean_path(self, draws: Floats, times: Floats, conditions: Floats) -> Floats:
-        age = self.factor(draws, conditions)[:, :, None] * times
-        return self.path_at(draws, age.reshape(len(draws), -1)).reshape(age.shape)
-
-    def path_life(self, draws: Floats, threshold: Floats, conditions: Floats) -> Floats:
-        with np.errstate(over="ignore"):
-            return self.path_age(draws, threshold)[:, None] / self.factor(draws, conditions)
-
-    def quantile_life(
-        self, draws: Floats, threshold: Floats, conditions: Floats, probabilities: Floats
-    ) -> Floats:
-        age = self.quantile_age(draws, threshold, probabilities)
-        with np.errstate(over="ignore"):
-            return age[:, None, :] / self.factor(draws, conditions)[:, :, None]
-
-    def failed_by(
-        self, draws: Floats, threshold: Floats, conditions: Floats, times: Floats
-    ) -> Floats:
-        age = self.factor(draws, conditions)[:, :, None] * times
-        return self.failed_at(draws, threshold, age.reshape(len(draws), -1)).reshape(age.shape)
+    fits: Sequence[Fit]
+    weights: Floats
 
 
 @dataclass(frozen=True)

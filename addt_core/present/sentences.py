@@ -201,7 +201,7 @@ def _not_the_median(inference: Inference, life: Estimate) -> str:
         return ""
     if not life.estimate or limit is None or use is None:
         return ""
-    failed = fit.failed_by(inference.draws[:1], limit[:1], use[None], np.array([life.estimate]))
+    failed = inference.draws.estimate.failed_by(limit[:1], use[None], np.array([life.estimate]))
     share = float(failed[0, 0, 0])
     return "" if np.isnan(share) else f"By then {percent(share, 2)} of all units have failed."
 

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import addt_core
-from addt_core.analysis.bootstrap import bootstrap, joined, resample
+from addt_core.analysis.bootstrap import bootstrap, draws_of, joined, resample
 from addt_core.analysis.inference import infer
 from addt_core.analysis.intervals import calibrated_bounds
 from addt_core.analysis.question import question_from
@@ -33,10 +33,8 @@ def test_every_model_has_draws_that_depend_on_seed_and_number_alone(name):
     question = question_from(settings)
     inference = infer(fit, unpack_replicates(pack_replicates(whole)), question)
     alone = infer(fit, None, question)
-    lives = fit.path_life(inference.draws, inference.threshold, inference.use[None])[:, 0]
-    assert lives[0] == pytest.approx(
-        fit.path_life(alone.draws, alone.threshold, alone.use[None])[0, 0]
-    )
+    lives = inference.draws.path_life(inference.threshold, inference.use[None])[:, 0]
+    assert lives[0] == pytest.approx(alone.draws.path_life(alone.threshold, alone.use[None])[0, 0])
     lower, upper = inference.bounds(lives)
     assert lower < lives[0] < upper
 
@@ -59,12 +57,14 @@ def test_a_straight_line_gets_students_t_and_chi_squared():
 
 def test_each_draw_is_evaluated_by_the_path_that_made_it():
     fit = addt_core.fit(oven_test(times=(200, 500, 900)), "parametric")
-    draws = bootstrap(fit, 60, 1, interval="calibrated").values
-    assert len(set(draws[:, -1])) > 2
-    threshold, use = np.linspace(-80, -70, len(draws)), np.array([[30.0]])
-    for draw, own, life in zip(draws, threshold, fit.path_life(draws, threshold, use), strict=True):
-        rival = fit.rivals.fits[int(draw[-1])]
-        assert rival.path_life(draw[None, : len(rival.estimate)], own[None], use)[0] == life
+    replicates = bootstrap(fit, 60, 1, interval="calibrated")
+    assert len(set(replicates.values[:, -1])) > 2
+    threshold, use = np.linspace(-80, -70, 61), np.array([[30.0]])
+    lives = draws_of(fit, replicates).path_life(threshold, use)
+    assert lives[0] == fit.path_life(fit.estimate[None], threshold[:1], use)[0]
+    for draw, own, life in zip(replicates.values, threshold[1:], lives[1:], strict=True):
+        maker = fit.alternatives.fits[int(draw[-1])]
+        assert maker.path_life(draw[None, : len(maker.estimate)], own[None], use)[0] == life
 
 
 def test_both_tails_take_the_same_number_of_draws():
@@ -112,7 +112,7 @@ def test_a_splines_tied_coefficients_still_cost_degrees_of_freedom():
     study = oven_test(lambda age: 100 - np.maximum(age - 1000, 0) / 20, batch_sd=3)
     fit = addt_core.fit(study, "spline", degree=1, knots=5, batch="on")
     assert fit.edf - 2 < 7 + 1, "some of the 7 coefficients tie"
-    assert fit.rivals.fits[1]._squares.among.freedom == 13 - 7 - 1
+    assert fit.alternatives.fits[1]._squares.among.freedom == 13 - 7 - 1
 
 
 def test_sigma_allows_for_a_varying_start_that_was_not_chosen():
@@ -123,8 +123,8 @@ def test_sigma_allows_for_a_varying_start_that_was_not_chosen():
     fits = [addt_core.fit(study, "mixed", path="linear") for study in studies]
     missed = [fit for fit in fits if fit.chosen["random"] == ("rate",)]
     assert len(missed) >= 5
-    assert all(fit.rivals.fits[1].chosen["random"] == ("start", "rate") for fit in missed)
-    fit = max(missed, key=lambda fit: fit.rivals.weights[1])
+    assert all(fit.alternatives.fits[1].chosen["random"] == ("start", "rate") for fit in missed)
+    fit = max(missed, key=lambda fit: fit.alternatives.weights[1])
     averaged, stated = (
         addt_core.analyse(fit.study, "mixed", path="linear", bootstrap=200, **random).to_dict()
         for random in ({}, {"random": "rate"})
@@ -137,9 +137,9 @@ def test_sigma_allows_for_a_varying_start_that_was_not_chosen():
 def test_mixed_draws_undo_the_bias_that_replicates_repeat(published):
     study = addt_core.read(published / "carbon_film_resistor.csv")
     fit = addt_core.fit(study, "mixed", path="power", random="rate")
-    estimate = fit.slopes(fit.estimate[None]).item()
+    estimate = draws_of(fit).parameters()[0].values[0]
     plain, calibrated = (
-        fit.slopes(bootstrap(fit, 100, 1, interval=name).values) - estimate
+        draws_of(fit, bootstrap(fit, 100, 1, interval=name)).parameters()[0].values[1:] - estimate
         for name in ("percentile", "calibrated")
     )
     assert plain.mean() < -0.4 * plain.std()

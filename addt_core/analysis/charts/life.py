@@ -23,7 +23,7 @@ def quantiles_chart(inference: Inference) -> Chart | None:
         return None
     conditions, tones = shown_conditions(inference)
     fractions = np.union1d(_PROBABILITIES, inference.quantiles)
-    lives = fit.quantile_life(inference.draws, inference.threshold, conditions, fractions)
+    lives = inference.draws.quantile_life(inference.threshold, conditions, fractions)
     lower, upper = _life_bounds(inference, lives)
     layers: list[Layer] = []
     for index, tone in enumerate(tones):
@@ -58,9 +58,9 @@ def life_stress_chart(inference: Inference, index: int) -> Chart | None:
     grid = _stress_grid(study, index, np.append(tested, base[index]))
     conditions = np.tile(base, (len(grid), 1))
     conditions[:, index] = grid
-    typical = fit.path_life(inference.draws, threshold, conditions)
+    typical = inference.draws.path_life(threshold, conditions)
     fraction = np.array(inference.quantiles[:1])
-    quantile = fit.quantile_life(inference.draws, threshold, conditions, fraction)[:, :, 0]
+    quantile = inference.draws.quantile_life(threshold, conditions, fraction)[:, :, 0]
     name = "Typical path" if fit.has_mean_path else "Median life"
     layers: list[Layer] = [
         Band(grid, *_life_bounds(inference, typical), "accent"),
@@ -83,11 +83,11 @@ def life_stress_chart(inference: Inference, index: int) -> Chart | None:
                 at = np.full(len(time), value)
                 layers.append(Points(at, time, level, symbol="filled" if crossed else "up"))
         caption += " Points: observed crossings. Arrows: units that had not crossed."
-    elif (own := fit.end_points(inference.draws[:1])) is not None:
+    elif (own := fit.end_points(fit.estimate[None])) is not None:
         layers += [Points(tested[[i]], _positive(own[0, [i]]), i) for i in range(len(tested))]
         caption += " Points: each oven's end-point time."
     else:
-        at_ovens = _positive(fit.path_life(inference.draws[:1], threshold[:1], study.conditions)[0])
+        at_ovens = _positive(inference.draws.estimate.path_life(threshold[:1], study.conditions)[0])
         layers += [Points(tested[[i]], at_ovens[[i]], i) for i in range(len(tested))]
         caption += " Points mark the fitted life at the tested conditions."
     if inference.use is not None:
@@ -101,9 +101,9 @@ def factors_table(inference: Inference) -> Table | None:
     if inference.threshold is None or inference.use is None:
         return None
     conditions = np.vstack([study.conditions, inference.use])
-    lives = fit.path_life(inference.draws, inference.threshold, conditions)
+    lives = inference.draws.path_life(inference.threshold, conditions)
     if isinstance(fit, ScaledFit):  # known even where the lives are beyond the data
-        speed = fit.factor(inference.draws, conditions)
+        speed = inference.draws.factor(conditions)
     else:
         speed = 1 / _positive(lives)
     rows = [

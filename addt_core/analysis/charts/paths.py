@@ -76,11 +76,11 @@ def use_path_chart(inference: Inference) -> Chart | None:
     fit, study, use = inference.fit, inference.fit.study, inference.use
     if use is None or inference.threshold is None or not fit.has_mean_path:
         return None
-    start = np.nan_to_num(fit.start(inference.draws[:1]), nan=float(inference.threshold[0]))
+    start = np.nan_to_num(inference.draws.estimate.start(), nan=float(inference.threshold[0]))
     deepest = fit.deepest()
     reached = fit.scale.damage(study.response).max() if deepest is None else deepest
     depths = [inference.threshold[:1], start + 0.9 * (reached - start)]
-    life, end = (float(fit.path_life(inference.draws[:1], d, use[None])[0, 0]) for d in depths)
+    life, end = (float(inference.draws.estimate.path_life(d, use[None])[0, 0]) for d in depths)
     end = 2.5 * life if 0 < life < np.inf else end
     if not 0 < end < np.inf:
         return None
@@ -112,7 +112,7 @@ def _path_layers(
     inference: Inference, conditions: Floats, tones: list[Tone], times: Floats
 ) -> list[Layer]:
     fit = inference.fit
-    damage = fit.mean_path(inference.draws, times, conditions)
+    damage = inference.draws.mean_path(times, conditions)
     ends = np.array(inference.bounds(damage))
     ends = fit.scale.measured(np.where(np.isfinite(ends) & np.isfinite(damage[0]), ends, np.nan))
     path = fit.scale.measured(damage[0])

@@ -52,7 +52,7 @@ def typical_life(fit: Fit, inference: Inference, **changes: str) -> float:
         return np.nan
     if other.threshold is None or other.use is None:
         return np.nan
-    return float(fit.path_life(other.draws, other.threshold, other.use[None])[0, 0])
+    return float(other.draws.path_life(other.threshold, other.use[None])[0, 0])
 
 
 def _assumed_ea(inference: Inference) -> Iterator[Notice]:
@@ -137,7 +137,7 @@ def _reach(inference: Inference, threshold: float) -> Iterator[Notice]:
 def _distribution_ends(inference: Inference, threshold: Floats, use: Floats) -> Iterator[Notice]:
     fit = inference.fit
     ends = np.array([0.0, fit.study.time.max() * 1e40])
-    at_start, ever = fit.failed_by(inference.draws[:1], threshold, use, ends)[0, 0]
+    at_start, ever = inference.draws.estimate.failed_by(threshold, use, ends)[0, 0]
     if at_start >= 0.001:
         yield Notice(
             "failed-at-start",
@@ -163,7 +163,7 @@ def _other_initial_value(inference: Inference) -> Iterator[Notice]:
         unit = fit.study.time_unit
         starts = {
             "observed": fit.study.observed_start or 0.0,
-            "fitted": float(fit.scale.measured(fit.start(inference.draws[:1]))[0]),
+            "fitted": float(fit.scale.measured(inference.draws.estimate.start())[0]),
         }
         said = {name: fit.study.describe_response(value) for name, value in starts.items()}
         yield Notice(

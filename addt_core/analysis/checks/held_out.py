@@ -29,7 +29,7 @@ def prediction_band(
     fit, tail = inference.fit, (1 - inference.level) / 2
     at = times[None], condition[None]
     low, middle, high = fit.reading_quantiles(*at, np.array([tail, 0.5, 1 - tail]))[0].T
-    path = fit.mean_path(inference.draws, *at)[:, 0]
+    path = inference.draws.mean_path(*at)[:, 0]
     doubt = (
         np.abs(np.array(inference.bounds(path)) - path[0]) if len(path) > 1 else np.zeros((2, 1))
     )
@@ -78,7 +78,7 @@ def _failed_early(inference: Inference, held: Readings) -> Iterator[Notice]:
     chance = np.full(len(held), np.nan)
     for condition, rows in _by_condition(fit, held):
         at = condition[None], held.time[rows]
-        chance[rows] = fit.failed_by(inference.draws[:1], threshold[:1], *at)[0, 0]
+        chance[rows] = inference.draws.estimate.failed_by(threshold[:1], *at)[0, 0]
     known = ~np.isnan(chance) & (held.censor == EXACT)
     failed = known & (fit.study.direction * (held.response - value) >= 0)
     count, total = int(failed.sum()), int(known.sum())

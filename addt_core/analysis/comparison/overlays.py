@@ -48,7 +48,7 @@ def use_paths(comparison: Comparison) -> Chart | None:
     times = 1.4 * max(lives.values()) * _STEPS
     layers = _threshold(entries)
     for entry in (entry for entry in entries if entry.fit.has_mean_path):
-        path = entry.fit.mean_path(entry.inference.draws[:1], times[None], use[None])[0, 0]
+        path = entry.inference.draws.estimate.mean_path(times[None], use[None])[0, 0]
         layers += _line(entry, times * factor, entry.fit.scale.measured(path))
     for entry, life in lives.items():
         layers.append(
@@ -71,9 +71,7 @@ def life_distributions(comparison: Comparison) -> Chart | None:
         at = entry.inference
         assert at.threshold is not None
         assert at.use is not None
-        lives = entry.fit.quantile_life(at.draws[:1], at.threshold[:1], at.use[None], fractions)[
-            0, 0
-        ]
+        lives = at.draws.estimate.quantile_life(at.threshold[:1], at.use[None], fractions)[0, 0]
         curves[entry] = np.where((lives > 0) & np.isfinite(lives), lives, np.nan)
     if not any(np.isfinite(lives).any() for lives in curves.values()):
         return None

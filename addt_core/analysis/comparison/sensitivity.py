@@ -107,4 +107,4 @@ def disagreement(comparison: Comparison) -> Disagreement | None:
 def _tested_lives(entry: Entry, conditions: Floats) -> Floats:
     inference = entry.inference
     assert inference.threshold is not None
-    return entry.fit.path_life(inference.draws[:1], inference.threshold[:1], conditions)[0]
+    return inference.draws.estimate.path_life(inference.threshold[:1], conditions)[0]

@@ -61,7 +61,7 @@ def changes_for(study: Study, entry: Entry, settings: Options) -> Iterator[tuple
         for name in other_scales(entry.fit):
             yield "response_scale", name, f"{SCALE_WORDS[name]} scale"
         if (failure := entry.inference.failure) and failure.basis:
-            fitted = entry.fit.scale.measured(entry.fit.start(entry.inference.draws[:1]))[0]
+            fitted = entry.fit.scale.measured(entry.inference.draws.estimate.start())[0]
             for basis, start in {
                 "observed": entry.fit.study.observed_start,
                 "fitted": fitted,

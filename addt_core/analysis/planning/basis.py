@@ -69,7 +69,7 @@ class Basis:
     def lives(self, conditions: Floats) -> Floats:
         """The true typical life at each condition."""
         assert self.inference.threshold is not None
-        return self.fit.path_life(self.inference.draws, self.inference.threshold, conditions)[0]
+        return self.inference.draws.path_life(self.inference.threshold, conditions)[0]
 
     def depth(self, plan: Plan) -> float:
         """How far the plan ages its most aged specimens, in typical lives."""
@@ -91,9 +91,7 @@ class Basis:
         if asked is None or inference.threshold is None or inference.use is None:
             return None
         times = np.array([asked.time])
-        return self.fit.failed_by(
-            inference.draws, inference.threshold, inference.use[None], times
-        ).item()
+        return inference.draws.failed_by(inference.threshold, inference.use[None], times).item()
 
     def example(self, plan: Plan, index: int = 0) -> Study:
         """The data of one of the plan's simulated tests."""

@@ -15,7 +15,7 @@ from addt_core.models.crossings import kaplan_meier, observed_crossings
 def end_points(inference: Inference) -> Floats:
     """The model's own end-point times if it has them, and otherwise the observed ones."""
     fit = inference.fit
-    if (own := fit.end_points(inference.draws[:1])) is not None:
+    if (own := fit.end_points(fit.estimate[None])) is not None:
         return own[0]
     assert inference.threshold_value is not None
     return observed_end_points(fit.study, inference.threshold_value)

@@ -83,16 +83,12 @@ def end_point_table(inferences: Sequence[Inference]) -> Table:
     columns = {"condition": "Oven", "observed": "Observed"}
     times = [observed_end_points(study, first.threshold_value)]
     for inference in inferences:
-        fit, draws = inference.fit, inference.draws[:1]
+        fit, draws = inference.fit, inference.draws.estimate
         assert inference.threshold is not None
         alike = np.array_equal(fit.study.conditions, study.conditions)
-        own = fit.end_points(draws) if alike else None
+        own = fit.end_points(draws.values) if alike else None
         times.append(
-            (
-                fit.path_life(draws, inference.threshold[:1], study.conditions)
-                if own is None
-                else own
-            )[0]
+            (draws.path_life(inference.threshold[:1], study.conditions) if own is None else own)[0]
         )
         columns[fit.model] = MODELS[fit.model].title
     rows = [

@@ -10,7 +10,6 @@ from addt_core.arrays import Floats
 from addt_core.checks import Notice
 from addt_core.data.units import ZERO_CELSIUS, from_kelvin, hours_in, to_kelvin
 from addt_core.models.findings import Estimate
-from addt_core.models.interface import ScaledFit
 
 _COLDEST, _HOTTEST = 50.0, 3000.0  # kelvin
 _SEARCHED = np.linspace(0.9, 1.7, 17)  # 1 / kelvin, relative to the hottest oven
@@ -117,7 +116,7 @@ def hours_at(inference: Inference, celsius: Floats) -> Floats:
     """(draws, temperatures): the typical life in hours. See `index_obstacle` first."""
     fit = inference.fit
     assert inference.threshold is not None
-    life = fit.path_life(inference.draws, inference.threshold, _conditions(inference, celsius))
+    life = inference.draws.path_life(inference.threshold, _conditions(inference, celsius))
     with np.errstate(over="ignore"):
         return np.maximum(life, 0) * (hours_in(fit.study.time_unit) or np.nan)
 
@@ -138,9 +137,7 @@ def _temperatures_for(inference: Inference, hours: Floats) -> Floats:
 
     -inf when no temperature is cold enough, and +inf when none is hot enough.
     """
-    # Where stress only scales time, log life is straight in 1 / kelvin, and two points fix it.
-    steps = np.array([1.0, 1.1]) if isinstance(inference.fit, ScaledFit) else _SEARCHED
-    coldness = steps / (oven_celsius(inference).max() + ZERO_CELSIUS)
+    coldness = _SEARCHED / (oven_celsius(inference).max() + ZERO_CELSIUS)
     life = hours_at(inference, 1 / coldness - ZERO_CELSIUS)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         excess = np.log(life / hours[:, :, None])

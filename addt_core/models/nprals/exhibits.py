@@ -139,7 +139,7 @@ def _factors(fit: ScaledFit, smooth: Smooth, index: int, view: View) -> Chart:
     own = np.exp(smooth.alignment.log_factors) * shift
     ends = tested if view.use is None else np.append(tested, view.use[index])
     grid = np.linspace(ends.min(), ends.max(), 40)
-    line = _on_line(fit, smooth, view.draws, at(grid))
+    line = _on_line(fit, smooth, view.draws.values, at(grid))
     layers: list[Layer] = []
     for start, end in ((grid[0], tested.min()), (tested.max(), grid[-1])):
         if start < end:
@@ -176,8 +176,11 @@ def _explained(fit: ScaledFit, smooth: Smooth) -> float | None:
 
 
 def _factor_table(fit: ScaledFit, smooth: Smooth, view: View) -> Table:
-    study, parts = smooth.screened.study, smooth.sample.parts(view.draws)
-    own, line = np.exp(parts.log_factors), _on_line(fit, smooth, view.draws, study.conditions)
+    study, parts = smooth.screened.study, smooth.sample.parts(view.draws.values)
+    own, line = (
+        np.exp(parts.log_factors),
+        _on_line(fit, smooth, view.draws.values, study.conditions),
+    )
     rows: list[list[Cell]] = [
         [
             study.describe(condition),
@@ -188,7 +191,7 @@ def _factor_table(fit: ScaledFit, smooth: Smooth, view: View) -> Table:
         for level, condition in enumerate(study.conditions)
     ]
     if view.use is not None:
-        at_use = view.estimate(_on_line(fit, smooth, view.draws, view.use[None])[:, 0])
+        at_use = view.estimate(_on_line(fit, smooth, view.draws.values, view.use[None])[:, 0])
         rows.append([f"Use: {study.describe(view.use)}", None, None, at_use])
     columns = {
         "condition": "Condition",

@@ -11,10 +11,10 @@ from addt_core.arrays import Floats, Ints
 from addt_core.data.design import Design, design_of
 from addt_core.data.study import Study
 from addt_core.errors import FitError
-from addt_core.models.averaging import CLOSE_AIC, Rivals, hedged_weights, over_rivals, pick
+from addt_core.models.averaging import CLOSE_AIC, hedged_weights
 from addt_core.models.exhibits import Exhibit, Table, View
 from addt_core.models.findings import Notice, Parameter
-from addt_core.models.interface import Fit, ScaledFit
+from addt_core.models.interface import Alternatives, Fit, ScaledFit
 from addt_core.models.options import Option
 from addt_core.models.parametric import rivals
 from addt_core.models.parametric.confidence import confidence_draw, squares_of
@@ -56,7 +56,6 @@ class PathFit(Fit):
     def theta(self, draws: Floats) -> Floats:
         return draws[:, : len(self.curve.names)]
 
-    @over_rivals
     def slopes(self, draws: Floats) -> Floats:
         return draws[:, len(self.curve.names) : LOG_SCALE]
 
@@ -75,8 +74,6 @@ class PathFit(Fit):
         )
 
     def parameters(self, draws: Floats) -> list[Parameter]:
-        if draws.shape[1] != len(self.estimate):
-            return self.rivals.parameters(draws)
         pairs = zip(parameters_of(self, draws), self._parameter_errors, strict=True)
         return [
             replace(found, standard_error=float(error)) if 0 < error < math.inf else found
@@ -99,7 +96,6 @@ class PathFit(Fit):
             change = measure(self.estimate + steps) - measure(self.estimate - steps)
             return np.linalg.norm(change, axis=0) / 2e-4
 
-    @over_rivals
     def mean_path(self, draws: Floats, times: Floats, conditions: Floats) -> Floats:
         return _known(self._path(draws, times, conditions))
 
@@ -113,7 +109,6 @@ class PathFit(Fit):
         levels = threshold[:, None] - self.scatter(draws).exceeded_by(probabilities)
         return self.curve.time_to(self.theta(draws), self.log_factor(draws, conditions), levels)
 
-    @over_rivals
     def failed_by(
         self, draws: Floats, threshold: Floats, conditions: Floats, times: Floats
     ) -> Floats:
@@ -144,23 +139,14 @@ class PathFit(Fit):
         return refit.vector
 
     def confidence_draw(self, rng: np.random.Generator) -> Floats:
-        number = pick(self.rivals.weights, rng)
-        rival = self._rivals[number]
-        draw = confidence_draw(
-            rival.search.best, rival._squares, rival._centres, rival._design, rng
-        )
-        return self.rivals.averaged(number, draw)
-
-    @property
-    def confidence_estimate(self) -> Floats:
-        return self.rivals.estimate
+        return confidence_draw(self.search.best, self._squares, self._centres, self._design, rng)
 
     @cached_property
-    def rivals(self) -> Rivals:
-        trials = [fit.search.best for fit in self._rivals]
+    def alternatives(self) -> Alternatives:
+        trials = [fit.search.best for fit in self._close_fits]
         aics, unknowns = np.array([(t.aic, t.edf - 1 - t.batch) for t in trials]).T
         pieces = len(self.study) if self._squares.among is None else self.study.batch[-1] + 1
-        return Rivals(self._rivals, hedged_weights(aics, unknowns, pieces))
+        return Alternatives(self._close_fits, hedged_weights(aics, unknowns, pieces))
 
     def simulate(self, design: Design, rng: np.random.Generator) -> Study:
         stress = np.where(design.time[:, None] > 0, design.stress, self.acceleration.highest)
@@ -213,7 +199,7 @@ class PathFit(Fit):
         )
 
     @cached_property
-    def _rivals(self) -> list["PathFit"]:
+    def _close_fits(self) -> list["PathFit"]:
         """This fit, and the other identified paths that come close, if stress only scales time."""
         best = self.search.best
         close = [
@@ -241,27 +227,22 @@ class PathFit(Fit):
         return replace(design, floor=floor, ceiling=ceiling)
 
 
-class ScaledPathFit(PathFit, ScaledFit):
+class ScaledPathFit(ScaledFit, PathFit):
     """The usual case: stress only speeds up time, so one inversion serves every condition."""
 
-    path_life = ScaledFit.path_life
-    quantile_life = ScaledFit.quantile_life
+    slopes = PathFit.slopes
 
-    @over_rivals
     def path_at(self, draws: Floats, age: Floats) -> Floats:
         return _known(self._aged(draws, age))
 
-    @over_rivals
     def path_age(self, draws: Floats, threshold: Floats) -> Floats:
         return self._age_at(draws, threshold[:, None])[:, 0]
 
-    @over_rivals
     def quantile_age(self, draws: Floats, threshold: Floats, probabilities: Floats) -> Floats:
         return self._age_at(
             draws, threshold[:, None] - self.scatter(draws).exceeded_by(probabilities)
         )
 
-    @over_rivals
     def failed_at(self, draws: Floats, threshold: Floats, age: Floats) -> Floats:
         return self.scatter(draws).exceeding(threshold[:, None] - self._aged(draws, age))
 

@@ -10,10 +10,10 @@ from addt_core.arrays import Floats
 from addt_core.data.design import Design
 from addt_core.data.study import Study
 from addt_core.data.validation import rebuild_study
-from addt_core.models.averaging import Rivals, akaike_weights, over_rivals, pick
+from addt_core.models.averaging import akaike_weights, pick
 from addt_core.models.exhibits import Exhibit, View
 from addt_core.models.findings import Notice, Parameter, narrow_intervals
-from addt_core.models.interface import Fit, ScaledFit
+from addt_core.models.interface import Alternatives, Fit, ScaledFit
 from addt_core.models.options import Option, Options
 from addt_core.models.repeated import exhibits, rivals
 from addt_core.models.repeated.confidence import Spread, spread_of
@@ -76,19 +76,16 @@ class PopulationFit(Fit):
     @property
     def slow_to_evaluate(self) -> bool:
         slow = [is_slow(fit.layout) for fit in (self, *self.others)]
-        return slow[0] or bool(self.rivals.weights @ slow > _SLOW_SHARE)
+        return slow[0] or bool(self.alternatives.weights @ slow > _SLOW_SHARE)
 
     def log_factor(self, draws: Floats, conditions: Floats) -> Floats:
         log_factor = self.acceleration.log_factor(self.layout.slopes(draws), conditions)
         return np.clip(log_factor, -300, 300)
 
     def parameters(self, draws: Floats) -> list[Parameter]:
-        if draws.shape[1] != len(self.estimate):
-            return self.rivals.parameters(draws)
         errors = self.layout.slopes(self.trial.errors) if self.estimator.has_likelihood else None
         return parameters_of(self.layout, self.study, draws, errors)
 
-    @over_rivals
     def start(self, draws: Floats) -> Floats:
         curve = self.layout.curve
         return np.where(curve.time_scale == "log", np.nan, curve.unscaled(draws[:, 0]))
@@ -116,10 +113,11 @@ class PopulationFit(Fit):
     def failed_by(
         self, draws: Floats, threshold: Floats, conditions: Floats, times: Floats
     ) -> Floats:
-        times = np.tile(times, (len(draws), 1))
+        log_factors = self.log_factor(draws, conditions)
+        times = np.broadcast_to(times, (*log_factors.shape, times.shape[-1]))
         fractions = [
-            lives_and_fractions(self.layout, draws, threshold, log_factor, _NONE, times)[1]
-            for log_factor in self.log_factor(draws, conditions).T
+            lives_and_fractions(self.layout, draws, threshold, log_factor, _NONE, own)[1]
+            for log_factor, own in zip(log_factors.T, times.swapaxes(0, 1), strict=True)
         ]
         return np.stack(fractions, axis=1)
 
@@ -151,28 +149,22 @@ class PopulationFit(Fit):
 
         The replicate itself would have the estimator's bias twice over. This has none.
         """
-        number = pick(self.rivals.weights, rng)
-        rival = (self, *self.others)[number]
-        layout, (spreads, weights) = rival.layout, rival._spreads
+        layout, (spreads, weights) = self.layout, self._spreads
         spread = spreads[pick(weights, rng)]
         root = spread.draw(rng)
-        truth = layout.draw(rival.estimate[: layout.length], root, spread.sigma)
-        sampler = replace(rival.sampler, truth=truth, serial=spread.serial)
-        refit = rival.estimator.refit(*sampler.resample(rng))
-        vector = (2 * rival.estimate - refit)[: layout.length]
+        truth = layout.draw(self.estimate[: layout.length], root, spread.sigma)
+        sampler = replace(self.sampler, truth=truth, serial=spread.serial)
+        refit = self.estimator.refit(*sampler.resample(rng))
+        vector = (2 * self.estimate - refit)[: layout.length]
         # σ is the scatter about each unit's fitted path, whatever drift that path has taken up.
-        sigma = rival.estimate[-1] ** 2 / refit[-1]
-        return self.rivals.averaged(number, layout.draw(vector, root, sigma))
-
-    @property
-    def confidence_estimate(self) -> Floats:
-        return self.rivals.estimate
+        sigma = self.estimate[-1] ** 2 / refit[-1]
+        return layout.draw(vector, root, sigma)
 
     @cached_property
-    def rivals(self) -> Rivals:
+    def alternatives(self) -> Alternatives:
         fits = (self, *self.others)
         serial = judged_serially(self.selection.trials)
-        return Rivals(fits, akaike_weights(np.array([fit.trial.aic(serial) for fit in fits])))
+        return Alternatives(fits, akaike_weights(np.array([fit.trial.aic(serial) for fit in fits])))
 
     @cached_property
     def _spreads(self) -> tuple[list[Spread], Floats]:
@@ -224,26 +216,21 @@ class PopulationFit(Fit):
 class ScaledPopulationFit(ScaledFit, PopulationFit):
     """Stress only speeds up time, so one life distribution serves every condition."""
 
-    @over_rivals
     def slopes(self, draws: Floats) -> Floats:
         return self.layout.slopes(draws)
 
-    @over_rivals
     def path_at(self, draws: Floats, age: Floats) -> Floats:
         theta, unstressed = self.layout.theta(draws), np.zeros((len(draws), 1))
         return _finite(self.layout.curve.damage_at(theta, unstressed, age[:, None])[:, 0])
 
-    @over_rivals
     def path_age(self, draws: Floats, threshold: Floats) -> Floats:
         theta, unstressed = self.layout.theta(draws), np.zeros((len(draws), 1))
         return self.layout.curve.time_to(theta, unstressed, threshold[:, None])[:, 0, 0]
 
-    @over_rivals
     def quantile_age(self, draws: Floats, threshold: Floats, probabilities: Floats) -> Floats:
         zero, no_times = np.zeros(len(draws)), np.zeros((len(draws), 0))
         return lives_and_fractions(self.layout, draws, threshold, zero, probabilities, no_times)[0]
 
-    @over_rivals
     def failed_at(self, draws: Floats, threshold: Floats, age: Floats) -> Floats:
         return lives_and_fractions(self.layout, draws, threshold, np.zeros(len(draws)), _NONE, age)[
             1

@@ -37,7 +37,7 @@ def probability_chart(
             use_tone = int(same[0])
         else:
             conditions, tones = np.vstack([conditions, use]), [*tones, "use"]
-    lives = fit.quantile_life(view.draws[:1], view.threshold[:1], conditions, _PROBABILITIES)[0]
+    lives = view.draws.estimate.quantile_life(view.threshold[:1], conditions, _PROBABILITIES)[0]
     lives = np.where(np.isfinite(lives) & (lives > 0), lives, np.nan)
     layers: list[Layer] = []
     caption = f"Lines are the fitted life distributions, and points are {points}."
@@ -51,13 +51,13 @@ def probability_chart(
 
 
 def _bands(fit: Fit, view: View, threshold: Floats, use: Floats, tone: Tone) -> list[Layer]:
-    ends = fit.quantile_life(view.draws, threshold, use[None], _PROBABILITIES[[0, 4, 8, -1]])[:, 0]
+    ends = view.draws.quantile_life(threshold, use[None], _PROBABILITIES[[0, 4, 8, -1]])[:, 0]
     lives = np.concatenate([ends[0], *view.bounds(ends)])
     lives = lives[np.isfinite(lives) & (lives > 0)]
     if not len(lives):
         return []
     times = np.geomspace(lives.min(), lives.max(), _BAND_TIMES)
-    failed = fit.failed_by(view.draws, threshold, use[None], times)[:, 0]
+    failed = view.draws.failed_by(threshold, use[None], times)[:, 0]
     bands: list[Layer] = []
     for level in (view.level, 0.8 if view.level > 0.8 else view.level / 2):
         lower, upper = np.clip(view.bounds(failed, level), 1e-6, 1 - 1e-6)

@@ -8,6 +8,7 @@ from scipy.special import ndtr
 
 from addt_core.arrays import Floats
 from addt_core.models.crossings import Crossings, kaplan_meier, observed_crossings
+from addt_core.models.draws import Draws
 from addt_core.models.exhibits import (
     Axis,
     Band,
@@ -108,9 +109,9 @@ def _reliability(fit: ScaledFit, view: View) -> Chart | None:
         early, late = _lives(fit, view.threshold, condition, [0.002, 0.98])
         times = np.geomspace(0.9 * early, late, 50)
         banded = len(curves) <= 5 or view.use is None or (condition == view.use).all()
-        count = len(view.draws) if banded else 1
-        surviving = _surviving(fit, view.draws[:count], view.threshold[:count], condition, times)
-        if count > 1:
+        draws = view.draws if banded else view.draws.estimate
+        surviving = _surviving(draws, view.threshold[: len(draws)], condition, times)
+        if len(draws) > 1:
             lower, upper = view.bounds(surviving)
             layers.append(Band(times, np.minimum(lower, 1), np.minimum(upper, 1), tone))
         layers.append(Line(times, surviving[0], tone, "Fitted" * (len(curves) == 1)))
@@ -147,11 +148,11 @@ def _reliability_table(fit: ScaledFit, view: View) -> Table | None:
     times = np.union1d(
         _round_times(*_lives(fit, view.threshold, condition, [0.03, 0.93])), view.times
     )
-    surviving = _surviving(fit, view.draws, view.threshold, condition, times)
+    surviving = _surviving(view.draws, view.threshold, condition, times)
     tested = np.flatnonzero((study.conditions == condition).all(axis=1))
     crossings = observed_crossings(study, view.threshold_value)
     # Confidence draws are not estimates from resamples, so they show no bias.
-    plain = view.draws.shape[1] == len(fit.estimate)
+    plain = not view.draws.calibrated
     rows: list[list[Cell]] = []
     for time, values in zip(times, surviving.T, strict=True):
         replicates = values[1:][np.isfinite(values[1:])]
@@ -197,10 +198,8 @@ def _lives(fit: ScaledFit, threshold: Floats, condition: Floats, shares: list[fl
     ]
 
 
-def _surviving(
-    fit: ScaledFit, draws: Floats, threshold: Floats, condition: Floats, times: Floats
-) -> Floats:
-    return 1 - fit.failed_by(draws, threshold, condition[None], times)[:, 0]
+def _surviving(draws: Draws, threshold: Floats, condition: Floats, times: Floats) -> Floats:
+    return 1 - draws.failed_by(threshold, condition[None], times)[:, 0]
 
 
 def _round_times(early: float, late: float) -> Floats:

@@ -45,6 +45,7 @@ class SemorParts(NamedTuple):
     knots: Floats
     coefficients: Floats
     frailties: Floats
+    frailty_sd: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,8 +70,8 @@ def summarise(
     misses = paths.damage - solution.fitted
     freedom = max(len(misses) - len(frailties) - len(solution.coefficients) + 1, 1)
     scalars = [np.sqrt(misses @ misses / freedom), bandwidth or silverman(ordered)]
-    draw = np.concatenate([scalars, slopes, solution.knots / pace, solution.coefficients, ordered])
-    return draw, frailties
+    tables = slopes, solution.knots / pace, solution.coefficients, ordered
+    return np.concatenate([scalars, *tables, [ordered.std(ddof=1)]]), frailties
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -89,8 +90,8 @@ class SemorFit(ScaledFit):
     def parts(self, draws: Floats) -> SemorParts:
         sizes = len(self.acceleration.free), len(self.solution.knots)
         a, b, c = np.cumsum([2 + sizes[0], sizes[1], len(self.solution.coefficients)])
-        tables = draws[:, 2:a], draws[:, a:b], draws[:, b:c], draws[:, c : len(self.estimate)]
-        return SemorParts(draws[:, 0], draws[:, 1], *tables)
+        tables = draws[:, 2:a], draws[:, a:b], draws[:, b:c], draws[:, c:-1]
+        return SemorParts(draws[:, 0], draws[:, 1], *tables, draws[:, -1])
 
     @cached_property
     def own(self) -> SemorParts:
@@ -100,14 +101,11 @@ class SemorFit(ScaledFit):
     def parameters(self, draws: Floats) -> list[Parameter]:
         parts = self.parts(draws)
         unit = self.study.response_quantity.unit if self.scale.name == "linear" else None
-        spread = parts.frailties.std(axis=1, ddof=1)
-        if draws.shape[1] > len(self.estimate):
-            spread = draws[:, -1]
         stated = self.bandwidth is not None
         return [
             *self.acceleration.parameters(parts.slopes),
             Parameter("sigma", "Scatter about a unit's path, σ", parts.sigma, unit),
-            Parameter("frailty_sd", "Spread of the units' speeds, SD of θ", spread),
+            Parameter("frailty_sd", "Spread of the units' speeds, SD of θ", parts.frailty_sd),
             Parameter("bandwidth", "Frailty bandwidth, h", parts.bandwidth, fixed=stated),
         ]
 
@@ -160,18 +158,15 @@ class SemorFit(ScaledFit):
         return self._refit(self._draw_frailties(len(self.frailties), rng), rng)
 
     def confidence_draw(self, rng: np.random.Generator) -> Floats:
-        """A replicate whose frailties have a drawn spread, which is also its last entry."""
+        """A replicate whose frailties have a drawn spread."""
         spread = self._spread.draw(rng)
         frailties = self._spread.frailties(spread, rng)
         draw = self._refit(frailties, rng)
         parts = self.parts(draw[None])
         parts.frailties[0], parts.bandwidth[0], sd = density_of(frailties, spread, self.bandwidth)
         parts.sigma[0] = self.own.sigma[0] ** 2 / max(parts.sigma[0], 1e-300)
-        return np.append(draw, sd)
-
-    @property
-    def confidence_estimate(self) -> Floats:
-        return np.append(self.estimate, self.own.frailties.std(ddof=1))
+        parts.frailty_sd[0] = sd
+        return draw
 
     def _refit(self, frailties: Floats, rng: np.random.Generator) -> Floats:
         design, own = self._design, self.own

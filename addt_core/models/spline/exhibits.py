@@ -45,7 +45,7 @@ def _baseline(fit: ScaledFit, selection: SplineSearch, view: View) -> Chart:
     age = study.time * fit.factor(estimate, study.stress)[0]
     knots = selection.best.interior_ages * selection.best.batches.longest
     grid = np.union1d(age.min() + np.ptp(age) * np.linspace(0, 1, 50) ** 2, knots)
-    path = fit.path_at(view.draws, np.tile(grid, (len(view.draws), 1)))
+    path = view.draws.mean_path(grid, fit.acceleration.highest[None])[:, 0]
     ends = np.array(view.bounds(path))
     ends = measured(np.where(np.isfinite(ends), ends, np.nan))
     layers: list[Layer] = [

@@ -14,10 +14,10 @@ from addt_core.data.study import Study
 from addt_core.errors import FitError
 from addt_core.kernels import monotone_spline as kernel
 from addt_core.kernels.bspline import spline_crossings, spline_values
-from addt_core.models.averaging import Rivals, akaike_weights, over_rivals, pick
+from addt_core.models.averaging import akaike_weights
 from addt_core.models.exhibits import Exhibit
 from addt_core.models.findings import Parameter, narrow_intervals
-from addt_core.models.interface import ScaledFit
+from addt_core.models.interface import Alternatives, ScaledFit
 from addt_core.models.simulated import batch_errors, recorded
 from addt_core.models.spline import exhibits
 from addt_core.models.spline.batches import Batches, Shape
@@ -42,8 +42,6 @@ class SplineFit(ScaledFit):
         return self.selection.best.shape
 
     def parameters(self, draws: Floats) -> list[Parameter]:
-        if draws.shape[1] != len(self.estimate):
-            return self.rivals.parameters(draws)
         unit = self.study.response_quantity.unit if self.scale.name == "linear" else None
         rho = "Share of variance between batches, ρ"
         return [
@@ -52,24 +50,20 @@ class SplineFit(ScaledFit):
             Parameter("rho", rho, draws[:, kernel.RHO], fixed=not self.shape.correlated),
         ]
 
-    @over_rivals
     def slopes(self, draws: Floats) -> Floats:
         return draws[:, kernel.SLOPE : kernel.SLOPE + self.batches.has_slope]
 
-    @over_rivals
     def path_at(self, draws: Floats, age: Floats) -> Floats:
         return spline_values(*self._splines(draws), age)
 
     def path_age(self, draws: Floats, threshold: Floats) -> Floats:
         return self.quantile_age(draws, threshold, np.array([0.5]))[:, 0]
 
-    @over_rivals
     def quantile_age(self, draws: Floats, threshold: Floats, probabilities: Floats) -> Floats:
         levels = threshold[:, None] + self._sigma(draws) * ndtri(probabilities)
         age = spline_crossings(*self._splines(draws), levels)
         return np.maximum(age, 0) if self.study.observed_start is not None else age
 
-    @over_rivals
     def failed_at(self, draws: Floats, threshold: Floats, age: Floats) -> Floats:
         """Section 3.2: the chance that a specimen of this age reads past the limit."""
         return ndtr((self.path_at(draws, age) - threshold[:, None]) / self._sigma(draws))
@@ -98,29 +92,21 @@ class SplineFit(ScaledFit):
         return self.batches.with_readings(path + means, within).solve(self.shape).found
 
     def confidence_draw(self, rng: np.random.Generator) -> Floats:
-        """One of the splines that were tried, refitted after its batch means are disturbed."""
-        number = pick(self.rivals.weights, rng)
-        rival = self._rivals[number]
-        within, between, resampled = rival._squares.draw(rng)
+        """The spline, refitted after its batch means are disturbed."""
+        within, between, resampled = self._squares.draw(rng)
         count = self.batches.count
         noise = np.sqrt(between**2 + resampled**2 / count) * rng.standard_normal(len(count))
-        batches = self.batches.with_readings(
-            rival._resampling_pools[0] + noise, self.batches.within
-        )
-        draw = batches.solve(replace(rival.shape, correlated=rival.estimate[kernel.RHO] > 0)).found
+        batches = self.batches.with_readings(self._resampling_pools[0] + noise, self.batches.within)
+        draw = batches.solve(replace(self.shape, correlated=self.estimate[kernel.RHO] > 0)).found
         draw[kernel.SIGMA] = np.hypot(within, between)
         draw[kernel.RHO] = (between / draw[kernel.SIGMA]) ** 2 if between else 0.0
-        return self.rivals.averaged(number, draw)
-
-    @property
-    def confidence_estimate(self) -> Floats:
-        return self.rivals.estimate
+        return draw
 
     @cached_property
-    def rivals(self) -> Rivals:
+    def alternatives(self) -> Alternatives:
         """The reported spline gives the estimate alone: its knots were pruned to suit the noise."""
         weights = np.append(0.0, self._weights[self._weights > 0])
-        return Rivals(self._rivals, weights)
+        return Alternatives(self._close_fits, weights)
 
     def simulate(self, design: Design, rng: np.random.Generator) -> Study:
         damage = self._fitted(design.time, design.stress)
@@ -156,7 +142,7 @@ class SplineFit(ScaledFit):
         return self.path_at(estimate, time * self.factor(estimate, stress))[0]
 
     @cached_property
-    def _rivals(self) -> list["SplineFit"]:
+    def _close_fits(self) -> list["SplineFit"]:
         close = compress(self.selection.tried, self._weights > 0)
         return [
             self,

@@ -75,7 +75,8 @@ class TraditionalFit(ScaledFit):
 
     def mean_path(self, draws: Floats, times: Floats, conditions: Floats) -> Floats:
         coefficients, curves = self.procedure.parts(draws)[0], self.procedure.curves
-        path = np.full((len(draws), *times.shape), np.nan)
+        path = np.full((len(draws), len(conditions), times.shape[-1]), np.nan)
+        times = np.broadcast_to(times, path.shape)[0]  # its ovens are exact, so draws share a clock
         same = np.isclose(conditions[:, None], self.study.conditions, rtol=1e-9).all(axis=2)
         for place, oven in zip(*np.nonzero(same), strict=True):
             share = times[place] / curves.longest[oven]
@@ -131,7 +132,7 @@ class TraditionalFit(ScaledFit):
         return fitted
 
     def _end_point_table(self, view: View) -> Table:
-        study, times = self.study, self.end_points(view.draws)
+        study, times = self.study, self.end_points(view.draws.values)
         counts = self.procedure.curves.members.sum(axis=1).astype(int)
         rows = [
             (

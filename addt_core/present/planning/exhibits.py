@@ -112,9 +112,7 @@ def example_chart(example: Study, basis: Basis) -> Chart:
     if fit.has_mean_path:
         ends = [example.time[example.level == n].max() for n in range(len(example.conditions))]
         times = np.outer(ends, _STEPS)
-        paths = fit.scale.measured(
-            fit.mean_path(basis.inference.draws, times, example.conditions)[0]
-        )
+        paths = fit.scale.measured(basis.inference.draws.mean_path(times, example.conditions)[0])
         layers += [Line(times[level], path, level) for level, path in enumerate(paths)]
     layers += reading_layers(example, example.time, example.response)
     axes = Axis(example.time_quantity.title), Axis(example.response_quantity.title)
