@@ -6,8 +6,9 @@ import contextlib
 import numpy as np
 
 from addt_core.analysis.censoring import obstacle
-from addt_core.analysis.checks.scale import better_scale, check_scale, scatter_scores
+from addt_core.analysis.checks.scale import check_scale
 from addt_core.analysis.fitting import fit_model
+from addt_core.analysis.scatter_scale import better_scale, scatter_scores
 from addt_core.data.study import Study
 from addt_core.data.units import ZERO_CELSIUS, from_kelvin, to_kelvin
 from addt_core.errors import AddtError

@@ -3,8 +3,9 @@ import pytest
 
 import addt_core
 from addt_core.analysis.checks import scale as scale_check
-from addt_core.analysis.checks.scale import better_scale, measured_aic, scatter_scores
+from addt_core.analysis.checks.scale import measured_aic
 from addt_core.analysis.proposals import propose_model, propose_scale
+from addt_core.analysis.scatter_scale import better_scale, scatter_scores
 from addt_core.models.scales import Scale
 from tests.studies import changed, oven_test, study_of
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from addt_core.analysis.charts.life import stress_axis
-from addt_core.analysis.diagnostics.check import LINE_LEVEL, judged, untested
-from addt_core.analysis.diagnostics.ovens import Ovens, harshest, ovens_of
+from addt_core.analysis.diagnostics.check import judged, untested
+from addt_core.analysis.ovens.comparison import LINE_LEVEL, Ovens, harshest, ovens_of
 from addt_core.checks import Notice
 from addt_core.data.numerals import short
 from addt_core.models.acceleration import transformed

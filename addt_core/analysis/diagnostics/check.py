@@ -12,9 +12,7 @@ Value = TypeVar("Value")
 
 OUTCOMES: dict[Outcome, str] = {"passed": "Fine", "flagged": "Look", "untested": "Not tested"}
 
-# Several checks are read together, so each is strict. A bend in the Arrhenius line does the most
-# harm and is the hardest to see, so it has the usual level.
-LEVEL, LINE_LEVEL = 0.01, 0.05
+LEVEL = 0.01  # several checks are read together, so each is strict
 
 
 def untested(code: str, reason: str) -> Notice:

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import stdtr
 
-from addt_core.analysis.diagnostics.cells import cells_of, grouped_times
 from addt_core.analysis.diagnostics.check import judged, kept, untested
-from addt_core.analysis.diagnostics.common_curve import Family, best_curve
-from addt_core.analysis.diagnostics.errors import gain_p_value, mean_p_value
 from addt_core.analysis.diagnostics.scatter import informative_rows, residuals_of
+from addt_core.analysis.ovens.cells import cells_of, grouped_times
+from addt_core.analysis.ovens.common_curve import Family, best_curve
+from addt_core.analysis.ovens.errors import gain_p_value, mean_p_value
 from addt_core.arrays import Floats, Ints
 from addt_core.checks import Notice
 from addt_core.data.numerals import figure, percent

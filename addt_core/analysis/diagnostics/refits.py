@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from addt_core.analysis.diagnostics.check import kept
-from addt_core.analysis.diagnostics.ovens import harshest
 from addt_core.analysis.diagnostics.scatter import residuals_of
 from addt_core.analysis.fitting import fit_model
 from addt_core.analysis.inference import Inference, infer
+from addt_core.analysis.ovens.comparison import harshest
 from addt_core.arrays import Bools, Floats
 from addt_core.data.validation import rebuild_study
 from addt_core.errors import AddtError

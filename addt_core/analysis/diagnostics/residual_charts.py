@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from addt_core.analysis.diagnostics.ovens import harshest
 from addt_core.analysis.diagnostics.scatter import residuals_of
+from addt_core.analysis.ovens.comparison import harshest
 from addt_core.arrays import Floats
 from addt_core.models.exhibits import Axis, Chart, Rule
 from addt_core.models.interface import Fit

@@ -6,13 +6,13 @@ import numpy as np
 from scipy.special import fdtrc
 
 from addt_core.analysis.diagnostics.check import judged, kept, untested
-from addt_core.analysis.diagnostics.errors import mean_p_value
 from addt_core.analysis.diagnostics.scatter import (
     Scatter,
     informative_rows,
     residuals_of,
     scatter_of,
 )
+from addt_core.analysis.ovens.errors import mean_p_value
 from addt_core.arrays import Floats
 from addt_core.checks import Notice
 from addt_core.data.numerals import short

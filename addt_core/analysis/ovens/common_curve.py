@@ -11,7 +11,7 @@ from itertools import product
 
 import numpy as np
 
-from addt_core.analysis.diagnostics.cells import Cells
+from addt_core.analysis.ovens.cells import Cells
 from addt_core.arrays import Floats
 
 # The middle, the log of the power, and each coefficient of the log factors.

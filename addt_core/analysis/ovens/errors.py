@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import fdtrc
 
-from addt_core.analysis.diagnostics.cells import Cells
+from addt_core.analysis.ovens.cells import Cells
 from addt_core.arrays import Floats, Ints
 
 # Batches and replicates are pooled only when they agree this well (Bancroft's "sometimes pool").

@@ -5,21 +5,26 @@ they cost a moving slider nothing.
 """
 
 from dataclasses import dataclass, replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.special import stdtrit
 
-from addt_core.analysis.diagnostics.cells import Cells, cells_of
-from addt_core.analysis.diagnostics.check import LINE_LEVEL, kept
-from addt_core.analysis.diagnostics.common_curve import Curve, Family, best_curve, refined
-from addt_core.analysis.diagnostics.errors import Units, batch_error, estimator, gain_p_value
-from addt_core.analysis.proposals import propose_scale
+from addt_core.analysis.ovens.cells import Cells, cells_of
+from addt_core.analysis.ovens.common_curve import Curve, Family, best_curve, refined
+from addt_core.analysis.ovens.errors import Units, batch_error, estimator, gain_p_value
+from addt_core.analysis.scatter_scale import better_scale, scatter_scores
 from addt_core.arrays import Bools, Floats
 from addt_core.data.study import Study
 from addt_core.models.acceleration import Acceleration
 from addt_core.models.interface import Fit
 from addt_core.models.scales import Scale
 
+# A bend in the Arrhenius line does the most harm and is the hardest to see, so its test has the
+# usual level, where the other checks are stricter.
+LINE_LEVEL = 0.05
+
+_BY_STUDY: WeakKeyDictionary[Study, dict[float | None, "Ovens | str"]] = WeakKeyDictionary()
 _LEAST_FREEDOM, _MOST_LEVELS = 2, 60
 
 
@@ -47,7 +52,7 @@ class Ovens:
 
 def ovens_of(fit: Fit) -> Ovens | str:
     """Or why the ovens cannot be compared."""
-    known, key = _by_study(fit.study), fit.acceleration.assumed_ea
+    known, key = _BY_STUDY.setdefault(fit.study, {}), fit.acceleration.assumed_ea
     if key not in known:
         known[key] = _compare(fit.study, fit.acceleration)
     return known[key]
@@ -61,18 +66,13 @@ def harshest(study: Study, acceleration: Acceleration) -> tuple[int, Bools]:
     return index, study.conditions[:, index] == acceleration.highest[index]
 
 
-@kept
-def _by_study(_study: Study) -> dict[float | None, Ovens | str]:
-    return {}
-
-
 def _compare(study: Study, acceleration: Acceleration) -> Ovens | str:
     levels = len(study.conditions)
     if levels > _MOST_LEVELS:
         return f"there are more than {_MOST_LEVELS} conditions"
     if np.ptp(study.response) == 0:
         return "the readings do not vary"
-    scale = Scale(propose_scale(study, None), study.direction)
+    scale = Scale(better_scale(scatter_scores(study), "linear") or "linear", study.direction)
     damage = scale.damage(study.response)
     cells = cells_of(study, damage)
     if len(np.unique(cells.level[cells.time > 0])) < levels:
