@@ -7,11 +7,13 @@ import numpy as np
 from addt_core.arrays import Bools, Floats, Ints
 from addt_core.data.study import Study
 
+_ODD = 0.1  # of the units at a condition
+
 
 @dataclass(frozen=True, eq=False)
 class Crossings:
     """One entry a unit. A unit that has not `crossed` has the time of its last reading. One that
-    was `already` past the threshold at its first reading has that reading's time."""
+    was `already` past the threshold when new, or at its first read-out, has that reading's time."""
 
     time: Floats
     crossed: Bools
@@ -20,9 +22,13 @@ class Crossings:
 
 
 def observed_crossings(study: Study, threshold: float) -> Crossings:
-    """First crossings, interpolated on a straight line between the measured readings."""
+    """First crossings, interpolated on a straight line between the measured readings.
+
+    A path may take any shape before its first read-out, so a line from time zero would make a
+    crossing up. One is drawn only for a condition's odd early unit, which crosses near its end.
+    """
     first, last = study.unit_starts[:-1], study.unit_starts[1:] - 1
-    excess = study.direction * (study.response - threshold)
+    excess, level = study.direction * (study.response - threshold), study.level[first]
     row = np.minimum.reduceat(np.where(excess >= 0, np.arange(len(study)), len(study)), first)
     crossed, already = row <= last, row == first
     row = np.minimum(row, last)
@@ -31,7 +37,10 @@ def observed_crossings(study: Study, threshold: float) -> Crossings:
     after = row[between]
     overshoot = excess[after] / (excess[after] - excess[after - 1])
     time[between] -= overshoot * (study.time[after] - study.time[after - 1])
-    return Crossings(time, crossed, already, study.level[first])
+    early = between & (study.time[row - 1] == 0)
+    odd = (np.bincount(level, early) <= _ODD * np.bincount(level))[level]
+    unseen = early & ~(odd & (time >= study.time[row] / 2))
+    return Crossings(np.where(unseen, study.time[row], time), crossed, already | unseen, level)
 
 
 def kaplan_meier(time: Floats, crossed: Bools) -> tuple[Floats, Floats]:

@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from addt_core.arrays import Floats
 from addt_core.checks import Notice
-from addt_core.data.study import EXACT, Study
+from addt_core.data.numerals import in_words
+from addt_core.data.study import EXACT, LEFT_CENSORED, RIGHT_CENSORED, Study
 from addt_core.errors import FitError, OptionError
 from addt_core.models.acceleration import acceleration_for
 from addt_core.models.interface import Fit
@@ -36,6 +38,7 @@ FAILURE_TIMES = Option(
 )
 
 _FEW_FAILURES = 10
+_SOONER = "Read the units earlier, or age them at a milder condition."
 
 
 class LifeTest:
@@ -76,7 +79,8 @@ class LifeTest:
         try:
             if np.count_nonzero(lives.censor == EXACT) <= columns.shape[1]:
                 raise FitError("too few units failed")
-            joint = regress_lives(family, lives, columns, offset)
+            unseen = _only_bounded(study, lives, columns)
+            joint = regress_lives(family, lives.at_limits if unseen else lives, columns, offset)
         except FitError as error:
             raise FitError(_refusal(study, lives, str(error), selection is not None)) from None
         separate = separate_fits(family, lives, len(study.conditions), joint)
@@ -91,7 +95,7 @@ class LifeTest:
             f"and {(~exact).sum()} censored units.",
             loglik=joint.loglik - float(np.log(lives.time[exact]).sum()),
             edf=len(joint.errors),
-            notices=(*notices, *_evidence(study, lives, separate)),
+            notices=(*unseen, *notices, *_evidence(study, lives, separate)),
             chosen={"path": selection.usable[0].layout.curve.path.name} if selection else {},
             distribution=distribution,
             pseudo=selection is not None,
@@ -99,13 +103,34 @@ class LifeTest:
             lives=lives,
             columns=columns,
             offset=offset,
-            errors=joint.errors,
+            joint=joint,
             separate=separate,
         )
 
 
+def _only_bounded(study: Study, lives: Lives, columns: Floats) -> list[Notice]:
+    """When the effect of stress rests on units that failed before they were first read."""
+    seen, failed = lives.censor == EXACT, lives.censor != RIGHT_CENSORED
+    if np.linalg.matrix_rank(columns[seen]) == np.linalg.matrix_rank(columns[failed]):
+        return []
+    unseen = np.setdiff1d(lives.level[failed], lives.level[seen])
+    message = (
+        f"At {in_words(study.describe(study.conditions[level]) for level in unseen)} no unit was "
+        "seen to cross the threshold: those that failed were past it at their first read-out. That "
+        "does not show how much stress speeds up ageing, so no life is given, and the parameters, "
+        f"which take those units to fail at that read-out, understate it. {_SOONER} The mixed "
+        "model can use their later readings."
+    )
+    return [Notice("ea-not-identified", message)]
+
+
 def _refusal(study: Study, lives: Lives, reason: str, pseudo: bool) -> str:
-    exact = lives.censor == EXACT
+    exact, early = lives.censor == EXACT, np.count_nonzero(lives.censor == LEFT_CENSORED)
+    if early > np.count_nonzero(lives.censor == RIGHT_CENSORED):
+        return (
+            f"The life test cannot be fitted: {early} of {study.units} units were past the "
+            f"threshold at their first read-out, so when they failed was not seen. {_SOONER}"
+        )
     where = [study.describe(study.conditions[level]) for level in np.unique(lives.level[exact])]
     at = f", at {' and at '.join(where)}" if study.stresses and 0 < len(where) < 4 else ""
     other = "" if pseudo else "extrapolate each unit (--failure-times pseudo), "
@@ -118,7 +143,7 @@ def _refusal(study: Study, lives: Lives, reason: str, pseudo: bool) -> str:
 
 def _evidence(study: Study, lives: Lives, separate: SeparateFits) -> list[Notice]:
     notices, exact = [], lives.censor == EXACT
-    silent = np.setdiff1d(lives.level, lives.level[exact])
+    silent = np.setdiff1d(lives.level, lives.level[lives.censor != RIGHT_CENSORED])
     if len(silent):
         where = " or at ".join(study.describe(study.conditions[level]) for level in silent[:4])
         where += f", or at {len(silent) - 4} more conditions" if len(silent) > 4 else ""

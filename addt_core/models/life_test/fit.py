@@ -23,6 +23,7 @@ from addt_core.models.life_test.regression import (
     LifeFamily,
     Regression,
     SeparateFits,
+    likelihood_draw,
     regress,
 )
 from addt_core.models.options import Option
@@ -57,7 +58,7 @@ class LifeTestFit(ScaledFit):
     lives: Lives
     columns: Floats
     offset: Floats
-    errors: Floats
+    joint: Regression
     separate: SeparateFits
 
     @property
@@ -71,9 +72,9 @@ class LifeTestFit(ScaledFit):
         reference = self.acceleration.reference
         at = f" at {self.study.describe(reference)}" if len(reference) else ""
         shift = self.acceleration.log_factor(self.slopes(draws), reference[None])[:, 0]
-        scale, error = draws[:, -1], float(self.errors[-1])
+        scale, error = draws[:, -1], float(self.joint.errors[-1])
         found = [
-            *self.acceleration.parameters(self.slopes(draws), self.errors[1:-1]),
+            *self.acceleration.parameters(self.slopes(draws), self.joint.errors[1:-1]),
             Parameter("location", f"Location of log life{at}, μ", draws[:, 0] - shift),
             Parameter("scale", "Scale of log life, σ", scale, standard_error=error),
         ]
@@ -108,12 +109,9 @@ class LifeTestFit(ScaledFit):
         return np.append(refit.coefficients, refit.scale)
 
     def confidence_draw(self, rng: np.random.Generator) -> Floats:
-        """A replicate's error over its own scale is a pivot, exactly so without censoring."""
-        replicate = self.replicate(rng)
-        ratio = self.estimate[-1] / replicate[-1]
-        return np.append(
-            (self.estimate - ratio * (replicate - self.estimate))[:-1], ratio * self.estimate[-1]
-        )
+        misses = np.log(self.lives.time) + self.offset - self.columns @ self.estimate[:-1]
+        censor = self.lives.censor
+        return likelihood_draw(self.family, self.joint, misses, censor, self.columns, rng)
 
     def simulate(self, design: Design, rng: np.random.Generator) -> Study:
         """The model has no path, so each unit runs straight to the threshold at its drawn life."""

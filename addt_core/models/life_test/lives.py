@@ -37,6 +37,11 @@ class Lives:
         return replace(self, time=np.clip(lives, self.watched_from, self.watched_to), censor=censor)
 
     @property
+    def at_limits(self) -> "Lives":
+        """As if each unit that had failed by its first read-out had failed just then."""
+        return replace(self, censor=np.where(self.censor == LEFT_CENSORED, EXACT, self.censor))
+
+    @property
     def crossings(self) -> Crossings:
         crossed, already = self.censor != RIGHT_CENSORED, self.censor == LEFT_CENSORED
         return Crossings(self.time, crossed, already, self.level)
@@ -53,7 +58,9 @@ def observed_lives(study: Study, threshold: float, pseudo: bool) -> tuple[Lives,
     censor = np.where(crossings.crossed, EXACT, RIGHT_CENSORED)
     censor[crossings.already] = LEFT_CENSORED
     kept = np.flatnonzero(crossings.time > 0)
-    first = study.time[study.unit_starts[:-1]]
+    first = np.minimum.reduceat(
+        np.where(study.time > 0, study.time, np.inf), study.unit_starts[:-1]
+    )
     lives = Lives(
         kept,
         crossings.level[kept],
@@ -79,7 +86,7 @@ def observed_lives(study: Study, threshold: float, pseudo: bool) -> tuple[Lives,
     early = kept[censor[kept] == LEFT_CENSORED]
     if len(early):
         message = (
-            f"Already past the threshold at the first reading: {name_units(study, early)}. All "
+            f"Already past the threshold at the first read-out: {name_units(study, early)}. All "
             "that is used of such a unit is that it failed before then."
         )
         notices.append(Notice("crossed-before-first-reading", message))

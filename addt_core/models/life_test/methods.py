@@ -7,9 +7,10 @@ METHODS = MethodsEntry(
     "It assumes no path, but learns little from a unit that has not failed.",
     sections={
         "Model": r"""
-A unit's life $T$ is its first crossing, on a straight line between two readings. A unit that has
-not crossed is censored at its last reading, and one that was already past at its first is known
-only to have failed before it. Then
+A unit's life $T$ is its first crossing, on a straight line between two readings. A unit that
+has not crossed is censored at its last reading. One that was already past at its first read-out is
+known only to have failed before it. A line is drawn from time zero only if at most a tenth of a
+condition's units need one, and it crosses in the later half. Then
 
 $$\ln T = \mu - \ln \mathrm{AF} + \sigma Z,$$
 
@@ -28,9 +29,10 @@ with fewer than two failures counts one parameter there.
 As an option, each unit's life is where its own fitted path crosses, however far beyond its readings
 that is. These are treated as exact, so the intervals are too narrow when they are far extrapolated.
 """,
-        "Intervals": """
+        "Intervals": r"""
 Each bootstrap replicate draws a life for every unit, censors it at the first and last read-outs
-that were planned for that unit, and refits.
+that were planned for that unit, and refits. Calibrated intervals instead draw the parameters in
+proportion to their likelihood over $\sigma$. Without censoring that gives the exact intervals.
 """,
     },
     sources=(

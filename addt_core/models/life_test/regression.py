@@ -85,12 +85,17 @@ FAMILIES = {
 
 @dataclass(frozen=True, eq=False)
 class Regression:
-    """`loglik` is that of the log lives. `errors` are those of the coefficients, then the scale."""
+    """`loglik` is that of the log lives. `errors` are those of the coefficients, then the scale.
+
+    `covariance` is that of (coefficients / scale, 1 / scale), with the coefficients counted from
+    their estimates.
+    """
 
     coefficients: Floats
     scale: float
     loglik: float
     errors: Floats
+    covariance: Floats
 
 
 def regress(
@@ -133,13 +138,50 @@ def regress(
             chain[:, -1] = -np.append(point[:-1], 1) / point[-1] ** 2
             variance = ((chain[:, :free] @ covariance) * chain[:, :free]).sum(axis=1)
             fitted = centre + point[:-1] / point[-1]
-            return Regression(fitted, 1 / point[-1], value, np.sqrt(np.abs(variance)))
+            shift = np.eye(len(point))[:, :free]
+            shift[:-1, -1] -= (scale is None) * point[:-1] / point[-1]
+            errors = np.sqrt(np.abs(variance))
+            return Regression(fitted, 1 / point[-1], value, errors, shift @ covariance @ shift.T)
         while point[-1] + step[-1] <= 0 or (trial := expand(point + step))[0] < value - 1e-10:
             step /= 2
         point, (value, gradient, information) = point + step, trial
         if point[-1] > 1e8:
             break
     raise FitError("the lives show no scatter about the fitted relation")
+
+
+def likelihood_draw(
+    family: LifeFamily,
+    fitted: Regression,
+    misses: Floats,
+    censor: Ints,
+    columns: Floats,
+    rng: np.random.Generator,
+) -> Floats:
+    """The coefficients and the scale, drawn in proportion to their likelihood over the scale.
+
+    `misses` are the log lives less the `fitted` ones. Without censoring this is the distribution
+    of the usual pivots (Lawless, 2003, appendix E). With it, it follows the likelihood's long
+    tail where few units failed, which resampling cannot: those resamples have no fit. One of many
+    candidates from a wider distribution is picked by its importance weight.
+    """
+    size, exact = columns.shape[1], np.count_nonzero(censor == EXACT)
+    count, covariance = int(np.clip(10_000 // len(misses), 24, 100)), fitted.covariance
+    freedom = max(min(0.5 / (covariance[-1, -1] * fitted.scale**2), exact), size + 1)
+    shape, rate = 0.35 * (freedom - size), 0.35 * freedom
+    squares = rng.gamma(shape, 1 / rate, count).clip(1e-12)
+    precision = np.sqrt(squares) / fitted.scale
+    tied = covariance[:-1, -1] / covariance[-1, -1]
+    root = np.linalg.cholesky(covariance[:-1, :-1] - np.outer(tied, covariance[-1, :-1]))
+    steps = rng.standard_normal((count, size)) / np.sqrt(rng.chisquare(4, (count, 1)) / 4)
+    moves = np.outer(precision - 1 / fitted.scale, tied) + steps @ root.T
+    scores = np.outer(precision, misses) - moves @ columns.T
+    weights = (exact - size - 2 * shape) * np.log(precision) + rate * squares
+    weights += (4 + size) / 2 * np.log1p((steps**2).sum(axis=1) / 4)
+    for code in np.unique(censor):
+        weights += family.terms[code](scores[:, censor == code].clip(-1e3, 1e3))[0].sum(axis=1)
+    best = np.argmax(weights + rng.gumbel(size=count))
+    return np.append(fitted.coefficients + moves[best] / precision[best], 1 / precision[best])
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from scipy import optimize, stats
 
 import addt_core
 from addt_core.errors import FitError, OptionError
-from addt_core.models.life_test.regression import FAMILIES, regress
+from addt_core.models.life_test.regression import FAMILIES, likelihood_draw, regress
 from tests.models.repeated.panels import TIMES, answer, codes, estimates, panel
 from tests.studies import changed
 
@@ -131,3 +131,37 @@ def test_it_needs_a_threshold():
 def test_crossings_that_noise_decides_are_warned_of(sigma, warned):
     fit = addt_core.fit(panel(each=30, sigma=sigma), "life-test", threshold=2)
     assert ("noisy-crossings" in codes(fit)) == warned
+
+
+@pytest.mark.parametrize("units", [5, 30])
+def test_without_censoring_the_confidence_draws_give_students_interval(units):
+    rng = np.random.default_rng(units)
+    family, logs, ones = FAMILIES["lognormal"], rng.normal(5, 0.5, units), np.ones((units, 1))
+    exact = np.zeros(units, dtype=int)
+    fitted = regress(family, logs, exact, ones)
+    misses = logs - logs.mean()
+    location, scale = np.transpose(
+        [likelihood_draw(family, fitted, misses, exact, ones, rng) for _ in range(1000)]
+    )
+    pivot = (location - logs.mean()) / stats.sem(logs)
+    assert stats.kstest(pivot, stats.t(units - 1).cdf).pvalue > 0.01
+    assert stats.kstest(misses @ misses / scale**2, stats.chi2(units - 1).cdf).pvalue > 0.01
+
+
+def quickening(age, z):
+    return np.exp(age * np.exp(0.25 * z[0]) / 300)
+
+
+def test_a_crossing_before_the_first_read_out_is_censored_and_not_drawn_from_time_zero():
+    study = panel(quickening, each=200, ovens=OVENS, times=np.arange(0, 1001, 250.0), sigma=0.01)
+    fit = addt_core.fit(study, "life-test", threshold=2.5)
+    assert fit.lives.time[fit.lives.level == 2].min() == 250
+    assert "crossed-before-first-reading" in codes(fit)
+    assert estimates(fit)["ea"] == pytest.approx(0.6, rel=0.08)
+    assert np.exp(estimates(fit)["location"]) == pytest.approx(300 * np.log(2.5), rel=0.08)
+
+
+def test_a_test_in_which_no_crossing_was_seen_is_refused_with_advice():
+    study = panel(quickening, ovens=OVENS, times=np.arange(0, 1501, 500.0), sigma=0.01)
+    with pytest.raises(FitError, match="Read the units earlier"):
+        addt_core.fit(study, "life-test", threshold=1.1)
