@@ -10,14 +10,14 @@ from addt_core.web import live, question_controls
 from addt_core.web.answer_card import guesses_view
 from addt_core.web.compare import controls as compare_controls
 from addt_core.web.compare import view as compare_view
-from addt_core.web.context import workbench
 from addt_core.web.controls import control_parts
 from addt_core.web.exhibit_cards import exhibit_card
 from addt_core.web.live import ANSWER, Reply, content
+from addt_core.web.page_work import comparison_so_far, request_in
 from addt_core.web.remedies import scale_remedies
 from addt_core.web.second_study import AGAINST
 from addt_core.web.study_page import control_group, first_screen, further_group, study_page
-from addt_core.web.url_state import Query, one
+from addt_core.web.url_state import Query
 from addt_core.web.widgets import message
 
 dash.register_page(
@@ -62,22 +62,17 @@ def respond(query: Query, resting: bool) -> Reply:
 
 
 def _compared(study: Study, query: Query, resting: bool) -> Reply:
-    standing = workbench().comparer.follow(
-        study,
-        question_controls.analysis_settings(query),
-        compare_controls.chosen_models(study, query),
-        AGAINST.study(query),
-        cancelled=one(query, "cancelled"),
-        resting=resting,
-    )
-    status = [
+    request = request_in(question_controls.patched(query, {"model": None}))
+    names, against = compare_controls.chosen_models(study, query), AGAINST.study(query)
+    comparison, status = comparison_so_far(study, request, query, resting, names, against)
+    line = [
         *guesses_view(query),
-        *compare_view.warnings_badge(standing.comparison),
-        *scale_remedies(entry.fit for entry in standing.comparison.answered),
-        *compare_view.work_view(standing),
+        *compare_view.warnings_badge(comparison),
+        *scale_remedies(entry.fit for entry in comparison.answered),
+        *compare_view.work_view(comparison, status),
     ]
-    parts = [*compare_view.comparison_parts(standing), content("status", status)]
-    return Reply(parts, busy=standing.busy)
+    parts = [*compare_view.comparison_parts(comparison, status), content("status", line)]
+    return Reply(parts, busy=status.busy)
 
 
 def _refused(error: AddtError) -> Reply:

@@ -6,16 +6,16 @@ import dash
 from dash import html
 from dash.development.base_component import Component
 
-from addt_core.analysis.answer import answer
-from addt_core.analysis.inference import infer
-from addt_core.analysis.question import BOOTSTRAP, SEED, question_from
+from addt_core.analysis.answer import Answer
+from addt_core.analysis.pipeline import answer_for
+from addt_core.analysis.request import Request
+from addt_core.analysis.runner import UnfinishedError
 from addt_core.data.study import Study
 from addt_core.errors import AddtError
-from addt_core.models.interface import Fit
 from addt_core.models.registry import model_named
+from addt_core.service.engine import Status, work_key
 from addt_core.web import live, question_controls
 from addt_core.web.answer_card import answer_view, bands_view, compiling_view, guesses_view
-from addt_core.web.context import workbench
 from addt_core.web.controls import control_parts
 from addt_core.web.exhibit_cards import exhibit_card
 from addt_core.web.fit.check_card import check_card, with_check
@@ -23,6 +23,7 @@ from addt_core.web.fit.copy_as import copy_as
 from addt_core.web.fit.view import MORE, fit_parts, unfitted_parts
 from addt_core.web.live import ANSWER, Part, Reply, content
 from addt_core.web.option_controls import censoring_controls, model_control, model_controls
+from addt_core.web.page_work import model_request_in, page_runner
 from addt_core.web.remedies import error_remedies, scale_remedies
 from addt_core.web.study_page import control_group, first_screen, further_group, study_page
 from addt_core.web.url_state import Query, one
@@ -49,21 +50,21 @@ def layout(**given: object) -> Component:
 
 
 def respond(query: Query, resting: bool) -> Reply:
-    engine = workbench().engine
     try:
         study, query, patch = question_controls.whole_question(query)
         model = model_named(one(query, "model"))
     except AddtError as error:
         return Reply([content(ANSWER, message(str(error)))])
-    fit = None
-    if not engine.compiler.is_ready(model.name):
+    fit = request = None
+    try:
+        request = model_request_in(query)
+        runner = page_runner(query, work_key(request, study), resting)
+        fit = runner.fit(study, request)
+        reply = _fitted(answer_for(study, request, runner), request, runner.status, query)
+    except UnfinishedError:
         reply = replace(_unfitted(study, compiling_view(model.title)), busy=True)
-    else:
-        try:
-            fit = engine.fit(study, model, query)
-            reply = _fitted(fit, query, resting)
-        except AddtError as error:
-            reply = _unfitted(study, [message(str(error)), *error_remedies([error])])
+    except AddtError as error:
+        reply = _unfitted(study, [message(str(error)), *error_remedies([error])])
     further = question_controls.further_controls(study, query)
     further += question_controls.initial_controls(study, query)
     asked = question_controls.question_controls(study, query)
@@ -78,20 +79,14 @@ def respond(query: Query, resting: bool) -> Reply:
         *control_parts("further", further),
         *control_parts("bootstrap", question_controls.bootstrap_controls(query)),
     ]
-    return with_check(Reply([*reply.parts, *controls], patch, reply.busy), fit, query)
+    return with_check(Reply([*reply.parts, *controls], patch, reply.busy), fit, request, query)
 
 
-def _fitted(fit: Fit, query: Query, resting: bool) -> Reply:
-    question = question_from(question_controls.analysis_settings(query))
-    count, seed = (option.parse(query.get(option.name)) for option in (BOOTSTRAP, SEED))
-    bands = workbench().engine.bands(fit, count, seed, one(query, "cancelled"), question.interval)
-    # Where bands are slow to work out, the estimate follows the slider and they come after.
-    deferred = fit.slow_to_evaluate and not resting and bands.replicates is not None
-    found = answer(infer(fit, None if deferred else bands.replicates, question))
-    status = guesses_view(query) + scale_remedies([fit]) + bands_view(bands, question.interval)
-    status.append(copy_as(model_named(fit.model), query))
-    parts: list[Part] = [content(ANSWER, answer_view(found)), content("status", status)]
-    return Reply(parts + fit_parts(found, bands.key), busy=bands.is_running or deferred)
+def _fitted(found: Answer, request: Request, status: Status, query: Query) -> Reply:
+    line = guesses_view(query) + scale_remedies([found.inference.fit]) + bands_view(status, request)
+    line.append(copy_as(one(query, "study"), request))
+    parts: list[Part] = [content(ANSWER, answer_view(found)), content("status", line)]
+    return Reply(parts + fit_parts(found, status.key), busy=status.busy)
 
 
 def _unfitted(study: Study, said: list[Component]) -> Reply:

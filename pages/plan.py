@@ -11,6 +11,7 @@ from addt_core.analysis.planning.plans import plan_of
 from addt_core.errors import AddtError
 from addt_core.models.interface import Model
 from addt_core.models.registry import model_named
+from addt_core.service.engine import PageRunner
 from addt_core.web import live, question_controls
 from addt_core.web.answer_card import compiling_view
 from addt_core.web.context import workbench
@@ -18,6 +19,7 @@ from addt_core.web.controls import control_parts
 from addt_core.web.exhibit_cards import exhibit_card
 from addt_core.web.live import ANSWER, Reply
 from addt_core.web.option_controls import model_control, model_controls, own_option_names
+from addt_core.web.page_work import model_request_in
 from addt_core.web.planning import settings, source, view
 from addt_core.web.planning.grid import grid_card, grid_parts
 from addt_core.web.planning.suggestion_card import suggestion_card
@@ -93,7 +95,7 @@ def _from_study(query: Query, resting: bool) -> Reply:
     model, fit = model_named(one(query, "model")), None
     try:
         if not (reply := _compiling(model)):
-            fit = engine.fit(study, model, query)
+            fit = PageRunner(engine).fit(study, model_request_in(query))
             reply = view.plans_reply(source.basis_in(fit, query), query, resting)
     except AddtError as error:
         reply = _refused(error, *grid_parts(study, query))

@@ -85,13 +85,13 @@ def respond(query: Query, resting: bool) -> Reply:
 
 
 def _reported(query: Query, resting: bool) -> tuple[Reply, Fit | None]:
-    contents, standing = follow_report(query, resting)
-    if is_finished(standing):
+    contents, status = follow_report(query, resting)
+    if is_finished(status):
         page = report_view.first_page(contents)
         return _shown(page, ready=not unconfirmed(query)), contents.inference.fit
     fit = None if contents.is_waiting else contents.inference.fit
     said = _WAITING if fit is None else report_view.answer_so_far(contents)
-    return _shown(said, report_view.work_view(standing), busy=standing.busy), fit
+    return _shown(said, report_view.work_view(status), busy=status.busy), fit
 
 
 def _shown(

@@ -6,15 +6,19 @@ import dash
 from dash import ALL, Input, Output, State, dcc, html
 from dash.development.base_component import Component
 
-from addt_core.analysis.question import INTERVAL
-from addt_core.analysis.thermal.relative_index import CONTROL_INDEX, OBSTACLES, control_settings
+from addt_core.analysis.thermal.relative_index import (
+    CONTROL_INDEX,
+    CONTROL_THRESHOLD,
+    OBSTACLES,
+    control_request,
+)
 from addt_core.data.study import Study
 from addt_core.data.units import TIME_UNITS, hours_in
 from addt_core.errors import AddtError
 from addt_core.models.interface import Model
 from addt_core.models.registry import model_named
 from addt_core.service import changes
-from addt_core.service.indices import Request, Standing
+from addt_core.service.indices import Rater, Rating
 from addt_core.web import live, question_controls
 from addt_core.web.answer_card import guesses_view
 from addt_core.web.context import workbench
@@ -22,6 +26,7 @@ from addt_core.web.controls import control_parts
 from addt_core.web.exhibit_cards import exhibit_card
 from addt_core.web.live import ANSWER, Reply, content
 from addt_core.web.option_controls import censoring_controls, model_control, model_controls
+from addt_core.web.page_work import request_in
 from addt_core.web.second_study import CONTROL
 from addt_core.web.study_page import control_group, first_screen, study_page
 from addt_core.web.thermal import controls as thermal_controls
@@ -102,24 +107,24 @@ def declare_time_unit(clicks: list[int | None], search: str) -> tuple[object, ob
     return link_to(PATH, query | {"study": saved.id, "visit": str(saved.revision)}), None
 
 
-def _indexed(study: Study, model: Model, query: Query, resting: bool) -> tuple[Reply, Standing]:
-    settings = question_controls.patched(query, {"require": None})
-    request = Request(workbench().engine, settings, every(query, "cancelled"), resting)
-    standings = request.candidates(study, model)
-    leading = next(standing for standing in standings if standing.model is model)
-    parts = thermal_view.index_parts(standings, model, query)
+def _indexed(study: Study, model: Model, query: Query, resting: bool) -> tuple[Reply, Rating]:
+    request = request_in(question_controls.patched(query, {"require": None}), (CONTROL_THRESHOLD,))
+    rater = Rater(workbench().engine, every(query, "cancelled"), resting)
+    ratings = rater.candidates(study, request)
+    leading = next(rating for rating in ratings if rating.model is model)
+    parts = thermal_view.index_parts(ratings, model, query)
     try:
         control, known = None, CONTROL_INDEX.parse(query.get(CONTROL_INDEX.name))
         if other := CONTROL.study(query):
-            control = request.control(other, model, control_settings(study, other, query))
-            standings = [*standings, control]
+            control = rater.control(other, control_request(study, other, request))
+            ratings = [*ratings, control]
         relative = thermal_view.relative_view(leading, control, known)
     except AddtError as error:
         relative = [message(str(error))]
     status = guesses_view(query, unseen=["use"] * (len(study.stresses) == 1))
-    status += thermal_view.work_view(standings, INTERVAL.parse(query.get(INTERVAL.name)))
+    status += thermal_view.work_view(ratings, request)
     parts += [content(RELATIVE, relative), content("status", status)]
-    return Reply(parts, busy=any(standing.is_busy for standing in standings)), leading
+    return Reply(parts, busy=any(rating.is_busy for rating in ratings)), leading
 
 
 def _refused(error: AddtError) -> Reply:

@@ -4,13 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from addt_core.analysis.fitting import own_options
-from addt_core.analysis.question import question_from
+from addt_core.analysis.request import Request
 from addt_core.analysis.simulation import Simulation
 from addt_core.arrays import Floats
 from addt_core.data.design import Design
 from addt_core.models.options import Options
-from addt_core.models.registry import model_named
 from validation.truths import Specimens, Units, coldness, pulls, readouts
 
 WEEK = 168.0
@@ -30,10 +28,13 @@ class Case:
     options: Options
 
     def simulation(self, model: str, seed: int) -> Simulation:
-        question = question_from({"threshold": str(self.threshold), "use": self.use})
-        given = {"response_scale": self.truth.scale, "threshold": str(self.threshold)}
-        options = {**own_options(model_named(model), given), **self.options}
-        return Simulation(self.truth, self.design, model, options, question, INTERVALS, 199, seed)
+        given: dict[str, object] = {
+            "response_scale": self.truth.scale,
+            "threshold": str(self.threshold),
+        }
+        given |= {"use": self.use, "bootstrap": 199, "seed": seed, **self.options}
+        request = Request.from_keywords(model, given).for_model(model)
+        return Simulation(self.truth, self.design, request, INTERVALS)
 
 
 def bond_path(age: Floats) -> Floats:

@@ -11,7 +11,8 @@ from scipy.interpolate import BSpline
 
 import addt_core
 from addt_core.analysis.fitting import fit_model
-from addt_core.analysis.question import Question, question_from
+from addt_core.analysis.question import Question
+from addt_core.analysis.request import Request
 from addt_core.analysis.simulation import Outcomes, Simulation, joined_outcomes, run_tests
 from addt_core.analysis.simulation_summary import summarise
 from addt_core.arrays import Floats
@@ -85,7 +86,8 @@ def _scenario(ovens: tuple[int, ...], days: tuple[int, ...]) -> Simulation:
     truth = _Equation11(path=path, sigma=0.019, rho=0.2, ea=0.83, reference=80)
     options = {"degree": 2, "knots": 3, "batch": "on"}
     intervals = ("percentile", "bias-corrected")
-    return Simulation(truth, design, "spline", options, question_from({}), intervals, seed=41)
+    request = Request.from_keywords("spline", options | {"bootstrap": 199, "seed": 41})
+    return Simulation(truth, design, request, intervals)
 
 
 def _store_scenario(name: str, results: dict[str, Any], chunks: list[Outcomes]) -> None:

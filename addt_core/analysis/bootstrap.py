@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
-from functools import partial
 
 import numpy as np
 
 from addt_core.analysis.intervals import CALIBRATED
+from addt_core.analysis.tasks import run_task
 from addt_core.arrays import Floats
 from addt_core.errors import AddtError
 from addt_core.models.averaging import pick
@@ -63,14 +63,32 @@ def joined(chunks: Iterable[Replicates]) -> Replicates:
     return replace(chunks[0], values=values, failures=dict(failures))
 
 
+@dataclass(frozen=True)
+class Bootstrap:
+    """The task of making a fit's replicates. The papers' two intervals share theirs."""
+
+    fit: Fit
+    total: int
+    seed: int
+    calibrated: bool
+
+    title = "Bootstrap"
+
+    @property
+    def chunk(self) -> int:
+        return max(_LEAST_CHUNK, self.total // _MOST_CHUNKS)
+
+    def __call__(self, items: range) -> Replicates:
+        return resample(self.fit, self.seed, items, CALIBRATED if self.calibrated else "percentile")
+
+    def gathered(self, pieces: Iterable[Replicates]) -> Replicates:
+        return joined(pieces)
+
+
 def bootstrap(
     fit: Fit, count: int, seed: int, executor: Executor | None = None, interval: str = "percentile"
 ) -> Replicates:
-    if executor is None or count <= _LEAST_CHUNK:
-        return resample(fit, seed, range(count), interval)
-    size = max(_LEAST_CHUNK, count // _MOST_CHUNKS)
-    chunks = [range(first, min(first + size, count)) for first in range(0, count, size)]
-    return joined(executor.map(partial(resample, fit, seed, interval=interval), chunks))
+    return run_task(Bootstrap(fit, count, seed, interval == CALIBRATED), executor)
 
 
 def draws_of(fit: Fit, replicates: Replicates | None = None) -> Draws:

@@ -1,7 +1,9 @@
 """Fitting a model by name: check the options and the study, fit, and add the common notices."""
 
 import contextlib
+from collections.abc import Mapping
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 from addt_core.analysis.censoring import CENSORED, check_suits, treated, treatment_notices
@@ -15,25 +17,38 @@ from addt_core.models.threshold import INITIAL, THRESHOLD
 
 EA_STEP = 0.1
 
+# Taken by the fit of every model, and so found in every `Fit.options`.
+COMMON_OPTIONS = (CENSORED,)
 
-def all_model_options() -> dict[str, Option]:
+
+def options_of(model: Model) -> tuple[Option, ...]:
+    """All that the model's fit depends on, beside the study."""
+    return (*model.options, *COMMON_OPTIONS)
+
+
+def all_model_options() -> Mapping[str, Option]:
     """Every option that some model has, with the choices of all the models that have it."""
+    return _merged(tuple(MODELS))
+
+
+@cache
+def _merged(names: tuple[str, ...]) -> Mapping[str, Option]:
     merged: dict[str, Option] = {}
-    for option in (option for model in MODELS.values() for option in model.options):
+    for option in (*(option for name in names for option in MODELS[name].options), *COMMON_OPTIONS):
         first = merged.get(option.name, option)
         merged[option.name] = replace(first, choices={**option.choices, **first.choices})
-    return merged | {CENSORED.name: CENSORED}
+    return merged
 
 
 def own_options(model: Model, given: Options) -> dict[str, Any]:
     """The model's options, parsed. Any other model's options are passed over."""
-    return parse_options((*model.options, CENSORED), given)
+    return parse_options(options_of(model), given)
 
 
 def checked_options(model: Model, given: Options) -> dict[str, Any]:
     """The model's options, parsed. Raises OptionError for a request that it would not honour."""
     known = all_model_options()
-    allowed = {option.name for option in (*model.options, THRESHOLD, INITIAL, CENSORED)}
+    allowed = {option.name for option in (*options_of(model), THRESHOLD, INITIAL)}
     for name, value in given.items():
         if name in allowed:
             continue

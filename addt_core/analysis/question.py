@@ -1,12 +1,41 @@
 """What is asked of a fit. None of it needs a refit."""
 
+# ruff: noqa: RUF009  (`_asks` makes a field)
+
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields
+from typing import Any
 
 from addt_core.analysis.intervals import CALIBRATED, METHODS
 from addt_core.errors import OptionError
 from addt_core.models.options import Option, Options, parse_options, to_number
 from addt_core.models.threshold import INITIAL, THRESHOLD
+
+
+@dataclass(frozen=True)
+class Requirement:
+    """At most `fraction` failed by `time`."""
+
+    fraction: float
+    time: float
+
+    def __str__(self) -> str:
+        return "@".join(str(number).removesuffix(".0") for number in (self.fraction, self.time))
+
+
+def _requirement(given: object) -> Requirement | None:
+    if not (text := str(given).strip()):
+        return None
+    share, _, when = (part.strip() for part in text.partition("@"))
+    fraction = to_number(share.removesuffix("%")) / (100 if share.endswith("%") else 1)
+    time = to_number(when)
+    if not (0 < fraction < 1 and 0 < time < math.inf):
+        raise OptionError(
+            f"The requirement (--require) cannot be {text!r}. Give a fraction between 0 and 1, "
+            "then @, then a time in the file's unit: 0.01@87600 is at most 1% failed by 87600."
+        )
+    return Requirement(fraction, time)
+
 
 USE = Option(
     "use",
@@ -25,6 +54,7 @@ QUANTILE = Option(
     maximum=1,
     exclusive=True,
     repeatable=True,
+    unordered=True,
 )
 AT = Option(
     "at",
@@ -40,6 +70,7 @@ REQUIRE = Option(
     "Requirement",
     "FRACTION@TIME: 0.01@87600 asks whether at most 1% have failed by time 87600.",
     "text",
+    read=_requirement,
 )
 INDEX_HOURS = Option(
     "index_hours",
@@ -68,7 +99,6 @@ INTERVAL = Option(
     default=CALIBRATED,
     choices=METHODS,
 )
-QUESTION_OPTIONS = (THRESHOLD, INITIAL, USE, QUANTILE, AT, REQUIRE, INDEX_HOURS, LEVEL, INTERVAL)
 
 BOOTSTRAP = Option(
     "bootstrap",
@@ -93,43 +123,27 @@ WORKERS = Option(
 )
 
 
-@dataclass(frozen=True)
-class Requirement:
-    """At most `fraction` failed by `time`."""
-
-    fraction: float
-    time: float
+def _asks(option: Option) -> Any:
+    return field(default=option.default, metadata={"option": option})
 
 
 @dataclass(frozen=True)
 class Question:
-    """One field for each of QUESTION_OPTIONS."""
+    """Each field is named as its option, and declares it to the library, command and pages."""
 
-    threshold: str | None
-    initial: str | float | None
-    use: tuple[float, ...] | None
-    quantile: tuple[float, ...]
-    at: tuple[float, ...]
-    require: Requirement | None
-    index_hours: float
-    level: float
-    interval: str
+    threshold: str | None = _asks(THRESHOLD)
+    initial: str | float | None = _asks(INITIAL)
+    use: tuple[float, ...] | None = _asks(USE)
+    quantile: tuple[float, ...] = _asks(QUANTILE)
+    at: tuple[float, ...] = _asks(AT)
+    require: Requirement | None = _asks(REQUIRE)
+    index_hours: float = _asks(INDEX_HOURS)
+    level: float = _asks(LEVEL)
+    interval: str = _asks(INTERVAL)
+
+
+QUESTION_OPTIONS: tuple[Option, ...] = tuple(each.metadata["option"] for each in fields(Question))
 
 
 def question_from(given: Options) -> Question:
-    values = parse_options(QUESTION_OPTIONS, given)
-    values["quantile"] = tuple(sorted(set(values["quantile"])))
-    values["require"] = _requirement(values["require"]) if values["require"] else None
-    return Question(**values)
-
-
-def _requirement(text: str) -> Requirement:
-    share, _, when = (part.strip() for part in text.partition("@"))
-    fraction = to_number(share.removesuffix("%")) / (100 if share.endswith("%") else 1)
-    time = to_number(when)
-    if not (0 < fraction < 1 and 0 < time < math.inf):
-        raise OptionError(
-            f"The requirement (--require) cannot be {text!r}. Give a fraction between 0 and 1, "
-            "then @, then a time in the file's unit: 0.01@87600 is at most 1% failed by 87600."
-        )
-    return Requirement(fraction, time)
+    return Question(**parse_options(QUESTION_OPTIONS, given))

@@ -5,27 +5,26 @@ A *measure* is keyed by a parameter's name, or by MEAN_PATH, THERMAL_INDEX, `qua
 """
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
-from addt_core.analysis.bootstrap import bootstrap
-from addt_core.analysis.fitting import fit_model
 from addt_core.analysis.inference import Inference, infer, is_withheld
-from addt_core.analysis.intervals import CALIBRATED
 from addt_core.analysis.life import judge_requirement
+from addt_core.analysis.pipeline import inference_for
 from addt_core.analysis.question import Question
+from addt_core.analysis.request import Request
+from addt_core.analysis.runner import Runner
 from addt_core.analysis.thermal.index import index_draws, index_obstacle
 from addt_core.arrays import Bools, Floats
 from addt_core.data.design import Design, design_of
 from addt_core.data.study import Study
 from addt_core.errors import AddtError, FitError
 from addt_core.models.interface import Fit
-from addt_core.models.options import Options
 
 MEAN_PATH, THERMAL_INDEX = "mean_path", "thermal_index"
 
@@ -69,22 +68,26 @@ class FittedTruth:
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
-    """Each test is fitted by `model` with `options`, and gets each of the `intervals` from so
-    many `replicates`. With no replicates there are estimates only, which is far quicker."""
+    """Each test is analysed as the `request` says, and gets each of the `intervals`. With no
+    bootstrap there are estimates only, which is far quicker. The request's seed makes the tests."""
 
     truth: Truth
     design: Design
-    model: str
-    options: Options
-    question: Question
+    request: Request
     intervals: tuple[str, ...] = ()
-    replicates: int = 199
-    seed: int = 1
+
+    @property
+    def question(self) -> Question:
+        return self.request.question
 
     @property
     def methods(self) -> tuple[str, ...]:
         """The intervals that are computed: the question's own unless others are named."""
-        return (self.intervals or (self.question.interval,)) if self.replicates else ()
+        return (self.intervals or (self.question.interval,)) if self.request.bootstrap else ()
+
+    def but(self, **changes: Any) -> "Simulation":
+        """With these keywords of the request changed."""
+        return replace(self, request=self.request.but(**changes))
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,20 +112,15 @@ class Outcomes:
         return len(self.estimates) + sum(self.refusals.values())
 
 
-def simulation_from(
-    fit: Fit, question: Question, design: Design | None = None, replicates: int = 199, seed: int = 1
-) -> Simulation:
+def simulation_from(fit: Fit, request: Request, design: Design | None = None) -> Simulation:
     """Tests drawn from a fit, on its own design unless another is given, and analysed as it was.
 
     An observed initial value makes a percent threshold a fixed number, which every test shares.
     """
-    failure, options = infer(fit, None, question).failure, dict(fit.options)
+    failure, request = infer(fit, None, request.question).failure, request.like(fit)
     if failure is not None and failure.basis == "observed":
-        question = replace(question, initial=failure.initial)
-        if "initial" in options:
-            options["initial"] = failure.initial
-    design = design or design_of(fit.study)
-    return Simulation(FittedTruth(fit), design, fit.model, options, question, (), replicates, seed)
+        request = request.but(initial=failure.initial)
+    return Simulation(FittedTruth(fit), design or design_of(fit.study), request)
 
 
 def measure_draws(inference: Inference) -> dict[str, Floats]:
@@ -157,9 +155,12 @@ def run_tests(simulation: Simulation, indices: range) -> Outcomes:
     answered = np.zeros(len(indices), dtype=bool)
     refusals: Counter[str] = Counter()
     warnings: Counter[str] = Counter()
+    unsampled = simulation.request.but(bootstrap=0)
     for row, index in enumerate(indices):
+        runner = Runner()
         try:
-            plain = _fitted(simulation, index)
+            study = simulated_study(simulation, index)
+            plain = _unless_withheld(inference_for(study, unsampled, runner))
         except AddtError as error:
             refusals[str(error).split(". ")[0].rstrip(".")] += 1
             continue
@@ -167,7 +168,10 @@ def run_tests(simulation: Simulation, indices: range) -> Outcomes:
         warnings.update({n.code for n in plain.fit.notices if n.severity == "warning"})
         found = measure_draws(plain)
         estimates[row] = [found[key][0] if key in found else np.nan for key in truth]
-        for method, inference in _with_replicates(simulation, index, plain):
+        seed = int(_generator(simulation, index, 1).integers(2**62))
+        for method in methods:
+            request = simulation.request.but(seed=seed, interval=method)
+            inference = inference_for(study, request, runner)
             found = measure_draws(inference)
             for column, key in enumerate(truth):
                 if not np.isnan(estimates[row, column]):
@@ -209,24 +213,12 @@ def simulate(
 
 def _generator(simulation: Simulation, index: int, stream: int) -> np.random.Generator:
     """Apart from the streams of a bootstrap with the same seed."""
-    return np.random.default_rng(np.random.SeedSequence(simulation.seed, spawn_key=(index, stream)))
+    return np.random.default_rng(
+        np.random.SeedSequence(simulation.request.seed, spawn_key=(index, stream))
+    )
 
 
-def _fitted(simulation: Simulation, index: int) -> Inference:
-    fit = fit_model(simulated_study(simulation, index), simulation.model, simulation.options)
-    if is_withheld(fit):
+def _unless_withheld(inference: Inference) -> Inference:
+    if is_withheld(fit := inference.fit):
         raise FitError(next(n.message for n in fit.notices if n.severity == "withhold"))
-    return infer(fit, None, simulation.question)
-
-
-def _with_replicates(
-    simulation: Simulation, index: int, plain: Inference
-) -> Iterator[tuple[str, Inference]]:
-    if not simulation.methods:
-        return
-    seed = int(_generator(simulation, index, 1).integers(2**62))
-    replicates = None
-    for method in simulation.methods:
-        if replicates is None or replicates.calibrated != (method == CALIBRATED):
-            replicates = bootstrap(plain.fit, simulation.replicates, seed, interval=method)
-        yield method, infer(plain.fit, replicates, replace(plain.question, interval=method))
+    return inference

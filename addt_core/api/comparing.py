@@ -3,18 +3,16 @@
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 from addt_core.analysis.comparison.comparison import Comparison
 from addt_core.analysis.comparison.running import compare_models
-from addt_core.analysis.fitting import all_model_options
-from addt_core.analysis.question import WORKERS
-from addt_core.api.analysing import ANALYSIS_OPTIONS
-from addt_core.api.executors import executor_for
+from addt_core.analysis.request import ANALYSIS_OPTIONS, Request
+from addt_core.api.executors import runner_for
+from addt_core.api.keywords import AnalysisKeywords, listing
 from addt_core.data.study import Study
 from addt_core.errors import FitError, OptionError
 from addt_core.models.exhibits import Chart
-from addt_core.models.options import did_you_mean
 from addt_core.present.comparison import remarks
 from addt_core.present.comparison.conclusion import conclusion
 from addt_core.present.comparison.exhibits import panels_of
@@ -59,13 +57,15 @@ class ComparisonResult:
         return plotly.graph_objects.Figure(plotly_figure(chart))
 
 
+@listing(ANALYSIS_OPTIONS)
 def compare(
     study: Study,
     model: str | Sequence[str] | None = None,
     *,
     against: Study | None = None,
+    workers: int = 1,
     executor: Executor | None = None,
-    **options: Any,
+    **options: Unpack[AnalysisKeywords],
 ) -> ComparisonResult:
     """Put one question to every suitable model, or to those named. The keywords are those of
     `analyse`, and each model takes the ones that it has. `against` is another material or lot.
@@ -74,16 +74,12 @@ def compare(
     """
     if not isinstance(study, Study) or not isinstance(against, Study | None):
         raise OptionError("Only a Study can be compared. Make one with addt_core.read.")
-    known = all_model_options() | {option.name: option for option in ANALYSIS_OPTIONS}
-    for name, value in options.items():
-        if name not in known:
-            raise OptionError(f"There is no option '{name}'.{did_you_mean(name, list(known))}")
-        known[name].parse(value)
+    request = Request.from_keywords(None, options)
     names: list[Any] = (
         list(model) if isinstance(model, list | tuple) else [] if model is None else [model]
     )
-    with executor_for(WORKERS.parse(options.get(WORKERS.name)), executor) as pool:
-        comparison = compare_models(study, options, names, against, pool)
+    with runner_for(workers, executor) as runner:
+        comparison = compare_models(study, request, runner, names, against)
     if not comparison.answered:
         errors = {str(e.error): e.error for e in comparison.entries if e.error}
         if len(errors) == 1:

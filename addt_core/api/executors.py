@@ -3,8 +3,10 @@
 import os
 from collections.abc import Iterator
 from concurrent.futures import Executor
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
+from addt_core.analysis.question import WORKERS
+from addt_core.analysis.runner import Runner
 from addt_core.api.cluster import cluster_executor
 from addt_core.api.local_executor import LocalExecutor
 from addt_core.errors import OptionError
@@ -12,6 +14,14 @@ from addt_core.errors import OptionError
 
 def scheduler_address() -> str | None:
     return os.environ.get("ADDT_SCHEDULER", "").strip() or None
+
+
+@contextmanager
+def runner_for(workers: object, given: Executor | None, wanted: bool = True) -> Iterator[Runner]:
+    """No executor is started unless there is long work, and so it is `wanted`."""
+    count = WORKERS.parse(workers)
+    with executor_for(count, given) if wanted else nullcontext() as executor:
+        yield Runner(executor)
 
 
 @contextmanager

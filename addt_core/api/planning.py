@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 from addt_core.analysis.planning import suggestion
 from addt_core.analysis.planning.basis import REPLICATES, TESTS, Basis, basis_from, check_plan
@@ -14,23 +13,25 @@ from addt_core.analysis.planning.candidates import starting_plan
 from addt_core.analysis.planning.notation import parse_plan, plan_text
 from addt_core.analysis.planning.outlook import outlook_of
 from addt_core.analysis.planning.plans import MOST_PLANS, NAMES, Plan
-from addt_core.analysis.planning.trials import run_stage, stage_for
+from addt_core.analysis.planning.trials import stage_for
 from addt_core.analysis.planning.value_options import ENERGY, VALUE_OPTIONS
 from addt_core.analysis.planning.values import stated_fit
-from addt_core.analysis.question import QUESTION_OPTIONS, SEED, WORKERS, question_from
-from addt_core.api.analysing import fit
-from addt_core.api.executors import executor_for
+from addt_core.analysis.question import QUESTION_OPTIONS, SEED
+from addt_core.analysis.request import Request
+from addt_core.analysis.runner import Runner
+from addt_core.api.analysing import check_study
+from addt_core.api.executors import runner_for
+from addt_core.api.keywords import PlanKeywords, listing
 from addt_core.data.study import Study
 from addt_core.errors import OptionError
 from addt_core.models.options import Options
-from addt_core.models.threshold import INITIAL, THRESHOLD
 from addt_core.present.planning.schedule import schedule_file, schedule_rows
 from addt_core.present.planning.summary import Planning, planning_json, planning_text
 
 if TYPE_CHECKING:
     import pandas
 
-PLAN_OPTIONS = (*QUESTION_OPTIONS, TESTS, REPLICATES, SEED, WORKERS)
+PLAN_OPTIONS = (*QUESTION_OPTIONS, TESTS, REPLICATES, SEED)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,14 +82,16 @@ class PlanResult:
         return plans | ({suggestion.SUGGESTED: better} if better else {})
 
 
+@listing((*VALUE_OPTIONS, *PLAN_OPTIONS))
 def plan(
     study: Study | None = None,
     model: str | None = None,
     *,
     plan: str | Sequence[str] | None = None,
     suggest: bool = False,
+    workers: int = 1,
     executor: Executor | None = None,
-    **options: Any,
+    **options: Unpack[PlanKeywords],
 ) -> PlanResult:
     """Simulate test plans, from a model's fit to a study or from planning values. The keywords
     are the flags of `addt plan`. With `suggest`, look for a better allocation of the first plan.
@@ -97,31 +100,34 @@ def plan(
     >>> plan(ea=0.8, life=50_000, scatter=5, threshold="70%", use=30,
     ...      plan="0x10; 55@1000..5000/1000x4; 70@300,600,1200x5; 85@100,200,400x5")
     """
-    tests, workers = (option.parse(options.get(option.name)) for option in (TESTS, WORKERS))
+    tests = TESTS.parse(options.get("tests"))
     basis = basis_for(study, model, options)
     plans, level = _plans(plan, basis), basis.inference.level
     required = basis.inference.question.require is not None
-    with executor_for(workers, executor) as pool:
-        run = partial(run_stage, executor=pool)
+    with runner_for(workers, executor) as runner:
         outlooks = tuple(
             outlook_of(
-                name, each, run(stage_for(basis, each, name, range(tests)))[0], level, required
+                name,
+                each,
+                runner.run(stage_for(basis, each, name, range(tests)))[0],
+                level,
+                required,
             )
             for name, each in plans.items()
         )
-        better = suggestion.suggest(basis, plans["A"], "A", tests, run) if suggest else None
+        better = suggestion.suggest(basis, plans["A"], "A", tests, runner) if suggest else None
     return PlanResult(Planning(basis, outlooks, better))
 
 
 def basis_for(study: Study | None, model: str | None, options: Options) -> Basis:
-    question = question_from(options)
-    replicates, seed = (option.parse(options.get(option.name)) for option in (REPLICATES, SEED))
-    asked = {option.name for option in PLAN_OPTIONS}
-    given = {name: value for name, value in options.items() if value is not None}
+    given = {REPLICATES.name: REPLICATES.default}
+    given |= {name: v for name, v in options.items() if v is not None and name != TESTS.name}
     if study is None:
-        stated = asked | {option.name for option in VALUE_OPTIONS}
-        others = {name: value for name, value in given.items() if name not in stated}
-        return basis_from(stated_fit(given, question, model, others), question, replicates, seed)
+        stated = {option.name for option in VALUE_OPTIONS}
+        request = Request.from_keywords(None, {k: v for k, v in given.items() if k not in stated})
+        asked = {option.name for option in PLAN_OPTIONS}
+        others = {name: v for name, v in given.items() if name not in stated | asked}
+        return basis_from(stated_fit(given, request.question, model, others), request)
     for option in VALUE_OPTIONS:
         if option.name in given and option is not ENERGY:
             raise OptionError(
@@ -130,9 +136,9 @@ def basis_for(study: Study | None, model: str | None, options: Options) -> Basis
             )
     if model is None:
         raise OptionError("Name the model whose fit to the study stands for the truth (--model).")
-    asked -= {THRESHOLD.name, INITIAL.name}
-    truth = fit(study, model, **{name: v for name, v in given.items() if name not in asked})
-    return basis_from(truth, question, replicates, seed)
+    request = Request.from_keywords(model, given).strictly()
+    check_study(study)
+    return basis_from(Runner().fit(study, request), request)
 
 
 def _plans(given: str | Sequence[str] | None, basis: Basis) -> dict[str, Plan]:

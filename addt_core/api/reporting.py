@@ -5,27 +5,25 @@ import tempfile
 import warnings
 from concurrent.futures import Executor
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 from addt_core.analysis.comparison.entries import entries_for
 from addt_core.analysis.comparison.running import compare_models
-from addt_core.analysis.fitting import all_model_options, checked_options, fit_model, own_options
-from addt_core.analysis.inference import infer
+from addt_core.analysis.pipeline import inference_for
 from addt_core.analysis.proposals import propose_model
-from addt_core.analysis.question import WORKERS, question_from
+from addt_core.analysis.request import ANALYSIS_OPTIONS, Request
 from addt_core.analysis.thermal.adequacy import LIMITS
-from addt_core.api.analysing import ANALYSIS_OPTIONS
-from addt_core.api.executors import executor_for
+from addt_core.api.analysing import check_study
+from addt_core.api.executors import runner_for
+from addt_core.api.keywords import ReportKeywords, listing
 from addt_core.api.result import Result
 from addt_core.data.study import Study
 from addt_core.errors import OptionError
-from addt_core.models.interface import Model
-from addt_core.models.options import Options, did_you_mean
-from addt_core.models.registry import model_named
 from addt_core.present.report.composing import WRITERS, document_of, file_of, font_warning
 from addt_core.present.report.contents import Contents, Cover, check_complete
 
 
+@listing((*ANALYSIS_OPTIONS, *LIMITS))
 def report(
     study: Study,
     model: str | None = None,
@@ -34,8 +32,9 @@ def report(
     title: str = "",
     author: str = "",
     notes: str = "",
+    workers: int = 1,
     executor: Executor | None = None,
-    **options: Any,
+    **options: Unpack[ReportKeywords],
 ) -> Result:
     """Write a report to `out`, which ends in .pdf, .html or .xlsx, and give its answer.
 
@@ -45,35 +44,24 @@ def report(
 
     >>> report(study, "spline", out="bond.pdf", response_scale="log", threshold="70%", use=30)
     """
-    if not isinstance(study, Study):
-        raise OptionError("The first argument must be a Study. Make one with addt_core.read.")
+    check_study(study)
     path, cover = _target(out, study), Cover(title, author, notes)
-    leader = propose_model(study) if model is None else model_named(model)
-    _check_options(study, leader, options)
-    question = question_from(options)
-    check_complete(study, question)
-    # A model that fails, or a bad question, is refused before the long part.
-    infer(fit_model(study, leader.name, own_options(leader, options)), None, question)
-    with executor_for(WORKERS.parse(options.get(WORKERS.name)), executor) as pool:
-        comparison = compare_models(study, options, executor=pool)
-    contents = Contents(comparison, leader, options, study.origin, proposed=model is None)
+    leader = propose_model(study).name if model is None else model
+    request = Request.from_keywords(leader, options, LIMITS)
+    # An option must be one that some model in the comparison takes.
+    taken = {option.name for entry in entries_for(study) for option in entry.model.options}
+    request.but(**dict.fromkeys(taken)).strictly()
+    check_complete(study, request.question)
+    with runner_for(workers, executor) as runner:
+        # A model that fails, or a bad question, is refused before the long part.
+        inference_for(study, request.but(bootstrap=0), runner)
+        comparison = compare_models(study, request, runner)
+    contents = Contents(comparison, study.origin, proposed=model is None)
     document, kind = document_of(contents, cover), path.suffix[1:].lower()
     _write(path, file_of(document, kind))
     if kind == "pdf" and (warning := font_warning(document)):
         warnings.warn(warning, UserWarning, stacklevel=2)
     return Result(contents.answer, comparison.seed)
-
-
-def _check_options(study: Study, leader: Model, options: Options) -> None:
-    """An option must be the question's, or one that some model in the comparison takes."""
-    general = {option.name: option for option in (*ANALYSIS_OPTIONS, *LIMITS)}
-    known = all_model_options() | general
-    taken = {option.name for entry in entries_for(study) for option in entry.model.options}
-    for name, value in options.items():
-        if name not in known:
-            raise OptionError(f"There is no option '{name}'.{did_you_mean(name, list(known))}")
-        known[name].parse(value)
-    checked_options(leader, {k: v for k, v in options.items() if k not in {*general, *taken}})
 
 
 def _target(out: object, study: Study) -> Path:

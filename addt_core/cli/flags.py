@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from addt_core.analysis.fitting import all_model_options
-from addt_core.api.analysing import ANALYSIS_OPTIONS
+from addt_core.analysis.question import WORKERS
+from addt_core.analysis.request import ANALYSIS_OPTIONS
 from addt_core.data.options import READ_OPTIONS
 from addt_core.data.reader import read
 from addt_core.data.study import Study
@@ -39,26 +40,17 @@ def add_analysis_flags(parser: ArgumentParser) -> None:
         k: v for k, v in all_model_options().items() if k not in {o.name for o in ANALYSIS_OPTIONS}
     }
     add_options(parser, "the model", models.values())
-    add_options(parser, "the question", ANALYSIS_OPTIONS)
+    add_options(parser, "the question", (*ANALYSIS_OPTIONS, WORKERS))
 
 
 def add_options(parser: ArgumentParser, title: str, options: Iterable[Option]) -> None:
     group = parser.add_argument_group(title)
     for option in options:
-        text = option.help
-        if option.choices:
-            lead = "One of" if option.kind == "choice" else "Also takes"
-            text += f" {lead}: {', '.join(option.choices)}."
-        if option.default:
-            default = option.default[0] if option.repeatable else option.default
-            text += (
-                f" Default: {default:g}." if isinstance(default, float) else f" Default: {default}."
-            )
         group.add_argument(
             option.flag,
             metavar={"choice": "NAME", "integer": "N"}.get(option.kind, "VALUE"),
             action="append" if option.repeatable else "store",
-            help=(text + " Repeatable." * option.repeatable).replace("%", "%%"),
+            help=option.usage.replace("%", "%%"),
         )
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from addt_core.analysis.fitting import all_model_options
 from addt_core.analysis.planning.notation import EXAMPLE
 from addt_core.analysis.planning.value_options import ENERGY, TIME_UNIT, VALUE_OPTIONS
+from addt_core.analysis.question import WORKERS
 from addt_core.api.planning import PLAN_OPTIONS, plan
 from addt_core.cli.executor import command_executor
 from addt_core.cli.flags import Flags, add_file_flags, add_options, print_json, take_study
@@ -35,7 +36,7 @@ def add_flags(parser: ArgumentParser) -> None:
     add_options(
         parser, "the model", [o for o in all_model_options().values() if o.name not in asked]
     )
-    add_options(parser, "the question", PLAN_OPTIONS)
+    add_options(parser, "the question", (*PLAN_OPTIONS, WORKERS))
 
 
 def run(flags: Flags) -> None:

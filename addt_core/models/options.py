@@ -2,7 +2,7 @@
 
 import difflib
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -20,6 +20,10 @@ class Option:
     `choices` maps the words that it accepts to their labels. An integer or number may accept words
     too. A default of None leaves the choice to the model, and `unset` says what that means. A
     repeatable option's value is a tuple. `slider` is the range that the page offers, if any.
+
+    A `material` option states a fact about one material, unless it is given one of its words. The
+    values of an `unordered` one are a set. `read` makes a value of another type, which must be
+    frozen, and whose `str` it reads back; it also gets URLs' text, so it never opens a file.
     """
 
     name: str
@@ -34,10 +38,28 @@ class Option:
     exclusive: bool = False
     repeatable: bool = False
     slider: tuple[float, float] | None = None
+    material: bool = False
+    unordered: bool = False
+    read: Callable[[Any], Any] | None = None
 
     @property
     def flag(self) -> str:
         return "--" + self.name.replace("_", "-")
+
+    @property
+    def usage(self) -> str:
+        """The help, with the words that it accepts and its default."""
+        text = self.help
+        if self.choices:
+            lead = "One of" if self.kind == "choice" else "Also takes"
+            text += f" {lead}: {', '.join(self.choices)}."
+        if self.default:
+            default = self.default[0] if self.repeatable else self.default
+            text += f" Default: {default:{'g' if isinstance(default, float) else ''}}."
+        return text + " Repeatable." * self.repeatable
+
+    def is_material(self, value: object) -> bool:
+        return self.material and not (isinstance(value, str) and value in self.choices)
 
     def parse(self, given: Any) -> Any:
         """The value of a keyword, a flag's text or a URL's text. Raises OptionError."""
@@ -46,9 +68,12 @@ class Option:
         if not self.repeatable:
             return self._one(given)
         values = list(given) if isinstance(given, list | tuple | np.ndarray) else [given]
-        return tuple(self._one(value) for value in values) or self.default
+        parsed = [self._one(value) for value in values]
+        return tuple(sorted(set(parsed)) if self.unordered else parsed) or self.default
 
     def _one(self, given: Any) -> Any:
+        if self.read:
+            return self.read(given)
         word = str(given).strip()
         if word.lower() in self.choices:
             return word.lower()
@@ -116,6 +141,7 @@ EA = Option(
     minimum=0,
     maximum=10,
     exclusive=True,
+    material=True,
 )
 REFERENCE = Option(
     "reference",
@@ -124,6 +150,7 @@ REFERENCE = Option(
     "number",
     unset="Highest",
     repeatable=True,
+    material=True,
 )
 KNOTS = Option(
     "knots",
@@ -141,6 +168,7 @@ BANDWIDTH = Option(
     "number",
     minimum=0,
     exclusive=True,
+    material=True,
 )
 BATCH = Option(
     "batch",

@@ -24,6 +24,7 @@ INITIAL = Option(
     "fitted path, or a number.",
     "number",
     choices={"observed": "Observed", "fitted": "Fitted"},
+    material=True,
 )
 
 Basis = Literal["observed", "fitted", "stated"]

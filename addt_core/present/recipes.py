@@ -2,35 +2,11 @@
 
 import re
 import shlex
-from collections.abc import Iterable
-from typing import Any
 
-from addt_core.analysis.censoring import CENSORED
-from addt_core.analysis.question import BOOTSTRAP, INTERVAL, QUESTION_OPTIONS, SEED
 from addt_core.data.origin import Origin
-from addt_core.models.interface import Model
-from addt_core.models.options import Option, Options, to_number
+from addt_core.models.options import Options, to_number
 
 UNSAVED = "readings.csv"  # stands for a data frame, which has no file
-
-# Stated even at their defaults, which a later release may change.
-_ALWAYS = (INTERVAL.name, BOOTSTRAP.name, SEED.name)
-
-
-def stated(options: Iterable[Option], given: Options) -> dict[str, Any]:
-    """The value of each of these options that has to be said. Raises OptionError."""
-    values = {option.name: (option, option.parse(given.get(option.name))) for option in options}
-    return {
-        name: value
-        for name, (option, value) in values.items()
-        if value != option.default or name in _ALWAYS
-    }
-
-
-def fit_keywords(model: Model, given: Options) -> dict[str, Any]:
-    """The keywords of `analyse`. Settings that this model does not take are passed over."""
-    options = (*model.options, CENSORED, *QUESTION_OPTIONS, BOOTSTRAP, SEED)
-    return {"model": model.name} | stated(options, given)
 
 
 def command_pieces(subcommand: str, origin: Origin, keywords: Options) -> list[str]:
@@ -39,7 +15,7 @@ def command_pieces(subcommand: str, origin: Origin, keywords: Options) -> list[s
     pieces = [f"addt {subcommand}", _quoted(f"./{file}" if file.startswith("-") else file)]
     for name, values in {**origin.options, **keywords}.items():
         for value in values if isinstance(values, list | tuple) else [values]:
-            text = str(_tidy(value))
+            text = str(value)
             joiner = "=" if text.startswith("-") else " "
             pieces.append(f"--{name.replace('_', '-')}{joiner}{_quoted(text)}")
     return pieces
@@ -49,8 +25,8 @@ def python_script(origin: Origin, keywords: Options) -> str:
     reading = [_literal(origin.file or UNSAVED)]
     reading += [f"{name}={_literal(value)}" for name, value in origin.options.items()]
     asked = dict(keywords)
-    if str(_tidy(to_number(asked.get("threshold")))) == asked.get("threshold"):
-        asked["threshold"] = to_number(asked["threshold"])
+    if f"{(number := to_number(asked.get('threshold'))):.15g}" == asked.get("threshold"):
+        asked["threshold"] = int(number) if number.is_integer() else number
     arguments = ["study", _literal(asked.pop("model"))]
     arguments += [f"{name}={_literal(value)}" for name, value in asked.items()]
     return (
@@ -60,16 +36,11 @@ def python_script(origin: Origin, keywords: Options) -> str:
     )
 
 
-def _tidy(value: object) -> object:
-    whole = isinstance(value, float) and value.is_integer() and abs(value) < 1e15
-    return int(value) if whole else value  # type: ignore[call-overload]
-
-
 def _literal(value: object) -> str:
     if isinstance(value, list | tuple):
         items = ", ".join(map(_literal, value))
         return items if len(value) == 1 else f"[{items}]"
-    text = repr(_tidy(value))
+    text = repr(value)
     plain = isinstance(value, str) and '"' not in value and "'" not in value
     return f'"{text[1:-1]}"' if plain else text
 

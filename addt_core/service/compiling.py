@@ -6,11 +6,10 @@ the first model is usable while the others compile.
 
 from pathlib import Path
 
-from addt_core.analysis.bootstrap import bootstrap
 from addt_core.analysis.charts.exhibits import exhibits_of
-from addt_core.analysis.fitting import fit_model, own_options
-from addt_core.analysis.inference import infer
-from addt_core.analysis.question import question_from
+from addt_core.analysis.pipeline import inference_for
+from addt_core.analysis.request import Request
+from addt_core.analysis.runner import Runner
 from addt_core.data.examples import EXAMPLES
 from addt_core.data.reader import read
 from addt_core.kernels.compiler import kernel_folder
@@ -24,10 +23,9 @@ def exercise(model: Model) -> None:
     example = EXAMPLES[model.example]
     study = read(example.path)
     for options in model.warm_up:
-        fit = fit_model(study, model.name, own_options(model, {**example.settings, **options}))
-        question = question_from(example.settings)
-        inference = infer(fit, bootstrap(fit, 2, 1, interval=question.interval), question)
-        for exhibit in exhibits_of(fit).values():
+        asked = {**example.settings, **options, "model": None, "bootstrap": 2}
+        inference = inference_for(study, Request.from_url(asked).for_model(model.name), Runner())
+        for exhibit in exhibits_of(inference.fit).values():
             exhibit.make(inference)
 
 

@@ -1,75 +1,62 @@
 """Every suitable model's thermal index, and the relative index, as far as the work has got."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from addt_core.analysis.censoring import obstacle
-from addt_core.analysis.inference import Inference, infer
-from addt_core.analysis.question import BOOTSTRAP, SEED, question_from
-from addt_core.analysis.thermal.relative_index import control_seed
+from addt_core.analysis.inference import Inference
+from addt_core.analysis.pipeline import inference_for
+from addt_core.analysis.request import Request
+from addt_core.analysis.runner import UnfinishedError
 from addt_core.data.study import Study
 from addt_core.errors import AddtError
 from addt_core.models.interface import Model
-from addt_core.models.options import Options
 from addt_core.models.registry import MODELS
-from addt_core.models.threshold import THRESHOLD
-from addt_core.service.engine import Bands, Engine
+from addt_core.service.engine import Engine, PageRunner, Status, work_key
 
 
 @dataclass(frozen=True)
-class Standing:
-    """One model of one study. It has an `inference`, an `error`, or neither while it compiles.
-
-    A `deferred` bootstrap waits for the controls to rest.
-    """
+class Rating:
+    """One model of one study. It has an `inference`, an `error`, or neither while it compiles."""
 
     model: Model
+    status: Status | None
     inference: Inference | None = None
     error: AddtError | None = None
-    bands: Bands | None = None
-    deferred: bool = False
 
     @property
     def is_busy(self) -> bool:
-        compiling = self.inference is None and self.error is None
-        return compiling or self.deferred or (self.bands is not None and self.bands.is_running)
+        return self.status is not None and self.status.busy
 
 
 @dataclass(frozen=True)
-class Request:
-    """`cancelled` has the keys of bootstraps that are not to run."""
+class Rater:
+    """`cancelled` has the keys of the work that is not to run."""
 
     engine: Engine
-    settings: Options
     cancelled: Collection[str]
     resting: bool
 
-    def candidates(self, study: Study, leading: Model) -> list[Standing]:
+    def candidates(self, study: Study, request: Request) -> list[Rating]:
         """In the registry's order. One model's failure leaves the others standing."""
-        seed = SEED.parse(self.settings.get(SEED.name))
-        models = [m for m in MODELS.values() if m is leading or obstacle(m, study) is None]
-        return [self._follow(study, model, seed) for model in models]
+        models = [m for m in MODELS.values() if m.name == request.model or not obstacle(m, study)]
+        return [self._rating(study, model, request) for model in models]
 
-    def control(self, study: Study, leading: Model, changes: Options) -> Standing:
+    def control(self, study: Study, request: Request) -> Rating:
         """By the leading model or, if that does not suit the control, by the first that does."""
-        seed = control_seed(SEED.parse(self.settings.get(SEED.name)))
+        leading = MODELS[request.model_name]
         model = next((m for m in (leading, *MODELS.values()) if not m.unsuitable(study)), leading)
-        return replace(self, settings={**self.settings, **changes})._follow(study, model, seed)
+        return self._rating(study, model, request)
 
-    def _follow(self, study: Study, model: Model, seed: int) -> Standing:
-        question = question_from(self.settings)
-        count = BOOTSTRAP.parse(self.settings.get(BOOTSTRAP.name))
-        if not self.engine.compiler.is_ready(model.name):
-            return Standing(model)
+    def _rating(self, study: Study, model: Model, request: Request) -> Rating:
         try:
-            fit = self.engine.fit(study, model, self.settings)
-            estimates = infer(fit, None, question)
-            # A dragged slider would start a bootstrap at each step, or wait for a slow one.
-            if not self.resting and (THRESHOLD in model.options or fit.slow_to_evaluate):
-                return Standing(model, estimates, deferred=True)
-            bands = self.engine.bands(fit, count, seed, "", question.interval)
-            if bands.key in self.cancelled:
-                bands = self.engine.bands(fit, count, seed, bands.key, question.interval)
-            return Standing(model, infer(fit, bands.replicates, question), bands=bands)
+            request = request.for_model(model.name)
+            key = work_key(request, study)
+            cancelled = key in self.cancelled
+            runner = PageRunner(self.engine, key, cancelled=cancelled, resting=self.resting)
+            inference = inference_for(study, request, runner)
+        except UnfinishedError:
+            return Rating(model, runner.status)
         except AddtError as error:
-            return Standing(model, error=error)
+            return Rating(model, None, error=error)
+        return Rating(model, runner.status, inference)

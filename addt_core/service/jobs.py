@@ -17,9 +17,8 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from addt_core.service.cluster_pool import ClusterPool
 from addt_core.service.settings import Quotas
-from addt_core.service.workers import WorkerPool
+from addt_core.service.workers import ClusterPool, WorkerPool
 
 _log = logging.getLogger(__name__)
 
@@ -91,6 +90,9 @@ class Jobs:
         if (sent := self._probed) is not None and time.monotonic() - sent > _PROBE_PATIENCE:
             return "The worker processes do not answer."
         return self._fault
+
+    def __contains__(self, key: str) -> bool:
+        return key in self._jobs
 
     def follow(self, key: str, work: Work) -> Progress:
         """Start this job unless it is under way, keep it alive, and say how far it is."""

@@ -36,8 +36,17 @@ class Memo(Generic[Value]):
         self._entries: OrderedDict[Hashable, _Entry[Value]] = OrderedDict()
         self._lock = threading.Lock()
 
-    def __contains__(self, key: Hashable) -> bool:
-        return key in self._entries
+    def has_finished(self, key: Hashable) -> bool:
+        return (entry := self._entries.get(key)) is not None and entry.outcome.done()
+
+    def find(self, key: Hashable) -> Value | None:
+        """The value, if it has been computed."""
+        with self._lock:
+            if (entry := self._entries.get(key)) is None or not entry.outcome.done():
+                return None
+            entry.used = time.monotonic()
+            self._entries.move_to_end(key)
+        return None if entry.outcome.exception() else entry.outcome.result()
 
     def get(self, key: Hashable, compute: Callable[[], Value]) -> Value:
         with self._lock:

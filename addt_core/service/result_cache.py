@@ -11,28 +11,18 @@ import logging
 import shutil
 import threading
 from collections.abc import Callable
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 import diskcache
 import numpy as np
 
-from addt_core.analysis.bootstrap import Replicates
-from addt_core.api.cluster import numerical_source
+from addt_core.analysis.bootstrap import Bootstrap, Replicates
+from addt_core.analysis.planning.trials import Stage, Trials
+from addt_core.analysis.simulation import Outcomes
 
 _log = logging.getLogger(__name__)
 _DIGEST = hashlib.sha256().digest_size
-
-
-@cache
-def _engine_version() -> str:
-    return numerical_source() + np.__version__
-
-
-def key_of(*parts: object) -> str:
-    """A key for these inputs, under the present numerical source."""
-    return hashlib.sha256(repr((_engine_version(), *parts)).encode()).hexdigest()[:32]
 
 
 class _BytesOnly(diskcache.Disk):
@@ -60,6 +50,15 @@ class ResultCache:
     def put(self, key: str, content: bytes) -> None:
         self._attempt(lambda store: store.set(key, hashlib.sha256(content).digest() + content))
 
+    def load(self, key: str, task: object) -> Any:
+        """What this task gave, or None."""
+        content = self.get(key) if type(task) in _FORMS else None
+        return None if content is None else _FORMS[type(task)][1](content)
+
+    def save(self, key: str, task: object, result: object) -> None:
+        if type(task) in _FORMS:
+            self.put(key, _FORMS[type(task)][0](result))
+
     def _attempt(self, action: Callable[[diskcache.Cache], object]) -> object:
         """Only opening is locked, so that a reader never waits for a writer."""
         store = None
@@ -83,7 +82,7 @@ class ResultCache:
             return None
 
 
-def pack_replicates(replicates: Replicates) -> bytes:
+def _pack_replicates(replicates: Replicates) -> bytes:
     buffer = io.BytesIO()
     head = [replicates.seed, replicates.failures, replicates.calibrated]
     buffer.write(json.dumps(head).encode() + b"\n")
@@ -91,7 +90,31 @@ def pack_replicates(replicates: Replicates) -> bytes:
     return buffer.getvalue()
 
 
-def unpack_replicates(content: bytes) -> Replicates:
+def _unpack_replicates(content: bytes) -> Replicates:
     buffer = io.BytesIO(content)
     seed, failures, calibrated = json.loads(buffer.readline())
     return Replicates(np.load(buffer, allow_pickle=False), seed, failures, calibrated)
+
+
+def _pack_trials(trials: list[Trials]) -> bytes:
+    def plain(array: np.ndarray) -> dict[str, Any]:
+        return {"dtype": array.dtype.name, "shape": array.shape, "array": array.ravel().tolist()}
+
+    return json.dumps([(vars(t.outcomes), t.reached) for t in trials], default=plain).encode()
+
+
+def _unpack_trials(content: bytes) -> list[Trials]:
+    def restored(found: dict[str, Any]) -> Any:
+        if found.keys() != {"dtype", "shape", "array"}:
+            return found
+        return np.array(found["array"], found["dtype"]).reshape(found["shape"])
+
+    pairs = json.loads(content, object_hook=restored)
+    return [Trials(Outcomes(**outcomes), reached) for outcomes, reached in pairs]
+
+
+# How each kind of task's result is written and read. Any other is kept in memory alone.
+_FORMS: dict[type, tuple[Callable[[Any], bytes], Callable[[bytes], Any]]] = {
+    Bootstrap: (_pack_replicates, _unpack_replicates),
+    Stage: (_pack_trials, _unpack_trials),
+}

@@ -16,7 +16,6 @@ from addt_core.data.study import Study
 from addt_core.errors import AddtError, QuestionError, without_flags
 from addt_core.present.sentences import study_sentence
 from addt_core.service.changes import Change
-from addt_core.service.comparer import Comparer
 from addt_core.service.engine import Engine
 from addt_core.service.gallery import PREFIX, Gallery
 from addt_core.service.memo import Memo, Value
@@ -34,7 +33,6 @@ class Workbench:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.engine = Engine(settings)
-        self.comparer = Comparer(self.engine)
         self.gallery = Gallery(settings.examples_folder)
         self._workspaces = Workspaces(settings)
         self._store = self._workspaces.of("nobody")
@@ -140,7 +138,6 @@ class Workbench:
         return self.store.add_analysis(study_id, analysis)
 
     def close(self) -> None:
-        self.comparer.close()
         self.engine.close()
 
     def _stamped(self, saved: Saved) -> tuple[Manifest, str]:

@@ -1,4 +1,4 @@
-"""The warm pool of worker processes."""
+"""Where the server's jobs run: a warm pool of processes, or a Dask cluster."""
 
 import importlib
 import logging
@@ -13,6 +13,7 @@ from concurrent.futures.process import BrokenProcessPool
 from multiprocessing.connection import wait
 from typing import Any
 
+from addt_core.api.cluster import ClusterError, connect
 from addt_core.api.local_executor import ONE_THREAD
 from addt_core.service.logs import start_logging
 
@@ -76,3 +77,32 @@ class WorkerPool:
         for _ in range(self.size):  # a pool starts its processes only when it has work
             executor.submit(int)
         return executor
+
+
+class ClusterPool:
+    """It connects again when the scheduler has been lost. Raises ClusterError at first."""
+
+    def __init__(self, address: str) -> None:
+        self._address = address
+        self._connect()
+
+    @property
+    def size(self) -> int:
+        """The cluster's threads when it was last connected to."""
+        return self._size
+
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        if self._client.status != "running":
+            try:
+                self._connect()
+            except ClusterError as error:
+                raise OSError(str(error).split(". ")[0]) from error
+        return self._executor.submit(function, *arguments)
+
+    def close(self) -> None:
+        self._client.close()
+
+    def _connect(self) -> None:
+        self._client = connect(self._address)
+        self._executor = self._client.get_executor(pure=False)
+        self._size = max(1, sum(self._client.nthreads().values()))

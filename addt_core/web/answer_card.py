@@ -6,10 +6,11 @@ from dash import html
 from dash.development.base_component import Component
 
 from addt_core.analysis.answer import Answer
+from addt_core.analysis.request import Request
 from addt_core.data.numerals import in_words
 from addt_core.errors import without_flags
 from addt_core.present import sentences
-from addt_core.service.engine import Bands
+from addt_core.service.engine import Status
 from addt_core.web.url_state import Query, every
 from addt_core.web.widgets import attributes, message, patch_button
 
@@ -66,19 +67,19 @@ def guesses_view(query: Query, unseen: Sequence[str] = ()) -> list[Component]:
     ]
 
 
-def bands_view(bands: Bands, interval: str) -> list[Component]:
+def bands_view(status: Status, request: Request) -> list[Component]:
     """Progress with Cancel while the bootstrap runs, and then how the bands were made."""
-    again = {"cancelled": None}
-    if bands.replicates:
-        made = f"{bands.replicates.requested:,} bootstrap replicates, seed {bands.replicates.seed}"
-        return [html.Span(f"{interval.capitalize()} intervals from {made}.")]
-    if bands.cancelled:
-        return [html.Span("Bootstrap cancelled: estimates only."), patch_button("Resume", again)]
-    if bands.progress is None:
+    again, progress = {"cancelled": None}, status.progress
+    if not request.bootstrap:
         return [html.Span("No bootstrap: estimates only.")]
-    if bands.progress.failure:
-        return [message(bands.progress.failure, "warning"), patch_button("Try again", again)]
-    return progress_view("Bootstrap", bands.progress.done, bands.progress.total, bands.key)
+    if progress is None:
+        made = f"{request.bootstrap:,} bootstrap replicates, seed {request.seed}"
+        return [html.Span(f"{request.question.interval.capitalize()} intervals from {made}.")]
+    if status.cancelled:
+        return [html.Span("Bootstrap cancelled: estimates only."), patch_button("Resume", again)]
+    if progress.failure:
+        return [message(progress.failure, "warning"), patch_button("Try again", again)]
+    return progress_view("Bootstrap", progress.done, progress.total, status.key)
 
 
 def progress_view(work: str, done: int, total: int, key: str) -> list[Component]:

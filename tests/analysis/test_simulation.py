@@ -1,13 +1,12 @@
 import math
 import pickle
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from addt_core.analysis.fitting import fit_model
-from addt_core.analysis.question import question_from
+from addt_core.analysis.request import Request
 from addt_core.analysis.simulation import (
     Outcomes,
     joined_outcomes,
@@ -23,8 +22,8 @@ from tests.studies import oven_test
 @pytest.fixture(scope="module")
 def simulation():
     fit = fit_model(oven_test(), "spline", {"degree": 2, "knots": 1})
-    question = question_from({"threshold": "70%", "use": 30, "require": "0.1@1000"})
-    return simulation_from(fit, question, replicates=39)
+    asked = {"threshold": "70%", "use": 30, "require": "0.1@1000", "bootstrap": 39}
+    return simulation_from(fit, Request.from_keywords(None, asked))
 
 
 def test_a_test_depends_on_its_seed_and_number_alone(simulation):
@@ -38,12 +37,12 @@ def test_a_test_depends_on_its_seed_and_number_alone(simulation):
         np.testing.assert_array_equal(other.estimates, whole.estimates)
         np.testing.assert_array_equal(other.bounds[method], whole.bounds[method])
     assert len(np.unique(whole.estimates[:, 0])) == 6
-    assert not np.isin(simulate(replace(simulation, seed=2), 2).estimates, whole.estimates).any()
+    assert not np.isin(simulate(simulation.but(seed=2), 2).estimates, whole.estimates).any()
 
 
 def test_each_test_is_fitted_as_a_users_would_be(simulation):
-    outcomes = run_tests(replace(simulation, replicates=0), range(3, 4))
-    fit = fit_model(simulated_study(simulation, 3), "spline", simulation.options)
+    outcomes = run_tests(simulation.but(bootstrap=0), range(3, 4))
+    fit = fit_model(simulated_study(simulation, 3), "spline", simulation.request.options)
     assert list(outcomes.truth) == ["ea", "sigma", "mean_path", "quantile:0.1", "thermal_index"]
     assert outcomes.estimates[0, 0] == fit.parameters(fit.estimate[None])[0].values[0]
     assert outcomes.bounds == {}
@@ -57,7 +56,7 @@ def test_estimates_centre_on_the_truth(simulation):
 
 
 def test_refusals_are_counted_by_reason(simulation):
-    outcomes = simulate(replace(simulation, model="semor", options={}), 3)
+    outcomes = simulate(simulation.but(model="semor", knots=None), 3)
     assert list(outcomes.refusals.values()) == [3]
     summary = summarise(outcomes)
     assert (summary.tests, summary.refused) == (3, 3)

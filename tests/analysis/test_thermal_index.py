@@ -11,7 +11,7 @@ from addt_core.analysis.thermal.adequacy import adequacy
 from addt_core.analysis.thermal.end_points import observed_end_points
 from addt_core.analysis.thermal.exhibits import end_point_table, endurance_chart
 from addt_core.analysis.thermal.index import endurance
-from addt_core.analysis.thermal.relative_index import control_seed, control_settings, relative_index
+from addt_core.analysis.thermal.relative_index import control_settings, relative_index
 from addt_core.errors import OptionError
 from addt_core.models.exhibits import Points, Rule
 from tests.studies import changed, oven_test, study_of
@@ -130,7 +130,7 @@ def test_the_relative_index_is_where_the_candidate_lasts_as_long_as_the_control(
 def test_a_material_against_itself_has_the_known_index_and_the_doubt_of_two_tests():
     study = long_test()
     candidate = asked(study, replicates=400, index_hours=life_at(study, 40))
-    control = asked(study, replicates=400, seed=control_seed(1))
+    control = asked(study, replicates=400, seed=2)
     relative, alone = relative_index(candidate, control, 40).endurance.index, endurance(candidate)
     assert relative.estimate == pytest.approx(40)
     width = alone.index.upper - alone.index.lower

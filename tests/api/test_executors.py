@@ -11,9 +11,8 @@ import pytest
 from distributed import Client, LocalCluster
 
 import addt_core
-from addt_core.analysis.bootstrap import bootstrap
+from addt_core.analysis.bootstrap import Bootstrap, bootstrap
 from addt_core.api import cluster as clusters
-from addt_core.models.registry import model_named
 from addt_core.service.engine import Engine
 from addt_core.service.settings import Settings
 from tests.studies import oven_test
@@ -88,12 +87,14 @@ def test_the_servers_jobs_run_on_the_cluster(cluster, tmp_path):
     engine = Engine(Settings(tmp_path, tmp_path / "cache", scheduler=cluster.scheduler_address))
     before, deadline = tasks_done(cluster), time.monotonic() + 120
     try:
-        fit = engine.fit(oven_test(), model_named("parametric"), ASKED)
-        while (bands := engine.bands(fit, 200, 1)).is_running and time.monotonic() < deadline:
+        fit = addt_core.fit(oven_test(), "parametric")
+        task = Bootstrap(fit, 200, 1, calibrated=False)
+        while (replicates := engine.result(task)) is None and time.monotonic() < deadline:
+            engine.follow(task)
             time.sleep(0.05)
     finally:
         engine.close()
-    assert np.array_equal(bands.replicates.values, bootstrap(fit, 200, 1).values)
+    assert np.array_equal(replicates.values, bootstrap(fit, 200, 1).values)
     assert tasks_done(cluster) > before
 
 

@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from addt_core.analysis.request import Request
 from addt_core.data.origin import Origin
-from addt_core.models.registry import MODELS
-from addt_core.present.recipes import command_pieces, fit_keywords, python_script
+from addt_core.present.recipes import command_pieces, python_script
 from tests.reports import AWKWARD
 
 NAMES = st.text(st.characters(exclude_categories=["Cs", "Cc"]), min_size=1)
@@ -17,7 +17,7 @@ NAMES = st.text(st.characters(exclude_categories=["Cs", "Cc"]), min_size=1)
 
 def test_only_the_models_own_settings_are_said_and_defaults_that_may_change():
     given = {"study": "x", "knots": "2", "path": "power", "threshold": "70%", "level": "0.95"}
-    keywords = fit_keywords(MODELS["spline"], given | {"interval": "percentile"})
+    keywords = Request.from_url(given | {"interval": "percentile"}).for_model("spline").keywords()
     assert " ".join(command_pieces("fit", Origin("a b.csv"), keywords)) == (
         'addt fit "a b.csv" --model spline --knots 2 --threshold 70% --interval percentile '
         "--bootstrap 1000 --seed 1"

@@ -9,15 +9,16 @@ import numpy as np
 import pytest
 
 from addt_core.analysis.bootstrap import bootstrap
-from addt_core.models.registry import MODELS
+from addt_core.analysis.pipeline import inference_for
+from addt_core.analysis.request import Request
 from addt_core.service.compiling import compile_kernels
-from addt_core.service.engine import Engine
+from addt_core.service.engine import Engine, PageRunner, work_key
 from addt_core.service.result_cache import ResultCache
 from addt_core.service.settings import Settings
 from tests.serving import ROOT
 from tests.studies import oven_test
 
-SPLINE, STUDY = MODELS["spline"], oven_test()
+STUDY = oven_test()
 
 
 @pytest.fixture(scope="module")
@@ -33,41 +34,46 @@ def engine(settings):
     engine.close()
 
 
-def finished(engine, fit, count, seed=1):
-    while (bands := engine.bands(fit, count, seed)).is_running:
+def asked(**keywords):
+    return Request.from_keywords("spline", keywords)
+
+
+def finished(engine, request):
+    while not (inference := inference_for(STUDY, request, PageRunner(engine))).replicates:
         time.sleep(0.02)
-    return bands.replicates
+    return inference.replicates
 
 
 def test_the_pool_gives_the_replicates_of_one_thread(engine):
-    fit = engine.fit(STUDY, SPLINE, {})
-    np.testing.assert_array_equal(finished(engine, fit, 300).values, bootstrap(fit, 300, 1).values)
+    request = asked(bootstrap=300, interval="percentile")
+    alone = bootstrap(PageRunner(engine).fit(STUDY, request), 300, 1)
+    np.testing.assert_array_equal(finished(engine, request).values, alone.values)
 
 
 def test_the_question_causes_no_refit_but_a_model_option_does(engine):
-    fit = engine.fit(STUDY, SPLINE, {"threshold": "70%"})
-    moved = {"threshold": "60%", "use": "40", "quantile": "0.2", "level": "0.9"}
-    assert engine.fit(STUDY, SPLINE, moved) is fit
-    other = engine.fit(STUDY, SPLINE, {"knots": "2"})
-    assert engine.bands(other, 0, 1).key != engine.bands(fit, 0, 1).key
+    runner, first = PageRunner(engine), asked(threshold="70%")
+    moved = asked(threshold="60%", use="40", quantile="0.2", level="0.9")
+    assert runner.fit(STUDY, moved) is runner.fit(STUDY, first)
+    assert runner.fit(STUDY, asked(knots="2")) is not runner.fit(STUDY, first)
+    assert work_key(first, STUDY) == work_key(moved, STUDY) != work_key(asked(knots="2"), STUDY)
 
 
 def test_the_same_request_after_a_restart_comes_from_the_cache(engine, settings):
-    before = finished(engine, engine.fit(STUDY, SPLINE, {}), 80, seed=7)
+    before = finished(engine, request := asked(bootstrap=80, seed=7))
     restarted = Engine(settings)
     try:
-        bands = restarted.bands(restarted.fit(oven_test(), SPLINE, {}), 80, 7)
-        np.testing.assert_array_equal(bands.replicates.values, before.values)
+        after = inference_for(oven_test(), request, PageRunner(restarted)).replicates
+        np.testing.assert_array_equal(after.values, before.values)
     finally:
         restarted.close()
 
 
 def test_a_cancelled_bootstrap_is_paused_and_not_followed_again(engine):
-    fit = engine.fit(STUDY, SPLINE, {})
-    key = engine.bands(fit, 100_000, 3).key
+    inference_for(STUDY, request := asked(bootstrap=100_000, seed=3), PageRunner(engine))
     with mock.patch.object(engine, "jobs", wraps=engine.jobs) as jobs:
-        assert engine.bands(fit, 100_000, 3, cancelled=key).cancelled
-    jobs.pause.assert_called_once_with(key)
+        inference_for(STUDY, request, runner := PageRunner(engine, cancelled=True))
+    assert runner.status.cancelled
+    jobs.pause.assert_called_once()
     jobs.follow.assert_not_called()
 
 

@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
@@ -30,7 +28,7 @@ def test_a_seeded_slice_of_the_small_designs_covers_as_it_should():
     covered = {"percentile": [], "calibrated": []}
     for seed, model in enumerate(("spline", "parametric", "mixed", "semor", "nprals")):
         whole = CASES[model, "small"].simulation(model, seed)
-        simulation = replace(whole, replicates=19, question=replace(whole.question, level=0.8))
+        simulation = whole.but(bootstrap=19, level=0.8)
         for accuracy in summarise(simulate(simulation, 30)).measures.values():
             for interval, coverage in accuracy.coverage.items():
                 covered[interval].append(coverage.covered.value)

@@ -10,6 +10,7 @@ from addt_core.analysis.comparison.folds import Refit
 from addt_core.analysis.comparison.materials import Against
 from addt_core.analysis.comparison.variations import Variation
 from addt_core.analysis.question import Question
+from addt_core.analysis.request import Request
 from addt_core.data.study import Study
 
 
@@ -18,12 +19,19 @@ class Comparison:
     """`refits` is by model name. It and `variations` are empty until that work is done."""
 
     study: Study
-    question: Question
-    seed: int
+    request: Request
     entries: tuple[Entry, ...]
     variations: tuple[Variation, ...] = ()
     refits: Mapping[str, Sequence[Refit]] = field(default_factory=dict)
     against: Against | None = None
+
+    @property
+    def question(self) -> Question:
+        return self.request.question
+
+    @property
+    def seed(self) -> int:
+        return self.request.seed
 
     @property
     def answered(self) -> list[Entry]:

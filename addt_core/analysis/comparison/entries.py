@@ -10,20 +10,17 @@ import numpy as np
 from addt_core.analysis.answer import Answer
 from addt_core.analysis.censoring import obstacle
 from addt_core.analysis.inference import Inference
+from addt_core.analysis.runner import UnfinishedError
 from addt_core.arrays import Floats
 from addt_core.data.study import Study
 from addt_core.errors import AddtError, FitError, UnsuitableModelError
 from addt_core.models.exhibits import Series
 from addt_core.models.interface import Fit, Model
-from addt_core.models.options import Options
 from addt_core.models.registry import MODELS, model_named
 
 _log = logging.getLogger(__name__)
 
 Value = TypeVar("Value")
-
-# Fits a model, passing over the settings that it lacks. It may remember its fits.
-Fitter = Callable[[Study, Model, Options], Fit]
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +62,8 @@ def attempt(work: Callable[..., Value], *arguments: object) -> Value | AddtError
         return work(*arguments)
     except AddtError as error:
         return error.with_traceback(None)
+    except UnfinishedError:
+        raise
     except Exception as fault:
         _log.exception("A model failed in a comparison.")
         return FitError(f"The model failed on these data ({type(fault).__name__}: {fault}).")

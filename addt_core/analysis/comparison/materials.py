@@ -1,16 +1,16 @@
 """Two materials or lots side by side: the ratio of their lives, by each model."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from addt_core.analysis.comparison.entries import Entry
 from addt_core.analysis.inference import NOT_COMPUTED
 from addt_core.analysis.question import Question
+from addt_core.analysis.request import Request
 from addt_core.data.study import Study
 from addt_core.data.units import from_kelvin, hours_in, to_kelvin
 from addt_core.errors import OptionError
 from addt_core.models.findings import Estimate
-from addt_core.models.options import Options
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,13 +18,9 @@ class Against:
     """The other study's entries, model for model. Its times x `time_factor` are in our unit."""
 
     study: Study
+    request: Request
     entries: tuple[Entry, ...]
     time_factor: float
-
-
-def other_seed(seed: int) -> int:
-    """Two tests err independently, so their bootstraps must not share random numbers."""
-    return seed + 1
 
 
 def time_factor(ours: Study, theirs: Study) -> float:
@@ -40,10 +36,11 @@ def time_factor(ours: Study, theirs: Study) -> float:
     return their_hours / our_hours
 
 
-def their_question(ours: Study, theirs: Study, question: Question) -> Question:
+def their_request(ours: Study, theirs: Study, request: Request) -> Request:
     """The same question in the other study's units. Raises OptionError if it cannot be asked."""
-    _check_alike(ours, theirs, question)
-    use = question.use
+    request = request.for_another_material()
+    _check_alike(ours, theirs, request.question)
+    use = request.question.use
     if use is None and ours.stresses and len(ours.conditions) == 1:
         use = tuple(ours.conditions[0])
     if use is not None and len(use) == len(ours.stresses):
@@ -53,12 +50,7 @@ def their_question(ours: Study, theirs: Study, question: Question) -> Question:
             else float(from_kelvin(to_kelvin(value, our.unit or "°C"), their.unit or "°C"))
             for value, our, their in zip(use, ours.stresses, theirs.stresses, strict=True)
         )
-    return replace(question, use=use, at=(), require=None)
-
-
-def their_settings(settings: Options) -> Options:
-    """Without the settings that are facts about one material, and not about the method."""
-    return {name: value for name, value in settings.items() if name != "reference"}
+    return request.but(use=use, at=None, require=None)
 
 
 def life_ratio(ours: Estimate, theirs: Estimate, factor: float) -> Estimate:
@@ -96,7 +88,7 @@ def _check_alike(ours: Study, theirs: Study, question: Question) -> None:
             "apply to both. Choose a study of the same response (--against)."
         )
     units = ours.response_quantity.unit, theirs.response_quantity.unit
-    relative = (question.threshold or "%").endswith("%") and not isinstance(question.initial, float)
+    relative = (question.threshold or "%").endswith("%")
     if all(units) and units[0] != units[1] and not relative:
         raise OptionError(
             f"The two studies' responses are in {units[0]} and in {units[1]}, so one value cannot "

@@ -15,15 +15,15 @@ from addt_core.analysis.checks.scale import (
     measured_aic,
     other_scales,
 )
-from addt_core.analysis.comparison.entries import Entry, Fitter, attempt, point_lives
+from addt_core.analysis.comparison.entries import Entry, attempt, point_lives
 from addt_core.analysis.inference import infer, is_withheld
-from addt_core.analysis.question import Question
+from addt_core.analysis.request import Request
+from addt_core.analysis.runner import Runner
 from addt_core.arrays import Floats
 from addt_core.data.study import Study
 from addt_core.errors import AddtError, FitError
 from addt_core.models.interface import Fit
-from addt_core.models.options import RESPONSE_SCALE, Options
-from addt_core.models.threshold import INITIAL
+from addt_core.models.options import RESPONSE_SCALE
 
 Choice = Literal["model", "response_scale", "initial", "censored"]
 
@@ -55,7 +55,7 @@ class Variation:
     has_quantiles: bool = True
 
 
-def changes_for(study: Study, entry: Entry, settings: Options) -> Iterator[tuple[Choice, str, str]]:
+def changes_for(study: Study, entry: Entry, request: Request) -> Iterator[tuple[Choice, str, str]]:
     """Each choice that could matter to this entry, with another value for it, and its label."""
     if entry.answer:
         for name in other_scales(entry.fit):
@@ -69,7 +69,7 @@ def changes_for(study: Study, entry: Entry, settings: Options) -> Iterator[tuple
                 if start is not None and abs(start / (failure.initial or np.nan) - 1) > 1e-9:
                     yield "initial", basis, f"{basis} initial value"
     if study.censor.any() and (entry.answer or isinstance(entry.error, CensoredRowsError)):
-        present = CENSORED.parse(settings.get(CENSORED.name))
+        present = CENSORED.parse(request.given.get(CENSORED.name))
         for name, label in _TREATMENTS.items():
             if name != present and (name != "use" or entry.model.unsuitable(study) is None):
                 yield "censored", name, label
@@ -80,9 +80,7 @@ def known_fit(entry: Entry, choice: Choice, value: str) -> Fit | None:
     return check_scale(entry.fit).rivals.get(value) if choice == RESPONSE_SCALE.name else None
 
 
-def variations_of(
-    study: Study, entry: Entry, settings: Options, question: Question, fitter: Fitter
-) -> list[Variation]:
+def variations_of(study: Study, entry: Entry, request: Request, runner: Runner) -> list[Variation]:
     """The entry as asked, if it has an answer, and then each variation."""
     found = []
     if entry.answer:
@@ -91,12 +89,11 @@ def variations_of(
         found.append(replace(own, has_quantiles=entry.fit.has_distribution))
 
     def varied(blank: Variation) -> Variation:
-        changed = {**settings, blank.choice: blank.value}
-        fit = known_fit(entry, blank.choice, blank.value) or fitter(study, entry.model, changed)
+        changed = request.for_model(entry.model.name).but(**{blank.choice: blank.value})
+        fit = known_fit(entry, blank.choice, blank.value) or runner.fit(study, changed)
         if is_withheld(fit):
             raise FitError(next(n.message for n in fit.notices if n.severity == "withhold"))
-        asked = replace(question, initial=blank.value) if blank.choice == INITIAL.name else question
-        lives = point_lives(infer(fit, None, asked))
+        lives = point_lives(infer(fit, None, changed.question))
         made = replace(
             blank, lives=lives, warning=_new_warning(entry, fit), has_quantiles=fit.has_distribution
         )
@@ -105,7 +102,7 @@ def variations_of(
         rejected = better_scale(check_scale(entry.fit).scores, blank.value, RULED_OUT) is not None
         return replace(made, aic=measured_aic(fit), rejected=rejected)
 
-    for change in changes_for(study, entry, settings):
+    for change in changes_for(study, entry, request):
         blank = Variation(entry, *change, np.full(2, np.nan))
         made = attempt(varied, blank)
         found.append(replace(blank, error=str(made)) if isinstance(made, AddtError) else made)

@@ -7,7 +7,8 @@ import numpy as np
 from addt_core.analysis.inference import Inference, infer, is_withheld
 from addt_core.analysis.planning.plans import Plan, design_for
 from addt_core.analysis.planning.values import StatedFit
-from addt_core.analysis.question import BOOTSTRAP, Question
+from addt_core.analysis.question import BOOTSTRAP
+from addt_core.analysis.request import Request
 from addt_core.analysis.simulation import (
     MEAN_PATH,
     Simulation,
@@ -63,7 +64,7 @@ class Basis:
     @property
     def form(self) -> Options:
         """What the truth's fit chose for itself, and each test will choose again."""
-        given = self.simulation.options
+        given = self.simulation.request.options
         return {name: v for name, v in self.fit.chosen.items() if given.get(name, "") is None}
 
     def lives(self, conditions: Floats) -> Floats:
@@ -99,11 +100,11 @@ class Basis:
         return simulated_study(replace(self.simulation, design=design), index)
 
 
-def basis_from(fit: Fit, question: Question, replicates: int, seed: int) -> Basis:
+def basis_from(fit: Fit, request: Request) -> Basis:
     """Raises AddtError when the truth has no life to aim at."""
     if isinstance(fit, StatedFit):  # whose path knows the initial value
-        question = replace(question, initial="fitted")
-    inference = infer(fit, None, question)
+        request = request.but(initial="fitted")
+    inference = infer(fit, None, request.question)
     if is_withheld(fit):
         reason = next(notice.message for notice in fit.notices if notice.severity == "withhold")
         raise FitError(f"This fit gives no life, so no test can be planned from it. {reason}")
@@ -112,7 +113,7 @@ def basis_from(fit: Fit, question: Question, replicates: int, seed: int) -> Basi
             "A plan is judged by how well it finds the life. Give the failure threshold "
             "(--threshold) and the use condition (--use)."
         )
-    simulation = simulation_from(fit, question, None, replicates, seed)
+    simulation = simulation_from(fit, request)
     truths = dict(simulation.truth.measures(simulation.question))
     if not 0 < truths.get(MEAN_PATH, 0) < 1e100:
         raise FitError(

@@ -8,7 +8,7 @@ choosing it and are analysed in full.
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
 
@@ -18,7 +18,8 @@ from addt_core.analysis.planning.basis import Basis
 from addt_core.analysis.planning.candidates import candidates
 from addt_core.analysis.planning.outlook import Outlook, outlook_of
 from addt_core.analysis.planning.plans import Plan
-from addt_core.analysis.planning.trials import Runner, Stage, Trials, joined_trials, with_form_known
+from addt_core.analysis.planning.trials import Stage, Trials, joined_trials, with_form_known
+from addt_core.analysis.runner import Runner
 from addt_core.analysis.simulation import MEAN_PATH, Outcomes
 from addt_core.analysis.simulation_summary import Figure
 
@@ -52,25 +53,26 @@ class Suggestion:
         return self.after.plan if self.after and self.verdict != "no-gain" else None
 
 
-def suggest(basis: Basis, plan: Plan, name: str, tests: int, run: Runner) -> Suggestion:
+def suggest(basis: Basis, plan: Plan, name: str, tests: int, runner: Runner) -> Suggestion:
     """The plan's own outlook used the tests numbered below `tests`; each step has later ones."""
     others = candidates(basis, plan)
     if not others:
         return Suggestion("no-candidates")
-    brief = replace(basis.simulation.question, level=0.8, interval="percentile", require=None)
-    quick = replace(with_form_known(basis), question=brief, replicates=_SCREENING_REPLICATES)
+    quick = with_form_known(basis).but(
+        level=0.8, interval="percentile", require=None, bootstrap=_SCREENING_REPLICATES
+    )
     first = range(tests, tests + _SCREENING_TESTS)
-    screened = run(Stage("Step 1 of 3, screening allocations", quick, tuple(others), first))
+    screened = runner.run(Stage("Step 1 of 3, screening allocations", quick, tuple(others), first))
     ranks = np.argsort([_width_score(trials.outcomes) for trials in screened], kind="stable")
     finalists = _finalists([others[rank] for rank in ranks])
 
     second = range(first.stop, first.stop + tests // 2)
-    plain = replace(with_form_known(basis), replicates=0)
-    compared = run(Stage("Step 2 of 3, comparing the best few", plain, finalists, second))
+    plain = with_form_known(basis).but(bootstrap=0)
+    compared = runner.run(Stage("Step 2 of 3, comparing the best few", plain, finalists, second))
     best = finalists[int(np.argmin([_error_score(trials.outcomes) for trials in compared]))]
 
     for before, after in _fresh_looks(
-        basis, {name: plan, SUGGESTED: best}, second.stop, tests, run
+        basis, {name: plan, SUGGESTED: best}, second.stop, tests, runner
     ):
         early = judged(before, after, len(others), _CLEAR_EARLY)
         hopeless = early.ratio.value >= 1 and after.no_life.value >= before.no_life.value
@@ -80,16 +82,16 @@ def suggest(basis: Basis, plan: Plan, name: str, tests: int, run: Runner) -> Sug
 
 
 def _fresh_looks(
-    basis: Basis, plans: dict[str, Plan], start: int, tests: int, run: Runner
+    basis: Basis, plans: dict[str, Plan], start: int, tests: int, runner: Runner
 ) -> Iterator[list[Outlook]]:
     """The plans' outlooks after a half, one and two times so many tests."""
-    plain, blocks = replace(basis.simulation, replicates=0), list[list[Trials]]()
+    plain, blocks = basis.simulation.but(bootstrap=0), list[list[Trials]]()
     for done, end in pairwise(
         (0, *(end for end in (tests // 2, tests) if end >= _FEWEST_EARLY), 2 * tests)
     ):
         title = f"Step 3 of 3, confirming on {'more ' * bool(done)}fresh tests"
         blocks.append(
-            run(
+            runner.run(
                 Stage(
                     title,
                     plain,

@@ -1,9 +1,8 @@
 """Simulated tests of one or more plans, as work that can be split anywhere and run anywhere."""
 
 import time
-from collections.abc import Callable, Iterable
-from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -20,7 +19,6 @@ from addt_core.arrays import Ints
 from addt_core.data.study import Study
 from addt_core.errors import AddtError
 
-_CHUNK = 10
 _FIRST_TESTS, _FIRST_SECONDS = 60, 0.4
 _FEWEST_FIRST, _LONGEST_FIRST = 8, 5.0  # on a slow or busy machine
 
@@ -38,17 +36,19 @@ Piece = list[tuple[int, Trials]]  # by the plan's place in its stage
 
 @dataclass(frozen=True, eq=False)
 class Stage:
-    """The `tests` with these numbers, for each plan. None is the simulation's own design.
+    """A task: the `tests` with these numbers, of each plan. None is the simulation's own design.
 
     Its items are the first plan's tests, then the second's, and so on. With a `threshold`, the
     ovens that reach it are counted.
     """
 
-    title: str
+    title: str = field(compare=False)
     simulation: Simulation
     plans: tuple[Plan | None, ...]
     tests: range
     threshold: float | None = None
+
+    chunk = 10
 
     @property
     def total(self) -> int:
@@ -88,17 +88,6 @@ class Stage:
         return Trials(run_tests(simulation, tests), reached)
 
 
-Runner = Callable[[Stage], list[Trials]]
-
-
-def run_stage(stage: Stage, executor: Executor | None = None) -> list[Trials]:
-    items = range(stage.total)
-    if executor is None:
-        return stage.gathered([stage(items)])
-    chunks = [items[first : first + _CHUNK] for first in items[::_CHUNK]]
-    return stage.gathered(executor.map(stage, chunks))
-
-
 def joined_trials(parts: list[Trials]) -> Trials:
     outcomes = joined_outcomes(part.outcomes for part in parts)
     return Trials(outcomes, np.sum([part.reached for part in parts], axis=0))
@@ -111,12 +100,12 @@ def stage_for(basis: Basis, plan: Plan, name: str, tests: range) -> Stage:
 
 def with_form_known(basis: Basis) -> Simulation:
     """Far quicker, and too precise: no test has to choose its own path, knots or bandwidth."""
-    return replace(basis.simulation, options={**basis.simulation.options, **basis.form})
+    return basis.simulation.but(**basis.form)
 
 
 def first_trials(basis: Basis, plan: Plan) -> Trials:
     """As many tests as fit in a moment: estimates only, with the model's form known."""
-    simulation = replace(with_form_known(basis), replicates=0)
+    simulation = with_form_known(basis).but(bootstrap=0)
     stage = Stage("", simulation, (plan,), range(_FIRST_TESTS), basis.inference.threshold_value)
     pieces = [stage(range(2))]  # these may have to load the kernels, which says nothing of the rest
     start = time.perf_counter()

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from addt_core.analysis.inference import Inference, infer
+from addt_core.analysis.request import Request
 from addt_core.analysis.thermal.index import (
     Endurance,
     endurance_at,
@@ -17,7 +18,7 @@ from addt_core.data.study import Study
 from addt_core.data.units import ZERO_CELSIUS
 from addt_core.errors import OptionError
 from addt_core.models.findings import Estimate
-from addt_core.models.options import Option, Options, to_number
+from addt_core.models.options import Option
 
 CONTROL_INDEX = Option(
     "control_index",
@@ -57,24 +58,19 @@ class RelativeIndex:
     endurance: Endurance
 
 
-def control_seed(seed: int) -> int:
-    """With one seed, two like tests would err together, and the interval would be too narrow."""
-    return seed + 1
-
-
-def control_settings(candidate: Study, control: Study, given: Options) -> Options:
-    """The settings that differ for the control: those stated in the candidate's own numbers."""
-    threshold = given.get(CONTROL_THRESHOLD.name) or given.get("threshold")
+def control_request(candidate: Study, control: Study, request: Request) -> Request:
+    """The candidate's request, without what is stated in the candidate's own numbers."""
+    own = request.given.get(CONTROL_THRESHOLD.name)
+    threshold = own or request.question.threshold
     units = {study.response_quantity.unit for study in (candidate, control)}
-    if CONTROL_THRESHOLD.name not in given and len(units) > 1 and "%" not in str(threshold):
+    if not own and len(units) > 1 and "%" not in str(threshold):
         raise OptionError(
             f"The control, {control.name}, is measured in other units, so it needs a threshold of "
             "its own. Give one, or state the threshold as a percentage."
         )
-    changes = {"threshold": threshold, "ea": None, "reference": None, "bandwidth": None}
-    changes |= {name: None for name in ("initial", "start") if to_number(given.get(name)) < np.inf}
     alike = [[(s.relation, s.unit) for s in study.stresses] for study in (candidate, control)]
-    return changes if alike[0] == alike[1] else changes | {"use": None}
+    use = request.question.use if alike[0] == alike[1] else None
+    return request.for_another_material().but(threshold=threshold, use=use)
 
 
 def relative_index(candidate: Inference, control: Inference, known: float) -> RelativeIndex:

@@ -54,6 +54,6 @@ def panels_of(comparison: Comparison) -> dict[str, Panel]:
     }
     applies = {"ea": heated, "mildest": bool(varied)}
     applies |= dict.fromkeys(("ratio", "ratios"), comparison.against is not None)
-    others = any(any(changes_for(study, entry, {})) for entry in comparison.entries)
+    others = any(any(changes_for(study, entry, comparison.request)) for entry in comparison.entries)
     applies |= dict.fromkeys(("choices", "variations"), others)
     return {key: panel for key, panel in panels.items() if applies.get(key, True)}

@@ -8,7 +8,6 @@ from addt_core.analysis.comparison import sensitivity
 from addt_core.analysis.comparison.comparison import Comparison
 from addt_core.analysis.comparison.entries import Entry
 from addt_core.analysis.comparison.forests import as_estimate, ratios, varied_lives
-from addt_core.analysis.comparison.materials import other_seed
 from addt_core.analysis.comparison.variations import Variation
 from addt_core.models.findings import Estimate
 from addt_core.present.comparison import sentences
@@ -99,7 +98,7 @@ def _against(comparison: Comparison) -> Json | None:
         "name": study_names(comparison)[1],
         "data": study_json(against.study),
         "conclusion": sentences.materials(comparison),
-        "models": _models(against.entries, other_seed(comparison.seed)),
+        "models": _models(against.entries, against.request.seed),
         "ratios": [
             {"model": ours.model.name, **dict(zip(_LIVES, pair, strict=True))}
             for ours, _, pair in ratios(comparison)

@@ -35,11 +35,11 @@ class Planning:
 
 def method_sentence(basis: Basis, tests: int) -> str:
     simulation = basis.simulation
-    text = f"{tests:,} simulated tests a plan, each fitted by the {simulation.model} model"
-    if simulation.replicates:
+    text = f"{tests:,} simulated tests a plan, each fitted by the {simulation.request.model} model"
+    if simulation.request.bootstrap:
         text += f", with {simulation.question.interval} intervals "
-        text += f"from {simulation.replicates:,} replicates"
-    return f"{text}; seed {simulation.seed}."
+        text += f"from {simulation.request.bootstrap:,} replicates"
+    return f"{text}; seed {simulation.request.seed}."
 
 
 def planning_text(planning: Planning) -> str:
@@ -68,7 +68,7 @@ def planning_json(planning: Planning) -> Json:
     document = {
         "format": FORMAT,
         "version": __version__,
-        "model": simulation.model,
+        "model": simulation.request.model,
         "basis": {
             "source": "planning-values" if basis.is_stated else "study",
             "description": basis.fit.description,
@@ -78,8 +78,8 @@ def planning_json(planning: Planning) -> Json:
             "use": basis.inference.use,
         },
         "simulation": {
-            "replicates": simulation.replicates,
-            "seed": simulation.seed,
+            "replicates": simulation.request.bootstrap,
+            "seed": simulation.request.seed,
             "interval": simulation.question.interval,
             "level": simulation.question.level,
         },

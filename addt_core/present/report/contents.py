@@ -11,14 +11,15 @@ from addt_core.analysis.diagnostics import diagnose
 from addt_core.analysis.fitting import all_model_options
 from addt_core.analysis.inference import Inference
 from addt_core.analysis.question import QUESTION_OPTIONS, Question
-from addt_core.analysis.thermal.adequacy import LIMITS, Criterion, adequacy
+from addt_core.analysis.request import Request
+from addt_core.analysis.thermal.adequacy import Criterion, adequacy
 from addt_core.checks import Notice
 from addt_core.data.origin import Origin
 from addt_core.data.study import Study
 from addt_core.errors import FitError, OptionError, UnsuitableModelError
 from addt_core.models.interface import Model
 from addt_core.models.options import Option, Options
-from addt_core.present.recipes import fit_keywords, stated
+from addt_core.models.registry import model_named
 
 LONGEST = {"title": 200, "author": 200, "notes": 20_000}
 
@@ -44,14 +45,24 @@ class Cover:
 
 @dataclass(frozen=True, eq=False)
 class Contents:
-    """`model` gives the answer. It is `proposed` when the user
-    named none. `settings` are the keywords of `analyse`, and any limits of the adequacy checks."""
+    """The model of the comparison's request gives the answer. It is `proposed` when the user named
+    none."""
 
     comparison: Comparison
-    model: Model
-    settings: Options
     origin: Origin
     proposed: bool = False
+
+    @property
+    def request(self) -> Request:
+        return self.comparison.request
+
+    @property
+    def model(self) -> Model:
+        return model_named(self.request.model_name)
+
+    @property
+    def settings(self) -> Options:
+        return self.request.given
 
     @property
     def study(self) -> Study:
@@ -94,13 +105,14 @@ class Contents:
         }
         theirs -= {option.name for option in (*self.model.options, *QUESTION_OPTIONS)}
         options = [option for name, option in all_model_options().items() if name in theirs]
-        return [option for option in options if stated([option], self.settings)]
+        return [option for option in options if option.name in self.settings]
 
     @property
     def keywords(self) -> dict[str, Any]:
         """Those of `report`."""
-        further = stated((*self.rival_options, *LIMITS), self.settings)
-        return fit_keywords(self.model, self.settings) | further
+        further = {option.name for option in (*self.rival_options, *self.request.further)}
+        own = self.request.for_model(self.model.name).keywords()
+        return own | {name: v for name, v in self.request.keywords().items() if name in further}
 
 
 def check_complete(study: Study, question: Question) -> None:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from addt_core.data.manifest import fingerprint_of
-from addt_core.present.recipes import UNSAVED, command_pieces, fit_keywords
+from addt_core.present.recipes import UNSAVED, command_pieces
 from addt_core.present.report.blocks import Block, Command, Facts, Items, Paragraph
 from addt_core.present.report.contents import Contents
 from addt_core.version import __version__
@@ -30,7 +30,7 @@ def reproduction_blocks(contents: Contents) -> Iterator[Block]:
     yield Paragraph(f"{lead} makes the report again, apart from its title, author and notes:")
     yield Command(command_pieces("report", origin, contents.keywords | {"out": "report.pdf"}))
     yield Paragraph("This one prints the answer with every digit:")
-    keywords = fit_keywords(contents.model, contents.settings)
+    keywords = contents.request.for_model(contents.model.name).keywords()
     yield Command([*command_pieces("fit", origin, keywords), "--json"])
 
 

@@ -13,7 +13,7 @@ from addt_core.present.comparison.conclusion import conclusion
 from addt_core.present.comparison.exhibits import Panel, panels_of
 from addt_core.present.comparison.explanation import explanation
 from addt_core.present.figures import plotly_figure
-from addt_core.service.comparer import Standing
+from addt_core.service.engine import Status
 from addt_core.web.answer_card import headline_view, progress_view
 from addt_core.web.exhibit_cards import card_id, card_updates, exhibit_card
 from addt_core.web.live import ANSWER, Part, Updates, content
@@ -27,14 +27,14 @@ _NEED_REFITS = ("mildest", "latest", "back-tests")
 _NEED_VARIATIONS = ("choices", "variations")
 
 
-def comparison_parts(standing: Standing) -> list[Part]:
-    comparison, against = standing.comparison, standing.comparison.against
+def comparison_parts(comparison: Comparison, status: Status) -> list[Part]:
+    against = comparison.against
     panels = panels_of(comparison)
     others = {key: panel for key, panel in panels.items() if key not in MAIN_PANELS}
     entries = [*comparison.entries, *(against.entries if against else ())]
     signature = (
-        standing.key,
-        standing.cancelled,
+        status.key,
+        status.cancelled,
         comparison.question,
         [study.name for study in (comparison.study, *([against.study] if against else []))],
         [len(entry.inference.draws) if entry.answer else str(entry.error) for entry in entries],
@@ -47,12 +47,12 @@ def comparison_parts(standing: Standing) -> list[Part]:
         return [(MORE, {"children": cards})]
 
     parts = [
-        content(ANSWER, _answer_view(standing)),
+        content(ANSWER, _answer_view(comparison)),
         Part(MORE, [(key, panel.title) for key, panel in others.items()], frames),
         content(REMARKS, _remarks_view(comparison), MORE),
     ]
     for key, panel in panels.items():
-        render = partial(_panel_updates, key, panel, standing)
+        render = partial(_panel_updates, key, panel, comparison, status)
         if key in MAIN_PANELS:
             parts.append(Part(card_id(key), signature, render))
         else:
@@ -66,21 +66,19 @@ def blank_parts() -> list[Part]:
     return [*(Part(card_id(k), None, partial(blank, k)) for k in MAIN_PANELS), content(MORE, [])]
 
 
-def work_view(standing: Standing) -> list[Component]:
+def work_view(comparison: Comparison, status: Status) -> list[Component]:
     """Progress with Cancel while refits run, and then how the intervals were made."""
-    comparison, progress, again = standing.comparison, standing.progress, {"cancelled": None}
+    progress, again = status.progress, {"cancelled": None}
     if unfitted := _unfitted(comparison):
-        doing = (
-            "Compiling for this machine, which happens once:" if standing.compiling else "Fitting"
-        )
+        doing = "Compiling for this machine, which happens once:" if status.compiling else "Fitting"
         working = html.Progress(**attributes(aria_label="Fitting"))
         return [working, html.Span(f"{doing} {', '.join(unfitted)}…")]
-    if standing.cancelled:
+    if status.cancelled:
         return [html.Span("Refits cancelled: some are missing."), patch_button("Resume", again)]
     if progress and progress.failure:
         return [message(progress.failure, "warning"), patch_button("Try again", again)]
     if progress:
-        return progress_view("Refits", progress.done, progress.total, standing.key)
+        return progress_view("Refits", progress.done, progress.total, status.key)
     if not comparison.answered:
         return []
     return [html.Span(sentences.intervals(comparison) or "No bootstrap: estimates only.")]
@@ -91,8 +89,7 @@ def _unfitted(comparison: Comparison) -> list[str]:
     return list(dict.fromkeys(e.model.title for e in entries if not e.answer and not e.error))
 
 
-def _answer_view(standing: Standing) -> list[Component]:
-    comparison = standing.comparison
+def _answer_view(comparison: Comparison) -> list[Component]:
     fitting = bool(_unfitted(comparison))
     if fitting and not comparison.answered:
         return [html.P("Fitting…", className="headline soft")]
@@ -136,14 +133,14 @@ def _remarks_view(comparison: Comparison) -> list[Component]:
     return [html.H2("Warnings"), *(said or [message("No model gives a warning.", "note")])]
 
 
-def _panel_updates(key: str, panel: Panel, standing: Standing) -> Updates:
-    comparison, card, made = standing.comparison, card_id(key), panel.make()
+def _panel_updates(key: str, panel: Panel, comparison: Comparison, status: Status) -> Updates:
+    card, made = card_id(key), panel.make()
     updates = card_updates(key, lambda: made, plotly_figure)
     if isinstance(made, Chart) and len(made.y.categories) > 7:
         updates.append((card, {"style": {"minHeight": f"{7 + 1.9 * len(made.y.categories)}rem"}}))
     awaited = (key in _NEED_REFITS and not comparison.refits) or not comparison.answered
     awaited |= key in _NEED_VARIATIONS and not comparison.variations
-    if made is None and awaited and (standing.busy or standing.cancelled):
-        text = "Cancelled." if standing.cancelled else "Being worked out…"
+    if made is None and awaited and (status.busy or status.cancelled):
+        text = "Cancelled." if status.cancelled else "Being worked out…"
         updates.append((f"{card}-caption", {"children": text}))
     return updates

@@ -9,15 +9,15 @@ from dash.development.base_component import Component
 from addt_core.analysis.coverage_check import REPLICATES, TESTS, check_of
 from addt_core.analysis.inference import is_withheld
 from addt_core.analysis.planning.trials import Stage
-from addt_core.analysis.question import SEED, question_from
+from addt_core.analysis.request import Request
 from addt_core.analysis.simulation import simulation_from
 from addt_core.errors import AddtError
 from addt_core.models.interface import Fit
 from addt_core.present.check_words import coverage_table, verdict
-from addt_core.service.simulations import Refinement, simulation_key
+from addt_core.service.keys import key_of
+from addt_core.service.simulations import Refinement, refine
 from addt_core.web.context import workbench
 from addt_core.web.live import Reply, content
-from addt_core.web.question_controls import analysis_settings
 from addt_core.web.url_state import Query, one
 from addt_core.web.widgets import attributes, message, patch_button, table
 
@@ -41,26 +41,25 @@ def check_card() -> Component:
     )
 
 
-def with_check(reply: Reply, fit: Fit | None, query: Query) -> Reply:
+def with_check(reply: Reply, fit: Fit | None, request: Request | None, query: Query) -> Reply:
     try:
-        check = _check(fit, query)
+        check = _check(fit, request, query)
     except AddtError:  # the answer card says why
-        check = _check(None, query)
+        check = _check(None, None, query)
     return replace(reply, parts=[*reply.parts, *check.parts], busy=reply.busy or check.busy)
 
 
-def _check(fit: Fit | None, query: Query) -> Reply:
-    if fit is None or is_withheld(fit):
+def _check(fit: Fit | None, request: Request | None, query: Query) -> Reply:
+    if fit is None or request is None or is_withheld(fit):
         return _reply([html.P("There is no answer to check yet.", className="soft")])
     if len(fit.study) > _MOST_READINGS:
         text = f"The check takes studies of up to {_MOST_READINGS:,} readings."
         return _reply([html.P(text, className="soft")])
-    question = replace(question_from(analysis_settings(query)), require=None)
-    simulation = simulation_from(fit, question, None, REPLICATES, SEED.parse(query.get(SEED.name)))
-    key = simulation_key(simulation)[:12]
+    simulation = simulation_from(fit, request.but(require=None, bootstrap=REPLICATES))
+    key = key_of(simulation)[:12]
     stage = Stage("Checking", simulation, (None,), range(TESTS))
-    state = workbench().engine.simulations.refine(stage, run=one(query, "check") == key)
-    result = _result(state, question.level, question.interval, simulation.seed)
+    state = refine(workbench().engine, stage, run=one(query, "check") == key)
+    result = _result(state, request.question.level, request.question.interval, request.seed)
     start = {"check": key}
     if state.complete:
         return _reply(result)

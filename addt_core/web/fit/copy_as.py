@@ -2,14 +2,12 @@
 
 from dash import html
 
+from addt_core.analysis.request import Request
 from addt_core.data.origin import Origin
 from addt_core.data.study_file import SUFFIX
-from addt_core.models.interface import Model
-from addt_core.present.recipes import command_pieces, fit_keywords, python_script
+from addt_core.present.recipes import command_pieces, python_script
 from addt_core.web.context import workbench
-from addt_core.web.question_controls import analysis_settings
 from addt_core.web.studies.transfers import file_link, safe_name
-from addt_core.web.url_state import Query, one
 from addt_core.web.widgets import attributes
 
 
@@ -23,10 +21,9 @@ def origin_of(study_id: str) -> Origin:
     return Origin(safe_name(checksums[0][0]), manifest.options.to_dict(), checksums, excluded)
 
 
-def copy_as(model: Model, query: Query) -> html.Span:
+def copy_as(study_id: str, request: Request) -> html.Span:
     """The two buttons, and a link to the file that what they give reads."""
-    study_id = one(query, "study")
-    origin, keywords = origin_of(study_id), fit_keywords(model, analysis_settings(query))
+    origin, keywords = origin_of(study_id), request.for_model(request.model_name).keywords()
     texts = {
         "Python": python_script(origin, keywords),
         "command": " ".join(command_pieces("fit", origin, keywords)),

@@ -5,7 +5,7 @@ from dataclasses import replace
 from addt_core.analysis import question as asked
 from addt_core.analysis.planning import value_options, values
 from addt_core.analysis.planning.basis import REPLICATES, TESTS, Basis, basis_from
-from addt_core.analysis.question import Question, question_from
+from addt_core.analysis.request import ANALYSIS_OPTIONS, Request
 from addt_core.data.study import Study
 from addt_core.models.interface import Fit
 from addt_core.models.options import Option, to_number
@@ -13,6 +13,7 @@ from addt_core.web import question_controls
 from addt_core.web.controls import Control
 from addt_core.web.live import Patch
 from addt_core.web.option_controls import option_control
+from addt_core.web.page_work import request_in
 from addt_core.web.typed_times import times_patch
 from addt_core.web.url_state import Query, every, one
 
@@ -39,12 +40,11 @@ def values_completion(query: Query) -> Patch:
 
 def stated_truth(query: Query) -> Fit:
     given = {key: value for key, value in query.items() if key != _unused(query).name}
-    return values.stated_fit(given, _question(query), None, {})
+    return values.stated_fit(given, _request(query).question, None, {})
 
 
 def basis_in(fit: Fit, query: Query) -> Basis:
-    seed = asked.SEED.parse(query.get(asked.SEED.name))
-    return basis_from(fit, _question(query), REPLICATES.default, seed)
+    return basis_from(fit, _request(query))
 
 
 def value_controls(query: Query) -> list[Control]:
@@ -89,8 +89,11 @@ def simulation_controls(query: Query) -> list[Control]:
     return [option_control(o, query) for o in (PAGE_TESTS, asked.INTERVAL, asked.SEED)]
 
 
-def _question(query: Query) -> Question:
-    return replace(question_from(question_controls.analysis_settings(query)), at=())
+def _request(query: Query) -> Request:
+    """The question and the seed. The model and its options are those of the truth."""
+    names = {option.name for option in ANALYSIS_OPTIONS} - {asked.AT.name, REPLICATES.name}
+    settings = {name: value for name, value in query.items() if name in names}
+    return request_in(settings).but(bootstrap=REPLICATES.default)
 
 
 def _unused(query: Query) -> Option:

@@ -9,9 +9,11 @@ from dash.development.base_component import Component
 from addt_core.analysis.planning.basis import Basis
 from addt_core.analysis.planning.plans import Plan
 from addt_core.analysis.planning.suggestion import Suggestion, suggest
+from addt_core.analysis.runner import UnfinishedError
 from addt_core.present.planning.exhibits import plan_table
 from addt_core.present.planning.words import suggestion_sentence
-from addt_core.service.simulations import UnfinishedError, simulation_key
+from addt_core.service.engine import PageRunner
+from addt_core.service.keys import key_of
 from addt_core.web.context import workbench
 from addt_core.web.live import Reply, content
 from addt_core.web.planning import settings
@@ -37,14 +39,15 @@ def suggestion_reply(basis: Basis | None, plan: Plan | None, query: Query, tests
     about: list[Component] = [html.P(_ABOUT, className="soft")]
     if basis is None or plan is None:
         return _reply(about)
-    name, key = settings.shown_plan(query), simulation_key(basis.simulation, plan, tests)[:12]
+    name, key = settings.shown_plan(query), key_of(basis.simulation, plan, tests)[:12]
     if one(query, _ASKED) != key:
         return _reply(about, patch_button(f"Improve plan {name}", {_ASKED: key}, "button"))
+    runner = PageRunner(workbench().engine)
     try:
-        return _found(
-            suggest(basis, plan, name, tests, workbench().engine.simulations.run), basis, query
-        )
-    except UnfinishedError as stage:
+        return _found(suggest(basis, plan, name, tests, runner), basis, query)
+    except UnfinishedError:
+        stage = runner.status
+        assert stage.progress is not None
         done, total = stage.progress.done, stage.progress.total
         if stage.progress.failure:
             again = patch_button("Try again", {_ASKED: key}, "button")

@@ -18,7 +18,8 @@ from addt_core.present.figures import Figure, plotly_figure
 from addt_core.present.planning import exhibits, words
 from addt_core.present.planning.summary import method_sentence
 from addt_core.service.jobs import Progress
-from addt_core.service.simulations import Refinement, simulation_key
+from addt_core.service.keys import key_of
+from addt_core.service.simulations import Refinement, first_estimate, refine
 from addt_core.web.answer_card import progress_view
 from addt_core.web.context import workbench
 from addt_core.web.exhibit_cards import card_id, card_updates
@@ -50,7 +51,7 @@ def plans_reply(basis: Basis, query: Query, resting: bool) -> Reply:
     """While a control moves, only what is already known is shown, and nothing is simulated."""
     tests, shown = PAGE_TESTS.parse(query.get(PAGE_TESTS.name)), settings.shown_plan(query)
     plans, faults = _plans(basis, query)
-    key = simulation_key(basis.simulation, plans, tests)[:12]
+    key = key_of(basis.simulation, plans, tests)[:12]
     cancelled = one(query, "cancelled") == key
     suggestion = suggestion_reply(basis, plans.get(shown), query, tests)
     run = resting and not cancelled
@@ -108,12 +109,12 @@ def _tried(
     basis: Basis, plan: Plan, name: str, tests: int, hurry: bool, run: bool, searching: bool
 ) -> _Tried:
     """During a search for a better plan, only the first block of tests is run."""
-    simulations, stage = workbench().engine.simulations, stage_for(basis, plan, name, range(tests))
-    state = simulations.refine(stage, run=False)
-    trials = state.trials or simulations.first(basis, plan, compute=hurry)
+    engine, stage = workbench().engine, stage_for(basis, plan, name, range(tests))
+    state = refine(engine, stage, run=False)
+    trials = state.trials or first_estimate(engine, basis, plan, compute=hurry)
     # After the first estimate, which would have to share the cores.
     if run and not state.complete and not (searching and state.trials):
-        state = replace(state, progress=simulations.refine(stage, run=True).progress)
+        state = replace(state, progress=refine(engine, stage, run=True).progress)
     required = basis.inference.question.require is not None
     outlook = outlook_of(name, plan, trials, basis.inference.level, required) if trials else None
     return _Tried(plan, state, outlook, state.trials is None)
@@ -185,7 +186,7 @@ def _example_parts(basis: Basis, plan: Plan | None, query: Query) -> list[Part]:
 
     render = partial(card_updates, EXAMPLE, lambda: exhibits.example_chart(example(), basis), draw)
     return [
-        Part(card_id(EXAMPLE), simulation_key(basis.simulation, plan, index), render),
+        Part(card_id(EXAMPLE), key_of(basis.simulation, plan, index), render),
         content(ANOTHER, patch_button("Another", {_EXAMPLE.name: str(index + 1)})),
     ]
 

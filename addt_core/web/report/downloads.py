@@ -6,18 +6,17 @@ import dash
 import flask
 
 from addt_core.analysis.proposals import propose_model
-from addt_core.analysis.question import question_from
+from addt_core.analysis.thermal.adequacy import LIMITS
 from addt_core.data.study_file import SUFFIX
 from addt_core.errors import OptionError
-from addt_core.models.registry import model_named
 from addt_core.present.report.composing import WRITERS, document_of, file_of, font_warning
 from addt_core.present.report.contents import LONGEST, Contents, Cover, check_complete
-from addt_core.service.comparer import Standing
+from addt_core.service.engine import Status
 from addt_core.web.answer_card import GUESSES
 from addt_core.web.attachments import answered, attachment, refusal
 from addt_core.web.context import workbench
 from addt_core.web.fit.copy_as import origin_of
-from addt_core.web.question_controls import analysis_settings
+from addt_core.web.page_work import comparison_so_far, request_in
 from addt_core.web.studies.transfers import download
 from addt_core.web.url_state import Query, clean_query, every, one
 
@@ -29,21 +28,18 @@ def install(app: dash.Dash) -> None:
     app.server.add_url_rule(route, "report", lambda: answered(_download), methods=["POST"])
 
 
-def follow_report(query: Query, resting: bool = True) -> tuple[Contents, Standing]:
-    """Starts whatever work is missing. The contents is whole once `is_finished`."""
-    study_id, settings = one(query, "study"), analysis_settings(query)
+def follow_report(query: Query, resting: bool = True) -> tuple[Contents, Status]:
+    """Starts whatever work is missing. The contents are whole once `is_finished`."""
+    study_id = one(query, "study")
     study = workbench().study(study_id)
-    check_complete(study, question_from(settings))
-    model = model_named(one(query, "model")) if "model" in query else propose_model(study)
-    standing = workbench().comparer.follow(
-        study, settings, cancelled=one(query, "cancelled"), resting=resting
-    )
-    origin = origin_of(study_id)
-    return Contents(standing.comparison, model, settings, origin, "model" not in query), standing
+    request = request_in({"model": propose_model(study).name} | query, LIMITS)
+    check_complete(study, request.question)
+    comparison, status = comparison_so_far(study, request, query, resting)
+    return Contents(comparison, origin_of(study_id), "model" not in query), status
 
 
-def is_finished(standing: Standing) -> bool:
-    return not standing.busy and standing.progress is None
+def is_finished(status: Status) -> bool:
+    return not status.busy and status.progress is None
 
 
 def unconfirmed(query: Query) -> list[str]:
@@ -61,8 +57,8 @@ def _download(asked: dict[str, Any]) -> flask.Response:
     if names := [GUESSES[name] for name in unconfirmed(query)]:
         raise OptionError(f"A report cannot rest on a guess. Confirm the {' and '.join(names)}.")
     cover = Cover(**{name: asked.get(name) or "" for name in LONGEST})
-    contents, standing = follow_report(query)
-    if not is_finished(standing):
+    contents, status = follow_report(query)
+    if not is_finished(status):
         return refusal("The intervals and the comparison are not finished. Try again soon.", 409)
     document = document_of(contents, cover)
     name = cover.title.strip() or f"{study.name} report"

@@ -14,7 +14,7 @@ from addt_core.present.report.composing import SECTIONS
 from addt_core.present.report.contents import LONGEST, Contents
 from addt_core.present.report.opening import opening_blocks
 from addt_core.present.sentences import headline
-from addt_core.service.comparer import Standing
+from addt_core.service.engine import Status
 from addt_core.web.answer_card import GUESSES, headline_view, progress_view
 from addt_core.web.report.downloads import STUDY_FILE, unconfirmed
 from addt_core.web.url_state import Query, every, one
@@ -85,10 +85,10 @@ def confirmation(study: Study, query: Query) -> list[Component]:
     return [html.Div([said, html.Ul(listed), button], className="confirmation")]
 
 
-def work_view(standing: Standing) -> list[Component]:
+def work_view(status: Status) -> list[Component]:
     """Why the report is not ready yet."""
-    again, progress = {"cancelled": None}, standing.progress
-    if standing.cancelled:
+    again, progress = {"cancelled": None}, status.progress
+    if status.cancelled:
         return [
             html.Span("Cancelled. A report needs the intervals."),
             patch_button("Resume", again),
@@ -96,7 +96,7 @@ def work_view(standing: Standing) -> list[Component]:
     if progress and progress.failure:
         return [message(progress.failure, "warning"), patch_button("Try again", again)]
     if progress:
-        return progress_view("Refits", progress.done, progress.total, standing.key)
+        return progress_view("Refits", progress.done, progress.total, status.key)
     return [html.Span("Fitting every model…")]
 
 

@@ -8,6 +8,7 @@ from dash.development.base_component import Component
 
 from addt_core.analysis.answer import answer
 from addt_core.analysis.inference import Inference
+from addt_core.analysis.request import Request
 from addt_core.analysis.thermal.adequacy import DISCLAIMER, OUTCOMES, adequacy
 from addt_core.analysis.thermal.exhibits import end_point_table, endurance_chart
 from addt_core.analysis.thermal.index import Endurance, asked_at, endurance
@@ -17,7 +18,7 @@ from addt_core.models.interface import Model
 from addt_core.present import endurance as words
 from addt_core.present.figures import inference_figure, plotly_figure
 from addt_core.present.sentences import threshold_basis, value_text
-from addt_core.service.indices import Standing
+from addt_core.service.indices import Rating
 from addt_core.web.answer_card import bands_view, compiling_view, headline_view, warnings_view
 from addt_core.web.exhibit_cards import card_id, card_updates
 from addt_core.web.live import ANSWER, Part, content
@@ -30,14 +31,14 @@ GRAPH, END_POINTS, ADEQUACY, RELATIVE = "endurance", "end-points", "adequacy", "
 _BADGES = {True: "passed", False: "flagged", None: "untested"}
 
 
-def index_parts(standings: Sequence[Standing], leading: Model, query: Query) -> list[Part]:
+def index_parts(ratings: Sequence[Rating], leading: Model, query: Query) -> list[Part]:
     """The leading model gives the headline. If it has no index, the next leads the rest."""
-    found = {s.model.name: endurance(s.inference) for s in standings if s.inference}
-    first = next(standing for standing in standings if standing.model is leading)
+    found = {s.model.name: endurance(s.inference) for s in ratings if s.inference}
+    first = next(rating for rating in ratings if rating.model is leading)
     above, below = _headline(first, found)
-    tiles = [_tile(each, found.get(each.model.name), each is first) for each in standings]
+    tiles = [_tile(each, found.get(each.model.name), each is first) for each in ratings]
     said = [*above, html.Div(tiles, className="indices"), *below]
-    ordered = sorted(standings, key=lambda standing: standing is not first)
+    ordered = sorted(ratings, key=lambda rating: rating is not first)
     inferences = [
         s.inference
         for s in ordered
@@ -47,7 +48,7 @@ def index_parts(standings: Sequence[Standing], leading: Model, query: Query) -> 
         return [content(ANSWER, said), *blank_parts()]
     lead = found[inferences[0].fit.model]
     signature: list[object] = [(id(i.fit), i.question, len(i.draws)) for i in inferences]
-    signature += [standing.bands and standing.bands.key for standing in standings]
+    signature += [rating.status and rating.status.key for rating in ratings]
     draw = partial(inference_figure, inference=inferences[0])
     graph = partial(card_updates, GRAPH, partial(endurance_chart, inferences, lead), draw)
     times = partial(card_updates, END_POINTS, partial(end_point_table, inferences), draw)
@@ -68,7 +69,7 @@ def blank_parts() -> list[Part]:
 
 
 def relative_view(
-    candidate: Standing, control: Standing | None, known: float | None
+    candidate: Rating, control: Rating | None, known: float | None
 ) -> list[Component]:
     if control is None or known is None:
         wanted = (
@@ -100,39 +101,38 @@ def relative_view(
     ]
 
 
-def work_view(standings: Sequence[Standing], interval: str) -> list[Component]:
+def work_view(ratings: Sequence[Rating], request: Request) -> list[Component]:
     """All the bootstraps as one: their joint progress, or how they were made."""
-    bands = [standing.bands for standing in standings if standing.bands]
-    running = [b.progress for b in bands if b.is_running and b.progress]
-    if running:
-        total = running[0].total * len(bands)
+    statuses = [rating.status for rating in ratings if rating.status and rating.inference]
+    if running := [each.progress for each in statuses if each.busy and each.progress]:
+        total = running[0].total * len(statuses)
         done = total - sum(progress.total - progress.done for progress in running)
         return [
             html.Progress(value=str(done), max=total, **attributes(aria_label="Bootstrap")),
-            patch_button("Cancel", {"cancelled": [each.key for each in bands]}),
+            patch_button("Cancel", {"cancelled": [each.key for each in statuses]}),
             html.Span(f"Bootstrap: {done:,} of {total:,}"),
         ]
-    if any(standing.is_busy for standing in standings):
+    if any(rating.is_busy for rating in ratings):
         return [html.Span("Working out the bounds…")]
-    unfinished = [each for each in bands if each.replicates is None]
-    return bands_view((unfinished or bands)[0], interval) if bands else []
+    unfinished = [each for each in statuses if each.progress]
+    return bands_view((unfinished or statuses)[0], request) if statuses else []
 
 
 def _headline(
-    standing: Standing, found: Mapping[str, Endurance]
+    rating: Rating, found: Mapping[str, Endurance]
 ) -> tuple[list[Component], list[Component]]:
     """What goes above the models' tiles, and the warnings that go below them."""
-    if standing.error:
-        return [message(str(standing.error)), html.Div(error_remedies([standing.error]))], []
-    if standing.inference is None:
-        return compiling_view(standing.model.title), []
-    inference, own = standing.inference, found[standing.model.name]
+    if rating.error:
+        return [message(str(rating.error)), html.Div(error_remedies([rating.error]))], []
+    if rating.inference is None:
+        return compiling_view(rating.model.title), []
+    inference, own = rating.inference, found[rating.model.name]
     # Warnings that quote a life then quote the one that defines the index.
     said = answer(
         inference if own.index.estimate is None else asked_at(inference, own.index.estimate)
     )
     context = [
-        f"By the {standing.model.title} model.",
+        f"By the {rating.model.title} model.",
         words.reach_sentence(said),
         threshold_basis(inference),
         words.spread_sentence(found.values()),
@@ -145,32 +145,32 @@ def _headline(
     return above, [*refusals, *warnings_view(words.index_warnings(said, own), lines=2)]
 
 
-def _tile(standing: Standing, found: Endurance | None, leads: bool) -> html.Button:
+def _tile(rating: Rating, found: Endurance | None, leads: bool) -> html.Button:
     """Pressing a model's tile makes it the leading one."""
-    lines: list[Component] = [html.Span(standing.model.title, className="index-model")]
+    lines: list[Component] = [html.Span(rating.model.title, className="index-model")]
     if found is None:
-        reason = without_flags(str(standing.error)) if standing.error else "Compiling…"
+        reason = without_flags(str(rating.error)) if rating.error else "Compiling…"
         lines.append(
             html.Span(reason.split(". ")[0], className="caption reason-given", title=reason)
         )
     else:
         value: list[Component | str] = [html.Strong(value_text(found.index, words.celsius))]
         value += [html.Span("provisional", className="badge flagged")] * found.provisional
-        if not leads and standing.inference and (doubts := _doubts(standing.inference)):
+        if not leads and rating.inference and (doubts := _doubts(rating.inference)):
             count = f"{len(doubts)} warning{'s' * (len(doubts) > 1)}"
             value.append(html.Span(count, className="badge untested", title="\n".join(doubts)))
         lines.append(html.Span(value, className="index-value"))
         if found.index.estimate is not None:
-            bound = "…" if standing.is_busy else words.bound_text(found)
+            bound = "…" if rating.is_busy else words.bound_text(found)
             lines.append(html.Span(f"Lower bound {bound}", className="index-bound"))
             lines.append(
                 html.Span(f"Halving interval {words.halving_text(found)}", className="caption")
             )
     return patch_button(
         lines,
-        {"model": standing.model.name},
+        {"model": rating.model.name},
         "index-tile",
-        id=f"index-{standing.model.name}",
+        id=f"index-{rating.model.name}",
         **attributes(aria_pressed=str(leads).lower()),
     )
 

@@ -12,8 +12,9 @@ from addt_core.analysis.planning import trials
 from addt_core.analysis.planning.notation import parse_plan
 from addt_core.analysis.planning.outlook import outlook_of, within
 from addt_core.analysis.planning.plans import Oven, Plan
-from addt_core.analysis.planning.trials import Stage, Trials, first_trials, run_stage, stage_for
+from addt_core.analysis.planning.trials import Stage, Trials, first_trials, stage_for
 from addt_core.analysis.simulation import MEAN_PATH, Outcomes
+from addt_core.analysis.tasks import run_task
 from addt_core.api.planning import basis_for
 from tests.studies import speed
 
@@ -109,7 +110,7 @@ def test_a_stage_may_be_split_anywhere():
     )
     stage = Stage("", basis.simulation, plans, range(7, 12), 70.0)
     split = stage.gathered(map(stage, [range(3), range(3, 9), range(9, 10)]))
-    for whole, parts in zip(run_stage(stage), split, strict=True):
+    for whole, parts in zip(run_task(stage), split, strict=True):
         assert np.array_equal(whole.outcomes.estimates, parts.outcomes.estimates, equal_nan=True)
         assert np.array_equal(whole.reached, parts.reached)
         assert parts.outcomes.tests == 5
@@ -121,7 +122,7 @@ def test_the_first_estimate_has_enough_tests_however_slow_they_are(monkeypatch):
     basis = basis_for(None, None, VALUES)
     plan = parse_plan(PLAN, basis.study, "A")
     first = first_trials(basis, plan).outcomes
-    same = run_stage(stage_for(basis, plan, "A", range(8)))[0].outcomes
+    same = run_task(stage_for(basis, plan, "A", range(8)))[0].outcomes
     assert np.array_equal(first.estimates, same.estimates)
 
 
@@ -131,7 +132,7 @@ def test_memory_does_not_grow_with_the_tests():
 
     def peak(tests):
         tracemalloc.start()
-        run_stage(stage_for(basis, plan, "A", range(tests)))
+        run_task(stage_for(basis, plan, "A", range(tests)))
         most = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         return most

@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from scipy.special import ndtri
@@ -8,8 +10,9 @@ from addt_core.analysis.planning.candidates import candidates, starting_plan
 from addt_core.analysis.planning.notation import parse_plan, plan_text
 from addt_core.analysis.planning.outlook import outlook_of
 from addt_core.analysis.planning.plans import Oven, Plan
-from addt_core.analysis.planning.trials import Trials, run_stage
+from addt_core.analysis.planning.trials import Trials
 from addt_core.analysis.simulation import MEAN_PATH, Outcomes
+from addt_core.analysis.tasks import run_task
 from addt_core.api.planning import basis_for
 from addt_core.data.examples import EXAMPLES
 from addt_core.present.planning.words import suggestion_sentence
@@ -36,7 +39,8 @@ def test_a_poor_plan_is_improved_and_confirmed_on_fresh_tests(monkeypatch):
     monkeypatch.setattr(suggestion, "_SCREENING_TESTS", 1)
     basis, stages = basis_for(None, None, VALUES), []
     poor = parse_plan("0x6; 75@100,200x10; 85@50,100x10; 35@5000x1", basis.study, "A")
-    found = suggestion.suggest(basis, poor, "A", 40, lambda s: stages.append(s) or run_stage(s))
+    runner = SimpleNamespace(run=lambda stage: stages.append(stage) or run_task(stage))
+    found = suggestion.suggest(basis, poor, "A", 40, runner)
     assert found.verdict == "more-precise"
     assert found.ratio.value + 2 * found.ratio.error < 0.6
     numbers = [n for stage in stages for n in stage.tests]

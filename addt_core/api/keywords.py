@@ -1,0 +1,89 @@
+"""The public functions' keywords, typed for editors and listed for `help`.
+
+Each stands for a declared option, which holds its meaning. A test keeps the two in step.
+"""
+
+import inspect
+import textwrap
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, TypedDict, TypeVar, get_args, get_type_hints
+
+from addt_core.analysis.fitting import all_model_options
+from addt_core.models.options import Option
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Numbers = float | Sequence[float]
+
+
+class FitKeywords(TypedDict, total=False):
+    response_scale: str
+    degree: int
+    knots: int
+    batch: str
+    ea: float
+    path: str
+    time_scale: str
+    distribution: str
+    start: float | str
+    reference: Numbers
+    threshold: float | str
+    initial: float | str
+    random: str | Sequence[str]
+    serial: str
+    failure_times: str
+    bandwidth: float
+    censored: str
+
+
+class AnalysisKeywords(FitKeywords, total=False):
+    use: Numbers
+    quantile: Numbers
+    at: Numbers
+    require: str
+    index_hours: float
+    level: float
+    interval: str
+    bootstrap: int
+    seed: int
+
+
+class ReportKeywords(AnalysisKeywords, total=False):
+    least_ovens: int
+    least_spacing: float
+    least_hottest_hours: float
+    least_coolest_hours: float
+    most_extrapolation: float
+    line_significance: float
+
+
+class PlanKeywords(AnalysisKeywords, total=False):
+    tests: int
+    kind: str
+    life: float
+    life_at: float
+    time_unit: str
+    shape: str
+    scatter: float
+    batch_scatter: float
+    spread: float
+
+
+def listing(options: Iterable[Option]) -> Callable[[Function], Function]:
+    """Spell out a function's `**options` in its signature and its help: the models', and these."""
+    declared = {**all_model_options(), **{option.name: option for option in options}}
+
+    def spelt_out(function: Function) -> Function:
+        signature = inspect.signature(function)
+        *named, rest = signature.parameters.values()
+        types, lines = get_type_hints(get_args(rest.annotation)[0]), []
+        for name, option in declared.items():
+            kind = types.get(name, rest.empty)
+            named.append(
+                inspect.Parameter(name, named[0].KEYWORD_ONLY, default=None, annotation=kind)
+            )
+            lines += textwrap.wrap(f"{name}: {option.usage}", 88, subsequent_indent="    ")
+        vars(function)["__signature__"] = signature.replace(parameters=named)
+        function.__doc__ = "\n".join([inspect.getdoc(function) or "", "", *lines])
+        return function
+
+    return spelt_out
