@@ -21,8 +21,9 @@ import flask
 from dash import ALL, ClientsideFunction, Input, Output, dcc
 from plotly.io.json import to_json_plotly
 
+from addt_core.errors import AddtError
 from addt_core.web.context import workbench
-from addt_core.web.url_state import Query, clean_query
+from addt_core.web.url_state import Query, checked_query
 from addt_core.web.widgets import message
 
 _log = logging.getLogger(__name__)
@@ -117,19 +118,22 @@ def _serve(page: str) -> flask.Response:
     resting, began = bool(asked.get("resting")), time.perf_counter()
     try:
         with workbench().engine.jobs.only_for(str(asked.get("tab", ""))[:40]):
-            reply = _RESPONDERS[page](clean_query(asked.get("settings")), resting)
+            reply = _RESPONDERS[page](checked_query(asked.get("settings")), resting)
             body = _difference(reply, have, visible if resting else [])
+    except AddtError as error:
+        body = _fault(str(error), have)
     except Exception:
         _log.exception("The %s page failed.", page)
         text = "Something went wrong inside the program, so there is no answer for these settings. "
-        fault = content(ANSWER, message(text + "Try others. The server's log has the details."))
-        body = _difference(Reply([fault]), have, []) | {
-            "stale": sorted(set(have) - {ANSWER}),
-            "fault": True,
-        }
+        body = _fault(text + "Try others. The server's log has the details.", have)
     response = flask.Response(to_json_plotly(body), mimetype="application/json")
     response.headers["Server-Timing"] = f"page;dur={(time.perf_counter() - began) * 1000:.1f}"
     return response
+
+
+def _fault(text: str, have: Mapping[str, str]) -> dict[str, Any]:
+    said = _difference(Reply([content(ANSWER, message(text))]), have, [])
+    return said | {"stale": sorted(set(have) - {ANSWER}), "fault": True}
 
 
 def _difference(reply: Reply, have: Mapping[str, str], visible: list[str]) -> dict[str, Any]:

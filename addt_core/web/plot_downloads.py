@@ -17,7 +17,7 @@ from addt_core.present.plots import Plot, csv_of, numbers_of
 from addt_core.web import live
 from addt_core.web.attachments import answered, attachment, refusal
 from addt_core.web.exhibit_cards import PLOT_FORMATS
-from addt_core.web.url_state import clean_query
+from addt_core.web.url_state import checked_query
 
 _SIZE = (480.0, 320.0)
 
@@ -35,7 +35,7 @@ def _download(respond: live.Responder, asked: dict[str, Any]) -> flask.Response:
     card, kind = str(asked.get("card")), asked.get("format")
     if kind not in PLOT_FORMATS:
         return refusal(f"A plot comes as one of: {', '.join(PLOT_FORMATS)}.", 400)
-    plot = _plot_in(respond(clean_query(asked.get("settings")), True), card)
+    plot = _plot_in(respond(checked_query(asked.get("settings")), True), card)
     if plot is None:
         return refusal("There is no such plot for these settings.", 404)
     content = csv_of(numbers_of(plot)) if kind == "csv" else image_of(plot, kind, _SIZE)

@@ -5,19 +5,35 @@ from urllib.parse import urlencode
 
 import dash
 
+from addt_core.errors import OptionError
+
 Query = dict[str, str | list[str]]
 
-_MOST_KEYS, _MOST_VALUES, _LONGEST = 80, 20, 500
+_MOST_KEYS, _MOST_VALUES, _LONGEST = 200, 100, 20_000
 
 
 def clean_query(given: object) -> Query:
-    """Whatever a browser sent, as bounded text. Empty values are dropped."""
+    """Whatever a browser sent, as text. Empty values are dropped, and nothing else is."""
     query: Query = {}
-    for key, value in list(given.items())[:_MOST_KEYS] if isinstance(given, Mapping) else ():
-        values = value[:_MOST_VALUES] if isinstance(value, list) else [value]
-        texts = [str(each)[:_LONGEST] for each in values if each is not None and each != ""]
-        if texts:
-            query[str(key)[:_LONGEST]] = texts if len(texts) > 1 else texts[0]
+    for key, value in given.items() if isinstance(given, Mapping) else ():
+        values = value if isinstance(value, list) else [value]
+        if texts := [str(each) for each in values if each is not None and each != ""]:
+            query[str(key)] = texts if len(texts) > 1 else texts[0]
+    return query
+
+
+def checked_query(given: object) -> Query:
+    """The same, for work to be done on. Raises OptionError if it is more than a page can hold."""
+    query = clean_query(given)
+    if len(query) > _MOST_KEYS:
+        raise OptionError(f"A page holds at most {_MOST_KEYS} settings. Open the study afresh.")
+    for key in query:
+        values = every(query, key)
+        if len(values) > _MOST_VALUES or len(key) + sum(map(len, values)) > _LONGEST:
+            raise OptionError(
+                f"The setting “{key[:40]}” is too long: a page holds {_MOST_VALUES} values of one "
+                f"setting, and {_LONGEST:,} characters. Shorten it, or use the addt command."
+            )
     return query
 
 

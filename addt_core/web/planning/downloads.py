@@ -9,7 +9,7 @@ from addt_core.web.attachments import attachment
 from addt_core.web.context import workbench
 from addt_core.web.planning import settings
 from addt_core.web.planning.source import stated_truth
-from addt_core.web.url_state import clean_query, one
+from addt_core.web.url_state import checked_query, one
 
 
 def install(app: dash.Dash) -> None:
@@ -18,9 +18,9 @@ def install(app: dash.Dash) -> None:
 
 
 def _serve(kind: str) -> flask.Response:
-    query = clean_query(flask.request.args.to_dict(flat=False))
-    name = settings.shown_plan(query)
     try:
+        query = checked_query(flask.request.args.to_dict(flat=False))
+        name = settings.shown_plan(query)
         opened = one(query, "study")
         study = workbench().study(opened) if opened else stated_truth(query).study
         if (cells := settings.cells_in(query).get(name)) is None:

@@ -11,7 +11,6 @@ from itertools import pairwise, zip_longest
 from addt_core.analysis.planning.notation import Row, plan_from_rows, rows_of
 from addt_core.analysis.planning.plans import MOST_OVENS, NAMES, Plan
 from addt_core.data.study import Study
-from addt_core.errors import OptionError
 from addt_core.models.options import to_number
 from addt_core.web.live import Patch
 from addt_core.web.url_state import Query, every, one
@@ -20,7 +19,6 @@ DO, SHOWN, AUTOMATIC = "plan_do", "plan_shown", "plan_auto"
 COLUMNS = ("oven", "times", "count")
 
 _MOST_READINGS = 10_000
-_LONGEST = 500  # a cell of this length was cut short on its way here
 
 
 @dataclass(frozen=True)
@@ -53,8 +51,6 @@ def cells_of(plan: Plan) -> Cells:
 
 
 def plan_in(cells: Cells, study: Study, name: str) -> Plan:
-    if any(len(cell) >= _LONGEST for row in cells.rows for cell in row):
-        raise OptionError(f"Plan {name} has a cell that is too long. Use fewer read-out times.")
     unaged = cells.unaged if study.kind == "destructive" else "0"
     return plan_from_rows(cells.rows, unaged, study, name, _MOST_READINGS)
 

@@ -18,7 +18,7 @@ from addt_core.web.context import workbench
 from addt_core.web.fit.copy_as import origin_of
 from addt_core.web.page_work import comparison_so_far, request_in
 from addt_core.web.studies.transfers import download
-from addt_core.web.url_state import Query, clean_query, every, one
+from addt_core.web.url_state import Query, checked_query, every, one
 
 STUDY_FILE = SUFFIX.removeprefix(".")
 
@@ -48,7 +48,7 @@ def unconfirmed(query: Query) -> list[str]:
 
 
 def _download(asked: dict[str, Any]) -> flask.Response:
-    query, kind = clean_query(asked.get("settings")), str(asked.get("format"))
+    query, kind = checked_query(asked.get("settings")), str(asked.get("format"))
     study = workbench().study(one(query, "study"))
     if kind == STUDY_FILE:
         return download(workbench().study_file(one(query, "study")), study.name + SUFFIX)
