@@ -9,7 +9,7 @@ from addt_core.models.exhibits import Cell, Chart, Exhibit, Line, Table, View
 from addt_core.models.interface import ScaledFit
 from addt_core.models.life_test.lives import Lives
 from addt_core.models.life_test.regression import FAMILIES, SeparateFits
-from addt_core.models.repeated.probability import probability_chart
+from addt_core.models.probability import probability_chart
 
 _STATUS = {EXACT: "failed", RIGHT_CENSORED: "not failed by then", LEFT_CENSORED: "failed before"}
 

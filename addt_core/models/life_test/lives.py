@@ -10,8 +10,7 @@ from addt_core.data.design import design_of
 from addt_core.data.study import EXACT, LEFT_CENSORED, RIGHT_CENSORED, Study
 from addt_core.errors import OptionError
 from addt_core.models.crossings import Crossings, observed_crossings
-from addt_core.models.repeated.rivals import choice_notices
-from addt_core.models.repeated.selection import Selection
+from addt_core.models.repeated.selection import MixedChoice
 from addt_core.models.repeated.suitability import name_units
 from addt_core.models.repeated.unit_fits import fit_determined_units
 
@@ -118,7 +117,7 @@ def _noise_notices(study: Study, threshold: float, crossings: Crossings) -> list
 
 
 def pseudo_lives(
-    study: Study, selection: Selection, threshold: float, observed: Lives
+    study: Study, selection: MixedChoice, threshold: float, observed: Lives
 ) -> tuple[Lives, list[Notice]]:
     """Each unit refits the parameters that vary in the mixed model, and shares the others. One
     whose path gives no crossing keeps what was observed of it."""
@@ -149,7 +148,7 @@ def pseudo_lives(
         f"{usable.sum()} are extrapolated{reach}. They are treated as exact, so the intervals "
         "leave out the error of extrapolating. The mixed model includes it."
     )
-    notices = [Notice("pseudo-failure-times", message), *choice_notices(selection, trial)]
+    notices = [Notice("pseudo-failure-times", message), *selection.note(trial)]
     notices += trial.notices(stated=False)
     if not usable.all():
         message = (

@@ -14,12 +14,11 @@ from addt_core.models.mixed.remaining import remaining_table
 from addt_core.models.options import Options
 from addt_core.models.repeated import suitability
 from addt_core.models.repeated.distribution import is_slow
-from addt_core.models.repeated.exhibits import units_table
+from addt_core.models.repeated.exhibits import exhibits_of, units_table
 from addt_core.models.repeated.layout import Schedule
-from addt_core.models.repeated.likelihood import Solution, refit
+from addt_core.models.repeated.likelihood import MixedSolution, refit
 from addt_core.models.repeated.population import PopulationFit, population_fit
 from addt_core.models.repeated.selection import OPTIONS, Trial, select
-from addt_core.models.repeated.trials import judged_serially
 
 _UNITS_CAPTION = (
     "Each unit's likeliest parameters, given its readings and the population. A unit whose "
@@ -32,7 +31,7 @@ class _Likelihood:
     name = "approximate maximum likelihood"
     has_likelihood = True
 
-    solution: Solution
+    solution: MixedSolution
 
     @property
     def draw(self) -> Floats:
@@ -49,6 +48,7 @@ class _Likelihood:
         units = partial(units_table, fit, _UNITS_CAPTION)
         remaining = partial(remaining_table, fit)
         return [
+            *exhibits_of(fit),
             Exhibit("unit-fits", "Unit parameters", units, "table"),
             Exhibit("remaining-life", "Remaining life", remaining, "table", follows_question=True),
         ]
@@ -72,25 +72,24 @@ class Mixed:
         selection = select(study, options)
         best, *others = selection.usable
         others += selection.variants
-        serial = judged_serially(selection.trials)
-        fit, *rivals = (
+        fit, *alternatives = (
             population_fit(study, options, selection, trial, _Likelihood(trial.solution))
-            for trial in (best, *(other for other in others if _is_rival(other, best, serial)))
+            for trial in (best, *(other for other in others if _is_alternative(other, best)))
         )
-        return replace(fit, others=tuple(rivals))
+        return replace(fit, others=tuple(alternatives))
 
 
-def _is_rival(trial: Trial, best: Trial, serial: bool) -> bool:
+def _is_alternative(trial: Trial, best: Trial) -> bool:
     """Whether calibrated intervals allow for this trial too.
 
     A slow one holds up a slider, so it counts only if it is the best path with a varying start:
     without it, differences at the start would pass for measurement error.
     """
-    same_path = trial.layout.curve.path is best.layout.curve.path
     return (
-        trial.aic(serial) < best.aic(serial) + CLOSE_AIC
+        trial.aic < best.aic + CLOSE_AIC
         and trial.grade == best.grade
         and trial.drawback in (None, best.drawback)
-        and all(each.layout.curve.path.scales_time for each in (trial, best))
-        and (same_path or is_slow(best.layout) or not is_slow(trial.layout))
+        and trial.path.scales_time
+        and best.path.scales_time
+        and (trial.path is best.path or is_slow(best.layout) or not is_slow(trial.layout))
     )

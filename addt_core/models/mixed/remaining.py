@@ -14,7 +14,7 @@ from addt_core.kernels.paths import path_times, path_values
 from addt_core.models.crossings import observed_crossings
 from addt_core.models.exhibits import Cell, Table, View
 from addt_core.models.findings import Estimate
-from addt_core.models.repeated.likelihood import LinearModel, Solution
+from addt_core.models.repeated.likelihood import LinearModel, MixedSolution
 from addt_core.models.repeated.population import PopulationFit
 
 _FUTURES, _UNITS_AT_ONCE = 1000, 50
@@ -138,7 +138,7 @@ def _futures(fit: PopulationFit, models: Models, units: Ints, rng: np.random.Gen
 
 
 def _parameters(
-    solution: Solution, model: LinearModel, units: Ints, count: int, rng: np.random.Generator
+    solution: MixedSolution, model: LinearModel, units: Ints, count: int, rng: np.random.Generator
 ) -> tuple[Floats, Floats]:
     layout, q, root = solution.layout, len(model.root), model.root
     lower = np.tril(model.swept[units, :-1, :-1])

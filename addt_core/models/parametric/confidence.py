@@ -10,11 +10,11 @@ from addt_core.data.study import EXACT
 from addt_core.errors import FitError
 from addt_core.models.parametric.likelihood import BETWEEN, LOG_SCALE, with_batch_share
 from addt_core.models.parametric.scatter import FAMILIES
-from addt_core.models.parametric.selection import Trial
+from addt_core.models.parametric.selection import DestructiveTrial
 from addt_core.models.variance_draws import BatchSquares, MeanSquare, batch_size, batch_squares
 
 
-def squares_of(trial: Trial, correlated: bool) -> BatchSquares:
+def squares_of(trial: DestructiveTrial, correlated: bool) -> BatchSquares:
     """In the kernel's units. With `correlated`, a batch effect is allowed for even if the trial
     has none: a test that is not significant does not show that there is none."""
     likelihood, vector, batch = trial.likelihood, trial.maximum.vector, _batch(trial)
@@ -39,10 +39,14 @@ def squares_of(trial: Trial, correlated: bool) -> BatchSquares:
 
 
 def confidence_draw(
-    trial: Trial, squares: BatchSquares, centres: Floats, design: Design, rng: np.random.Generator
+    trial: DestructiveTrial,
+    squares: BatchSquares,
+    centres: Floats,
+    design: Design,
+    rng: np.random.Generator,
 ) -> Floats:
     """`centres` and the design's limits are in the kernel's units."""
-    if trial.flaw:  # a refit would stay where it began, and feign precision
+    if trial.fault:  # a refit would stay where it began, and feign precision
         raise FitError("The data do not identify the path.")
     likelihood, batch = trial.likelihood, _batch(trial)
     family = FAMILIES[likelihood.distribution]
@@ -62,6 +66,6 @@ def confidence_draw(
     return refit.vector
 
 
-def _batch(trial: Trial) -> Ints:
+def _batch(trial: DestructiveTrial) -> Ints:
     sizes = np.diff(trial.likelihood.batches[3])
     return np.repeat(np.arange(len(sizes)), sizes)

@@ -16,7 +16,6 @@ from addt_core.models.exhibits import Exhibit, Table, View
 from addt_core.models.findings import Notice, Parameter
 from addt_core.models.interface import Alternatives, Fit, ScaledFit
 from addt_core.models.options import Option
-from addt_core.models.parametric import rivals
 from addt_core.models.parametric.confidence import confidence_draw, squares_of
 from addt_core.models.parametric.likelihood import (
     BETWEEN,
@@ -25,9 +24,13 @@ from addt_core.models.parametric.likelihood import (
     in_kernel_units,
     with_batch_share,
 )
-from addt_core.models.parametric.reporting import parameters_of
-from addt_core.models.parametric.scatter import FAMILIES, Scatter
-from addt_core.models.parametric.selection import Search, can_estimate_batch
+from addt_core.models.parametric.scatter import FAMILIES, SpecimenScatter
+from addt_core.models.parametric.selection import (
+    Choice,
+    can_estimate_batch,
+    disagreement,
+    paths_tried,
+)
 from addt_core.models.paths import Curve
 from addt_core.models.simulated import planned_batches, recorded
 from addt_core.models.variance_draws import BatchSquares
@@ -39,11 +42,11 @@ class PathFit(Fit):
 
     has_confidence_draws = True
 
-    search: Search
+    choice: Choice
 
     @property
     def likelihood(self) -> Likelihood:
-        return self.search.best.likelihood
+        return self.choice.best.likelihood
 
     @property
     def curve(self) -> Curve:
@@ -66,15 +69,15 @@ class PathFit(Fit):
         """The log factor of the stress for which rates are reported."""
         return self.log_factor(draws, self.acceleration.reference[None])[:, 0]
 
-    def scatter(self, draws: Floats) -> Scatter:
+    def scatter(self, draws: Floats) -> SpecimenScatter:
         scale, between = np.exp(draws[:, LOG_SCALE]), np.abs(draws[:, BETWEEN])
         size = self.curve.size
-        return Scatter(
+        return SpecimenScatter(
             self.likelihood.distribution, self.scale.direction, size * scale, size * between
         )
 
     def parameters(self, draws: Floats) -> list[Parameter]:
-        pairs = zip(parameters_of(self, draws), self._parameter_errors, strict=True)
+        pairs = zip(_parameters_of(self, draws), self._parameter_errors, strict=True)
         return [
             replace(found, standard_error=float(error)) if 0 < error < math.inf else found
             for found, error in pairs
@@ -85,8 +88,8 @@ class PathFit(Fit):
 
         NaN when the fit is not identified.
         """
-        best = self.search.best
-        covariance = None if best.flaw else best.maximum.covariance()
+        best = self.choice.best
+        covariance = None if best.fault else best.maximum.covariance()
         if covariance is None:
             return np.full(measure(self.estimate[None]).shape[1:], np.nan)
         free = best.maximum.free
@@ -126,9 +129,9 @@ class PathFit(Fit):
         return fitted, (self.scale.damage(self.study.response) - fitted) / sd
 
     def replicate(self, rng: np.random.Generator) -> Floats:
-        if self.search.best.flaw:  # a refit would stay where it began, and feign precision
+        if self.choice.best.fault:  # a refit would stay where it began, and feign precision
             raise FitError("The data do not identify the path.")
-        batch = self.search.best.batch
+        batch = self.choice.best.batch
         sample = self._design.censored(self._centres + self._errors(self.study.batch, rng))
         start = with_batch_share(self.estimate) if batch else self.estimate
         refit = self.likelihood.climb(start, self.likelihood.free(batch), sample)
@@ -139,11 +142,11 @@ class PathFit(Fit):
         return refit.vector
 
     def confidence_draw(self, rng: np.random.Generator) -> Floats:
-        return confidence_draw(self.search.best, self._squares, self._centres, self._design, rng)
+        return confidence_draw(self.choice.best, self._squares, self._centres, self._design, rng)
 
     @cached_property
     def alternatives(self) -> Alternatives:
-        trials = [fit.search.best for fit in self._close_fits]
+        trials = [fit.choice.best for fit in self._close_fits]
         aics, unknowns = np.array([(t.aic, t.edf - 1 - t.batch) for t in trials]).T
         pieces = len(self.study) if self._squares.among is None else self.study.batch[-1] + 1
         return Alternatives(self._close_fits, hedged_weights(aics, unknowns, pieces))
@@ -159,12 +162,12 @@ class PathFit(Fit):
         return self.curve.formula(self.theta(draws)[0], float(self.log_reference(draws)[0]))
 
     def exhibits(self) -> list[Exhibit]:
-        if len(self.search.trials) + len(self.search.refused) == 1:
+        if not self.choice.automatic:
             return []
         return [Exhibit("paths-tried", "Paths tried", self._paths_tried, "table", True)]
 
     def question_notices(self, view: View) -> list[Notice]:
-        return rivals.disagreement(self.search, self.study, self.acceleration, view)
+        return disagreement(self.choice, self.study, view)
 
     def control(self, option: Option) -> Option | None:
         if option.name == "distribution":
@@ -179,7 +182,7 @@ class PathFit(Fit):
         return None if hidden.get(option.name) else option
 
     def _paths_tried(self, view: View) -> Table:
-        return rivals.paths_tried(self.search, self.study, self.acceleration, view)
+        return paths_tried(self.choice, self.study, view)
 
     def _path(self, draws: Floats, times: Floats, conditions: Floats) -> Floats:
         return self.curve.damage_at(self.theta(draws), self.log_factor(draws, conditions), times)
@@ -195,17 +198,17 @@ class PathFit(Fit):
     @cached_property
     def _parameter_errors(self) -> Floats:
         return self.standard_errors(
-            lambda draws: np.column_stack([found.values for found in parameters_of(self, draws)])
+            lambda draws: np.column_stack([found.values for found in _parameters_of(self, draws)])
         )
 
     @cached_property
     def _close_fits(self) -> list["PathFit"]:
         """This fit, and the other identified paths that come close, if stress only scales time."""
-        best = self.search.best
+        best = self.choice.best
         close = [
-            replace(self, estimate=trial.maximum.vector, search=Search(trial, (trial,), {}))
-            for trial in self.search.trials
-            if trial is not best and not trial.flaw and trial.aic < best.aic + CLOSE_AIC
+            replace(self, estimate=trial.maximum.vector, choice=Choice([trial], {}, False))
+            for trial in self.choice.tried
+            if trial is not best and not trial.fault and trial.aic < best.aic + CLOSE_AIC
             if trial.path.scales_time and best.path.scales_time
         ]
         return [self, *close]
@@ -213,7 +216,7 @@ class PathFit(Fit):
     @cached_property
     def _squares(self) -> BatchSquares:
         correlated = self.options.get("batch") != "off" and can_estimate_batch(self.study)
-        return squares_of(self.search.best, correlated)
+        return squares_of(self.choice.best, correlated)
 
     @cached_property
     def _centres(self) -> Floats:
@@ -252,6 +255,39 @@ class ScaledPathFit(ScaledFit, PathFit):
 
     def _age_at(self, draws: Floats, levels: Floats) -> Floats:
         return self.curve.time_to(self.theta(draws), np.zeros((len(draws), 1)), levels)[:, 0]
+
+
+def _parameters_of(fit: PathFit, draws: Floats) -> list[Parameter]:
+    found = fit.acceleration.parameters(fit.slopes(draws))
+    own = fit.curve.parameters(fit.study, fit.theta(draws), fit.log_reference(draws))
+    if fit.study.stresses:
+        at = f" at {fit.study.describe(fit.acceleration.reference)}"
+        own = [replace(p, label=p.label + at) if p.name.startswith("rate") else p for p in own]
+    if not fit.curve.path.scales_time:
+        first, ratio = found[0], own.pop().values
+        second = f"{first.label}, second reaction"
+        found = [
+            replace(first, label=f"{first.label}, first reaction"),
+            replace(first, name=f"{first.name}_2", label=second, values=first.values * ratio),
+        ]
+    return found + own + _scatter_parameters(fit, fit.scatter(draws))
+
+
+def _scatter_parameters(fit: PathFit, scatter: SpecimenScatter) -> list[Parameter]:
+    unit = fit.study.response_quantity.unit if fit.scale.name == "linear" else None
+    found = [Parameter("sigma", "Scatter of specimens, σ", scatter.sd, unit)]
+    if fit.choice.best.batch:
+        found += [
+            Parameter("rho", "Share between batches, ρ", (scatter.between / scatter.sd) ** 2),
+            Parameter("sigma_within", "Scatter within batches", scatter.within, unit),
+            Parameter("sigma_between", "Scatter between batches", scatter.between, unit),
+        ]
+    if scatter.family != "normal":
+        found.append(Parameter("scale", "Scale of the distribution, s", scatter.scale, unit))
+    if scatter.family == "sev" and fit.scale.name.startswith("log"):
+        shape = abs(fit.scale.damage(math.e)) / scatter.scale
+        found.append(Parameter("weibull_shape", "Weibull shape of the response, β", shape))
+    return found
 
 
 def _known(damage: Floats) -> Floats:

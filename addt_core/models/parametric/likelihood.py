@@ -49,6 +49,7 @@ class Likelihood:
     """`readings` are in the kernel's units: scaled damage, times the direction."""
 
     curve: Curve
+    acceleration: Acceleration
     distribution: str
     batches: Batches
     readings: Floats
@@ -92,7 +93,9 @@ def likelihood_for(
         np.append(rows, len(study)),
     )
     readings = in_kernel_units(curve, study.response)
-    return Likelihood(curve, distribution, batches, readings, study.censor.astype(np.int64))
+    return Likelihood(
+        curve, acceleration, distribution, batches, readings, study.censor.astype(np.int64)
+    )
 
 
 def in_kernel_units(curve: Curve, measured: Floats) -> Floats:

@@ -13,14 +13,13 @@ from addt_core.models.options import BATCH, EA, REFERENCE, RESPONSE_SCALE, Optio
 from addt_core.models.parametric.fit import PathFit, ScaledPathFit
 from addt_core.models.parametric.likelihood import BETWEEN
 from addt_core.models.parametric.methods import METHODS
-from addt_core.models.parametric.rivals import misfit
 from addt_core.models.parametric.scatter import FAMILIES
 from addt_core.models.parametric.selection import (
-    Search,
+    Choice,
     can_estimate_batch,
-    search,
+    choose,
+    misfit,
     switch,
-    yardsticks,
 )
 from addt_core.models.paths import PATH, PATHS, START, TIME_SCALE
 from addt_core.models.scales import scale_for
@@ -56,15 +55,10 @@ class Parametric:
         scale = scale_for(study, options["response_scale"])
         acceleration = acceleration_for(study, options["ea"], options["reference"])
         _check(study, options)
-        found = search(study, scale, acceleration, options)
-        best, curve = found.best, found.best.likelihood.curve
-        if best.flaw and not curve.path.scales_time:
-            raise FitError(
-                f"These data cannot identify two reactions: {best.flaw.reason}. {best.flaw.remedy}"
-            )
-        others = (
-            yardsticks(study, scale, acceleration, options) if options["path"] else found.trials
-        )
+        found = choose(study, scale, acceleration, options)
+        best, curve = found.best, found.best.curve
+        if best.fault and not curve.path.scales_time:
+            raise FitError(f"These data cannot identify two reactions: {best.fault.message}")
         return (ScaledPathFit if curve.path.scales_time else PathFit)(
             study=study,
             scale=scale,
@@ -73,9 +67,9 @@ class Parametric:
             description=_description(found, options, study.describe(acceleration.reference)),
             loglik=best.maximum.loglik,
             edf=best.edf,
-            notices=(*_notices(study, found, options), *misfit(best, others)),
+            notices=(*_notices(study, found, options), *misfit(study, found, options)),
             chosen={"path": best.path.name, "batch": switch(best.batch)},
-            search=found,
+            choice=found,
         )
 
 
@@ -92,8 +86,8 @@ def _check(study: Study, options: Options) -> None:
         )
 
 
-def _description(found: Search, options: Options, reference: str) -> str:
-    curve = found.best.likelihood.curve
+def _description(found: Choice, options: Options, reference: str) -> str:
+    curve = found.best.curve
     scatter = FAMILIES[options["distribution"]].label_for(curve.scale.name)
     text = f"A {curve.title}"
     if curve.path.name == "paris" and curve.scale.direction < 0:
@@ -103,15 +97,15 @@ def _description(found: Search, options: Options, reference: str) -> str:
     text += f", with {scatter} scatter{' and a batch effect' if found.best.batch else ''}"
     if reference:
         text += f"; its formula is for {reference}"
-    return f"{text}." if options["path"] or found.best.flaw else f"{text}. AIC chose the path."
+    return f"{text}." if options["path"] or found.best.fault else f"{text}. AIC chose the path."
 
 
-def _notices(study: Study, found: Search, options: Options) -> list[Notice]:
-    best, curve = found.best, found.best.likelihood.curve
+def _notices(study: Study, found: Choice, options: Options) -> list[Notice]:
+    best, curve = found.best, found.best.curve
     notices = []
-    if best.flaw:
-        message = f"The {curve.title} gives no life: {best.flaw.reason}. {best.flaw.remedy}"
-        notices.append(Notice(best.flaw.code, message, "withhold"))
+    if best.fault:
+        message = f"The {curve.title} gives no life: {best.fault.message}"
+        notices.append(Notice(best.fault.code, message, "withhold"))
     elif not options["path"]:
         notices.append(Notice("path-chosen", _choice(found), "note"))
     if best.batch and best.maximum.vector[BETWEEN] == 0:
@@ -139,11 +133,11 @@ def _notices(study: Study, found: Search, options: Options) -> list[Notice]:
     return notices
 
 
-def _choice(found: Search) -> str:
-    sound = sorted((t for t in found.trials if not t.flaw), key=lambda trial: trial.aic)
+def _choice(found: Choice) -> str:
+    sound = found.usable
     text = "The path was chosen by AIC, the lower the better: "
     text += ", ".join(f"{trial.path.spoken} {trial.aic:.1f}" for trial in sound) + "."
-    if flawed := [trial.path.spoken for trial in found.trials if trial.flaw]:
+    if flawed := [trial.path.spoken for trial in found.tried if trial.fault]:
         text += f" Not identified by these data: {', '.join(flawed)}."
     if found.refused:
         text += f" Not applicable: {', '.join(PATHS[name].spoken for name in found.refused)}."

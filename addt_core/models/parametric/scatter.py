@@ -15,7 +15,7 @@ Function = Callable[[Floats], Floats]
 
 
 @dataclass(frozen=True)
-class Family:
+class ErrorFamily:
     """A standard distribution. `below` and `above` are its tails, and the quantiles invert them."""
 
     id: int
@@ -38,7 +38,7 @@ def _exp(x: Floats) -> Floats:
 
 
 FAMILIES = {
-    "normal": Family(
+    "normal": ErrorFamily(
         batch_likelihood.NORMAL,
         "normal",
         "lognormal",
@@ -50,7 +50,7 @@ FAMILIES = {
         lambda p: -ndtri(p),
         lambda rng, count: rng.standard_normal(count),
     ),
-    "logistic": Family(
+    "logistic": ErrorFamily(
         batch_likelihood.LOGISTIC,
         "logistic",
         "log-logistic",
@@ -62,7 +62,7 @@ FAMILIES = {
         lambda p: -logit(p),
         lambda rng, count: rng.logistic(size=count),
     ),
-    "sev": Family(
+    "sev": ErrorFamily(
         batch_likelihood.SEV,
         "smallest extreme value",
         "Weibull",
@@ -83,7 +83,7 @@ _SCORES = np.linspace(-7, 7, 281)
 
 
 @dataclass(frozen=True, eq=False)
-class Scatter:
+class SpecimenScatter:
     """A specimen's damage minus the path's, in each of B draws.
 
     The family describes the response as measured, so it is mirrored when the response falls.

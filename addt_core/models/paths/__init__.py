@@ -4,7 +4,7 @@ A model lists PATH, TIME_SCALE and START among its options, and then:
 
     curve = curve_for(study, scale, "first-order", time_scale, start)  # raises OptionError
     time, damage = curve.scaled_time(study.time), curve.scaled(scale.damage(study.response))
-    theta, slopes = pooled_fit(curve, study, acceleration)             # its starting values
+    theta, slopes = curve.split(pooled_fits(curve, study, acceleration)[0])  # starting values
 
 Its kernels take `curve.form`, and call `path_terms`, `path_value`, `path_gradient` and `path_time`
 of `kernels.paths` with scaled times and damage. `theta` always has the start first; when the start
@@ -17,13 +17,11 @@ For stacks of theta, `curve.damage_at` and `curve.time_to` work in the file's ti
 `curve.in_file_units`, `curve.parameters` and `curve.formula` report a fit. Stress only speeds up
 time when `curve.path.scales_time`; otherwise a fit cannot be a `ScaledFit`.
 
-A new path is an entry in `catalogue`, and its formula and inverse in `kernels.paths`.
+`choice` picks among fitted paths. CONTRIBUTING.md says how to add one.
 """
 
-from addt_core.models.paths.catalogue import PATHS
-from addt_core.models.paths.curve import PATH, START, TIME_SCALE, Curve, curve_for
-from addt_core.models.paths.entry import Path, PathParameter
-from addt_core.models.paths.starting import pooled_fit, pooled_fits
+from addt_core.models.paths.catalogue import PATHS, Path, PathParameter
+from addt_core.models.paths.curve import PATH, START, TIME_SCALE, Curve, curve_for, pooled_fits
 
 __all__ = [
     "PATH",
@@ -34,6 +32,5 @@ __all__ = [
     "Path",
     "PathParameter",
     "curve_for",
-    "pooled_fit",
     "pooled_fits",
 ]

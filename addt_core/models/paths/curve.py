@@ -1,4 +1,5 @@
-"""A path set up for one study: its scales, its start, and the units in which it is fitted."""
+"""A path set up for one study: its scales, its start, the units in which it is fitted, and its
+starting values."""
 
 import math
 from collections.abc import Sequence
@@ -11,12 +12,13 @@ from numpy.typing import ArrayLike
 from addt_core.arrays import Bools, Floats
 from addt_core.data.study import Study
 from addt_core.data.validation import name_rows
-from addt_core.errors import OptionError
+from addt_core.errors import FitError, OptionError
+from addt_core.kernels.path_fit import fit_path
 from addt_core.kernels.paths import LOG, PLAIN, ROOT, Form, path_times, path_values
+from addt_core.models.acceleration import Acceleration
 from addt_core.models.findings import Parameter
 from addt_core.models.options import Option
-from addt_core.models.paths.catalogue import PATHS
-from addt_core.models.paths.entry import Path, Units
+from addt_core.models.paths.catalogue import PATHS, Path, Sketch, UnitChange
 from addt_core.models.scales import Scale
 
 PATH = Option(
@@ -44,6 +46,9 @@ START = Option(
     choices={"fitted": "Fitted"},
     unset="Fitted",
 )
+
+# Logs of the acceleration across the tested range, from which searches start.
+_SLOPES = (0.5, 3.0, 7.0)
 
 _CODES = {"linear": PLAIN, "sqrt": ROOT, "log": LOG, "log10": LOG}
 _EXPONENTS = {"linear": 1.0, "sqrt": 0.5, "log": 0.0}
@@ -94,6 +99,10 @@ class Curve:
         clock = {"linear": "", "sqrt": " on square-root time", "log": " on log time"}
         return f"{self.path.spoken} path{clock[self.time_scale]}"
 
+    def split(self, vector: Floats) -> tuple[Floats, Floats]:
+        """theta, and the slopes that follow it."""
+        return vector[: len(self.names)], vector[len(self.names) :]
+
     def scaled_time(self, time: Floats) -> Floats:
         return time / self.duration
 
@@ -119,7 +128,7 @@ class Curve:
         The start is on the response scale. On log time it is the value after one unit of time.
         """
         logs = np.log([self.duration, self.size, self.response_unit])
-        to = Units(logs[0], logs[1], logs[2], log_reference, self.exponent)
+        to = UnitChange(logs[0], logs[1], logs[2], log_reference, self.exponent)
         with np.errstate(over="ignore", invalid="ignore"):
             start = theta[:, 0]
             if self.time_scale == "log":
@@ -247,3 +256,45 @@ def _check_log_time(study: Study, path: Path, fixed_start: float | None) -> None
             "On log time a path has no value at time zero, so its start (--start) cannot be "
             "fixed. Leave it fitted, or choose another time scale (--time-scale)."
         )
+
+
+def pooled_fits(curve: Curve, study: Study, acceleration: Acceleration) -> list[Floats]:
+    """Starting values: the least-squares paths through the batch means, sought from many sides.
+
+    Gives the distinct optima, best first, each as theta and then the slopes. A censored reading
+    counts as exact.
+    """
+    _, rows, counts = np.unique(study.batch, return_index=True, return_counts=True)
+    damage = np.bincount(study.batch, curve.scaled(curve.scale.damage(study.response))) / counts
+    time, offset = curve.scaled_time(study.time[rows]), acceleration.offset(study.stress[rows])
+    covariates = np.ascontiguousarray(acceleration.covariates(study.stress[rows]))
+    points = (time, offset, damage, counts.astype(float), covariates)
+    stresses = covariates.shape[1]
+    free = np.concatenate([curve.free, np.ones(stresses, dtype=bool)])
+    gram, found = np.empty((len(free), len(free))), []
+    for total in _SLOPES if stresses else _SLOPES[:1]:
+        slopes = np.full(stresses, total / max(stresses, 1))
+        seen = _sketch(curve, time * np.exp(offset + covariates @ slopes), damage)
+        for guess in curve.path.guesses(seen):
+            vector = np.concatenate([[seen.start], guess, slopes])
+            found.append((fit_path(curve.form, vector, free, points, gram), vector))
+    found.sort(key=lambda pair: pair[0])
+    if not math.isfinite(found[0][0]):
+        raise FitError(f"The {curve.title} cannot follow these data. Choose another (--path).")
+    before = [-1.0, *(squares for squares, _ in found)]
+    pairs = zip(before, found, strict=False)
+    return [vector for last, (squares, vector) in pairs if 1.001 * last < squares < math.inf]
+
+
+def _sketch(curve: Curve, age: Floats, damage: Floats) -> Sketch:
+    start = float(damage[age == age.min()].mean())
+    if curve.fixed_start is not None:
+        start = float(curve.scaled(curve.scale.damage(curve.fixed_start)))
+    oldest = np.argsort(age)[-max(1, len(age) // 10) :]
+    rise = max(float(damage[oldest].mean()) - start, 0.2 * float(np.ptp(damage)), 1e-9)
+    growth = log_start = 0.0
+    if curve.path.proportional:
+        ends = curve.scale.measured(curve.unscaled(np.array([start, start + rise])))
+        first, last = np.maximum(ends / curve.response_unit, 0.01)
+        growth, log_start = max(abs(math.log(last / first)), 1e-9), math.log(first)
+    return Sketch(start, rise, float(age[oldest].mean()) ** curve.exponent, growth, log_start)

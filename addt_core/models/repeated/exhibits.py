@@ -3,7 +3,6 @@
 import math
 from functools import partial
 from itertools import combinations
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -18,25 +17,25 @@ from addt_core.models.exhibits import (
     Line,
     Points,
     Rule,
+    Score,
     Table,
     View,
 )
-from addt_core.models.repeated import rivals
-from addt_core.models.repeated.probability import probability_chart
-from addt_core.models.repeated.reporting import (
+from addt_core.models.findings import Estimate
+from addt_core.models.paths.catalogue import word_for
+from addt_core.models.probability import probability_chart
+from addt_core.models.repeated.layout import (
     effect_names,
     effects_curve,
     effects_in_file_units,
     log_reference,
 )
-
-if TYPE_CHECKING:
-    from addt_core.models.repeated.population import PopulationFit
+from addt_core.models.repeated.population import PopulationFit
 
 _CONTOURS = (0.5, 0.9, 0.99)
 
 
-def exhibits_of(fit: "PopulationFit") -> list[Exhibit]:
+def exhibits_of(fit: PopulationFit) -> list[Exhibit]:
     names = effect_names(fit.layout)
     found = [
         Exhibit("probability", "Probability plot", partial(_paper, fit), follows_question=True),
@@ -53,12 +52,12 @@ def exhibits_of(fit: "PopulationFit") -> list[Exhibit]:
         title = f"{names[j][1].capitalize()} against {names[i][1]}"
         found.append(Exhibit(name, title, partial(_against_each_other, fit, i, j)))
     if fit.selection.automatic:
-        tried = partial(rivals.paths_table, fit)
+        tried = partial(_paths_tried, fit)
         found.append(Exhibit("paths-tried", "Paths tried", tried, "table", follows_question=True))
     return [*found, Exhibit("serial", "Serial correlation", partial(_serial, fit), "table")]
 
 
-def units_table(fit: "PopulationFit", caption: str, view: View) -> Table:
+def units_table(fit: PopulationFit, caption: str, view: View) -> Table:
     """Each unit's random effects, at the reference stress, and how well its path fits."""
     study, own = fit.study, unit_parameters(fit)[:, fit.layout.random]
     counts = np.diff(study.unit_starts)
@@ -76,23 +75,51 @@ def units_table(fit: "PopulationFit", caption: str, view: View) -> Table:
     return Table(columns | {"rms": "RMS residual", "status": "Status"}, rows, caption)
 
 
-def unit_levels(fit: "PopulationFit") -> Ints:
+def unit_levels(fit: PopulationFit) -> Ints:
     return fit.study.level[fit.study.unit_starts[:-1]]
 
 
-def unit_parameters(fit: "PopulationFit") -> Floats:
+def unit_parameters(fit: PopulationFit) -> Floats:
     """(units, P): each unit's theta in the file's units, at the reference stress."""
     reference = np.repeat(log_reference(fit.layout, fit.estimate[None]), fit.study.units)
     return effects_curve(fit.layout).in_file_units(fit.estimator.thetas, reference)
 
 
-def _paper(fit: "PopulationFit", view: View) -> Chart | None:
+def _paths_tried(fit: PopulationFit, view: View) -> Table:
+    rows: list[list[Cell]] = []
+    for trial in fit.selection.ranked:
+        solution, life = trial.solution, trial.life_cell(view)
+        numbers: list[Cell] = [None] * 4
+        if solution.converged and math.isfinite(solution.aic):
+            aics = Score(solution.aic), Score(trial.serial_aic)
+            numbers = [Score(solution.loglik), trial.layout.edf, *aics]
+        varying = ", ".join(map(word_for, trial.layout.random_names))
+        outcome = "chosen" if trial is fit.trial else trial.drawback or "fitted"
+        shown = Estimate(life) if isinstance(life, float) else life
+        rows.append([trial.path.name, varying, *numbers, shown, outcome])
+    rows += [[name, *[None] * 6, "does not apply"] for name in fit.selection.refused]
+    columns = {
+        "path": "Path",
+        "random": "Varies between units",
+        "loglik": "Log-likelihood",
+        "edf": "Parameters",
+        "aic": "AIC",
+        "aic_serial": "AIC with serial correlation",
+        "life": "Typical life in use" + (f" ({fit.study.time_unit})" * bool(fit.study.time_unit)),
+        "outcome": "Outcome",
+    }
+    which = "AIC with serial correlation" if fit.trial.serially else "AIC"
+    caption = f"Mixed-effects fits. The lowest {which} wins, unless its outcome names a drawback."
+    return Table(columns, rows, caption)
+
+
+def _paper(fit: PopulationFit, view: View) -> Chart | None:
     if view.threshold_value is None:
         return None
     return probability_chart(fit, view, observed_crossings(fit.study, view.threshold_value))
 
 
-def _unit_paths(fit: "PopulationFit", view: View) -> Chart:
+def _unit_paths(fit: PopulationFit, view: View) -> Chart:
     """Figure 5 of Meeker, Escobar and Lu."""
     study, curve, levels = fit.study, fit.layout.curve, unit_levels(fit)
     first, last = study.unit_starts[:-1], study.unit_starts[1:] - 1
@@ -114,7 +141,7 @@ def _unit_paths(fit: "PopulationFit", view: View) -> Chart:
     return Chart(*axes, layers, "Points are the readings, and each line is one unit's fitted path.")
 
 
-def _unit_points(fit: "PopulationFit", x: Floats, y: Floats) -> list[Layer]:
+def _unit_points(fit: PopulationFit, x: Floats, y: Floats) -> list[Layer]:
     levels, layers = unit_levels(fit), list[Layer]()
     for level in range(len(fit.study.conditions)):
         units = np.flatnonzero((levels == level) & np.isfinite(y))
@@ -123,13 +150,13 @@ def _unit_points(fit: "PopulationFit", x: Floats, y: Floats) -> list[Layer]:
     return layers
 
 
-def _effect_axis(fit: "PopulationFit", place: int) -> Axis:
+def _effect_axis(fit: PopulationFit, place: int) -> Axis:
     words, reference = effect_names(fit.layout)[place][1], fit.acceleration.reference
     at = f" at {fit.study.describe(reference)}" if len(reference) and "rate" in words else ""
     return Axis(words.capitalize() + at)
 
 
-def _against_stress(fit: "PopulationFit", place: int, index: int, view: View) -> Chart:
+def _against_stress(fit: PopulationFit, place: int, index: int, view: View) -> Chart:
     stress, levels = fit.study.stresses[index], fit.study.conditions[unit_levels(fit), index]
     mean = effects_in_file_units(fit.layout, fit.estimate[None])[0][0, place]
     layers = _unit_points(fit, levels, unit_parameters(fit)[:, fit.layout.random[place]])
@@ -141,7 +168,7 @@ def _against_stress(fit: "PopulationFit", place: int, index: int, view: View) ->
     return Chart(Axis(stress.title), _effect_axis(fit, place), layers, caption)
 
 
-def _against_each_other(fit: "PopulationFit", i: int, j: int, view: View) -> Chart:
+def _against_each_other(fit: PopulationFit, i: int, j: int, view: View) -> Chart:
     """Figure 6 of Meeker, Escobar and Lu."""
     means, covariances = effects_in_file_units(fit.layout, fit.estimate[None])
     mean, covariance = means[0, [i, j]], covariances[0][np.ix_([i, j], [i, j])]
@@ -161,7 +188,7 @@ def _against_each_other(fit: "PopulationFit", i: int, j: int, view: View) -> Cha
     return Chart(_effect_axis(fit, i), _effect_axis(fit, j), layers, caption)
 
 
-def _serial(fit: "PopulationFit", view: View) -> Table:
+def _serial(fit: PopulationFit, view: View) -> Table:
     serial = fit.serial
     columns = {
         "lag_1": "Lag-1 correlation of residuals",

@@ -1,15 +1,18 @@
-"""Whether the data determine a fitted path and its variances, in an engineer's words."""
+"""Whether the data determine a fitted path and its variances, and signs that a fit owes its
+likelihood to something that will not extrapolate."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+import math
 
 import numpy as np
+from scipy import special
 
 from addt_core.arrays import Floats
-from addt_core.data.numerals import in_words
 from addt_core.models.findings import Notice
 from addt_core.models.paths import Curve
+from addt_core.models.paths.catalogue import listed, word_for
+from addt_core.models.paths.choice import FAR_AIC
 from addt_core.models.repeated.layout import Layout
+from addt_core.models.repeated.likelihood import MixedSolution
 
 # Relative standard errors. Past the first, a parameter's 95% interval reaches to a path of another
 # shape, such as one with no plateau. Past the second, the estimate means nothing.
@@ -18,26 +21,14 @@ _WEAK, UNKNOWN = 0.5, 1.5
 # A spread below this share of what a unit's readings can measure is none at all.
 ABSENT = 0.01
 
-_WORDS = {"asymptote": "plateau", "rate_2": "second rate", "asymptote_2": "second plateau"}
+_TREND_LEVEL = 0.002
+# What a fit with 15% more scatter loses in AIC, for each reading.
+_SLIGHTLY_LOOSER = 2 * math.log(1.15)
 
 
-@dataclass(frozen=True)
-class Fault:
-    """`brief` goes in a table. A `fatal` fault leaves no answer to show."""
-
-    brief: str
-    message: str
-    fatal: bool
-
-
-def word_for(name: str) -> str:
-    """A path parameter in a sentence."""
-    return _WORDS.get(name, name.replace("_", " "))
-
-
-def listed(names: Iterable[str]) -> str:
-    """Path parameters in a sentence: "start, rate and plateau"."""
-    return in_words(map(word_for, names))
+def unidentified(brief: str, message: str, fatal: bool) -> Notice:
+    """A `fatal` fault leaves no answer to show."""
+    return Notice("not-identified", message, "withhold" if fatal else "warning", brief=brief)
 
 
 def relative_errors(curve: Curve, theta: Floats, errors: Floats) -> Floats:
@@ -50,7 +41,7 @@ def relative_errors(curve: Curve, theta: Floats, errors: Floats) -> Floats:
     return errors / size
 
 
-def fault_of(layout: Layout, vector: Floats, errors: Floats, converged: bool) -> Fault | None:
+def fault_of(layout: Layout, vector: Floats, errors: Floats, converged: bool) -> Notice | None:
     """`errors` has the standard error of each entry of `vector`."""
     curve, path = layout.curve, layout.curve.path
     relative = relative_errors(curve, layout.theta(vector), layout.theta(errors))
@@ -78,27 +69,27 @@ def fault_of(layout: Layout, vector: Floats, errors: Floats, converged: bool) ->
         verb = "are" if len(loose) > 1 else "is"
         brief = f"the {listed(loose)} {verb} not identified"
         advice = f"The readings do not show enough of this shape. Choose {simpler}."
-    return Fault(brief, f"With the {curve.title}, {brief}. {advice}", fatal)
+    return unidentified(brief, f"With the {curve.title}, {brief}. {advice}", fatal)
 
 
-def needless_plateau(curve: Curve) -> Fault:
+def needless_plateau(curve: Curve) -> Notice:
     message = (
         f"With the {curve.title}, the plateau is not identified: straight paths fit these readings "
         "as well. Choose the linear path (--path linear), or age the units for longer."
     )
-    return Fault("the plateau is not identified", message, False)
+    return unidentified("the plateau is not identified", message, False)
 
 
-def inseparable(curve: Curve) -> Fault:
+def inseparable(curve: Curve) -> Notice:
     simpler = curve.path.simpler
     message = (
         f"The {curve.title} is not identified: these data cannot tell two reactions apart. Choose "
         f"the {simpler} path (--path {simpler})."
     )
-    return Fault("the two reactions are not identified", message, True)
+    return unidentified("the two reactions are not identified", message, True)
 
 
-def _unsettled(layout: Layout) -> Fault:
+def _unsettled(layout: Layout) -> Notice:
     fewer = (
         " let only the rate vary between units (--random rate)," if layout.random != (1,) else ""
     )
@@ -107,7 +98,7 @@ def _unsettled(layout: Layout) -> Fault:
         f"has the wrong shape for these units. Choose another path (--path),{fewer} or try another "
         "response scale (--response-scale)."
     )
-    return Fault("did not converge", message, True)
+    return unidentified("did not converge", message, True)
 
 
 def boundary_notices(layout: Layout, root: Floats, information: Floats) -> list[Notice]:
@@ -145,3 +136,68 @@ def boundary_notices(layout: Layout, root: Floats, information: Floats) -> list[
         )
         notices.append(Notice("correlation-on-boundary", message))
     return notices
+
+
+def misfit_of(solution: MixedSolution) -> Notice | None:
+    return _stress_trend(solution) or _negative_rates(solution) or _distant_plateau(solution)
+
+
+def margin_of(misfit: Notice, readings: int) -> float:
+    """How far a fit with this misfit must lead a sound one in AIC, to be chosen."""
+    return FAR_AIC if misfit.code == "distant-plateau" else _SLIGHTLY_LOOSER * readings
+
+
+def _stress_trend(solution: MixedSolution) -> Notice | None:
+    """A random effect that follows the stress is doing the acceleration factor's work."""
+    layout, covariates = solution.layout, solution.schedule.covariates
+    stresses, df = covariates.shape[1], len(covariates) - covariates.shape[1] - 1
+    centred = covariates - covariates.mean(axis=0)
+    measurable = solution.spread * np.sqrt(solution.information) > ABSENT
+    for place, effects, varies in zip(layout.random, solution.effects.T, measurable, strict=True):
+        if place == layout.carrier or not (varies and stresses and df > 0):
+            continue
+        trend = centred @ np.linalg.lstsq(centred, effects)[0]
+        ratio = trend @ trend / stresses / max(np.var(effects - trend) * len(trend) / df, 1e-300)
+        if special.fdtrc(stresses, df, ratio) < _TREND_LEVEL:
+            word = word_for(layout.curve.names[place])
+            message = (
+                f"With the {layout.curve.title}, the units' {word} changes with stress, but the "
+                "model lets stress change only the speed. The acceleration, and so the life in "
+                "use, may be far out. Choose another path (--path), or let fewer parameters vary "
+                "(--random)."
+            )
+            return Notice("shape-follows-stress", message, brief=f"its {word} follows stress")
+    return None
+
+
+def _negative_rates(solution: MixedSolution) -> Notice | None:
+    layout = solution.layout
+    if not layout.has_normal_rate:
+        return None
+    spread = max(solution.spread[layout.random.index(1)], 1e-300)
+    backwards = special.ndtr(-solution.vector[1] / spread)
+    if backwards <= 0.02:
+        return None
+    message = (
+        f"The {layout.curve.title} takes the rate to be normal, and it varies so much here that "
+        f"{backwards:.0%} of units would improve with age. Choose another path (--path)."
+    )
+    return Notice("negative-rates", message, brief="some units would improve")
+
+
+def _distant_plateau(solution: MixedSolution) -> Notice | None:
+    layout, vector = solution.layout, solution.vector
+    names = layout.curve.names
+    plateau = sum(math.exp(vector[j]) for j, name in enumerate(names) if "asymptote" in name)
+    if not plateau:
+        return None
+    typical = layout.unit_thetas(vector, np.zeros(solution.effects.shape))
+    rise = solution.schedule.paths(layout, typical, layout.slopes(vector)).max() - vector[0]
+    if rise >= plateau / 2:
+        return None
+    message = (
+        f"A typical unit went only {rise / plateau:.0%} of the way to the plateau of the "
+        f"{layout.curve.title}, so the plateau is not identified by the readings so much as by the "
+        "formula. Compare the linear path (--path linear), or age the units for longer."
+    )
+    return Notice("distant-plateau", message, brief="its plateau is far beyond the data")

@@ -1,21 +1,78 @@
-"""Approximate maximum likelihood for one path and one set of random effects (equation 8)."""
+"""Approximate maximum likelihood for one path and one set of random effects (equation 8), and
+the correlation between the errors of a unit's successive readings."""
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
+from scipy import special
 
 from addt_core.arrays import Floats
 from addt_core.errors import FitError
 from addt_core.kernels.linear_mixed import maximise, unit_grams
 from addt_core.kernels.nonlinear_mixed import CONVERGED, SINGULAR, fit_mixed
-from addt_core.models.repeated.centring import Centre, needs_centring, weighted_centre
+from addt_core.models.findings import Notice
 from addt_core.models.repeated.layout import Layout, Schedule
+
+_RATE = 1  # its place in theta
 
 # How little the fitted paths must move in a last round, as a unit's sum of squares over sigma^2.
 _SETTLED, _SETTLED_IN_REPLICATES = 1e-12, 3e-4
+
+_ANGLES = np.linspace(0, math.asin(0.995), 20)  # whose sines are the serial correlations tried
+_HOPELESS = 25.0  # this far past its least deviance, the grid need go no further
+
+
+@dataclass(frozen=True, eq=False)
+class Centre:
+    """The covariates at which a rate that is normal between units is held during a fit.
+
+    Stress multiplies the spread of such a rate, as well as its mean. Lindstrom and Bates's method
+    takes the spread as known while it fits the slopes, so it leaves out a term of the likelihood:
+    the sum of the units' covariates, each weighted by how well its rate is measured. That biases
+    the activation energy, unless covariates are measured from their weighted mean, where the term
+    is zero. Arrays are those of `MixedSolution`, changed in place.
+    """
+
+    layout: Layout
+    covariates: Floats
+
+    @property
+    def effect(self) -> int:
+        """The rate's place among the random effects."""
+        return self.layout.random.index(_RATE)
+
+    def factor(self, slopes: Floats) -> Floats:
+        """The rate here, over that at covariates of zero."""
+        return np.exp(np.clip(self.layout.curve.exponent * slopes @ self.covariates, -100, 100))
+
+    def enter(self, schedule: Schedule, vector: Floats, effects: Floats, root: Floats) -> Schedule:
+        self._rescale(self.factor(self.layout.slopes(vector)), vector, effects, root)
+        return replace(schedule, covariates=schedule.covariates - self.covariates)
+
+    def leave(self, vector: Floats, effects: Floats, root: Floats, columns: Floats) -> None:
+        """The slopes' columns then stand for a change that keeps the effects as they are here."""
+        factor = self.factor(self.layout.slopes(vector))
+        self._rescale(1 / factor, vector, effects, root)
+        columns[self.effect] *= factor
+        shift = self.layout.curve.exponent * vector[_RATE] * self.covariates
+        columns[-1 - len(shift) : -1] += np.outer(shift, columns[self.effect])
+
+    def _rescale(self, factor: Floats, vector: Floats, effects: Floats, root: Floats) -> None:
+        vector[_RATE] *= factor
+        effects[:, self.effect] *= factor
+        root[self.effect] *= factor
+
+
+def _weighted_centre(layout: Layout, schedule: Schedule, root: Floats, columns: Floats) -> Centre:
+    """From a fit. A unit's weight is the share of its rate's effect that its readings reveal."""
+    size, effect = len(root), layout.random.index(_RATE)
+    own = schedule.products(columns[:size])
+    hidden = np.linalg.inv(np.eye(size) + root @ root.T @ own)[:, effect, effect]
+    weights = np.nan_to_num(1 - hidden).clip(1e-9, 1)
+    return Centre(layout, weights @ schedule.covariates / weights.sum())
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +99,7 @@ class LinearModel:
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
+class MixedSolution:
     """Where Lindstrom and Bates's algorithm ended. `root` is relative to sigma."""
 
     layout: Layout
@@ -125,18 +182,20 @@ class Solution:
         return LinearModel(serial, deviance, math.sqrt(variance), root, step, swept, scores)
 
 
-def solve(layout: Layout, schedule: Schedule, damage: Floats, guess: Floats) -> Solution:
+def solve(layout: Layout, schedule: Schedule, damage: Floats, guess: Floats) -> MixedSolution:
     """From a guess at the vector alone."""
     size = len(layout.random)
     effects, root = np.zeros((schedule.units, size)), np.zeros((size, size))
     fit = partial(_iterate, layout, schedule, damage, guess.copy(), effects, root, _SETTLED)
-    if not needs_centring(layout):
+    if not (layout.has_normal_rate and layout.acceleration.free):
         return fit(None)
     first = fit(Centre(layout, schedule.covariates.mean(axis=0)))
-    return fit(weighted_centre(layout, schedule, root, first.columns)) if first.converged else first
+    return (
+        fit(_weighted_centre(layout, schedule, root, first.columns)) if first.converged else first
+    )
 
 
-def refit(parent: Solution, schedule: Schedule, damage: Floats, effects: Floats) -> Floats:
+def refit(parent: MixedSolution, schedule: Schedule, damage: Floats, effects: Floats) -> Floats:
     """The draw from a resample, searched for from the parameters that generated it."""
     vector, root = parent.vector.copy(), parent.root.copy()
     found = _iterate(
@@ -164,7 +223,7 @@ def _iterate(
     root: Floats,
     tolerance: float,
     centre: Centre | None,
-) -> Solution:
+) -> MixedSolution:
     """`vector`, `effects` and `root` are improved in place."""
     tolerance *= schedule.units
     columns = np.empty((len(layout.order) + 1, len(damage)))
@@ -175,6 +234,99 @@ def _iterate(
     if centre:
         centre.leave(vector, effects, root, columns)
     sigma = math.sqrt(variance)
-    return Solution(
+    return MixedSolution(
         layout, schedule, damage, outcome, deviance, sigma, vector, effects, root, columns, centre
     )
+
+
+@dataclass(frozen=True, eq=False)
+class Serial:
+    """Errors along a unit as a first-order autoregression. `best` has the likeliest correlation,
+    and `profile` is the deviance along a grid from zero.
+
+    The residuals' own correlation understates it, since each unit's fitted path takes up much of a
+    slow drift. So it is estimated and tested by likelihood, in the linearised model.
+    """
+
+    used: bool
+    lag_1: float
+    best: LinearModel
+    profile: Floats
+
+    @property
+    def ratio(self) -> float:
+        return max(float(self.profile[0]) - self.best.deviance, 0.0)
+
+    @property
+    def p_value(self) -> float:
+        return _p_value(self.ratio)
+
+    @property
+    def plausible(self) -> tuple[Floats, Floats]:
+        """The correlations that a prediction should allow for, and their probabilities."""
+        if not self.used:
+            return np.zeros(1), np.ones(1)
+        weights = np.exp((self.profile.min() - self.profile) / 2)
+        return np.sin(_ANGLES), weights / weights.sum()
+
+
+def serial_of(solution: MixedSolution, switch: str) -> Serial:
+    """`switch` is the value of the SERIAL option. `auto` keeps a correlation with p < 0.05."""
+    best = solution.linear(0.0)
+    profile = np.full(len(_ANGLES), math.inf)
+    profile[0] = best.deviance
+    for place in range(1, len(_ANGLES)):
+        model = solution.linear(math.sin(_ANGLES[place]))
+        profile[place] = model.deviance
+        if model.deviance < best.deviance:
+            best = model
+        elif model.deviance > best.deviance + _HOPELESS:
+            break
+    middle = int(np.clip(profile.argmin(), 1, len(profile) - 2))
+    before, at, after = profile[middle - 1 : middle + 2]
+    if math.isfinite(before + after) and before + after > 2 * at:
+        angle = _ANGLES[middle] + _ANGLES[1] * (before - after) / (2 * (before + after - 2 * at))
+        vertex = solution.linear(math.sin(np.clip(angle, 0, _ANGLES[-1])))
+        best = vertex if vertex.deviance < best.deviance else best
+    found = _p_value(profile[0] - best.deviance) < 0.05
+    used = switch == "on" or (switch == "auto" and found)
+    return Serial(used, _lag_1(solution), best, profile)
+
+
+def serial_notices(serial: Serial) -> list[Notice]:
+    measured = (
+        f"correlation {serial.best.serial:.2f} between successive errors, {serial.lag_1:.2f} "
+        "between residuals"
+    )
+    if serial.used:
+        message = (
+            f"Each unit's readings drift about its fitted path ({measured}), and the intervals "
+            "allow for that. The life is that of the smooth paths. A path of the wrong shape also "
+            "causes such drift, so look at the residuals."
+        )
+        if serial.p_value >= 0.05:
+            message = (
+                f"The intervals allow for serial correlation, though it is slight ({measured})."
+            )
+        return [Notice("serial-correlation", message, "note")]
+    if serial.p_value < 0.05:
+        message = (
+            f"Each unit's readings drift about its fitted path ({measured}), and this is ignored, "
+            "so intervals may be too narrow, above all for remaining life. Allow for serial "
+            "correlation (--serial on)."
+        )
+        return [Notice("serial-correlation-ignored", message)]
+    return []
+
+
+def _p_value(ratio: float) -> float:
+    """One-sided: only a positive correlation is looked for."""
+    return float(special.ndtr(-math.sqrt(ratio))) if ratio > 0 else 1.0
+
+
+def _lag_1(solution: MixedSolution) -> float:
+    layout, schedule = solution.layout, solution.schedule
+    fitted = schedule.paths(layout, solution.thetas, layout.slopes(solution.vector))
+    residual = solution.damage - fitted
+    products = (residual[1:] * residual[:-1])[np.diff(schedule.unit) == 0]
+    return float(products.sum() / max(residual @ residual, 1e-300))

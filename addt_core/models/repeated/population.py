@@ -15,16 +15,18 @@ from addt_core.models.exhibits import Exhibit, View
 from addt_core.models.findings import Notice, Parameter, narrow_intervals
 from addt_core.models.interface import Alternatives, Fit, ScaledFit
 from addt_core.models.options import Option, Options
-from addt_core.models.repeated import exhibits, rivals
-from addt_core.models.repeated.confidence import Spread, spread_of
+from addt_core.models.paths.catalogue import listed, word_for
 from addt_core.models.repeated.distribution import is_slow, lives_and_fractions, normal_points
-from addt_core.models.repeated.identification import boundary_notices, listed, word_for
-from addt_core.models.repeated.layout import Layout, Schedule
-from addt_core.models.repeated.reporting import formula_of, parameters_of
-from addt_core.models.repeated.sampling import Sampler, sampler_for
-from addt_core.models.repeated.selection import Selection
-from addt_core.models.repeated.serial import Serial, serial_notices
-from addt_core.models.repeated.trials import Trial, judged_serially
+from addt_core.models.repeated.identification import boundary_notices
+from addt_core.models.repeated.layout import Layout, Schedule, formula_of, parameters_of
+from addt_core.models.repeated.likelihood import Serial, serial_notices
+from addt_core.models.repeated.resampling import (
+    CovariancePivot,
+    Sampler,
+    covariance_pivot,
+    sampler_for,
+)
+from addt_core.models.repeated.selection import MixedChoice, Trial
 
 _NONE = np.zeros(0)
 
@@ -63,7 +65,7 @@ class PopulationFit(Fit):
     has_confidence_draws = True
 
     estimator: Estimator
-    selection: Selection
+    selection: MixedChoice
     trial: Trial
     serial: Serial
     sampler: Sampler
@@ -163,19 +165,22 @@ class PopulationFit(Fit):
     @cached_property
     def alternatives(self) -> Alternatives:
         fits = (self, *self.others)
-        serial = judged_serially(self.selection.trials)
-        return Alternatives(fits, akaike_weights(np.array([fit.trial.aic(serial) for fit in fits])))
+        return Alternatives(fits, akaike_weights(np.array([fit.trial.aic for fit in fits])))
 
     @cached_property
-    def _spreads(self) -> tuple[list[Spread], Floats]:
+    def _spreads(self) -> tuple[list[CovariancePivot], Floats]:
         """One for each plausible serial correlation, and their probabilities."""
         solution = self.trial.solution
         if not self.serial.used:
             root, by_likelihood = self.layout.root(self.estimate), self.estimator.has_likelihood
-            return [spread_of(solution, root, self.estimate[-1], 0.0, by_likelihood)], np.ones(1)
+            return [
+                covariance_pivot(solution, root, self.estimate[-1], 0.0, by_likelihood)
+            ], np.ones(1)
         correlations, weights = self.serial.plausible
         known = [solution.linear(correlation) for correlation in correlations[weights > 0]]
-        spreads = [spread_of(solution, m.sigma * m.root, m.sigma, m.serial, True) for m in known]
+        spreads = [
+            covariance_pivot(solution, m.sigma * m.root, m.sigma, m.serial, True) for m in known
+        ]
         return spreads, weights[weights > 0]
 
     def simulate(self, design: Design, rng: np.random.Generator) -> Study:
@@ -192,7 +197,7 @@ class PopulationFit(Fit):
         return formula_of(self.layout, self.estimate)
 
     def exhibits(self) -> list[Exhibit]:
-        return [*exhibits.exhibits_of(self), *self.estimator.exhibits(self)]
+        return self.estimator.exhibits(self)
 
     def coverage_notices(self) -> list[Notice]:
         if self.study.units > _FEW_UNITS:
@@ -201,7 +206,7 @@ class PopulationFit(Fit):
         return [narrow_intervals("few-units-for-intervals", cause)]
 
     def question_notices(self, view: View) -> list[Notice]:
-        return rivals.question_notices(self, view)
+        return self.selection.disagreement(self.trial, self.study, view)
 
     def control(self, option: Option) -> Option | None:
         curve = self.layout.curve
@@ -238,14 +243,14 @@ class ScaledPopulationFit(ScaledFit, PopulationFit):
 
 
 def population_fit(
-    study: Study, options: Options, selection: Selection, trial: Trial, estimator: Estimator
+    study: Study, options: Options, selection: MixedChoice, trial: Trial, estimator: Estimator
 ) -> PopulationFit:
     layout, solution, serial = trial.layout, trial.solution, trial.serial
     assert serial is not None, "only a converged trial is usable"
     curve, estimate = layout.curve, estimator.draw
     notices = [
         *selection.notices,
-        *rivals.choice_notices(selection, trial),
+        *selection.note(trial),
         *trial.notices(stated=bool(options["random"])),
         *estimator.notices(study),
         *boundary_notices(layout, layout.root(estimate), solution.information),

@@ -6,10 +6,11 @@ from itertools import pairwise
 import numpy as np
 
 from addt_core.arrays import Bools, Floats
+from addt_core.checks import Notice
 from addt_core.kernels.path_fit import fit_path
-from addt_core.models.repeated.identification import UNKNOWN, Fault, relative_errors
+from addt_core.models.repeated.identification import UNKNOWN, relative_errors, unidentified
 from addt_core.models.repeated.layout import Layout, Schedule
-from addt_core.models.repeated.likelihood import Solution
+from addt_core.models.repeated.likelihood import MixedSolution
 
 # Past this relative standard error, a unit's estimates are too skewed to average.
 _MEASURABLE = 1 / 3
@@ -83,7 +84,7 @@ def fit_determined_units(
     return fits, able & settled
 
 
-def runaway_fault(solution: Solution) -> Fault | None:
+def runaway_fault(solution: MixedSolution) -> Notice | None:
     """Leaving out units for the shape of their own readings biases what is made of the rest."""
     _, able, settled = _attempt(solution.layout, solution.schedule, solution.damage, solution.draw)
     lost = np.count_nonzero(able & ~settled)
@@ -94,7 +95,7 @@ def runaway_fault(solution: Solution) -> Fault | None:
         f"{solution.layout.curve.title}, and the rest are no fair sample without them. Choose a "
         "simpler path (--path), or the mixed model."
     )
-    return Fault("some units cannot be fitted alone", message, False)
+    return unidentified("some units cannot be fitted alone", message, False)
 
 
 def _attempt(

@@ -14,7 +14,7 @@ from addt_core.models.interface import Fit
 from addt_core.models.options import Options
 from addt_core.models.paths import PATHS
 from addt_core.models.repeated import suitability
-from addt_core.models.repeated.exhibits import units_table
+from addt_core.models.repeated.exhibits import exhibits_of, units_table
 from addt_core.models.repeated.layout import Layout, Schedule
 from addt_core.models.repeated.population import PopulationFit, population_fit
 from addt_core.models.repeated.selection import OPTIONS, select
@@ -60,7 +60,7 @@ class _TwoStages:
 
     def exhibits(self, fit: PopulationFit) -> list[Exhibit]:
         units = partial(units_table, fit, _UNITS_CAPTION)
-        return [Exhibit("unit-fits", "Unit fits", units, "table")]
+        return [*exhibits_of(fit), Exhibit("unit-fits", "Unit fits", units, "table")]
 
     def refit(self, schedule: Schedule, damage: Floats, effects: Floats) -> Floats:
         return two_stages(self.layout, schedule, damage, self.typical).draw

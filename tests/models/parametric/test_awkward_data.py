@@ -97,7 +97,7 @@ def test_a_plateau_on_straight_paths_is_not_identified(path, seed):
 def test_a_path_that_is_not_identified_does_not_win():
     # Gompertz's early, exponential part fits this exactly, but says nothing of its plateau.
     fit = fitted(simulated(lambda age: 1 - np.exp(age / 600), noise=0.05))
-    closest = min(fit.search.trials, key=lambda trial: trial.aic)
+    closest = min(fit.choice.tried, key=lambda trial: trial.aic)
     assert closest.path.name == "gompertz"
     assert fit.chosen["path"] == "power"
     assert notices(fit)["path-misfits"].severity == "warning"

@@ -6,7 +6,7 @@ from scipy import optimize, stats
 
 from addt_core.data.design import design_of
 from addt_core.data.quantities import Stress
-from addt_core.models.parametric.scatter import Scatter
+from addt_core.models.parametric.scatter import SpecimenScatter
 from tests.models.parametric.studies import (
     TEMPERATURE,
     factor,
@@ -196,7 +196,7 @@ def test_a_batch_effect_is_recovered_and_simulated(distribution, direction):
 @directions
 @pytest.mark.parametrize("between", [0.0, 0.2, 1.0, 8.0])
 def test_the_scatter_matches_a_convolution(distribution, direction, between):
-    scatter = Scatter(distribution, direction, np.array([0.7]), np.array([between]))
+    scatter = SpecimenScatter(distribution, direction, np.array([0.7]), np.array([between]))
     fractions = np.array([1e-6, 0.01, 0.5, 0.9, 0.9999])
     margins = scatter.exceeded_by(fractions)
     u, step = np.linspace(-9, 9, 4001, retstep=True)
