@@ -15,6 +15,7 @@ NONE = "none"  # as a column: the file has no such column, so do not look for on
 ALL = "all"  # as a sheet or a group: take them together
 TIME_ZERO = "time-zero"
 EACH_UNIT = "each-unit"
+YES, NO = "yes", "no"
 
 TIDY, COLUMN_PER_UNIT, ROW_PER_UNIT, REPLICATES = LAYOUTS = (
     "tidy",
@@ -66,6 +67,13 @@ READ_OPTIONS = (
         f"Expresses readings as a percentage of each unit's {TIME_ZERO} reading, or of a number",
         "START",
     ),
+    ReadOption("property", "Which to read, of the properties that the file holds", "NAME"),
+    ReadOption(
+        "step_stress",
+        "Whether the same specimens went through the stresses in turn",
+        "ANSWER",
+        (YES, NO),
+    ),
 )
 
 
@@ -90,6 +98,8 @@ class ReadOptions:
     date_order: str | None = None
     start_date: str | None = None
     relative_to: str | None = None
+    property: str | None = None
+    step_stress: str | None = None
 
     def __post_init__(self) -> None:
         for option in READ_OPTIONS:
@@ -140,6 +150,7 @@ _SPELLERS: dict[str, Callable[[str], object]] = {
     "temperature_unit": spellings.temperature_unit,
     "decimal": lambda text: _MARKS.get(text.lower(), text),
     "layout": lambda text: _LAYOUTS.get(text.lower(), text.lower().replace("_", "-")),
+    "step_stress": str.lower,
     "date_order": lambda text: _ORDERS.get(text.lower(), text.lower()),
 }
 
@@ -152,6 +163,8 @@ def _settled(option: ReadOption, value: object) -> object:
 
 
 def _spelt(option: ReadOption, value: object) -> object:
+    if isinstance(value, bool) and YES in option.choices:
+        return YES if value else NO
     text = NONE if value is False else str(value).strip()
     single = value is not True and not isinstance(value, list | tuple | dict | set)
     spelt = _SPELLERS.get(option.name, str)(text) if single and text else None

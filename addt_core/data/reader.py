@@ -44,6 +44,8 @@ def read(
     date_order: str | None = None,
     start_date: str | None = None,
     relative_to: str | float | None = None,
+    property: str | None = None,
+    step_stress: str | bool | None = None,
     **unknown: object,
 ) -> Study:
     """Read a degradation test from a file, a saved study (.addt) or a pandas DataFrame.
@@ -79,7 +81,8 @@ def read(
 def _read_study_file(file: Source, given: ReadOptions) -> tuple[Study, tuple[Original, ...]]:
     """The options that are given override the stored ones."""
     manifest, sources = study_file.unpack(file)
-    options = ReadOptions.from_dict(manifest.options.to_dict() | given.to_dict())
+    stored = replace(manifest.options, response=None) if given.property else manifest.options
+    options = ReadOptions.from_dict(stored.to_dict() | given.to_dict())
     study = read_sources(sources, options, manifest.edits, name=manifest.name).unwrap()
     return manifest.checked(study) if options == manifest.options else study, manifest.originals
 

@@ -8,6 +8,7 @@ on what is excluded or held out, so those edits need not have a large file read 
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,12 +20,20 @@ from addt_core.data.files.grid import Grid
 from addt_core.data.notes import Notebook, listed
 from addt_core.data.options import REPLICATES, TIDY, ReadOptions
 from addt_core.data.origin import Origin
+from addt_core.data.properties import (
+    Properties,
+    among_columns,
+    among_pieces,
+    among_rows,
+    measured_rows,
+)
 from addt_core.data.readings import extraction, screening
-from addt_core.data.roles.detection import assign_roles
+from addt_core.data.readings.step_stress import ask_about_steps
+from addt_core.data.roles.detection import assign_design, assign_factors
 from addt_core.data.roles.flags import possibly_held_out
 from addt_core.data.roles.named import Roles
 from addt_core.data.study import Study
-from addt_core.data.tables.layout import piece_of
+from addt_core.data.tables.layout import pieces_of
 from addt_core.data.tables.sheets import sheets_of
 from addt_core.data.tables.table import Table, table_of
 from addt_core.data.text.cells import address_of
@@ -37,8 +46,9 @@ class ReadResult:
     """How some sources were read. Exactly one of `study` and `error` is set.
 
     After an error, the other fields hold as much as was understood. `grids` are the original
-    cells, without corrections. `sheets`, `columns` and `groups` are what could be chosen. `roles`
-    is what was: the same plain JSON as `Study.roles`, with None for what is not settled.
+    cells, without corrections. `sheets`, `columns`, `groups` and `properties` are what could be
+    chosen. `roles` is what was: the same plain JSON as `Study.roles`, with None for what is not
+    settled.
     """
 
     options: ReadOptions
@@ -47,6 +57,8 @@ class ReadResult:
     sheets: tuple[str, ...] = ()
     columns: tuple[str, ...] = ()
     groups: tuple[str, ...] = ()
+    properties: tuple[str, ...] = ()
+    property_name: str = ""
     may_hold_out: str | None = None  # an unused column that looks as if it marks such readings
     roles: Mapping[str, Any] = field(default_factory=dict)
     table: TidyTable | None = None
@@ -74,6 +86,8 @@ class Extract:
 
     grids: tuple[Grid, ...]
     options: ReadOptions
+    source_names: tuple[str, ...] = ()
+    properties: Properties = field(default_factory=lambda: Properties(ReadOptions()))
     notes: Notebook = field(default_factory=Notebook)
     roles: Roles = field(default_factory=Roles)
     sheets: list[str] = field(default_factory=list)
@@ -93,14 +107,14 @@ def extract(
     options: ReadOptions,
     corrections: Sequence[Correction] = (),
 ) -> Extract:
-    found = Extract(tuple(grids), options)
+    found = Extract(tuple(grids), options, tuple(source_names), Properties(options))
     found.notes.places = _places(grids, source_names)
     try:
         with np.errstate(over="ignore", invalid="ignore"):  # absurd numbers are refused later
             corrected = [grid.corrected(corrections) for grid in grids]
             _note_corrections(grids, corrections, found.notes)
             found.table = _table(found, corrected, source_names)
-            _tidy_up(found, found.table)
+            _tidy_up(found, _with_roles(found, found.table))
     except AddtError as stopped:
         found.error = stopped
     return found
@@ -114,16 +128,24 @@ def screen(found: Extract, edits: Edits, name: str) -> ReadResult:
             with np.errstate(over="ignore", invalid="ignore"):
                 tidy = screening.with_edits(tidy, edits, notes)
                 tidy, error = screening.with_faults(tidy, found.roles, found.rows, notes)
+                if not error:
+                    ask_about_steps(tidy, found.options.step_stress, notes)
                 if not error and (start := found.options.relative_to):
                     tidy = screening.relative(tidy, start, notes)
                 if not error:
                     study, tidy = screening.study_of(tidy, notes)
         except AddtError as stopped:
             error = stopped
-    roles = _roles_json(found, tidy)
+    roles, properties = _roles_json(found, tidy), found.properties
     if study is not None and tidy is not None:
         origin = Origin(options=found.options.to_dict(), excluded=tidy.excluded())
         study = replace(study, name=name, roles=roles, notes=tuple(notes.notes), origin=origin)
+        study = replace(study, properties=properties.names, property_name=properties.chosen)
+        if len(properties.names) > 1:
+            again = partial(
+                _of_property, found.grids, found.source_names, found.options, edits, name
+            )
+            study = replace(study, reread=again)
     return ReadResult(
         found.options,
         edits,
@@ -131,6 +153,8 @@ def screen(found: Extract, edits: Edits, name: str) -> ReadResult:
         sheets=tuple(dict.fromkeys(g.sheet for g in found.grids if g.sheet and g.codes.size)),
         columns=tuple(column.name for column in found.table.columns) if found.table else (),
         groups=found.groups,
+        properties=properties.names,
+        property_name=properties.chosen,
         may_hold_out=found.may_hold_out,
         roles=roles,
         table=tidy,
@@ -140,24 +164,54 @@ def screen(found: Extract, edits: Edits, name: str) -> ReadResult:
     )
 
 
+def _of_property(
+    grids: Sequence[Grid],
+    source_names: Sequence[str],
+    options: ReadOptions,
+    edits: Edits,
+    name: str,
+    wanted: str,
+) -> Study:
+    options = replace(options, response=None, property=wanted)
+    return screen(extract(grids, source_names, options, edits.corrections), edits, name).unwrap()
+
+
 def _table(found: Extract, grids: Sequence[Grid], names: Sequence[str]) -> Table:
-    blocks = []
+    pieces = []
     for source, name in enumerate(names):
         for sheet in sheets_of(grids, source, name, found.options, found.notes):
             found.sheets += [sheet.name] if sheet.name else []
-            blocks += [(block, sheet.name) for block in sheet.blocks]
-    found.header_rows = blocks[0][0].header.rows
-    pieces = [piece_of(block, found.options, found.notes) for block, _ in blocks]
-    return table_of(pieces, [sheet for _, sheet in blocks], found.notes)
+            for block in sheet.blocks:
+                if found.header_rows is None:
+                    found.header_rows = block.header.rows
+                own = pieces_of(block, found.options, found.notes)
+                pieces += [replace(piece, source=source, sheet=sheet.name) for piece in own]
+    return table_of(among_pieces(pieces, found.properties, found.notes), found.notes)
+
+
+def _with_roles(found: Extract, table: Table) -> Table:
+    """The rows of one property. Every role is settled but the unit, which depends on the group."""
+    properties, notes = found.properties, found.notes
+    assign_design(found.roles, table, properties.options, notes)
+    if not properties.names and (own := among_rows(table, found.roles, properties, notes)):
+        found.roles, table = Roles(), own
+        assign_design(found.roles, table, properties.options, notes)
+    among_columns(table, found.roles, properties, notes)
+    assign_factors(found.roles, table, properties.options)
+    return table
 
 
 def _tidy_up(found: Extract, table: Table) -> None:
-    roles, options, notes = found.roles, found.options, found.notes
-    assign_roles(roles, table, options, notes)
+    roles, options, notes = found.roles, found.properties.options, found.notes
+    assert roles.response is not None
     found.groups = tuple(extraction.groups_of(roles.group))
     found.rows, found.group = extraction.chosen_rows(table, roles, options, notes)
+    if len(found.properties.names) > 1:
+        own = measured_rows(roles.response, [grid.source for grid in found.grids])
+        found.rows = found.rows[own[found.rows]]
     places = [(grid.source, grid.sheet) for grid in found.grids]
     found.tidy = extraction.tidy_table(table, roles, found.rows, places, options, notes)
+    found.tidy = replace(found.tidy, elsewhere=np.sort(found.properties.elsewhere))
     if unused := [c.name for c in roles.unused(table) if c.name != table.names]:
         notes.add("unused-columns", f"These columns are not used: {listed(unused, 30)}.")
     if not options.held_out and (column := possibly_held_out(roles.unused(table))):

@@ -1,10 +1,10 @@
 """The Study: a validated degradation test, in the file's own units."""
 
 import hashlib
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from addt_core.checks import Notice
 from addt_core.data.numerals import digits_within, figure
 from addt_core.data.origin import Origin
 from addt_core.data.quantities import Quantity, Stress
+from addt_core.errors import OptionError
 
 Kind = Literal["destructive", "repeated"]
 
@@ -63,6 +64,9 @@ class Study(Readings):
     - Destructive rows at time zero are one baseline batch. They carry the highest stress, which
       has no effect at time zero.
     - `direction` is +1 when the response rises with age, and -1 when it falls.
+
+    `properties` names all that its file holds, and `property_name` is the one that it is of. Where
+    there are several, `reread` reads another from the same cells.
     """
 
     name: str
@@ -75,6 +79,9 @@ class Study(Readings):
     roles: Mapping[str, object] = field(default_factory=dict)
     notes: tuple[Notice, ...] = ()
     origin: Origin = field(default_factory=Origin)
+    properties: tuple[str, ...] = ()
+    property_name: str = ""
+    reread: Callable[[str], "Study"] | None = None
 
     def __repr__(self) -> str:
         return f"<Study {self.name!r}: {self.kind}, {len(self)} readings, {self.units} units>"
@@ -135,6 +142,32 @@ class Study(Readings):
         """A stress setting in words: "60 °C, 80% humidity". Empty with no stress."""
         pairs = zip(self.stresses, condition, strict=True)
         return ", ".join(stress.describe(value) for stress, value in pairs)
+
+    def of_property(self, name: str) -> Self:
+        """The study of one of `properties`, with the same options and edits, and no file opened.
+
+        It is the same object each time. Raises as `read` does with that property.
+        """
+        if self.reread is None:
+            if name.casefold() != self.property_name.casefold():
+                raise OptionError(
+                    f"There is no property {name!r}. The study has only {self.property_name!r}."
+                )
+            return self
+        if name not in self._of_property:
+            other = self.reread(name)
+            options = {k: v for k, v in self.origin.options.items() if k != "response"}
+            options["property"] = other.property_name
+            other = replace(
+                other, origin=replace(self.origin, options=options, excluded=other.origin.excluded)
+            )
+            parts = {each.name: getattr(other, each.name) for each in fields(other)}
+            self._of_property[name] = type(self)(**parts)
+        return self._of_property[name]
+
+    @cached_property
+    def _of_property(self) -> dict[str, Self]:
+        return {}
 
     def with_responses(self, response: Floats, censor: Ints | None = None) -> "Study":
         """The same rows, in the same order, with other readings."""

@@ -1,6 +1,6 @@
 """The tidy table: every reading of the file, with where it came from and what became of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -31,6 +31,7 @@ class TidyTable(Readings):
     `status` is one of STATUSES, and `reason` the text given for an exclusion. `study_row` is each
     reading's row in the Study, or in its `held_out` if that is its status; otherwise -1. `address`
     is a number for each reading's cell, and `sheets` the source and sheet of each grid.
+    `elsewhere` has the addresses of the readings of the file's other properties, in order.
     """
 
     time_quantity: Quantity
@@ -41,6 +42,7 @@ class TidyTable(Readings):
     study_row: Ints
     address: Ints
     sheets: tuple[tuple[int, str], ...]
+    elsewhere: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
 
     @property
     def is_repeated(self) -> bool:
@@ -54,14 +56,21 @@ class TidyTable(Readings):
 
     def index(self, cell: Cell) -> int | None:
         """The reading that a cell holds, if it holds one."""
+        order, addresses = self._by_address
+        at = self._position(cell, addresses)
+        return None if at is None else int(order[at])
+
+    def of_another_property(self, cell: Cell) -> bool:
+        return self._position(cell, self.elsewhere) is not None
+
+    def _position(self, cell: Cell, addresses: Ints) -> int | None:
         if (cell.source, cell.sheet) not in self.sheets or not 0 < cell.column < 1 << 22:
             return None
         if not 0 < cell.row < 1 << 26:
             return None
         address = address_of(self.sheets.index((cell.source, cell.sheet)), cell.row, cell.column)
-        order, addresses = self._by_address
-        at = min(int(np.searchsorted(addresses, address)), len(order) - 1)
-        return int(order[at]) if addresses[at] == address else None
+        at = int(np.searchsorted(addresses, address))
+        return at if at < len(addresses) and addresses[at] == address else None
 
     def having(self, status: str) -> Bools:
         return self.status == status

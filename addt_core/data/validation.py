@@ -148,8 +148,8 @@ def _settled_stress(readings: Readings, kind: Kind) -> Floats:
         name = readings.unit_names[readings.unit[moved][0]]
         raise DataError(
             f"{name_rows(readings.source_row[moved])}: unit {name} is aged at more than one "
-            "stress. Step-stress tests are not supported. If these are different units, give "
-            "them different names; if the stress was measured, enter its set value."
+            "stress. If these are different units, give them different names; if the stress was "
+            "measured, enter its set value."
         )
     return settled
 

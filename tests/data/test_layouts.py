@@ -87,7 +87,8 @@ def test_bare_numbers_over_the_columns_may_be_temperatures():
 def test_two_properties_across_the_columns_are_not_mixed():
     head = [*HEAD[:2], "Strength 1", "Strength 2", "Strength 3", "Strength 4"]
     rows = [[*head, "Stretch 1", "Stretch 2"], *([*row, 3.5, 4.5] for row in ACROSS)]
-    assert attempt(rows).error.choices == ("strength", "stretch")
+    assert study(rows).properties == ("Strength", "Stretch")
+    assert_holds(study(rows), SPECIMENS)
     assert_holds(study(rows, response="strength"), SPECIMENS)
 
 
@@ -175,7 +176,8 @@ def test_labels_in_text_that_is_split_at_spaces():
 @pytest.mark.parametrize("names", [("CO2", "H2O"), ("M100", "M300"), ("L1", "a1"), ("x", "y")])
 def test_properties_with_digits_in_their_names_are_not_replicates(names):
     rows = [[*HEAD[:2], *names], *([*row, 2 * row[2]] for row in SPECIMENS)]
-    assert attempt(rows).error.choices == names
+    result = attempt(rows)
+    assert set(result.properties or result.error.choices) == set(names)
 
 
 @pytest.mark.parametrize("names", [("V1", "V2", "V3"), ("A", "B", "C")])
@@ -194,7 +196,7 @@ def test_times_in_stability_shorthand():
 def test_two_properties_at_each_time_are_not_mixed():
     head = ["Unit", "Temp (°C)", *(f"{name} {h} h" for name in ("Output", "ESR") for h in HOURS)]
     rows = [head, *([*row, 1, 2, 3, 4, 5.5] for row in REPEATED["a row a unit"][1:])]
-    assert attempt(rows).error.choices == ("output", "esr")
+    assert study(rows).properties == ("Output", "ESR")
     assert_holds(study(rows, response="Output"), PATHS)
 
 

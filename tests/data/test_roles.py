@@ -43,13 +43,17 @@ def test_roles_are_plain_json():
     assert roles.items() >= (expected | {"censor": None, "held_out": None}).items()
 
 
-def test_two_properties_that_age_are_asked_about():
-    rows = with_column("Elongation (%)", lambda i, oven, hours, value: round(3 * value, 1))
+def test_two_columns_that_may_be_one_property_are_asked_about():
+    rows = [[*HEAD[:2], "Left", "Right"], *([*row, row[2] + 0.5] for row in SPECIMENS)]
     result = attempt(rows)
-    assert (result.error.keyword, result.error.choices) == ("response", (HEAD[2], "Elongation (%)"))
+    assert (result.error.keyword, result.error.choices) == ("response", ("Left", "Right"))
     assert (result.roles["time"], result.roles["response"]) == ("Hours", None)
     assert result.columns == tuple(rows[0])
     assert "--" not in without_flags(str(result.error))
+
+
+def test_the_response_is_chosen_by_its_heading_or_number():
+    rows = with_column("Elongation (%)", lambda i, oven, hours, value: round(3 * value, 1))
     assert study(rows, response="elongation").response_quantity.title == "Elongation (%)"
     assert_holds(study(rows, response=3), SPECIMENS)
 
@@ -183,7 +187,7 @@ def test_names_that_differ_in_case_are_one_unit():
 
 def test_step_stress_is_refused():
     rows = [[n, 60 if h < 200 else 85, h, v] for n, o, h, v in PATHS if o == 60]
-    with pytest.raises(DataError, match="Step-stress"):
+    with pytest.raises(DataError, match="a step-stress test"):
         study([["Unit", *HEAD], *rows])
 
 

@@ -96,7 +96,9 @@ def tidy_table(
     if roles.unit:
         holder = identity.holder_of(roles.unit, roles.unused(table), rows, age, stress, notes)
         within = holder or roles.group
-        unit, names = identity.units_of(roles.unit, rows, age, stress, stresses, within, notes)
+        unit, names = identity.units_of(
+            roles.unit, rows, age, stress, stresses, within, options.step_stress, notes
+        )
     else:
         unit, names = np.arange(len(rows)), _reading_names(cells.address)
     if roles.time.is_dates:

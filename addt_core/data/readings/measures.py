@@ -47,7 +47,7 @@ def numbers_in(column: Column, cells: Cells, notes: Notebook, bounds: bool = Fal
 def _units(column: Column, cells: Cells) -> tuple[list[str], Ints]:
     """The units of the cells, which fall back on the heading's, or on the first that is written."""
     units, code = coded(cells.unit)
-    default = heading_of(column.name).unit if column.named else None
+    default = heading_of(column.label or column.name).unit if column.named else None
     default = default or next(filter(None, units), "")
     return [unit or default for unit in units], code
 
@@ -83,7 +83,7 @@ def response_of(
 
 def _as_typed(column: Column) -> str:
     """A heading with signs in it, such as "Young's modulus" or "Ca2+", is not taken apart."""
-    name = column.name[:200].strip()
+    name = (column.label or column.name)[:200].strip()
     name = _LAST_BRACKETS.sub("", name) if column.heading.unit else name
     return name if _SIGNS.search(name) else ""
 

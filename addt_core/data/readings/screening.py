@@ -89,6 +89,7 @@ def _resent(tidy: TidyTable) -> Bools:
 
 
 def with_edits(tidy: TidyTable, edits: Edits, notes: Notebook) -> TidyTable:
+    """An exclusion belongs to the property whose reading its cell holds."""
     status, reason = tidy.status.copy(), tidy.reason.copy()
     for cell in edits.held_out:
         if (index := tidy.index(cell)) is not None and status[index] == USED:
@@ -97,7 +98,7 @@ def with_edits(tidy: TidyTable, edits: Edits, notes: Notebook) -> TidyTable:
     for exclusion in edits.exclusions:
         index = tidy.index(exclusion.cell)
         if index is None:
-            stale += 1
+            stale += not tidy.of_another_property(exclusion.cell)
             continue
         rows = np.array([index])
         what = "excluded"

@@ -2,12 +2,18 @@
 
 import numpy as np
 
-from addt_core.data.notes import Notebook, listed
+from addt_core.data.notes import Notebook
 from addt_core.data.options import ReadOptions
-from addt_core.data.roles import evidence
-from addt_core.data.roles.factors import ask_about_settings, group_column, stress_columns
+from addt_core.data.roles.factors import (
+    ask_about_settings,
+    group_column,
+    is_held,
+    sole_ageing,
+    stress_columns,
+    trend_of,
+)
 from addt_core.data.roles.flags import censoring_column
-from addt_core.data.roles.named import Roles, design_codes, fixed_column, give_roles, question_about
+from addt_core.data.roles.named import Roles, fixed_column, give_roles, question_about
 from addt_core.data.tables.columns import Column, is_count, is_key, is_name
 from addt_core.data.tables.table import Table
 from addt_core.data.text import vocabulary
@@ -16,8 +22,8 @@ from addt_core.data.text.labels import TIME
 from addt_core.data.text.values import Sort
 
 
-def assign_roles(roles: Roles, table: Table, options: ReadOptions, notes: Notebook) -> None:
-    """Every role but the unit, which depends on the group that is chosen."""
+def assign_design(roles: Roles, table: Table, options: ReadOptions, notes: Notebook) -> None:
+    """The roles that the user named, the censoring, the time and the stresses."""
     give_roles(roles, table, options)
     if not options.censor:
         roles.censor = censoring_column(roles.unused(table))
@@ -28,7 +34,10 @@ def assign_roles(roles: Roles, table: Table, options: ReadOptions, notes: Notebo
         roles.start = next((c for c in dated if c.heading.mentions(vocabulary.START)), None)
     if not options.stress:
         roles.stresses = [(column, None) for column in stress_columns(roles, table, notes)]
-    roles.response = roles.response or _response(roles, table, notes)
+
+
+def assign_factors(roles: Roles, table: Table, options: ReadOptions) -> None:
+    """Once the response is known: whatever else sets its readings apart."""
     if not options.stress:
         ask_about_settings(roles, table, options)
     if not options.group_column:
@@ -89,41 +98,41 @@ def _likely_time(numeric: list[Column], roles: Roles) -> Column | None:
     return found[0] if (steps != 1).any() or len(numeric) == 2 else None
 
 
-def _response(roles: Roles, table: Table, notes: Notebook) -> Column:
-    assert roles.time is not None
+def measured_columns(roles: Roles, table: Table) -> tuple[list[Column], int]:
+    """The columns that could be the response, and how many of them, at the front, seem to be."""
     numeric = [column for column in roles.unused(table) if column.is_numeric]
-    candidates = [column for column in numeric if not is_name(column)]
+    exempt = sole_ageing(numeric, roles)
+    candidates = [column for column in numeric if not is_name(column) or column is exempt]
     if not candidates:  # so many readings are words that the column does not look like numbers
         free = [column for column in roles.unused(table) if not is_name(column)]
         candidates = [column for column in free if column.cells.numeric.any()]
         candidates = candidates or [c for c in free if (c.cells.sort == Sort.MISTYPED).all()]
     for unlikely in (
         lambda c: c.levels < 2,
-        lambda c: (
-            is_count(c) and not c.heading.unit and not c.heading.mentions(vocabulary.RESPONSE)
-        ),
+        lambda c: _only_counts(c) and c is not exempt,
         lambda c: PLAINLY in (c.heading.time, c.heading.temperature, c.heading.humidity),
         lambda c: c.heading.summary and c.heading.words[0] not in ("mean", "average", "max", "min"),
     ):
-        candidates = [column for column in candidates if not unlikely(column)] or candidates
-    if len(candidates) == 1:
-        return candidates[0]
-    trends = []
-    for column in candidates:
-        rows = column.cells.numeric & roles.time.cells.valued
-        trends.append(evidence.trend(column.cells.number[rows], *design_codes(roles, rows)))
-    most = max((column.levels for column in candidates), default=0)
-    ageing = [
+        if len(candidates) > 1:
+            candidates = [column for column in candidates if not unlikely(column)] or candidates
+    if len(candidates) < 2:
+        return candidates, len(candidates)
+    trends = {column: trend_of(column, roles) for column in candidates}
+    known = [column for column in candidates if column.heading.mentions(vocabulary.RESPONSE)]
+    measured = [c for c in candidates if c in known or not is_held(c, roles)]
+    if any(trends[column] > 2.5 for column in measured):
+        candidates = measured
+    most, clear = max(c.levels for c in candidates), max(trends[c] for c in candidates) >= 3.5
+    likely = [
         column
-        for column, trend in zip(candidates, trends, strict=True)
-        if (trend > 2.5 or column.heading.mentions(vocabulary.RESPONSE) or max(trends) < 3.5)
+        for column in candidates
+        if (trends[column] > 2.5 or column in known or not clear)
         and (column.named or 3 * column.levels > most)
     ]
-    if len(ageing) != 1:
-        raise question_about("the measured property", "response", candidates)
-    notes.add(
-        "guessed-response",
-        f"{ageing[0].name} is taken as the measured property, of the numbers in "
-        f"{listed(column.name for column in candidates)} (--response).",
-    )
-    return ageing[0]
+    likely.sort(key=lambda column: trends[column] <= 2.5 and column not in known)
+    return [*likely, *(c for c in candidates if c.named and c not in likely)], len(likely)
+
+
+def _only_counts(column: Column) -> bool:
+    heading = column.heading
+    return is_count(column) and not heading.unit and not heading.mentions(vocabulary.RESPONSE)

@@ -19,7 +19,7 @@ def crossed(*codes: Ints) -> Ints:
     return combined
 
 
-def coded_numbers(values: Floats) -> Ints:
+def coded_numbers(values: Floats | Ints) -> Ints:
     """Each value's rank among the distinct values."""
     return np.searchsorted(np.unique(values), values)
 
@@ -114,3 +114,44 @@ def persistence(name: Ints, condition: Ints, time: Floats, response: Floats) -> 
     ranked = bool((steps >= 0).mean() > 0.97 or (steps <= 0).mean() > 0.97) if len(steps) else False
     correlation = _correlation(place[earlier[same]], place[later[same]])
     return Persistence(correlation, int(same.sum()), ranked, bool(gapped))
+
+
+@dataclass(frozen=True)
+class Courses:
+    """Each series' first reading, median and change, and its trend in signed standard errors."""
+
+    start: Floats
+    middle: Floats
+    change: Floats
+    trend: Floats
+
+    @property
+    def opposed(self) -> bool:
+        """Whether one clearly rises and another clearly falls."""
+        return bool(self.trend.max() > 2 and self.trend.min() < -2)
+
+    @property
+    def far_apart(self) -> bool:
+        """Whether one is, from start to end, nowhere near the size of another."""
+        gap = min(np.ptp(self.start), np.ptp(self.middle))
+        large = np.abs(self.start).max()
+        return bool(gap > 0.5 * large and gap > 0.5 * np.abs(self.change).min())
+
+
+def courses(series: Ints, condition: Ints, time: Floats, values: Floats) -> Courses:
+    """`series` is coded from 0, without gaps."""
+    count = np.bincount(series)
+    first, last = np.full(len(count), np.inf), np.full(len(count), -np.inf)
+    np.minimum.at(first, series, time)
+    np.maximum.at(last, series, time)
+    start, end = (
+        np.bincount(series[at], values[at]) / np.bincount(series[at])
+        for at in (time == first[series], time == last[series])
+    )
+    order = np.lexsort((values, series))
+    middle = values[order[np.cumsum(count) - (count + 1) // 2]]
+    group = crossed(series, condition)
+    x, y = within(coded_numbers(time).astype(float), group), within(values, group)
+    scale = np.sqrt(np.bincount(series, x * x) * np.bincount(series, y * y))
+    correlation = np.bincount(series, x * y) / np.where(scale > 0, scale, np.inf)
+    return Courses(start, middle, end - start, correlation * np.sqrt(count - 1))

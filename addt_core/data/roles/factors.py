@@ -1,5 +1,7 @@
 """Finding the columns that set readings apart: the stresses, and the groups."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from addt_core.data.notes import Notebook, listed
@@ -22,6 +24,54 @@ def _is_setting(column: Column, roles: Roles) -> bool:
     aged = column.cells.number[column.cells.numeric & aged_rows(roles)]
     levels = len(np.unique(aged))
     return 0 < levels <= min(_MOST_LEVELS, max(1, len(aged) // 2))
+
+
+def trend_of(column: Column, roles: Roles) -> float:
+    """How clearly it changes with age under the stresses known so far, in standard errors."""
+    assert roles.time is not None
+    rows = column.cells.numeric & roles.time.cells.valued
+    return evidence.trend(column.cells.number[rows], *design_codes(roles, rows))
+
+
+def sole_ageing(numeric: list[Column], roles: Roles) -> Column | None:
+    """A column of whole numbers, such as an "index", that alone ages, and does so with scatter.
+
+    It is measured, although it looks like a count or a name.
+    """
+    assert roles.time is not None
+    suspects = [c for c in numeric if (is_name(c) or is_count(c)) and 2 * c.levels <= len(c.cells)]
+    suspects = [column for column in suspects if trend_of(column, roles) > 3.5]
+    if len(suspects) != 1:
+        return None
+    column = suspects[0]
+    others = [each for each in numeric if each is not column and not is_name(each)]
+    if any(trend_of(each, roles) > 2.5 or not _is_setting(each, roles) for each in others):
+        return None
+    visits = evidence.distinct(evidence.crossed(column.codes, roles.time.codes))
+    return column if visits > 1.2 * max(column.levels, roles.time.levels) else None
+
+
+def is_held(column: Column, roles: Roles) -> bool:
+    """Whether its values are set and then held: each from the start of the test, or in steps.
+
+    A measured property that is written in whole numbers has few values too, but reaches most of
+    them late.
+    """
+    assert roles.time is not None
+    rows = column.cells.numeric & roles.time.cells.valued & aged_rows(roles)
+    if not _is_setting(column, roles) or not rows.any():
+        return False
+    time, condition = design_codes(roles, rows)
+    when, level = evidence.coded_numbers(time), evidence.crossed(condition, column.codes[rows])
+    cell = evidence.crossed(condition, when)
+    cells, levels = evidence.distinct(cell), evidence.distinct(level)
+    visits = evidence.distinct(evidence.crossed(cell, level))
+    if visits == cells and 2 * levels <= cells:
+        return True
+    first, last = np.full(levels, np.inf), np.zeros(levels)
+    np.minimum.at(first, level, time)
+    np.maximum.at(last, level, time)
+    return bool((first >= 0.5 * last).mean() < 1 / 4 and visits >= 2 * levels)
 
 
 def _is_set(column: Column, roles: Roles) -> bool:
@@ -49,16 +99,44 @@ def stress_columns(roles: Roles, table: Table, notes: Notebook) -> list[Column]:
             if evidence.distinct(evidence.crossed(*(c.codes for c in able))) > able[-1].levels:
                 raise question_about("the stress", "stress", able)
         found += able[:1]
-    numeric = [column for column in free if column not in found and not is_name(column)]
+    known = replace(roles, stresses=[(column, None) for column in found])
+    numeric = [column for column in free if column not in found]
+    exempt = sole_ageing(numeric, known)
+    numeric = [column for column in numeric if not is_name(column) or column is exempt]
     for column in numeric:
         named = column.heading.mentions(vocabulary.OTHER_STRESS) and _is_setting(column, roles)
-        others = roles.response is not None or any(c.levels > column.levels for c in numeric)
-        if named and others and not column.heading.temperature:
+        if named and not column.heading.temperature and _is_applied(column, numeric, known):
             found.append(column)
     constant = [c for c in found if not _temperature_rank(c) and not _varies(c, roles)]
     for column in constant:
         notes.add("constant-stress", f"{column.name} never varies, so it is not used as a stress.")
     return [column for column in free if column in found and column not in constant]
+
+
+def _is_applied(column: Column, numeric: list[Column], roles: Roles) -> bool:
+    """Whether one such as "Power" is set, since another is measured. It may be measured itself."""
+    if roles.response is not None:
+        return True
+    others = [each for each in numeric if each is not column]
+    ages = trend_of(column, roles) > 3.5
+    ageing = [each for each in others if trend_of(each, roles) > 3.5]
+    another_ages = any(not ages or not is_held(each, roles) for each in ageing)
+    if is_held(column, roles) and another_ages:
+        return True
+    if ages and (not another_ages or _scatters(column, roles)):
+        return False
+    return any(each.levels > column.levels for each in others)
+
+
+def _scatters(column: Column, roles: Roles) -> bool:
+    """Whether it differs among rows of one time and stress, and is not held."""
+    assert roles.time is not None
+    _, condition = design_codes(roles, np.ones(len(column.cells), dtype=bool))
+    cell = evidence.crossed(condition, roles.time.codes)
+    finer = evidence.distinct(evidence.crossed(cell, column.codes))
+    return (
+        finer > 1.3 * evidence.distinct(cell) and column.levels > 6 and not is_held(column, roles)
+    )
 
 
 def _temperature_rank(column: Column) -> int:
@@ -113,6 +191,8 @@ def ask_about_settings(roles: Roles, table: Table, options: ReadOptions) -> None
         if column.name == table.names or not _varies(column, roles) or is_count(column):
             continue
         assert roles.time is not None
+        if column.levels > 4 and trend_of(column, roles) > 3.5 and not is_held(column, roles):
+            continue  # another property
         if column.levels > 4 and any(_mirrors(column, each) for each in table.columns):
             continue
         follows_time = evidence.distinct(evidence.crossed(roles.time.codes, column.codes))

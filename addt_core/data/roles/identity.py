@@ -7,7 +7,7 @@ import numpy as np
 
 from addt_core.arrays import Floats, Ints
 from addt_core.data.notes import Notebook, listed
-from addt_core.data.options import COLUMN_PER_UNIT, NONE, REPLICATES, ReadOptions
+from addt_core.data.options import COLUMN_PER_UNIT, NO, NONE, REPLICATES, YES, ReadOptions
 from addt_core.data.quantities import Stress
 from addt_core.data.roles import evidence
 from addt_core.data.tables.columns import Column, is_name
@@ -163,9 +163,14 @@ def units_of(
     stress: Floats,
     stresses: Sequence[Stress],
     group: Column | None,
+    step_stress: str | None,
     notes: Notebook,
 ) -> tuple[Ints, list[str]]:
-    """Each reading's unit, and the units' names. A name that recurs in two ovens is two units."""
+    """Each reading's unit, and the units' names.
+
+    A name that is in two ovens over the same times is two units. One that moves on from one to the
+    next stays one unit, unless `step_stress` says no.
+    """
     cells = column.cells[rows]
     names, unit = coded(cells.text)
     when = evidence.coded_numbers(time)
@@ -185,10 +190,10 @@ def units_of(
         names = [f"{names[unit[row]]} ({group.cells.text[rows[row]]})" for row in first]
         unit = finer
     aged = (time > 0) & np.isfinite(stress).all(axis=1)
-    if not _extra(unit[aged], condition[aged]):
+    if step_stress == YES or not _extra(unit[aged], condition[aged]):
         return unit, names
     at_once = _extra(evidence.crossed(unit, when)[aged], condition[aged])
-    if not (at_once or _overlap(unit[aged], condition[aged], time[aged])):
+    if not (at_once or step_stress == NO or _overlap(unit[aged], condition[aged], time[aged])):
         return unit, names
     home = _home_row(unit, condition, aged)
     finer = evidence.crossed(unit, condition[home])

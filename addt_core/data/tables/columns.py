@@ -21,17 +21,21 @@ from addt_core.errors import OptionError
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """`named` is False where the file has no heading. `role` is set where the layout fixes it."""
+    """`named` is False where the file has no heading. `role` is set where the layout fixes it.
+
+    `label` stands in for the heading where another column names the property.
+    """
 
     name: str
     cells: Cells
     named: bool = True
     role: str = ""
+    label: str = ""
 
     @cached_property
     def heading(self) -> Heading:
         """With the unit that its cells carry, if the heading has none."""
-        heading = heading_of(self.name if self.named else "")
+        heading = heading_of(self.label or (self.name if self.named else ""))
         if heading.unit is None:
             units = self.cells.unit[:2000][self.cells.numeric[:2000]]
             if 2 * np.count_nonzero(units) > len(units):

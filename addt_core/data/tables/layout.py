@@ -12,7 +12,8 @@ from addt_core.data.notes import Notebook, listed
 from addt_core.data.options import ROW_PER_UNIT, TIDY, ReadOptions
 from addt_core.data.tables.blocks import Block
 from addt_core.data.tables.columns import Column, filled_down, find_column, is_key
-from addt_core.data.tables.wide import Head, heads_of, stem_of, wide_columns
+from addt_core.data.tables.series import by_property, stem_of, unnumbered, worked_out
+from addt_core.data.tables.wide import WORKED_OUT, Head, heads_of, wide_columns
 from addt_core.data.text import vocabulary
 from addt_core.data.text.cells import joined, made_cells, place_of
 from addt_core.data.text.headings import PLAINLY, heading_of
@@ -22,15 +23,23 @@ from addt_core.errors import DataError, OptionError
 
 @dataclass(frozen=True, eq=False)
 class Piece:
-    """One block's readings. A wide layout names a column, `names`, that may identify units."""
+    """One property's readings in one block. `measured` is its heading, if a wide layout gives one.
+
+    A wide layout names a column, `names`, that may identify units. A `lone` piece is a single
+    column of another property, beside the specimens.
+    """
 
     columns: list[Column]
     layout: str
     titles: tuple[str, ...]
     names: str | None = None
+    measured: str = ""
+    lone: bool = False
+    source: int = 0
+    sheet: str = ""
 
 
-def piece_of(block: Block, options: ReadOptions, notes: Notebook) -> Piece:
+def pieces_of(block: Block, options: ReadOptions, notes: Notebook) -> list[Piece]:
     body, header = block.body, block.header
     columns = [
         Column(name or f"column {place_of(body.address[0, index])[2]}", body[:, index], bool(name))
@@ -49,7 +58,8 @@ def piece_of(block: Block, options: ReadOptions, notes: Notebook) -> Piece:
         notes.add("empty-columns", f"These columns are empty: {listed(empty)}.")
     chosen = options.response and not options.layout and _stands_alone(columns, options.response)
     heads = [] if options.layout == TIDY or chosen else heads_of(block)
-    wide = wide_columns(block, columns, heads, options) if heads else None
+    marked = _with_worked_out(columns, heads) if heads else columns
+    wide = wide_columns(block, marked, heads, options) if heads else None
     titles = (*filter(None, header.caption), *block.titles)
     if wide is None:
         if options.layout not in (None, TIDY):
@@ -59,18 +69,100 @@ def piece_of(block: Block, options: ReadOptions, notes: Notebook) -> Piece:
             )
         last = max(present, key=lambda index: (columns[index].is_numeric, index))
         kept = [columns[i] if i == last else filled_down(columns[i], notes) for i in present]
-        return Piece(kept, TIDY, titles)
-    layout, chosen_columns, heads = wide
-    keys = [filled_down(columns[i], notes) for i in present if i not in chosen_columns]
-    summaries = [key.name for key in keys if key.heading.summary and not key.heading.time]
-    if summaries:
-        notes.add("summary", f"Columns that summarise others are left out: {listed(summaries)}.")
-    keys = [key for key in keys if key.name not in summaries]
+        return [Piece(kept, TIDY, titles)]
+    layout, spread, heads = wide
+    keys = _without_summaries([marked[i] for i in present if i not in spread], notes)
     if layout == ROW_PER_UNIT:
-        times = {header.names[i]: heads[i].settings[TIME].text[0] for i in chosen_columns}
+        times = {header.names[i]: heads[i].settings[TIME].text[0] for i in spread}
         if guessed := [f"{name} is {time}" for name, time in times.items() if name != time]:
             notes.add("heading-times", f"Times are read from the headings: {listed(guessed)}.")
-    return _melted(block, keys, chosen_columns, [heads[i] for i in chosen_columns], layout, titles)
+        block, keys = _without_worked_out_rows(block, keys, spread, notes)
+    lone = [key for key in keys if layout != ROW_PER_UNIT and _is_measured(key)]
+    pieces = [
+        _melted(block, keys, own, [heads[i] for i in own], layout, titles, heading)
+        for heading, own in _families(block, heads, spread, layout).items()
+    ]
+    for column in lone:
+        own = [key for key in keys if key not in lone] + [replace(column, role="response")]
+        pieces.append(Piece(own, TIDY, titles, None, column.name, lone=True))
+    if len(pieces) > 1:
+        pieces = [replace(each, measured=each.measured or "response") for each in pieces]
+    return pieces
+
+
+def _with_worked_out(columns: list[Column], heads: list[Head]) -> list[Column]:
+    """With those marked that are worked out from the specimens on their left."""
+    own = [i for i, each in enumerate(columns) if each.is_numeric and not each.is_clock]
+    own = [i for i in own if heads[i].settings or not is_key(columns[i])]
+    if len(own) < 3:
+        return columns
+    values = np.array([columns[index].cells.number[:500] for index in own])
+    groups = [(heads[index].condition, unnumbered(heads[index].name)) for index in own]
+    found = worked_out(values, [heads[index].name for index in own], groups)
+    derived = {index for index, each in zip(own, found, strict=True) if each}
+    return [replace(c, role=WORKED_OUT) if i in derived else c for i, c in enumerate(columns)]
+
+
+def _without_summaries(keys: list[Column], notes: Notebook) -> list[Column]:
+    summaries = [key for key in keys if key.heading.summary and not key.heading.time]
+    if summaries:
+        names = listed(key.name for key in summaries)
+        notes.add("summary", f"Columns that summarise others are left out: {names}.")
+    derived = [key for key in keys if key.role == WORKED_OUT and key not in summaries]
+    if derived:
+        names = listed(key.name for key in derived)
+        notes.add("worked-out", f"Columns worked out from the specimens are left out: {names}.")
+    return [filled_down(key, notes) for key in keys if key not in (*summaries, *derived)]
+
+
+def _without_worked_out_rows(
+    block: Block, keys: list[Column], spread: list[int], notes: Notebook
+) -> tuple[Block, list[Column]]:
+    named = [key for key in keys if _names_rows(key)] or [k for k in keys if not is_key(k)]
+    if not named:
+        return block, keys
+    settings = [key.cells.text for key in keys if is_key(key) and not _names_rows(key)]
+    groups = list(zip(*settings, strict=True)) or [()] * len(block.body)
+    texts = named[0].cells.text
+    found = worked_out(block.body.number[:, spread], list(texts), groups)
+    message = f"worked out from the specimens above, and left out: {listed(texts[found])}."
+    notes.about("worked-out", block.body.address[found, 0], message)
+    return replace(block, body=block.body[~found]), [key.take(~found) for key in keys]
+
+
+def _is_measured(key: Column) -> bool:
+    """Whether a column beside the specimens is one reading a row of something else."""
+    heading = key.heading
+    known = heading.unit or heading.mentions(vocabulary.MEASURED)
+    other = key.is_clock or is_key(key) or heading.temperature or heading.humidity
+    first = place_of(key.cells.address[0])[2] <= 2
+    return bool(known and key.is_numeric and not (other or first)) and 2 * key.levels > len(
+        key.cells
+    )
+
+
+def _families(
+    block: Block, heads: list[Head], spread: list[int], layout: str
+) -> dict[str, list[int]]:
+    """The columns of each property under its heading, which is "" if there is only one."""
+    captions = [label_of(text).rest for text in _spread(block.header.caption)] or [""] * len(heads)
+    values = block.body.number[:500, spread].T
+    if layout == ROW_PER_UNIT:  # where the columns of one property differ by their age
+        values = np.full_like(values, np.nan)
+    names = [heads[index].name for index in spread]
+    over = [captions[index] for index in spread]
+    families: dict[str, list[int]] = {}
+    for index, heading in zip(spread, by_property(values, names, over), strict=True):
+        families.setdefault(heading, []).append(index)
+    return families
+
+
+def _spread(texts: tuple[str, ...]) -> list[str]:
+    """Text that is merged over several columns holds for each."""
+    spread = list(texts)
+    for index in range(1, len(spread)):
+        spread[index] = spread[index] or spread[index - 1]
+    return spread
 
 
 def _stands_alone(columns: list[Column], wanted: str) -> bool:
@@ -87,6 +179,7 @@ def _melted(
     heads: list[Head],
     layout: str,
     titles: tuple[str, ...],
+    measured: str,
 ) -> Piece:
     values = block.body[:, chosen]
     limits.READINGS.check(int(values.numeric.sum()), "The table holds")
@@ -111,9 +204,16 @@ def _melted(
     else:
         names = len(columns)
         columns.append(_column_names(heads, values.address[0], across))
-    columns.append(Column(_response_heading(block, heads), response, role="response"))
+    heading = measured or _response_heading(block, heads)
+    columns.append(Column(heading, response, role="response"))
     corner = (keys[0].name,) if keys and layout == ROW_PER_UNIT and not is_key(keys[0]) else ()
-    return Piece(columns, layout, (*corner, *titles), columns[names].name)
+    return Piece(
+        columns,
+        layout,
+        (*corner, *titles),
+        columns[names].name,
+        measured or heading * (not heading.startswith("response")),
+    )
 
 
 def _names_rows(key: Column) -> bool:
@@ -136,7 +236,7 @@ def _counted(kinds: list[tuple[str, ...]]) -> list[str]:
 
 
 def _column_names(heads: list[Head], address: Ints, across: Ints) -> Column:
-    kinds = [tuple(cell.text[0] for cell in head.settings.values()) for head in heads]
+    kinds = [head.condition for head in heads]
     texts = [head.name for head in heads]
     headings = [heading_of(re.sub(r"\d+", " ", text)) for text in texts]
     name = "specimen"

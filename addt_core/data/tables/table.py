@@ -10,7 +10,7 @@ import numpy as np
 from addt_core.data import limits
 from addt_core.data.notes import Notebook
 from addt_core.data.options import TIDY
-from addt_core.data.tables.columns import Column
+from addt_core.data.tables.columns import Column, is_key
 from addt_core.data.tables.derived import with_derived
 from addt_core.data.tables.layout import Piece
 from addt_core.data.text.cells import Cells, joined, made_cells, place_of
@@ -38,8 +38,9 @@ class Table:
         return len(self.columns[0].cells)
 
 
-def table_of(pieces: Sequence[Piece], sheets: Sequence[str], notes: Notebook) -> Table:
-    """The pieces one under another, matched by heading. `sheets` names each piece's sheet."""
+def table_of(pieces: Sequence[Piece], notes: Notebook) -> Table:
+    """The pieces one under another, matched by heading."""
+    sheets = [piece.sheet for piece in pieces]
     limits.READINGS.check(sum(len(piece.columns[0].cells) for piece in pieces), "The table holds")
     keyed = [_keyed(piece.columns) for piece in pieces]
     if len(pieces) > 1:
@@ -113,6 +114,13 @@ def settings_of(piece: Piece, sheet: str) -> dict[str, str]:
     return settings
 
 
+def conditions_in(piece: Piece) -> set[str]:
+    """The temperatures of its readings, as they are written."""
+    if column := _keyed(piece.columns).get(TEMPERATURE):
+        return set(column.cells.text[column.cells.numeric])
+    return {settings_of(piece, piece.sheet).get(TEMPERATURE, "")}
+
+
 def _add_labels(
     keyed: list[dict[object, Column]],
     pieces: Sequence[Piece],
@@ -171,7 +179,12 @@ def _group_names(
         for own in keyed
     ]
     shared = sum(map(len, conditions)) - len(set().union(*conditions))
-    if 4 * shared <= sum(map(len, conditions)):
+    measured = {
+        frozenset(key for key, each in own.items() if each.is_numeric and not is_key(each))
+        for own in keyed
+    }
+    other_properties = len(measured) > 1 and not frozenset.intersection(*measured)
+    if other_properties or 4 * shared <= sum(map(len, conditions)):
         return []
     titles = [next(iter(piece.titles), "") for piece in pieces]
     if len(set(grids)) < len(grids) and all(titles):

@@ -10,6 +10,7 @@ from addt_core.data.notes import listed
 from addt_core.data.options import COLUMN_PER_UNIT, REPLICATES, ROW_PER_UNIT, ReadOptions
 from addt_core.data.tables.blocks import Block
 from addt_core.data.tables.columns import Column, find_column, is_key
+from addt_core.data.tables.series import stem_of
 from addt_core.data.text import vocabulary
 from addt_core.data.text.cells import Cells, made_cells
 from addt_core.data.text.headings import heading_of
@@ -25,6 +26,8 @@ from addt_core.data.text.values import Sort
 from addt_core.data.units import TEMPERATURE_UNITS, TIME_UNITS
 from addt_core.errors import QuestionError
 
+WORKED_OUT = "worked-out"
+
 
 @dataclass(frozen=True)
 class Head:
@@ -32,6 +35,10 @@ class Head:
 
     settings: dict[str, Cells]
     name: str
+
+    @property
+    def condition(self) -> tuple[str, ...]:
+        return tuple(cell.text[0] for cell in self.settings.values())
 
 
 def heads_of(block: Block) -> list[Head]:
@@ -76,6 +83,7 @@ def wide_columns(
     names = [name for name in (*roles, *(options.stress or ())) if name]
     taken = [find_column(columns, n) or find_column(columns, n.rpartition(":")[0]) for n in names]
     numeric = [i for i, each in enumerate(columns) if each.holds_readings and each not in taken]
+    numeric = [index for index in numeric if columns[index].role != WORKED_OUT]
     given = options.time and find_column(columns, options.time)
     clocks = [
         index
@@ -85,8 +93,7 @@ def wide_columns(
     if options.layout != COLUMN_PER_UNIT:
         timed = _times_across(block, columns, heads, numeric, bool(clocks), options)
         if timed:
-            chosen = _of_one_property(timed, options)
-            return ROW_PER_UNIT, chosen, [timed.get(i, head) for i, head in enumerate(heads)]
+            return ROW_PER_UNIT, list(timed), [timed.get(i, head) for i, head in enumerate(heads)]
     if options.layout == ROW_PER_UNIT:
         return None
     if not clocks and numeric:
@@ -101,7 +108,7 @@ def wide_columns(
         and not columns[index].heading.summary
         and (heads[index].settings or not is_key(columns[index]))
     ]
-    family = rest if options.layout else _family(block, columns, heads, rest, options)
+    family = rest if options.layout else _family(block, columns, heads, rest)
     if len(family) < (1 if block.beside or options.layout else 2) or not block.header.rows:
         return (COLUMN_PER_UNIT, family, heads) if family and options.layout else None
     if clocks and not columns[clocks[0]].named:
@@ -143,16 +150,6 @@ def _times_across(
     return dict(sorted(timed.items()))
 
 
-def _of_one_property(timed: dict[int, Head], options: ReadOptions) -> list[int]:
-    """Headings such as "ESR 24 h" and "Leakage 24 h" are different properties."""
-    families: dict[str, list[int]] = {}
-    for index, head in timed.items():
-        stem = stem_of(head.name)
-        families.setdefault(heading_of(head.name).label if stem is None else stem, []).append(index)
-    several = {stem: own for stem, own in families.items() if stem and len(own) > 1}
-    return list(timed) if len(several) < 2 else _chosen_family(several, options)
-
-
 def _are_times(at: np.ndarray, columns: list[Column], clock: bool, options: ReadOptions) -> bool:
     """Whether bare numbers along the top are times, or name what is in the columns."""
     if len(at) < (2 if clock else 1) or len(set(at)) < len(at):
@@ -181,21 +178,8 @@ def _are_times(at: np.ndarray, columns: list[Column], clock: bool, options: Read
     )
 
 
-def stem_of(name: str) -> str | None:
-    """What is left of a numbered heading: "strength" of "Strength 2". None if not numbered."""
-    plain = re.sub(r"[(\[][^)\]]*[)\]]", "", name).strip()
-    if plain and not re.search(r"\d|(?:^|[ _.-])[A-Za-z]$|(?:^| )[IVX]+$", plain):
-        return None
-    words = heading_of(re.sub(r"\d+", " ", plain)).words
-    return " ".join(
-        w for w in words if len(w) > 3 and not any(w in each for each in vocabulary.NAMING)
-    )
-
-
-def _family(
-    block: Block, columns: list[Column], heads: list[Head], rest: list[int], options: ReadOptions
-) -> list[int]:
-    """The columns that hold one property, each for another unit, replicate or oven."""
+def _family(block: Block, columns: list[Column], heads: list[Head], rest: list[int]) -> list[int]:
+    """The columns that share a property with others, each for another unit, replicate or oven."""
     copies = Counter(columns[index].name for index in rest)
     # A, B, C name specimens, where t and y name quantities.
     letters = [name for name in block.header.names if len(name) == 1]
@@ -223,7 +207,7 @@ def _family(
     members = {index for own in families.values() for index in own}
     if any(columns[i].heading.mentions(vocabulary.RESPONSE) for i in set(rest) - members):
         return []
-    return sorted(members) if len(families) < 2 else _chosen_family(families, options)
+    return sorted(members)
 
 
 def _alike(heads: list[Head]) -> bool:
@@ -238,18 +222,6 @@ def _alike(heads: list[Head]) -> bool:
     numbers = [int(found[-1]) for name in names if (found := re.findall(r"\d{1,9}", name))]
     bare = all(name.isdecimal() for name in names)
     return len(shapes) == 1 and bool(bare or (np.diff(numbers) == 1).all())
-
-
-def _chosen_family(families: dict[str, list[int]], options: ReadOptions) -> list[int]:
-    for stem, own in families.items():
-        if options.response and vocabulary.fold(stem) == vocabulary.fold(options.response):
-            return own
-    choices = [stem for stem in families if stem]
-    raise QuestionError(
-        f"The columns hold several properties or sets: {listed(choices)}. Choose one (--response).",
-        "response",
-        choices,
-    )
 
 
 def _with_bare_temperatures(

@@ -165,3 +165,8 @@ def _is_unit_here(word: str, unit: str, last: bool, others: tuple[str, ...]) -> 
     if len(word) < 3 and any(others[-1] in words for words in named):  # "Sample A", "Date in"
         return False
     return last or unit == "%"
+
+
+def without_unit(text: str) -> str:
+    """The heading in its own words, less a unit that is set off from them."""
+    return " ".join(_split_unit(text[:200])[0].split())

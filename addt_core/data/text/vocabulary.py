@@ -71,6 +71,7 @@ OTHER_SPELLINGS = _spellings({
     "Ω": "ohm ohms", "kΩ": "kohm", "Ah": "", "mAh": "", "Wh": "", "µF": "uf", "nF": "", "pF": "",
     "dB": "decibels", "dBm": "", "Hz": "", "kHz": "", "MHz": "", "lm": "lumen lumens", "lx": "lux",
     "ppm": "", "mg/mL": "", "rpm": "", "ms": "", "Gy": "", "kGy": "",
+    "Shore A": "shorea sha", "Shore D": "shored shd", "IRHD": "",
 })  # fmt: skip
 
 # What a heading that is only a unit, such as "Newtons", measures.
@@ -116,6 +117,24 @@ RESPONSE = Words(
     "response y value values result results reading readings measurement measure measured "
     "degradation *wert ergebnis valeur mesure resultat valor resultado valore misura waarde "
     "значение *值* *値* strength retention elongation potency assay *festigkeit"
+)
+MEASURED = Words(
+    "strength retention elongation potency assay hardness modulus gloss purity impurity "
+    "impurities viscosity capacity resistance maintenance *festigkeit *dehnung harte durete "
+    "allongement dureza resistencia alargamiento durezza прочность *强度* *硬度*"
+)
+PROPERTY = Words(
+    "test tests property properties parameter param analyte attribute characteristic variable "
+    "measurand measurement measure metric quantity analysis determination prufung merkmal "
+    "eigenschaft messgrosse kenngrosse essai propriete parametre ensayo propiedad parametro prova "
+    "proprieta ensaio badanie показатель *项目* *項目*"
+)
+UNIT_OF_MEASURE = Words(
+    "unit units uom *einheit unite unidad* unita eenheid jednostka *单位* *単位*"
+)
+WORKED_OUT = Words(
+    "retention retained ratio relative normalised normalized percent change delta loss error err "
+    "se ci cov uncertainty tolerance"
 )
 UNIT = Words(
     "unit units unitid device devices deviceid dut serial sn subject component comp item path "

@@ -8,7 +8,7 @@ import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
-from addt_core.data.options import ALL, NONE, TIME_ZERO
+from addt_core.data.options import ALL, NO, NONE, TIME_ZERO, YES
 from addt_core.data.quantities import RELATIONS
 from addt_core.data.steps import ReadResult
 from addt_core.data.units import TEMPERATURE_UNITS, TIME_UNITS
@@ -30,8 +30,11 @@ _WORDS: dict[str, dict[str, str]] = {
     "time_unit": {key: unit.plural.capitalize() for key, unit in TIME_UNITS.items()},
     "temperature_unit": {unit: unit for unit in TEMPERATURE_UNITS},
     "start_date": {"each-unit": "At each unit's first reading"},
+    "step_stress": {YES: "Yes, in turn", NO: "No, each had its own"},
 }
 _HELP = {
+    "property": "Which to analyse, of the properties that the file holds.",
+    "step_stress": "Whether the same specimens went through the stresses in turn.",
     "group": "The material or lot to analyse.",
     "time": "The column of ageing times, or of dates.",
     "response": "The column of the property that degrades.",
@@ -85,6 +88,11 @@ def fields_of(result: ReadResult) -> dict[str, list[Field]]:
     if len(result.groups) > 1 or result.options.group:
         groups = {name: name for name in result.groups} | {ALL: "All, pooled"}
         roles.insert(0, _select(result, "group", "Group", groups))
+    if len(result.properties) > 1:
+        held, detected = {name: name for name in result.properties}, not result.options.property
+        roles.insert(0, Field("property", "Property", result.property_name or None, held, detected))
+    if result.options.step_stress:
+        roles.append(_select(result, "step_stress", "Step stress"))
     relative = result.options.relative_to or ""
     scales = {DETECT: "As measured", TIME_ZERO: "% of the time-zero reading"}
     if relative not in ("", TIME_ZERO):
@@ -154,6 +162,11 @@ def answers_for(result: ReadResult, name: str, value: Any) -> tuple[dict[str, An
     stresses = _stresses(result)
     if name == "stress":
         return {name: [_joined(column, stresses.get(column)) for column in values] or [NONE]}, what
+    if name in ("property", "response"):  # each would override the other
+        chooses = name == "property" or any(
+            column.startswith(result.options.property or "\n") for column in result.columns
+        )
+        return ({"property": None, "response": None} if chooses else {}) | {name: value}, what
     if name.startswith("relation:"):
         stresses[name.removeprefix("relation:")] = value
         return {"stress": [_joined(*stress) for stress in stresses.items()]}, what

@@ -54,7 +54,9 @@ def changes_list(saved: Saved, result: ReadResult, editable: bool) -> list[Compo
         entries.append((text, "corrections", position))
     for position, out in enumerate(edits.exclusions[:_MOST_LISTED]):
         index, what = tidy.index(out.cell) if tidy else None, "excluded"
-        if tidy and index is None:
+        if tidy and tidy.of_another_property(out.cell):
+            what = "excluded from another property"
+        elif tidy and index is None:
             what = "excluded, but not a reading as the file is now read"
         elif tidy and index is not None and out.whole_unit:
             what = f"unit {tidy.unit_names[tidy.unit[index]]} excluded"
