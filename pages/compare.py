@@ -68,7 +68,7 @@ def _compared(study: Study, query: Query, resting: bool) -> Reply:
     line = [
         *guesses_view(query),
         *compare_view.warnings_badge(comparison),
-        *scale_remedies(entry.fit for entry in comparison.answered),
+        *scale_remedies(entry.inference.evidence for entry in comparison.answered),
         *compare_view.work_view(comparison, status),
     ]
     parts = [*compare_view.comparison_parts(comparison, status), content("status", line)]

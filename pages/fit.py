@@ -83,7 +83,11 @@ def respond(query: Query, resting: bool) -> Reply:
 
 
 def _fitted(found: Answer, request: Request, status: Status, query: Query) -> Reply:
-    line = guesses_view(query) + scale_remedies([found.inference.fit]) + bands_view(status, request)
+    line = (
+        guesses_view(query)
+        + scale_remedies([found.inference.evidence])
+        + bands_view(status, request)
+    )
     line.append(copy_as(one(query, "study"), request))
     parts: list[Part] = [content(ANSWER, answer_view(found)), content("status", line)]
     return Reply(parts + fit_parts(found, status.key), busy=status.busy)

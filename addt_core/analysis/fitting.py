@@ -1,6 +1,5 @@
 """Fitting a model by name: check the options and the study, fit, and add the common notices."""
 
-import contextlib
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
@@ -14,8 +13,6 @@ from addt_core.models.interface import Fit, Model
 from addt_core.models.options import Option, Options, did_you_mean, parse_options
 from addt_core.models.registry import MODELS, model_named
 from addt_core.models.threshold import INITIAL, THRESHOLD
-
-EA_STEP = 0.1
 
 # Taken by the fit of every model, and so found in every `Fit.options`.
 COMMON_OPTIONS = (CENSORED,)
@@ -77,7 +74,6 @@ def fit_model(study: Study, name: str, given: Options) -> Fit:
         model=name,
         options=options,
         notices=tuple({notice.code + notice.message: notice for notice in notices}.values()),
-        ea_variants=_ea_variants(model, study, options),
     )
 
 
@@ -89,13 +85,3 @@ def _fit(model: Model, study: Study, options: Options) -> Fit:
         if options.get(THRESHOLD.name) and (flat := no_degradation(study, study.response)):
             raise FitError(flat.message) from None
         raise
-
-
-def _ea_variants(model: Model, study: Study, options: Options) -> tuple[Fit, ...]:
-    ea = options.get("ea")
-    variants = []
-    for other in () if ea is None else (ea - EA_STEP, ea + EA_STEP):
-        if other > 1e-9:
-            with contextlib.suppress(FitError):  # the notice names the variants that exist
-                variants.append(model.fit(study, {**options, "ea": other}))
-    return tuple(variants)

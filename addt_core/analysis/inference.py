@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from addt_core.analysis.bootstrap import Replicates, draws_of
+from addt_core.analysis.evidence import Evidence
 from addt_core.analysis.intervals import CALIBRATED, calibrated_bounds, order_bounds
 from addt_core.analysis.question import Question
 from addt_core.arrays import Floats
@@ -29,6 +30,7 @@ class Inference:
     failure: Threshold | None
     threshold: Floats | None
     use: Floats | None
+    evidence: Evidence
 
     @property
     def threshold_value(self) -> float | None:
@@ -67,8 +69,12 @@ class Inference:
         return order_bounds(values, level, self.question.interval)
 
 
-def infer(fit: Fit, replicates: Replicates | None, question: Question) -> Inference:
-    """Raises OptionError when the threshold or the use condition makes no sense for this fit."""
+def infer(
+    fit: Fit, replicates: Replicates | None, question: Question, evidence: Evidence | None = None
+) -> Inference:
+    """`evidence` is the fit's, if some has been kept. Raises OptionError when the threshold or the
+    use condition makes no sense for this fit."""
+    evidence = evidence or Evidence(fit)
     if replicates is not None and replicates.calibrated != (question.interval == CALIBRATED):
         raise ValueError("These replicates are for another interval: pass it to bootstrap().")
     draws = draws_of(fit, replicates)
@@ -86,7 +92,7 @@ def infer(fit: Fit, replicates: Replicates | None, question: Question) -> Infere
                 "which needs values above zero. Choose another threshold, or the linear response "
                 "scale (--response-scale linear)."
             )
-    return Inference(fit, replicates, question, draws, failure, threshold, use)
+    return Inference(fit, replicates, question, draws, failure, threshold, use, evidence)
 
 
 def is_withheld(fit: Fit) -> bool:

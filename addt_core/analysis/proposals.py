@@ -6,7 +6,8 @@ import contextlib
 import numpy as np
 
 from addt_core.analysis.censoring import obstacle
-from addt_core.analysis.checks.scale import check_scale
+from addt_core.analysis.checks.scale import compare_scales
+from addt_core.analysis.evidence import Evidence
 from addt_core.analysis.fitting import fit_model
 from addt_core.analysis.scatter_scale import better_scale, scatter_scores
 from addt_core.data.study import Study
@@ -29,7 +30,7 @@ def propose_scale(study: Study, model: Model | None) -> str:
     scores = scatter_scores(study)
     if model is not None:
         with contextlib.suppress(AddtError):
-            scores = check_scale(fit_model(study, model.name, {})).scores
+            scores = compare_scales(Evidence(fit_model(study, model.name, {}))).scores
     return better_scale(scores, "linear") or "linear"
 
 

@@ -29,6 +29,10 @@ class Runner:
 
     def once(self, make: Callable[..., Value], *arguments: object) -> Value:
         """Work of about a fit's size, kept for when it is asked for again."""
+        return self.kept(make, *arguments)
+
+    def kept(self, make: Callable[..., Value], *arguments: object) -> Value:
+        """The same for what takes no time to make, and so is never put off."""
         if (key := (make, *arguments)) not in self._kept:
             self._kept[key] = make(*arguments)
         return self._kept[key]

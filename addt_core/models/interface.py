@@ -27,8 +27,7 @@ class Fit(Formulas):
 
     `description` names what was fitted, in a sentence. `chosen` has the value that each automatic
     option took. `loglik` is on the transformed scale; it and `edf` are None without a likelihood.
-    `model`, `options` and `ea_variants` (the fits at 0.1 eV either side of an assumed activation
-    energy) are filled in by `analysis.fitting`.
+    `model` and `options` are filled in by `analysis.fitting`.
     """
 
     has_mean_path: ClassVar[bool] = True
@@ -46,7 +45,6 @@ class Fit(Formulas):
     chosen: Mapping[str, Any] = field(default_factory=dict)
     model: str = ""
     options: Options = field(default_factory=dict)
-    ea_variants: tuple["Fit", ...] = ()
 
     def __repr__(self) -> str:
         return f"<Fit {self.model!r} to {self.study.name!r}: {self.description}>"
@@ -115,7 +113,7 @@ class Fit(Formulas):
         return []
 
     def question_notices(self, view: View) -> list[Notice]:
-        """The model's own notices that depend on the threshold or the use condition."""
+        """The model's own notices that depend on the question, or on there being intervals."""
         return []
 
     def control(self, option: Option) -> Option | None:

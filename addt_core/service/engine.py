@@ -146,6 +146,9 @@ class PageRunner(Runner):
             raise outcome.with_traceback(None)
         return outcome
 
+    def kept(self, make: Callable[..., Value], *arguments: object) -> Value:
+        return self._engine.fits.get((make, *arguments), partial(make, *arguments))
+
     def quickly(self, make: Callable[..., Value], *arguments: object) -> Value:
         return self._engine.recent.get((make, *arguments), partial(make, *arguments))
 

@@ -4,6 +4,7 @@ import pytest
 import addt_core
 from addt_core.analysis.checks import scale as scale_check
 from addt_core.analysis.checks.scale import measured_aic
+from addt_core.analysis.evidence import Evidence
 from addt_core.analysis.proposals import propose_model, propose_scale
 from addt_core.analysis.scatter_scale import better_scale, scatter_scores
 from addt_core.models.scales import Scale
@@ -73,9 +74,10 @@ def test_the_other_scales_are_fitted_only_when_asked_for_and_only_once(monkeypat
     calls, fit_model = [], scale_check.fit_model
     monkeypatch.setattr(scale_check, "fit_model", lambda *a: calls.append(a) or fit_model(*a))
     fit = addt_core.fit(with_scatter("log"), "spline")
+    evidence = Evidence(fit)
     assert not calls
     for _ in range(3):
-        list(scale_check.scale_notices(fit))
+        list(scale_check.scale_notices(evidence))
     assert len(calls) == 2
 
 

@@ -1,5 +1,6 @@
 """Checks on an answer: those that depend on the threshold, the use condition or the bootstrap."""
 
+import contextlib
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -7,23 +8,27 @@ import numpy as np
 
 from addt_core.analysis.checks.held_out import held_out_notices
 from addt_core.analysis.checks.scale import scale_notices
+from addt_core.analysis.evidence import Evidence
+from addt_core.analysis.fitting import fit_model
 from addt_core.analysis.inference import Inference, infer
 from addt_core.analysis.thermal.index import index_obstacle
 from addt_core.arrays import Floats
 from addt_core.checks import Notice
 from addt_core.data.numerals import duration, percent
-from addt_core.errors import OptionError
+from addt_core.errors import AddtError, OptionError
 from addt_core.models.findings import Estimate
 from addt_core.models.interface import Fit
 
 # Two lives differ materially from this ratio on.
 MATERIAL = 1.15
 
+_EA_STEP = 0.1  # eV
+
 
 def check_answer(inference: Inference, parameters: dict[str, Estimate]) -> Iterator[Notice]:
     fit = inference.fit
     yield from fit.notices
-    yield from scale_notices(fit)
+    yield from scale_notices(inference.evidence)
     yield from _assumed_ea(inference)
     yield from _bootstrap_quality(inference, parameters.get("ea"))
     if len(inference.draws) > 1:
@@ -44,10 +49,11 @@ def check_answer(inference: Inference, parameters: dict[str, Estimate]) -> Itera
         )
 
 
-def typical_life(fit: Fit, inference: Inference, **changes: str) -> float:
+def typical_life(evidence: Evidence, inference: Inference, **changes: str) -> float:
     """The estimated life under another fit, or a changed question. NaN when there is none."""
+    question = replace(inference.question, **changes)  # type: ignore[arg-type]
     try:
-        other = infer(fit, None, replace(inference.question, **changes))  # type: ignore[arg-type]
+        other = infer(evidence.fit, None, question, evidence)
     except OptionError:
         return np.nan
     if other.threshold is None or other.use is None:
@@ -59,7 +65,10 @@ def _assumed_ea(inference: Inference) -> Iterator[Notice]:
     fit = inference.fit
     if fit.acceleration.assumed_ea is None:
         return
-    lives = [(v.acceleration.assumed_ea, typical_life(v, inference)) for v in fit.ea_variants]
+    lives = [
+        (ea, typical_life(refit, inference))
+        for ea, refit in inference.evidence.once(_at_other_energies)
+    ]
     unit = fit.study.time_unit
     others = [f"{duration(life, unit)} at {ea:.3g} eV" for ea, life in lives if np.isfinite(life)]
     yield Notice(
@@ -68,6 +77,17 @@ def _assumed_ea(inference: Inference) -> Iterator[Notice]:
         "and the intervals leave out its uncertainty."
         + (f" The life would be {' and '.join(others)}." if others else ""),
     )
+
+
+def _at_other_energies(evidence: Evidence) -> list[tuple[float, Evidence]]:
+    """The fit again, a step either side of the assumed activation energy."""
+    fit, refits = evidence.fit, []
+    for ea in (fit.options["ea"] - _EA_STEP, fit.options["ea"] + _EA_STEP):
+        if ea > 1e-9:
+            with contextlib.suppress(AddtError):  # the notice names those that exist
+                refit = fit_model(fit.study, fit.model, {**fit.options, "ea": ea})
+                refits.append((ea, Evidence(refit)))
+    return refits
 
 
 def _bootstrap_quality(inference: Inference, ea: Estimate | None) -> Iterator[Notice]:
@@ -158,7 +178,10 @@ def _other_initial_value(inference: Inference) -> Iterator[Notice]:
     if basis not in ("observed", "fitted") or not fit.has_mean_path:
         return
     other = "fitted" if basis == "observed" else "observed"
-    ours, theirs = typical_life(fit, inference), typical_life(fit, inference, initial=other)
+    ours, theirs = (
+        typical_life(inference.evidence, inference),
+        typical_life(inference.evidence, inference, initial=other),
+    )
     if 0 < min(ours, theirs) * MATERIAL < max(ours, theirs) < np.inf and not np.isnan(theirs):
         unit = fit.study.time_unit
         starts = {

@@ -2,16 +2,16 @@
 
 A model with a likelihood is refitted on the other scales, and the AICs are compared with their
 Jacobians (Box and Cox, 1964). For any other model the same comparison is made of the scatter
-alone, which needs no model. The work is done when first asked for, once for each fit.
+alone, which needs no model.
 """
 
 import contextlib
 from collections.abc import Iterator
 from dataclasses import dataclass
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from addt_core.analysis.evidence import Evidence
 from addt_core.analysis.fitting import fit_model
 from addt_core.analysis.inference import is_withheld
 from addt_core.analysis.scatter_scale import better_scale, scatter_scores
@@ -26,15 +26,12 @@ RULED_OUT = 10.0  # in AIC: "essentially no support" (Burnham and Anderson, 2002
 
 
 @dataclass(frozen=True, eq=False)
-class ScaleCheck:
-    """`rivals` are the fits on other scales, if there was a likelihood to compare. `scores` has
+class ScaleComparison:
+    """`fits` are the fits on other scales, if there was a likelihood to compare. `scores` has
     the AIC of each scale that could be judged, the fit's own included."""
 
-    rivals: dict[str, Fit]
+    fits: dict[str, Fit]
     scores: dict[str, float]
-
-
-_CHECKS: WeakKeyDictionary[Fit, ScaleCheck] = WeakKeyDictionary()
 
 
 def scale_of(fit: Fit) -> str:
@@ -58,38 +55,31 @@ def measured_aic(fit: Fit) -> float | None:
     return aic if np.isfinite(aic) else None
 
 
-def check_scale(fit: Fit) -> ScaleCheck:
-    if (check := _CHECKS.get(fit)) is None:
-        check = _CHECKS[fit] = _check(fit)
-    return check
-
-
-def scale_notices(fit: Fit) -> Iterator[Notice]:
-    check, present = check_scale(fit), scale_of(fit)
+def scale_notices(evidence: Evidence) -> Iterator[Notice]:
+    check, present = evidence.once(compare_scales), scale_of(evidence.fit)
     if (best := better_scale(check.scores, present)) is None:
         return
     gain = check.scores[present] - check.scores[best]
-    evidence = (
-        "The model fits clearly better" if check.rivals else "The scatter is clearly more even"
-    )
+    sign = "The model fits clearly better" if check.fits else "The scatter is clearly more even"
     yield Notice(
         "better-scale",
-        f"{evidence} on the {SCALE_WORDS[best]} response scale than on the {SCALE_WORDS[present]} "
+        f"{sign} on the {SCALE_WORDS[best]} response scale than on the {SCALE_WORDS[present]} "
         f"one (AIC lower by {gain:,.0f}). The scale can change the life, above all for small "
         f"fractions failed. Try it (--response-scale {best}).",
     )
 
 
-def _check(fit: Fit) -> ScaleCheck:
+def compare_scales(evidence: Evidence) -> ScaleComparison:
+    fit = evidence.fit
     if not (names := other_scales(fit)):
-        return ScaleCheck({}, {})
+        return ScaleComparison({}, {})
     if (own := measured_aic(fit)) is None:
-        return ScaleCheck({}, scatter_scores(fit.study))
-    rivals, scores = {}, {scale_of(fit): own}
+        return ScaleComparison({}, scatter_scores(fit.study))
+    fits, scores = {}, {scale_of(fit): own}
     for name in names:
         with contextlib.suppress(AddtError):  # a scale on which the model fails is no better
             options = {**fit.options, RESPONSE_SCALE.name: name}
-            rival = rivals[name] = fit_model(fit.study, fit.model, options)
-            if (aic := measured_aic(rival)) is not None and not is_withheld(rival):
+            other = fits[name] = fit_model(fit.study, fit.model, options)
+            if (aic := measured_aic(other)) is not None and not is_withheld(other):
                 scores[name] = aic
-    return ScaleCheck(rivals, scores)
+    return ScaleComparison(fits, scores)

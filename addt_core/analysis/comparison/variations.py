@@ -11,7 +11,7 @@ from addt_core.analysis.checks.scale import (
     RULED_OUT,
     SCALE_WORDS,
     better_scale,
-    check_scale,
+    compare_scales,
     measured_aic,
     other_scales,
 )
@@ -77,7 +77,9 @@ def changes_for(study: Study, entry: Entry, request: Request) -> Iterator[tuple[
 
 def known_fit(entry: Entry, choice: Choice, value: str) -> Fit | None:
     """The variation's fit, if the check of the entry's scale has made it already."""
-    return check_scale(entry.fit).rivals.get(value) if choice == RESPONSE_SCALE.name else None
+    if choice != RESPONSE_SCALE.name:
+        return None
+    return entry.inference.evidence.once(compare_scales).fits.get(value)
 
 
 def variations_of(study: Study, entry: Entry, request: Request, runner: Runner) -> list[Variation]:
@@ -99,7 +101,8 @@ def variations_of(study: Study, entry: Entry, request: Request, runner: Runner) 
         )
         if blank.choice != RESPONSE_SCALE.name:
             return made
-        rejected = better_scale(check_scale(entry.fit).scores, blank.value, RULED_OUT) is not None
+        scores = entry.inference.evidence.once(compare_scales).scores
+        rejected = better_scale(scores, blank.value, RULED_OUT) is not None
         return replace(made, aic=measured_aic(fit), rejected=rejected)
 
     for change in changes_for(study, entry, request):

@@ -1,16 +1,17 @@
 """Checks of a fit's assumptions, each with a verdict in one sentence and an exhibit.
 
 `diagnose` gives the verdicts, and `diagnostic_exhibits` the evidence. Neither does any work until
-it is asked, and what does not depend on the question is worked out once for a fit.
+it is asked, and what does not depend on the question is kept in the fit's `Evidence`.
 """
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import cast
 
-from addt_core.analysis.diagnostics import acceleration, influence, residual_charts, spread
+from addt_core.analysis.diagnostics import acceleration, influence, residuals, spread
 from addt_core.analysis.diagnostics.check import untested
 from addt_core.analysis.diagnostics.lack_of_fit import lack_of_fit_finding, time_finding
+from addt_core.analysis.evidence import Evidence
 from addt_core.analysis.inference import Inference, is_withheld
 from addt_core.checks import Notice
 from addt_core.models.exhibits import Chart, Exhibit, Table, View
@@ -26,7 +27,7 @@ class _Diagnostic:
     key: str
     title: str
     judge: Callable[[Inference], Notice]
-    chart: Callable[[Fit], Chart | None] | None = None
+    chart: Callable[[Evidence], Chart | None] | None = None
     table: Callable[[Inference], Table | None] | None = None
 
 
@@ -38,7 +39,7 @@ def diagnose(inference: Inference) -> dict[str, Notice]:
 def diagnostic_exhibits(fit: Fit) -> Iterator[Exhibit]:
     for each in _diagnostics(fit):
         if each.chart:
-            yield Exhibit(each.key, each.title, _of_fit(each.chart, fit), section=SECTION)
+            yield Exhibit(each.key, each.title, _of_evidence(each.chart), section=SECTION)
         elif each.table:
             make = cast(Callable[[View], Table | None], each.table)
             yield Exhibit(each.key, each.title, make, "table", True, SECTION)
@@ -50,14 +51,17 @@ def _diagnostics(fit: Fit) -> Iterator[_Diagnostic]:
     def of_fit(
         key: str,
         title: str,
-        judge: Callable[[Fit], Notice],
-        chart: Callable[[Fit], Chart | None] | None = None,
+        judge: Callable[[Evidence], Notice],
+        chart: Callable[[Evidence], Chart | None] | None = None,
     ) -> _Diagnostic:
         withheld = untested(
             "not-arrhenius" if key == "arrhenius" else key, "this fit gives no life"
         )
         return _Diagnostic(
-            key, title, lambda _: withheld if is_withheld(fit) else judge(fit), chart
+            key,
+            title,
+            lambda inference: withheld if is_withheld(fit) else inference.evidence.once(judge),
+            chart,
         )
 
     if several:
@@ -69,19 +73,19 @@ def _diagnostics(fit: Fit) -> Iterator[_Diagnostic]:
     if fit.has_mean_path:
         yield of_fit("lack-of-fit", "Lack of fit", lack_of_fit_finding)
         title = "Residuals against"
-        yield of_fit("residuals-time", f"{title} time", time_finding, residual_charts.against_time)
+        yield of_fit("residuals-time", f"{title} time", time_finding, residuals.against_time)
         yield of_fit(
             "residuals",
             f"{title} fitted value",
             spread.fitted_finding,
-            residual_charts.against_fitted,
+            residuals.against_fitted,
         )
         if several:
             yield of_fit(
                 "residuals-stress",
                 f"{title} stress",
                 spread.stress_finding,
-                residual_charts.against_stress,
+                residuals.against_stress,
             )
         if fit.has_distribution:
             yield of_fit("qq", "Q-Q plot", spread.distribution_finding, spread.qq_chart)
@@ -101,5 +105,5 @@ def _influence(
     )
 
 
-def _of_fit(chart: Callable[[Fit], Chart | None], fit: Fit) -> Callable[[View], Chart | None]:
-    return lambda _view: chart(fit)
+def _of_evidence(chart: Callable[[Evidence], Chart | None]) -> Callable[[View], Chart | None]:
+    return lambda view: chart(cast(Inference, view).evidence)

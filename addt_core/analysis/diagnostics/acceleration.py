@@ -4,7 +4,8 @@ import numpy as np
 
 from addt_core.analysis.charts.life import stress_axis
 from addt_core.analysis.diagnostics.check import judged, untested
-from addt_core.analysis.ovens.comparison import LINE_LEVEL, Ovens, harshest, ovens_of
+from addt_core.analysis.evidence import Evidence
+from addt_core.analysis.ovens.comparison import LINE_LEVEL, Ovens, harshest
 from addt_core.checks import Notice
 from addt_core.data.numerals import short
 from addt_core.models.acceleration import transformed
@@ -36,12 +37,13 @@ def hottest_name(fit: Fit) -> str:
     return f"highest {fit.study.stresses[index].label}"
 
 
-def line_finding(fit: Fit) -> Notice:
+def line_finding(evidence: Evidence) -> Notice:
+    fit = evidence.fit
     if not compares_ovens(fit):
         return untested("not-arrhenius", "there is only one condition")
     if not isinstance(fit, ScaledFit):
         return untested("not-arrhenius", "this model does not put the ovens on one line")
-    ovens = ovens_of(fit)
+    ovens = evidence.ovens()
     if isinstance(ovens, str):
         return untested("not-arrhenius", ovens)
     if isinstance(ovens.line, str):
@@ -54,10 +56,11 @@ def line_finding(fit: Fit) -> Notice:
     )
 
 
-def shape_finding(fit: Fit) -> Notice:
+def shape_finding(evidence: Evidence) -> Notice:
+    fit = evidence.fit
     if not isinstance(fit, ScaledFit):
         return untested("hottest-shape", "this model lets the shape change with stress")
-    ovens = ovens_of(fit)
+    ovens = evidence.ovens()
     if isinstance(ovens, str):
         return untested("hottest-shape", ovens)
     if isinstance(ovens.shape, str):
@@ -74,9 +77,10 @@ def shape_finding(fit: Fit) -> Notice:
     )
 
 
-def speeds_chart(fit: Fit) -> Chart | None:
+def speeds_chart(evidence: Evidence) -> Chart | None:
     """With several stresses there is no one axis, so each speed is set against the relation's."""
-    study, ovens = fit.study, ovens_of(fit)
+    fit = evidence.fit
+    study, ovens = fit.study, evidence.ovens()
     if isinstance(ovens, str):
         return None
     own, on_line = (np.exp(f - ovens.on_line.max()) for f in (ovens.own.log_factors, ovens.on_line))
@@ -98,8 +102,8 @@ def speeds_chart(fit: Fit) -> Chart | None:
     return Chart(axis, Axis("Own speed, relative to the fastest", "log"), layers, caption)
 
 
-def shapes_chart(fit: Fit) -> Chart | None:
-    study, ovens = fit.study, ovens_of(fit)
+def shapes_chart(evidence: Evidence) -> Chart | None:
+    study, ovens = evidence.fit.study, evidence.ovens()
     if isinstance(ovens, str):
         return None
     curve, cells = ovens.own, ovens.own.family.cells

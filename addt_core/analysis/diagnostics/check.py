@@ -1,14 +1,8 @@
-"""What a diagnostic finds, and the means to work it out only once."""
+"""A diagnostic's outcome, from its p-value and the size of what it found."""
 
-from collections.abc import Callable, Collection
-from functools import wraps
-from typing import TypeVar
-from weakref import WeakKeyDictionary
+from collections.abc import Collection
 
 from addt_core.checks import Notice, Outcome
-
-Key = TypeVar("Key")
-Value = TypeVar("Value")
 
 OUTCOMES: dict[Outcome, str] = {"passed": "Fine", "flagged": "Look", "untested": "Not tested"}
 
@@ -46,16 +40,3 @@ def summary(checks: Collection[Notice]) -> str:
 
 def p_text(p_value: float) -> str:
     return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.2g}"
-
-
-def kept(compute: Callable[[Key], Value]) -> Callable[[Key], Value]:
-    """Computes once for each argument, and forgets with it. The value must not refer to it."""
-    values: WeakKeyDictionary[Key, Value] = WeakKeyDictionary()
-
-    @wraps(compute)
-    def remembered(key: Key) -> Value:
-        if key not in values:
-            values[key] = compute(key)
-        return values[key]
-
-    return remembered

@@ -28,10 +28,12 @@ class WithoutHottest:
 
 
 def acceleration_doubts(inference: Inference) -> tuple[list[Notice], WithoutHottest | None]:
-    fit = inference.fit
+    fit, evidence = inference.fit, inference.evidence
     if not compares_ovens(fit) or is_withheld(fit):
         return [], None
-    notices = [n for n in (line_finding(fit), shape_finding(fit)) if n.outcome == "flagged"]
+    notices = [
+        n for n in (line_finding(evidence), shape_finding(evidence)) if n.outcome == "flagged"
+    ]
     if not notices or inference.threshold is None or inference.use is None:
         return notices, None
     omission = hottest_oven(fit)

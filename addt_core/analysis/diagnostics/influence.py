@@ -83,7 +83,9 @@ def oven_influence(inference: Inference) -> Influence | str:
 
 def group_influence(inference: Inference) -> Influence | str:
     fit = inference.fit
-    return _influence(inference, group_name(fit), *group_omissions(fit), _MATERIAL_GROUP)
+    return _influence(
+        inference, group_name(fit), *group_omissions(inference.evidence), _MATERIAL_GROUP
+    )
 
 
 def influence_finding(code: str, inference: Inference, influence: Influence | str) -> Notice:

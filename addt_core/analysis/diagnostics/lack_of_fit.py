@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import stdtr
 
-from addt_core.analysis.diagnostics.check import judged, kept, untested
-from addt_core.analysis.diagnostics.scatter import informative_rows, residuals_of
+from addt_core.analysis.diagnostics.check import judged, untested
+from addt_core.analysis.diagnostics.residuals import informative_rows, residuals_of
+from addt_core.analysis.evidence import Evidence
 from addt_core.analysis.ovens.cells import cells_of, grouped_times
 from addt_core.analysis.ovens.common_curve import Family, best_curve
 from addt_core.analysis.ovens.errors import gain_p_value, mean_p_value
@@ -21,17 +22,17 @@ _LEAST_UNITS = 4
 _SOUND = "The path follows the readings"
 
 
-@kept
-def lack_of_fit_finding(fit: Fit) -> Notice:
+def lack_of_fit_finding(evidence: Evidence) -> Notice:
+    fit = evidence.fit
     in_batches = fit.chosen.get("batch") == "on"
     if fit.study.kind == "repeated":
-        finding = _against_units(fit)
+        finding = _against_units(evidence)
     elif fit.edf is None:
         return untested("lack-of-fit", "this model gives each oven a curve of its own")
     elif in_batches:
-        finding = _against_batches(fit, round(fit.edf) - 2)
+        finding = _against_batches(evidence, round(fit.edf) - 2)
     else:
-        finding = _against_replicates(fit, round(fit.edf) - 1)
+        finding = _against_replicates(evidence, round(fit.edf) - 1)
     for move in ("rise", "fall"):
         if any(notice.code == f"early-{move}" for notice in fit.notices):
             verdict = f"There is an early {move}, which the path cannot follow"
@@ -42,10 +43,10 @@ def lack_of_fit_finding(fit: Fit) -> Notice:
     return finding
 
 
-@kept
-def time_finding(fit: Fit) -> Notice:
+def time_finding(evidence: Evidence) -> Notice:
     """A straight or bowed trend of the residuals with the order of the read-outs."""
-    study, rows = fit.study, np.flatnonzero(informative_rows(fit))
+    fit = evidence.fit
+    study, rows = fit.study, np.flatnonzero(evidence.once(informative_rows))
     times, order = np.unique(study.time[rows], return_inverse=True)
     repeated = study.kind == "repeated"
     group = np.unique((study.unit if repeated else study.batch)[rows], return_inverse=True)[1]
@@ -53,7 +54,7 @@ def time_finding(fit: Fit) -> Notice:
         return untested(
             "residuals-time", f"there are too few read-outs or {'units' if repeated else 'batches'}"
         )
-    misses, place = _misses(fit)[rows], order / order.max()
+    misses, place = _misses(evidence)[rows], order / order.max()
     if not repeated:  # the batches are the replicates
         misses, place = _means(group, misses), _means(group, place)
     basis = np.linalg.qr(place[:, None] ** np.arange(3))[0][:, 1:]
@@ -74,11 +75,12 @@ def time_finding(fit: Fit) -> Notice:
     )
 
 
-def _against_replicates(fit: Fit, parameters: int) -> Notice:
+def _against_replicates(evidence: Evidence, parameters: int) -> Notice:
     """The classical F test: the batch means' misses against the scatter within batches."""
-    rows = np.flatnonzero(informative_rows(fit))
+    fit = evidence.fit
+    rows = np.flatnonzero(evidence.once(informative_rows))
     batch = np.unique(fit.study.batch[rows], return_inverse=True)[1]
-    misses, count = _misses(fit)[rows], np.bincount(batch)
+    misses, count = _misses(evidence)[rows], np.bincount(batch)
     means, freedom = _means(batch, misses), len(rows) - len(count)
     within = float(((misses - means[batch]) ** 2).sum())
     if freedom < 2 or within < 1e-18 * _depth(fit) ** 2:
@@ -101,12 +103,15 @@ def _against_replicates(fit: Fit, parameters: int) -> Notice:
     )
 
 
-def _against_batches(fit: Fit, parameters: int) -> Notice:
+def _against_batches(evidence: Evidence, parameters: int) -> Notice:
     """Batches miss any path, so the question is whether a freer path would miss them less."""
+    fit = evidence.fit
     study, acceleration = fit.study, fit.acceleration
     cells = cells_of(study, fit.scale.damage(study.response))
     used = cells.cell >= 0
-    fitted = _means(cells.cell[used], fit.scale.damage(study.response)[used] - _misses(fit)[used])
+    fitted = _means(
+        cells.cell[used], fit.scale.damage(study.response)[used] - _misses(evidence)[used]
+    )
     misses = cells.mean - fitted
     columns, offset = (
         acceleration.covariates(study.conditions),
@@ -131,10 +136,11 @@ def _against_batches(fit: Fit, parameters: int) -> Notice:
     )
 
 
-def _against_units(fit: Fit) -> Notice:
+def _against_units(evidence: Evidence) -> Notice:
     """Whether the units miss on the same side, over some stretch of one condition's time."""
-    study, misses = fit.study, _misses(fit)
-    rows = np.flatnonzero(informative_rows(fit))
+    fit = evidence.fit
+    study, misses = fit.study, _misses(evidence)
+    rows = np.flatnonzero(evidence.once(informative_rows))
     stretch = grouped_times(study, _STRETCHES)[rows]
     pairs, pair = np.unique(stretch * study.units + study.unit[rows], return_inverse=True)
     values = _means(pair, misses[rows])
@@ -160,8 +166,9 @@ def _against_units(fit: Fit) -> Notice:
     )
 
 
-def _misses(fit: Fit) -> Floats:
-    residuals = residuals_of(fit)
+def _misses(evidence: Evidence) -> Floats:
+    fit = evidence.fit
+    residuals = evidence.once(residuals_of)
     assert residuals is not None
     return fit.scale.damage(fit.study.response) - residuals[0]
 

@@ -1,12 +1,12 @@
 """The fit again, without an oven, a batch or a unit. Each refit is made when it is first wanted,
-and kept with the fit. What the fit chose for itself, such as the path, is held fixed."""
+and kept in the evidence. What the fit chose for itself, such as the path, is held fixed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from addt_core.analysis.diagnostics.check import kept
-from addt_core.analysis.diagnostics.scatter import residuals_of
+from addt_core.analysis.diagnostics.residuals import residuals_of
+from addt_core.analysis.evidence import Evidence
 from addt_core.analysis.fitting import fit_model
 from addt_core.analysis.inference import Inference, infer
 from addt_core.analysis.ovens.comparison import harshest
@@ -22,13 +22,13 @@ NO_FIT = "no-fit"
 _MOST_OVENS, _MOST_BATCHES, _MOST_UNITS, _MOST_READINGS, _AT_LEAST = 8, 16, 6, 20_000, 2
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Omission:
     """`rows` are left out. `key` names them within one fit, and `name` in a table."""
 
     key: tuple[str, int]
     name: str
-    rows: Bools
+    rows: Bools = field(compare=False)
 
 
 def everything(fit: Fit) -> Omission:
@@ -55,7 +55,6 @@ def widening(fit: Fit, omission: Omission, use: Floats) -> float:
     return max(float(np.linalg.norm(rest) / np.linalg.norm(whole)), 1.0)
 
 
-@kept
 def oven_omissions(fit: Fit) -> list[Omission]:
     """Among too many, those furthest from the centre of the design."""
     covariates = fit.acceleration.covariates(fit.study.conditions)
@@ -63,8 +62,9 @@ def oven_omissions(fit: Fit) -> list[Omission]:
     return [_oven(fit, level) for level in _foremost(fit, distance, _MOST_OVENS)]
 
 
-def group_omissions(fit: Fit) -> tuple[list[Omission], int]:
+def group_omissions(evidence: Evidence) -> tuple[list[Omission], int]:
     """Aged batches, or units, and how many there are. Among too many, the most unusual."""
+    fit = evidence.fit
     study = fit.study
     if study.kind == "repeated":
         damage = fit.scale.damage(study.response)
@@ -77,7 +77,7 @@ def group_omissions(fit: Fit) -> tuple[list[Omission], int]:
             Omission(("unit", u), n, study.unit == u) for u, n in zip(units, names, strict=True)
         ]
         return found, study.units
-    residuals = residuals_of(fit)
+    residuals = evidence.once(residuals_of)
     scores = np.abs(np.bincount(study.batch, residuals[1] if residuals else None))
     skipped = int(study.baseline.any())
     found = []
@@ -108,29 +108,21 @@ def failed_without(inference: Inference, omission: Omission, time: float) -> flo
 
 
 def _asked_without(inference: Inference, omission: Omission) -> Inference | None:
-    fit, known = inference.fit, _refits(inference.fit)
-    if omission.key not in known:
-        known[omission.key] = _refit(fit, omission.rows)
-    if (refit := known[omission.key]) is None:
+    if (refit := inference.evidence.once(_refit, omission)) is None:
         return None
     try:
-        return infer(refit, None, inference.question)
+        return infer(refit.fit, None, inference.question, refit)
     except AddtError:
         return None
 
 
-@kept
-def _refits(_fit: Fit) -> dict[tuple[str, int], Fit | None]:
-    return {}
-
-
-def _refit(fit: Fit, omitted: Bools) -> Fit | None:
+def _refit(evidence: Evidence, omission: Omission) -> Evidence | None:
     """Where the fit's own choices cannot be fitted to the rest, it chooses again."""
-    study = fit.study
+    fit, study, omitted = evidence.fit, evidence.fit.study, omission.rows
     for options in ({**fit.options, **fit.chosen}, fit.options)[: 1 + bool(fit.chosen)]:
         try:
             rest = rebuild_study(study, study.take(~omitted)) if omitted.any() else study
-            return fit_model(rest, fit.model, options)
+            return Evidence(fit_model(rest, fit.model, options))
         except AddtError:
             continue
     return None

@@ -5,19 +5,19 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import fdtrc
 
-from addt_core.analysis.diagnostics.check import judged, kept, untested
-from addt_core.analysis.diagnostics.scatter import (
-    Scatter,
+from addt_core.analysis.diagnostics.check import judged, untested
+from addt_core.analysis.diagnostics.residuals import (
+    Residuals,
     informative_rows,
     residuals_of,
     scatter_of,
 )
+from addt_core.analysis.evidence import Evidence
 from addt_core.analysis.ovens.errors import mean_p_value
 from addt_core.arrays import Floats
 from addt_core.checks import Notice
 from addt_core.data.numerals import short
 from addt_core.models.exhibits import Axis, Band, Chart, Layer, Line, Points
-from addt_core.models.interface import Fit
 
 _MATERIAL_RATIO = 1.5  # of standard deviations
 _MATERIAL_BEND = 0.02  # one less the squared correlation of the Q-Q plot
@@ -25,10 +25,10 @@ _MATERIAL_SHARE = 0.25  # of the variance between units that were read together
 _LEAST_UNITS = 4
 
 
-@kept
-def fitted_finding(fit: Fit) -> Notice:
+def fitted_finding(evidence: Evidence) -> Notice:
     """A trend of the residuals' size with the fitted value."""
-    if isinstance(scatter := _for_comparing(fit), str):
+    fit = evidence.fit
+    if isinstance(scatter := _for_comparing(evidence), str):
         return untested("residuals", scatter)
     depth = scatter.fitted - scatter.fitted.mean()
     deep, size = depth > 0, np.abs(scatter.values)
@@ -53,13 +53,13 @@ def fitted_finding(fit: Fit) -> Notice:
     )
     fact = f"The scatter is {_times(ratio)} as large {more} in the degradation as {less} {{p}}"
     sound = "The scatter is even along the path"
-    return _judged("residuals", fit, p_value, ratio > _MATERIAL_RATIO, fact, effect, sound)
+    return _judged("residuals", evidence, p_value, ratio > _MATERIAL_RATIO, fact, effect, sound)
 
 
-@kept
-def stress_finding(fit: Fit) -> Notice:
+def stress_finding(evidence: Evidence) -> Notice:
     """Levene's comparison of the conditions: of specimens, or of each unit's mean size."""
-    if isinstance(scatter := _for_comparing(fit), str):
+    fit = evidence.fit
+    if isinstance(scatter := _for_comparing(evidence), str):
         return untested("residuals-stress", scatter)
     study = fit.study
     level, sizes = study.level[scatter.rows], np.abs(scatter.stacked)
@@ -85,14 +85,13 @@ def stress_finding(fit: Fit) -> Notice:
     effect = ", though the model takes it to be the same" * fit.has_distribution
     sound = "The scatter is alike at every condition"
     return _judged(
-        "residuals-stress", fit, float(p_value), ratio > _MATERIAL_RATIO, fact, effect, sound
+        "residuals-stress", evidence, float(p_value), ratio > _MATERIAL_RATIO, fact, effect, sound
     )
 
 
-@kept
-def distribution_finding(fit: Fit) -> Notice:
+def distribution_finding(evidence: Evidence) -> Notice:
     """How straight the Q-Q plot is, among the simulated ones."""
-    if isinstance(scatter := scatter_of(fit), str):
+    if isinstance(scatter := evidence.once(scatter_of), str):
         return untested("qq", scatter)
     ordered, expected = _ordered(scatter)
     bends = 1 - (ordered @ expected / len(expected) / expected.std()) ** 2
@@ -100,18 +99,18 @@ def distribution_finding(fit: Fit) -> Notice:
     row = scatter.rows[np.argsort(scatter.values)[worst]]
     fact = "The scatter does not follow the assumed distribution {p}"
     if abs(ordered[0, worst]) > abs(expected[worst]) and min(worst, len(expected) - 1 - worst) < 3:
-        fact += f", and row {fit.study.source_row[row]} lies furthest out"
+        fact += f", and row {evidence.fit.study.source_row[row]} lies furthest out"
     effect = ": treat the low quantiles with care"
     sound = "The scatter follows the assumed distribution"
     return _judged(
-        "qq", fit, scatter.p_value(bends), bends[0] > _MATERIAL_BEND, fact, effect, sound
+        "qq", evidence, scatter.p_value(bends), bends[0] > _MATERIAL_BEND, fact, effect, sound
     )
 
 
-def qq_chart(fit: Fit) -> Chart | None:
-    if isinstance(scatter := scatter_of(fit), str):
+def qq_chart(evidence: Evidence) -> Chart | None:
+    if isinstance(scatter := evidence.once(scatter_of), str):
         return None
-    study = fit.study
+    study = evidence.fit.study
     ordered, expected = (study.direction * each for each in _ordered(scatter))
     lower, upper = np.quantile(ordered[1:], [0.025, 0.975], axis=0)
     step = np.unique(
@@ -135,13 +134,14 @@ def qq_chart(fit: Fit) -> Chart | None:
 
 
 def _judged(
-    code: str, fit: Fit, p_value: float, large: bool, fact: str, effect: str, sound: str
+    code: str, evidence: Evidence, p_value: float, large: bool, fact: str, effect: str, sound: str
 ) -> Notice:
     """In a repeated test, scatter about each unit's own path may have little to do with life."""
+    fit = evidence.fit
     finding = judged(code, p_value, large, fact + effect, sound)
     if finding.outcome != "flagged" or fit.study.kind != "repeated":
         return finding
-    study, residuals, rows = fit.study, residuals_of(fit), informative_rows(fit)
+    study, residuals, rows = fit.study, evidence.once(residuals_of), evidence.once(informative_rows)
     assert residuals is not None
     damage, count = fit.scale.damage(study.response), np.bincount(study.batch)
     between = damage - (np.bincount(study.batch, damage) / count)[study.batch]
@@ -151,14 +151,16 @@ def _judged(
     return replace(judged(code, p_value, large, fact + aside, sound), outcome="passed")
 
 
-def _for_comparing(fit: Fit) -> Scatter | str:
-    scatter = scatter_of(fit)
+def _for_comparing(evidence: Evidence) -> Residuals | str:
+    scatter = evidence.once(scatter_of)
     if not isinstance(scatter, str) and scatter.group.max() + 1 < _LEAST_UNITS:
-        return f"there are too few {'units' if fit.study.kind == 'repeated' else 'batches'}"
+        return (
+            f"there are too few {'units' if evidence.fit.study.kind == 'repeated' else 'batches'}"
+        )
     return scatter
 
 
-def _ordered(scatter: Scatter) -> tuple[Floats, Floats]:
+def _ordered(scatter: Residuals) -> tuple[Floats, Floats]:
     """Each set standardised and sorted, and the mean of the simulated ones."""
     ordered = np.sort(scatter.stacked, axis=1)
     ordered -= ordered.mean(axis=1, keepdims=True)

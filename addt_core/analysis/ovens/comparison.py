@@ -5,7 +5,6 @@ they cost a moving slider nothing.
 """
 
 from dataclasses import dataclass, replace
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.special import stdtrit
@@ -17,14 +16,12 @@ from addt_core.analysis.scatter_scale import better_scale, scatter_scores
 from addt_core.arrays import Bools, Floats
 from addt_core.data.study import Study
 from addt_core.models.acceleration import Acceleration
-from addt_core.models.interface import Fit
 from addt_core.models.scales import Scale
 
 # A bend in the Arrhenius line does the most harm and is the hardest to see, so its test has the
 # usual level, where the other checks are stricter.
 LINE_LEVEL = 0.05
 
-_BY_STUDY: WeakKeyDictionary[Study, dict[float | None, "Ovens | str"]] = WeakKeyDictionary()
 _LEAST_FREEDOM, _MOST_LEVELS = 2, 60
 
 
@@ -50,12 +47,17 @@ class Ovens:
     shape: Departure | str
 
 
-def ovens_of(fit: Fit) -> Ovens | str:
-    """Or why the ovens cannot be compared."""
-    known, key = _BY_STUDY.setdefault(fit.study, {}), fit.acceleration.assumed_ea
-    if key not in known:
-        known[key] = _compare(fit.study, fit.acceleration)
-    return known[key]
+class OvenComparisons:
+    """Those of one study: one for each assumed activation energy, made when first wanted."""
+
+    def __init__(self, study: Study) -> None:
+        self._study = study
+        self._made: dict[float | None, Ovens | str] = {}
+
+    def under(self, acceleration: Acceleration) -> Ovens | str:
+        if (ea := acceleration.assumed_ea) not in self._made:
+            self._made[ea] = _compare(self._study, acceleration)
+        return self._made[ea]
 
 
 def harshest(study: Study, acceleration: Acceleration) -> tuple[int, Bools]:

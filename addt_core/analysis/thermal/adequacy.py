@@ -125,7 +125,7 @@ def adequacy_table(criteria: tuple[Criterion, ...]) -> Table:
 
 def _straightness(inference: Inference, level: float) -> Criterion:
     required = f"The Arrhenius line is straight (lack of fit, p at least {short(level)})"
-    finding = line_finding(inference.fit)
+    finding = line_finding(inference.evidence)
     if finding.p_value is None:
         return Criterion("line", required, finding.message.partition(": ")[2].rstrip("."), None)
     return Criterion("line", required, p_text(finding.p_value), finding.p_value >= level)

@@ -85,7 +85,7 @@ def relative_index(candidate: Inference, control: Inference, known: float) -> Re
             "threshold. Choose a threshold that its test reached."
         )
     if len(hours) == 1:
-        candidate = infer(candidate.fit, None, candidate.question)
+        candidate = infer(candidate.fit, None, candidate.question, candidate.evidence)
     # A control replicate beyond its data lasts longer than any, which lowers the index most.
     paired = np.resize(np.where(np.isnan(hours), np.inf, hours)[1:], len(candidate.draws) - 1)
     found = endurance_at(candidate, np.append(hours[0], paired))

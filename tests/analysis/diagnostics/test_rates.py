@@ -5,6 +5,7 @@ import pytest
 
 import addt_core
 from addt_core.analysis.diagnostics import acceleration, lack_of_fit, spread
+from addt_core.analysis.evidence import Evidence
 from tests.analysis.diagnostics.studies import destructive, line, plateau, repeated, s_shaped
 
 TESTS = {
@@ -20,7 +21,7 @@ TESTS = {
 
 def straight_fit(study, **options):
     model = "mixed" if study.kind == "repeated" else "parametric"
-    return addt_core.fit(study, model, path="linear", **options)
+    return Evidence(addt_core.fit(study, model, path="linear", **options))
 
 
 def findings(make, count, **options):
@@ -53,7 +54,7 @@ def test_good_repeated_data_are_doubted_no_more_than_the_nominal_rate():
 
 @pytest.mark.parametrize("path", [plateau, s_shaped])
 def test_a_curved_path_is_not_mistaken_for_a_bend_or_another_shape(path):
-    fits = [addt_core.fit(destructive(seed, path), "spline") for seed in range(40)]
+    fits = [Evidence(addt_core.fit(destructive(seed, path), "spline")) for seed in range(40)]
     assert flagged(map(acceleration.line_finding, fits)) <= 0.1
     assert flagged(map(acceleration.shape_finding, fits)) <= 0.05
 

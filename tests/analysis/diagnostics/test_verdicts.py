@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 import addt_core
-from addt_core.analysis.answer import answer
-from addt_core.analysis.bootstrap import bootstrap
-from addt_core.analysis.diagnostics import diagnose, ovens, refits
-from addt_core.analysis.inference import infer
-from addt_core.analysis.question import question_from
+from addt_core.analysis.diagnostics import diagnose, refits
+from addt_core.analysis.evidence import Evidence
+from addt_core.analysis.pipeline import answer_for, inference_for
+from addt_core.analysis.request import Request
+from addt_core.analysis.runner import Runner
 from tests.analysis.diagnostics.studies import destructive, findings, line, repeated
 from tests.studies import changed, oven_test, study_of
 
@@ -123,10 +123,11 @@ def test_a_requirement_that_one_oven_carries_says_so_everywhere(published):
 def test_a_headline_leaves_each_oven_out_once_however_the_question_moves(monkeypatch):
     calls, fit_model = [], refits.fit_model
     monkeypatch.setattr(refits, "fit_model", lambda *a: calls.append(a) or fit_model(*a))
-    fit = addt_core.fit(destructive(1), "spline")
-    replicates = bootstrap(fit, 40, 1)
+    study, runner = destructive(1), Runner()
     for moved in ({}, {"threshold": "80%"}, {"use": 20, "require": "0.1@5000"}):
-        answer(infer(fit, replicates, question_from(ASKED | {"interval": "percentile"} | moved)))
+        answer_for(
+            study, Request.from_keywords("spline", ASKED | {"bootstrap": 40} | moved), runner
+        )
         assert len(calls) == 1 + 3
 
 
@@ -135,19 +136,22 @@ def test_moving_the_threshold_refits_nothing_and_a_headline_with_no_interval_nev
 ):
     calls, fit_model = [], refits.fit_model
     monkeypatch.setattr(refits, "fit_model", lambda *a: calls.append(a) or fit_model(*a))
-    fit = addt_core.fit(destructive(1), "spline")
-    answer(infer(fit, None, question_from(ASKED)))
+    study, runner = destructive(1), Runner()
+    request = Request.from_keywords("spline", ASKED | {"bootstrap": 0})
+    fit = answer_for(study, request, runner).inference.fit
     assert calls == []
     for threshold in ("70%", "80%"):
-        diagnose(infer(fit, None, question_from(ASKED | {"threshold": threshold})))
+        diagnose(inference_for(study, request.but(threshold=threshold), runner))
         assert len(calls) == 1 + 3 + 12
     assert all(options["degree"] == fit.chosen["degree"] for _, _, options in calls)
 
 
 def test_a_model_defined_by_the_threshold_compares_its_ovens_once():
-    study = destructive(1)
-    first, second = (addt_core.fit(study, "traditional", threshold=t) for t in ("70%", "80%"))
-    assert ovens.ovens_of(first) is ovens.ovens_of(second)
+    study, runner = destructive(1), Runner()
+    request = Request.from_keywords("traditional", ASKED | {"bootstrap": 0})
+    first, second = (inference_for(study, request.but(threshold=t), runner) for t in ("70%", "80%"))
+    assert first.fit is not second.fit
+    assert first.evidence.ovens() is second.evidence.ovens()
 
 
 def test_what_is_kept_goes_with_the_fit_and_the_study():
@@ -222,7 +226,7 @@ def test_censored_readings_do_not_bend_the_line():
         capped = study.response > 93
         study = changed(study, response=np.minimum(study.response, 93), censor=capped.astype(int))
         fit = addt_core.fit(study, "parametric", path="first-order", batch="off")
-        outcomes.append(ovens.ovens_of(fit).line.p_value < 0.05)
+        outcomes.append(Evidence(fit).ovens().line.p_value < 0.05)
     assert sum(outcomes) <= 2
 
 

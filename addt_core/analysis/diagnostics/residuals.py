@@ -1,4 +1,5 @@
-"""The residuals, cleared of what a batch shares, beside simulated ones that are as they should be.
+"""The residuals, cleared of what a batch shares, beside simulated ones that are as they should be,
+and their charts.
 
 The simulation has a fixed seed of its own, so a verdict never depends on the bootstrap's.
 """
@@ -8,10 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from addt_core.analysis.diagnostics.check import kept
+from addt_core.analysis.evidence import Evidence
+from addt_core.analysis.ovens.comparison import harshest
 from addt_core.arrays import Bools, Floats, Ints
 from addt_core.data.study import EXACT, Study
+from addt_core.models.exhibits import Axis, Chart, Rule
 from addt_core.models.interface import Fit
+from addt_core.models.layers import reading_layers
 
 _SIMULATIONS, _MOST_ROWS, _MOST_IN_GROUP = 499, 1000, 50
 _LEAST_FREEDOM = 8
@@ -19,7 +23,7 @@ _SCORES = np.linspace(-5, 5, 81)
 
 
 @dataclass(frozen=True, eq=False)
-class Scatter:
+class Residuals:
     """`values` are standardised residuals of the study's `rows`, signed as damage is. `simulated`
     has a set of them in each row. `group` numbers the batches, or the units."""
 
@@ -38,15 +42,13 @@ class Scatter:
         return np.vstack([self.values, self.simulated])
 
 
-@kept
-def residuals_of(fit: Fit) -> tuple[Floats, Floats] | None:
-    return fit.residuals()
+def residuals_of(evidence: Evidence) -> tuple[Floats, Floats] | None:
+    return evidence.fit.residuals()
 
 
-@kept
-def informative_rows(fit: Fit) -> Bools:
+def informative_rows(evidence: Evidence) -> Bools:
     """Not those of a batch with censored readings, nor those that were set rather than read."""
-    study, residuals = fit.study, residuals_of(fit)
+    study, residuals = evidence.fit.study, evidence.once(residuals_of)
     assert residuals is not None
     usable = np.isfinite(residuals[1]) & (study.censor == EXACT)
     if study.kind == "destructive":
@@ -56,12 +58,12 @@ def informative_rows(fit: Fit) -> Bools:
     return usable
 
 
-@kept
-def scatter_of(fit: Fit) -> Scatter | str:
+def scatter_of(evidence: Evidence) -> Residuals | str:
     """Or why the scatter cannot be judged. A very large study is sampled evenly."""
-    study, residuals = fit.study, residuals_of(fit)
+    fit = evidence.fit
+    study, residuals = fit.study, evidence.once(residuals_of)
     assert residuals is not None
-    rows = np.flatnonzero(informative_rows(fit))
+    rows = np.flatnonzero(evidence.once(informative_rows))
     groups = study.unit if study.kind == "repeated" else study.batch
     count = np.bincount(groups[rows], minlength=groups.max() + 1)
     in_batches = (
@@ -88,7 +90,7 @@ def scatter_of(fit: Fit) -> Scatter | str:
         values, simulated = both[0], both[1:]
     if values.std() < 1e-9:
         return "the readings do not scatter"
-    return Scatter(rows, group, residuals[0][rows], values, simulated)
+    return Residuals(rows, group, residuals[0][rows], values, simulated)
 
 
 def _sampled(study: Study, rows: Ints, groups: Ints, rng: np.random.Generator) -> Ints:
@@ -125,3 +127,46 @@ def _as_the_model_scatters(fit: Fit, normal: Floats) -> Floats:
         return normal
     errors = np.interp(normal, _SCORES, quantiles)
     return (errors - errors.mean()) / errors.std()
+
+
+def against_fitted(evidence: Evidence) -> Chart:
+    fit = evidence.fit
+    title = fit.study.response_quantity.title
+    return _chart(
+        evidence,
+        Axis(f"Fitted {title[:1].lower()}{title[1:]}"),
+        fit.scale.measured(_residuals(evidence)[0]),
+        "An even cloud about zero, mostly within ±2, supports the model and the response scale.",
+    )
+
+
+def against_time(evidence: Evidence) -> Chart:
+    fit = evidence.fit
+    caption = "A slope or a bow that the conditions share points to a wrong path, or to drift."
+    return _chart(evidence, Axis(fit.study.time_quantity.title), fit.study.time, caption)
+
+
+def against_stress(evidence: Evidence) -> Chart:
+    """Within a level, later read-outs are set a little to the right."""
+    fit = evidence.fit
+    study = fit.study
+    index = harshest(study, fit.acceleration)[0]
+    gap = np.diff(np.unique(study.conditions[:, index])).min()
+    across = study.stress[:, index] + 0.3 * gap * (study.time / study.time.max() - 0.5)
+    caption = "The clouds should be alike. In each, later read-outs are drawn further right."
+    across = np.where(study.level < 0, np.nan, across)
+    return _chart(evidence, Axis(study.stresses[index].title), across, caption)
+
+
+def _residuals(evidence: Evidence) -> tuple[Floats, Floats]:
+    residuals = evidence.once(residuals_of)
+    assert residuals is not None
+    return residuals
+
+
+def _chart(evidence: Evidence, axis: Axis, across: Floats, caption: str) -> Chart:
+    fit = evidence.fit
+    up = fit.study.direction * _residuals(evidence)[1]
+    layers = reading_layers(fit.study, across, up, join_units=False)
+    drawn = [layer for layer in layers if np.isfinite(getattr(layer, "x", 0)).any()]
+    return Chart(axis, Axis("Standardised residual"), [*drawn, Rule("y", 0.0)], caption)
