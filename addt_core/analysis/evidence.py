@@ -1,9 +1,11 @@
 """What has been worked out about one fit, whatever the question."""
 
 from collections.abc import Callable, Hashable
+from functools import cached_property
 from typing import Any, TypeVar
 
-from addt_core.analysis.ovens.comparison import OvenComparisons, Ovens
+from addt_core.analysis.extrapolation.line import OvenLine
+from addt_core.analysis.ovens.comparison import OvenComparisons, Ovens, speeds_of
 from addt_core.models.interface import Fit
 
 Value = TypeVar("Value")
@@ -24,6 +26,11 @@ class Evidence:
     def ovens(self) -> Ovens | str:
         """Or why they cannot be compared."""
         return self._comparisons.under(self.fit.acceleration)
+
+    @cached_property
+    def line(self) -> OvenLine:
+        """For a fit that has a temperature."""
+        return OvenLine(self.fit, speeds_of(self.fit, self._comparisons))
 
     def once(self, work: Callable[..., Value], *arguments: Hashable) -> Value:
         """`work(self, *arguments)`, done the first time that it is asked for."""

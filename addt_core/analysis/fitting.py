@@ -7,15 +7,19 @@ from typing import Any
 
 from addt_core.analysis.censoring import CENSORED, check_suits, treated, treatment_notices
 from addt_core.analysis.checks.data import check_fit, no_degradation
+from addt_core.analysis.extrapolation.prior import EA_SD, fit_with_prior
 from addt_core.data.study import Study
 from addt_core.errors import FitError, OptionError
 from addt_core.models.interface import Fit, Model
-from addt_core.models.options import Option, Options, did_you_mean, parse_options
+from addt_core.models.options import EA, Option, Options, did_you_mean, parse_options
 from addt_core.models.registry import MODELS, model_named
 from addt_core.models.threshold import INITIAL, THRESHOLD
 
 # Taken by the fit of every model, and so found in every `Fit.options`.
-COMMON_OPTIONS = (CENSORED,)
+COMMON_OPTIONS = (
+    EA_SD,
+    CENSORED,
+)
 
 
 def options_of(model: Model) -> tuple[Option, ...]:
@@ -67,7 +71,7 @@ def fit_model(study: Study, name: str, given: Options) -> Fit:
     labels = treatment_notices(study, options[CENSORED.name])
     study = treated(study, options[CENSORED.name])
     check_suits(model, study)
-    fit = _fit(model, study, options)
+    fit = _fit_with_any_prior(model, study, options)
     notices = (*labels, *fit.acceleration.notices, *check_fit(fit), *fit.notices)
     return replace(
         fit,
@@ -75,6 +79,17 @@ def fit_model(study: Study, name: str, given: Options) -> Fit:
         options=options,
         notices=tuple({notice.code + notice.message: notice for notice in notices}.values()),
     )
+
+
+def _fit_with_any_prior(model: Model, study: Study, options: Options) -> Fit:
+    if not (sd := options[EA_SD.name]):
+        return _fit(model, study, options)
+    if (ea := options.get(EA.name)) is None:
+        raise OptionError(
+            "An uncertainty (--ea-sd) belongs to an assumed activation energy. Give that too "
+            "(--ea), or leave the uncertainty out."
+        )
+    return fit_with_prior(lambda at: _fit(model, study, {**options, EA.name: at}), ea, sd)
 
 
 def _fit(model: Model, study: Study, options: Options) -> Fit:

@@ -1,11 +1,12 @@
 """A question put to a fit and its replicates: the `View` of charts and life measures."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from addt_core.analysis.bootstrap import Replicates, draws_of
 from addt_core.analysis.evidence import Evidence
+from addt_core.analysis.extrapolation.allowance import Allowance
 from addt_core.analysis.intervals import CALIBRATED, calibrated_bounds, order_bounds
 from addt_core.analysis.question import Question
 from addt_core.arrays import Floats
@@ -21,7 +22,9 @@ NOT_COMPUTED, NOT_APPLICABLE = "not-computed", "not-applicable"
 
 @dataclass(frozen=True, eq=False)
 class Inference:
-    """See `models.exhibits.View`. `failure` is the threshold, with the base of a percentage."""
+    """See `models.exhibits.View`. `failure` is the threshold, with the base of a percentage.
+    There is an `allowance` if the draws may leave the fitted line, and `follows_bend` says whether
+    the estimate does."""
 
     fit: Fit
     replicates: Replicates | None
@@ -31,6 +34,8 @@ class Inference:
     threshold: Floats | None
     use: Floats | None
     evidence: Evidence
+    allowance: Allowance | None = None
+    follows_bend: bool = False
 
     @property
     def threshold_value(self) -> float | None:
@@ -47,6 +52,13 @@ class Inference:
     @property
     def times(self) -> tuple[float, ...]:
         return self.question.at
+
+    @property
+    def as_fitted(self) -> "Inference":
+        """The same on the model's own line, with exact ovens."""
+        if self.allowance is None:
+            return self
+        return infer(self.fit, self.replicates, self.question.as_fitted, self.evidence)
 
     def bounds(self, values: Floats, level: float | None = None) -> tuple[Floats, Floats]:
         if len(values) == 1:
@@ -92,7 +104,40 @@ def infer(
                 "which needs values above zero. Choose another threshold, or the linear response "
                 "scale (--response-scale linear)."
             )
-    return Inference(fit, replicates, question, draws, failure, threshold, use, evidence)
+    allowance, follows = _allowance(evidence, question), False
+    if allowance:
+        follows = allowance.follows_bend(None if use is None else use[None])
+    if fit.acceleration.prior or (allowance and (follows or len(draws) > 1)):
+        departing = allowance or Allowance(evidence.line, "off", 0.0)
+        seed = replicates.seed if replicates else 0
+        draws = replace(draws, relation=departing.departures(follows, len(draws) - 1, seed))
+    return Inference(
+        fit, replicates, question, draws, failure, threshold, use, evidence, allowance, follows
+    )
+
+
+def can_bend(fit: Fit) -> bool:
+    """A procedure keeps to its standard's steps, and has no confidence draws."""
+    heat = fit.acceleration.temperature
+    return heat is not None and fit.acceleration.can_move(heat) and fit.has_confidence_draws
+
+
+def _allowance(evidence: Evidence, question: Question) -> Allowance | None:
+    fit, bend, oven_error = evidence.fit, question.bend, question.oven_error
+    if question.interval != CALIBRATED or not can_bend(fit) or is_withheld(fit):
+        return None
+    if bend == "on" and (ovens := len(np.unique(evidence.line.warmth))) < 3:
+        raise OptionError(
+            f"Two processes (--bend on) can be fitted only to three temperatures or more, and this "
+            f"test has {ovens}. Let the interval allow for a bend instead (--bend auto)."
+        )
+    if oven_error == "auto":
+        return evidence.once(_usual_allowance, bend)
+    return Allowance(evidence.line, bend, oven_error) if bend != "off" or oven_error else None
+
+
+def _usual_allowance(evidence: Evidence, bend: str) -> Allowance:
+    return Allowance(evidence.line, bend, "auto")
 
 
 def is_withheld(fit: Fit) -> bool:

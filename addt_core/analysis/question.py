@@ -3,7 +3,7 @@
 # ruff: noqa: RUF009  (`_asks` makes a field)
 
 import math
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from addt_core.analysis.intervals import CALIBRATED, METHODS
@@ -93,11 +93,43 @@ LEVEL = Option(
 INTERVAL = Option(
     "interval",
     "Interval",
-    "Calibrated intervals allow for a small test and for the choice of path. The other two are "
-    "the papers', and are usually too narrow.",
+    "Calibrated intervals allow for a small test, the choice of path, a bend in the Arrhenius line "
+    "and ovens that are off. The other two are the papers', and are usually too narrow.",
     "choice",
     default=CALIBRATED,
     choices=METHODS,
+)
+BEND = Option(
+    "bend",
+    "Bend in the Arrhenius line",
+    "Whether calibrated intervals allow for a second process that takes over in the cold: as far "
+    "as the data leave room for one, for certain, or not at all.",
+    "choice",
+    default="auto",
+    choices={"auto": "If possible", "on": "On", "off": "Off"},
+)
+OVEN_ERROR = Option(
+    "oven_error",
+    "Oven error, SD in K",
+    "How far the ovens' true temperatures may be from their set points. 0 takes them as exact.",
+    "number",
+    default="auto",
+    choices={"auto": "From the data"},
+    unset="From the data",
+    minimum=0,
+    maximum=20,
+    material=True,
+)
+EA_BELOW = Option(
+    "ea_below",
+    "What if, below the coolest oven, eV",
+    "Also gives the answer if the activation energy were this below the coolest oven, where no "
+    "test can see it.",
+    "number",
+    unset="As fitted",
+    minimum=0,
+    maximum=10,
+    slider=(0, 2),
 )
 
 BOOTSTRAP = Option(
@@ -140,6 +172,22 @@ class Question:
     index_hours: float = _asks(INDEX_HOURS)
     level: float = _asks(LEVEL)
     interval: str = _asks(INTERVAL)
+    bend: str = _asks(BEND)
+    oven_error: float | str = _asks(OVEN_ERROR)
+    ea_below: float | None = _asks(EA_BELOW)
+
+    def __post_init__(self) -> None:
+        if self.bend == "on" and self.interval != CALIBRATED:
+            raise OptionError(
+                f"{METHODS[self.interval]} intervals are the papers', which take the Arrhenius "
+                "line as straight. For a bend (--bend on), choose calibrated intervals "
+                "(--interval calibrated)."
+            )
+
+    @property
+    def as_fitted(self) -> "Question":
+        """With the model's own line, and exact ovens."""
+        return replace(self, bend="off", oven_error=0.0)
 
 
 QUESTION_OPTIONS: tuple[Option, ...] = tuple(each.metadata["option"] for each in fields(Question))

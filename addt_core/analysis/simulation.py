@@ -61,7 +61,7 @@ class FittedTruth:
 
     def measures(self, question: Question) -> dict[str, float]:
         """`ea`, `sigma` and the life measures, where the fit has a number for them."""
-        found = measure_draws(infer(self.fit, None, question))
+        found = measure_draws(infer(self.fit, None, question.as_fitted))
         others = {p.name for p in self.fit.parameters(self.fit.estimate[None])} - {"ea", "sigma"}
         return {k: float(v[0]) for k, v in found.items() if k not in others and np.isfinite(v[0])}
 

@@ -21,6 +21,7 @@ class FitKeywords(TypedDict, total=False):
     knots: int
     batch: str
     ea: float
+    ea_sd: float
     path: str
     time_scale: str
     distribution: str
@@ -43,6 +44,9 @@ class AnalysisKeywords(FitKeywords, total=False):
     index_hours: float
     level: float
     interval: str
+    bend: str
+    oven_error: float | str
+    ea_below: float
     bootstrap: int
     seed: int
 

@@ -32,13 +32,23 @@ def transformed(stress: Stress, value: Floats) -> Floats:
     return value
 
 
+@dataclass(frozen=True)
+class Prior:
+    """What is left of a prior on the activation energy: its `sd` once the data have had their
+    `data_share` of the say."""
+
+    sd: float
+    data_share: float
+
+
 @dataclass(frozen=True, eq=False)
 class Acceleration:
     """The stresses of one study, centred and scaled for fitting.
 
     A model estimates one *slope* for each `free` stress: the log of the acceleration factor from
     that stress's lowest tested level to its highest. A stress is not free when it did not vary, or
-    when the activation energy is assumed. Conditions are arrays of shape (conditions, stresses).
+    when the activation energy is assumed, which with a `prior` is at its posterior mean.
+    Conditions are arrays of shape (conditions, stresses).
     """
 
     stresses: tuple[Stress, ...]
@@ -48,6 +58,7 @@ class Acceleration:
     free: tuple[int, ...]
     assumed_ea: float | None
     notices: tuple[Notice, ...]
+    prior: Prior | None = None
 
     @property
     def temperature(self) -> int | None:
@@ -57,13 +68,13 @@ class Acceleration:
     def covariates(self, conditions: Floats) -> Floats:
         """(conditions, free): 0 at the highest tested level and -1 at the lowest."""
         free = list(self.free)
-        return self._centred(conditions)[:, free] / self.span[free]
+        return self.centred(conditions)[:, free] / self.span[free]
 
     def offset(self, conditions: Floats) -> Floats:
         """(conditions,): the part of the log factor that an assumed activation energy fixes."""
         if self.assumed_ea is None:
             return np.zeros(len(conditions))
-        return self.assumed_ea * self._centred(conditions)[:, self.temperature]
+        return self.assumed_ea * self.centred(conditions)[:, self.temperature]
 
     def log_factor(self, slopes: Floats, conditions: Floats) -> Floats:
         """(draws, conditions), from slopes of (draws, free): 0 at the `highest` condition."""
@@ -102,7 +113,8 @@ class Acceleration:
         """Whether the fit knows the effect of this stress."""
         return index in self.free or (index == self.temperature and self.assumed_ea is not None)
 
-    def _centred(self, conditions: Floats) -> Floats:
+    def centred(self, conditions: Floats) -> Floats:
+        """(conditions, stresses): each covariate, less its value at the highest level."""
         centred = np.empty(conditions.shape)
         for index, stress in enumerate(self.stresses):
             top = transformed(stress, self.highest[index])

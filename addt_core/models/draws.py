@@ -30,6 +30,9 @@ class Relation(Protocol):
     def equivalent(self, conditions: Floats) -> tuple[Floats, Floats]:
         """For each condition, one at which the model ages alike, and (B, R): how much faster."""
 
+    def parameters(self, fitted: list[Parameter]) -> list[Parameter]:
+        """The model's parameters, with any that the departure itself sets."""
+
 
 class AsFitted:
     """No departure."""
@@ -40,6 +43,9 @@ class AsFitted:
 
     def equivalent(self, conditions: Floats) -> tuple[Floats, Floats]:
         return conditions, np.ones((1, len(conditions)))
+
+    def parameters(self, fitted: list[Parameter]) -> list[Parameter]:
+        return fitted
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -66,7 +72,7 @@ class Draws:
         return measure(self.formulas, self.values, *by_draw)
 
     def parameters(self) -> list[Parameter]:
-        return self.formulas.parameters(self.values)
+        return self.relation.parameters(self._fitted_parameters())
 
     def start(self) -> Floats:
         return self.each(lambda fit, values: fit.start(values))
@@ -101,6 +107,9 @@ class Draws:
             exposure.age(speeds, times),
         )
 
+    def _fitted_parameters(self) -> list[Parameter]:
+        return self.formulas.parameters(self.values)
+
     def _clock(self, under: Exposure | Floats) -> tuple[Exposure, Floats, Floats]:
         """The exposure, its speeds, and the steady conditions at which they count age. A steady
         exposure counts it at its own, so that stress may change the shape as well."""
@@ -134,7 +143,7 @@ class ModelAverage(Draws):
         ]
         return np.concatenate(measured)[self.order]
 
-    def parameters(self) -> list[Parameter]:
+    def _fitted_parameters(self) -> list[Parameter]:
         """A parameter that belongs to the reported path is taken from that path's draws alone."""
         reported, *others = (part.parameters() for part in self._parts)
         by_name = [{p.name: p.values for p in own} for own in others]

@@ -12,7 +12,7 @@ from addt_core.analysis.question import question_from
 from addt_core.data.examples import EXAMPLES
 from addt_core.models.registry import MODELS
 from addt_core.models.variance_draws import batch_squares
-from addt_core.service.result_cache import pack_replicates, unpack_replicates
+from addt_core.service.result_cache import _pack_replicates, _unpack_replicates
 from tests.models.repeated.panels import panel, straight
 from tests.studies import oven_test, study_of
 
@@ -31,7 +31,7 @@ def test_every_model_has_draws_that_depend_on_seed_and_number_alone(name):
     parts = [resample(copy, 3, indices, "calibrated") for indices in (range(7), range(7, 60))]
     np.testing.assert_array_equal(joined(parts).values, whole.values)
     question = question_from(settings)
-    inference = infer(fit, unpack_replicates(pack_replicates(whole)), question)
+    inference = infer(fit, _unpack_replicates(_pack_replicates(whole)), question)
     alone = infer(fit, None, question)
     lives = inference.draws.path_life(inference.threshold, inference.use[None])[:, 0]
     assert lives[0] == pytest.approx(alone.draws.path_life(alone.threshold, alone.use[None])[0, 0])

@@ -88,7 +88,10 @@ def differences(old, new, where=""):
 def _text(value, depth=0):
     """A line for each entry of the outer three levels, so that a change is easy to review."""
     if depth == 3 or not value or not isinstance(value, dict | list):
-        return json.dumps(value, ensure_ascii=False)
+        rounded = json.loads(
+            json.dumps(value), parse_float=lambda text: float(f"{float(text):.7g}")
+        )
+        return json.dumps(rounded, ensure_ascii=False)
     if isinstance(value, dict):
         lines = [f"{_text(key)}: {_text(item, depth + 1)}" for key, item in value.items()]
     else:

@@ -63,7 +63,7 @@ def typical_life(evidence: Evidence, inference: Inference, **changes: str) -> fl
 
 def _assumed_ea(inference: Inference) -> Iterator[Notice]:
     fit = inference.fit
-    if fit.acceleration.assumed_ea is None:
+    if fit.acceleration.assumed_ea is None or fit.acceleration.prior:
         return
     lives = [
         (ea, typical_life(refit, inference))

@@ -12,10 +12,12 @@ from scipy.special import stdtrit
 from addt_core.analysis.ovens.cells import Cells, cells_of
 from addt_core.analysis.ovens.common_curve import Curve, Family, best_curve, refined
 from addt_core.analysis.ovens.errors import Units, batch_error, estimator, gain_p_value
+from addt_core.analysis.ovens.speeds import Speeds, speeds_about, unknown_speeds
 from addt_core.analysis.scatter_scale import better_scale, scatter_scores
 from addt_core.arrays import Bools, Floats
 from addt_core.data.study import Study
-from addt_core.models.acceleration import Acceleration
+from addt_core.models.acceleration import Acceleration, acceleration_for
+from addt_core.models.interface import Fit, ScaledFit
 from addt_core.models.scales import Scale
 
 # A bend in the Arrhenius line does the most harm and is the hardest to see, so its test has the
@@ -23,6 +25,7 @@ from addt_core.models.scales import Scale
 LINE_LEVEL = 0.05
 
 _LEAST_FREEDOM, _MOST_LEVELS = 2, 60
+_STEP = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +48,7 @@ class Ovens:
     margin: Floats
     line: Departure | str
     shape: Departure | str
+    speeds: Speeds
 
 
 class OvenComparisons:
@@ -55,9 +59,20 @@ class OvenComparisons:
         self._made: dict[float | None, Ovens | str] = {}
 
     def under(self, acceleration: Acceleration) -> Ovens | str:
+        if acceleration.prior:  # whether the data agree with a prior is another check
+            acceleration = acceleration_for(self._study)
         if (ea := acceleration.assumed_ea) not in self._made:
             self._made[ea] = _compare(self._study, acceleration)
         return self._made[ea]
+
+
+def speeds_of(fit: Fit, comparisons: OvenComparisons) -> Speeds:
+    if not 1 < len(fit.study.conditions) <= _MOST_LEVELS:
+        return unknown_speeds(fit.study)
+    if not isinstance(fit, ScaledFit):
+        return _about_own_path(fit)
+    ovens = comparisons.under(fit.acceleration)
+    return unknown_speeds(fit.study) if isinstance(ovens, str) else ovens.speeds
 
 
 def harshest(study: Study, acceleration: Acceleration) -> tuple[int, Bools]:
@@ -96,14 +111,44 @@ def _compare(study: Study, acceleration: Acceleration) -> Ovens | str:
         line = refined(replace(family, cells=weighted), line.vector)
         own = _freed(line)
     on_line, margin = _line_through(own, family, units)
-    return Ovens(
-        scale,
-        own,
-        on_line,
-        margin,
-        _line_test(line, own, units, float(np.abs(own.log_factors - on_line).max())),
-        _shape_test(own, harshest(study, acceleration)[1], units),
+    test = _line_test(line, own, units, float(np.abs(own.log_factors - on_line).max()))
+    shape = _shape_test(own, harshest(study, acceleration)[1], units)
+    p_value = None if isinstance(test, str) else test.p_value
+    # About the line, chance departures keep their true size. A real one is better seen from itself.
+    about = own if p_value is not None and p_value < LINE_LEVEL else line
+    free = about.tangents()[:, : about.basis.shape[1] + 2]
+    speeds = speeds_about(
+        about.family.cells, about.fitted, about.slope, free, about.log_factors, units
     )
+    exact = acceleration.assumed_ea is None  # otherwise the test above is of the energy as well
+    speeds = speeds.tested(_all_covariates(study, acceleration), p_value if exact else None)
+    return Ovens(scale, own, on_line, margin, test, shape, speeds)
+
+
+def _about_own_path(fit: Fit) -> Speeds:
+    """Where stress changes the shape, no one curve serves every oven, but the fit's path does."""
+    study, levels = fit.study, len(fit.study.conditions)
+    damage = fit.scale.damage(study.response)
+    cells = cells_of(study, damage)
+    units = _units(study, damage, cells) if study.kind == "repeated" else None
+    if units and np.bincount(units.level, minlength=levels).min() < 2:
+        return unknown_speeds(study)
+    times, at = cells.time[:, None], study.conditions[cells.level]
+    steps = _STEP * np.eye(len(fit.estimate))
+    up, down = (fit.mean_path(fit.estimate + s, times, at)[:, :, 0] for s in (steps, -steps))
+    early, fitted, late = fit.mean_path(fit.estimate[None], times * np.exp([-_STEP, 0, _STEP]), at)[
+        0
+    ].T
+    free, slope = ((up - down) * np.sqrt(cells.weight)).T, (late - early) / (2 * _STEP)
+    if not (np.isfinite(free).all() and np.isfinite(slope).all()):
+        return unknown_speeds(study)
+    speeds = speeds_about(cells, fitted, slope, free, np.zeros(levels), units)
+    return speeds.tested(_all_covariates(study, fit.acceleration))
+
+
+def _all_covariates(study: Study, acceleration: Acceleration) -> Floats:
+    varied = acceleration.span > 0
+    return acceleration.centred(study.conditions)[:, varied] / acceleration.span[varied]
 
 
 def _units(study: Study, damage: Floats, cells: Cells) -> Units:

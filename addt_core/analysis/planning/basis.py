@@ -104,7 +104,7 @@ def basis_from(fit: Fit, request: Request) -> Basis:
     """Raises AddtError when the truth has no life to aim at."""
     if isinstance(fit, StatedFit):  # whose path knows the initial value
         request = request.but(initial="fitted")
-    inference = infer(fit, None, request.question)
+    inference = infer(fit, None, request.question.as_fitted)  # as its tests are simulated
     if is_withheld(fit):
         reason = next(notice.message for notice in fit.notices if notice.severity == "withhold")
         raise FitError(f"This fit gives no life, so no test can be planned from it. {reason}")

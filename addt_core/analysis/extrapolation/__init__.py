@@ -1,0 +1,1 @@
+"""From the ovens to service: what the straight Arrhenius line leaves out."""
