@@ -6,8 +6,6 @@
 
   let page = null;
   let visits = 0;
-  const shown = new Map(); // each control's value, as last seen or set
-  const keyOf = (id) => [id.setting, id.part, id.index, id.form].join();
   const listOf = (value) => [value ?? []].flat();
   const isCurrent = (some) => some === page && some.path === location.pathname;
 
@@ -24,6 +22,7 @@
     const guessed = dash.settings.guessesAfter(page.settings, patch, index);
     apply({ guessed, ...patch });
     page.changes += 1;
+    for (const name in patch) page.unanswered.add(name);
     if (!page.urgent) ask(page, false);
     writeUrl(performance.now() - page.changedAt > NEW_HISTORY_ENTRY);
     page.changedAt = performance.now();
@@ -49,8 +48,9 @@
   }
 
   // A link that is followed straight after a change must carry it.
+  const flush = () => page && write(page, "replaceState", true);
   for (const kind of ["pointerdown", "focusin"]) {
-    document.addEventListener(kind, (event) => page && event.target.closest?.(".top-bar nav") && write(page, "replaceState", true));
+    document.addEventListener(kind, (event) => event.target.closest?.(".top-bar nav") && flush());
   }
 
   // ---- Requests
@@ -84,6 +84,7 @@
     } catch {
       // aborted, or the connection is lost
     }
+    await dash.clicks.released();
     if (request.signal.aborted || !isCurrent(mine)) return;
     mine.request = null;
     mine.urgent = false;
@@ -96,6 +97,8 @@
     show(mine, reply, outdated);
     if (outdated) return ask(mine, false);
     mine.shownChanges = changes;
+    mine.unanswered.clear();
+    if (!reply.fault) dash.controls.sync();
     mine.busy = reply.busy;
     document.body.classList.remove("waiting");
     const more = () => !reply.fault && mine.stale.some(onScreen);
@@ -106,14 +109,7 @@
     Object.assign(mine.have, reply.signatures);
     for (const [id, props] of reply.updates) {
       if (id.setting) {
-        // The user has the last word on a control's value.
-        if (outdated) {
-          for (const name in reply.signatures) if (name.startsWith("control-")) delete mine.have[name];
-          continue;
-        }
-        const typing = document.activeElement?.id === JSON.stringify(id, Object.keys(id).sort());
-        if (typing && document.activeElement.matches(".number-box input")) continue;
-        setControl(id, props.value);
+        dash.controls.receive(id, props.value);
       } else if (props.figure) {
         for (const name in reply.signatures) if (id.startsWith(name)) mine.plots.add(name);
         dash.plots.draw(id, props.figure);
@@ -139,59 +135,31 @@
   function setProperties(id, props) {
     const now = dash_component_api.getLayout(id)?.props;
     if (now?.id === id && Object.entries(props).every(([name, value]) => (now[name] ?? null) === value)) return;
-    noteControls(props.children);
+    dash.controls.note(props.children);
     dash.set_props(id, props);
   }
 
-  // ---- Controls
-
-  function setControl(id, value) {
-    if (JSON.stringify(shown.get(keyOf(id))) === JSON.stringify(value)) return;
-    shown.set(keyOf(id), value);
-    dash.set_props(id, { value });
-  }
-
-  function noteControls(children) {
-    for (const child of listOf(children)) {
-      if (child?.props?.id?.setting) shown.set(keyOf(child.props.id), child.props.value);
-      if (child?.props) noteControls(child.props.children);
-    }
-  }
-
-  function userSet(id, value) {
-    shown.set(keyOf(id), value);
-    change(dash.settings.patchFor(id, value, page, (other) => shown.get(keyOf(other))), id.index);
-  }
-
-  // A slider is followed by its thumb, since a Dash callback costs more than the server's answer.
-  function thumbMoved({ target: thumb }) {
-    const slider = thumb.closest(".control .slider");
-    if (!page || !slider?.matches(":focus-within, :active")) return;
-    const [value, low, high] = [thumb.ariaValueNow, thumb.ariaValueMin, thumb.ariaValueMax].map(Number);
-    const id = JSON.parse(slider.id);
-    if (value === Math.min(Math.max(shown.get(keyOf(id)), low), high)) return;
-    userSet(id, value);
-    setControl({ ...id, part: "input" }, Number(value.toPrecision(12)));
-  }
-
-  new MutationObserver((records) => records.forEach(thumbMoved)).observe(document.body, {
-    subtree: true,
-    attributeFilter: ["aria-valuenow"],
-  });
+  // Whether the server has answered all that was typed or set; or, given a patch, its settings.
+  const isAnswered = (patch) =>
+    Boolean(page) && (patch
+      ? !Object.keys(patch).some((name) => page.unanswered.has(name))
+      : page.shownChanges === page.changes && !dash.controls.isPending());
 
   dash.live = {
-    current: () => page && isCurrent(page) && { address: page.address, settings: page.settings },
+    flush,
+    isAnswered,
+    current: () => (page && isCurrent(page) ? page : null),
+    set: (id, value, box) => page && isCurrent(page) && change(dash.settings.patchFor(id, value, page, box), id.index),
 
     // Whether all that is on the screen answers the controls, with nothing more to come.
     isSettled: () =>
-      Boolean(page && isCurrent(page)) && page.shownChanges === page.changes && !page.request && !page.busy &&
-      !page.stale.some(onScreen) && dash.plots.areDrawn(),
+      isAnswered() && isCurrent(page) && !page.request && !page.busy && !page.stale.some(onScreen) && dash.plots.areDrawn(),
 
     start([data]) {
       page?.request?.abort();
       document.body.classList.remove("waiting", "offline");
-      shown.clear();
-      page = data && { ...data, path: location.pathname, have: {}, plots: new Set(), stale: [], changes: 0, changedAt: -Infinity };
+      dash.controls.reset();
+      page = data && { ...data, path: location.pathname, have: {}, plots: new Set(), unanswered: new Set(), aside: {}, stale: [], changes: 0, changedAt: -Infinity };
       if (!page) return;
       dash.plots.start();
       page.settings = { ...data.settings };
@@ -204,17 +172,6 @@
       if (!page) return;
       for (const name of page.plots) delete page.have[name];
       ask(page, false);
-    },
-
-    changed() {
-      for (const { id, value } of dash.callback_context.inputs_list[0]) {
-        const key = keyOf(id);
-        if (!page || !shown.has(key) || JSON.stringify(shown.get(key)) === JSON.stringify(value)) continue;
-        const triggered = dash.callback_context.triggered.some(({ prop_id }) =>
-          prop_id.startsWith(JSON.stringify(id, Object.keys(id).sort())),
-        );
-        if (triggered) userSet(id, value);
-      }
     },
   };
 

@@ -18,7 +18,7 @@ from addt_core.web.context import workbench
 from addt_core.web.controls import control_parts
 from addt_core.web.exhibit_cards import exhibit_card
 from addt_core.web.live import ANSWER, Reply
-from addt_core.web.option_controls import model_control, model_controls, own_option_names
+from addt_core.web.option_controls import model_control, model_controls, options_by_model
 from addt_core.web.page_work import model_request_in
 from addt_core.web.planning import settings, source, view
 from addt_core.web.planning.grid import grid_card, grid_parts
@@ -52,7 +52,7 @@ def layout(**given: object) -> Component:
     ]
     columns = [html.Div(sidebar, className="sidebar"), html.Div(_results(), className="results")]
     return html.Div(
-        [*columns, live.start("plan", query, own_option_names())], className="workspace"
+        [*columns, live.start("plan", query, options_by_model())], className="workspace"
     )
 
 

@@ -108,7 +108,10 @@ def declare_time_unit(clicks: list[int | None], search: str) -> tuple[object, ob
 
 
 def _indexed(study: Study, model: Model, query: Query, resting: bool) -> tuple[Reply, Rating]:
-    request = request_in(question_controls.patched(query, {"require": None}), (CONTROL_THRESHOLD,))
+    request = request_in(
+        question_controls.patched(query, dict.fromkeys(("require", "at", "quantile"))),
+        (CONTROL_THRESHOLD,),
+    )
     rater = Rater(workbench().engine, every(query, "cancelled"), resting)
     ratings = rater.candidates(study, request)
     leading = next(rating for rating in ratings if rating.model is model)

@@ -1,4 +1,7 @@
-"""The controls of a live page. A control's id says which setting it writes, and in what form."""
+"""The controls of a live page. A control's id says which setting it writes, and in what form.
+
+`assets/controls.js` is the browser's half.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -9,7 +12,9 @@ import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
+from addt_core.models.options import to_number
 from addt_core.web.live import Part, Updates
+from addt_core.web.url_state import BLANK
 from addt_core.web.widgets import attributes, patch_button
 
 # How a shown value becomes the setting's text.
@@ -20,9 +25,11 @@ Form = Literal[
     "fraction",  # 10 is "0.1"
     "list",  # "30, 50" is two values
     "requirement",  # one half of "0.01@87600"
-    "model",  # clears the settings that belong to one model
+    "times",  # "1 y; 5 y" is two values
+    "model",  # puts aside the settings that the model cannot take
+    "study",  # clears the settings that are named after it, which were about the last study
 ]
-Badge = Literal["", "guess", "auto", "reset"]
+Badge = Literal["", "guess", "auto", "reset", "needed"]
 
 AUTOMATIC = "*"  # as a choice, removes the setting
 
@@ -35,6 +42,9 @@ class Control:
     `slider` is (minimum, maximum, step), and always comes with a number box. `choices` maps values
     to labels, and `disabled` maps those that cannot be chosen to the reason. `hints` maps the
     others to a few words on what they are.
+
+    A number box is given text that is no number as it was typed, so that it can be corrected. If a
+    `required` box is emptied, its setting is BLANK; any other's is removed.
     """
 
     setting: str
@@ -50,10 +60,21 @@ class Control:
     unit: str = ""
     placeholder: str = ""
     form: Form = "plain"
+    required: bool = False
     index: int = -1  # which of the setting's values it writes, or -1 for the whole setting
 
     def id(self, part: str) -> dict[str, Any]:
         return {"setting": self.setting, "part": part, "index": self.index, "form": self.form}
+
+    @property
+    def input_id(self) -> dict[str, Any]:
+        return self.id(self.kind if self.kind in ("number", "text") else "input")
+
+    @property
+    def shown(self) -> Any:
+        if isinstance(self.value, int | float):
+            return f"{self.value:{',' * (abs(self.value) >= 10_000)}.12g}"
+        return "" if self.value in (None, BLANK) else self.value
 
     @property
     def name(self) -> str:
@@ -83,26 +104,22 @@ def round_range(low: float, high: float, steps: int = 100) -> tuple[float, float
 def _value_setter(control: Control) -> Any:
     def render() -> Updates:
         updates: Updates = [(f"{control.name}-badge", {"children": _badge(control)})]
-        updates.append((control.id("input"), {"value": _shown(control)}))
-        if control.slider and control.value is not None:
+        updates.append((control.input_id, {"value": control.shown}))
+        if control.slider and isinstance(control.value, int | float):
             updates.append((control.id("slider"), {"value": control.value}))
         return updates
 
     return render
 
 
-def _shown(control: Control) -> Any:
-    return "" if control.value is None else control.value
-
-
 def _badge(control: Control) -> Component | None:
-    if control.badge == "reset":
+    badge = "needed" if control.value == BLANK else control.badge
+    if badge == "reset":
         return patch_button("Reset", {control.setting: None}, title="Choose it from the data")
     titles = {"guess": "A guess: check it", "auto": "Chosen from the data"}
-    if control.badge:
-        return html.Span(
-            control.badge, className=f"badge {control.badge}", title=titles[control.badge]
-        )
+    titles["needed"] = "Fill this in"
+    if badge:
+        return html.Span(badge, className=f"badge {badge}", title=titles[badge])
     return None
 
 
@@ -115,11 +132,11 @@ def _field(control: Control) -> html.Div:
         low, high, step = control.slider
         slider = dmc.Slider(
             id=control.id("slider"),
-            value=low if control.value is None else control.value,
+            value=control.value if isinstance(control.value, int | float) else low,
             min=low,
             max=high,
             step=step,
-            updatemode="mouseup",  # assets/live.js follows a drag itself
+            updatemode="mouseup",  # assets/controls.js follows a drag itself
             label=None,
             className="slider",
             size="sm",
@@ -138,12 +155,14 @@ def _field(control: Control) -> html.Div:
 
 
 def _input(control: Control) -> Component:
-    common = {"id": control.id("input"), "value": _shown(control), "size": "xs"}
+    common = {"id": control.input_id, "value": control.shown, "size": "xs"}
     common |= attributes(aria_label=control.label or control.setting.replace("_", " ").capitalize())
     options = [
         {"value": value, "label": label, "disabled": value in control.disabled}
         for value, label in control.choices.items()
     ]
+    if control.kind == "select" and control.value not in control.choices:  # as a link may have it
+        options.append({"value": control.value, "label": control.value, "disabled": True})
     if control.kind == "segments":
         return dmc.SegmentedControl(data=options, fullWidth=True, transitionDuration=0, **common)
     if control.kind == "select":
@@ -157,17 +176,24 @@ def _input(control: Control) -> Component:
         )
     if control.kind == "multiple":
         return dmc.MultiSelect(data=options, placeholder=control.placeholder, **common)
-    common |= {"placeholder": control.placeholder, "debounce": 350, "className": "number-box"}
-    if control.kind == "text":
-        return dmc.TextInput(**common)
     unit = html.Span(control.unit, className="unit") if control.unit else None
-    # Elsewhere a typed comma is a decimal mark, which would make 20 of "20,000".
-    if max(map(abs, control.slider or [control.value or 0])) >= 1000:
-        common |= {"thousandSeparator": ",", "allowedDecimalSeparators": ["."]}
-    return dmc.NumberInput(
-        hideControls=True,
-        step=control.slider[2] if control.slider else 1,
+    native = attributes(aria_required=str(control.required).lower())
+    if control.kind == "number":
+        native |= attributes(data_step=str(control.slider[2] if control.slider else 1))
+    return dmc.TextInput(
+        placeholder=control.placeholder,
+        debounce=True,  # Dash need not hear of each key
+        className="number-box",
+        autoComplete="off",
         rightSection=unit,
         rightSectionWidth=10 + 7 * min(len(control.unit), 5) if unit else None,
+        inputProps=native,
         **common,
     )
+
+
+def box_number(text: str, factor: float = 1) -> float | str | None:
+    """What a number box is given of a setting's text."""
+    if math.isnan(number := to_number(text)) or abs(number) >= 1e12:
+        return text or None
+    return float(f"{number * factor:.12g}")

@@ -77,9 +77,9 @@ def responder(page: str) -> Responder | None:
     return _RESPONDERS.get(page)
 
 
-def start(page: str, query: Query, model_options: Sequence[str]) -> dcc.Store:
-    """Placed in a page's layout, this makes the first request. The `model_options` are the
-    settings that are cleared when another model is chosen."""
+def start(page: str, query: Query, model_options: Mapping[str, object]) -> dcc.Store:
+    """Placed in a page's layout, this makes the first request. The `model_options` say
+    which settings each model can take."""
     address = dash.get_relative_path(f"/_live/{page}")
     data = {"address": address, "settings": query, "modelOptions": model_options}
     return dcc.Store(id={"live": page}, data=data)
@@ -99,7 +99,7 @@ def install(app: dash.Dash) -> None:
     route = f"{app.config.routes_pathname_prefix}_live/<page>"
     app.server.add_url_rule(route, view_func=_serve, methods=["POST"])
     settings = {"setting": ALL, "part": "input", "index": ALL, "form": ALL}
-    app.clientside_callback(ClientsideFunction("live", "changed"), Input(settings, "value"))
+    app.clientside_callback(ClientsideFunction("controls", "changed"), Input(settings, "value"))
     # Dash calls a callback for a newly drawn input only if it has an output.
     for function, output, source in (
         (ClientsideFunction("live", "start"), "title", Input({"live": ALL}, "data")),

@@ -10,7 +10,7 @@ from addt_core.models.interface import Fit, Model
 from addt_core.models.options import RESPONSE_SCALE, Option, to_number
 from addt_core.models.registry import MODELS
 from addt_core.models.threshold import INITIAL, THRESHOLD
-from addt_core.web.controls import AUTOMATIC, Badge, Control, round_range
+from addt_core.web.controls import AUTOMATIC, Badge, Control, box_number, round_range
 from addt_core.web.url_state import Query, every, one
 
 _LONGEST_SEGMENTS = 26  # characters that fit across the sidebar
@@ -32,11 +32,18 @@ def model_control(study: Study, model: Model) -> Control:
     )
 
 
-def own_option_names() -> list[str]:
-    """The options that do not carry over from one model to another, as the question does."""
+def options_by_model() -> dict[str, dict[str, list[str] | None]]:
+    """Each model's options, with the only words that they take, if any. The question's and the
+    response scale, which outlive any change of model, are left out."""
     shared = (THRESHOLD.name, INITIAL.name, RESPONSE_SCALE.name)
-    names = {option.name for model in MODELS.values() for option in model.options}
-    return sorted(names.difference(shared))
+    return {
+        name: {
+            option.name: list(option.choices) if option.kind == "choice" else None
+            for option in model.options
+            if option.name not in shared
+        }
+        for name, model in MODELS.items()
+    }
 
 
 def model_controls(model: Model, fit: Fit | None, query: Query) -> list[Control]:
@@ -91,15 +98,17 @@ def option_control(option: Option, query: Query, chosen: object = None) -> Contr
             value=", ".join(every(query, name)),
             form="list" if option.repeatable else "plain",
         )
-    number = to_number(given or (option.default if chosen is None else chosen))
+    number = to_number(option.default if chosen is None else chosen)
     if option.choices:  # a number, or the default word
         control = replace(control, placeholder=option.choices.get(option.default, option.unset))
-        number = to_number(given)
+        number, given = math.nan, "" if given == option.default else given
+    elif option.default is not None:  # which is used while the box is empty
+        control = replace(control, placeholder=replace(control, value=option.default).shown)
     if option.slider:
         whole = option.kind == "integer"
         slider = (*option.slider, 1) if whole else round_range(*option.slider)
         low, high, step = slider
         low = max(low, step) if option.exclusive else low
         control = replace(control, slider=(low, high, step), badge="reset" if given else "auto")
-    shown = number if given or not option.slider else float(f"{number:.3g}")
-    return replace(control, value=None if math.isnan(number) else shown)
+        number = float(f"{number:.3g}")
+    return replace(control, value=box_number(given) if given or math.isnan(number) else number)

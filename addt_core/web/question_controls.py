@@ -1,23 +1,30 @@
 """The question's controls, and the guesses that fill them at first. Several pages share them."""
 
+import contextlib
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from addt_core.analysis import proposals
 from addt_core.analysis import question as asked
+from addt_core.analysis.fitting import options_of
+from addt_core.analysis.request import Request
+from addt_core.analysis.runner import UnfinishedError
 from addt_core.data.study import Study
 from addt_core.data.units import TIME_UNITS, ZERO_CELSIUS, from_kelvin, hours_in, to_kelvin
-from addt_core.errors import OptionError
-from addt_core.models.options import to_number
+from addt_core.errors import AddtError, OptionError
+from addt_core.models.options import Option, to_number
+from addt_core.models.registry import model_named
 from addt_core.models.threshold import INITIAL, THRESHOLD
 from addt_core.service.compiling import uncompiled
+from addt_core.service.engine import PageRunner
 from addt_core.web.context import workbench
-from addt_core.web.controls import Badge, Control, round_range
+from addt_core.web.controls import Badge, Control, box_number, round_range
 from addt_core.web.live import Patch
 from addt_core.web.option_controls import option_control
 from addt_core.web.typed_times import as_typed, times_patch
-from addt_core.web.url_state import Query, every, one
+from addt_core.web.url_state import BLANK, Query, every, one
 
 
 def whole_question(query: Query) -> tuple[Study, Query, Patch]:
@@ -45,7 +52,9 @@ def completion(study: Study, query: Query) -> Patch:
         marked = {*every(query, "guessed"), *(name for name, value in guesses.items() if value)}
         patch |= guesses | {"guessed": sorted(marked)}
     if "threshold_as" in query:
-        patch |= {"threshold_as": None, "threshold": _converted(study, query)}
+        as_percent = one(query, "threshold_as") == "percent"
+        restated = restated_threshold(study, patched(query, patch), as_percent)
+        patch |= {"threshold_as": None, "threshold": restated}
     return patch | times_patch(query, study.time_unit)
 
 
@@ -56,51 +65,74 @@ def patched(query: Query, patch: Patch) -> Query:
 def analysis_settings(query: Query) -> Query:
     """The settings without a requirement that is only half typed.
 
-    Raises OptionError, in the page's terms, for a time that `completion` could not convert.
+    Raises OptionError for a box whose fault the command would word in terms of its own.
     """
-    halves = one(query, "require").split("@")
-    for time in filter(None, [*halves[1:], *every(query, "at")]):
-        if math.isnan(to_number(time)):
+    threshold = one(query, "threshold")
+    if threshold.removesuffix("%") == BLANK:
+        raise OptionError("“Fails at” is empty. Type the value that counts as failure.")
+    if BLANK in every(query, "use"):
+        raise OptionError("A use condition is empty. Type its value in service.")
+    if threshold and math.isnan(to_number(threshold.removesuffix("%"))):
+        raise OptionError(f"“Fails at” cannot be “{threshold}”. Type a number.")
+    for option in (asked.QUANTILE, asked.LEVEL):
+        for text in every(query, option.name):
+            _check_percentage(option, text)
+    fraction, time = _requirement_halves(query)
+    if fraction:
+        _check_percentage(replace(asked.QUANTILE, label="Require at most"), fraction)
+    for text in filter(None, [time, *every(query, "at")]):
+        if math.isnan(to_number(text)):
             raise OptionError(
-                f"“{time}” cannot be read as a time. Type a number in the file's unit or, if the "
+                f"“{text}” cannot be read as a time. Type a number in the file's unit or, if the "
                 "Data page knows that unit, one such as 5 years, 18 months or 2.5 d."
             )
-    return query if all(halves) else patched(query, {"require": None})
+    if to_number(time) <= 0:
+        raise OptionError(f"The requirement's time cannot be {time}. Type a time above zero.")
+    return query if fraction and time else patched(query, {"require": None})
+
+
+def _check_percentage(option: Option, fraction: str) -> None:
+    try:
+        option.parse(fraction)
+    except OptionError:
+        low, high = f"{100 * option.minimum:g}", f"{100 * option.maximum:g}"
+        span = f"above {low} and below {high}" if option.exclusive else f"from {low} to {high}"
+        typed = _percent_box(option, [fraction]).shown
+        raise OptionError(
+            f"“{option.label}” cannot be “{typed}”. Type a percentage {span}."
+        ) from None
+
+
+def _requirement_halves(query: Query) -> tuple[str, str]:
+    share, _, time = one(query, "require").partition("@")
+    if share.endswith("%") and not math.isnan(number := to_number(share[:-1])):
+        share = f"{number / 100:.12g}"
+    return share, time
+
+
+def _percent_box(option: Option, fractions: list[str]) -> Control:
+    default = 100 * (option.default[0] if option.repeatable else option.default)
+    box = Control(option.name, option.label, option.help, "number", unit="%", form="fraction")
+    values = [box_number(text, 100) for text in fractions] or [default]
+    joined = "; ".join(replace(box, value=value).shown for value in values)
+    return replace(box, value=joined if values[1:] else values[0], placeholder=f"{default:g}")
 
 
 def question_controls(study: Study, query: Query) -> list[Control]:
-    quantile = _number(one(query, "quantile"), asked.QUANTILE.default[0], 100)
-    level = _number(one(query, "level"), asked.LEVEL.default, 100)
+    quantile, level = (_percent_box(o, every(query, o.name)) for o in (asked.QUANTILE, asked.LEVEL))
+    about = "Gives the time by which this percentage has failed."
     return [
         *threshold_controls(study, query),
         *use_controls(study, query),
-        Control(
-            "quantile",
-            "Quantile",
-            "Gives the time by which this percentage has failed.",
-            "number",
-            quantile,
-            slider=(1, 99, 1),
-            unit="%",
-            form="fraction",
-        ),
-        Control(
-            "level",
-            "Confidence level",
-            asked.LEVEL.help,
-            "number",
-            level,
-            slider=(50, 99.5, 0.5),
-            unit="%",
-            form="fraction",
-        ),
+        replace(quantile, help=about, slider=(1, 99, 1)),
+        replace(level, slider=(50, 99.5, 0.5)),
     ]
 
 
 def further_controls(study: Study, query: Query) -> list[Control]:
     """The questions that are asked less often."""
     unit = study.time_unit
-    fraction, _, time = one(query, "require").partition("@")
+    fraction, time = _requirement_halves(query)
     about = "Fill in both boxes for a verdict on a requirement, such as at most 1% by 10 years."
     example, how = unit or "", "Type a number in the file's unit."
     if unit and hours_in(unit):
@@ -112,7 +144,8 @@ def further_controls(study: Study, query: Query) -> list[Control]:
             "Require at most",
             about,
             "number",
-            _number(fraction, None, 100),
+            box_number(fraction, 100),
+            "needed" if time and not fraction else "",
             unit="%",
             form="requirement",
             index=0,
@@ -123,6 +156,7 @@ def further_controls(study: Study, query: Query) -> list[Control]:
             f"The time in the requirement. {how}",
             "text",
             as_typed(time, unit),
+            "needed" if fraction and not time else "",
             placeholder=example,
             form="requirement",
             index=1,
@@ -132,8 +166,9 @@ def further_controls(study: Study, query: Query) -> list[Control]:
             asked.AT.label,
             f"Gives the fraction that has failed by this time. {how}",
             "text",
-            as_typed(one(query, "at"), unit),
+            "; ".join(as_typed(each, unit) for each in every(query, "at")),
             placeholder=example,
+            form="times",
         ),
     ]
     if any(stress.relation == "arrhenius" for stress in study.stresses):
@@ -163,11 +198,12 @@ def threshold_controls(study: Study, query: Query) -> list[Control]:
         "Fails at",
         f"The {response.label} that counts as failure.",
         "number",
-        _number(text.removesuffix("%")),
+        box_number(text.removesuffix("%")),
         guess_badge(query, THRESHOLD.name),
         slider=round_range(ends.min(), ends.max()),
         unit="%" if is_percent else response.unit or "",
         form="percent" if is_percent else "plain",
+        required=True,
     )
     if not is_percent and (study.observed_start == 0 or start == 0):
         return [threshold]
@@ -187,7 +223,7 @@ def initial_controls(study: Study, query: Query) -> list[Control]:
     if not one(query, "threshold").endswith("%"):
         return []
     given = one(query, "initial")
-    stated = _number(given)
+    stated = None if given in INITIAL.choices else box_number(given)
     choices = dict(INITIAL.choices) if study.observed_start is not None else {"fitted": "Fitted"}
     basis = "" if stated is not None else given or next(iter(choices))
     unit = study.response_quantity.unit or ""
@@ -218,7 +254,7 @@ def use_controls(study: Study, query: Query) -> list[Control]:
                 f"Use {stress.label}",
                 f"The {stress.label} in service, at which the life is wanted.",
                 "number",
-                _number(values[index]) if index < len(values) else None,
+                box_number(values[index]) if index < len(values) else None,
                 guess_badge(query, "use", index),
                 slider=slider,
                 unit=stress.unit or "",
@@ -235,25 +271,31 @@ def guess_badge(query: Query, name: str, index: int = 0) -> Badge:
     return "guess" if (f"{name}:{index}" if apart else name) in marks else ""
 
 
-def _converted(study: Study, query: Query) -> str:
-    """The same threshold, stated the other way."""
+def restated_threshold(study: Study, query: Query, as_percent: bool) -> str:
+    """The same threshold as a percentage, or as a value, in as few digits as do not move it."""
     text = one(query, "threshold")
-    number = _number(text.removesuffix("%"))
-    base = _number(one(query, "initial")) or proposals.response_start(study)
-    if (
-        number is None
-        or not base
-        or text.endswith("%") == (one(query, "threshold_as") == "percent")
-    ):
+    if text.endswith("%") == as_percent:
         return text
-    return (
-        f"{float(f'{number * base / 100:.4g}'):.12g}"
-        if text.endswith("%")
-        else f"{100 * number / base:.4g}%"
-    )
+    if math.isnan(number := to_number(text.removesuffix("%"))):
+        return BLANK + "%" * as_percent
+    if not (base := _initial_value(study, query)):
+        return text
+    exact, start = (100 * number / base, 100) if as_percent else (number * base / 100, base)
+    rounded = (float(f"{exact:.{digits}g}") for digits in range(1, 13))
+    near = next((each for each in rounded if abs(each - exact) <= 1e-5 * abs(exact - start)), exact)
+    return f"{near:.12g}" + "%" * as_percent
 
 
-def _number(text: str, default: float | None = None, factor: float = 1) -> float | None:
-    number = to_number(text)
-    shown = default if math.isnan(number) else number
-    return None if shown is None else float(f"{shown * factor:.12g}")
+def _initial_value(study: Study, query: Query) -> float:
+    """The base of a percentage, as the chosen model has it."""
+    initial = one(query, INITIAL.name)
+    if not math.isnan(stated := to_number(initial)):
+        return stated
+    if initial == "fitted" or study.observed_start is None:
+        with contextlib.suppress(AddtError, UnfinishedError):  # the answer says why
+            model = model_named(one(query, "model"))
+            own = {option.name: query.get(option.name) for option in options_of(model)}
+            fit = PageRunner(workbench().engine).fit(study, Request.from_keywords(model.name, own))
+            if math.isfinite(start := fit.scale.measured(fit.start(fit.estimate[None]))[0]):
+                return float(start)
+    return proposals.response_start(study)

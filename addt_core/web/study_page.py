@@ -10,7 +10,7 @@ from addt_core.present.sentences import study_sentence
 from addt_core.web import live
 from addt_core.web.context import workbench
 from addt_core.web.fit.save_analysis import save_analysis
-from addt_core.web.option_controls import own_option_names
+from addt_core.web.option_controls import options_by_model
 from addt_core.web.url_state import Query, clean_query, link_to, one
 from addt_core.web.widgets import attributes, empty_state
 
@@ -35,7 +35,7 @@ def study_page(
         [
             html.Div([heading, *groups], className="sidebar"),
             html.Div(list(results), className="results"),
-            live.start(page, query, own_option_names()),
+            live.start(page, query, options_by_model()),
         ],
         className="workspace",
     )

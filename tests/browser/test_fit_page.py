@@ -132,7 +132,10 @@ def test_a_percent_threshold_can_be_restated_as_a_value(page):
     open_bond(page)
     value = expect_library_answer(page)["question"]["threshold"]
     page.get_by_text("Value (N)").click()
-    expect_library_answer(page, threshold=f"{value:.4g}")
+    page.wait_for_url(lambda _: "%" not in settings(page)["threshold"])
+    assert expect_library_answer(page)["question"]["threshold"] == pytest.approx(value, rel=1e-5)
+    page.get_by_text("% of initial").click()
+    expect_library_answer(page, threshold="70%")
 
 
 def test_a_threshold_on_the_wrong_side_or_too_deep_says_so_and_loses_nothing(page):

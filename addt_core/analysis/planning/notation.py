@@ -100,6 +100,14 @@ def plan_from_rows(
     return plan
 
 
+def scaled_times(text: str, factor: float) -> str:
+    """A cell of read-out times in another unit. One that cannot be read is left as it is."""
+    try:
+        return _times_text([float(f"{time * factor:.7g}") for time in _times(text, "")])
+    except OptionError:
+        return text
+
+
 def _oven(row: Row, study: Study, where: str) -> Oven:
     condition = _condition(row.condition, study, where)
     times, counts = _times(row.times, where), _counts(row.counts, where)

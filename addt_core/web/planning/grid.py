@@ -131,10 +131,10 @@ def _cell(control: Control) -> Component:
     """The style sheet lets it grow downwards, so that a long list of times can be read."""
     return dmc.Textarea(
         spellCheck=False,
-        id=control.id("input"),
-        value=control.value,
+        id=control.input_id,
+        value=control.shown,
         size="xs",
-        debounce=500,
+        debounce=True,
         className="number-box",
         **attributes(aria_label=control.label),
         inputProps={"title": control.help},
@@ -142,7 +142,7 @@ def _cell(control: Control) -> Component:
 
 
 def _value(control: Control) -> Updates:
-    return [(control.id("input"), {"value": control.value})]
+    return [(control.input_id, {"value": control.shown})]
 
 
 def _foot(study: Study, query: Query, cells: Cells, summary: str) -> list[Component]:

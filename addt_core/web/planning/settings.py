@@ -8,12 +8,13 @@ import hashlib
 from dataclasses import dataclass, replace
 from itertools import pairwise, zip_longest
 
-from addt_core.analysis.planning.notation import Row, plan_from_rows, rows_of
+from addt_core.analysis.planning.notation import Row, plan_from_rows, rows_of, scaled_times
 from addt_core.analysis.planning.plans import MOST_OVENS, NAMES, Plan
 from addt_core.data.study import Study
+from addt_core.errors import OptionError
 from addt_core.models.options import to_number
 from addt_core.web.live import Patch
-from addt_core.web.url_state import Query, every, one
+from addt_core.web.url_state import BLANK, Query, every, one
 
 DO, SHOWN, AUTOMATIC = "plan_do", "plan_shown", "plan_auto"
 COLUMNS = ("oven", "times", "count")
@@ -41,7 +42,8 @@ def cells_in(query: Query) -> dict[str, Cells]:
     found = {}
     for name in NAMES:
         columns = [every(query, setting(name, column)) for column in COLUMNS]
-        if rows := tuple(Row(*row) for row in zip_longest(*columns, fillvalue="")):
+        typed = zip_longest(*columns, fillvalue="")
+        if rows := tuple(Row(*(cell * (cell != BLANK) for cell in row)) for row in typed):
             found[name] = Cells(rows, one(query, setting(name, "unaged")) or "0")
     return found
 
@@ -51,6 +53,9 @@ def cells_of(plan: Plan) -> Cells:
 
 
 def plan_in(cells: Cells, study: Study, name: str) -> Plan:
+    for place, row in enumerate(cells.rows, 1):
+        if not all(row if study.stresses else row[1:]):
+            raise OptionError(f"Plan {name}, oven {place}: a cell is empty. Fill it in.")
     unaged = cells.unaged if study.kind == "destructive" else "0"
     return plan_from_rows(cells.rows, unaged, study, name, _MOST_READINGS)
 
@@ -74,7 +79,7 @@ def written(name: str, cells: Cells | None) -> Patch:
     """The settings that hold these cells. None removes the plan."""
     rows = cells.rows if cells else ()
     patch: Patch = {
-        setting(name, column): [row[place] for row in rows if row[place]] or None
+        setting(name, column): [row[place] or BLANK for row in rows] or None
         for place, column in enumerate(COLUMNS)
     }
     return patch | {setting(name, "unaged"): cells.unaged if cells else None}
@@ -100,6 +105,15 @@ def completion(query: Query, start: Plan, automatic: bool) -> Patch:
         patch |= written(name, None) | {SHOWN: None}
     elif action == "reset":
         patch |= written(name, fresh)
+    return patch
+
+
+def rescaled(query: Query, factor: float) -> Patch:
+    """Every plan, with its times multiplied by this."""
+    patch: Patch = {}
+    for name, cells in cells_in(query).items():
+        rows = tuple(row._replace(times=scaled_times(row.times, factor)) for row in cells.rows)
+        patch |= written(name, replace(cells, rows=rows))
     return patch
 
 

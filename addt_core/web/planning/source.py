@@ -1,24 +1,29 @@
 """What the page plans from, a study's fit or planning values, and the controls that state it."""
 
+import math
 from dataclasses import replace
+from typing import Any
 
 from addt_core.analysis import question as asked
 from addt_core.analysis.planning import value_options, values
 from addt_core.analysis.planning.basis import REPLICATES, TESTS, Basis, basis_from
 from addt_core.analysis.request import ANALYSIS_OPTIONS, Request
 from addt_core.data.study import Study
+from addt_core.data.units import hours_in
 from addt_core.models.interface import Fit
 from addt_core.models.options import Option, to_number
 from addt_core.web import question_controls
-from addt_core.web.controls import Control
+from addt_core.web.controls import Control, box_number
 from addt_core.web.live import Patch
 from addt_core.web.option_controls import option_control
 from addt_core.web.page_work import request_in
+from addt_core.web.planning import settings
 from addt_core.web.typed_times import times_patch
-from addt_core.web.url_state import Query, every, one
+from addt_core.web.url_state import BLANK, Query, every, one
 
 PAGE_TESTS = replace(TESTS, maximum=2000)
 
+_UNIT_AS = "time_unit_as"  # asks for the times in another unit
 _EXAMPLE = {"ea": "0.8", "life": "100000", "scatter": "10", "threshold": "70%", "use": "30"}
 
 
@@ -31,6 +36,8 @@ def values_completion(query: Query) -> Patch:
     if patch:
         patch["guessed"] = sorted({*every(query, "guessed"), *patch})
     patch |= times_patch(query, _time_unit(query))
+    if _UNIT_AS in query:
+        patch |= _in_another_unit(question_controls.patched(query, patch))
     return patch | (
         {}
         if value_options.KIND.name in query
@@ -38,8 +45,29 @@ def values_completion(query: Query) -> Patch:
     )
 
 
+def _in_another_unit(query: Query) -> Patch:
+    """The same life, requirement and plans. Cycles have no length, so their numbers stay."""
+    unit = one(query, _UNIT_AS)
+    patch: Patch = {_UNIT_AS: None, value_options.TIME_UNIT.name: unit}
+    old, new = hours_in(_time_unit(query)), hours_in(unit)
+    if not old or not new:
+        return patch
+
+    def scaled(text: str) -> str:
+        if math.isnan(time := to_number(text) * old / new):
+            return text
+        brief = float(f"{time:.6g}")  # so that there and back gives what was typed
+        return f"{brief if math.isclose(brief, time, rel_tol=1e-10) else time:.12g}"
+
+    patch[value_options.LIFE.name] = scaled(one(query, value_options.LIFE.name)) or None
+    if "require" in query:
+        fraction, _, time = one(query, "require").partition("@")
+        patch["require"] = f"{fraction}@{scaled(time)}"
+    return patch | ({} if settings.follows_values(query) else settings.rescaled(query, old / new))
+
+
 def stated_truth(query: Query) -> Fit:
-    given = {key: value for key, value in query.items() if key != _unused(query).name}
+    given = {k: v for k, v in query.items() if k != _unused(query).name and v != BLANK}
     return values.stated_fit(given, _request(query).question, None, {})
 
 
@@ -57,6 +85,11 @@ def value_controls(query: Query) -> list[Control]:
         for option in value_options.VALUE_OPTIONS
         if option is not _unused(query)
     ]
+    special: dict[str, dict[str, Any]] = {
+        value_options.TIME_UNIT.name: {"setting": _UNIT_AS},
+        **{name: {"required": True} for name in (*_EXAMPLE, value_options.SPREAD.name)},
+    }
+    controls = [replace(control, **special.get(control.setting, {})) for control in controls]
     text = one(query, "threshold")
     is_value = stated and not text.endswith("%")
     threshold = Control(
@@ -64,13 +97,16 @@ def value_controls(query: Query) -> list[Control]:
         "Fails at",
         "The percentage of the initial value that counts as failure. Above 100 for a rise.",
         "number",
-        None if (number := to_number(text.removesuffix("%"))) != number else number,
+        box_number(text.removesuffix("%")),
         question_controls.guess_badge(query, "threshold"),
         unit="" if is_value else "%",
         form="plain" if is_value else "percent",
+        required=True,
     )
     use = replace(asked.USE, label="Use temperature", help="The temperature in service.", unset="")
-    use_control = replace(option_control(replace(use, repeatable=False), query), unit="°C")
+    use_control = replace(
+        option_control(replace(use, repeatable=False), query), unit="°C", required=True
+    )
     return [controls[0], threshold, use_control, *controls[1:]]
 
 
@@ -92,8 +128,9 @@ def simulation_controls(query: Query) -> list[Control]:
 def _request(query: Query) -> Request:
     """The question and the seed. The model and its options are those of the truth."""
     names = {option.name for option in ANALYSIS_OPTIONS} - {asked.AT.name, REPLICATES.name}
-    settings = {name: value for name, value in query.items() if name in names}
-    return request_in(settings).but(bootstrap=REPLICATES.default)
+    return request_in({name: value for name, value in query.items() if name in names}).but(
+        bootstrap=REPLICATES.default
+    )
 
 
 def _unused(query: Query) -> Option:

@@ -1,0 +1,149 @@
+"""What the user entered is what is used, on every page."""
+
+import shlex
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.settling import settings_with, settle
+
+BOND = "study=example-bond&model=spline&response_scale=log&threshold=70%25&use=30&bootstrap=0"
+VALUES = "kind=destructive&ea=0.8&life=500&scatter=5&threshold=70%25&use=30&tests=20"
+VALUES += "&interval=percentile"
+PAUSE = 600  # milliseconds: long enough for what is typed to be used
+
+
+def box(page, label):
+    return page.get_by_role("textbox", name=label, exact=True)
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
+
+
+def choose(page, label, option):
+    page.locator(f"input[aria-label='{label}']").click()
+    page.get_by_role("option", name=option).first.click()
+
+
+def copied_command(page):
+    page.evaluate("window.copied = null; navigator.clipboard.writeText = t => window.copied = t; 0")
+    button(page, "Copy as command").click()
+    return page.wait_for_function("() => window.copied").json_value()
+
+
+def test_an_emptied_box_is_asked_for_or_shows_its_default_and_is_never_guessed(page):
+    page.goto(f"/fit?{BOND}")
+    threshold = box(page, "Fails at")
+    threshold.fill("")
+    expect(page.locator("#answer")).to_contain_text("“Fails at” is empty")
+    page.keyboard.type("40")
+    assert "guessed" not in settings_with(page, "threshold=40%25")
+    expect(threshold).to_have_value("40")
+
+    box(page, "Quantile").fill("100")
+    expect(page.locator("#answer")).to_contain_text("Type a percentage above 0 and below 100")
+    box(page, "Quantile").fill("")
+    box(page, "Use temperature").fill("warm")
+    expect(box(page, "Quantile")).to_have_value("10")
+    expect(page.locator("#answer")).to_contain_text("cannot be 'warm'")
+    settings_with(page, "use=warm")
+    page.reload()
+    box(page, "Use temperature").wait_for()
+    expect(box(page, "Use temperature")).to_have_value("warm")
+
+
+def test_typing_outlasts_an_error_on_the_way_and_a_change_of_model(page):
+    page.goto(f"/fit?{BOND.replace('spline', 'parametric')}&path=linear")
+    box(page, "Activation energy, eV").press_sequentially("0")
+    expect(page.locator("#answer")).to_contain_text("cannot be '0'")
+    page.keyboard.type(",")
+    page.wait_for_timeout(PAUSE)
+    page.keyboard.type("8")
+    settings_with(page, "ea=0.8")
+    choose(page, "Model", "Monotone spline")
+    settings = settings_with(page, "model=spline")
+    assert (settings["ea"], "path" in settings) == (["0.8"], False)
+    expect(box(page, "Activation energy, eV")).to_have_value("0.8")
+    settle(page)
+    choose(page, "Model", "Parametric")
+    assert settings_with(page, "model=parametric")["path"] == ["linear"]
+
+
+def test_typing_a_guesss_own_value_confirms_it(page):
+    page.goto("/fit?study=example-bond&model=spline&threshold=70%25&bootstrap=0")
+    use = box(page, "Use temperature")
+    expect(page.locator("#control-use-0 .badge.guess")).to_be_visible()
+    use.fill(use.input_value())
+    expect(page.locator(".badge.guess")).to_have_count(0)
+
+
+def test_a_click_just_after_typing_uses_what_was_typed(page):
+    page.goto(f"/fit?{BOND}")
+    settle(page)
+    box(page, "Fails at").fill("65")
+    assert "--threshold 65%" in copied_command(page)
+    box(page, "Use temperature").fill("35")
+    page.get_by_role("link", name="Report", exact=True).click()
+    expect(button(page, "Excel")).to_be_enabled()
+    expect(box(page, "Use temperature")).to_have_value("35")
+    box(page, "Use temperature").fill("41")
+    with page.expect_download() as download:
+        button(page, "HTML").click()
+    assert "--use 41" in download.value.path().read_text("utf-8").replace("</span> <span>", " ")
+
+
+def test_after_cancel_the_copy_has_no_bootstrap(page):
+    page.goto(f"/fit?{BOND.replace('bootstrap=0', 'bootstrap=100000')}&seed=18")
+    button(page, "Cancel").dispatch_event("click")
+    expect(page.locator("#status")).to_contain_text("cancelled")
+    words = shlex.split(copied_command(page))
+    assert words[words.index("--bootstrap") + 1] == "0"
+
+
+def test_a_percentage_of_the_fitted_start_is_restated_without_moving_the_life(page):
+    page.goto("/fit?study=example-led&model=mixed&path=power&threshold=0.6&use=20&bootstrap=0"
+              "&initial=fitted")  # fmt: skip
+    settle(page)
+    headline = page.locator("#answer .headline")
+    life = headline.inner_text().rpartition("after")[2]
+    page.get_by_text("% of initial").click()
+    settings_with(page, "%25")
+    settle(page)
+    assert headline.inner_text().rpartition("after")[2] == life
+    page.locator("#control-threshold_as").get_by_text("Value", exact=True).click()
+    settings_with(page, "threshold=0.6&")
+
+
+def test_planning_values_mean_the_same_in_another_unit_and_plans_lose_no_cell(page):
+    page.goto(f"/plan?{VALUES}")
+    box(page, "Typical life").fill("50,000")
+    box(page, "Require at most").fill("0")
+    box(page, "… failed by").fill("3 y")
+    expect(page.locator("#answer")).to_contain_text("“Require at most” cannot be “0”")
+    box(page, "Require at most").fill("1")
+    settings_with(page, "require=0.01%4026298")
+    times = page.get_by_label("Oven 1: Read-out times")
+    times.fill("168, 336")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="CSV").click()
+    assert ",336.0," in download.value.path().read_text("utf-8-sig")
+
+    choose(page, "Time unit", "Weeks")
+    assert float(settings_with(page, "time_unit=wk")["life"][0]) == pytest.approx(50_000 / 168)
+    expect(box(page, "… failed by")).to_have_value("3 years")
+    expect(times).to_have_value("1, 2")
+
+    for name in "BC":
+        button(page, "Copy").dblclick()
+        expect(button(page, f"Plan {name}")).to_have_attribute("aria-pressed", "true")
+    button(page, "Delete").dblclick(delay=80)
+    expect(button(page, "Plan A")).to_have_attribute("aria-pressed", "true")
+    times.fill("1, 3")
+    button(page, "Plan B").click()
+    settings = settings_with(page, "plan_shown=B")
+    assert [settings[f"plan_{name}_times"][0] for name in "ab"] == ["1, 3", "1, 2"]
+    assert not {"plan_c_times", "plan_d_times"} & settings.keys()
+    expect(times).to_have_value("1, 2")
+    times.fill("")
+    expect(page.locator("#answer")).to_contain_text("Plan B, oven 1: a cell is empty")
