@@ -8,8 +8,9 @@ from addt_core.checks import Notice
 from addt_core.data.study import EXACT, Study
 from addt_core.data.validation import name_rows, rebuild_study
 from addt_core.errors import DataError, OptionError, UnsuitableModelError
-from addt_core.models.interface import Model
+from addt_core.models.interface import Model, follows_histories
 from addt_core.models.options import Option
+from addt_core.models.registry import MODELS
 
 CENSORED = Option(
     "censored",
@@ -47,6 +48,18 @@ def treated(study: Study, treatment: str) -> Study:
 
 def obstacle(model: Model, study: Study) -> str | None:
     """Why the model does not suit the study, however its censored rows are treated."""
+    if study.histories and not follows_histories(model):
+        able = [
+            each.name
+            for each in MODELS.values()
+            if follows_histories(each) and not each.unsuitable(treated(study, "exact"))
+        ]
+        return (
+            f"The {model.name} model works with the results of each oven at one constant stress, "
+            "and here the stress changed during the test, so an oven has no such result."
+            + f" Choose one that adds up the ageing as it went: {', '.join(able)} (--model)."
+            * bool(able)
+        )
     return model.unsuitable(study) and model.unsuitable(treated(study, "exact"))
 
 

@@ -21,7 +21,7 @@ _CUSTOMARY_PERCENTS = (50, 70, 80, 90, 95)
 
 def propose_model(study: Study) -> Model:
     """The first that suits the study; failing that, the first that would without censored rows."""
-    return min(MODELS.values(), key=lambda m: (bool(m.unsuitable(study)), bool(obstacle(m, study))))
+    return min(MODELS.values(), key=lambda m: (bool(obstacle(m, study)), bool(m.unsuitable(study))))
 
 
 def propose_scale(study: Study, model: Model | None) -> str:

@@ -1,10 +1,12 @@
 """The Design of a test: which readings are taken, and the rules that censor or stop them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from addt_core.arrays import Bools, Floats, Ints
+from addt_core.data.histories import Histories, Spent
 from addt_core.data.study import EXACT, LEFT_CENSORED, RIGHT_CENSORED, Readings, Study
 
 
@@ -13,7 +15,8 @@ class Design:
     """One entry a planned reading, with each unit's readings together and in order of time.
 
     A value above its `ceiling`, or below its `floor`, is recorded as censored there. With
-    `stop_at`, a unit is taken off test after its first reading past that value.
+    `stop_at`, a unit is taken off test after its first reading past that value. `histories`
+    are as in `Readings`.
     """
 
     time: Floats
@@ -22,6 +25,11 @@ class Design:
     floor: Floats
     ceiling: Floats
     stop_at: float | None = None
+    histories: Histories | None = None
+
+    @cached_property
+    def spent(self) -> Spent | None:
+        return self.histories.spent(self.time) if self.histories else None
 
     def censored(self, response: Floats) -> tuple[Floats, Ints]:
         """What the instrument records for these true values, and the censoring codes."""
@@ -43,7 +51,16 @@ class Design:
         recorded, censor = self.censored(response)
         names = tuple(str(unit + 1) for unit in range(self.unit.max() + 1))
         rows = np.arange(len(response)) + 2
-        planned = Readings(self.time, recorded, self.stress, self.unit, names, censor, rows)
+        planned = Readings(
+            self.time,
+            recorded,
+            self.stress,
+            self.unit,
+            names,
+            censor,
+            rows,
+            histories=self.histories,
+        )
         return planned.take(self.taken(response, direction))
 
 
@@ -57,7 +74,7 @@ def design_of(study: Study) -> Design:
     ceiling = _limits(study, study.response, study.censor == RIGHT_CENSORED)
     stop_at = _stopping_value(study)
     if stop_at is None:
-        return Design(study.time, study.stress, study.unit, floor, ceiling)
+        return Design(study.time, study.stress, study.unit, floor, ceiling, None, study.histories)
     last = study.unit_starts[1:] - 1
     rows, times = [np.arange(len(study))], [study.time]
     for row in last[study.direction * study.response[last] >= study.direction * stop_at]:
@@ -68,8 +85,15 @@ def design_of(study: Study) -> Design:
     row, time = np.concatenate(rows), np.concatenate(times)
     order = np.lexsort((time, study.unit[row]))
     row = row[order]
+    histories = study.histories and study.histories.take(row)
     return Design(
-        time[order], study.stress[row], study.unit[row], floor[row], ceiling[row], stop_at
+        time[order],
+        study.stress[row],
+        study.unit[row],
+        floor[row],
+        ceiling[row],
+        stop_at,
+        histories,
     )
 
 
@@ -91,9 +115,7 @@ def _stopping_value(study: Study) -> float | None:
     if study.kind != "repeated":
         return None
     last = study.unit_starts[1:] - 1
-    longest = np.zeros(len(study.conditions))
-    np.maximum.at(longest, study.level, study.time)
-    early = last[study.time[last] < longest[study.level[last]]]
+    early = last[study.time[last] < study.durations[study.level[last]]]
     if len(early) < 2:
         return None
     depth = study.direction * study.response

@@ -46,8 +46,8 @@ class Analysis:
 
 @dataclass(frozen=True)
 class Manifest:
-    """`originals` are the first file and then each appended read-out. `fingerprint` is that of
-    the readings when the study was saved, or "" if it could not be read then."""
+    """`originals` are the first file, and then each appended read-out and any history.
+    `fingerprint` is that of the readings when the study was saved, or "" if it was not read."""
 
     name: str
     originals: tuple[Original, ...]
@@ -133,6 +133,8 @@ def fingerprint_of(study: Study) -> str:
     digest = hashlib.sha256(" ".join(word or "" for word in words).encode())
     for column in (study.time, study.response, study.stress, study.unit, study.censor):
         digest.update(np.ascontiguousarray(column, dtype="<f8").tobytes())
+    if study.histories:
+        digest.update(study.histories.digest)
     return digest.hexdigest()
 
 

@@ -2,7 +2,7 @@
 
 import difflib
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +16,7 @@ ALL = "all"  # as a sheet or a group: take them together
 TIME_ZERO = "time-zero"
 EACH_UNIT = "each-unit"
 YES, NO = "yes", "no"
+STARTING, ENDING = LOG_ROWS = ("starting", "ending")
 
 TIDY, COLUMN_PER_UNIT, ROW_PER_UNIT, REPLICATES = LAYOUTS = (
     "tidy",
@@ -74,6 +75,13 @@ READ_OPTIONS = (
         "ANSWER",
         (YES, NO),
     ),
+    ReadOption("history", "A log of the stress that was really applied, by unit or oven", "FILE"),
+    ReadOption(
+        "log_rows",
+        "Whether a row of a log holds from its time until the next, or up to its time",
+        "HOW",
+        LOG_ROWS,
+    ),
 )
 
 
@@ -100,11 +108,17 @@ class ReadOptions:
     relative_to: str | None = None
     property: str | None = None
     step_stress: str | None = None
+    history: str | None = None  # the name of that one of the study's files
+    log_rows: str | None = None
 
     def __post_init__(self) -> None:
         for option in READ_OPTIONS:
             if (value := getattr(self, option.name)) is not None:
                 object.__setattr__(self, option.name, _settled(option, value))
+
+    def history_among(self, names: Sequence[str]) -> int | None:
+        """Which of a study's files is its history. The first never is."""
+        return names.index(self.history, 1) if self.history in names[1:] else None
 
     def to_dict(self) -> dict[str, Any]:
         """The options that are set, as plain JSON."""
@@ -151,6 +165,7 @@ _SPELLERS: dict[str, Callable[[str], object]] = {
     "decimal": lambda text: _MARKS.get(text.lower(), text),
     "layout": lambda text: _LAYOUTS.get(text.lower(), text.lower().replace("_", "-")),
     "step_stress": str.lower,
+    "log_rows": str.lower,
     "date_order": lambda text: _ORDERS.get(text.lower(), text.lower()),
 }
 

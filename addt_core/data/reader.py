@@ -16,7 +16,7 @@ from addt_core.data.options import ReadOptions
 from addt_core.data.origin import Origin
 from addt_core.data.steps import Extract, ReadResult, extract, screen
 from addt_core.data.study import Study
-from addt_core.errors import AddtError, DataError
+from addt_core.errors import AddtError, DataError, OptionError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,26 +46,34 @@ def read(
     relative_to: str | float | None = None,
     property: str | None = None,
     step_stress: str | bool | None = None,
+    history: "str | os.PathLike[str] | pd.DataFrame | None" = None,
+    log_rows: str | None = None,
     **unknown: object,
 ) -> Study:
     """Read a degradation test from a file, a saved study (.addt) or a pandas DataFrame.
 
     Whatever is left as None is detected, and each guess is listed in the Study's `notes`. A column
     is given by its heading or its number; "none" says that the file has no such column. `stress`
-    is "COLUMN" or "COLUMN:RELATION", or a list of them. docs/data-formats.md has the rest.
+    is "COLUMN" or "COLUMN:RELATION", or a list of them. `history` is a log of the stress that was
+    really applied. docs/data-formats.md has the rest.
 
     Raises QuestionError, naming the keyword that settles it, when a file has two right readings;
     OptionError for a keyword or value that cannot be used; and DataError for any other bad file.
     """
     given = {name: value for name, value in locals().items() if name not in ("source", "unknown")}
-    options = ReadOptions.from_dict(given | unknown)
+    log = None if history is None else _log_source(history)
+    options = ReadOptions.from_dict(given | unknown | {"history": log and log.name})
+    logs = [log] if log else []
     if isinstance(source, str | os.PathLike):
         file = source_at(source)
         if study_file.is_study_file(file):
-            study, originals = _read_study_file(file, options)
+            study, originals = _read_study_file(file, options, log)
         else:
-            study, originals = read_sources([file], options).unwrap(), (original_of(file),)
+            study = read_sources([file, *logs], options).unwrap()
+            originals = tuple(map(original_of, [file, *logs]))
         checksums = tuple((original.name, original.sha256) for original in originals)
+        if isinstance(history, str | os.PathLike):
+            options = replace(options, history=os.fspath(history))
         origin = Origin(os.fspath(source), options.to_dict(), checksums, study.origin.excluded)
         return replace(study, origin=origin)
     import pandas as pd
@@ -74,20 +82,38 @@ def read(
         raise DataError(
             f"A {type(source).__name__} cannot be read. Give the path of a file, or a DataFrame."
         )
-    name = "The data frame"
-    return screen(extract([frame_grid(source, name)], [name], options), Edits(), "study").unwrap()
+    names = ["The data frame", *(each.name for each in logs)]
+    found = extract([frame_grid(source, names[0])], names, options, history=log)
+    return screen(found, Edits(), "study").unwrap()
 
 
-def _read_study_file(file: Source, given: ReadOptions) -> tuple[Study, tuple[Original, ...]]:
-    """The options that are given override the stored ones."""
+def _log_source(history: "str | os.PathLike[str] | pd.DataFrame") -> Source:
+    if isinstance(history, str | os.PathLike):
+        return source_at(history, "a log of the stress (--history)")
+    import pandas as pd
+
+    if not isinstance(history, pd.DataFrame):
+        raise OptionError("Give the history as the path of a file, or as a DataFrame (--history).")
+    return Source("history.csv", history.to_csv(index=any(history.index.names)).encode())
+
+
+def _read_study_file(
+    file: Source, given: ReadOptions, log: Source | None
+) -> tuple[Study, tuple[Original, ...]]:
+    """The options that are given override the stored ones, and a log the stored one."""
     manifest, sources = study_file.unpack(file)
+    if log:
+        at = manifest.options.history_among([each.name for each in sources]) or len(sources)
+        sources[at : at + 1] = [log]
     stored = replace(manifest.options, response=None) if given.property else manifest.options
     options = ReadOptions.from_dict(stored.to_dict() | given.to_dict())
     study = read_sources(sources, options, manifest.edits, name=manifest.name).unwrap()
+    if log:
+        return study, tuple(map(original_of, sources))
     return manifest.checked(study) if options == manifest.options else study, manifest.originals
 
 
-def source_at(path: "str | os.PathLike[str]") -> Source:
+def source_at(path: "str | os.PathLike[str]", wanted: str = "a file of readings") -> Source:
     """The file at a path. One past the size limit is refused without being loaded."""
     path = Path(path)
     try:
@@ -97,7 +123,7 @@ def source_at(path: "str | os.PathLike[str]") -> Source:
     except (OSError, ValueError) as fault:
         cause = getattr(fault, "strerror", None) or "not a valid path"
         raise DataError(
-            f"{path} cannot be opened ({cause.lower()}). Give the path of a file of readings."
+            f"{path} cannot be opened ({cause.lower()}). Give the path of {wanted}."
         ) from None
 
 
@@ -110,15 +136,15 @@ def read_sources(
 ) -> ReadResult:
     """Read a file and any read-outs appended to it. Bad input is returned, and never raised."""
     options, edits = options or ReadOptions(), edits or Edits()
+    names = [source.name for source in sources]
     grids: list[Grid] = []
+    logged = options.history_among(names)
     try:
         if not sources:
             raise DataError("There is no file to read. Open one, or paste its cells.")
         for index, source in enumerate(sources):
-            grids += grids_of(source, index)
+            grids += grids_of(source, index) if index != logged else []
     except AddtError as error:
         return screen(Extract(tuple(grids), options, error=error), edits, "")
-    names = [source.name for source in sources]
-    return screen(
-        extract(grids, names, options, edits.corrections), edits, name or Path(names[0]).stem
-    )
+    found = extract(grids, names, options, edits.corrections, sources[logged] if logged else None)
+    return screen(found, edits, name or Path(names[0]).stem)

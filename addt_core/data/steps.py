@@ -16,9 +16,9 @@ import numpy as np
 from addt_core.arrays import Ints
 from addt_core.checks import Notice
 from addt_core.data.edits import Cell, Correction, Edits
-from addt_core.data.files.grid import Grid
+from addt_core.data.files.grid import Grid, Source
 from addt_core.data.notes import Notebook, listed
-from addt_core.data.options import REPLICATES, TIDY, ReadOptions
+from addt_core.data.options import REPLICATES, TIDY, YES, ReadOptions
 from addt_core.data.origin import Origin
 from addt_core.data.properties import (
     Properties,
@@ -27,11 +27,12 @@ from addt_core.data.properties import (
     among_rows,
     measured_rows,
 )
-from addt_core.data.readings import extraction, screening
+from addt_core.data.readings import applied_stress, extraction, history_log, screening
 from addt_core.data.readings.step_stress import ask_about_steps
 from addt_core.data.roles.detection import assign_design, assign_factors
 from addt_core.data.roles.flags import possibly_held_out
 from addt_core.data.roles.named import Roles
+from addt_core.data.stress_log import StressLog
 from addt_core.data.study import Study
 from addt_core.data.tables.layout import pieces_of
 from addt_core.data.tables.sheets import sheets_of
@@ -93,11 +94,14 @@ class Extract:
     sheets: list[str] = field(default_factory=list)
     header_rows: tuple[int, ...] | None = None
     table: Table | None = None
+    chosen_table: Table | None = None  # its rows for the chosen property
     groups: tuple[str, ...] = ()
     group: str | None = None
     may_hold_out: str | None = None
     rows: Ints | None = None  # of the table, in that group
     tidy: TidyTable | None = None
+    history: Source | None = None
+    log: StressLog | None = None
     error: AddtError | None = None
 
 
@@ -106,14 +110,23 @@ def extract(
     source_names: Sequence[str],
     options: ReadOptions,
     corrections: Sequence[Correction] = (),
+    history: Source | None = None,
 ) -> Extract:
-    found = Extract(tuple(grids), options, tuple(source_names), Properties(options))
+    """`history` is the source that `options.history` names, which has no grids."""
+    found = Extract(
+        tuple(grids), options, tuple(source_names), Properties(options), history=history
+    )
     found.notes.places = _places(grids, source_names)
     try:
         with np.errstate(over="ignore", invalid="ignore"):  # absurd numbers are refused later
             corrected = [grid.corrected(corrections) for grid in grids]
             _note_corrections(grids, corrections, found.notes)
             found.table = _table(found, corrected, source_names)
+            if history:
+                found.log = history_log.log_of(history, options)
+                found.properties.options = history_log.without_logged(
+                    found.properties.options, found.table, found.log
+                )
             _tidy_up(found, _with_roles(found, found.table))
     except AddtError as stopped:
         found.error = stopped
@@ -128,22 +141,29 @@ def screen(found: Extract, edits: Edits, name: str) -> ReadResult:
             with np.errstate(over="ignore", invalid="ignore"):
                 tidy = screening.with_edits(tidy, edits, notes)
                 tidy, error = screening.with_faults(tidy, found.roles, found.rows, notes)
-                if not error:
-                    ask_about_steps(tidy, found.options.step_stress, notes)
                 if not error and (start := found.options.relative_to):
                     tidy = screening.relative(tidy, start, notes)
                 if not error:
-                    study, tidy = screening.study_of(tidy, notes)
+                    study, placed = screening.study_of(
+                        _as_applied(found, tidy, edits, notes), notes
+                    )
+                    tidy = replace(tidy, study_row=placed.study_row)
         except AddtError as stopped:
             error = stopped
-    roles, properties = _roles_json(found, tidy), found.properties
+    roles, properties = _roles_json(found, tidy, study), found.properties
     if study is not None and tidy is not None:
         origin = Origin(options=found.options.to_dict(), excluded=tidy.excluded())
         study = replace(study, name=name, roles=roles, notes=tuple(notes.notes), origin=origin)
         study = replace(study, properties=properties.names, property_name=properties.chosen)
         if len(properties.names) > 1:
             again = partial(
-                _of_property, found.grids, found.source_names, found.options, edits, name
+                _of_property,
+                found.grids,
+                found.source_names,
+                found.history,
+                found.options,
+                edits,
+                name,
             )
             study = replace(study, reread=again)
     return ReadResult(
@@ -164,21 +184,50 @@ def screen(found: Extract, edits: Edits, name: str) -> ReadResult:
     )
 
 
+def _as_applied(found: Extract, tidy: TidyTable, edits: Edits, notes: Notebook) -> TidyTable:
+    """With each reading's history, if the stress changed during the test."""
+    options, roles, rows = found.options, found.roles, found.rows
+    assert rows is not None
+
+    def planned() -> list[applied_stress.Course]:
+        ask_about_steps(tidy, options.step_stress, notes)
+        if options.step_stress != YES:
+            return applied_stress.ovens(tidy) if found.log or edits.excursions else []
+        return applied_stress.steps(tidy, roles.group.codes[rows] if roles.group else None, notes)
+
+    if found.log and found.chosen_table:
+        table = found.chosen_table
+        tidy = history_log.with_logged_stresses(tidy, table, found.log, options)
+        courses = history_log.logged_courses(
+            found.log, table, roles, rows, tidy, planned, options, notes
+        )
+    else:
+        courses = planned()
+    if not courses:
+        return tidy
+    courses = applied_stress.with_excursions(courses, edits.excursions, tidy, notes)
+    return applied_stress.with_histories(tidy, courses)
+
+
 def _of_property(
     grids: Sequence[Grid],
     source_names: Sequence[str],
+    history: Source | None,
     options: ReadOptions,
     edits: Edits,
     name: str,
     wanted: str,
 ) -> Study:
     options = replace(options, response=None, property=wanted)
-    return screen(extract(grids, source_names, options, edits.corrections), edits, name).unwrap()
+    found = extract(grids, source_names, options, edits.corrections, history)
+    return screen(found, edits, name).unwrap()
 
 
 def _table(found: Extract, grids: Sequence[Grid], names: Sequence[str]) -> Table:
     pieces = []
     for source, name in enumerate(names):
+        if source == found.options.history_among(names):
+            continue
         for sheet in sheets_of(grids, source, name, found.options, found.notes):
             found.sheets += [sheet.name] if sheet.name else []
             for block in sheet.blocks:
@@ -204,6 +253,7 @@ def _with_roles(found: Extract, table: Table) -> Table:
 def _tidy_up(found: Extract, table: Table) -> None:
     roles, options, notes = found.roles, found.properties.options, found.notes
     assert roles.response is not None
+    found.chosen_table = table
     found.groups = tuple(extraction.groups_of(roles.group))
     found.rows, found.group = extraction.chosen_rows(table, roles, options, notes)
     if len(found.properties.names) > 1:
@@ -230,14 +280,14 @@ def _tidy_up(found: Extract, table: Table) -> None:
     found.tidy = screening.without_copies(found.tidy, notes)
 
 
-def _roles_json(found: Extract, tidy: TidyTable | None) -> dict[str, Any]:
+def _roles_json(found: Extract, tidy: TidyTable | None, study: Study | None) -> dict[str, Any]:
     roles = found.roles
     single = ("time", "response", "unit", "censor", "held_out")
-    stresses = tidy.stresses if tidy else ()
+    stresses = study.stresses if study else tidy.stresses if tidy else ()
     layout = found.table.layout if found.table else None
     return {
         **{role: getattr(getattr(roles, role), "name", None) for role in single},
-        "stress": [column.name for column, _ in roles.stresses],
+        "stress": [stress.column for stress in stresses] or [c.name for c, _ in roles.stresses],
         "relations": [stress.relation for stress in stresses],
         "stress_units": [stress.unit for stress in stresses],
         "time_unit": tidy.time_quantity.unit if tidy else None,

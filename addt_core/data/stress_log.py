@@ -16,7 +16,7 @@ from addt_core.data.files.grid import Source
 from addt_core.data.log_times import LogTimes, log_times
 from addt_core.data.notes import Notebook, listed
 from addt_core.data.numerals import duration, percent
-from addt_core.data.options import ReadOptions
+from addt_core.data.options import ENDING, STARTING, ReadOptions
 from addt_core.data.quantities import Quantity, Stress
 from addt_core.data.tables.columns import Column, find_column
 from addt_core.data.tables.long_table import LongTable, long_table
@@ -29,12 +29,11 @@ from addt_core.data.units import TEMPERATURE_UNITS, TIME_UNITS, from_kelvin, hou
 from addt_core.data.validation import name_rows
 from addt_core.errors import DataError
 
-STARTING, ENDING = LOG_ROWS = ("starting", "ending")
-
 _MOST_MISSING = 0.05  # of the rows, for their neighbours to stand in
 _GAP = 5  # times the usual step
 _COLDEST = 150.0  # kelvin: a lower temperature is a logger's code for a fault, or in another unit
 _SET_POINT = Words("set setpoint nominal target soll* consigne")
+_MEASURED = Words("actual measured logged recorded real true ist*")
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +58,7 @@ class StressLog:
     shares: bool = False
     open_ended: bool = False
     key: Texts | None = None
+    key_name: str = ""
     notes: tuple[Notice, ...] = ()
 
     def times_in(self, unit: str | None, origin: float | None = None) -> tuple[Floats, Floats]:
@@ -223,6 +223,7 @@ def read_log(
         dated=times.dated,
         shares=times.shares,
         key=None if key is None else key[order],
+        key_name=key_column.name if key_column else "",
     )
     log = _end_to_end(log, group) if times.lengths else _between_rows(log, group, notes)
     return replace(log, notes=tuple(notes.notes))
@@ -281,7 +282,8 @@ def _key_column(columns: Sequence[Column], options: ReadOptions) -> Column | Non
             alone = hot == [column] and column.heading.temperature == PLAINLY
             if column.heading.mentions(words) and not alone:
                 return column
-    return None
+    unmeasured = [column for column in hot if not column.heading.mentions(_MEASURED)]
+    return unmeasured[0] if len(unmeasured) == 1 < len(hot) else None
 
 
 def _timed(table: LongTable, times: LogTimes, values: Floats, name: str, notes: Notebook) -> Bools:

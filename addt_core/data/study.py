@@ -10,6 +10,7 @@ import numpy as np
 
 from addt_core.arrays import Bools, Floats, Ints
 from addt_core.checks import Notice
+from addt_core.data.histories import Histories, History, Spent, tested_conditions
 from addt_core.data.numerals import digits_within, figure
 from addt_core.data.origin import Origin
 from addt_core.data.quantities import Quantity, Stress
@@ -27,6 +28,8 @@ class Readings:
     `stress` has a column for each stress. `unit` indexes `unit_names`; in a destructive test every
     reading is its own unit. A right-censored reading says that the true value is above `response`,
     a left-censored one that it is below. `source_row` is the row of the file, counted from 1.
+
+    Where stress changed during the test, `histories` says how, and `stress` is only nominal.
     """
 
     time: Floats
@@ -36,9 +39,14 @@ class Readings:
     unit_names: tuple[str, ...]
     censor: Ints
     source_row: Ints
+    histories: Histories | None = field(default=None, kw_only=True)
 
     def __len__(self) -> int:
         return len(self.time)
+
+    @cached_property
+    def spent(self) -> Spent | None:
+        return self.histories.spent(self.time) if self.histories else None
 
     def take(self, rows: Ints | Bools) -> "Readings":
         """These rows alone, with the units that remain numbered from 0."""
@@ -51,6 +59,7 @@ class Readings:
             unit_names=tuple(self.unit_names[code] for code in kept),
             censor=self.censor[rows],
             source_row=self.source_row[rows],
+            histories=self.histories and self.histories.take(rows),
         )
 
 
@@ -60,7 +69,8 @@ class Study(Readings):
 
     - Rows are in one canonical order, whatever the file's: by condition, time and response when
       destructive, with the baseline first; by condition, unit and time when repeated.
-    - Units are numbered in order of appearance, and a unit stays at one condition.
+    - Units are numbered in order of appearance, and a unit stays in one level: those of
+      a level have one condition, and one history.
     - Destructive rows at time zero are one baseline batch. They carry the highest stress, which
       has no effect at time zero.
     - `direction` is +1 when the response rises with age, and -1 when it falls.
@@ -101,8 +111,34 @@ class Study(Readings):
 
     @cached_property
     def conditions(self) -> Floats:
-        """The distinct stress settings of the aged rows, ascending: (levels, stresses)."""
+        """Each level's stress setting, ascending: (levels, stresses). With a history, nominal."""
         return self._levels[0]
+
+    @cached_property
+    def level_histories(self) -> tuple[History, ...]:
+        """What each level went through."""
+        if self.histories is None:
+            return tuple(map(History.steady, self.conditions))
+        return self.histories.each
+
+    @cached_property
+    def durations(self) -> Floats:
+        """Each level's last time."""
+        longest = np.zeros(len(self.conditions))
+        np.maximum.at(longest, self.level, self.time)
+        return longest
+
+    @cached_property
+    def tested(self) -> Floats:
+        """The conditions put to the test, ascending: `conditions`, but with each step apart."""
+        if self.histories is None:
+            return self.conditions
+        return tested_conditions(self.histories.each, self.durations, self.stresses)
+
+    @property
+    def has_ovens(self) -> bool:
+        """Whether each level was held at its condition, excursions apart."""
+        return self.histories is None or all(history.held for history in self.histories.each)
 
     @cached_property
     def level(self) -> Ints:
@@ -131,6 +167,8 @@ class Study(Readings):
         digest = hashlib.sha256(repr((self.kind, self.time_unit, self.stresses)).encode())
         for column in (self.time, self.response, self.stress, self.unit, self.censor):
             digest.update(np.ascontiguousarray(column).tobytes())
+        if self.histories:
+            digest.update(self.histories.digest)
         return digest.hexdigest()
 
     def describe_response(self, value: float) -> str:
@@ -142,6 +180,10 @@ class Study(Readings):
         """A stress setting in words: "60 °C, 80% humidity". Empty with no stress."""
         pairs = zip(self.stresses, condition, strict=True)
         return ", ".join(stress.describe(value) for stress, value in pairs)
+
+    def describe_level(self, level: int) -> str:
+        """What a level went through: "60 °C", "80 → 100 → 120 °C". Empty with no stress."""
+        return self.level_histories[level].describe(self.stresses)
 
     def of_property(self, name: str) -> Self:
         """The study of one of `properties`, with the same options and edits, and no file opened.
@@ -179,6 +221,8 @@ class Study(Readings):
         stress = self.stress[placed]
         # Rows are sorted by condition, so a level starts wherever the stress changes.
         starts = np.concatenate([[True], (stress[1:] != stress[:-1]).any(axis=1)])
+        if self.histories:
+            starts[1:] |= np.diff(self.histories.index[placed]) != 0
         level = np.full(len(self), -1)
         level[placed] = np.cumsum(starts) - 1
         return stress[starts], level

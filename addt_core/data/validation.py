@@ -43,7 +43,7 @@ def arrange_study(
     _check_times(readings, time, response)
     kind: Kind = "repeated" if len(readings.unit_names) < len(readings) else "destructive"
     _check_stresses(readings, stresses)
-    readings = replace(readings, stress=_settled_stress(readings, kind))
+    readings = _with_settled_histories(replace(readings, stress=_settled_stress(readings, kind)))
     direction = _direction(readings, kind)
     order = _canonical_order(readings, kind, direction)
     readings = _with_units_in_order(readings.take(order))
@@ -154,6 +154,20 @@ def _settled_stress(readings: Readings, kind: Kind) -> Floats:
     return settled
 
 
+def _with_settled_histories(readings: Readings) -> Readings:
+    """A unit that was never aged joins the last of the aged ones at its condition."""
+    if readings.histories is None:
+        return readings
+    aged = np.isin(readings.unit, readings.unit[readings.time > 0])
+    condition, source = conditions_of(readings.stress), np.arange(len(readings))
+    ranked = source[aged][np.argsort(readings.histories.index[aged], kind="stable")]
+    last = np.zeros(condition.max() + 1, dtype=np.int64)
+    last[condition[ranked]] = ranked
+    return replace(
+        readings, histories=readings.histories.take(np.where(aged, source, last[condition]))
+    )
+
+
 def _direction(readings: Readings, kind: Kind) -> int:
     """The sign of the trend with time, pooled within units, or ovens that share the baseline."""
     time, response, group = readings.time, readings.response, readings.unit
@@ -176,7 +190,7 @@ def _direction(readings: Readings, kind: Kind) -> int:
 
 
 def _canonical_order(readings: Readings, kind: Kind, direction: int) -> Ints:
-    stress_keys = tuple(readings.stress.T[::-1])
+    stress_keys = (readings.histories.index,) if readings.histories else readings.stress.T[::-1]
     depth = direction * readings.response
     if kind == "destructive":
         return np.lexsort((readings.censor, depth, readings.time, *stress_keys, readings.time > 0))

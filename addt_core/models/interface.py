@@ -147,7 +147,8 @@ class Model(Protocol):
     """`example` is the key of a shipped example that suits it. Fitting that example with each of
     `warm_up`'s option sets, with replicates and exhibits, compiles every kernel that it uses.
 
-    A model that is defined by the threshold lists THRESHOLD and INITIAL among its options.
+    A model that is defined by the threshold lists THRESHOLD and INITIAL among its options. One
+    that can fit a study with `histories` says so, with the attribute `follows_histories = True`.
     """
 
     @property
@@ -168,3 +169,7 @@ class Model(Protocol):
 
     def fit(self, study: Study, options: Options) -> Fit:
         """`options` has a parsed value for each of the model's options. Raises AddtError."""
+
+
+def follows_histories(model: Model) -> bool:
+    return getattr(model, "follows_histories", False)

@@ -45,7 +45,8 @@ class Rater:
     def control(self, study: Study, request: Request) -> Rating:
         """By the leading model or, if that does not suit the control, by the first that does."""
         leading = MODELS[request.model_name]
-        model = next((m for m in (leading, *MODELS.values()) if not m.unsuitable(study)), leading)
+        able = (m for m in (leading, *MODELS.values()) if not obstacle(m, study))
+        model = next((m for m in able if not m.unsuitable(study)), leading)
         return self._rating(study, model, request)
 
     def _rating(self, study: Study, model: Model, request: Request) -> Rating:

@@ -152,13 +152,17 @@ class Workbench:
         return replace(manifest, name=one_line(example.title)), sources
 
     def _read(self, manifest: Manifest, sources: Callable[[], Sequence[Source]]) -> ReadResult:
+        names = [original.name for original in manifest.originals]
+        logged = manifest.options.history_among(names)
+
         def unpacked() -> tuple[Grid, ...]:
-            return tuple(g for index, each in enumerate(sources()) for g in grids_of(each, index))
+            tables = [(each, index) for index, each in enumerate(sources()) if index != logged]
+            return tuple(grid for each, index in tables for grid in grids_of(each, index))
 
         def extracted() -> Extract:
-            grids = _unless_refused(self._grids, manifest.originals, unpacked)
-            names = [original.name for original in manifest.originals]
-            return extract(grids, names, manifest.options, manifest.edits.corrections)
+            grids = _unless_refused(self._grids, (manifest.originals, logged), unpacked)
+            log = sources()[logged] if logged else None
+            return extract(grids, names, manifest.options, manifest.edits.corrections, log)
 
         def read() -> ReadResult:
             key = manifest.originals, manifest.options, manifest.edits.corrections

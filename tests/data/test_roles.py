@@ -185,7 +185,7 @@ def test_names_that_differ_in_case_are_one_unit():
     assert_holds(study([["Unit", *HEAD], *rows]), PATHS)
 
 
-def test_step_stress_is_refused():
+def test_step_stress_is_asked_about():
     rows = [[n, 60 if h < 200 else 85, h, v] for n, o, h, v in PATHS if o == 60]
     with pytest.raises(DataError, match="a step-stress test"):
         study([["Unit", *HEAD], *rows])

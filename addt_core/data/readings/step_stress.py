@@ -14,19 +14,14 @@ from addt_core.data.notes import Notebook
 from addt_core.data.options import NO, YES
 from addt_core.data.roles import evidence
 from addt_core.data.tidy import USED, TidyTable
-from addt_core.errors import DataError, QuestionError
+from addt_core.errors import QuestionError
 
 _MOST_UNITS = 50  # that are looked at
 
 
 def ask_about_steps(tidy: TidyTable, answer: str | None, notes: Notebook) -> None:
-    """Stops at a step-stress test, and at one that may be."""
-    if answer == YES:
-        raise DataError(
-            "A step-stress test is not yet supported: its steps cannot be fitted as constant "
-            "ovens. If each stress had specimens of its own, answer no (--step-stress)."
-        )
-    if answer != NO and tidy.stresses and (sign := _sign_of_steps(tidy, notes)):
+    """Stops at what may be a step-stress test, until that is answered."""
+    if answer is None and tidy.stresses and (sign := _sign_of_steps(tidy, notes)):
         raise QuestionError(
             f"{sign} Is this a step-stress test, in which the same specimens went through the "
             "stresses in turn? Answer yes, or no if each stress had its own (--step-stress).",
