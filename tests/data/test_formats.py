@@ -194,7 +194,7 @@ def test_a_template_without_temperatures_has_no_stress():
 def test_a_text_file_needs_no_heavy_import():
     code = (
         "import sys; from addt_core.data.reader import read; read(sys.argv[1]);"
-        "print(*{'pandas', 'rdata', 'python_calamine', 'xlsxwriter'} & set(sys.modules))"
+        "print(*{'pandas', 'rdata', 'openpyxl', 'xlrd', 'xlsxwriter'} & set(sys.modules))"
     )
     command = [sys.executable, "-c", code, FIXTURES / "small.csv"]
     ran = subprocess.run(command, capture_output=True, cwd=Path(__file__).parents[2], check=True)

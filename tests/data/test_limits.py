@@ -6,7 +6,7 @@ import pytest
 
 from addt_core.data.reader import read
 from addt_core.errors import DataError, OptionError
-from tests.data.writing import assert_holds, ods, specimens, study, text, xlsx
+from tests.data.writing import assert_holds, attempt, noted, ods, specimens, study, text, xlsx
 
 SPECIMENS = specimens()
 ROWS = [["Temp (°C)", "Hours", "Strength"], *SPECIMENS]
@@ -57,14 +57,20 @@ def test_a_huge_range_that_is_empty_opens():
     assert_holds(study(ods(ROWS, _repeated("<table:table-cell {}/>"))), SPECIMENS)
 
 
-def test_a_huge_range_with_an_entry_is_refused():
-    with pytest.raises(DataError, match="as far as row 1,048,576 and column 16,384"):
-        study(xlsx(ROWS, lambda _, sheet: sheet.write(1_048_575, 16_383, "x")))
+def test_a_stray_entry_costs_no_more_than_any_other():
+    result = attempt(xlsx(ROWS, lambda _, sheet: sheet.write(1_048_575, 16_383, "x")))
+    assert_holds(result.unwrap(), SPECIMENS)
+    grid = result.grids[0]
+    assert (grid.codes.shape, grid.text(1_048_576, 16_384)) == ((len(ROWS) + 1, 4), "x")
+    assert noted(result.study, "footnote") == [1_048_576]
+
+
+def test_a_huge_range_that_is_filled_is_refused():
     cell = '<table:table-cell office:value-type="float" office:value="1" {}/>'
     with pytest.raises(DataError, match="ADDT_MAX_CELLS"):
         study(ods(ROWS, _repeated(cell)))
     with pytest.raises(DataError, match="ADDT_MAX_CELLS"):
-        study("1,2\n" * 5000 + "," * 5000 + "x")
+        study("1,2\n" * 5000 + "x," * 5000)
 
 
 def _repeated(cell):

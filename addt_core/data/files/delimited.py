@@ -15,23 +15,31 @@ from addt_core.data.text.values import Sort, parse
 from addt_core.errors import DataError
 
 SPACES = " "
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+# The likely code pages. Korean and Big5 are not among them, since they take "°C" for their own.
+CODE_PAGES = {
+    "cp1252": "Western European", "cp1250": "Central European", "cp1254": "Turkish",
+    "cp1257": "Baltic", "cp1251": "Cyrillic", "koi8-r": "Russian", "cp1253": "Greek",
+    "gb18030": "Simplified Chinese", "cp932": "Japanese",
+}  # fmt: skip
+_UNICODE = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
+_FIELD = re.compile(
+    r'"[^"]*"(?!\S)|[-\d.,]+ ± [\d.,]+|\S+(?: (?:[(\[][^)\]\d]*[)\]]|°[CF]|%)(?!\S))?'
 )
-_LEGACY = ["cp1251", "gb18030", "cp932", "cp949", "big5", "cp1253", "koi8_r"]
-_FIELD = re.compile(r'"[^"]*"(?!\S)|\S+(?: (?:[(\[][^)\]\d]*[)\]]|°[CF]|%)(?!\S))?')
 _QUOTED_LINE = re.compile(r'^"((?:[^"\n]|"")*+)"$', re.MULTILINE)
 _SAMPLE_LINES = 300
 _SPARE_LINES = 10_000
 
 
-def text_grid(source: Source, index: int) -> Grid:
-    text = decoded(source).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+def text_grid(source: Source, index: int, stated: str | None = None) -> Grid:
+    """A `stated` encoding is the first file's, and that of any later one that is not Unicode."""
+    encoding = _encoding(source.data)
+    encoding = stated if stated and (not index or is_code_page(encoding)) else encoding
+    text = source.data.decode(encoding, errors="replace")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     text = text.replace("\ufeff", "").rstrip("\0\x1a\n")
-    if len(re.findall(r"[\0-\x08\x0e-\x19]", text[:2000])) > 2:
+    head = "".join(text[:2000].split())
+    unprintable = sum(not sign.isprintable() for sign in head)
+    if len(re.findall(r"[\0-\x08\x0e-\x19]", head)) > 2 or unprintable > 2 + len(head) / 20:
         raise DataError(
             f"{source.name} is neither text nor a workbook, so its cells cannot be read. Save the "
             "readings as xlsx or CSV."
@@ -50,43 +58,23 @@ def text_grid(source: Source, index: int) -> Grid:
         sample = _sample(text)
     delimiter = _delimiter(sample)
     rows = _spaced_rows(text, sample) if delimiter == SPACES else _rows(text, delimiter)
-    return replace(grid_of(rows, source.name, index), delimiter=delimiter)
+    return replace(grid_of(rows, source.name, index), delimiter=delimiter, encoding=encoding)
 
 
-def decoded(source: Source) -> str:
-    data = source.data
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return data.decode(encoding, errors="replace")
-    head = data[:2000]
-    for start, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
-        if head[start::2].count(0) > len(head) / 4 > 4 * head[1 - start :: 2].count(0):
-            return data.decode(encoding, errors="replace")
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        return data.decode(_legacy_encoding(data), errors="replace")
+def _encoding(data: bytes) -> str:
+    """Judged by the first line and those that are not ASCII, since digits drown the evidence."""
+    import chardet
+
+    lines = data.splitlines(keepends=True)
+    first = data[: max(4 * (len(lines[0]) // 4), 60)] if lines else b""
+    others = dict.fromkeys(line for line in lines[1:] if not line.isascii())
+    sample = first if b"\0" in first else b"".join([*lines[:1], *others])
+    found = chardet.detect(sample, include_encodings=[*_UNICODE, *CODE_PAGES], max_bytes=20_000)
+    return codecs.lookup(found["encoding"] or "utf-8").name
 
 
-def _legacy_encoding(data: bytes) -> str:
-    """Western text has lone accented letters. Other scripts have whole words of high bytes."""
-    lines = dict.fromkeys(re.findall(rb"[^\n\r]+", data[:200_000]))
-    sample = b"\n".join(line for line in lines if not line.isascii())
-    if not re.search(rb"[\x80-\xff]{4}|(?:[\x81-\x9f][\x40-\xfc]){2}", sample):
-        if re.search(rb"\xf8[CF]\b", sample):
-            return "cp850"
-        if re.search(rb"[a-z][\xb3\xb9\xbf\x9f][a-z]", sample):  # Polish letters
-            return "cp1250"
-        return "mac_roman" if re.search(rb"\xa1[CF]\b", sample) else "cp1252"
-    # A few headings are too little for statistics, but enough to hold a word for time.
-    for encoding in _LEGACY:
-        words = sample.decode(encoding, errors="replace").casefold()
-        if re.search("врем|температ|時間|时间|温度|溫度|시간|온도|χρόν", words):
-            return encoding
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(sample, cp_isolation=[*_LEGACY, "cp1252"]).best()
-    return best.encoding if best else "cp1252"
+def is_code_page(encoding: str) -> bool:
+    return bool(encoding) and encoding not in _UNICODE
 
 
 def _sample(text: str) -> list[str]:
@@ -161,7 +149,7 @@ def _spaced_rows(text: str, sample: list[str]) -> Iterator[list[str]]:
     spans = _column_spans(sample)
     for line in text.split("\n"):
         line = "#" + line[1:].lstrip() if line.startswith("# ") else line
-        fields = _split(line, SPACES) if re.search(r'["(\[°%]', line) else line.split()
+        fields = _split(line, SPACES) if re.search(r'["(\[°%±]', line) else line.split()
         if spans and len(fields) > len(spans):
             wide = re.split(r"\s{2,}|\t", line.strip())
             fields = wide if len(wide) == len(spans) else fields

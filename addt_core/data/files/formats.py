@@ -28,7 +28,7 @@ _NOT_TABLES = {
 }
 
 
-def grids_of(source: Source, index: int) -> list[Grid]:
+def grids_of(source: Source, index: int, encoding: str | None = None) -> list[Grid]:
     """The sheets of the study's source number `index`. At least one has cells."""
     data = source.data
     limits.FILE_SIZE.check(len(data), f"{source.name} takes")
@@ -43,7 +43,7 @@ def grids_of(source: Source, index: int) -> list[Grid]:
     elif data.startswith(_R_FILES):
         grids = r_grids(source, index)
     else:
-        grids = [text_grid(source, index)]
+        grids = [text_grid(source, index, encoding)]
     if not any(grid.codes.size for grid in grids):
         raise DataError(
             f"{source.name} is empty. Check that it was saved with the readings in it, and open "

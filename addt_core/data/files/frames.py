@@ -8,7 +8,9 @@ import io
 import lzma
 import numbers
 import warnings
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 from typing import TYPE_CHECKING, Any
 
@@ -18,6 +20,8 @@ from addt_core.errors import AddtError, DataError
 
 if TYPE_CHECKING:
     import pandas as pd
+
+Convert = Callable[[Any], Any]
 
 _UNPACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZ": bz2.open, b"\xfd7": lzma.open}
 
@@ -33,6 +37,8 @@ def cell_value(value: object) -> Value:
             return float(value)
     if isinstance(value, datetime.timedelta):
         return f"{value.total_seconds() / 3600!r} h"
+    if isinstance(value, datetime.datetime):
+        return str(value).removesuffix(" 00:00:00")
     return "" if value is None else str(value)
 
 
@@ -83,16 +89,60 @@ def _unpacked(source: Source) -> bytes:
 
 
 def _r_frames(data: bytes) -> dict[str, "pd.DataFrame"]:
-    import pandas as pd
+    """Only the frames are converted: a function or a fitted model beside them cannot be."""
     import rdata
 
-    classes: dict[Any, Any] = {
-        **rdata.conversion.DEFAULT_CLASS_MAP,
-        "Date": lambda days, _: pd.to_datetime(days, unit="D"),
-        "POSIXct": lambda seconds, _: pd.to_datetime(seconds, unit="s"),
-    }
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about classes, such as a tibble's, that add nothing
-        found = rdata.conversion.convert(rdata.parser.parse_data(data), classes)
-    named = found if isinstance(found, dict) else {"": found}
-    return {str(name): frame for name, frame in named.items() if isinstance(frame, pd.DataFrame)}
+    with warnings.catch_warnings(action="ignore"):  # about classes that add nothing
+        parsed = rdata.parser.parse_data(data)
+        converter = rdata.conversion.SimpleConverter(
+            default_encoding=parsed.extra.encoding or "utf-8"
+        )
+        top, convert = parsed.object, converter.convert
+        if _is_frame(top, convert):
+            named = {"": top}
+        elif top.info.type.name == "VEC":
+            named = dict(zip(_attribute(top, "names", convert) or (), top.value, strict=False))
+        else:
+            named = _tagged(top, convert)
+        return {n: _r_frame(each, convert) for n, each in named.items() if _is_frame(each, convert)}
+
+
+def _tagged(pairs: Any, convert: Convert) -> dict[str, Any]:
+    """The entries of a pair list, such as a workspace or an object's attributes, unconverted."""
+    found = {}
+    while pairs is not None and pairs.info.type.name == "LIST":
+        found[str(convert(pairs.tag))], pairs = pairs.value
+    return found
+
+
+def _attribute(of: Any, name: str, convert: Convert) -> list[Any]:
+    found = _tagged(of.attributes, convert).get(name)
+    return [] if found is None else convert(replace(found, attributes=None)).tolist()
+
+
+def _is_frame(of: Any, convert: Convert) -> bool:
+    return of.info.type.name == "VEC" and "data.frame" in _attribute(of, "class", convert)
+
+
+def _r_frame(frame: Any, convert: Convert) -> "pd.DataFrame":
+    """Without the columns that hold lists, or that `scale` made from others."""
+    import pandas as pd
+
+    names, columns = [], []
+    for name, column in zip(_attribute(frame, "names", convert), frame.value, strict=True):
+        attribute = partial(_attribute, column, convert=convert)
+        if column.info.type.name == "VEC" or attribute("scaled:scale"):
+            continue
+        bare = replace(column, attributes=None, info=replace(column.info, object=False))
+        values, kinds = pd.Series(convert(bare).tolist()), attribute("class")
+        if "factor" in kinds:
+            values = values.map(dict(enumerate(attribute("levels"), start=1)))
+        elif "Date" in kinds or "POSIXct" in kinds:
+            values = pd.to_datetime(values, unit="D" if "Date" in kinds else "s")
+        elif "difftime" in kinds:
+            values = values.map(f"{{}} {attribute('units')[0]}".format, na_action="ignore")
+        height, width = (attribute("dim") or [len(values), 1])[:2]
+        for part in range(width):  # a matrix
+            names.append(name if width == 1 else f"{name} {part + 1}")
+            columns.append(values[part * height : (part + 1) * height].reset_index(drop=True))
+    return pd.concat(columns, axis=1, keys=names) if columns else pd.DataFrame()

@@ -57,9 +57,9 @@ class _Rows:
 
 def blocks_of(cells: Cells, grid: Grid, header_row: int | None, notes: Notebook) -> list[Block]:
     """The grid's tables from top to bottom, or none if it has no two columns of numbers."""
-    if header_row and header_row >= len(cells):
+    if header_row and header_row >= grid.shape[0]:
         raise OptionError(
-            f"There are no readings under row {header_row}: the table ends at row {len(cells)}. "
+            f"There are no readings under row {header_row}: the table ends at row {grid.shape[0]}. "
             "Choose another row for the headings (--header-row)."
         )
     if header_row is None and grid.headed:

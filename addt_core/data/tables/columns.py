@@ -141,8 +141,14 @@ def filled_down(column: Column, notes: Notebook) -> Column:
     runs = filled[1:] & filled[:-1] & (cells.text[1:] == cells.text[:-1])
     if not gaps.any() or (runs & (cells.numeric[1:] | ~column.is_numeric)).any():
         return column
-    notes.about("filled-down", cells.address[gaps], f"{column.name} is taken from the row above.")
-    return replace(column, cells=replace(cells[above], address=cells.address))
+    notes.about(
+        "filled-down",
+        cells.address[gaps & ~cells.errors[above]],
+        f"{column.name} is taken from the row above.",
+    )
+    # A spreadsheet's error is a fault of every row under it, which is put right in its own cell.
+    address = np.where(cells.errors[above], cells.address[above], cells.address)
+    return replace(column, cells=replace(cells[above], address=address))
 
 
 def find_column(columns: Sequence[Column], wanted: str) -> Column | None:

@@ -61,7 +61,8 @@ class LongTable:
         return numbers[code]
 
     def _values(self, column: Column) -> tuple[list[Value], Ints]:
-        codes = self.grid.codes[self.rows - 1, place_of(column.cells.address[0])[2] - 1]
+        across = self.grid.column_numbers.searchsorted(place_of(column.cells.address[0])[2])
+        codes = self.grid.codes[-len(self.rows) :, across]
         used = np.zeros(len(self.grid.values), dtype=bool)
         used[codes] = True
         values = list(map(self.grid.values.__getitem__, np.flatnonzero(used).tolist()))
@@ -76,7 +77,8 @@ def long_table(source: Source, options: ReadOptions, notes: Notebook) -> LongTab
         top = replace(
             grid,
             values=[grid.values[code] for code in used],
-            codes=codes[1:].reshape(-1, grid.shape[1]).astype(np.int32),
+            codes=codes[1:].reshape(-1, grid.codes.shape[1]).astype(np.int32),
+            row_numbers=grid.row_numbers[:_FIRST_ROWS],
         )
         if not (blocks := blocks_of(cells_of(top, 0, options.decimal), top, None, _notebook())):
             continue
@@ -94,7 +96,7 @@ def long_table(source: Source, options: ReadOptions, notes: Notebook) -> LongTab
             for i, name in enumerate(header.names)
             if body[:, i].filled.any() or heading_of(name).temperature
         ]
-        rows = np.flatnonzero(grid.codes.any(axis=1)) + 1
+        rows = grid.row_numbers
         return LongTable(columns, rows[rows >= body.row[0, 0]], grid)
     return None
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from addt_core.arrays import Bools, Floats, Ints
 from addt_core.data.files.grid import Grid, Value, written
-from addt_core.data.text.values import Sort, parse, tidied
+from addt_core.data.text.values import ERROR, Sort, parse, tidied
 
 Texts = NDArray[np.object_]
 
@@ -68,6 +68,13 @@ class Cells:
         return (self.sort == Sort.TEXT) | (self.sort == Sort.MISTYPED)
 
     @property
+    def errors(self) -> Bools:
+        """A spreadsheet's, such as #REF!."""
+        found = np.asarray(self.sort == Sort.MISSING)
+        found[found] = [bool(ERROR.fullmatch(text)) for text in self.text[found]]
+        return found
+
+    @property
     def row(self) -> Ints:
         return place_of(self.address)[1]
 
@@ -115,8 +122,7 @@ def cells_of(grid: Grid, index: int, decimal: str | None) -> Cells:
     sort = parsed["sort"][codes]
     number, marks = _numbers(grid, parsed["by_point"], parsed["by_comma"], decimal)
     sort[(sort >= Sort.NUMBER) & np.isnan(number)] = Sort.MISTYPED
-    rows, columns = np.ogrid[1 : grid.shape[0] + 1, 1 : grid.shape[1] + 1]
-    address = address_of(index, rows, columns)
+    address = address_of(index, grid.row_numbers[:, None], grid.column_numbers)
     return Cells(text[codes], sort, number, parsed["unit"][codes], marks, address)
 
 
@@ -140,7 +146,7 @@ def _numbers(
     grid: Grid, by_point: Floats, by_comma: Floats, decimal: str | None
 ) -> tuple[Floats, NDArray[np.int8]]:
     """A cell that could go either way follows its column, or failing that the whole grid."""
-    codes, marks = grid.codes, np.zeros(grid.shape, dtype=np.int8)
+    codes, marks = grid.codes, np.zeros(grid.codes.shape, dtype=np.int8)
     if decimal:
         return (by_point if decimal == "." else by_comma)[codes], marks
     only_point = (np.isnan(by_comma) & ~np.isnan(by_point))[codes]

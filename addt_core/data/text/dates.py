@@ -14,7 +14,7 @@ from addt_core.errors import DataError, QuestionError
 ORDERS = ("dmy", "mdy", "ymd")
 _EPOCH = datetime.datetime(1970, 1, 1)
 _SERIAL_OF_EPOCH = 25_569
-_DATE = re.compile(
+DATE = re.compile(
     r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
     r"(?P<a>\d{1,4}|[a-z]{3,10})(?:st|nd|rd|th)?(?:[-/.年] ?| de |,? )"
     r"(?P<b>\d{1,2}|[a-z]{3,10})(?:st|nd|rd|th)?(?:\.?[-/月]|\. ?| de |,? )(?P<c>\d{1,4})[日.]?"
@@ -29,7 +29,7 @@ def is_date(text: str) -> bool:
 
 def readings_of(text: str) -> dict[str, float]:
     """The seconds since 1970 that the text gives, under each order in which it is a date."""
-    found = _DATE.fullmatch(fold(text))
+    found = DATE.fullmatch(fold(text))
     if not found:
         return {}
     a, b, c = found["a"], found["b"], found["c"]

@@ -7,8 +7,7 @@ import numpy as np
 
 from addt_core.arrays import Floats, Ints
 from addt_core.data.text.cells import coded
-from addt_core.data.text.dates import _DATE as DATE
-from addt_core.data.text.dates import ORDERS
+from addt_core.data.text.dates import DATE, ORDERS
 from addt_core.data.text.vocabulary import MONTHS, fold
 
 _DIGITS = b"0123456789"

@@ -42,6 +42,20 @@ _BY_POINT = re.compile(
     r"\d*\.?\d*|[1-9]\d{0,2}(?:([,' ])\d{3}|(?:,\d\d)+,\d{3})(?:[,' ]\d{3})*(\.\d*)?"
 )
 _UNIT_FIRST = re.compile(r"([^\W\d_]{3,})[ _]?(\d[\d.,]*)")  # "Week 12"
+TOLERANCE = re.compile(
+    r" ?(?:±|\+/?-) ?\d[\d.,]*(?:[eE][-+]?\d+)?(?: ?%(?= ?[^\W\dRr]))?"
+)  # "98 ± 2"
+ERROR = re.compile(
+    r"#(?:[^\W\d][\w/]*[!?]|N/[AD]|NV)|Err:\d{3}"
+)  # a spreadsheet's, in any language
+_SPAN = r"(\d+(?:\.\d+)?)"
+_DURATIONS = (
+    re.compile(rf"P(?=T?\d+[DHMS.])(?:{_SPAN}D)?(?:T(?:{_SPAN}H)?(?:{_SPAN}M)?(?:{_SPAN}S)?)?"),
+    re.compile(rf"{_SPAN} ?d(?:ays?)?,? {_SPAN}:{_SPAN}(?::{_SPAN})?"),
+    re.compile(
+        rf"(?=.*[dh] ?\d)(?:{_SPAN} ?d ?)?(?:{_SPAN} ?h ?)?(?:{_SPAN} ?m(?:in)? ?)?(?:{_SPAN} ?s)?"
+    ),
+)
 _SWAP_MARKS = str.maketrans(".,", ",.")
 _SIGNS = str.maketrans({"−": "-", "–": "-", "‐": "-", "’": "'", "٫": ".", "٬": ",", "º": "°"})
 _LOOKS_LIKE_DIGITS = re.compile(r"[\d.,lIOoS+\-'/ ]+")
@@ -81,7 +95,7 @@ def parse(value: Value) -> Parsed:
         return spelt
     if dates.is_date(text):
         return Parsed(Sort.DATE)
-    if fold(text) in vocabulary.MISSING:
+    if fold(text) in vocabulary.MISSING or ERROR.fullmatch(text):
         return Parsed(Sort.MISSING)
     return Parsed(Sort.MISTYPED if _mistyped(text) else Sort.TEXT)
 
@@ -91,7 +105,9 @@ def _number(text: str) -> Parsed | None:
         text = "-" + text[:-1]
     elif (led := _UNIT_FIRST.fullmatch(text)) and spellings.time_unit(led[1]):
         text = f"{led[2]} {led[1]}"
-    found = _NUMBER.fullmatch(text)
+    elif (hours := hours_of(text)) is not None:
+        return Parsed(Sort.NUMBER, hours, hours, "h")
+    found = _NUMBER.fullmatch(TOLERANCE.sub("", re.sub(r"^\((.*±.*)\)", r"\1", text)))
     if not found:
         return None
     unit = spellings.any_unit(found["unit"]) if found["unit"] else ""
@@ -106,6 +122,15 @@ def _number(text: str) -> Parsed | None:
     bound = found["bound"]
     sort = Sort.NUMBER if not bound else Sort.BELOW if bound[0] in "<≤" else Sort.ABOVE
     return Parsed(sort, by_point, by_comma, unit)
+
+
+def hours_of(text: str) -> float | None:
+    """The hours in "PT168H30M", "7 days 00:30:00" or "7d 30min"."""
+    found = next(filter(None, (pattern.fullmatch(text) for pattern in _DURATIONS)), None)
+    if not found or re.fullmatch(r"P\d+D", text):  # which is more likely a name
+        return None
+    days, hours, minutes, seconds = (float(part or 0) for part in found.groups())
+    return 24 * days + hours + minutes / 60 + seconds / 3600
 
 
 def _by_point(sign: str, digits: str, power: str | None) -> float:
