@@ -21,7 +21,7 @@ class Check:
     what it finds lists several `severities`, the usual one first.
 
     `cost` is what it needs beyond the fit: a `curve` through the readings that belongs to no
-    model, or `refits` of the model.
+    model, or `refits` of the model. When one that `blocks` fails, no requirement is judged.
     """
 
     code: str
@@ -30,6 +30,7 @@ class Check:
     meaning: str
     remedy: str = ""
     cost: Literal["none", "curve", "refits"] = "none"
+    blocks: bool = False
 
 
 def _checks(registry: dict[str, Any]) -> Iterator[Check]:
@@ -50,7 +51,8 @@ class Notice:
 
     `severity` is the check's usual one unless it is given. `brief` is a few words for a table, and
     `rows` are the file's own row numbers. Only diagnostics report an `outcome` other than
-    flagged, and one that passed may still have a small `p_value`.
+    flagged, and one that passed may still have a small `p_value`. A fault that the intervals have
+    `allowed_for` blocks nothing.
     """
 
     code: str
@@ -61,6 +63,7 @@ class Notice:
     rows: tuple[int, ...] = ()
     outcome: Outcome = "flagged"
     p_value: float | None = None
+    allowed_for: bool = False
 
     def __post_init__(self) -> None:
         if self.code not in CHECKS:
@@ -73,6 +76,12 @@ class Notice:
     @property
     def check(self) -> Check:
         return CHECKS[self.code]
+
+    @property
+    def blocks(self) -> bool:
+        """Whether a requirement cannot be demonstrated, or contradicted, beside this."""
+        failed = self.outcome == "flagged" and self.doubt and not self.allowed_for
+        return failed and (self.check.blocks or self.severity == "withhold")
 
     @property
     def doubt(self) -> bool:

@@ -29,7 +29,7 @@ def page():
             "|---" * 4 + "|",
         ]
         for check in sorted(checks, key=lambda check: check.code):
-            severity = " or ".join(check.severities)
+            severity = " or ".join(check.severities) + "; blocks" * check.blocks
             cost = "" if check.cost == "none" else f" *Costs: {check.cost}.*"
             row = f"| `{check.code}` | {severity} | {check.meaning}{cost} | {check.remedy} |"
             lines.append(re.sub(r"\((--[^)]+)\)", r"(`\1`)", row))
@@ -56,6 +56,7 @@ def test_each_code_has_one_entry_under_a_known_topic():
     assert [code for topic in registry.values() for code in topic] == list(CHECKS)
     for check in CHECKS.values():
         assert set(check.severities) <= {"note", "warning", "withhold"}
+        assert check.remedy or not (check.blocks or "withhold" in check.severities)
         assert check.cost in ("none", "curve", "refits")
 
 

@@ -2,16 +2,17 @@
 
 from dataclasses import dataclass, replace
 
-from addt_core.analysis.checks.answer import check_answer
+from addt_core.analysis.checks.answer import check_answer, check_assumptions
 from addt_core.analysis.diagnostics.headline import (
     VERDICT_LEANS,
     WithoutHottest,
-    acceleration_doubts,
     influence_doubts,
+    without_hottest,
 )
 from addt_core.analysis.inference import Inference
-from addt_core.analysis.life import Life, Verdict, judge_requirement, life_at_use
+from addt_core.analysis.life import Life, life_at_use
 from addt_core.analysis.thermal.index import Endurance, endurance
+from addt_core.analysis.verdict import Verdict, judge_requirement
 from addt_core.checks import Notice
 from addt_core.models.findings import Estimate, Parameter
 
@@ -42,8 +43,8 @@ class Answer:
 
 def answer(inference: Inference) -> Answer:
     parameters = estimate_parameters(inference)
-    life, verdict = life_at_use(inference), judge_requirement(inference)
-    notices, without_hottest = acceleration_doubts(inference)
+    notices = list(check_assumptions(inference))
+    life, verdict = life_at_use(inference), judge_requirement(inference, notices)
     notices += influence_doubts(inference, life, verdict)
     notices += check_answer(inference, {parameter.name: value for parameter, value in parameters})
     index = endurance(inference)
@@ -55,7 +56,7 @@ def answer(inference: Inference) -> Answer:
         endurance=index,
         verdict=verdict,
         notices=tuple(sorted(notices, key=lambda notice: _SEVERITIES.index(notice.severity))),
-        without_hottest=without_hottest,
+        without_hottest=without_hottest(inference, notices),
     )
 
 

@@ -7,9 +7,16 @@ import numpy as np
 from addt_core.analysis.bootstrap import Replicates, draws_of
 from addt_core.analysis.evidence import Evidence
 from addt_core.analysis.extrapolation.allowance import Allowance
-from addt_core.analysis.intervals import CALIBRATED, calibrated_bounds, order_bounds
+from addt_core.analysis.intervals import (
+    CALIBRATED,
+    calibrated_bounds,
+    fewest_replicates,
+    order_bounds,
+)
+from addt_core.analysis.observed import unseen_crossing
 from addt_core.analysis.question import Question
 from addt_core.arrays import Floats
+from addt_core.checks import Notice
 from addt_core.errors import OptionError
 from addt_core.models.acceleration import condition_from
 from addt_core.models.draws import Draws
@@ -23,8 +30,11 @@ NOT_COMPUTED, NOT_APPLICABLE = "not-computed", "not-applicable"
 @dataclass(frozen=True, eq=False)
 class Inference:
     """See `models.exhibits.View`. `failure` is the threshold, with the base of a percentage.
+
     There is an `allowance` if the draws may leave the fitted line, and `follows_bend` says whether
-    the estimate does."""
+    the estimate does. `notices` are about the fit, or about a threshold that was not seen crossed.
+    With too few `replicates` for the level, the draws are the estimate alone.
+    """
 
     fit: Fit
     replicates: Replicates | None
@@ -34,8 +44,14 @@ class Inference:
     threshold: Floats | None
     use: Floats | None
     evidence: Evidence
+    notices: tuple[Notice, ...]
     allowance: Allowance | None = None
     follows_bend: bool = False
+
+    @property
+    def withheld(self) -> Notice | None:
+        """Why no life can be trusted, if none can."""
+        return next((notice for notice in self.notices if notice.severity == "withhold"), None)
 
     @property
     def threshold_value(self) -> float | None:
@@ -66,19 +82,23 @@ class Inference:
         lower, upper = self._raw_bounds(values, level)
         return np.where(np.isnan(lower), np.inf, lower), np.where(np.isnan(upper), np.inf, upper)
 
-    def estimate(self, values: Floats) -> Estimate:
+    def estimate(self, values: Floats, level: float | None = None) -> Estimate:
         point = float(values[0])
         if np.isnan(point) or len(values) == 1:
             return Estimate(_finite(point), status=_status(point) or NOT_COMPUTED)
-        lower, upper = (float(bound) for bound in self._raw_bounds(values, None))
+        lower, upper = (float(bound) for bound in self._raw_bounds(values, level))
         status = _status(point) or _status(upper) or _status(lower)
         return Estimate(_finite(point), _finite(lower), _finite(upper), status)
 
     def _raw_bounds(self, values: Floats, level: float | None) -> tuple[Floats, Floats]:
+        """Widened, if need be, to hold the estimate: a biased refit can leave it outside."""
         level = self.level if level is None else level
         if self.question.interval == CALIBRATED:
-            return calibrated_bounds(values, level, self.fit)
-        return order_bounds(values, level, self.question.interval)
+            lower, upper = calibrated_bounds(values, level, self.fit)
+        else:
+            lower, upper = order_bounds(values, level, self.question.interval)
+        point = values[0]
+        return np.fmin(lower, point), np.where(point > upper, point, upper)
 
 
 def infer(
@@ -89,7 +109,8 @@ def infer(
     evidence = evidence or Evidence(fit)
     if replicates is not None and replicates.calibrated != (question.interval == CALIBRATED):
         raise ValueError("These replicates are for another interval: pass it to bootstrap().")
-    draws = draws_of(fit, replicates)
+    enough = replicates is not None and len(replicates.values) >= fewest_replicates(question.level)
+    draws, notices = draws_of(fit, replicates if enough else None), fit.notices
     use = _use_condition(fit, question.use)
     failure = threshold = None
     if question.threshold is not None and not is_withheld(fit):
@@ -104,6 +125,9 @@ def infer(
                 "which needs values above zero. Choose another threshold, or the linear response "
                 "scale (--response-scale linear)."
             )
+        if unseen := unseen_crossing(fit.study, failure.value):
+            notices += (unseen,)
+            threshold = None if unseen.severity == "withhold" else threshold
     allowance, follows = _allowance(evidence, question), False
     if allowance:
         follows = allowance.follows_bend(None if use is None else use[None])
@@ -112,7 +136,17 @@ def infer(
         seed = replicates.seed if replicates else 0
         draws = replace(draws, relation=departing.departures(follows, len(draws) - 1, seed))
     return Inference(
-        fit, replicates, question, draws, failure, threshold, use, evidence, allowance, follows
+        fit,
+        replicates,
+        question,
+        draws,
+        failure,
+        threshold,
+        use,
+        evidence,
+        notices,
+        allowance,
+        follows,
     )
 
 

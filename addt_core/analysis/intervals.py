@@ -14,6 +14,11 @@ CALIBRATED = "calibrated"
 METHODS = {CALIBRATED: "Calibrated", "percentile": "Percentile", "bias-corrected": "Bias-corrected"}
 
 
+def fewest_replicates(level: float) -> int:
+    """B replicates leave B + 1 equally likely gaps, and each tail needs one: 39 at 95%."""
+    return int(np.ceil(2 / (1 - level) - 1 - 1e-6))
+
+
 def order_bounds(values: Floats, level: float, method: str) -> tuple[Floats, Floats]:
     """The two-sided interval of values of shape (draws, ...), whose row 0 is the estimate."""
     count = len(values) - 1

@@ -1,12 +1,19 @@
 """Life measures at the use condition, each with its interval."""
 
-from dataclasses import dataclass
+import contextlib
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from addt_core.analysis.inference import NOT_APPLICABLE, NOT_COMPUTED, Inference, is_withheld
-from addt_core.analysis.question import Requirement
+from addt_core.analysis.inference import NOT_APPLICABLE, Inference
+from addt_core.analysis.observed import time_survived
+from addt_core.arrays import Floats
+from addt_core.data.study import Study
+from addt_core.errors import OptionError
 from addt_core.models.findings import Estimate
+from addt_core.models.threshold import resolve_threshold
+
+_DISORDERED = ("not-accelerated", "level-contradicts")
 
 
 @dataclass(frozen=True)
@@ -16,17 +23,6 @@ class Life:
     typical: Estimate
     quantiles: dict[float, Estimate]
     failed_by: dict[float, Estimate]
-
-
-@dataclass(frozen=True)
-class Verdict:
-    """`bound` is the cautious one-sided bound on the fraction failed, or None with a `status`."""
-
-    requirement: Requirement
-    verdict: str
-    estimate: float | None = None
-    bound: float | None = None
-    status: str | None = None
 
 
 def life_at_use(inference: Inference) -> Life | None:
@@ -41,15 +37,20 @@ def life_at_use(inference: Inference) -> Life | None:
         return None
     if threshold is None:
         none = Estimate(None, status="withheld")
-        return Life(none, dict.fromkeys(question.quantile, none), dict.fromkeys(question.at, none))
+        typical = Estimate(None, _survived(inference), status="withheld")
+        return Life(
+            typical, dict.fromkeys(question.quantile, none), dict.fromkeys(question.at, none)
+        )
     use = inference.use[None]
-    typical = inference.estimate(draws.path_life(threshold, use)[:, 0])
+    typical = inference.estimate(_as_seen(fit.study, draws.path_life(threshold, use)[:, 0]))
     if not fit.has_distribution:
         none = Estimate(None, status=NOT_APPLICABLE)
         return Life(
             typical, dict.fromkeys(question.quantile, none), dict.fromkeys(question.at, none)
         )
-    lives = draws.quantile_life(threshold, use, np.array(question.quantile))[:, 0]
+    lives = _as_seen(
+        fit.study, draws.quantile_life(threshold, use, np.array(question.quantile))[:, 0]
+    )
     failed = draws.failed_by(threshold, use, np.array(question.at))[:, 0].T if question.at else ()
     return Life(
         typical=typical,
@@ -58,38 +59,22 @@ def life_at_use(inference: Inference) -> Life | None:
     )
 
 
-def judge_requirement(inference: Inference) -> Verdict | None:
-    """Demonstrated when the one-sided upper bound meets the requirement, and contradicted when
-    the one-sided lower bound fails it too."""
-    fit, draws, threshold, asked = (
-        inference.fit,
-        inference.draws,
-        inference.threshold,
-        inference.question.require,
-    )
-    if asked is None:
+def _as_seen(study: Study, lives: Floats) -> Floats:
+    """Only a test with readings at time zero can say that a unit had failed when new."""
+    return np.where(lives == 0, -np.inf, lives) if study.observed_start is None else lives
+
+
+def _survived(inference: Inference) -> float | None:
+    """The life that the readings show with no model. They must not refute the order of stresses."""
+    study, question, use = inference.fit.study, inference.question, inference.use
+    assert question.threshold is not None
+    assert use is not None
+    tested = np.isclose(study.conditions, use).all(axis=1).any()
+    if not tested and any(n.code in _DISORDERED for n in inference.notices):
         return None
-    if not fit.has_distribution:
-        return Verdict(asked, "not-demonstrated", status=NOT_APPLICABLE)
-    if threshold is None or inference.use is None:
-        status = "withheld" if is_withheld(fit) else NOT_COMPUTED
-        return Verdict(asked, "not-demonstrated", status=status)
-    use = inference.use[None]
-    failed = draws.failed_by(threshold, use, np.array([asked.time]))[:, 0, 0]
-    estimate = None if np.isnan(failed[0]) else float(failed[0])
-    if len(draws) == 1:
-        return Verdict(asked, "not-demonstrated", estimate, status=NOT_COMPUTED)
-    # Beyond the data the fraction is unknown, but it may have passed the allowance already.
-    life = draws.quantile_life(threshold, use, np.array([asked.fraction]))[:, 0, 0]
-    at_least = np.where(np.isnan(failed), np.isfinite(life) & (life < asked.time), failed)
-    one_sided = 2 * inference.level - 1
-    lower = float(inference.bounds(at_least, one_sided)[0])
-    upper = np.inf if estimate is None else float(inference.bounds(failed, one_sided)[1])
-    verdict = "not-demonstrated"
-    if upper <= asked.fraction:
-        verdict = "demonstrated"
-    elif lower > asked.fraction:
-        verdict = "contradicted"
-    if np.isinf(upper):
-        return Verdict(asked, verdict, estimate, status="beyond-data")
-    return Verdict(asked, verdict, estimate, upper)
+    for either in (study, replace(study, direction=-study.direction)):
+        with contextlib.suppress(OptionError):  # with no trend, the direction is a guess
+            start = np.full(1, np.nan)
+            failure = resolve_threshold(either, question.threshold, question.initial, start)
+            return time_survived(either, failure.value, use, inference.level)
+    return None

@@ -14,12 +14,12 @@ from typing import Any, Protocol
 import numpy as np
 
 from addt_core.analysis.inference import Inference, infer, is_withheld
-from addt_core.analysis.life import judge_requirement
 from addt_core.analysis.pipeline import inference_for
 from addt_core.analysis.question import Question
 from addt_core.analysis.request import Request
 from addt_core.analysis.runner import Runner
 from addt_core.analysis.thermal.index import index_draws, index_obstacle
+from addt_core.analysis.verdict import judge_requirement
 from addt_core.arrays import Bools, Floats
 from addt_core.data.design import Design, design_of
 from addt_core.data.study import Study

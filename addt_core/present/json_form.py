@@ -7,10 +7,11 @@ import numpy as np
 
 from addt_core.analysis.answer import Answer
 from addt_core.analysis.charts.exhibits import exhibits_of
-from addt_core.analysis.diagnostics import diagnose
+from addt_core.analysis.diagnostics.diagnosis import diagnose
 from addt_core.analysis.inference import NOT_COMPUTED, Inference
-from addt_core.analysis.life import Life, Verdict
+from addt_core.analysis.life import Life
 from addt_core.analysis.thermal.index import Endurance
+from addt_core.analysis.verdict import Verdict
 from addt_core.checks import Notice
 from addt_core.data.study import Study
 from addt_core.models.exhibits import Table
@@ -162,6 +163,9 @@ def _verdict(verdict: Verdict, inference: Inference) -> Json:
         "fraction": verdict.requirement.fraction,
         "time": verdict.requirement.time,
         "one_sided_level": inference.level,
+        "life_bound": verdict.life_bound,
+        "reasons": [reason.code for reason in verdict.reasons],
+        "remedies": {reason.code: reason.check.remedy for reason in verdict.reasons},
     } | ({} if verdict.bound is not None else {"status": verdict.status or NOT_COMPUTED})
 
 

@@ -3,8 +3,8 @@
 import textwrap
 
 from addt_core.analysis.answer import Answer
-from addt_core.analysis.diagnostics import diagnose
 from addt_core.analysis.diagnostics.check import summary
+from addt_core.analysis.diagnostics.diagnosis import diagnose
 from addt_core.checks import Notice
 from addt_core.data.numerals import percent
 from addt_core.data.study import Study
@@ -38,7 +38,7 @@ def answer_text(answer: Answer) -> str:
     if answer.verdict:
         lines.append(sentences.verdict_sentence(answer.verdict, inference))
     lines += ["", inference.fit.description, table_text(parameters_table(answer))]
-    if (replicates := inference.replicates) and replicates.requested:
+    if (replicates := inference.replicates) and len(inference.draws) > 1:
         lines.append(
             f"{inference.question.interval.capitalize()} intervals from {replicates.requested:,} "
             f"bootstrap replicates, seed {replicates.seed}."

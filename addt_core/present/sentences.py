@@ -8,7 +8,7 @@ import numpy as np
 
 from addt_core.analysis.answer import Answer
 from addt_core.analysis.inference import Inference
-from addt_core.analysis.life import Verdict
+from addt_core.analysis.verdict import Verdict
 from addt_core.data.numerals import duration, figure, percent, short, spoken_unit, whole_years
 from addt_core.data.study import Study
 from addt_core.data.units import TIME_UNITS, to_kelvin
@@ -61,7 +61,7 @@ def headline(answer: Answer) -> str:
     inference, life = answer.inference, answer.life
     study = inference.fit.study
     if answer.notices and answer.notices[0].severity == "withhold":
-        return "These data give no life that can be trusted."
+        return _no_life(inference, life.typical.lower if life else None)
     if life is None:
         if inference.question.threshold is None:
             return "Give a failure threshold (--threshold) to get a life."
@@ -80,6 +80,17 @@ def headline(answer: Answer) -> str:
         text = f"the time for {contents} to {verb} to {target} is {value_text(typical)}"
     text = f"at {place} {text}." if place else f"{text}."
     return text[0].upper() + text[1:]
+
+
+def _no_life(inference: Inference, survived: float | None) -> str:
+    study = inference.fit.study
+    if survived is None or inference.use is None:
+        return "These data give no life that can be trusted."
+    place = study.describe(inference.use)
+    return (
+        f"These data give no estimate of the life, but{place and ' at ' + place} it is at least "
+        f"{stated_time(survived, study)}: the test ran that long short of the threshold."
+    )
 
 
 def extrapolation(inference: Inference, life: Estimate) -> str:
@@ -158,6 +169,11 @@ def verdict_sentence(verdict: Verdict, inference: Inference) -> str:
     )
     if verdict.status == "not-applicable":
         return f"{text} This model has no life distribution, so it cannot judge a requirement."
+    if verdict.reasons:
+        checks = [reason.check for reason in verdict.reasons]
+        faults = " ".join(check.meaning for check in checks)
+        remedies = " ".join(dict.fromkeys(check.remedy for check in checks))
+        return f"{text} {faults} To settle it: {remedies[0].lower()}{remedies[1:]}"
     bound = f"The one-sided {percent(inference.level)} upper bound"
     if verdict.bound is not None:
         return f"{text} {bound} is {percent(verdict.bound)}."

@@ -23,7 +23,7 @@ def exercise(model: Model) -> None:
     example = EXAMPLES[model.example]
     study = read(example.path)
     for options in model.warm_up:
-        asked = {**example.settings, **options, "model": None, "bootstrap": 2}
+        asked = {**example.settings, **options, "model": None, "bootstrap": 4, "level": 0.6}
         inference = inference_for(study, Request.from_url(asked).for_model(model.name), Runner())
         for exhibit in exhibits_of(inference.fit).values():
             exhibit.make(inference)

@@ -57,8 +57,8 @@ def test_a_requirement_is_never_demonstrated_without_a_bound():
 
 def test_an_observed_start_is_held_fixed_and_a_fitted_one_is_refitted():
     fit = addt_core.fit(STUDY, "spline")
-    replicates = bootstrap(fit, 20, 1, interval="calibrated")
-    for initial, distinct in (("observed", 1), ("fitted", 21), (100, 1)):
+    replicates = bootstrap(fit, 39, 1, interval="calibrated")
+    for initial, distinct in (("observed", 1), ("fitted", 40), (100, 1)):
         inference = infer(fit, replicates, question_from({"threshold": "70%", "initial": initial}))
         assert len(set(inference.threshold)) == distinct
 

@@ -52,7 +52,7 @@ def test_estimates_centre_on_the_truth(simulation):
     summary = summarise(simulate(simulation, 40))
     for accuracy in summary.measures.values():
         assert abs(accuracy.bias.value) < 4 * accuracy.bias.error
-    assert summary.demonstrated[simulation.question.interval].value == 1
+    assert summary.demonstrated[simulation.question.interval].value >= 0.9  # a few are blocked
 
 
 def test_refusals_are_counted_by_reason(simulation):

@@ -7,7 +7,7 @@ from typing import Literal, cast
 from addt_core.analysis.charts.life import factors_table, life_stress_chart, quantiles_chart
 from addt_core.analysis.charts.paths import paths_chart, use_path_chart
 from addt_core.analysis.checks.held_out import can_predict, held_out_chart
-from addt_core.analysis.diagnostics import diagnostic_exhibits
+from addt_core.analysis.diagnostics.diagnosis import diagnostic_exhibits
 from addt_core.analysis.inference import Inference
 from addt_core.models.exhibits import Chart, Exhibit, Table, View
 from addt_core.models.interface import Fit

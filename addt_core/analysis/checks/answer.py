@@ -7,10 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from addt_core.analysis.checks.held_out import held_out_notices
+from addt_core.analysis.checks.outliers import suspect_notice
 from addt_core.analysis.checks.scale import scale_notices
+from addt_core.analysis.diagnostics.acceleration import compares_ovens, line_finding, shape_finding
+from addt_core.analysis.diagnostics.lack_of_fit import lack_of_fit_finding
 from addt_core.analysis.evidence import Evidence
 from addt_core.analysis.fitting import fit_model
-from addt_core.analysis.inference import Inference, infer
+from addt_core.analysis.inference import Inference, infer, is_withheld
+from addt_core.analysis.intervals import fewest_replicates
 from addt_core.analysis.thermal.index import index_obstacle
 from addt_core.arrays import Floats
 from addt_core.checks import Notice
@@ -23,11 +27,26 @@ from addt_core.models.interface import Fit
 MATERIAL = 1.15
 
 _EA_STEP = 0.1  # eV
+_MISFITS = ("lack-of-fit", "path-misfits", "early-rise", "early-fall")
+
+
+def check_assumptions(inference: Inference) -> Iterator[Notice]:
+    """Those checks among which are all that block a verdict. None of them refits the model."""
+    fit, evidence = inference.fit, inference.evidence
+    if not is_withheld(fit):
+        checks = [line_finding, shape_finding] if compares_ovens(fit) else []
+        if fit.has_mean_path and not any(n.code in _MISFITS for n in fit.notices):
+            checks.append(lack_of_fit_finding)
+        yield from (n for n in map(evidence.once, checks) if n.outcome == "flagged")
+    yield from inference.notices
+    yield from _few_replicates(inference)
+    yield from fit.question_notices(inference)
 
 
 def check_answer(inference: Inference, parameters: dict[str, Estimate]) -> Iterator[Notice]:
+    """The rest, which only warn."""
     fit = inference.fit
-    yield from fit.notices
+    yield from inference.evidence.once(_suspects)
     yield from scale_notices(inference.evidence)
     yield from _assumed_ea(inference)
     yield from _bootstrap_quality(inference, parameters.get("ea"))
@@ -40,7 +59,6 @@ def check_answer(inference: Inference, parameters: dict[str, Estimate]) -> Itera
             yield from _other_initial_value(inference)
             yield from _use_above_test(fit, inference.use)
     yield from held_out_notices(inference)
-    yield from fit.question_notices(inference)
     if index_obstacle(inference) == "needs-time-unit":
         yield Notice(
             "no-time-unit",
@@ -59,6 +77,11 @@ def typical_life(evidence: Evidence, inference: Inference, **changes: str) -> fl
     if other.threshold is None or other.use is None:
         return np.nan
     return float(other.draws.path_life(other.threshold, other.use[None])[0, 0])
+
+
+def _suspects(evidence: Evidence) -> list[Notice]:
+    found = suspect_notice(evidence.fit.study)
+    return [found] if found else []
 
 
 def _assumed_ea(inference: Inference) -> Iterator[Notice]:
@@ -100,21 +123,35 @@ def _bootstrap_quality(inference: Inference, ea: Estimate | None) -> Iterator[No
         yield Notice(
             "failed-refits",
             f"{replicates.failed} of {replicates.requested} bootstrap refits failed (most often: "
-            f"{reason}). {effect if len(replicates.values) else 'There are no intervals'}. Try a "
+            f"{reason}). {effect if len(inference.draws) > 1 else 'There are no intervals'}. Try a "
             "simpler model.",
-        )
-    needed = int(np.ceil(4 / (1 - inference.level) - 1e-6))
-    if replicates.requested < needed:
-        yield Notice(
-            "few-replicates",
-            f"{replicates.requested} replicates are too few for a {percent(inference.level)} "
-            f"interval. Use at least {needed} (--bootstrap).",
         )
     if ea and ea.estimate and ea.lower is not None and ea.lower <= 0 < ea.estimate:
         yield Notice(
             "ea-uncertain",
             "The interval of the activation energy includes zero: the data do not show that heat "
             "speeds up ageing. Do not rely on a life at another temperature.",
+        )
+
+
+def _few_replicates(inference: Inference) -> Iterator[Notice]:
+    replicates, level = inference.replicates, percent(inference.level)
+    advised = 2 * (fewest_replicates(inference.level) + 1)
+    if replicates is None or not replicates.requested:
+        return
+    if len(inference.draws) == 1:
+        count = len(replicates.values)
+        yield Notice(
+            "few-replicates",
+            f"{count} replicate{' is' if count == 1 else 's are'} too few for a {level} interval, "
+            f"so none is given. Use at least {advised} (--bootstrap).",
+        )
+    elif replicates.requested < advised:
+        yield Notice(
+            "few-replicates",
+            f"{replicates.requested} replicates are too few for a {level} interval. Use at "
+            f"least {advised} (--bootstrap).",
+            allowed_for=True,
         )
 
 
@@ -143,22 +180,13 @@ def _reach(inference: Inference, threshold: float) -> Iterator[Notice]:
             f"No {'unit' if study.kind == 'repeated' else 'batch mean'} reached the threshold "
             f"{asked} in the test, so the life rests on the shape of the path beyond the data.",
         )
-    aged = np.flatnonzero(study.time > 0)
-    first_batch = np.full(len(study.conditions), study.batch.max())
-    np.minimum.at(first_batch, study.level[aged], study.batch[aged])
-    if mean_past[first_batch].all():
-        yield Notice(
-            "early-path-unobserved",
-            f"The threshold {asked} was passed before the first read-out at every condition. The "
-            "early path was not observed, so the life rests on the shape that the model gives it.",
-        )
 
 
 def _distribution_ends(inference: Inference, threshold: Floats, use: Floats) -> Iterator[Notice]:
     fit = inference.fit
     ends = np.array([0.0, fit.study.time.max() * 1e40])
     at_start, ever = inference.draws.estimate.failed_by(threshold, use, ends)[0, 0]
-    if at_start >= 0.001:
+    if at_start >= 0.001 and (at_start < 0.5 or fit.study.observed_start is not None):
         yield Notice(
             "failed-at-start",
             f"About {percent(at_start, 2)} of units are past the threshold when new, through "

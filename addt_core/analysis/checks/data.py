@@ -5,10 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import fdtrc
 
+from addt_core.analysis.checks.outliers import suspects
 from addt_core.analysis.checks.reversal import early_reversal
-from addt_core.arrays import Floats, Ints
+from addt_core.arrays import Bools, Floats, Ints
 from addt_core.checks import Notice
 from addt_core.data.study import Study
+from addt_core.data.validation import name_rows
 from addt_core.models.interface import Fit
 
 # A handful of readings has too little power for the stricter level.
@@ -33,6 +35,18 @@ def no_degradation(study: Study, damage: Floats) -> Notice | None:
     level = _TREND_LEVEL if len(study) > _FEW_READINGS else _TREND_LEVEL_FEW
     if not trend_p_value(study, damage) > level:
         return None
+    if (wild := suspects(study)).any():
+        tamed = np.where(wild, _typical_of_batch(study, damage, ~wild), damage)
+        if trend_p_value(study, tamed) <= level:
+            one = wild.sum() == 1
+            return Notice(
+                "no-degradation",
+                f"{name_rows(study.source_row[wild])} {'is' if one else 'are'} the likely reason "
+                f"that no life is given: {'it stands' if one else 'they stand'} so far from the "
+                f"other readings as to hide the change of {study.response_quantity.label} with "
+                "age, which the rest show clearly. Look for a slipped decimal point, and correct "
+                "or exclude what is wrong.",
+            )
     return Notice(
         "no-degradation",
         f"The {study.response_quantity.label} shows no clear change with age, beyond its "
@@ -65,6 +79,12 @@ def trend_p_value(study: Study, damage: Floats) -> float:
         residual = max(change @ change - explained, 1e-300)
         smallest = min(smallest, fdtrc(levels, freedom, explained / levels * freedom / residual))
     return float(smallest)
+
+
+def _typical_of_batch(study: Study, damage: Floats, kept: Bools) -> Floats:
+    """For each row, the mean of its batch's readings that are `kept`, or else that of all kept."""
+    count, total = np.bincount(study.batch, kept), np.bincount(study.batch, damage * kept)
+    return np.where(count > 0, total / np.maximum(count, 1), damage[kept].mean())[study.batch]
 
 
 def _centred(values: Floats, group: Ints) -> Floats:

@@ -4,7 +4,10 @@ import numpy as np
 from scipy.special import stdtrit
 
 from addt_core.arrays import Bools, Floats, Ints
+from addt_core.checks import Notice
+from addt_core.data.numerals import short
 from addt_core.data.study import EXACT, Study
+from addt_core.data.validation import name_rows
 
 _FALSE_ALARMS = 0.01  # the chance of any suspect among normal readings
 _MOST_ROUNDS = 10
@@ -26,6 +29,19 @@ def suspects(study: Study) -> Bools:
         marks = [_spikes(values, study, exact) for values in scales]
     found[exact] = np.all(marks, axis=0)
     return found
+
+
+def suspect_notice(study: Study) -> Notice | None:
+    if not (found := suspects(study)).any():
+        return None
+    rows = study.source_row[found]
+    if len(rows) > 1:
+        what = "these readings stand far from their fellows, and are in the fit. Check them"
+    else:
+        value = study.response_quantity.with_unit(short(float(study.response[found][0]), 6))
+        what = f"the reading {value} stands far from its fellows, and is in the fit. Check it"
+    message = f"{name_rows(rows)}: {what}, and correct or exclude what is wrong on the Data page."
+    return Notice("suspect-readings", message, rows=tuple(rows.tolist()))
 
 
 def _far_from_batch(values: Floats, batch: Ints) -> Bools:
@@ -78,6 +94,10 @@ def _spikes(values: Floats, study: Study, rows: Ints) -> Bools:
     above[last] -= 3 * span[level[last]]
     below[first] -= 3 * span[level[first]]
     excess = np.nan_to_num(np.fmax(above, below) / noise[level])
+    batch = study.batch[rows]
+    count = np.bincount(batch)[batch]
+    # A jump at either end that most units share is the path's own.
+    excess[~inner & (count > 1) & (2 * np.bincount(batch, excess > _SPIKE)[batch] > count)] = 0
     # The neighbour of a spike also lies outside its neighbours' range, but by less.
     rival = np.maximum(~first * np.roll(excess, 1), ~last * np.roll(excess, -1))
     beside_spike = np.where(first, np.roll(excess, -1), last * np.roll(excess, 1)) > _SPIKE

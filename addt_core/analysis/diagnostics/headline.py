@@ -6,13 +6,12 @@ from dataclasses import dataclass
 from addt_core.analysis.diagnostics.acceleration import (
     compares_ovens,
     hottest_name,
-    line_finding,
-    shape_finding,
 )
 from addt_core.analysis.diagnostics.influence import leanings, oven_influence
 from addt_core.analysis.diagnostics.refits import hottest_oven, life_without
-from addt_core.analysis.inference import Inference, is_withheld
-from addt_core.analysis.life import Life, Verdict
+from addt_core.analysis.inference import Inference
+from addt_core.analysis.life import Life
+from addt_core.analysis.verdict import Verdict
 from addt_core.checks import Notice
 from addt_core.models.findings import Estimate
 
@@ -27,18 +26,14 @@ class WithoutHottest:
     life: Estimate
 
 
-def acceleration_doubts(inference: Inference) -> tuple[list[Notice], WithoutHottest | None]:
-    fit, evidence = inference.fit, inference.evidence
-    if not compares_ovens(fit) or is_withheld(fit):
-        return [], None
-    notices = [
-        n for n in (line_finding(evidence), shape_finding(evidence)) if n.outcome == "flagged"
-    ]
-    if not notices or inference.threshold is None or inference.use is None:
-        return notices, None
+def without_hottest(inference: Inference, notices: list[Notice]) -> WithoutHottest | None:
+    """When the ovens disagree, by these notices."""
+    fit, disagree = inference.fit, {n.code for n in notices} & {"not-arrhenius", "hottest-shape"}
+    if not disagree or inference.threshold is None or inference.use is None:
+        return None
     omission = hottest_oven(fit)
     omitted = f"{hottest_name(fit)} ({omission.name})"
-    return notices, WithoutHottest(omitted, life_without(inference, omission))
+    return WithoutHottest(omitted, life_without(inference, omission))
 
 
 def influence_doubts(

@@ -17,7 +17,7 @@ from addt_core.analysis.diagnostics.refits import (
     widening,
 )
 from addt_core.analysis.inference import Inference
-from addt_core.analysis.life import Verdict, judge_requirement
+from addt_core.analysis.verdict import Verdict, judge_requirement
 from addt_core.checks import Notice
 from addt_core.data.numerals import figure, percent, short, spoken_unit
 from addt_core.models.exhibits import Cell, Table

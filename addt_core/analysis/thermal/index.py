@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from addt_core.analysis.inference import NOT_APPLICABLE, NOT_COMPUTED, Inference, is_withheld
+from addt_core.analysis.inference import NOT_APPLICABLE, NOT_COMPUTED, Inference
 from addt_core.analysis.thermal.end_points import end_points
 from addt_core.arrays import Floats
 from addt_core.checks import Notice
@@ -51,7 +51,7 @@ def index_obstacle(inference: Inference) -> str | None:
     heat = fit.acceleration.temperature
     if heat is None or not fit.acceleration.can_move(heat):
         return NOT_APPLICABLE
-    if is_withheld(fit):
+    if inference.withheld:
         return "withheld"
     if fit.study.time_unit is None:
         return "needs-time-unit"

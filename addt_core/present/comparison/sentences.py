@@ -120,7 +120,11 @@ def materials(comparison: Comparison) -> str:
 
 def intervals(comparison: Comparison) -> str:
     """How the intervals were made."""
-    made = [e.inference.replicates for e in comparison.answered if e.inference.replicates]
+    made = [
+        r
+        for e in comparison.answered
+        if (r := e.inference.replicates) and len(e.inference.draws) > 1
+    ]
     if not made:
         return ""
     return (

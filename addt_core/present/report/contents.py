@@ -7,7 +7,7 @@ from typing import Any
 from addt_core.analysis.answer import Answer
 from addt_core.analysis.censoring import obstacle
 from addt_core.analysis.comparison.comparison import Comparison
-from addt_core.analysis.diagnostics import diagnose
+from addt_core.analysis.diagnostics.diagnosis import diagnose
 from addt_core.analysis.fitting import all_model_options
 from addt_core.analysis.inference import Inference
 from addt_core.analysis.question import QUESTION_OPTIONS, Question

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from addt_core.analysis.diagnostics import diagnostic_exhibits
+from addt_core.analysis.diagnostics.diagnosis import diagnostic_exhibits
 from addt_core.analysis.thermal.adequacy import adequacy_table
 from addt_core.analysis.thermal.exhibits import end_point_table, endurance_chart
 from addt_core.analysis.thermal.index import index_obstacle

@@ -120,6 +120,6 @@ def _question(contents: Contents) -> Iterator[tuple[str, str]]:
         model += f", on the {RESPONSE_SCALE.choices[scale].lower()} response scale"
     chosen = " No model was named, so this is the first that suits the study." * contents.proposed
     yield "Model", f"{model}.{chosen}"
-    if made := inference.replicates:
+    if (made := inference.replicates) and len(inference.draws) > 1:
         method = f"{percent(inference.level)}, {inference.question.interval}"
         yield "Intervals", f"{method}, from {made.requested:,} bootstrap replicates."

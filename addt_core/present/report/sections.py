@@ -5,7 +5,7 @@ from functools import partial
 
 from addt_core.analysis.charts.exhibits import MAIN_CHARTS, exhibits_of
 from addt_core.analysis.charts.paths import readings_chart
-from addt_core.analysis.diagnostics import SECTION
+from addt_core.analysis.diagnostics.diagnosis import SECTION
 from addt_core.analysis.intervals import CALIBRATED
 from addt_core.errors import AddtError, without_flags
 from addt_core.models.exhibits import Chart, Exhibit, Table

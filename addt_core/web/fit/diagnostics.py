@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dash import html
 from dash.development.base_component import Component
 
-from addt_core.analysis.diagnostics import SECTION, diagnose
 from addt_core.analysis.diagnostics.check import OUTCOMES, summary
+from addt_core.analysis.diagnostics.diagnosis import SECTION, diagnose
 from addt_core.analysis.inference import Inference
 from addt_core.checks import Notice
 from addt_core.models.exhibits import Exhibit

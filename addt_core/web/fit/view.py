@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 from addt_core.analysis.answer import Answer
 from addt_core.analysis.charts.exhibits import MAIN_CHARTS, exhibits_of
 from addt_core.analysis.charts.paths import readings_chart, threshold_chart
-from addt_core.analysis.diagnostics import SECTION
+from addt_core.analysis.diagnostics.diagnosis import SECTION
 from addt_core.analysis.inference import Inference
 from addt_core.data.study import Study
 from addt_core.models.exhibits import Chart, Exhibit

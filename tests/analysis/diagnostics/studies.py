@@ -3,7 +3,7 @@
 import numpy as np
 
 import addt_core
-from addt_core.analysis.diagnostics import diagnose
+from addt_core.analysis.diagnostics.diagnosis import diagnose
 from addt_core.analysis.inference import infer
 from addt_core.analysis.question import question_from
 from tests.studies import speed, study_of

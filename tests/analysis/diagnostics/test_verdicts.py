@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 import addt_core
-from addt_core.analysis.diagnostics import diagnose, refits
+from addt_core.analysis.diagnostics import refits
+from addt_core.analysis.diagnostics.diagnosis import diagnose
 from addt_core.analysis.evidence import Evidence
 from addt_core.analysis.pipeline import answer_for, inference_for
 from addt_core.analysis.request import Request

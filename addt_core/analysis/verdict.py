@@ -1,0 +1,88 @@
+"""The verdict on a requirement: at most this fraction failed by this time."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from addt_core.analysis.checks.answer import check_assumptions
+from addt_core.analysis.inference import NOT_APPLICABLE, NOT_COMPUTED, Inference
+from addt_core.analysis.question import Requirement
+from addt_core.arrays import Floats
+from addt_core.checks import Notice
+
+DEMONSTRATED, NOT_DEMONSTRATED, CONTRADICTED = "demonstrated", "not-demonstrated", "contradicted"
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`bound` is the cautious one-sided bound on the fraction failed, or None with a `status`.
+    `life_bound` is that on the life of the required fraction. `reasons` block any other verdict
+    than not demonstrated."""
+
+    requirement: Requirement
+    verdict: str = NOT_DEMONSTRATED
+    estimate: float | None = None
+    bound: float | None = None
+    status: str | None = None
+    life_bound: float | None = None
+    reasons: tuple[Notice, ...] = ()
+
+
+def judge_requirement(
+    inference: Inference, notices: Iterable[Notice] | None = None
+) -> Verdict | None:
+    """It refits nothing. `notices` are those of `check_assumptions`, if they are at hand."""
+    if (asked := inference.question.require) is None:
+        return None
+    if not inference.fit.has_distribution:
+        return Verdict(asked, status=NOT_APPLICABLE)
+    notices = check_assumptions(inference) if notices is None else notices
+    reasons = tuple({notice.code: notice for notice in notices if notice.blocks}.values())
+    verdict = _by_the_bounds(inference, asked)
+    return replace(verdict, verdict=NOT_DEMONSTRATED, reasons=reasons) if reasons else verdict
+
+
+def _by_the_bounds(inference: Inference, asked: Requirement) -> Verdict:
+    """Demonstrated when the one-sided lower bound on the fraction's life reaches the time, and
+    contradicted when the upper one falls short of it too."""
+    draws, threshold, one_sided = inference.draws, inference.threshold, 2 * inference.level - 1
+    if threshold is None or inference.use is None:
+        return Verdict(asked, status="withheld" if inference.withheld else NOT_COMPUTED)
+    use = inference.use[None]
+    failed = draws.failed_by(threshold, use, np.array([asked.time]))[:, 0, 0]
+    estimate = None if np.isnan(failed[0]) else float(failed[0])
+    if len(draws) == 1:
+        return Verdict(asked, estimate=estimate, status=NOT_COMPUTED)
+    life = draws.quantile_life(threshold, use, np.array([asked.fraction]))[:, 0, 0]
+    # A life before the data is short of the time only if the data say so.
+    known = np.where(np.isneginf(life) & ~(failed > asked.fraction), np.nan, life)
+    refuted = inference.bounds(known, one_sided)[1] < asked.time
+    shortest = inference.estimate(life, one_sided).lower
+    if shortest is None:  # the life is beyond the data or endless, but the fraction may be known
+        bound = float(inference.bounds(failed, one_sided)[1])
+        bound = np.inf if estimate is None else bound
+    else:
+        bound = _fraction_bound(inference, asked, failed, life, shortest)
+    met = bound <= asked.fraction if shortest is None else shortest >= asked.time
+    verdict = DEMONSTRATED if met else CONTRADICTED if refuted else NOT_DEMONSTRATED
+    if np.isinf(bound):
+        return Verdict(asked, verdict, estimate, status="beyond-data", life_bound=shortest)
+    return Verdict(asked, verdict, estimate, bound, life_bound=shortest)
+
+
+def _fraction_bound(
+    inference: Inference, asked: Requirement, failed: Floats, life: Floats, shortest: float
+) -> float:
+    """The bound on the fraction failed that agrees with the life's, `shortest`.
+
+    A draw whose fraction is beyond its data ranks as its life does. Where the two bounds fall on
+    different draws and disagree, the fraction is taken at the rank of the life's.
+    """
+    failed = np.where(np.isnan(failed), np.where(life < asked.time, np.inf, 0.0), failed)
+    met = shortest >= asked.time
+    shorter = min(int(np.count_nonzero(life[1:] < shortest)), len(life) - 2)
+    ranked = np.sort(failed[1:])[-1 - shorter]
+    bounds = float(inference.bounds(failed, 2 * inference.level - 1)[1]), float(ranked)
+    agreeing = (bound for bound in bounds if (bound <= asked.fraction) == met)
+    return next(agreeing, asked.fraction if met else np.inf)
