@@ -34,9 +34,12 @@ class Cells:
         return replace(self, weight=within / (between + within / self.count)) if within else self
 
 
-def cells_of(study: Study, damage: Floats) -> Cells:
-    """A cell that is at least half censored says too little, and is left out."""
+def cells_of(study: Study, damage: Floats, apart: Ints | None = None) -> Cells:
+    """A cell that is at least half censored says too little, and is left out. Rows that differ in
+    `apart` share no cell."""
     cell = grouped_times(study, _MOST_TIMES) if study.kind == "repeated" else study.batch
+    if apart is not None:
+        cell = np.unique(cell * (apart.max() + 1) + apart, return_inverse=True)[1]
     censored = study.censor != EXACT
     used = (2 * np.bincount(cell, censored) < np.bincount(cell))[cell]
     _, first, own = np.unique(cell[used], return_index=True, return_inverse=True)

@@ -24,22 +24,28 @@ _SETTLED = 0.03  # a step that gains less than this share of the residual varian
 
 @dataclass(frozen=True, eq=False)
 class Family:
-    """The levels' log factors are `columns` @ coefficients + `offset`."""
+    """The levels' log factors are `columns` @ coefficients + `offset`. Each column of any
+    `shifts` is added to the cells' means, with a coefficient of its own. A `rigid` one keeps the
+    middle and the power that it is started from."""
 
     cells: Cells
     columns: Floats
     offset: Floats
     degree: int
+    shifts: Floats | None = None
+    rigid: bool = False
 
     @property
     def size(self) -> int:
-        return 3 + self.degree + self.columns.shape[1]
+        shifts = 0 if self.shifts is None else self.shifts.shape[1]
+        return 3 + self.degree + self.columns.shape[1] + shifts - 2 * self.rigid
 
 
 @dataclass(frozen=True, eq=False)
 class Curve:
     """`vector` is the middle, the log power and the coefficients. `residual` and the columns of
-    `basis` are weighted. `slope` is that of `fitted` against `log_age`."""
+    `basis` are weighted. `slope` is that of `fitted` against `log_age`. `terms` are the
+    polynomial's, weighted too, and `shifts` the coefficients of the family's."""
 
     family: Family
     vector: Floats
@@ -50,6 +56,8 @@ class Curve:
     basis: Floats
     residual: Floats
     squares: float
+    terms: Floats
+    shifts: Floats
 
     @property
     def log_factors(self) -> Floats:
@@ -60,6 +68,7 @@ class Curve:
         cells = self.family.cells
         moves = np.empty((len(self.slope), len(self.vector)))
         moves[:, 0], moves[:, 1] = -1, self.log_age - self.vector[0]
+        moves[:, :2] *= not self.family.rigid
         moves[:, 2:] = self.family.columns[cells.level]
         return moves * (self.slope * np.sqrt(cells.weight))[:, None]
 
@@ -84,6 +93,12 @@ def best_curve(family: Family) -> Curve:
     if family.degree > 1:  # a polynomial could bend to hide a poor start
         start = refined(replace(family, degree=1), start, 4).vector
     return refined(family, start)
+
+
+def power_curve(family: Family, power: float, coefficients: Floats) -> Curve:
+    """A fixed power of age, which is what s is when far from its middle."""
+    vector = np.array([_HIGHEST[0], np.log(power), *coefficients])
+    return refined(replace(family, degree=1, rigid=True), vector)
 
 
 def refined(family: Family, vector: Floats, steps: int = _MOST_STEPS) -> Curve:
@@ -133,13 +148,17 @@ def _curve_at(family: Family, vector: Floats) -> Curve:
     top = max(share.max(), 1e-200)
     powers, root = np.arange(family.degree + 1), np.sqrt(cells.weight)
     terms = (2 * share[:, None] / top - 1) ** powers
-    basis, sizes, turn = np.linalg.svd(terms * root[:, None], full_matrices=False)
+    columns = terms if family.shifts is None else np.hstack([terms, family.shifts])
+    weighted = columns * root[:, None]
+    basis, sizes, turn = np.linalg.svd(weighted, full_matrices=False)
     firm = sizes > 1e-7 * sizes[0]
     basis = basis[:, firm]
     coefficients = (root * cells.mean) @ basis / sizes[firm] @ turn[firm]
-    fitted = terms @ coefficients
+    fitted = columns @ coefficients
+    coefficients, shifts = coefficients[: len(powers)], coefficients[len(powers) :]
     slope = terms[:, :-1] @ (coefficients * powers)[1:] * 2 / top * power * rate
     residual = root * (cells.mean - fitted)
     start = float(coefficients @ (-1.0) ** powers)
     squares = float(residual @ residual)
-    return Curve(family, vector, log_age, fitted, slope, start, basis, residual, squares)
+    own = weighted[:, : len(powers)], shifts
+    return Curve(family, vector, log_age, fitted, slope, start, basis, residual, squares, *own)
