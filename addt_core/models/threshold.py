@@ -11,11 +11,25 @@ from addt_core.data.study import Study
 from addt_core.errors import OptionError
 from addt_core.models.options import Option, to_number
 
+_AND = " and "
+
+
+def _joined(given: object) -> str:
+    """Several limits are one text, "1.5 and 3.5", so that they are one setting."""
+    values = given if isinstance(given, list | tuple | np.ndarray) else [given]
+    return _AND.join(str(value).strip() for value in values)
+
+
+def limits_in(text: str) -> list[str]:
+    return text.split(_AND)
+
+
 THRESHOLD = Option(
     "threshold",
     "Failure threshold",
     "The response that counts as failure: a value such as 1.6, or 70% of the initial value.",
     "text",
+    read=_joined,
 )
 INITIAL = Option(
     "initial",
@@ -50,23 +64,33 @@ class Threshold:
 def resolve_threshold(
     study: Study, text: str, initial: str | float | None, fitted_start: Floats
 ) -> Threshold:
-    """The threshold that `text` means. `fitted_start` is NaN where a model does not know it."""
+    """The threshold that `text` means. `fitted_start` is NaN where a model does not know it.
+
+    Of several limits it is the last that lies ahead, since a path goes one way.
+    """
+    for limit in reversed(limits_in(text)):
+        threshold = stated_threshold(study, limit, initial, fitted_start)
+        start = fitted_start[0] if study.observed_start is None else study.observed_start
+        start = start if threshold.initial is None else threshold.initial
+        if not study.direction * (threshold.value - start) <= 0:
+            return threshold
+    raise OptionError(_wrong_side(study, threshold, float(start)))
+
+
+def stated_threshold(
+    study: Study, text: str, initial: str | float | None, fitted_start: Floats
+) -> Threshold:
+    """One limit, on either side of the start."""
     number = to_number(text.removesuffix("%"))
     if math.isnan(number):
         raise OptionError(
             f"The failure threshold (--threshold) cannot be {text!r}. Give a value of the "
             "response, such as 1.6, or a percentage of its initial value, such as 70%."
         )
-    if text.endswith("%"):
-        basis, base = _base(study, initial, fitted_start)
-        threshold = Threshold(base * number / 100, number, basis, float(base[0]))
-        start = base[0]
-    else:
-        threshold = Threshold(np.full(len(fitted_start), number))
-        start = fitted_start[0] if study.observed_start is None else study.observed_start
-    if study.direction * (threshold.value - start) <= 0:
-        raise OptionError(_wrong_side(study, threshold, float(start)))
-    return threshold
+    if not text.endswith("%"):
+        return Threshold(np.full(len(fitted_start), number))
+    basis, base = _base(study, initial, fitted_start)
+    return Threshold(base * number / 100, number, basis, float(base[0]))
 
 
 def _base(study: Study, initial: str | float | None, fitted_start: Floats) -> tuple[Basis, Floats]:
