@@ -42,7 +42,7 @@
     mine.root.setAttribute("aria-busy", "true");
     const turn = (mine.queue = mine.queue.then(async () => {
       // What is named by its position means nothing once an earlier change has gone through.
-      const outlives = ["view", "set", "correct", "undo"].includes(action.do);
+      const outlives = ["view", "set", "correct", "undo", "redo"].includes(action.do);
       if (isCurrent(mine) && (outlives || seen === mine.revision)) {
         const reply = await post(mine, "act", { ...action, readings });
         if (!isCurrent(mine)) return;

@@ -1,7 +1,8 @@
 // The browser's half of addt_core/web/live.py: controls -> settings -> URL and server -> parts.
 (() => {
   const dash = (window.dash_clientside ??= {});
-  const NOTICEABLE = 300, REST = 90, POLL = 200, RETRY = 1500, NEW_HISTORY_ENTRY = 800; // milliseconds
+  const NOTICEABLE = 300, REST = 90, POLL = 200, RETRY = 1500, NEW_HISTORY_ENTRY = 800, REMEMBER = 500; // milliseconds
+  const PLANS = "addt-plans"; // the settings of the one page that has no study to remember them
   const TAB = Math.random().toString(36).slice(2); // so that the server stops what this tab has left
 
   let page = null;
@@ -42,10 +43,25 @@
       listOf(value).map((each) => [name, each]),
     );
     history[how](null, "", `${mine.path}?${new URLSearchParams(pairs)}`);
+    if (!mine.settings.study) sessionStorage.setItem(PLANS, JSON.stringify(mine.settings));
+    clearTimeout(mine.rememberTimer);
+    if (atOnce) remember(mine);
+    else mine.rememberTimer = setTimeout(() => remember(mine), REMEMBER);
     clearTimeout(mine.linkTimer); // each link is a redraw, which the plots should not wait for
     if (mine.urgent && !atOnce) mine.linkTimer = setTimeout(() => dash.shell.refreshLinks(), NOTICEABLE);
     else dash.shell.refreshLinks();
   }
+
+  // The study reopens with these settings.
+  function remember(mine) {
+    const body = JSON.stringify(mine.settings);
+    if (!mine.remembers || body === mine.remembered) return;
+    mine.remembered = body;
+    const headers = { "Content-Type": "application/json" };
+    fetch(`${mine.address}/remember`, { method: "POST", headers, body, keepalive: true }).catch(() => (mine.remembered = null));
+  }
+
+  addEventListener("pagehide", () => page && isCurrent(page) && (dash.controls.commit(), remember(page)));
 
   // A link that is followed straight after a change must carry it.
   const flush = () => page && write(page, "replaceState", true);
@@ -162,7 +178,8 @@
       page = data && { ...data, path: location.pathname, have: {}, plots: new Set(), unanswered: new Set(), aside: {}, stale: [], changes: 0, changedAt: -Infinity };
       if (!page) return;
       dash.plots.start();
-      page.settings = { ...data.settings };
+      const isBare = !Object.keys(data.settings).length;
+      page.settings = { ...((isBare && JSON.parse(sessionStorage.getItem(PLANS))) || data.settings) };
       delete page.settings.visit;
       writeUrl(false);
       ask(page, false);

@@ -2,7 +2,8 @@
 (() => {
   const dash = (window.dash_clientside ??= {});
   const PRIVATE = ["about", "cancelled", "check", "visit"]; // the state of one page, not the question
-  let carried = "";
+  let carried = "", study = null;
+  let studyless = null; // the page that was last used without the study, and whose link leads back to that
 
   const preferredTheme = () =>
     localStorage.getItem("addt-theme") ??
@@ -22,10 +23,16 @@
   function refreshLinks() {
     const settings = new URLSearchParams(location.search);
     for (const name of PRIVATE) settings.delete(name);
-    if (settings.has("study")) carried = `?${settings}`;
+    if (settings.has("study")) {
+      if (settings.get("study") !== study || location.pathname === studyless) studyless = null;
+      [carried, study] = [`?${settings}`, settings.get("study")];
+    } else if (dash.live.current()) {
+      studyless = location.pathname;
+    }
     for (const link of document.querySelectorAll(".top-bar nav a")) {
       const id = JSON.parse(link.id);
-      if (link.getAttribute("href") !== id.nav + carried) dash.set_props(id, { href: id.nav + carried });
+      const href = id.nav + (id.nav === studyless ? "" : carried);
+      if (link.getAttribute("href") !== href) dash.set_props(id, { href });
       if (id.nav === location.pathname) link.setAttribute("aria-current", "page");
       else link.removeAttribute("aria-current");
     }

@@ -90,7 +90,7 @@ def _fitted(found: Answer, request: Request, status: Status, query: Query) -> Re
     )
     # The copy gives what the page shows, which has no intervals once their bootstrap has stopped.
     stopped = status.progress is not None and not status.busy
-    line.append(copy_as(one(query, "study"), request.but(bootstrap=0) if stopped else request))
+    line.append(copy_as(query, request.but(bootstrap=0) if stopped else request))
     parts: list[Part] = [content(ANSWER, answer_view(found)), content("status", line)]
     return Reply(parts + fit_parts(found, status.key), busy=status.busy)
 

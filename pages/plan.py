@@ -17,7 +17,9 @@ from addt_core.web.answer_card import compiling_view
 from addt_core.web.context import workbench
 from addt_core.web.controls import control_parts
 from addt_core.web.exhibit_cards import exhibit_card
+from addt_core.web.fit.save_analysis import save_analysis
 from addt_core.web.live import ANSWER, Reply
+from addt_core.web.opened import study_in
 from addt_core.web.option_controls import model_control, model_controls, options_by_model
 from addt_core.web.page_work import model_request_in
 from addt_core.web.planning import settings, source, view
@@ -43,9 +45,17 @@ def layout(**given: object) -> Component:
         ]
         return study_page("plan", given, [*groups, simulation, other], _results())
     studies = dcc.Link("open a study", link_to("/"))
-    about = html.P(["State what you expect, or ", studies, " to plan from."], className="caption")
+    afresh = dcc.Link("start afresh", link_to("/plan", {"visit": "new"}))
+    words: list[Component | str] = [
+        "State what you expect, ",
+        studies,
+        " to plan from, or ",
+        afresh,
+        ".",
+    ]
+    about = html.P(words, className="caption")
     sidebar = [
-        html.Div([html.H1("Plan a test"), about]),
+        html.Div([html.H1("Plan a test"), about, save_analysis("plan", "")]),
         control_group("values", "Planning values"),
         control_group("aim", "Requirement and index"),
         simulation,
@@ -88,9 +98,9 @@ def respond(query: Query, resting: bool) -> Reply:
 
 
 def _from_study(query: Query, resting: bool) -> Reply:
-    engine, study = workbench().engine, workbench().study(one(query, "study"))
+    engine, study = workbench().engine, study_in(query)
     patch = question_controls.completion(study, query)
-    patch |= settings.completion(query, plan_of(study), automatic=False)
+    patch |= settings.completion(patched(query, patch), plan_of(study), automatic=False)
     query = patched(query, patch)
     model, fit = model_named(one(query, "model")), None
     try:

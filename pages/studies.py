@@ -11,7 +11,7 @@ from addt_core.data.manifest import Analysis
 from addt_core.errors import AddtError
 from addt_core.service.records import Saved
 from addt_core.web.context import workbench
-from addt_core.web.studies.lists import deleted_list, example_card, matching, saved_row
+from addt_core.web.studies.lists import deleted_list, example_card, matching, plans_list, saved_row
 from addt_core.web.studies.share_links import privacy_note
 from addt_core.web.studies.transfers import (
     file_link,
@@ -99,7 +99,7 @@ def _saved_list(search: str, action: Query) -> list[Component]:
         parts.append(html.P(f"The latest {len(shown)} of {len(found):,}. Search for the others."))
     elif len(shown) < len(found):
         parts.append(action_button(f"Show all {len(found):,}", {"do": "show-all"}, "link-button"))
-    return parts + deleted_list(store.studies(deleted=True))
+    return parts + plans_list(store.plans()) + deleted_list(store.studies(deleted=True))
 
 
 def _act(action: Query) -> Component | None:
@@ -127,15 +127,23 @@ def _act(action: Query) -> Component | None:
             return _remove_analysis(study_id, text)
         case "restore-analysis":
             settings = {k[1:]: value for k, value in action.items() if k.startswith("?")}
-            store.add_analysis(study_id, Analysis(text, one(action, "page"), settings))
+            analysis = Analysis(text, one(action, "page"), settings)
+            if study_id:
+                store.add_analysis(study_id, analysis)
+            else:
+                store.add_plans(analysis)
     return None
 
 
 def _remove_analysis(study_id: str, name: str) -> Component | None:
+    """With no study, it is one of the saved plans."""
     store = workbench().store
-    for analysis in store.load(study_id).manifest.analyses:
+    for analysis in store.load(study_id).manifest.analyses if study_id else store.plans():
         if analysis.name == name:
-            store.remove_analysis(study_id, name)
+            if study_id:
+                store.remove_analysis(study_id, name)
+            else:
+                store.remove_plans(name)
             undo = {"do": "restore-analysis", "study": study_id, "text": name}
             settings = {f"?{key}": value for key, value in analysis.settings.items()}
             return _said(f"Removed “{name}”.", {**undo, "page": analysis.page, **settings})

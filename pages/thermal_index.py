@@ -25,6 +25,7 @@ from addt_core.web.context import workbench
 from addt_core.web.controls import control_parts
 from addt_core.web.exhibit_cards import exhibit_card
 from addt_core.web.live import ANSWER, Reply, content
+from addt_core.web.opened import study_in
 from addt_core.web.option_controls import censoring_controls, model_control, model_controls
 from addt_core.web.page_work import request_in
 from addt_core.web.second_study import CONTROL
@@ -142,7 +143,7 @@ def _card(element: str, title: str) -> html.Section:
 def _obstacle(query: Query) -> Component | None:
     """What the page shows instead, for a study that has no index as it stands."""
     try:
-        study = workbench().study(one(query, "study"))
+        study = study_in(query)
     except AddtError:
         return None  # `study_page` says why
     heated = any(stress.relation == "arrhenius" for stress in study.stresses)

@@ -3,7 +3,7 @@
 import hashlib
 import re
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -47,7 +47,9 @@ class Analysis:
 @dataclass(frozen=True)
 class Manifest:
     """`originals` are the first file, and then each appended read-out and any history.
-    `fingerprint` is that of the readings when the study was saved, or "" if it was not read."""
+    `fingerprint` is that of the readings when the study was saved, or "" if it was not read.
+    `last` has the settings that the study was last looked at with.
+    """
 
     name: str
     originals: tuple[Original, ...]
@@ -55,6 +57,7 @@ class Manifest:
     edits: Edits = Edits()  # noqa: RUF009
     analyses: tuple[Analysis, ...] = ()
     fingerprint: str = ""
+    last: Mapping[str, str | list[str]] = field(default_factory=dict)
 
     @property
     def needs_study_file(self) -> bool:
@@ -88,7 +91,7 @@ class Manifest:
             "edits": self.edits.to_dict(),
             "analyses": [asdict(analysis) for analysis in self.analyses],
             "fingerprint": self.fingerprint,
-        }
+        } | ({"last": dict(self.last)} if self.last else {})
 
     @classmethod
     def from_dict(cls, saved: Any, subject: str) -> "Manifest":
@@ -108,8 +111,9 @@ class Manifest:
                 tuple(map(_original, [saved["originals"][0], *saved["originals"][1:]])),
                 ReadOptions.from_dict(_typed(saved.get("options", {}), dict)),
                 Edits.from_dict(saved.get("edits", {})),
-                tuple(map(_analysis, saved.get("analyses", []))),
+                tuple(map(analysis_from, saved.get("analyses", []))),
                 _typed(saved.get("fingerprint", ""), str),
+                _settings(saved.get("last", {})),
             )
         except (AddtError, AttributeError, LookupError, TypeError, ValueError) as fault:
             raise damaged(subject, "its description has missing or wrong entries") from fault
@@ -159,9 +163,14 @@ def _original(saved: Mapping[str, Any]) -> Original:
     return Original(one_line(saved["name"]), saved["sha256"], _typed(saved["size"], int))
 
 
-def _analysis(saved: Mapping[str, Any]) -> Analysis:
-    settings = {
+def analysis_from(saved: Mapping[str, Any]) -> Analysis:
+    return Analysis(
+        one_line(saved["name"]), _typed(saved["page"], str), _settings(saved["settings"])
+    )
+
+
+def _settings(saved: Mapping[str, Any]) -> dict[str, str | list[str]]:
+    return {
         name: value if isinstance(value, str) else [_typed(v, str) for v in _typed(value, list)]
-        for name, value in saved["settings"].items()
+        for name, value in saved.items()
     }
-    return Analysis(one_line(saved["name"]), _typed(saved["page"], str), settings)

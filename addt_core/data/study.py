@@ -101,6 +101,16 @@ class Study(Readings):
         return len(self.unit_names)
 
     @property
+    def group(self) -> str:
+        """The material or lot that was chosen among its file's, or ""."""
+        return str(self.roles.get("group") or "")
+
+    @property
+    def title(self) -> str:
+        """Its name, with its group."""
+        return f"{self.name} ({self.group})" if self.group else self.name
+
+    @property
     def time_unit(self) -> str | None:
         return self.time_quantity.unit
 

@@ -26,7 +26,8 @@ class Saved:
     """`revision` counts changes to the readings: files, options and edits.
 
     `summary` describes the readings for a list. `last_change` says what undo would take back, to
-    the revision `previous`; that is 0 when there is nothing to undo.
+    the revision `previous`; that is 0 when there is nothing to undo. `next_change` and
+    `following` are the same for redo.
     """
 
     id: str
@@ -36,6 +37,8 @@ class Saved:
     previous: int = 0
     last_change: str = ""
     modified: float = 0.0
+    following: int = 0
+    next_change: str = ""
 
 
 @dataclass(frozen=True)
@@ -66,10 +69,13 @@ def stored_bytes(path: Path, what: str) -> bytes:
 
 
 _KEPT = {"summary": str, "revision": int, "previous": int, "last_change": str, "modified": float}
+_REDO = {"following": int, "next_change": str}  # which an older record lacks
 
 
 def record_bytes(saved: Saved) -> bytes:
-    return json_bytes(saved.manifest.to_dict() | {"saved": {k: getattr(saved, k) for k in _KEPT}})
+    return json_bytes(
+        saved.manifest.to_dict() | {"saved": {k: getattr(saved, k) for k in _KEPT | _REDO}}
+    )
 
 
 @lru_cache(maxsize=128)  # a live page asks for its study on every move of a slider
@@ -78,6 +84,7 @@ def parsed_record(text: bytes, study_id: str) -> Saved:
     manifest = Manifest.from_dict(record, SUBJECT)
     try:
         kept = {name: kind(record["saved"][name]) for name, kind in _KEPT.items()}
+        kept |= {k: kind(record["saved"][k]) for k, kind in _REDO.items() if k in record["saved"]}
         time.localtime(kept["modified"])
     except (LookupError, OSError, OverflowError, TypeError, ValueError) as fault:
         raise damaged(SUBJECT, "its description has missing or wrong entries") from fault

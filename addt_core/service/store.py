@@ -2,7 +2,8 @@
 
 ID/study.json          the manifest and its revision, replaced in one step
 ID/originals/SHA256    the uploaded files, written before anything names them
-ID/history/N.json      study.json as it was at revision N, for undo
+ID/history/N.json      study.json as it was at revision N, for undo and redo
+plans.json             plans that were made from planning values, and so have no study
 deleted/ID             a deleted study, until it is restored or erased
 """
 
@@ -13,14 +14,22 @@ import secrets
 import shutil
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 
 from addt_core.data.files.grid import Source
-from addt_core.data.manifest import Analysis, Manifest, one_line, original_of, verified
-from addt_core.data.study_file import ORIGINALS
+from addt_core.data.manifest import (
+    Analysis,
+    Manifest,
+    analysis_from,
+    damaged,
+    one_line,
+    original_of,
+    verified,
+)
+from addt_core.data.study_file import ORIGINALS, json_bytes, json_value
 from addt_core.errors import AddtError, DataError, OptionError
 from addt_core.service import durable
 from addt_core.service.records import (
@@ -36,7 +45,7 @@ from addt_core.service.records import (
 DAYS_KEPT_DELETED, UNDO_DEPTH, MOST_ANALYSES = 30, 100, 100
 
 _ID = re.compile("[0-9a-f]{16}")
-_RECORD, _HISTORY, _DELETED = "study.json", "history", "deleted"
+_RECORD, _HISTORY, _DELETED, _PLANS = "study.json", "history", "deleted", "plans.json"
 
 
 class ConflictError(AddtError):
@@ -93,7 +102,7 @@ class Store:
         with self._writing():
             now, folder = self.at_revision(base.id, base.revision), self._place(base.id)
             _write_sources(folder, added)
-            durable.write(folder / _HISTORY / f"{now.revision}.json", record_bytes(now))
+            self._keep_past(now)
             saved = self._advance(now, Saved(now.id, new, summary, 0, now.revision, what))
             with suppress(OSError, ValueError):
                 past = sorted((folder / _HISTORY).glob("*.json"), key=lambda path: int(path.stem))
@@ -104,10 +113,15 @@ class Store:
     def undo(self, study_id: str, revision: int) -> Saved:
         with self._writing():
             now = self.at_revision(study_id, revision)
-            path = self._place(study_id) / _HISTORY / f"{now.previous}.json"
-            if not path.is_file():
-                raise OptionError("There is no earlier change to undo.")
-            return self._advance(now, self._record(path, study_id))
+            before = self._past(now, now.previous, "There is no earlier change to undo.")
+            self._keep_past(now)
+            undone = replace(before, following=now.revision, next_change=now.last_change)
+            return self._advance(now, undone)
+
+    def redo(self, study_id: str, revision: int) -> Saved:
+        with self._writing():
+            now = self.at_revision(study_id, revision)
+            return self._advance(now, self._past(now, now.following, "There is nothing to redo."))
 
     def at_revision(self, study_id: str, revision: int) -> Saved:
         saved = self.load(study_id)
@@ -130,13 +144,40 @@ class Store:
         return self._amend(study_id, renamed)
 
     def add_analysis(self, study_id: str, analysis: Analysis) -> Saved:
-        return self._amend(study_id, lambda manifest: with_analysis(manifest, analysis))
+        def added(manifest: Manifest) -> Manifest:
+            return replace(manifest, analyses=with_analysis(manifest.analyses, analysis))
+
+        return self._amend(study_id, added)
 
     def remove_analysis(self, study_id: str, name: str) -> Saved:
         def without(manifest: Manifest) -> Manifest:
             return replace(manifest, analyses=tuple(a for a in manifest.analyses if a.name != name))
 
         return self._amend(study_id, without)
+
+    def remember(self, study_id: str, last: Mapping[str, str | list[str]]) -> None:
+        """Looking at a study is no change to it, so it keeps its place in the list."""
+        with self._writing():
+            if (now := self.load(study_id)).manifest.last != last:
+                saved = replace(now, manifest=replace(now.manifest, last=last))
+                durable.write(self._place(study_id) / _RECORD, record_bytes(saved))
+
+    def plans(self) -> tuple[Analysis, ...]:
+        path = self.folder / _PLANS
+        with self._lock, storage("The saved plans cannot be listed"):
+            text = path.read_bytes() if path.is_file() else b"[]"
+        try:
+            return tuple(map(analysis_from, json_value(text, "The list of saved plans")))
+        except (AttributeError, LookupError, TypeError) as fault:
+            raise damaged("The list of saved plans", "it has missing or wrong entries") from fault
+
+    def add_plans(self, plans: Analysis) -> None:
+        with self._writing():
+            self._write_plans(with_analysis(self.plans(), plans))
+
+    def remove_plans(self, name: str) -> None:
+        with self._writing():
+            self._write_plans([each for each in self.plans() if each.name != name])
 
     def delete(self, study_id: str) -> None:
         with self._writing():
@@ -170,9 +211,25 @@ class Store:
             text = stored_bytes(path, "its description")
         return parsed_record(text, study_id)
 
+    def _past(self, now: Saved, revision: int, otherwise: str) -> Saved:
+        path = self._place(now.id) / _HISTORY / f"{revision}.json"
+        if not path.is_file():
+            raise OptionError(otherwise)
+        return self._record(path, now.id)
+
+    def _keep_past(self, now: Saved) -> None:
+        durable.write(self._place(now.id) / _HISTORY / f"{now.revision}.json", record_bytes(now))
+
+    def _write_plans(self, plans: Sequence[Analysis]) -> None:
+        if self.folder.exists():
+            durable.write(self.folder / _PLANS, json_bytes([asdict(each) for each in plans]))
+
     def _advance(self, now: Saved, to: Saved) -> Saved:
-        """The name and the analyses are not part of a revision, so the latest are kept."""
-        manifest = replace(to.manifest, name=now.manifest.name, analyses=now.manifest.analyses)
+        """The name and the settings are not part of a revision, so the latest are kept."""
+        latest = now.manifest
+        manifest = replace(
+            to.manifest, name=latest.name, analyses=latest.analyses, last=latest.last
+        )
         return self._write(replace(to, manifest=manifest, revision=now.revision + 1))
 
     def _amend(self, study_id: str, change: Callable[[Manifest], Manifest]) -> Saved:
@@ -207,18 +264,18 @@ class Store:
                     self._erase(path)
 
 
-def with_analysis(manifest: Manifest, analysis: Analysis) -> Manifest:
+def with_analysis(saved: tuple[Analysis, ...], analysis: Analysis) -> tuple[Analysis, ...]:
     analysis = replace(analysis, name=_name(analysis.name, "analysis"))
-    if analysis in manifest.analyses:
-        return manifest
-    if any(other.name == analysis.name for other in manifest.analyses):
+    if analysis in saved:
+        return saved
+    if any(other.name == analysis.name for other in saved):
         raise ConflictError(
             f"There is already an analysis called “{analysis.name}”. Choose another name, or "
             "remove that one on the Studies page."
         )
-    if len(manifest.analyses) >= MOST_ANALYSES:
-        raise OptionError(f"A study holds {MOST_ANALYSES} analyses at most. Remove one first.")
-    return replace(manifest, analyses=(*manifest.analyses, analysis))
+    if len(saved) >= MOST_ANALYSES:
+        raise OptionError(f"There is room for {MOST_ANALYSES} analyses at most. Remove one first.")
+    return (*saved, analysis)
 
 
 def _name(text: str, what: str) -> str:

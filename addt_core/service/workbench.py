@@ -5,6 +5,7 @@ from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from addt_core.data import limits, study_file
 from addt_core.data.files.formats import grids_of
@@ -57,20 +58,32 @@ class Workbench:
         """The one way to the saved studies, for the pages and for the methods below."""
         return self._store
 
-    def study(self, study_id: str) -> Study:
-        """The same object each time, until the study changes."""
-        if is_example(study_id):
+    def study(self, study_id: str, **reading: str) -> Study:
+        """The same object each time, until the study changes. `reading` has options, such as a
+        group, that stand in for the study's own."""
+        if is_example(study_id) and not reading:
             return self.gallery.study(study_id)
-        saved = self.store.load(study_id)
+        saved = self.saved(study_id, **reading)
         key = (_key(saved.manifest), saved.manifest.fingerprint)
         return _unless_refused(self._studies, key, lambda: self.reading(saved).unwrap())
 
-    def saved(self, study_id: str) -> Saved:
+    def saved(self, study_id: str, **reading: str) -> Saved:
         """An example is at revision 0. Its `manifest` has the original files' names and checksums,
         and the reading options."""
         if is_example(study_id):
-            return Saved(study_id, self._example(study_id)[0])
-        return self.store.load(study_id)
+            saved = Saved(study_id, self._example(study_id)[0])
+        else:
+            saved = self.store.load(study_id)
+        changes: dict[str, Any] = {"response": None} if "property" in reading else {}
+        changes |= reading
+        options = replace(saved.manifest.options, **changes)
+        if options == saved.manifest.options:
+            return saved
+        return replace(saved, manifest=replace(saved.manifest, options=options, fingerprint=""))
+
+    def remembers(self, study_id: str) -> bool:
+        """Whether this visitor's settings are kept with the study."""
+        return bool(study_id) and not is_example(study_id) and not self.store.refusal(study_id)
 
     def sources(self, saved: Saved) -> list[Source]:
         return self._example(saved.id)[1] if is_example(saved.id) else self.store.sources(saved)
@@ -133,7 +146,7 @@ class Workbench:
     def save_analysis(self, study_id: str, analysis: Analysis) -> Saved:
         self.store.check_savable(study_id, analysis)
         if is_example(study_id):
-            with_analysis(self.saved(study_id).manifest, analysis)  # refuse before copying
+            with_analysis(self.saved(study_id).manifest.analyses, analysis)  # refuse before copying
             study_id = self.duplicate(study_id).id
         return self.store.add_analysis(study_id, analysis)
 

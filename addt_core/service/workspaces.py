@@ -15,7 +15,7 @@ import re
 import secrets
 import shutil
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
 from pathlib import Path
@@ -155,6 +155,24 @@ class Workspace(Store):
         self.check_savable(study_id, analysis)
         with self._room_for(self.load(study_id).manifest):
             return super().add_analysis(study_id, analysis)
+
+    def remember(self, study_id: str, last: Mapping[str, str | list[str]]) -> None:
+        with self._room_for(replace(self.load(study_id).manifest, last=last)):
+            super().remember(study_id, last)
+
+    def plans(self) -> tuple[Analysis, ...]:
+        return () if self._settings.mode == DEMO else super().plans()
+
+    def add_plans(self, plans: Analysis) -> None:
+        self.check_writable()
+        with self._room_for(Manifest(plans.name, (), analyses=(plans,))):
+            with storage("The plans were not saved"):
+                self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            super().add_plans(plans)
+
+    def remove_plans(self, name: str) -> None:
+        self.check_writable()
+        super().remove_plans(name)
 
     def link(self, study_id: str) -> str:
         """The study id by which others can read this study, or "" while it is private."""

@@ -9,6 +9,7 @@ from addt_core.service.settings import DEMO, settings_from_environment
 from addt_core.service.workbench import Workbench
 from addt_core.web import live, plot_downloads, plotting
 from addt_core.web.data import routes as data_routes
+from addt_core.web.fit import save_analysis
 from addt_core.web.hosting import demo, guard, health
 from addt_core.web.planning import downloads as plan_downloads
 from addt_core.web.report import downloads as report_downloads
@@ -43,6 +44,7 @@ def create_app(workbench: Workbench | None = None) -> dash.Dash:
     guard.install(app, workbench)
     health.install(app, workbench)
     live.install(app)
+    save_analysis.install(app)
     plotting.install(app)
     plan_downloads.install(app)
     transfers.install(app)

@@ -77,12 +77,14 @@ def responder(page: str) -> Responder | None:
     return _RESPONDERS.get(page)
 
 
-def start(page: str, query: Query, model_options: Mapping[str, object]) -> dcc.Store:
+def start(
+    page: str, query: Query, model_options: Mapping[str, object], remembers: bool = False
+) -> dcc.Store:
     """Placed in a page's layout, this makes the first request. The `model_options` say
-    which settings each model can take."""
+    which settings each model can take. If the study `remembers`, it is told of the settings."""
     address = dash.get_relative_path(f"/_live/{page}")
-    data = {"address": address, "settings": query, "modelOptions": model_options}
-    return dcc.Store(id={"live": page}, data=data)
+    data: dict[str, object] = {"address": address, "settings": query, "modelOptions": model_options}
+    return dcc.Store(id={"live": page}, data=data | {"remembers": remembers})
 
 
 def content(element: str, children: Any, inside: str | None = None) -> Part:

@@ -22,6 +22,7 @@ from addt_core.service.engine import PageRunner
 from addt_core.web.context import workbench
 from addt_core.web.controls import Badge, Control, box_number, round_range
 from addt_core.web.live import Patch
+from addt_core.web.opened import recalled, study_in
 from addt_core.web.option_controls import option_control
 from addt_core.web.typed_times import as_typed, times_patch
 from addt_core.web.url_state import BLANK, Query, every, one
@@ -29,14 +30,15 @@ from addt_core.web.url_state import BLANK, Query, every, one
 
 def whole_question(query: Query) -> tuple[Study, Query, Patch]:
     """The study, the completed settings, and the patch that completed them. Raises AddtError."""
-    study = workbench().study(one(query, "study"))
+    study = study_in(query)
     patch = completion(study, query)
     return study, patched(query, patch), patch
 
 
 def completion(study: Study, query: Query) -> Patch:
     """What to change so that the settings ask a whole question of this study."""
-    patch: Patch = {}
+    patch: Patch = {**recalled(study, query)}
+    query = patched(query, patch)
     if "model" not in query:
         patch["model"] = proposals.propose_model(study).name
     guesses: Patch = {}

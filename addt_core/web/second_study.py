@@ -9,6 +9,7 @@ from addt_core.service.records import Saved
 from addt_core.web.context import workbench
 from addt_core.web.controls import AUTOMATIC, Control, control_parts
 from addt_core.web.live import Part, Updates
+from addt_core.web.opened import reading_in
 from addt_core.web.url_state import Query, one
 
 
@@ -31,10 +32,8 @@ class SecondStudy:
         bench, other, group = workbench(), one(query, self.setting), one(query, self.group_setting)
         if not group:
             return bench.study(other) if other else None
-        saved = bench.saved(other or one(query, "study"))
-        options = replace(saved.manifest.options, group=group)
-        manifest = replace(saved.manifest, options=options, fingerprint="")
-        return bench.reading(replace(saved, manifest=manifest)).unwrap()
+        own = {} if other else reading_in(query)  # a group of this file has this one's property
+        return bench.study(other or one(query, "study"), **own | {"group": group})
 
     def part(self, query: Query) -> Part:
         """The studies are listed when the choice changes, and not on each move of a slider."""
@@ -50,7 +49,7 @@ class SecondStudy:
         names = {s.id: s.manifest.name for s in bench.store.studies() if isinstance(s, Saved)}
         names |= {key: example.title for key, example in bench.gallery.examples().items()}
         names.pop(own, None)
-        yield _select(self.setting, "Study", self.help, other, names)
+        yield replace(_select(self.setting, "Study", self.help, other, names), form="study")
         try:
             groups = bench.reading(bench.saved(other or own)).groups
         except AddtError:  # the answer card says why

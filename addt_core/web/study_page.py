@@ -1,5 +1,6 @@
 """The layout of a live page about one study."""
 
+import contextlib
 from collections.abc import Mapping, Sequence
 
 from dash import dcc, html
@@ -9,7 +10,8 @@ from addt_core.errors import AddtError
 from addt_core.present.sentences import study_sentence
 from addt_core.web import live
 from addt_core.web.context import workbench
-from addt_core.web.fit.save_analysis import save_analysis
+from addt_core.web.fit.save_analysis import save_analysis, saved_analyses
+from addt_core.web.opened import recalled, study_in
 from addt_core.web.option_controls import options_by_model
 from addt_core.web.url_state import Query, clean_query, link_to, one
 from addt_core.web.widgets import attributes, empty_state
@@ -26,16 +28,18 @@ def study_page(
     if "study" not in query:
         return empty_state("No study is open", "Drop in a file of readings, or open an example.")
     try:
-        study = workbench().study(one(query, "study"))
+        study = study_in(query)
     except AddtError as error:
         return unopened(query, error)
     about = html.P(study_sentence(study), className="caption")
-    heading = html.Div([html.H1(study.name), about, save_analysis(page, one(query, "study"))])
+    study_id = one(query, "study")
+    saving = [save_analysis(page, study_id), *saved_analyses(study_id)]
+    heading = html.Div([html.H1(study.title), about, *saving])
     return html.Div(
         [
             html.Div([heading, *groups], className="sidebar"),
             html.Div(list(results), className="results"),
-            live.start(page, query, options_by_model()),
+            live.start(page, query, options_by_model(), workbench().remembers(study_id)),
         ],
         className="workspace",
     )
@@ -70,5 +74,8 @@ def control_group(element: str, title: str, *more: str, folded: bool = False) ->
 
 def further_group(given: Mapping[str, object]) -> Component:
     """Open from the start if the link asks one of its questions."""
-    asked = bool({"require", "at", "initial"} & set(given))
+    query = clean_query(given)
+    with contextlib.suppress(AddtError):  # `study_page` says why
+        query |= recalled(study_in(query), query)
+    asked = bool({"require", "at", "initial"} & set(query))
     return html.Details([html.Summary("Requirement and more"), html.Div(id="further")], open=asked)

@@ -121,6 +121,19 @@ def test_undo_walks_back_to_the_upload(bench):
         bench.store.undo(saved.id, saved.revision)
 
 
+def test_redo_walks_forward_again_until_another_change_is_made(bench):
+    saved = bench.add(BOND)
+    for reading in (1, 2):
+        saved = changed(bench, saved, changes.excluded, [reading], "Void", False)
+    undo, redo = bench.store.undo, bench.store.redo
+    for step, left in ((undo, 1), (undo, 0), (redo, 1), (redo, 2), (undo, 1), (redo, 2), (undo, 1)):
+        saved = step(saved.id, saved.revision)
+        assert len(saved.manifest.edits.exclusions) == left
+    saved = changed(bench, saved, changes.excluded, [3], "Void", False)
+    with pytest.raises(OptionError, match="nothing to redo"):
+        redo(saved.id, saved.revision)
+
+
 def test_a_deleted_study_can_be_restored_until_it_is_erased(bench):
     store, saved = bench.store, bench.add(BOND)
     bench.study(saved.id)

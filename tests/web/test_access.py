@@ -80,6 +80,8 @@ CHANGES = {
     "/_data/append": lambda who, study: who.send(
         "/_data/append", BOND + b"50,3000,50\n", study=study, revision=2, name="later.csv"
     ),
+    "/_live/<page>/remember": lambda who, s: who.post("/_live/fit/remember", QUICK | {"study": s}),
+    "/_data/act redo": lambda who, s: [data("act", {"do": v}, who, s) for v in ("undo", "redo")][1],
     "callback:analysis-outcome": save_analysis,
     "callback:time-unit-given": declare_time_unit,
     "callback:saved-studies": listed("rename"),

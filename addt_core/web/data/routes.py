@@ -31,6 +31,7 @@ from addt_core.web.data.read_only import for_reading
 from addt_core.web.data.selection import place_in_grids, selection_view
 from addt_core.web.data.view import page_view
 from addt_core.web.live import Updates
+from addt_core.web.opened import READING, without_material
 from addt_core.web.studies.transfers import received, refusing
 from addt_core.web.url_state import Query, clean_query, every
 
@@ -61,6 +62,8 @@ def _act() -> flask.Response:
             before = bench.reading(base)
             if _text(asked, "do") == "undo":
                 saved = bench.store.undo(base.id, base.revision)
+            elif _text(asked, "do") == "redo":
+                saved = bench.store.redo(base.id, base.revision)
             else:
                 saved = bench.revise(base, _change(base, before, asked))
             study_id, query = saved.id, _carried(query, before, bench.reading(saved))
@@ -114,6 +117,10 @@ def _carried(query: Query, before: ReadResult, after: ReadResult) -> Query:
     ]
     if meanings[0] != meanings[1]:
         return {}
+    if before.roles.get("group") != after.roles.get("group"):
+        query = without_material(query)
+    chosen = {k for k in READING if getattr(before.options, k) != getattr(after.options, k)}
+    query = {name: value for name, value in query.items() if name not in chosen}
     guessed = {"guessed", *every(query, "guessed")}
     if "response_scale" in guessed:  # which is proposed only together with a model
         guessed.remove("response_scale")

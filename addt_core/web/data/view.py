@@ -115,11 +115,14 @@ def _status(saved: Saved, result: ReadResult, query: Query) -> list[Component]:
         said.append(_question(str(error), choice_buttons(result, error.keyword)))
     else:
         said += [html.P("This file needs a correction", className="headline"), message(str(error))]
+    history: list[Component] = []
     if saved.previous:
         undo = action_button("Undo", {"do": "undo"}, "link-button")
-        said.append(
-            html.P([html.Span(f"Last change: {saved.last_change}. "), undo], className="last")
-        )
+        history += [html.Span(f"Last change: {saved.last_change}. "), undo]
+    if saved.following:
+        redo = action_button("Redo", {"do": "redo"}, "link-button")
+        history += [html.Span(f"{' · ' * bool(history)}Undone: {saved.next_change}. "), redo]
+    said += [html.P(history, className="last")] * bool(history)
     return [html.Div(said, className="said"), *actions]
 
 

@@ -7,23 +7,25 @@ from addt_core.data.origin import Origin
 from addt_core.data.study_file import SUFFIX
 from addt_core.present.recipes import command_pieces, python_script
 from addt_core.web.context import workbench
+from addt_core.web.opened import reading_in, study_in
 from addt_core.web.studies.transfers import file_link, safe_name
+from addt_core.web.url_state import Query, one
 from addt_core.web.widgets import attributes
 
 
-def origin_of(study_id: str) -> Origin:
+def origin_of(query: Query) -> Origin:
     """The file is named as it downloads: the original, or the study file once it has edits."""
-    excluded = workbench().study(study_id).origin.excluded
-    manifest = workbench().saved(study_id).manifest
+    excluded, reading = study_in(query).origin.excluded, reading_in(query)
+    manifest = workbench().saved(one(query, "study"), **reading).manifest
     checksums = tuple((original.name, original.sha256) for original in manifest.originals)
     if manifest.needs_study_file:
-        return Origin(safe_name(manifest.name + SUFFIX), {}, checksums, excluded)
+        return Origin(safe_name(manifest.name + SUFFIX), reading, checksums, excluded)
     return Origin(safe_name(checksums[0][0]), manifest.options.to_dict(), checksums, excluded)
 
 
-def copy_as(study_id: str, request: Request) -> html.Span:
+def copy_as(query: Query, request: Request) -> html.Span:
     """The two buttons, and a link to the file that what they give reads."""
-    origin, keywords = origin_of(study_id), request.for_model(request.model_name).keywords()
+    origin, keywords = origin_of(query), request.for_model(request.model_name).keywords()
     texts = {
         "Python": python_script(origin, keywords),
         "command": " ".join(command_pieces("fit", origin, keywords)),
@@ -37,7 +39,7 @@ def copy_as(study_id: str, request: Request) -> html.Span:
     whole = origin.file.endswith(SUFFIX)
     link = html.A(
         "Study file" if whole else "Data file",
-        href=file_link("study" if whole else "original", study=study_id),
+        href=file_link("study" if whole else "original", study=one(query, "study")),
         download=origin.file,
         title=f"Download {origin.file}, which the script and the command read",
         className="link-button",

@@ -6,10 +6,10 @@ import flask
 from addt_core.errors import AddtError, OptionError, without_flags
 from addt_core.present.planning.schedule import schedule_file
 from addt_core.web.attachments import attachment
-from addt_core.web.context import workbench
+from addt_core.web.opened import study_in
 from addt_core.web.planning import settings
 from addt_core.web.planning.source import stated_truth
-from addt_core.web.url_state import checked_query, one
+from addt_core.web.url_state import checked_query
 
 
 def install(app: dash.Dash) -> None:
@@ -21,8 +21,7 @@ def _serve(kind: str) -> flask.Response:
     try:
         query = checked_query(flask.request.args.to_dict(flat=False))
         name = settings.shown_plan(query)
-        opened = one(query, "study")
-        study = workbench().study(opened) if opened else stated_truth(query).study
+        study = study_in(query) if "study" in query else stated_truth(query).study
         if (cells := settings.cells_in(query).get(name)) is None:
             raise OptionError("This link holds no plan. Make one on the Plan page.")
         content = schedule_file({name: settings.plan_in(cells, study, name)}, study, kind)

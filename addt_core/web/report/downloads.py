@@ -16,6 +16,7 @@ from addt_core.web.answer_card import GUESSES
 from addt_core.web.attachments import answered, attachment, refusal
 from addt_core.web.context import workbench
 from addt_core.web.fit.copy_as import origin_of
+from addt_core.web.opened import study_in
 from addt_core.web.page_work import comparison_so_far, request_in
 from addt_core.web.studies.transfers import download
 from addt_core.web.url_state import Query, checked_query, every, one
@@ -30,12 +31,11 @@ def install(app: dash.Dash) -> None:
 
 def follow_report(query: Query, resting: bool = True) -> tuple[Contents, Status]:
     """Starts whatever work is missing. The contents are whole once `is_finished`."""
-    study_id = one(query, "study")
-    study = workbench().study(study_id)
+    study = study_in(query)
     request = request_in({"model": propose_model(study).name} | query, LIMITS)
     check_complete(study, request.question)
     comparison, status = comparison_so_far(study, request, query, resting)
-    return Contents(comparison, origin_of(study_id), "model" not in query), status
+    return Contents(comparison, origin_of(query), "model" not in query), status
 
 
 def is_finished(status: Status) -> bool:
@@ -49,7 +49,7 @@ def unconfirmed(query: Query) -> list[str]:
 
 def _download(asked: dict[str, Any]) -> flask.Response:
     query, kind = checked_query(asked.get("settings")), str(asked.get("format"))
-    study = workbench().study(one(query, "study"))
+    study = study_in(query)
     if kind == STUDY_FILE:
         return download(workbench().study_file(one(query, "study")), study.name + SUFFIX)
     if kind not in WRITERS:
@@ -61,6 +61,6 @@ def _download(asked: dict[str, Any]) -> flask.Response:
     if not is_finished(status):
         return refusal("The intervals and the comparison are not finished. Try again soon.", 409)
     document = document_of(contents, cover)
-    name = cover.title.strip() or f"{study.name} report"
+    name = cover.title.strip() or f"{study.title} report"
     warning = font_warning(document) if kind == "pdf" else ""
     return attachment(file_of(document, kind), name[:120], kind, warning)

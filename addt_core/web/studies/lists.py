@@ -7,6 +7,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from addt_core.data.examples import Example
+from addt_core.data.manifest import Analysis
 from addt_core.data.text.vocabulary import fold
 from addt_core.errors import AddtError, QuestionError, without_flags
 from addt_core.service.records import Saved, Unreadable
@@ -74,7 +75,7 @@ def saved_row(entry: Saved | Unreadable, renaming: bool = False) -> Component:
         heading,
         html.P(entry.summary, className="soft" if ready else "attention"),
         html.P(f"{files} · changed {_when(entry.modified)}", className="caption"),
-        _analyses(entry),
+        _analyses(entry.id, manifest.analyses),
         *share_line(entry),
     ]
     actions = [
@@ -86,6 +87,12 @@ def saved_row(entry: Saved | Unreadable, renaming: bool = False) -> Component:
         _button("Delete", "delete", entry.id, name),
     ]
     return _row(said, actions)
+
+
+def plans_list(plans: Sequence[Analysis]) -> list[Component]:
+    """Those that were made from planning values."""
+    row = _row([html.H3("Plans from planning values"), _analyses("", plans)], [])
+    return [html.Ul(row, id="saved-plans", className="card saved-list")] if plans else []
 
 
 def deleted_list(studies: Sequence[Saved | Unreadable]) -> list[Component]:
@@ -110,13 +117,13 @@ def _rename_form(entry: Saved) -> Component:
     return html.Div(controls, className="inline-form")
 
 
-def _analyses(entry: Saved) -> Component:
+def _analyses(study_id: str, analyses: Sequence[Analysis]) -> Component:
     chips = []
-    for analysis in entry.manifest.analyses:
-        action = {"do": "remove-analysis", "study": entry.id, "text": analysis.name}
+    for analysis in analyses:
+        action = {"do": "remove-analysis", "study": study_id, "text": analysis.name}
         named = attributes(aria_label=f"Remove the analysis {analysis.name}")
         remove = action_button("×", action, "link-button", **named)
-        link = dcc.Link(analysis.name, analysis_link(entry.id, analysis))
+        link = dcc.Link(analysis.name, analysis_link(study_id, analysis))
         chips.append(html.Span([link, remove], className="chip"))
     return html.Div(chips, className="tags")
 

@@ -1,0 +1,93 @@
+"""The study that a page's settings name, and the question that the study remembers."""
+
+from addt_core.analysis.censoring import obstacle
+from addt_core.analysis.fitting import all_model_options
+from addt_core.analysis.question import QUESTION_OPTIONS
+from addt_core.data.study import Study
+from addt_core.models.registry import MODELS
+from addt_core.service.workspaces import is_shared
+from addt_core.web.context import workbench
+from addt_core.web.url_state import PASSING, Query, clean_query, every, one
+
+# A link or a saved analysis may name these, in place of what the Data page has chosen.
+READING = ("group", "property", "response")
+
+_PLANS, _TIMES = "plan_", ("at", "require", "until")
+_SECOND_STUDY = ("against", "control")
+
+
+def reading_in(query: Query) -> dict[str, str]:
+    return {name: one(query, name) for name in READING if name in query}
+
+
+def study_in(query: Query) -> Study:
+    """Raises AddtError."""
+    return workbench().study(one(query, "study"), **reading_in(query))
+
+
+def reading_of(study: Study) -> Query:
+    """What names this study among the others that its file holds."""
+    several = study.property_name if len(study.properties) > 1 else None
+    response = study.origin.options.get("response")
+    named = {"group": study.group, "response": response, "property": not response and several}
+    return {name: str(value) for name, value in named.items() if value}
+
+
+def without_material(query: Query) -> Query:
+    """Without the facts about one material."""
+    declared = (*all_model_options().values(), *QUESTION_OPTIONS)
+    stated = {o.name for o in declared if o.is_material(one(query, o.name))}
+    return {name: value for name, value in query.items() if name not in stated}
+
+
+def remember(query: Query) -> None:
+    """Keep these settings with the study, if it is the visitor's own. Raises AddtError.
+
+    A second study is left out, since whoever this one is shared with could not open it.
+    """
+    bench, study_id = workbench(), one(query, "study")
+    if not bench.remembers(study_id):
+        return
+    study = study_in(query)
+    if reading_of(study) != reading_of(bench.study(study_id)):
+        return
+    settings = {
+        name: value
+        for name, value in query.items()
+        if name not in ("study", *PASSING, *READING)
+        and name.partition("_")[0] not in _SECOND_STUDY
+        and not any(map(is_shared, every(query, name)))
+    }
+    plans = {k: v for k, v in _remembered(study_id, study).items() if k.startswith(_PLANS)}
+    if not any(name.startswith(_PLANS) for name in settings):
+        settings |= plans
+    bench.store.remember(study_id, settings | _subject(study))
+
+
+def recalled(study: Study, query: Query) -> Query:
+    """The settings to open with, if the link itself has none."""
+    asks = query.keys() - {"study", *PASSING}
+    return {} if asks else _remembered(one(query, "study"), study)
+
+
+def _remembered(study_id: str, study: Study) -> Query:
+    """As much as still means what it did, now that the file may be read in another way."""
+    kept, now = clean_query(workbench().saved(study_id).manifest.last), _subject(study)
+    changed = {name for name, value in now.items() if one(kept, name) != value}
+    model = MODELS.get(one(kept, "model"))
+    if "of_quantities" in changed or model is None or obstacle(model, study):
+        return {}
+    if "of_group" in changed:
+        kept = without_material(kept)
+    if "of_time_unit" in changed and one(kept, "of_time_unit") != "none":
+        kept = {k: v for k, v in kept.items() if k not in _TIMES and not k.startswith(_PLANS)}
+    return {name: value for name, value in kept.items() if name not in now}
+
+
+def _subject(study: Study) -> dict[str, str]:
+    stresses = [f"{stress.relation} {stress.unit}" for stress in study.stresses]
+    return {
+        "of_quantities": "; ".join([study.response_quantity.title, *stresses]),
+        "of_time_unit": study.time_unit or "none",
+        "of_group": study.group or "none",
+    }
