@@ -4,6 +4,7 @@ import dash
 from dash import html
 from dash.development.base_component import Component
 
+from addt_core.analysis.comparison.materials import AGAINST_OPTIONS, their_request, time_factor
 from addt_core.data.study import Study
 from addt_core.errors import AddtError
 from addt_core.web import live, question_controls
@@ -30,7 +31,7 @@ def layout(**given: object) -> Component:
         control_group("question", "Question"),
         further_group(given),
         control_group("models", "Models"),
-        control_group(AGAINST.setting, "Compare with another material"),
+        control_group(AGAINST.setting, "Compare with another material", "against-material"),
         control_group("bootstrap", "Bootstrap", folded=True),
     ]
     plots = [exhibit_card(key, title) for key, title in compare_view.MAIN_PANELS.items()]
@@ -55,6 +56,7 @@ def respond(query: Query, resting: bool) -> Reply:
         *control_parts("question", question_controls.question_controls(study, query)),
         *control_parts("models", models),
         AGAINST.part(query),
+        *control_parts("against-material", AGAINST.own_controls(query)),
         *control_parts("further", further),
         *control_parts("bootstrap", question_controls.bootstrap_controls(query)),
     ]
@@ -62,10 +64,18 @@ def respond(query: Query, resting: bool) -> Reply:
 
 
 def _compared(study: Study, query: Query, resting: bool) -> Reply:
-    request = request_in(question_controls.patched(query, {"model": None}))
-    names, against = compare_controls.chosen_models(study, query), AGAINST.study(query)
+    request, against, said = request_in(query, AGAINST_OPTIONS), None, []
+    try:
+        if other := AGAINST.study(query):
+            time_factor(study, other)
+            their_request(study, other, request)
+        against = other
+    except AddtError as error:  # which need not keep back this study's own comparison
+        said.append(message(f"The other material is left out. {error}", "warning"))
+    names = compare_controls.chosen_models(study, query)
     comparison, status = comparison_so_far(study, request, query, resting, names, against)
     line = [
+        *said,
         *guesses_view(query),
         *compare_view.warnings_badge(comparison),
         *scale_remedies(entry.inference.evidence for entry in comparison.answered),

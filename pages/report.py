@@ -11,6 +11,7 @@ from addt_core.errors import AddtError
 from addt_core.models.interface import Fit
 from addt_core.models.registry import model_named
 from addt_core.web import live, question_controls
+from addt_core.web.compare.controls import included_control
 from addt_core.web.controls import Control, control_parts
 from addt_core.web.live import ANSWER, Reply, content
 from addt_core.web.option_controls import censoring_controls, model_control, model_controls
@@ -41,6 +42,7 @@ def layout(**given: object) -> Component:
         control_group("question", "Question"),
         further_group(given),
         control_group("model", "Model", "options"),
+        control_group("models", "Models compared", folded="models" not in given),
         control_group("limits", "Adequacy limits", folded=True),
         control_group("bootstrap", "Bootstrap", folded=True),
     ]
@@ -78,6 +80,7 @@ def respond(query: Query, resting: bool) -> Reply:
         *control_parts("model", [model_control(study, model)]),
         *control_parts("options", options),
         *control_parts("further", _further_controls(study, query)),
+        *control_parts("models", [included_control(study, query)]),
         *control_parts("limits", limit_controls(query)),
         *control_parts("bootstrap", question_controls.bootstrap_controls(query)),
     ]

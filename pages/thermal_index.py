@@ -8,7 +8,6 @@ from dash.development.base_component import Component
 
 from addt_core.analysis.thermal.relative_index import (
     CONTROL_INDEX,
-    CONTROL_THRESHOLD,
     OBSTACLES,
     control_request,
 )
@@ -27,7 +26,6 @@ from addt_core.web.exhibit_cards import exhibit_card
 from addt_core.web.live import ANSWER, Reply, content
 from addt_core.web.opened import study_in
 from addt_core.web.option_controls import censoring_controls, model_control, model_controls
-from addt_core.web.page_work import request_in
 from addt_core.web.second_study import CONTROL
 from addt_core.web.study_page import control_group, first_screen, study_page
 from addt_core.web.thermal import controls as thermal_controls
@@ -65,7 +63,8 @@ def respond(query: Query, resting: bool) -> Reply:
         model = model_named(one(query, "model"))
     except AddtError as error:
         return _refused(error)
-    fit = None
+    patch |= thermal_controls.control_completion(query)
+    query, fit = question_controls.patched(query, patch), None
     try:
         reply, leading = _indexed(study, model, query, resting)
         fit = leading.inference.fit if leading.inference else None
@@ -109,10 +108,7 @@ def declare_time_unit(clicks: list[int | None], search: str) -> tuple[object, ob
 
 
 def _indexed(study: Study, model: Model, query: Query, resting: bool) -> tuple[Reply, Rating]:
-    request = request_in(
-        question_controls.patched(query, dict.fromkeys(("require", "at", "quantile"))),
-        (CONTROL_THRESHOLD,),
-    )
+    request = thermal_controls.index_request(query)
     rater = Rater(workbench().engine, every(query, "cancelled"), resting)
     ratings = rater.candidates(study, request)
     leading = next(rating for rating in ratings if rating.model is model)

@@ -5,7 +5,7 @@ An option is declared once: among a model's `options`, in `fitting.COMMON_OPTION
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -20,11 +20,14 @@ from addt_core.analysis.question import (
 )
 from addt_core.errors import OptionError
 from addt_core.models.interface import Fit
-from addt_core.models.options import Option, Options, did_you_mean
+from addt_core.models.options import EA, Option, Options, did_you_mean
 from addt_core.models.registry import MODELS, model_named
+from addt_core.models.threshold import INITIAL
 
 # What is asked of any model.
 ANALYSIS_OPTIONS = (*QUESTION_OPTIONS, BOOTSTRAP, SEED)
+
+_STATED_APART = (INITIAL, EA)  # the facts that can be given for a second material too
 
 # Stated even at their defaults, which a later release may change.
 _ALWAYS = (INTERVAL.name, BOOTSTRAP.name, SEED.name)
@@ -129,15 +132,37 @@ class Request:
         declared = _declared(self.model, self.further)
         return {name: value for name, value in self.settings if declared[name].is_material(value)}
 
-    def for_another_material(self) -> "Request":
-        """Two tests err independently, so their bootstraps must not share random numbers."""
-        return self.but(**dict.fromkeys(self.material), seed=self.seed + 1)
+    def for_another_material(self, role: str) -> "Request":
+        """With the facts that were stated for the material in this role: see `facts_of`.
+
+        Two tests err independently, so their bootstraps must not share random numbers.
+        """
+        theirs = {o.name: self.given.get(f"{role}_{o.name}") for o in _STATED_APART}
+        stated = {name: value for name, value in theirs.items() if value is not None}
+        return self.but(**dict.fromkeys(self.material) | stated, seed=self.seed + 1)
 
     def _own(self, name: str, asked: tuple[Option, ...]) -> "Request":
         own = {option.name: option for option in (*options_of(model_named(name)), *asked)}
         values = ((key, option.parse(self.given.get(key))) for key, option in own.items())
         said = ((key, v) for key, v in values if key in _ALWAYS or v != own[key].default)
         return Request(name, tuple(said))
+
+
+def facts_of(role: str) -> tuple[Option, ...]:
+    """The options that state a second material's own values, such as `against_ea`."""
+    return tuple(
+        replace(
+            option,
+            name=f"{role}_{option.name}",
+            label=f"Its {option.label[0].lower()}{option.label[1:]}",
+            help=f"The other material's own {what}. This one's is never used for it.",
+            choices={},
+            unset=option.unset if option is EA else "As read",
+        )
+        for option, what in zip(
+            _STATED_APART, ("initial value", "assumed activation energy"), strict=True
+        )
+    )
 
 
 def _declared(model: str | None, further: tuple[Option, ...]) -> dict[str, Option]:

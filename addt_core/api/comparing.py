@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Unpack
 
 from addt_core.analysis.comparison.comparison import Comparison
+from addt_core.analysis.comparison.materials import AGAINST_OPTIONS
 from addt_core.analysis.comparison.running import compare_models
 from addt_core.analysis.request import ANALYSIS_OPTIONS, Request
 from addt_core.api.executors import runner_for
-from addt_core.api.keywords import AnalysisKeywords, listing
+from addt_core.api.keywords import CompareKeywords, listing
 from addt_core.data.study import Study
 from addt_core.errors import FitError, OptionError
 from addt_core.models.exhibits import Chart
@@ -57,7 +58,7 @@ class ComparisonResult:
         return plotly.graph_objects.Figure(plotly_figure(chart))
 
 
-@listing(ANALYSIS_OPTIONS)
+@listing((*ANALYSIS_OPTIONS, *AGAINST_OPTIONS))
 def compare(
     study: Study,
     model: str | Sequence[str] | None = None,
@@ -65,16 +66,20 @@ def compare(
     against: Study | None = None,
     workers: int = 1,
     executor: Executor | None = None,
-    **options: Unpack[AnalysisKeywords],
+    **options: Unpack[CompareKeywords],
 ) -> ComparisonResult:
     """Put one question to every suitable model, or to those named. The keywords are those of
-    `analyse`, and each model takes the ones that it has. `against` is another material or lot.
+    `analyse`, and each model takes the ones that it has. `against` is another material or lot,
+    to which a stated `initial` value or an assumed `ea` does not apply.
 
     >>> compare(study, response_scale="log", threshold="70%", use=30)
     """
     if not isinstance(study, Study) or not isinstance(against, Study | None):
         raise OptionError("Only a Study can be compared. Make one with addt_core.read.")
-    request = Request.from_keywords(None, options)
+    request = Request.from_keywords(None, options, AGAINST_OPTIONS)
+    for option in AGAINST_OPTIONS:
+        if against is None and option.name in request.given:
+            raise OptionError(f"{option.flag} is about another material. Name one (--against).")
     names: list[Any] = (
         list(model) if isinstance(model, list | tuple) else [] if model is None else [model]
     )

@@ -51,7 +51,13 @@ class AnalysisKeywords(FitKeywords, total=False):
     seed: int
 
 
+class CompareKeywords(AnalysisKeywords, total=False):
+    against_initial: float
+    against_ea: float
+
+
 class ReportKeywords(AnalysisKeywords, total=False):
+    models: str | Sequence[str]
     least_ovens: int
     least_spacing: float
     least_hottest_hours: float

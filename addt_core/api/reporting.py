@@ -12,7 +12,6 @@ from addt_core.analysis.comparison.running import compare_models
 from addt_core.analysis.pipeline import inference_for
 from addt_core.analysis.proposals import propose_model
 from addt_core.analysis.request import ANALYSIS_OPTIONS, Request
-from addt_core.analysis.thermal.adequacy import LIMITS
 from addt_core.api.analysing import check_study
 from addt_core.api.executors import runner_for
 from addt_core.api.keywords import ReportKeywords, listing
@@ -20,10 +19,16 @@ from addt_core.api.result import Result
 from addt_core.data.study import Study
 from addt_core.errors import OptionError
 from addt_core.present.report.composing import WRITERS, document_of, file_of, font_warning
-from addt_core.present.report.contents import Contents, Cover, check_complete
+from addt_core.present.report.contents import (
+    REPORT_OPTIONS,
+    Contents,
+    Cover,
+    check_complete,
+    included,
+)
 
 
-@listing((*ANALYSIS_OPTIONS, *LIMITS))
+@listing((*ANALYSIS_OPTIONS, *REPORT_OPTIONS))
 def report(
     study: Study,
     model: str | None = None,
@@ -38,24 +43,25 @@ def report(
 ) -> Result:
     """Write a report to `out`, which ends in .pdf, .html or .xlsx, and give its answer.
 
-    The keywords are those of `analyse`, and the limits of the adequacy checks. A threshold is
-    needed, and so is a use condition unless the test had only one. Without a model, the first
-    that suits the study gives the answer. Warns (UserWarning) when a PDF lacks a font.
+    The keywords are those of `analyse`, the `models` to compare, and the adequacy limits. A
+    threshold is needed, and so is a use condition unless the test had only one. Without a model,
+    the first that suits the study gives the answer. Warns (UserWarning) when a PDF lacks a font.
 
     >>> report(study, "spline", out="bond.pdf", response_scale="log", threshold="70%", use=30)
     """
     check_study(study)
     path, cover = _target(out, study), Cover(title, author, notes)
     leader = propose_model(study).name if model is None else model
-    request = Request.from_keywords(leader, options, LIMITS)
+    request = Request.from_keywords(leader, options, REPORT_OPTIONS)
     # An option must be one that some model in the comparison takes.
-    taken = {option.name for entry in entries_for(study) for option in entry.model.options}
+    names = included(request)
+    taken = {option.name for entry in entries_for(study, names) for option in entry.model.options}
     request.but(**dict.fromkeys(taken)).strictly()
     check_complete(study, request.question)
     with runner_for(workers, executor) as runner:
         # A model that fails, or a bad question, is refused before the long part.
         inference_for(study, request.but(bootstrap=0), runner)
-        comparison = compare_models(study, request, runner)
+        comparison = compare_models(study, request, runner, names)
     contents = Contents(comparison, study.origin, proposed=model is None)
     document, kind = document_of(contents, cover), path.suffix[1:].lower()
     _write(path, file_of(document, kind))

@@ -2,9 +2,17 @@
 
 from argparse import ArgumentParser
 
+from addt_core.analysis.comparison.materials import AGAINST_OPTIONS
 from addt_core.api.comparing import compare
 from addt_core.cli.executor import command_executor
-from addt_core.cli.flags import Flags, add_analysis_flags, add_file_flags, print_json, take_study
+from addt_core.cli.flags import (
+    Flags,
+    add_analysis_flags,
+    add_file_flags,
+    add_options,
+    print_json,
+    take_study,
+)
 from addt_core.data.study import Study
 from addt_core.errors import DataError, OptionError
 from addt_core.models.registry import MODELS
@@ -24,6 +32,7 @@ def add_flags(parser: ArgumentParser) -> None:
     group.add_argument(
         "--against-group", metavar="NAME", help="Its group, in that file or else in the same one"
     )
+    add_options(parser, "that material's own values", AGAINST_OPTIONS)
 
 
 def run(flags: Flags) -> None:

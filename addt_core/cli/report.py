@@ -4,7 +4,6 @@ import sys
 import warnings
 from argparse import ArgumentParser
 
-from addt_core.analysis.thermal.adequacy import LIMITS
 from addt_core.api.reporting import report
 from addt_core.cli.executor import command_executor
 from addt_core.cli.flags import (
@@ -16,6 +15,7 @@ from addt_core.cli.flags import (
     take_study,
 )
 from addt_core.models.registry import MODELS
+from addt_core.present.report.contents import REPORT_OPTIONS
 
 
 def add_flags(parser: ArgumentParser) -> None:
@@ -27,7 +27,7 @@ def add_flags(parser: ArgumentParser) -> None:
         parser.add_argument(f"--{name}", metavar="TEXT", help=f"The report's {name}, as typed")
     add_file_flags(parser)
     add_analysis_flags(parser)
-    add_options(parser, "the limits of the adequacy checks", LIMITS)
+    add_options(parser, "the comparison, and the limits of the adequacy checks", REPORT_OPTIONS)
 
 
 def run(flags: Flags) -> None:

@@ -46,6 +46,7 @@ def remember(query: Query) -> None:
     A second study is left out, since whoever this one is shared with could not open it.
     """
     bench, study_id = workbench(), one(query, "study")
+    bench.store.check_writable(study_id)
     if not bench.remembers(study_id):
         return
     study = study_in(query)

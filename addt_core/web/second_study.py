@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from addt_core.analysis.request import facts_of
 from addt_core.data.study import Study
 from addt_core.errors import AddtError
 from addt_core.service.records import Saved
@@ -10,6 +11,7 @@ from addt_core.web.context import workbench
 from addt_core.web.controls import AUTOMATIC, Control, control_parts
 from addt_core.web.live import Part, Updates
 from addt_core.web.opened import reading_in
+from addt_core.web.option_controls import option_control
 from addt_core.web.url_state import Query, one
 
 
@@ -34,6 +36,22 @@ class SecondStudy:
             return bench.study(other) if other else None
         own = {} if other else reading_in(query)  # a group of this file has this one's property
         return bench.study(other or one(query, "study"), **own | {"group": group})
+
+    def own_controls(self, query: Query) -> list[Control]:
+        """For the facts about the second material. An initial value is the base of a percentage."""
+        if not self.is_chosen(query):
+            return []
+        initial, ea = (option_control(option, query) for option in facts_of(self.setting))
+        threshold = one(query, f"{self.setting}_threshold") or one(query, "threshold")
+        try:
+            study = self.study(query)
+        except AddtError:  # the answer card says why
+            return []
+        assert study is not None
+        heated = any(stress.relation == "arrhenius" for stress in study.stresses)
+        initial = replace(initial, unit=study.response_quantity.unit or "")
+        ea = replace(ea, label="Its assumed Ea, eV")
+        return [initial] * threshold.endswith("%") + [ea] * heated
 
     def part(self, query: Query) -> Part:
         """The studies are listed when the choice changes, and not on each move of a slider."""

@@ -76,8 +76,10 @@ def test_facts_about_one_material_do_not_pass_to_another():
     request = Request.from_keywords("parametric", stated | {"threshold": "70%", "path": "power"})
     assert request.material.keys() == stated.keys()
     other = {"threshold": "70%", "path": "power", "seed": 2}
-    assert request.for_another_material() == Request.from_keywords("parametric", other)
-    assert request.but(initial="fitted").for_another_material().question.initial == "fitted"
+    assert request.for_another_material("against") == Request.from_keywords("parametric", other)
+    assert (
+        request.but(initial="fitted").for_another_material("against").question.initial == "fitted"
+    )
 
 
 @pytest.mark.parametrize(

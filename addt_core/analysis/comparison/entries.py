@@ -16,11 +16,21 @@ from addt_core.data.study import Study
 from addt_core.errors import AddtError, FitError, UnsuitableModelError
 from addt_core.models.exhibits import Series
 from addt_core.models.interface import Fit, Model
+from addt_core.models.options import Option
 from addt_core.models.registry import MODELS, model_named
 
 _log = logging.getLogger(__name__)
 
 Value = TypeVar("Value")
+
+INCLUDED = Option(
+    "models",
+    "Included",
+    "The models that are compared. Left out, they are all that suit the study.",
+    "text",
+    repeatable=True,
+    unordered=True,
+)
 
 
 @dataclass(frozen=True, eq=False)

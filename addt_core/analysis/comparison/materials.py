@@ -6,11 +6,13 @@ from dataclasses import dataclass
 from addt_core.analysis.comparison.entries import Entry
 from addt_core.analysis.inference import NOT_COMPUTED
 from addt_core.analysis.question import Question
-from addt_core.analysis.request import Request
+from addt_core.analysis.request import Request, facts_of
 from addt_core.data.study import Study
 from addt_core.data.units import from_kelvin, hours_in, to_kelvin
 from addt_core.errors import OptionError
 from addt_core.models.findings import Estimate
+
+AGAINST_OPTIONS = facts_of("against")
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +40,7 @@ def time_factor(ours: Study, theirs: Study) -> float:
 
 def their_request(ours: Study, theirs: Study, request: Request) -> Request:
     """The same question in the other study's units. Raises OptionError if it cannot be asked."""
-    request = request.for_another_material()
+    request = request.for_another_material("against")
     _check_alike(ours, theirs, request.question)
     use = request.question.use
     if use is None and ours.stresses and len(ours.conditions) == 1:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from addt_core.analysis.inference import Inference, infer
-from addt_core.analysis.request import Request
+from addt_core.analysis.request import Request, facts_of
 from addt_core.analysis.thermal.index import (
     Endurance,
     endurance_at,
@@ -36,6 +36,14 @@ CONTROL_THRESHOLD = Option(
     "text",
     unset="The same",
 )
+CONTROL_USE = Option(
+    "control_use",
+    "Control's use condition",
+    "The value in service of each of the control's stresses but temperature.",
+    "number",
+    repeatable=True,
+)
+CONTROL_OPTIONS = (CONTROL_THRESHOLD, CONTROL_USE, *facts_of("control"))
 
 OBSTACLES = {
     "not-applicable": "has no thermal index: that needs ageing at two or more temperatures, "
@@ -65,23 +73,39 @@ def control_request(candidate: Study, control: Study, request: Request) -> Reque
     units = {study.response_quantity.unit for study in (candidate, control)}
     if not own and len(units) > 1 and "%" not in str(threshold):
         raise OptionError(
-            f"The control, {control.name}, is measured in other units, so it needs a threshold of "
+            f"The control, {control.title}, is measured in other units, so it needs a threshold of "
             "its own. Give one, or state the threshold as a percentage."
         )
-    alike = [[(s.relation, s.unit) for s in study.stresses] for study in (candidate, control)]
-    use = request.question.use if alike[0] == alike[1] else None
-    return request.for_another_material().but(threshold=threshold, use=use)
+    others = iter(request.given.get(CONTROL_USE.name) or shared_use(candidate, control, request))
+    use = [
+        tested.max() if stress.relation == "arrhenius" else next(others, None)
+        for stress, tested in zip(control.stresses, control.conditions.T, strict=True)
+    ]
+    if None in use:
+        label = control.stresses[use.index(None)].label
+        raise OptionError(f"The control, {control.title}, needs its {label} in service. Give it.")
+    return request.for_another_material("control").but(threshold=threshold, use=use)
+
+
+def shared_use(candidate: Study, control: Study, request: Request) -> list[float]:
+    """The candidate's use condition without its temperature, if the control's is of that kind."""
+    ours, theirs = (
+        [(s.relation, s.unit) for s in study.stresses if s.relation != "arrhenius"]
+        for study in (candidate, control)
+    )
+    values = zip(candidate.stresses, request.question.use or (), strict=False)
+    return [value for s, value in values if s.relation != "arrhenius"] if ours == theirs else []
 
 
 def relative_index(candidate: Inference, control: Inference, known: float) -> RelativeIndex:
     """Pairs the two bootstraps, draw by draw. Until both have run, there is no interval."""
     for role, inference in (("candidate", candidate), ("control", control)):
         if obstacle := index_obstacle(inference):
-            raise OptionError(f"The {role}, {inference.fit.study.name}, {OBSTACLES[obstacle]}.")
+            raise OptionError(f"The {role}, {inference.fit.study.title}, {OBSTACLES[obstacle]}.")
     hours = hours_at(control, np.array([known]))[:, 0]
     if not 0 < hours[0] < np.inf:
         raise OptionError(
-            f"The control, {control.fit.study.name}, has no life at {known:g} °C for this "
+            f"The control, {control.fit.study.title}, has no life at {known:g} °C for this "
             "threshold. Choose a threshold that its test reached."
         )
     if len(hours) == 1:
@@ -91,4 +115,4 @@ def relative_index(candidate: Inference, control: Inference, known: float) -> Re
     found = endurance_at(candidate, np.append(hours[0], paired))
     ovens = min(found.ovens, len(temperatures_reached(control)))
     found = replace(found, ovens=ovens)
-    return RelativeIndex(control.fit.study.name, known, control.estimate(hours), found)
+    return RelativeIndex(control.fit.study.title, known, control.estimate(hours), found)

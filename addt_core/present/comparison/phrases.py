@@ -11,11 +11,7 @@ from addt_core.data.numerals import figure, percent, spoken_unit
 def study_names(comparison: Comparison) -> tuple[str, str]:
     """Names that tell the two studies apart."""
     assert comparison.against is not None
-    pair = comparison.study, comparison.against.study
-    ours, theirs = (
-        f"{study.name} ({group})" if (group := study.roles.get("group")) else study.name
-        for study in pair
-    )
+    ours, theirs = comparison.study.title, comparison.against.study.title
     return (ours, theirs) if ours != theirs else (ours, f"the other {theirs}")
 
 

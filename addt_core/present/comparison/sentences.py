@@ -7,6 +7,8 @@ import numpy as np
 from addt_core.analysis.comparison.comparison import Comparison
 from addt_core.analysis.comparison.forests import ratios, two_lives
 from addt_core.analysis.diagnostics.influence import oven_name
+from addt_core.analysis.fitting import all_model_options
+from addt_core.analysis.question import QUESTION_OPTIONS
 from addt_core.data.numerals import in_words, percent
 from addt_core.present import sentences
 from addt_core.present.comparison.phrases import life_span, sentence, study_names
@@ -94,14 +96,28 @@ def fractions_failed(comparison: Comparison) -> str:
 
 
 def materials(comparison: Comparison) -> str:
-    """Whether this study lasts longer than the other."""
+    """Whether this study lasts longer than the other, and what was stated for this one alone."""
     if comparison.against is None:
         return ""
+    alone = comparison.request.material.keys() - comparison.against.request.material.keys()
+    declared = (*all_model_options().values(), *QUESTION_OPTIONS)
+    labels = {o.name: o.label.partition(",")[0].lower() for o in declared if o.name in alone}
+    if not labels:
+        return _longer(comparison)
+    ours, theirs = study_names(comparison)
+    stated = (
+        f"The {in_words(labels.values())} stated for {ours} {'are' if len(labels) > 1 else 'is'}"
+    )
+    return f"{_longer(comparison)} {stated} not used for {theirs}."
+
+
+def _longer(comparison: Comparison) -> str:
+    """By the model that was chosen or, if that gives no ratio, by the first that does."""
     ours, theirs = study_names(comparison)
     known = [(e, pair[0]) for e, _, pair in ratios(comparison) if pair[0].estimate is not None]
     if not known:
         return f"No model gives a life for both {ours} and {theirs}."
-    entry, ratio = known[0]
+    entry, ratio = min(known, key=lambda pair: pair[0].model.name != comparison.request.model)
     interval, level = sentences.interval_text(ratio), percent(comparison.question.level)
     text = f"{ours} lasts {sentences.value_text(ratio)} times as long as {theirs}, by "
     text += entry.model.title + (f" ({level} interval {interval})." if interval else ".")

@@ -33,7 +33,7 @@ def document_of(contents: Contents, cover: Cover) -> Document:
     if notes := cover.notes.strip():
         parts.insert(0, Section("Author's notes", [Paragraph(notes)]))
     document = Document(
-        title=" ".join(cover.title.splitlines()).strip() or default_title(study.name),
+        title=" ".join(cover.title.splitlines()).strip() or default_title(study.title),
         author=" ".join(cover.author.splitlines()).strip(),
         byline=f"{today.day} {today:%B %Y} · Made with ADDT Workbench {__version__}",
         opening=list(opening_blocks(contents)),

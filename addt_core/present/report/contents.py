@@ -7,12 +7,13 @@ from typing import Any
 from addt_core.analysis.answer import Answer
 from addt_core.analysis.censoring import obstacle
 from addt_core.analysis.comparison.comparison import Comparison
+from addt_core.analysis.comparison.entries import INCLUDED
 from addt_core.analysis.diagnostics.diagnosis import diagnose
 from addt_core.analysis.fitting import all_model_options
 from addt_core.analysis.inference import Inference
 from addt_core.analysis.question import QUESTION_OPTIONS, Question
 from addt_core.analysis.request import Request
-from addt_core.analysis.thermal.adequacy import Criterion, adequacy
+from addt_core.analysis.thermal.adequacy import LIMITS, Criterion, adequacy
 from addt_core.checks import Notice
 from addt_core.data.origin import Origin
 from addt_core.data.study import Study
@@ -21,6 +22,7 @@ from addt_core.models.interface import Model
 from addt_core.models.options import Option, Options
 from addt_core.models.registry import model_named
 
+REPORT_OPTIONS = (INCLUDED, *LIMITS)
 LONGEST = {"title": 200, "author": 200, "notes": 20_000}
 
 
@@ -113,6 +115,12 @@ class Contents:
         further = {option.name for option in (*self.rival_options, *self.request.further)}
         own = self.request.for_model(self.model.name).keywords()
         return own | {name: v for name, v in self.request.keywords().items() if name in further}
+
+
+def included(request: Request) -> list[str]:
+    """The models that a report compares, where none stands for all. Its own is always one."""
+    named = request.given.get(INCLUDED.name)
+    return [request.model_name, *named] if named else []
 
 
 def check_complete(study: Study, question: Question) -> None:

@@ -106,7 +106,7 @@ def _question(contents: Contents) -> Iterator[tuple[str, str]]:
     about = sentences.study_sentence(study)
     if excluded := len(study.origin.excluded):
         about += f" {excluded:,} more {'was' if excluded == 1 else 'were'} excluded."
-    yield "Study", f"{study.name}. {about}"
+    yield "Study", f"{study.title}. {about}"
     threshold = str(inference.question.threshold)
     target = (
         f"{threshold} of its initial value" if "%" in threshold else response.with_unit(threshold)

@@ -35,8 +35,8 @@ def comparison_parts(comparison: Comparison, status: Status) -> list[Part]:
     signature = (
         status.key,
         status.cancelled,
-        comparison.question,
-        [study.name for study in (comparison.study, *([against.study] if against else []))],
+        comparison.request,
+        [study.title for study in (comparison.study, *([against.study] if against else []))],
         [len(entry.inference.draws) if entry.answer else str(entry.error) for entry in entries],
     )
     done = len(comparison.variations), len(comparison.refits)

@@ -6,14 +6,21 @@ import dash
 import flask
 
 from addt_core.analysis.proposals import propose_model
-from addt_core.analysis.thermal.adequacy import LIMITS
 from addt_core.data.study_file import SUFFIX
 from addt_core.errors import OptionError
 from addt_core.present.report.composing import WRITERS, document_of, file_of, font_warning
-from addt_core.present.report.contents import LONGEST, Contents, Cover, check_complete
+from addt_core.present.report.contents import (
+    LONGEST,
+    REPORT_OPTIONS,
+    Contents,
+    Cover,
+    check_complete,
+    included,
+)
 from addt_core.service.engine import Status
 from addt_core.web.answer_card import GUESSES
 from addt_core.web.attachments import answered, attachment, refusal
+from addt_core.web.compare.controls import chosen_models
 from addt_core.web.context import workbench
 from addt_core.web.fit.copy_as import origin_of
 from addt_core.web.opened import study_in
@@ -32,9 +39,10 @@ def install(app: dash.Dash) -> None:
 def follow_report(query: Query, resting: bool = True) -> tuple[Contents, Status]:
     """Starts whatever work is missing. The contents are whole once `is_finished`."""
     study = study_in(query)
-    request = request_in({"model": propose_model(study).name} | query, LIMITS)
+    models: Query = {"models": chosen_models(study, query)}
+    request = request_in({"model": propose_model(study).name} | query | models, REPORT_OPTIONS)
     check_complete(study, request.question)
-    comparison, status = comparison_so_far(study, request, query, resting)
+    comparison, status = comparison_so_far(study, request, query, resting, included(request))
     return Contents(comparison, origin_of(query), "model" not in query), status
 
 

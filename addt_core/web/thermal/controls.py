@@ -1,18 +1,29 @@
 """The controls of the Thermal index page."""
 
+import contextlib
 from dataclasses import replace
 
 from addt_core.analysis.question import INDEX_HOURS
+from addt_core.analysis.request import Request
 from addt_core.analysis.thermal.adequacy import LIMITS
-from addt_core.analysis.thermal.relative_index import CONTROL_INDEX, CONTROL_THRESHOLD
+from addt_core.analysis.thermal.relative_index import (
+    CONTROL_INDEX,
+    CONTROL_OPTIONS,
+    CONTROL_THRESHOLD,
+    CONTROL_USE,
+)
 from addt_core.data.study import Study
-from addt_core.models.options import to_number
+from addt_core.errors import AddtError, OptionError
+from addt_core.models.options import RESPONSE_SCALE, to_number
 from addt_core.web import question_controls
-from addt_core.web.controls import Control
+from addt_core.web.controls import Control, box_number
+from addt_core.web.live import Patch
 from addt_core.web.option_controls import option_control
+from addt_core.web.page_work import request_in
 from addt_core.web.second_study import CONTROL
-from addt_core.web.url_state import Query, one
+from addt_core.web.url_state import BLANK, Query, every, one
 
+_THRESHOLD_AS = "control_threshold_as"
 _PRESETS = {"20000": "20,000 h", "100000": "100,000 h"}
 
 
@@ -33,10 +44,76 @@ def index_controls(study: Study, query: Query) -> list[Control]:
 
 
 def control_material_controls(query: Query) -> list[Control]:
+    """The control's own numbers, each with its unit. An empty box takes this material's."""
     if not CONTROL.is_chosen(query):
         return []
     known = replace(option_control(CONTROL_INDEX, query), label="Known index", unit="°C")
-    return [known, replace(option_control(CONTROL_THRESHOLD, query), label="Fails at")]
+    try:
+        study = CONTROL.study(query)
+    except AddtError:  # the relative index's card says why
+        return [known]
+    assert study is not None
+    asked: Query = {"threshold": _own_threshold(query)}
+    box, *form = question_controls.threshold_controls(study, asked)
+    box = replace(
+        box,
+        setting=CONTROL_THRESHOLD.name,
+        label="It fails at",
+        help="The control's own end point, if it differs from this material's.",
+        value=None if box.value == BLANK else box.value,
+        placeholder="Same",
+        slider=None,
+    )
+    others = [stress for stress in study.stresses if stress.relation != "arrhenius"]
+    values = [*every(query, CONTROL_USE.name), *[BLANK] * len(others)]
+    use = [
+        Control(
+            CONTROL_USE.name,
+            f"Its use {stress.label}",
+            f"The {stress.label} at which the control earned its index, if not this material's.",
+            "number",
+            None if value == BLANK else box_number(value),
+            unit=stress.unit or "",
+            index=index,
+        )
+        for index, (stress, value) in enumerate(zip(others, values, strict=False))
+    ]
+    forms = [replace(each, setting=_THRESHOLD_AS) for each in form]
+    return [known, box, *forms, *use, *CONTROL.own_controls(query)]
+
+
+def control_completion(query: Query) -> Patch:
+    """Restates the control's threshold in the other form, when that has been asked for."""
+    if _THRESHOLD_AS not in query:
+        return {}
+    own = {name: query[name] for name in ("model", RESPONSE_SCALE.name) if name in query}
+    own["threshold"] = _own_threshold(query)
+    if initial := one(query, "control_initial") or {"fitted": "fitted"}.get(one(query, "initial")):
+        own["initial"] = initial
+    patch: Patch = {_THRESHOLD_AS: None}
+    with contextlib.suppress(AddtError):
+        if study := CONTROL.study(query):
+            as_percent = one(query, _THRESHOLD_AS) == "percent"
+            patch[CONTROL_THRESHOLD.name] = question_controls.restated_threshold(
+                study, own, as_percent
+            )
+    return patch
+
+
+def _own_threshold(query: Query) -> str:
+    """Until one is typed, its box is empty, and in the form of this material's."""
+    return one(query, CONTROL_THRESHOLD.name) or BLANK + "%" * one(query, "threshold").endswith("%")
+
+
+def index_request(query: Query) -> Request:
+    """Without what plays no part in an index, and has no box on this page."""
+    unused: Patch = dict.fromkeys(("require", "at", "quantile"))
+    for name in (CONTROL_THRESHOLD.name, CONTROL_USE.name):
+        if all(value.startswith(BLANK) for value in every(query, name)):
+            unused[name] = None
+    if BLANK in every(query, CONTROL_USE.name) and CONTROL_USE.name not in unused:
+        raise OptionError("A use condition of the control is empty. Fill in all of them, or none.")
+    return request_in(question_controls.patched(query, unused), CONTROL_OPTIONS)
 
 
 def limit_controls(query: Query) -> list[Control]:
