@@ -28,6 +28,7 @@ class Readings:
     `stress` has a column for each stress. `unit` indexes `unit_names`; in a destructive test every
     reading is its own unit. A right-censored reading says that the true value is above `response`,
     a left-censored one that it is below. `source_row` is the row of the file, counted from 1.
+    Where several groups are taken together, `lot` indexes `lot_names`, which are in order.
 
     Where stress changed during the test, `histories` says how, and `stress` is only nominal.
     """
@@ -39,6 +40,8 @@ class Readings:
     unit_names: tuple[str, ...]
     censor: Ints
     source_row: Ints
+    lot: Ints | None = field(default=None, kw_only=True)
+    lot_names: tuple[str, ...] = field(default=(), kw_only=True)
     histories: Histories | None = field(default=None, kw_only=True)
 
     def __len__(self) -> int:
@@ -49,7 +52,10 @@ class Readings:
         return self.histories.spent(self.time) if self.histories else None
 
     def take(self, rows: Ints | Bools) -> "Readings":
-        """These rows alone, with the units that remain numbered from 0."""
+        """These rows alone, with the units and lots that remain numbered from 0."""
+        lots, lot = np.zeros(0, dtype=np.int64), None
+        if self.lot is not None:
+            lots, lot = np.unique(self.lot[rows], return_inverse=True)
         kept, unit = np.unique(self.unit[rows], return_inverse=True)
         return Readings(
             time=self.time[rows],
@@ -59,6 +65,8 @@ class Readings:
             unit_names=tuple(self.unit_names[code] for code in kept),
             censor=self.censor[rows],
             source_row=self.source_row[rows],
+            lot=lot,
+            lot_names=tuple(self.lot_names[code] for code in lots),
             histories=self.histories and self.histories.take(rows),
         )
 
