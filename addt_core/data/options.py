@@ -1,7 +1,9 @@
 """The answers that a user can give about a file. Each is a keyword of `read` and a flag."""
 
+import codecs
 import difflib
 import math
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -16,6 +18,9 @@ ALL = "all"  # as a sheet or a group: take them together
 TIME_ZERO = "time-zero"
 EACH_UNIT = "each-unit"
 YES, NO = "yes", "no"
+READINGS, TIMES = "readings", "times"
+ONE_PROPERTY, INDEPENDENT, STRESSES = MATTERS = ("one-property", "specimens", "stresses")
+LONGEST_VALUE, MOST_VALUES = 5000, 1000
 STARTING, ENDING = LOG_ROWS = ("starting", "ending")
 
 TIDY, COLUMN_PER_UNIT, ROW_PER_UNIT, REPLICATES = LAYOUTS = (
@@ -82,6 +87,37 @@ READ_OPTIONS = (
         "HOW",
         LOG_ROWS,
     ),
+    ReadOption("encoding", "The code page of a text file, such as cp1250 or gbk", "NAME"),
+    ReadOption("ignore", "A column that is no reading", repeatable=True),
+    ReadOption(
+        "ignore_row", "Rows that hold no readings, as 12 or 12-15", "[SHEET:]ROWS", repeatable=True
+    ),
+    ReadOption(
+        "block_stress",
+        "The stresses of a sheet or block, as Oven A=85 °C, 60% RH",
+        "BLOCK=STRESSES",
+        repeatable=True,
+    ),
+    ReadOption(
+        "response_name", "What to call the measured property", "[PROPERTY=]NAME", repeatable=True
+    ),
+    ReadOption(
+        "response_unit",
+        "Declares the unit of the measured property",
+        "[PROPERTY=]UNIT",
+        repeatable=True,
+    ),
+    ReadOption(
+        "cells_hold",
+        "Whether a wide table holds readings, or the times to reach each level",
+        "WHAT",
+        (READINGS, TIMES),
+    ),
+    ReadOption("detection_limit", "The positive number that ND is below, or none", "VALUE"),
+    ReadOption("quantitation_limit", "The positive number that <LOQ is below, or none", "VALUE"),
+    ReadOption(
+        "confirm", "What is right as it is, though its numbers look wrong", "MATTER", MATTERS, True
+    ),
 )
 
 
@@ -110,6 +146,16 @@ class ReadOptions:
     step_stress: str | None = None
     history: str | None = None  # the name of that one of the study's files
     log_rows: str | None = None
+    encoding: str | None = None
+    ignore: tuple[str, ...] | None = None
+    ignore_row: tuple[str, ...] | None = None
+    block_stress: tuple[str, ...] | None = None
+    response_name: tuple[str, ...] | None = None
+    response_unit: tuple[str, ...] | None = None
+    cells_hold: str | None = None
+    detection_limit: str | None = None
+    quantitation_limit: str | None = None
+    confirm: tuple[str, ...] | None = None
 
     def __post_init__(self) -> None:
         for option in READ_OPTIONS:
@@ -154,6 +200,28 @@ def _start(text: str) -> str | None:
         return None
 
 
+def _limit(text: str) -> str | None:
+    if text.lower() == NONE:
+        return NONE
+    number = _start(text.replace(",", "."))
+    return number if number and number != TIME_ZERO and float(number) > 0 else None
+
+
+def _codec(text: str) -> str | None:
+    try:
+        name = codecs.lookup(text).name
+        b"time".decode(name, errors="replace")
+    except (LookupError, ValueError):
+        return None
+    return None if "escape" in name or name == "punycode" else name
+
+
+def row_range(text: str) -> tuple[str, int, int]:
+    """The sheet, if any, and the first and last rows of "Oven A:12-15". Zeros if it is not so."""
+    found = re.fullmatch(r"(?:(.*):)? ?([0-9]{1,8})(?: ?- ?([0-9]{1,8}))?", text)
+    return (found[1] or "", int(found[2]), int(found[3] or found[2])) if found else ("", 0, 0)
+
+
 _MARKS = {"point": ".", "dot": ".", "period": ".", "comma": ","}
 _LAYOUTS = {"long": TIDY, "columns": COLUMN_PER_UNIT, "rows": ROW_PER_UNIT}
 _ORDERS = {"day-first": "dmy", "month-first": "mdy", "year-first": "ymd"}
@@ -166,6 +234,14 @@ _SPELLERS: dict[str, Callable[[str], object]] = {
     "layout": lambda text: _LAYOUTS.get(text.lower(), text.lower().replace("_", "-")),
     "step_stress": str.lower,
     "log_rows": str.lower,
+    "cells_hold": str.lower,
+    "confirm": str.lower,
+    "encoding": _codec,
+    "ignore_row": lambda text: text if 0 < row_range(text)[1] <= row_range(text)[2] else None,
+    "response_name": lambda text: text if len(text) <= 200 else None,
+    "response_unit": lambda text: text if len(text) <= 200 else None,
+    "detection_limit": _limit,
+    "quantitation_limit": _limit,
     "date_order": lambda text: _ORDERS.get(text.lower(), text.lower()),
 }
 
@@ -174,7 +250,10 @@ def _settled(option: ReadOption, value: object) -> object:
     if not option.repeatable:
         return _spelt(option, value)
     values = value if isinstance(value, list | tuple) else [value]
-    return tuple(_spelt(option, each) for each in values) or (NONE,)
+    if len(values) > MOST_VALUES:
+        raise OptionError(f"Give no more than {MOST_VALUES:,} of these ({option.flag}).")
+    nothing = (NONE,) if option.name in ("stress", "sheet") else None
+    return tuple(_spelt(option, each) for each in values) or nothing
 
 
 def _spelt(option: ReadOption, value: object) -> object:
@@ -182,10 +261,16 @@ def _spelt(option: ReadOption, value: object) -> object:
         return YES if value else NO
     text = NONE if value is False else str(value).strip()
     single = value is not True and not isinstance(value, list | tuple | dict | set)
-    spelt = _SPELLERS.get(option.name, str)(text) if single and text else None
+    spelt = (
+        _SPELLERS.get(option.name, str)(text) if single and 0 < len(text) <= LONGEST_VALUE else None
+    )
     if spelt is None or (option.choices and spelt not in option.choices):
         listed = ", ".join(repr(choice) for choice in option.choices)
-        remedy = f"Choose one of {listed}" if listed else f"Give: {option.help.lower()}"
+        remedy = (
+            f"Choose one of {listed}"
+            if listed
+            else f"Give: {option.help[0].lower()}{option.help[1:]}"
+        )
         name = option.name.replace("_", " ")
-        raise OptionError(f"{value!r} cannot be used as the {name}. {remedy} ({option.flag}).")
+        raise OptionError(f"{value!r:.100} cannot be used as the {name}. {remedy} ({option.flag}).")
     return spelt

@@ -19,11 +19,11 @@ from addt_core.data.roles.named import Roles, design_codes, question_about
 from addt_core.data.tables.columns import Column, find_column, is_name
 from addt_core.data.tables.layout import Piece
 from addt_core.data.tables.series import serial
-from addt_core.data.tables.table import Table, conditions_in
+from addt_core.data.tables.table import Table, ovens_in
 from addt_core.data.text import spellings, vocabulary
 from addt_core.data.text.cells import coded, place_of
 from addt_core.data.text.headings import heading_of, without_unit
-from addt_core.data.text.labels import label_of
+from addt_core.data.text.labels import label_of, names_the_test, quantity_in
 from addt_core.data.text.vocabulary import fold
 from addt_core.errors import OptionError
 
@@ -43,23 +43,44 @@ class Properties:
     def choose(self, headings: Sequence[str], notes: Notebook, announce: bool = True) -> int:
         """The position of the heading that is asked for, or else the first."""
         self.names = _names(headings)
-        for keyword in ("response", "property", "group"):  # a title used to be taken for a group
-            if (index := _position(getattr(self.options, keyword), headings)) is not None:
-                if keyword != "property":
-                    self.options = replace(self.options, **{keyword: None})
-                break
-        else:
-            index = 0
-            if self.options.property:
+        given = {k: getattr(self.options, k) for k in ("response", "property", "group")}
+        found = {k: n for k, name in given.items() if (n := _position(name, headings)) is not None}
+        if len(headings) > 1:  # the titles of properties used to be offered as groups
+            self.options = replace(self.options, **dict.fromkeys(found.keys() - {"property"}))
+        index = next(iter(found.values()), 0)
+        if "response" not in found:
+            if self.options.property and "property" not in found:
                 raise OptionError(
                     f"There is no property {self.options.property!r}. Choose one of "
                     f"{listed(self.names, 30)} (--property)."
                 )
-            if announce and len(headings) > 1:
+            if announce and len(headings) > 1 and not found:
                 message = f"The file holds several properties: {listed(self.names)}. This is the "
                 notes.add("first-property", f"{message}first, {self.names[0]} (--property).")
         self.chosen = self.names[index]
         return index
+
+    def stated(self, entries: Sequence[str] | None) -> str:
+        """Of entries such as "TS=MPa" and "MPa", the last that is about the chosen property."""
+        said = ""
+        for entry in entries or ():
+            name, _, text = entry.partition("=")
+            index = _position(name.strip(), self.names) if text else None
+            if index is None or self.names[index] == self.chosen:
+                said = entry if index is None else text.strip()
+        return said
+
+    def qualified(self, entries: Sequence[str] | None) -> tuple[str, ...] | None:
+        """Those entries, each with the name of its property."""
+        return (
+            tuple(
+                entry
+                if _position(entry.rpartition("=")[0].strip(), self.names) is not None
+                else f"{self.chosen}={entry}"
+                for entry in entries or ()
+            )
+            or None
+        )
 
 
 def _names(headings: Sequence[str]) -> tuple[str, ...]:
@@ -127,33 +148,11 @@ def _titled(pieces: Sequence[Piece]) -> list[str]:
     return _with_gaps_filled(pieces, found)
 
 
-def quantity_in(titles: Sequence[str]) -> str:
-    """The nearest title such as "Hardness (Shore A)", "Tensile strength" or "Property: gloss"."""
-    for title in titles:
-        key, colon, value = title.partition(":")
-        if colon and set(heading_of(key).words) and _names_the_test(key):
-            return value.strip()
-        text = label_of(title).rest
-        heading = heading_of(text)
-        if colon or heading.time or heading.temperature or len(heading.words) > 6:
-            continue
-        has_unit = heading.unit and re.search(r"[(\[]", text)
-        if heading.words and (has_unit or heading.mentions(vocabulary.MEASURED)):
-            return text
-    return ""
-
-
-def _names_the_test(text: str) -> bool:
-    words = heading_of(text).words
-    rest = [word for word in words if word not in vocabulary.PROPERTY]
-    return len(rest) < len(words) and set(rest) <= {"name", "type", "measured", "of", "item"}
-
-
 def _differ(pieces: Sequence[tuple[Piece, str]]) -> bool:
     """Two headings are two properties if they cover the same ovens, or have different units."""
     ovens: dict[str, set[str]] = {}
     for piece, heading in pieces:
-        ovens.setdefault(fold(heading), set()).update(conditions_in(piece))
+        ovens.setdefault(fold(heading), set()).update(ovens_in(piece))
     if len(ovens) < 2 or "" in ovens:
         return False
     units = {heading_of(heading).unit for _, heading in pieces} - {None}
@@ -170,7 +169,7 @@ def among_rows(table: Table, roles: Roles, properties: Properties, notes: Notebo
         return None
     of_measure = next(filter(_holds_units, free), None)
     units = of_measure.cells.text if of_measure else response.cells.unit
-    free.sort(key=lambda column: (column is of_measure, not _names_the_test(column.name)))
+    free.sort(key=lambda column: (column is of_measure, not names_the_test(column.name)))
     column = next((c for c in free if _tells_apart(c, units, response, roles)), None)
     if column is None:
         return None
@@ -210,7 +209,7 @@ def _tells_apart(column: Column, units: np.ndarray, response: Column, roles: Rol
     if unit.any():
         each = evidence.distinct(column.codes[stated])
         return evidence.distinct(evidence.crossed(column.codes[stated], unit)) == each
-    headed = _names_the_test(column.name)
+    headed = names_the_test(column.name)
     others = (vocabulary.REMARK, vocabulary.OVEN)
     if not headed and (is_name(column) or any(map(column.heading.mentions, others))):
         return False

@@ -48,6 +48,16 @@ def read(
     step_stress: str | bool | None = None,
     history: "str | os.PathLike[str] | pd.DataFrame | None" = None,
     log_rows: str | None = None,
+    encoding: str | None = None,
+    ignore: ColumnName | Sequence[str | int] = None,
+    ignore_row: str | int | Sequence[str | int] | None = None,
+    block_stress: str | Sequence[str] | None = None,
+    response_name: str | Sequence[str] | None = None,
+    response_unit: str | Sequence[str] | None = None,
+    cells_hold: str | None = None,
+    detection_limit: str | float | None = None,
+    quantitation_limit: str | float | None = None,
+    confirm: str | Sequence[str] | None = None,
     **unknown: object,
 ) -> Study:
     """Read a degradation test from a file, a saved study (.addt) or a pandas DataFrame.
@@ -143,7 +153,7 @@ def read_sources(
         if not sources:
             raise DataError("There is no file to read. Open one, or paste its cells.")
         for index, source in enumerate(sources):
-            grids += grids_of(source, index) if index != logged else []
+            grids += grids_of(source, index, options.encoding) if index != logged else []
     except AddtError as error:
         return screen(Extract(tuple(grids), options, error=error), edits, "")
     found = extract(grids, names, options, edits.corrections, sources[logged] if logged else None)

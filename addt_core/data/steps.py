@@ -6,6 +6,7 @@
 on what is excluded or held out, so those edits need not have a large file read again.
 """
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -16,9 +17,10 @@ import numpy as np
 from addt_core.arrays import Ints
 from addt_core.checks import Notice
 from addt_core.data.edits import Cell, Correction, Edits
+from addt_core.data.files.delimited import CODE_PAGES, is_code_page
 from addt_core.data.files.grid import Grid, Source
 from addt_core.data.notes import Notebook, listed
-from addt_core.data.options import REPLICATES, TIDY, YES, ReadOptions
+from addt_core.data.options import ALL, EACH_UNIT, REPLICATES, TIDY, YES, ReadOptions
 from addt_core.data.origin import Origin
 from addt_core.data.properties import (
     Properties,
@@ -27,19 +29,27 @@ from addt_core.data.properties import (
     among_rows,
     measured_rows,
 )
+from addt_core.data.quantities import Quantity
 from addt_core.data.readings import applied_stress, extraction, history_log, screening
+from addt_core.data.readings.last_check import SeriesNames, check_numbers
 from addt_core.data.readings.step_stress import ask_about_steps
 from addt_core.data.roles.detection import assign_design, assign_factors
 from addt_core.data.roles.flags import possibly_held_out
 from addt_core.data.roles.named import Roles
 from addt_core.data.stress_log import StressLog
 from addt_core.data.study import Study
+from addt_core.data.tables import stated
 from addt_core.data.tables.layout import pieces_of
 from addt_core.data.tables.sheets import sheets_of
-from addt_core.data.tables.table import Table, table_of
+from addt_core.data.tables.table import Table, labelled_blocks, table_of
+from addt_core.data.tables.times_to_level import with_times_in_place
+from addt_core.data.text import dates, spellings
 from addt_core.data.text.cells import address_of
+from addt_core.data.text.detection_limits import DETECTION, QUANTITATION, below_limit
+from addt_core.data.text.values import Sort
+from addt_core.data.text.vocabulary import fold
 from addt_core.data.tidy import TidyTable
-from addt_core.errors import AddtError, DataError
+from addt_core.errors import AddtError, DataError, OptionError
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,6 +68,8 @@ class ReadResult:
     sheets: tuple[str, ...] = ()
     columns: tuple[str, ...] = ()
     groups: tuple[str, ...] = ()
+    headings: tuple[str, ...] = ()  # of the file's own columns, which may be ignored
+    blocks: Mapping[str, str] = field(default_factory=dict)  # that need a label, with what it says
     properties: tuple[str, ...] = ()
     property_name: str = ""
     may_hold_out: str | None = None  # an unused column that looks as if it marks such readings
@@ -92,6 +104,8 @@ class Extract:
     notes: Notebook = field(default_factory=Notebook)
     roles: Roles = field(default_factory=Roles)
     sheets: list[str] = field(default_factory=list)
+    headings: tuple[str, ...] = ()
+    blocks: dict[str, str] = field(default_factory=dict)
     header_rows: tuple[int, ...] | None = None
     table: Table | None = None
     chosen_table: Table | None = None  # its rows for the chosen property
@@ -100,6 +114,7 @@ class Extract:
     may_hold_out: str | None = None
     rows: Ints | None = None  # of the table, in that group
     tidy: TidyTable | None = None
+    series: SeriesNames | None = None
     history: Source | None = None
     log: StressLog | None = None
     error: AddtError | None = None
@@ -119,6 +134,8 @@ def extract(
     found.notes.places = _places(grids, source_names)
     try:
         with np.errstate(over="ignore", invalid="ignore"):  # absurd numbers are refused later
+            _check_start_date(options)
+            _note_encodings(grids, source_names, found.notes)
             corrected = [grid.corrected(corrections) for grid in grids]
             _note_corrections(grids, corrections, found.notes)
             found.table = _table(found, corrected, source_names)
@@ -144,9 +161,10 @@ def screen(found: Extract, edits: Edits, name: str) -> ReadResult:
                 if not error and (start := found.options.relative_to):
                     tidy = screening.relative(tidy, start, notes)
                 if not error:
-                    study, placed = screening.study_of(
-                        _as_applied(found, tidy, edits, notes), notes
-                    )
+                    applied = _as_applied(found, tidy, edits, notes)
+                    if found.options.step_stress != YES:
+                        check_numbers(tidy, found.series, found.options.confirm or (), notes)
+                    study, placed = screening.study_of(applied, notes)
                     tidy = replace(tidy, study_row=placed.study_row)
         except AddtError as stopped:
             error = stopped
@@ -161,7 +179,11 @@ def screen(found: Extract, edits: Edits, name: str) -> ReadResult:
                 found.grids,
                 found.source_names,
                 found.history,
-                found.options,
+                replace(
+                    found.options,
+                    response_name=properties.qualified(found.options.response_name),
+                    response_unit=properties.qualified(found.options.response_unit),
+                ),
                 edits,
                 name,
             )
@@ -173,6 +195,8 @@ def screen(found: Extract, edits: Edits, name: str) -> ReadResult:
         sheets=tuple(dict.fromkeys(g.sheet for g in found.grids if g.sheet and g.codes.size)),
         columns=tuple(column.name for column in found.table.columns) if found.table else (),
         groups=found.groups,
+        headings=found.headings,
+        blocks=found.blocks,
         properties=properties.names,
         property_name=properties.chosen,
         may_hold_out=found.may_hold_out,
@@ -224,18 +248,22 @@ def _of_property(
 
 
 def _table(found: Extract, grids: Sequence[Grid], names: Sequence[str]) -> Table:
-    pieces = []
+    options, notes, blocks = found.options, found.notes, []
     for source, name in enumerate(names):
-        if source == found.options.history_among(names):
-            continue
-        for sheet in sheets_of(grids, source, name, found.options, found.notes):
-            found.sheets += [sheet.name] if sheet.name else []
-            for block in sheet.blocks:
-                if found.header_rows is None:
-                    found.header_rows = block.header.rows
-                own = pieces_of(block, found.options, found.notes)
-                pieces += [replace(piece, source=source, sheet=sheet.name) for piece in own]
-    return table_of(among_pieces(pieces, found.properties, found.notes), found.notes)
+        if source != options.history_among(names):
+            for sheet in sheets_of(grids, source, name, options, notes):
+                found.sheets += [sheet.name] if sheet.name else []
+                blocks += sheet.blocks
+    found.header_rows, found.headings = blocks[0].header.rows, stated.headings_of(blocks)
+    if options.ignore:
+        blocks = stated.without_columns(blocks, options.ignore, notes)
+    pieces = [piece for block in blocks for piece in pieces_of(block, options, notes)]
+    if options.ignore_row:
+        pieces = stated.without_rows(pieces, options.ignore_row, notes)
+    pieces = stated.with_stresses(pieces, options.block_stress or ())
+    pieces = among_pieces(pieces, found.properties, notes)
+    found.blocks = labelled_blocks(pieces)
+    return with_times_in_place(table_of(pieces, notes), options, notes)
 
 
 def _with_roles(found: Extract, table: Table) -> Table:
@@ -261,7 +289,18 @@ def _tidy_up(found: Extract, table: Table) -> None:
         found.rows = found.rows[own[found.rows]]
     places = [(grid.source, grid.sheet) for grid in found.grids]
     found.tidy = extraction.tidy_table(table, roles, found.rows, places, options, notes)
-    found.tidy = replace(found.tidy, elsewhere=np.sort(found.properties.elsewhere))
+    found.tidy = replace(
+        found.tidy,
+        elsewhere=np.sort(found.properties.elsewhere),
+        response_quantity=_as_stated(found.tidy.response_quantity, found.properties),
+    )
+    found.series = extraction.series_of(table, roles, found.rows, found.tidy)
+    for name in _without_effect(found, found.tidy):
+        flag = name.replace("_", "-")
+        notes.add(
+            "no-effect",
+            f"The {flag.replace('-', ' ')} has no effect on this file (--{flag}).",
+        )
     if unused := [c.name for c in roles.unused(table) if c.name != table.names]:
         notes.add("unused-columns", f"These columns are not used: {listed(unused, 30)}.")
     if not options.held_out and (column := possibly_held_out(roles.unused(table))):
@@ -278,6 +317,59 @@ def _tidy_up(found: Extract, table: Table) -> None:
         )
         notes.add("means", message)
     found.tidy = screening.without_copies(found.tidy, notes)
+
+
+def _as_stated(quantity: Quantity, properties: Properties) -> Quantity:
+    name = properties.stated(properties.options.response_name)
+    unit = properties.stated(properties.options.response_unit)
+    unit = unit and (spellings.any_unit(unit) or unit)
+    return Quantity(quantity.column, name or quantity.label, unit or quantity.unit)
+
+
+def _without_effect(found: Extract, tidy: TidyTable) -> list[str]:
+    """The options that were given, and that this file gives nothing to act on."""
+    roles, options, logged = found.roles, found.options, found.log is not None
+    assert roles.time is not None
+    assert roles.response is not None
+    texts = roles.response.cells.text[~(roles.response.cells.sort == Sort.NUMBER)]
+    acts = {
+        "date_order": roles.time.is_dates or logged,
+        "start_date": roles.time.is_dates or logged,
+        "temperature_unit": logged or any(each.relation == "arrhenius" for each in tidy.stresses),
+        "group": len(found.groups) > 1 or options.group != ALL,
+        "sheet": any(grid.sheet for grid in found.grids),
+        "decimal": not options.decimal
+        or any(
+            isinstance(value, str) and re.search(r"\d[.,]\d", value)
+            for grid in found.grids
+            for value in grid.values
+        ),
+        "encoding": any(grid.encoding for grid in found.grids),
+        "step_stress": logged or bool(tidy.stresses),
+        "property": not options.response or _is_chosen(found.properties, options.property),
+        **{limit: below_limit(texts, limit).any() for limit in (DETECTION, QUANTITATION)},
+    }
+    return [name for name, acting in acts.items() if getattr(options, name) and not acting]
+
+
+def _is_chosen(properties: Properties, name: str | None) -> bool:
+    return fold(name or "") == fold(properties.chosen)
+
+
+def _check_start_date(options: ReadOptions) -> None:
+    given = options.start_date
+    if given and given != EACH_UNIT and not dates.is_date(given):
+        raise OptionError(
+            f"{given!r} is not a date. Write it as 2024-03-01, or as {EACH_UNIT} (--start-date)."
+        )
+
+
+def _note_encodings(grids: Sequence[Grid], names: Sequence[str], notes: Notebook) -> None:
+    for grid in grids:
+        if is_code_page(grid.encoding):
+            script = f" ({CODE_PAGES[grid.encoding]})" if grid.encoding in CODE_PAGES else ""
+            message = f"{names[grid.source]} is read in the code page {grid.encoding}{script}."
+            notes.add("encoding", f"{message} If its text is garbled, choose another (--encoding).")
 
 
 def _roles_json(found: Extract, tidy: TidyTable | None, study: Study | None) -> dict[str, Any]:

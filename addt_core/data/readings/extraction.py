@@ -1,5 +1,6 @@
 """From a table whose columns have their roles to the tidy table of readings."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -7,15 +8,17 @@ import numpy as np
 
 from addt_core.arrays import Bools, Floats, Ints
 from addt_core.data.notes import Notebook, listed
-from addt_core.data.options import ALL, ReadOptions
+from addt_core.data.options import ALL, NONE, ROW_PER_UNIT, ReadOptions
 from addt_core.data.quantities import Quantity, Stress
 from addt_core.data.readings import measures
+from addt_core.data.readings.last_check import SeriesNames
 from addt_core.data.roles import evidence, flags, identity
 from addt_core.data.roles.named import Roles
 from addt_core.data.study import EXACT, LEFT_CENSORED, RIGHT_CENSORED
-from addt_core.data.tables.columns import Column
+from addt_core.data.tables.columns import Column, is_name
 from addt_core.data.tables.table import Table
-from addt_core.data.text.cells import mistyped_hint, place_of
+from addt_core.data.text.cells import Cells, mistyped_hint, place_of
+from addt_core.data.text.detection_limits import DETECTION, QUANTITATION, below_limit
 from addt_core.data.text.values import Sort
 from addt_core.data.text.vocabulary import fold
 from addt_core.data.tidy import HELD_OUT, MISSING, USED, TidyTable
@@ -88,6 +91,7 @@ def tidy_table(
             f"{roles.time.name} and {roles.response.name}. Correct the cells or their headings, or "
             f"choose other columns (--time, --response).{mistyped_hint(cells[barren])}"
         )
+    _ask_about_limits(roles.response.name, cells, time, response, options, notes)
     age = time - time[usable].min() if roles.time.is_dates else time
     stress, stresses = _stresses(table, roles, rows, usable & (age > 0), options, notes)
     if not options.unit:
@@ -130,6 +134,52 @@ def tidy_table(
         address=cells.address,
         sheets=tuple(sheets),
     )
+
+
+def _ask_about_limits(
+    name: str, cells: Cells, time: Floats, response: Floats, options: ReadOptions, notes: Notebook
+) -> None:
+    """ND may mean "not determined", unless the readings of about that age are near zero."""
+    gaps, known = np.flatnonzero(cells.sort == Sort.MISSING), np.isfinite(response + time)
+    for keyword in (QUANTITATION, DETECTION):
+        found = gaps[below_limit(cells.text[gaps], keyword)]
+        if not len(found) or getattr(options, keyword):
+            continue
+        if all(re.fullmatch(r"\W*n\W*d\W*", fold(text)) for text in cells.text[found]):
+            away = np.abs(time[known] - np.median(time[found]))
+            size = np.abs(response[known])
+            if not size[away <= np.quantile(away, 0.2)].min(initial=np.inf) <= 0.3 * size.max():
+                continue
+        raise QuestionError(
+            f"{notes.where(cells.address[found])}, {name}: {cells.text[found][0]!r} seems to be a "
+            f"result below the {keyword.replace('_', ' ')}. Leaving it out would bias the life. "
+            f"Give that limit, or {NONE} if these were not measured "
+            f"(--{keyword.replace('_', '-')}).",
+            keyword,
+            [NONE],
+        )
+
+
+def series_of(table: Table, roles: Roles, rows: Ints, tidy: TidyTable) -> SeriesNames | None:
+    """What runs through the read-outs: a unit, a wide table's column or row, or a name."""
+    if roles.unit:
+        return SeriesNames(tidy.unit, tidy.unit_names)
+    named = [c for c in roles.unused(table) if c.name == table.names or is_name(c)]
+    named += [c for c in roles.unused(table) if not c.is_numeric and c.cells.filled.all()]
+    column = next((c for c in named if 1 < c.levels <= len(table) / 4), None)
+    if column is None:
+        return None
+    _, first, code = np.unique(column.codes[rows], return_index=True, return_inverse=True)
+    if column.name != table.names:
+        return SeriesNames(code, column.cells.text[rows[first]].tolist())
+    grid, row, across = place_of(tidy.address)
+    kind, line = ("row", row) if table.layout == ROW_PER_UNIT else ("column", across)
+    code = evidence.crossed(code, grid, evidence.coded_numbers(line))
+    first = np.unique(code, return_index=True)[1]
+    names = column.cells.text[rows[first]].tolist()
+    if len(set(names)) < len(names) or names[0].isdecimal():
+        names = [f"{kind} {number}" for number in line[first]]
+    return SeriesNames(code, names)
 
 
 def _with_controls_at_zero(time: Floats, roles: Roles, rows: Ints, notes: Notebook) -> Floats:

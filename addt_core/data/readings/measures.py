@@ -76,9 +76,47 @@ def response_of(
 ) -> tuple[Floats, Quantity]:
     cells = column.cells[rows]
     numbers, unit = numbers_in(column, cells, notes, bounds=True), _one_unit(column, cells, notes)
+    numbers, unit = _in_one_scale(column, cells, numbers, unit, notes)
     label = column.heading.label or vocabulary.MEASURED_BY.get(unit or "", "response")
     label = _as_typed(column) or (label if len(label) > 1 else "response")
     return numbers, Quantity(column.name, label, unit)
+
+
+def _in_one_scale(
+    column: Column, cells: Cells, numbers: Floats, unit: str | None, notes: Notebook
+) -> tuple[Floats, str | None]:
+    """A percent format multiplies by 100. Where only some cells have it, neighbours show that."""
+    sized = np.flatnonzero(np.abs(numbers) > 0) if unit == "%" else np.zeros(0, np.int64)
+    shown, size = cells.unit[sized] == "%", np.log10(np.abs(numbers[sized]))
+    edges = np.flatnonzero(shown[1:] != shown[:-1])
+    if not len(edges):
+        return numbers, unit
+    jump = np.median(np.diff(size)[edges] * np.where(shown[edges], -1, 1))
+    overall = np.median(size[shown]) - np.median(size[~shown])
+    if min(jump, overall) < (0.8 if max(jump, overall) > 1.7 else 1.2):
+        return numbers, unit
+    formatted, stated = cells.unit == "%", heading_of(column.label or column.name).unit == "%"
+    fractions = np.median(size[shown]) < 3 and (2 * shown.sum() >= len(shown) or stated)
+    if fractions and np.median(size[~shown]) < 0.5:
+        odd, factor, how = (
+            ~formatted,
+            100.0,
+            "lack the percent format of the others, and are read as if they had it",
+        )
+    else:
+        odd, factor, how = (
+            formatted,
+            0.01,
+            "have a percent format that the others lack, and are read without it",
+        )
+    notes.about(
+        "percent-format",
+        cells.address[odd & np.isfinite(numbers)],
+        f"these cells of {column.name} {how}.",
+    )
+    scaled = numbers.copy()
+    scaled[odd] = [float(f"{factor * number:.14g}") for number in numbers[odd]]
+    return scaled, unit if stated or factor > 1 else None
 
 
 def _as_typed(column: Column) -> str:
@@ -164,11 +202,6 @@ def elapsed(
     if options.start_date == EACH_UNIT:
         start, since = first[series], "the first reading of each unit or oven"
     elif options.start_date:
-        if not dates.is_date(options.start_date):
-            raise OptionError(
-                f"{options.start_date!r} is not a date. Write it as 2024-03-01, or choose "
-                f"{EACH_UNIT} (--start-date)."
-            )
         given = dates.seconds_of([options.start_date], options.date_order, "The start")
         start = np.full(len(seconds), given[options.start_date])
         since = dates.written_date(start[0])
@@ -207,6 +240,7 @@ def stress_of(
         values, unit = _temperatures(column, cells, values, aged, titles, options, notes)
         return values, Stress(column.name, "temperature", unit, "arrhenius")
     symbol = _one_unit(column, cells, notes)
+    values, symbol = _in_one_scale(column, cells, values, symbol, notes)
     settings = values[aged & np.isfinite(values)]
     label = _as_typed(column) or heading.label
     label = label or vocabulary.MEASURED_BY.get(symbol or "", column.name.lower())

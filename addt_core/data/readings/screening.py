@@ -137,6 +137,8 @@ def with_faults(
         aged, (outside, rule) = wanted & (tidy.time > 0), stress_fault(stress, values)
         checks.append((column, aged & np.isnan(values), "is not a number, and the reading is aged"))
         checks.append((column, aged & outside, f"cannot be used: the value {rule} (--stress)"))
+    for named in filter(None, (roles.unit, roles.group)):
+        checks.append((named, wanted & named.cells[rows].errors, "is a spreadsheet's error"))
     if roles.unit:
         checks.append((roles.unit, wanted & ~roles.unit.cells.filled[rows], "names no unit"))
     error = None
@@ -170,6 +172,11 @@ def relative(tidy: TidyTable, start: str, notes: Notebook) -> TidyTable:
     base: Floats | float
     if start != TIME_ZERO:
         base, of = float(start), tidy.response_quantity.with_unit(start)
+        if np.median(tidy.response[tidy.having(USED)]) > 0 > base:
+            raise OptionError(
+                f"The readings are positive, so they cannot be a percentage of {start}. Give "
+                "their value at the start (--relative-to)."
+            )
     else:
         wanted, repeated = tidy.having(USED) | tidy.having(HELD_OUT), tidy.is_repeated
         series = tidy.unit if repeated else np.zeros(len(tidy), dtype=np.int64)

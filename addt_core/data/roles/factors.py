@@ -91,6 +91,9 @@ def stress_columns(roles: Roles, table: Table, notes: Notebook) -> list[Column]:
     found: list[Column] = []
     for rank in (_temperature_rank, lambda c: c.heading.humidity):
         able = [c for c in free if rank(c) == PLAINLY or (rank(c) and _is_setting(c, roles))]
+        ovens = [c for c in able if c.role or c.heading.mentions(vocabulary.AGEING)]
+        tested = [c for c in able if c.heading.mentions(vocabulary.MEASURING) and c not in ovens]
+        able = [c for c in able if not c.is_of_the_room and not (ovens and c in tested)] or able
         able = [c for c in able if rank(c) == max(map(rank, able)) and c not in found]
         able = [c for c in able if _is_setting(c, roles)] or able
         able = [c for c in able if _varies(c, roles)] or able
@@ -188,7 +191,10 @@ def ask_about_settings(roles: Roles, table: Table, options: ReadOptions) -> None
     for column in roles.unused(table):
         if not column.is_numeric or is_name(column) or not _is_setting(column, roles):
             continue
-        if column.name == table.names or not _varies(column, roles) or is_count(column):
+        labelled = column.heading.words == ("setting",)  # a number in the headings or labels
+        if column.name == table.names or not _varies(column, roles) or column.is_of_the_room:
+            continue
+        if is_count(column) and not labelled:
             continue
         assert roles.time is not None
         if column.levels > 4 and trend_of(column, roles) > 3.5 and not is_held(column, roles):
@@ -197,7 +203,7 @@ def ask_about_settings(roles: Roles, table: Table, options: ReadOptions) -> None
             continue
         follows_time = evidence.distinct(evidence.crossed(roles.time.codes, column.codes))
         unexplained = not roles.stresses and follows_time > roles.time.levels
-        if not (unexplained or _matters(column, roles)):
+        if not (labelled or unexplained or _matters(column, roles)):
             continue
         if options.temperature_unit and not any(_temperature_rank(c) for c, _ in roles.stresses):
             roles.stresses.append((column, "arrhenius"))

@@ -13,6 +13,7 @@ from addt_core.data.roles import evidence
 from addt_core.data.tables.columns import Column, chosen_column, find_column
 from addt_core.data.tables.table import Table
 from addt_core.data.text import vocabulary
+from addt_core.data.text.values import TOLERANCE
 from addt_core.errors import DataError, OptionError, QuestionError
 
 
@@ -40,7 +41,9 @@ class Roles:
         return [column for column in table.columns if not any(column is each for each in used)]
 
     def holds_means(self, table: Table) -> bool:
-        """Whether the response is headed as a mean alone, or has a standard deviation beside it."""
+        """Whether the response is headed as a mean alone, or has a spread beside it or in it."""
+        if self.response and any(map(TOLERANCE.search, self.response.cells.text[:200])):
+            return True
         if self.unit or not self.response or not self.response.heading.mentions(vocabulary.MEAN):
             return False
         spreads = (column.heading.mentions(vocabulary.SPREAD) for column in self.unused(table))

@@ -26,7 +26,8 @@ class Block:
     """`titles` are the lines above the headings, nearest first.
 
     `overflow` has the addresses of numbers past the end of the headings in a comma-separated file.
-    `beside` says that the block is one of several that stand side by side.
+    `beside` says that the block is one of several that stand side by side. `ignored` are the
+    columns that the user has emptied, and `name` is how the user refers to the block.
     """
 
     header: Header
@@ -34,6 +35,10 @@ class Block:
     titles: tuple[str, ...]
     overflow: Ints
     beside: bool = False
+    ignored: tuple[int, ...] = ()
+    source: int = 0
+    sheet: str = ""
+    name: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +102,19 @@ def blocks_of(cells: Cells, grid: Grid, header_row: int | None, notes: Notebook)
             blocks.append(Block(header, body, titles, _overflow(header, body, grid)))
         above = above[:0]
     notes.about("footnote", cells.address[above, 0], "under the table, and not read as readings.")
-    return [part for block in blocks for part in _side_by_side(block)]
+    blocks = [part for block in blocks for part in _side_by_side(block)]
+    return [
+        replace(block, source=grid.source, sheet=grid.sheet, name=_name(block, grid, len(blocks)))
+        for block in blocks
+    ]
+
+
+def _name(block: Block, grid: Grid, blocks: int) -> str:
+    """ "Oven A", or "file 2 row 14": words that stay right when a read-out is appended."""
+    _, row, column = place_of(int(block.body.address[0, 0]))
+    parts = [f"file {grid.source + 1}"] * (grid.source > 0) + [grid.sheet] * bool(grid.sheet)
+    parts += [f"row {row}"] * (blocks > 1) + [f"column {column}"] * block.beside
+    return " ".join(parts) or "table"
 
 
 def _without_blank_lines(cells: Cells) -> Cells:

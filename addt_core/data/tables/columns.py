@@ -9,6 +9,7 @@ import numpy as np
 
 from addt_core.arrays import Ints
 from addt_core.data.notes import Notebook, listed
+from addt_core.data.tables.conditions import ROOM
 from addt_core.data.text import vocabulary
 from addt_core.data.text.cells import Cells, coded, place_of
 from addt_core.data.text.dates import from_serial
@@ -65,6 +66,15 @@ class Column:
         oven = len(self.heading.words) == 1 and self.heading.mentions(vocabulary.OVEN)
         oven = oven and bool((self.cells.number >= 30).any())
         return self.heading.unit is None and (oven or self.name in ("T", "K", "C", "F"))
+
+    @property
+    def is_of_the_room(self) -> bool:
+        """Whether it is the temperature at which specimens were tested, and not aged."""
+        if not self.heading.temperature or not self.heading.mentions(vocabulary.MEASURING):
+            return False
+        numbers = self.cells.number[self.cells.numeric]
+        mild = len(numbers) and ROOM[0] <= numbers.min() and numbers.max() <= ROOM[1]
+        return bool(mild and np.ptp(numbers) < 5)
 
     @property
     def is_clock(self) -> bool:

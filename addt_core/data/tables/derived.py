@@ -9,7 +9,7 @@ from addt_core.data.notes import Notebook
 from addt_core.data.tables.columns import Column
 from addt_core.data.text import spellings
 from addt_core.data.text.cells import Texts, coded, made_cells
-from addt_core.data.text.labels import HUMIDITY, TEMPERATURE, UNAGED, label_of
+from addt_core.data.text.labels import HUMIDITY, TEMPERATURE, UNAGED, label_of, other_settings
 from addt_core.data.text.values import Sort
 
 _CLOCK = re.compile(r"(\d{1,7}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?( ?[AaPp][Mm])?")
@@ -79,7 +79,7 @@ def _with_clocks(columns: list[Column], notes: Notebook) -> list[Column]:
 
 def _with_conditions(columns: list[Column], notes: Notebook) -> list[Column]:
     """With no column of temperatures, one of labels such as "40°C/75%RH" or "85C-1" gives them."""
-    if any(column.heading.temperature and column.is_numeric for column in columns):
+    if any(c.heading.temperature and c.is_numeric and not c.is_of_the_room for c in columns):
         return columns
     for index, column in enumerate(columns):
         if column.is_numeric or column.is_dates or column.levels > 5000:
@@ -96,12 +96,17 @@ def _with_conditions(columns: list[Column], notes: Notebook) -> list[Column]:
             added.append(replace(_rewritten(column, damp[code]), name=HUMIDITY, role=HUMIDITY))
         elif damp.any():
             notes.add("label", f"Only some of {column.name} give a humidity, so it is not used.")
+        further, rests = other_settings([each.rest for each in labels], list(aged), True)
+        for name, values in further.items():
+            added.append(
+                replace(_rewritten(column, np.array(values, dtype=object)[code]), name=name)
+            )
         if any(
             other.name == each.name for other in columns if other is not column for each in added
         ):
             continue
         what = " and ".join(each.name for each in added)
         notes.add("label", f"The {what} of each reading is taken from {column.name}.")
-        names_too = any(each.rest for each, hot in zip(labels, aged, strict=True) if hot)
+        names_too = any(rest for rest, hot in zip(rests, aged, strict=True) if hot)
         return [*columns[: index + names_too], *added, *columns[index + 1 :]]
     return columns

@@ -13,7 +13,7 @@ from addt_core.data.text import spellings, vocabulary
 from addt_core.data.text.cells import Cells, place_of
 from addt_core.data.text.headings import PLAINLY, heading_of
 from addt_core.data.text.labels import label_of
-from addt_core.data.text.values import Sort
+from addt_core.data.text.values import ERROR, Sort
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +66,12 @@ def header_of(
         if stack[0].row[0] - row.row[0] > 1 + _is_units(stack[0]):
             break
         if not (_is_settings(row) or _is_upper_line(row, stack[0], measured)):
-            caption = tuple(row.text) if row.filled[1:].any() and grid.delimiter != SPACES else ()
+            if not caption and row.filled[1:].any() and grid.delimiter != SPACES:
+                caption = tuple(row.text)
+                over = above[index - 1] if index and not used_above else None
+                if over and row.row[0] - over.row[0] == 1 and _is_settings(over):
+                    stack.insert(0, over)  # ovens over properties over specimens
+                    used_above = 2
             break
         stack.insert(0, row)
         used_above += 1
@@ -180,16 +185,24 @@ def _is_settings(row: Cells) -> bool:
     """A row such as "Temperature, 85, 85, 105" or ", 85 °C, , 105 °C"."""
     texts = row.text[row.filled]
     corner = heading_of(texts[0])
-    stress = PLAINLY in (corner.temperature, corner.humidity) and row.worded[row.filled][0]
+    other = corner.mentions(vocabulary.OTHER_STRESS) and not corner.mentions(vocabulary.RESPONSE)
+    other = other and len(set(texts[1:])) > 1 and not re.search(r"\d", texts[0])
+    other = other and (len(set(texts)) < len(texts) or not row.filled.all())
+    stress = (other or PLAINLY in (corner.temperature, corner.humidity)) and row.worded[row.filled][
+        0
+    ]
     if stress and not label_of(texts[0]).settings and row.numeric.sum() >= 2:
         if heads_times(row):
             return False
-        return bool(row.numeric.sum() >= len(texts) - 2 and row.number[row.numeric].min() != 0)
-    labels = [label_of(text) for text in texts[:200]]
+        return bool(
+            row.numeric.sum() >= len(texts) - 2 and (other or row.number[row.numeric].min() != 0)
+        )
+    labels = [label_of(text) for text in texts[:200] if not ERROR.fullmatch(text)]
+    erred = len(labels) < len(texts[:200]) and any(label.settings for label in labels)
     settings = sum(bool(label.settings) for label in labels)
     plain = all(len(label.rest.split()) <= 2 for label in labels)
     bare = row.numeric & (row.unit == "")
-    return plain and not bare.any() and settings >= max(2, len(labels) - 2)
+    return plain and not bare.any() and settings + erred >= max(2, len(labels) - 2)
 
 
 def _is_upper_line(row: Cells, under: Cells, measured: Bools) -> bool:

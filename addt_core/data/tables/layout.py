@@ -15,7 +15,7 @@ from addt_core.data.tables.columns import Column, filled_down, find_column, is_k
 from addt_core.data.tables.series import by_property, stem_of, unnumbered, worked_out
 from addt_core.data.tables.wide import WORKED_OUT, Head, heads_of, wide_columns
 from addt_core.data.text import vocabulary
-from addt_core.data.text.cells import joined, made_cells, place_of
+from addt_core.data.text.cells import Cells, joined, made_cells, place_of
 from addt_core.data.text.headings import PLAINLY, heading_of
 from addt_core.data.text.labels import HUMIDITY, TEMPERATURE, TIME, label_of
 from addt_core.errors import DataError, OptionError
@@ -26,7 +26,8 @@ class Piece:
     """One property's readings in one block. `measured` is its heading, if a wide layout gives one.
 
     A wide layout names a column, `names`, that may identify units. A `lone` piece is a single
-    column of another property, beside the specimens.
+    column of another property, beside the specimens. `block` names its block for the user, who
+    may have `stated` its stresses.
     """
 
     columns: list[Column]
@@ -37,14 +38,31 @@ class Piece:
     lone: bool = False
     source: int = 0
     sheet: str = ""
+    block: str = ""
+    stated: dict[str, str] | None = None
+
+    @property
+    def reading_addresses(self) -> Ints:
+        cells = (column.cells for column in self.columns if column.role == "response")
+        return next(cells, self.columns[-1].cells).address
+
+
+def columns_of(block: Block) -> list[Column]:
+    body = block.body
+    return [
+        Column(name or f"column {place_of(body.address[0, index])[2]}", body[:, index], bool(name))
+        for index, name in enumerate(block.header.names)
+    ]
 
 
 def pieces_of(block: Block, options: ReadOptions, notes: Notebook) -> list[Piece]:
-    body, header = block.body, block.header
-    columns = [
-        Column(name or f"column {place_of(body.address[0, index])[2]}", body[:, index], bool(name))
-        for index, name in enumerate(header.names)
-    ]
+    """A piece for each property that the block's layout shows."""
+    pieces = _pieces(block, options, notes)
+    return [replace(p, source=block.source, sheet=block.sheet, block=block.name) for p in pieces]
+
+
+def _pieces(block: Block, options: ReadOptions, notes: Notebook) -> list[Piece]:
+    header, columns = block.header, columns_of(block)
     present = [index for index, column in enumerate(columns) if column.cells.filled.any()]
     if len(block.overflow) and not options.layout:
         raise DataError(
@@ -52,9 +70,9 @@ def pieces_of(block: Block, options: ReadOptions, notes: Notebook) -> list[Piece
             "number or a name may have split it: quote such cells, or separate the columns with "
             "semicolons. If they are further readings, name the layout (--layout)."
         )
-    if empty := [
-        column.name for column in columns if column.named and not column.cells.filled.any()
-    ]:
+    _refuse_errors(block, present, notes)
+    absent = set(range(len(columns))) - {*present, *block.ignored}
+    if empty := [columns[index].name for index in sorted(absent) if columns[index].named]:
         notes.add("empty-columns", f"These columns are empty: {listed(empty)}.")
     chosen = options.response and not options.layout and _stands_alone(columns, options.response)
     heads = [] if options.layout == TIDY or chosen else heads_of(block)
@@ -79,7 +97,7 @@ def pieces_of(block: Block, options: ReadOptions, notes: Notebook) -> list[Piece
         block, keys = _without_worked_out_rows(block, keys, spread, notes)
     lone = [key for key in keys if layout != ROW_PER_UNIT and _is_measured(key)]
     pieces = [
-        _melted(block, keys, own, [heads[i] for i in own], layout, titles, heading)
+        _melted(block, keys, own, [heads[i] for i in own], layout, titles, heading, notes)
         for heading, own in _families(block, heads, spread, layout).items()
     ]
     for column in lone:
@@ -88,6 +106,26 @@ def pieces_of(block: Block, options: ReadOptions, notes: Notebook) -> list[Piece
     if len(pieces) > 1:
         pieces = [replace(each, measured=each.measured or "response") for each in pieces]
     return pieces
+
+
+def _refuse_errors(block: Block, present: list[int], notes: Notebook) -> None:
+    """A heading that is a spreadsheet's error may have been a time or a stress."""
+    header = block.header
+    timed = [header.main] if header.main and _has_settings(header.main) else []
+    for row in (*header.settings, *timed):
+        if len(erred := [index for index in present if row.errors[index]]):
+            cell = row[erred[0] : erred[0] + 1]
+            raise DataError(
+                f"{notes.where(cell.address)}, column {place_of(cell.address[0])[2]}: the heading "
+                f"is the spreadsheet's error {cell.text[0]}, so the stress or time of the readings "
+                "under it is not known. Correct that cell, or ignore the column (--ignore)."
+            )
+
+
+def _has_settings(row: Cells) -> bool:
+    return bool(
+        row.errors.any() and (row.valued.any() or any(label_of(t).settings for t in row.text))
+    )
 
 
 def _with_worked_out(columns: list[Column], heads: list[Head]) -> list[Column]:
@@ -145,24 +183,15 @@ def _families(
     block: Block, heads: list[Head], spread: list[int], layout: str
 ) -> dict[str, list[int]]:
     """The columns of each property under its heading, which is "" if there is only one."""
-    captions = [label_of(text).rest for text in _spread(block.header.caption)] or [""] * len(heads)
     values = block.body.number[:500, spread].T
     if layout == ROW_PER_UNIT:  # where the columns of one property differ by their age
         values = np.full_like(values, np.nan)
     names = [heads[index].name for index in spread]
-    over = [captions[index] for index in spread]
+    over = [heads[index].over for index in spread]
     families: dict[str, list[int]] = {}
     for index, heading in zip(spread, by_property(values, names, over), strict=True):
         families.setdefault(heading, []).append(index)
     return families
-
-
-def _spread(texts: tuple[str, ...]) -> list[str]:
-    """Text that is merged over several columns holds for each."""
-    spread = list(texts)
-    for index in range(1, len(spread)):
-        spread[index] = spread[index] or spread[index - 1]
-    return spread
 
 
 def _stands_alone(columns: list[Column], wanted: str) -> bool:
@@ -180,18 +209,25 @@ def _melted(
     layout: str,
     titles: tuple[str, ...],
     measured: str,
+    notes: Notebook,
 ) -> Piece:
     values = block.body[:, chosen]
     limits.READINGS.check(int(values.numeric.sum()), "The table holds")
     row, across = np.nonzero(values.filled)
     response = values[row, across]
     columns = [replace(key, cells=key.cells[row]) for key in keys]
-    for role in (TEMPERATURE, HUMIDITY, TIME):
+    said = dict.fromkeys(role for head in heads for role in head.settings)
+    others = [name for name in said if name not in (TEMPERATURE, HUMIDITY, TIME)]
+    if others:
+        notes.add(
+            "heading-stress", f"A further stress is read from the headings: {listed(others)}."
+        )
+    for role in (TEMPERATURE, HUMIDITY, *others, TIME):
         if any(head.settings[role].valued[0] for head in heads if role in head.settings):
             blank = made_cells([""], values.address[0, :1])
             cells = joined([head.settings.get(role, blank) for head in heads])
             name = _time_heading(block, keys) if role == TIME else role
-            columns.append(Column(name, cells[across], role=role))
+            columns.append(Column(name, cells[across], role="" if role in others else role))
     if layout == ROW_PER_UNIT:
         names = next((i for i, key in enumerate(keys) if _names_rows(key)), None)
         if names is None:

@@ -76,9 +76,10 @@ def worked_out(values: Floats, names: Sequence[str], groups: Sequence[Hashable])
     return found
 
 
-def follows_from(series: Floats, others: Floats) -> bool:
+def follows_from(series: Floats, others: Floats, chance: float = 0.05) -> bool:
     """Whether a series is, to within rounding, a straight-line function of a statistic of the
-    others: their mean or spread, or a retention or loss that is worked out from it."""
+    others: their mean or spread, or a retention or loss that is worked out from it. A specimen
+    would fit so closely with no more than this `chance`."""
     both = np.isfinite(series) & (np.isfinite(others).sum(axis=0) > 1)
     series, others = series[both][:500], others[:, both][:, :500]
     if len(series) < 4 or np.ptp(series) < 8 * _step(series):
@@ -88,13 +89,17 @@ def follows_from(series: Floats, others: Floats) -> bool:
         statistics = (mean, np.nanmedian(others, axis=0), spread, spread / mean)
     rounding = _step(others[np.isfinite(others)])
     scatter = np.median(np.nanstd(others - mean - np.nanmean(others - mean, axis=1)[:, None], 0))
-    for statistic in statistics:
+    for position, statistic in enumerate(statistics):
         if np.isfinite(statistic).all() and np.ptp(statistic) > 0:
-            slope, intercept = np.polyfit(statistic - statistic.mean(), series, 1)
-            miss = np.abs(series - intercept - slope * (statistic - statistic.mean())).max()
-            allowed = 0.8 * _step(series) + 0.6 * abs(slope) * rounding * (statistic is mean)
-            # A specimen would pass too, if the specimens hardly differed.
-            if miss <= allowed and (miss < 0.5 * abs(slope) * scatter or statistic is spread):
+            centred = (statistic - statistic.mean()) / np.ptp(statistic)
+            rise = centred @ series / (centred @ centred)
+            slope, miss = (
+                rise / np.ptp(statistic),
+                np.abs(series - series.mean() - rise * centred).max(),
+            )
+            allowed = 0.8 * _step(series) + 0.6 * abs(slope) * rounding * (position == 0)
+            loose = abs(slope) * scatter if position < 2 else series.std()
+            if miss <= allowed and miss < loose * chance ** (1 / (len(series) - 2)):
                 return True
     return False
 

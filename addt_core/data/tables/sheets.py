@@ -8,9 +8,13 @@ from addt_core.data.files.grid import Grid
 from addt_core.data.notes import Notebook, listed
 from addt_core.data.options import ALL, ReadOptions
 from addt_core.data.tables.blocks import Block, blocks_of
+from addt_core.data.tables.conditions import conditions_of
+from addt_core.data.text import vocabulary
 from addt_core.data.text.cells import cells_of, mistyped_hint
+from addt_core.data.text.detection_limits import with_limits
 from addt_core.data.text.headings import PLAINLY, heading_of
-from addt_core.data.text.labels import TEMPERATURE, TIME, label_of
+from addt_core.data.text.labels import TIME, label_of, quantity_in
+from addt_core.data.text.values import parse
 from addt_core.data.text.vocabulary import fold
 from addt_core.errors import DataError, OptionError, QuestionError
 
@@ -41,7 +45,13 @@ def sheets_of(
     if not wanted:
         sheets = [sheet for sheet in sheets if not sheet.hidden] or sheets
         sheets = [sheet for sheet in sheets if _has_times(sheet)] or sheets
-        if len(sheets) > 1 and not options.sheet and not _one_an_oven(sheets):
+        together = options.sheet or options.block_stress or options.property
+        if (
+            len(sheets) > 1
+            and not together
+            and not _one_an_oven(sheets)
+            and not _one_a_property(sheets)
+        ):
             names = [sheet.name for sheet in sheets]
             raise QuestionError(
                 f"{name} has readings on several sheets: {listed(names)}. Choose one, or {ALL} to "
@@ -81,7 +91,7 @@ def _sheet(grid: Grid, index: int, options: ReadOptions, notes: Notebook) -> She
     blocks, hint = [], ""
     if grid.codes.size:
         header_row = options.header_row if grid.source == 0 else None
-        cells = cells_of(grid, index, options.decimal)
+        cells = with_limits(cells_of(grid, index, options.decimal), options, own)
         blocks = blocks_of(cells, grid, header_row, own)
         hint = "" if blocks else mistyped_hint(cells)
     return Sheet(grid.sheet, blocks, own.notes, grid.hidden, hint)
@@ -97,20 +107,26 @@ def _has_times(sheet: Sheet) -> bool:
 
 def _one_an_oven(sheets: list[Sheet]) -> bool:
     """Whether every sheet has its own condition, by its name, its title or its column."""
-    for source in (_by_name, _by_title, _by_column):
-        conditions = [source(sheet) for sheet in sheets]
+    labelled = conditions_of([(sheet.blocks[0].titles, sheet.name) for sheet in sheets])
+    by_title = [
+        tuple(own.values()) if set(own) - {TIME} and not parse(sheet.name).by_point >= 0 else ()
+        for own, sheet in zip(labelled, sheets, strict=True)
+    ]
+    by_name = [tuple(label_of(sheet.name).settings.values()) for sheet in sheets]
+    for conditions in (by_name, by_title, list(map(_by_column, sheets))):
         if all(conditions) and len(set(conditions)) == len(sheets):
             return True
     return False
 
 
-def _by_name(sheet: Sheet) -> tuple[str, ...]:
-    return tuple(label_of(sheet.name).settings.values())
-
-
-def _by_title(sheet: Sheet) -> tuple[str, ...]:
-    labels = (label_of(title).settings for title in sheet.blocks[0].titles[:4])
-    return next((tuple(each.values()) for each in labels if TEMPERATURE in each), ())
+def _one_a_property(sheets: list[Sheet]) -> bool:
+    """Whether every sheet plainly measures something else, by its title or its last heading."""
+    found = []
+    for sheet in sheets:
+        block = sheet.blocks[0]
+        headings = [heading_of(quantity_in(block.titles) or block.header.names[-1])]
+        found += [each for each in headings if each.unit and not each.mentions(vocabulary.SUMMARY)]
+    return len({each.unit for each in found}) == len({each.words for each in found}) == len(sheets)
 
 
 def _by_column(sheet: Sheet) -> tuple[str, ...]:

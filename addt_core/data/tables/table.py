@@ -11,12 +11,14 @@ from addt_core.data import limits
 from addt_core.data.notes import Notebook
 from addt_core.data.options import TIDY
 from addt_core.data.tables.columns import Column, is_key
+from addt_core.data.tables.conditions import conditions_of
 from addt_core.data.tables.derived import with_derived
 from addt_core.data.tables.layout import Piece
+from addt_core.data.text import vocabulary
 from addt_core.data.text.cells import Cells, joined, made_cells, place_of
 from addt_core.data.text.headings import PLAINLY, heading_of
 from addt_core.data.text.labels import HUMIDITY, TEMPERATURE, TIME, UNAGED, label_of
-from addt_core.data.text.values import Sort, parse
+from addt_core.data.text.values import ERROR
 from addt_core.errors import DataError
 
 GROUP = "group"
@@ -43,15 +45,14 @@ def table_of(pieces: Sequence[Piece], notes: Notebook) -> Table:
     sheets = [piece.sheet for piece in pieces]
     limits.READINGS.check(sum(len(piece.columns[0].cells) for piece in pieces), "The table holds")
     keyed = [_keyed(piece.columns) for piece in pieces]
+    told_apart = _add_labels(keyed, pieces, notes)
     if len(pieces) > 1:
-        _add_labels(keyed, pieces, sheets, notes)
+        grids = [place_of(_address(own)[0])[0] for own in keyed]
+        for own, name in zip(
+            keyed, _group_names(keyed, pieces, sheets, grids, told_apart), strict=False
+        ):
+            own[GROUP] = Column(GROUP, _constant(name, own), role=GROUP)
         keyed = _matching(keyed, notes)
-    elif TEMPERATURE not in keyed[0]:
-        labels = map(label_of, (*pieces[0].titles[:1], sheets[0]))
-        plain = [label.settings for label in labels if len(label.rest.split()) <= 1]
-        text = next((each[TEMPERATURE] for each in plain if TEMPERATURE in each), UNAGED)
-        if text != UNAGED:
-            _add_setting(keyed[0], TEMPERATURE, text, notes)
     columns, seen = [], Counter[str]()
     for key in dict.fromkeys(key for own in keyed for key in own):
         first = next(own[key] for own in keyed if key in own)
@@ -75,8 +76,7 @@ def _keyed(columns: Sequence[Column]) -> dict[object, Column]:
     """Under keys that are the same in every piece, however a heading is spelt."""
     keyed: dict[object, Column] = {}
     for index, column in enumerate(columns):
-        heading = heading_of(column.name)
-        key: object = column.role or role_of(column) or (heading.words, heading.unit)
+        key: object = column.role or role_of(column) or _key(column.name)
         keyed[(key, index) if key in keyed else key] = column
     return keyed
 
@@ -100,64 +100,80 @@ def _cells_under(own: dict[object, Column], key: object, mixed_units: bool) -> C
     return cells
 
 
-def _add_setting(own: dict[object, Column], role: str, text: str, notes: Notebook) -> None:
-    own[role] = Column(role, _constant(text, own), role=role)
-    message = f"the {role} is {text}, from the label or the name of the sheet."
-    notes.about("label", _address(own), message)
+def _add_setting(own: dict[object, Column], name: str, text: str) -> None:
+    role = name if name in (TEMPERATURE, HUMIDITY, TIME) else ""
+    if role == TEMPERATURE and role in own and own[role].is_of_the_room:
+        own[role, "room"] = own[role]
+    own[role or _key(name)] = Column(name, _constant(text, own), role=role)
 
 
-def settings_of(piece: Piece, sheet: str) -> dict[str, str]:
-    """What the nearest label over the piece, or else its sheet's name, says of its readings."""
-    settings: dict[str, str] = {}
-    for text in (*piece.titles[:4], sheet):
-        settings = label_of(text).settings | settings
-    return settings
+def _key(name: str) -> object:
+    return heading_of(name).words, heading_of(name).unit
 
 
-def conditions_in(piece: Piece) -> set[str]:
+def ovens_in(piece: Piece) -> set[str]:
     """The temperatures of its readings, as they are written."""
     if column := _keyed(piece.columns).get(TEMPERATURE):
         return set(column.cells.text[column.cells.numeric])
-    return {settings_of(piece, piece.sheet).get(TEMPERATURE, "")}
+    labels = (label_of(text).settings for text in (*piece.titles[:4], piece.sheet))
+    return {next((each[TEMPERATURE] for each in labels if TEMPERATURE in each), "")}
+
+
+def labelled_blocks(pieces: Sequence[Piece]) -> dict[str, str]:
+    """The blocks that have no temperatures of their own, each with what its labels say."""
+    found = conditions_of([(piece.titles, piece.sheet) for piece in pieces])
+    return {
+        piece.block: ", ".join(text for name, text in said.items() if name != TIME)
+        for piece, said in zip(pieces, found, strict=True)
+        if piece.stated is not None or TEMPERATURE not in _keyed(piece.columns)
+    }
 
 
 def _add_labels(
-    keyed: list[dict[object, Column]],
-    pieces: Sequence[Piece],
-    sheets: Sequence[str],
-    notes: Notebook,
-) -> None:
-    """Where labels tell the pieces apart, each becomes a column: a setting, or else a group."""
-    settings = [settings_of(piece, sheet) for piece, sheet in zip(pieces, sheets, strict=True)]
-    grids = [place_of(_address(own)[0])[0] for own in keyed]
-    by_sheet = [label_of(sheet).settings for sheet in sheets]
-    if all(parse(sheet).sort == Sort.NUMBER for sheet in sheets) and len(set(sheets)) > 1:
-        ovens = min(np.diff(sorted({parse(sheet).by_point for sheet in sheets})), default=0) >= 5
-        pairs = zip(by_sheet, sheets, strict=True)
-        by_sheet = [own or ({TEMPERATURE: sheet} if ovens else {}) for own, sheet in pairs]
+    keyed: list[dict[object, Column]], pieces: Sequence[Piece], notes: Notebook
+) -> bool:
+    """Each setting that labels give becomes a column. Returns whether there is any."""
+    settings = conditions_of([(piece.titles, piece.sheet) for piece in pieces])
+    settings = [s if p.stated is None else p.stated for s, p in zip(settings, pieces, strict=True)]
     told_apart = False
-    for role in (TEMPERATURE, HUMIDITY, TIME):
-        texts = [own.get(role) for own in settings]
-        if len(set(texts)) < 2:  # a title that every sheet has
-            texts = [own.get(role) for own in by_sheet]
-        lacking = [index for index, own in enumerate(keyed) if role not in own]
+    for name in dict.fromkeys(name for own in settings for name in own):
+        key = name if name in (TEMPERATURE, HUMIDITY, TIME) else _key(name)
+        texts = [own.get(name) for own in settings]
+        lacking = [
+            index
+            for index, own in enumerate(keyed)
+            if key not in own or name in (pieces[index].stated or ()) or own[key].is_of_the_room
+        ]
         if not lacking or not set(texts) - {None, UNAGED}:
             continue
-        if role == TIME and any(column.is_dates for column in keyed[0].values()):
+        if name == TIME and any(column.is_dates for column in keyed[0].values()):
             continue
         for index in lacking:
-            # A remark between rows starts a new block, but not a new oven.
-            if not texts[index] and index and grids[index] == grids[index - 1]:
-                texts[index] = texts[index - 1] if keyed[index].keys() <= keyed[0].keys() else None
+            piece, own = pieces[index], keyed[index]
+            if not texts[index] and index and _carries_on(piece, pieces[index - 1], notes):
+                texts[index] = texts[index - 1] if own.keys() <= keyed[0].keys() else None
             if text := texts[index]:
-                _add_setting(keyed[index], role, text, notes)
+                _add_setting(own, name, text)
+                whence = "as stated" if piece.stated else "from the label or the name of the sheet"
+                notes.about("label", _address(own), f"the {name} is {text}, {whence}.")
         told_apart = True
-    for index, own in enumerate(keyed):
-        if TIME not in own and settings[index].get(TEMPERATURE) == UNAGED:
+    for own, said in zip(keyed, settings, strict=True):
+        if TIME not in own and said.get(TEMPERATURE) == UNAGED:
             own[TIME] = Column(TIME, _constant("0", own), role=TIME)
-    names = _group_names(keyed, pieces, sheets, grids, told_apart)
-    for own, name in zip(keyed, names, strict=False):
-        own[GROUP] = Column(GROUP, _constant(name, own), role=GROUP)
+    return told_apart
+
+
+def _carries_on(piece: Piece, previous: Piece, notes: Notebook) -> bool:
+    """A remark between rows starts a new block, but not a new oven. An error may hide one."""
+    if piece.stated is not None or (piece.source, piece.sheet) != (previous.source, previous.sheet):
+        return False
+    if error := ERROR.search(" ".join(piece.titles[:4])):
+        raise DataError(
+            f"{notes.where(piece.reading_addresses)}: the label above is the spreadsheet's error "
+            f"{error[0]}, so their stress is not known. Correct that cell, or state the stress of "
+            f"{piece.block!r} (--block-stress)."
+        )
+    return True
 
 
 def _group_names(
@@ -170,13 +186,11 @@ def _group_names(
     """The labels of pieces that cover the same conditions, and so must be different things."""
     conditions = [
         {
-            tuple(
-                own[role].cells.text[row] for role in (TEMPERATURE, HUMIDITY, TIME) if role in own
-            )
+            frozenset((key, own[key].cells.text[row]) for key in settings)
             for row in range(min(len(_address(own)), 2000))
             if TIME not in own or own[TIME].cells.number[row] != 0
         }
-        for own in keyed
+        for own, settings in zip(keyed, map(_settings, keyed), strict=True)
     ]
     shared = sum(map(len, conditions)) - len(set().union(*conditions))
     measured = {
@@ -192,6 +206,17 @@ def _group_names(
         if len(set(names)) > 1:
             return [re.sub(r"\s*[:=]\s*", " ", name) for name in names]
     return list(sheets) if all(sheets) and len(set(sheets)) > 1 else []
+
+
+def _settings(own: dict[object, Column]) -> list[object]:
+    """The keys of the time and the stresses, as far as they are known before the roles are."""
+    further = [
+        key
+        for key, each in own.items()
+        if each.heading.mentions(vocabulary.OTHER_STRESS) or "setting" in each.heading.words
+        if each.levels == 1 and each.is_numeric and each.role != "response"
+    ]
+    return [*(role for role in (TEMPERATURE, HUMIDITY, TIME) if role in own), *further]
 
 
 def _matching(keyed: list[dict[object, Column]], notes: Notebook) -> list[dict[object, Column]]:

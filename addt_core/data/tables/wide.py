@@ -7,22 +7,24 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from addt_core.data.notes import listed
-from addt_core.data.options import COLUMN_PER_UNIT, REPLICATES, ROW_PER_UNIT, ReadOptions
+from addt_core.data.options import COLUMN_PER_UNIT, REPLICATES, ROW_PER_UNIT, TIMES, ReadOptions
+from addt_core.data.roles import evidence
 from addt_core.data.tables.blocks import Block
 from addt_core.data.tables.columns import Column, find_column, is_key
 from addt_core.data.tables.series import stem_of
 from addt_core.data.text import vocabulary
 from addt_core.data.text.cells import Cells, made_cells
-from addt_core.data.text.headings import heading_of
+from addt_core.data.text.headings import PLAINLY, heading_of
 from addt_core.data.text.labels import (
     HUMIDITY,
     TEMPERATURE,
     TIME,
     UNAGED,
     label_of,
+    other_settings,
     time_in_heading,
 )
-from addt_core.data.text.values import Sort
+from addt_core.data.text.values import Sort, parse
 from addt_core.data.units import TEMPERATURE_UNITS, TIME_UNITS
 from addt_core.errors import QuestionError
 
@@ -31,10 +33,11 @@ WORKED_OUT = "worked-out"
 
 @dataclass(frozen=True)
 class Head:
-    """What the headings say about one column of readings."""
+    """What the headings say about one column of readings. `over` is the text above it."""
 
     settings: dict[str, Cells]
     name: str
+    over: str = ""
 
     @property
     def condition(self) -> tuple[str, ...]:
@@ -46,9 +49,24 @@ def heads_of(block: Block) -> list[Head]:
     header = block.header
     main = header.main or block.body[0]
     settings: list[dict[str, Cells]] = [{} for _ in header.names]
+    over = [""] * len(header.names)
+    for texts in filter(len, (header.caption, *(row.text for row in header.settings))):
+        rest = ""
+        for index, text in enumerate(texts):
+            if text:
+                rest = "" if heading_of(text).temperature == PLAINLY else label_of(text).rest
+                rest = (
+                    ""
+                    if not index or (parse(text).sort == Sort.NUMBER and not parse(text).unit)
+                    else rest
+                )
+            over[index] = f"{over[index]} {rest}".strip()
     for row in header.settings:
-        corner = heading_of(row.text[row.filled][0]) if row.filled.any() else heading_of("")
+        title = row.text[row.filled][0] if row.filled.any() else ""
+        corner = heading_of(title)
         role = HUMIDITY if corner.humidity else TEMPERATURE
+        if corner.mentions(vocabulary.OTHER_STRESS) and not label_of(title).settings:
+            role = title
         current: dict[str, Cells] = {}
         for index in range(len(row)):
             cell = row[index : index + 1]
@@ -63,7 +81,7 @@ def heads_of(block: Block) -> list[Head]:
         if not name and heads and not header.settings:
             own = heads[-1].settings
         rest = name if not own or label_of(name).rest == name else label_of(name).rest
-        heads.append(Head(settings[index] | own, rest))
+        heads.append(Head(settings[index] | own, rest, over[index]))
     return heads
 
 
@@ -89,6 +107,7 @@ def wide_columns(
         index
         for index, column in enumerate(columns)
         if column is given or (column.is_clock and TIME not in heads[index].settings)
+        if options.cells_hold != TIMES
     ]
     if options.layout != COLUMN_PER_UNIT:
         timed = _times_across(block, columns, heads, numeric, bool(clocks), options)
@@ -108,12 +127,30 @@ def wide_columns(
         and not columns[index].heading.summary
         and (heads[index].settings or not is_key(columns[index]))
     ]
+    heads = _with_other_stresses(block, heads, rest)
     family = rest if options.layout else _family(block, columns, heads, rest)
     if len(family) < (1 if block.beside or options.layout else 2) or not block.header.rows:
         return (COLUMN_PER_UNIT, family, heads) if family and options.layout else None
     if clocks and not columns[clocks[0]].named:
         columns[clocks[0]] = replace(columns[clocks[0]], name=TIME, named=True)
-    return COLUMN_PER_UNIT, family, _with_bare_temperatures(block, heads, family, options)
+    return COLUMN_PER_UNIT, family, _with_bare_temperatures(block, heads, family, clocks, options)
+
+
+def _with_other_stresses(block: Block, heads: list[Head], rest: list[int]) -> list[Head]:
+    """Stresses other than heat and humidity, in the headings or over them."""
+    heads, address = list(heads), block.body.address[0]
+    ovens = [index for index in rest if TEMPERATURE in heads[index].settings]
+    own = ovens if len(ovens) > 1 else rest
+    aged = [UNAGED not in heads[index].condition for index in own]
+    for part in ("name", "over"):
+        texts = [getattr(heads[index], part) for index in own]
+        found, rests = other_settings(texts, aged, len(ovens) > 1)
+        for place, index in enumerate(own if found else ()):
+            cell = address[index : index + 1]
+            added = {name: made_cells([values[place]], cell) for name, values in found.items()}
+            settings = heads[index].settings | added
+            heads[index] = replace(heads[index], settings=settings, **{part: rests[place]})
+    return heads
 
 
 def _times_across(
@@ -134,7 +171,7 @@ def _times_across(
         cell = main[index : index + 1]
         if text := time_in_heading(cell.text[0]):
             bare[index] = made_cells([text], cell.address)
-        elif cell.numeric[0] and not cell.unit[0]:
+        elif cell.numeric[0] and (not cell.unit[0] or _is_level(cell, columns, options)):
             bare[index] = cell
     at = np.array([bare[index].number[0] for index in sorted(bare)])
     if not has_clock and any(cell.unit[0] for cell in bare.values()):
@@ -148,6 +185,12 @@ def _times_across(
         if columns[index].heading.mentions(vocabulary.BASELINE) and not is_key(columns[index]):
             timed[index] = Head({TIME: made_cells(["0"], main.address[index : index + 1])}, "")
     return dict(sorted(timed.items()))
+
+
+def _is_level(cell: Cells, columns: list[Column], options: ReadOptions) -> bool:
+    """A heading such as "10%" over rows of ovens or units, in a table that has no times."""
+    timeless = options.cells_hold == TIMES or not any(column.is_clock for column in columns)
+    return timeless and is_key(columns[0]) and cell.unit[0] not in TEMPERATURE_UNITS
 
 
 def _are_times(at: np.ndarray, columns: list[Column], clock: bool, options: ReadOptions) -> bool:
@@ -225,31 +268,77 @@ def _alike(heads: list[Head]) -> bool:
 
 
 def _with_bare_temperatures(
-    block: Block, heads: list[Head], family: list[int], options: ReadOptions
+    block: Block, heads: list[Head], family: list[int], clocks: list[int], options: ReadOptions
 ) -> list[Head]:
-    """Headings such as 50, 60, 70 may be the ovens' temperatures, or the units' names."""
-    main = block.header.main
-    if main is None or not main.numeric[family].all() or heads[family[0]].settings:
+    """Headings such as 50, 60, 70 or conc_50, conc_60 may be ovens, or the names of units."""
+    main, named = block.header.main, [heading_of(name) for name in block.header.names]
+    if main is None or heads[family[0]].settings or options.block_stress:
         return heads
-    at = main.number[family]
-    named = [heading_of(name) for name in block.header.names]
-    if any(heading.temperature and not heading.time for heading in named):
+    if any(each.temperature and not each.time for i, each in enumerate(named) if i not in family):
         return heads
     said = [*map(heading_of, block.header.caption), named[0]]
     unit = next((each.unit for each in said if each.unit in TEMPERATURE_UNITS), "")
-    if not any(each.temperature for each in said):
-        roomy = len(set(at)) > 1 and np.diff(np.unique(at)).min() >= 5
-        if not roomy or at.max() > 700 or options.layout == COLUMN_PER_UNIT:
+    bare = bool(main.numeric[family].all())
+    at, names = main.number[family], [""] * len(family)
+    if not bare:
+        if (
+            not clocks
+            or (found := _numbers_in_names(block, heads, family, clocks[0], options)) is None
+        ):
+            return heads
+        at, names = found
+    if not (bare and any(each.temperature for each in said)):
+        if not _like_ovens(at) or options.layout == COLUMN_PER_UNIT:
             return heads
         if not options.temperature_unit:
+            shown = main.text[family] if bare else [heads[i].name or heads[i].over for i in family]
             raise QuestionError(
-                f"The headings {listed(main.text[family])} may be temperatures. If so, give their "
-                "unit (--temperature-unit). If they name units, choose column-per-unit (--layout).",
+                f"The headings {listed(shown)} may {'be' if bare else 'hold'} temperatures. If so, "
+                "give their unit (--temperature-unit). If they name units, choose column-per-unit "
+                "(--layout).",
                 "temperature_unit",
                 TEMPERATURE_UNITS,
             )
     heads = list(heads)
-    for index in family:
-        cell = replace(main[index : index + 1], unit=np.array([unit], dtype=object))
-        heads[index] = Head({TEMPERATURE: cell}, "")
+    for index, value, name in zip(family, at, names, strict=True):
+        cell = main[index : index + 1]
+        cell = cell if bare else made_cells([f"{value:g}"], cell.address)
+        heads[index] = Head({TEMPERATURE: replace(cell, unit=np.array([unit], dtype=object))}, name)
     return heads
+
+
+def _like_ovens(at: np.ndarray) -> bool:
+    return len(set(at)) > 1 and np.diff(np.unique(at)).min() >= 5 and at.max() <= 700
+
+
+def _numbers_in_names(
+    block: Block, heads: list[Head], family: list[int], clock: int, options: ReadOptions
+) -> tuple[np.ndarray, list[str]] | None:
+    """A number in each heading by which the readings change faster, and the headings less it."""
+    texts = [f"{heads[index].over} {heads[index].name}".strip() for index in family]
+    found = [list(re.finditer(r"\d{1,9}", text)) for text in texts]
+    column, row = np.nonzero((block.body.numeric[:, family] & block.body.numeric[:, [clock]]).T)
+    if len(set(column)) < len(family):
+        return None
+    time, values = block.body.number[row, clock], block.body.number[:, family][row, column]
+    change = np.abs(evidence.courses(column, column, time, values).change)
+    last = np.zeros(len(family))
+    np.maximum.at(last, column, time)
+    rate = change / np.where(last > 0, last, 1)
+    for marks in zip(*found, strict=False):
+        at = np.array([float(mark[0]) for mark in marks])
+        if not _like_ovens(at):
+            continue
+        level = evidence.coded_numbers(at)
+        rates = np.bincount(level, rate) / np.bincount(level)
+        ordered = (np.diff(rates) > 0).all() and (len(rates) > 3 or (at % 5 == 0).mean() > 0.6)
+        faster = rates[-1] > 1.5 * rates[0] and (
+            ordered or ((at % 5 == 0).all() and len(rates) > 2 and rates[-1] == rates.max())
+        )
+        named = any(
+            heading_of(re.sub(r"\d+", " ", texts[0])).mentions(w) for w in vocabulary.NAMING
+        )
+        if faster or (options.temperature_unit and not named and (at % 5 == 0).all()):
+            rests = [t[: m.start()] + t[m.end() :] for t, m in zip(texts, marks, strict=True)]
+            return at, [rest.strip(" _.-") for rest in rests]
+    return None

@@ -17,7 +17,10 @@ _WORD = re.compile(r"[^\W_]+|°[^\W_]?|[%℃℉]")
 _JOINT = re.compile(r"(?<=\d)[.,](?=\d)| ?[-/&+] ?|['’]|[,:] ")  # a dot alone is R's space
 _FACTOR = re.compile(r"[x×*]? ?(?:10|1,000)")  # as in "Time (100 h)"
 _MULTIPLES = Words("tens hundred* thousand* million* billion*")
-_RUN_TOGETHER = re.compile(r"(temp|temperature|time|age|deg|degrees)(c|f|k|h|d|hrs?|hours|days)")
+_RUN_TOGETHER = re.compile(
+    r"(temp|temperature|time|age|deg|degrees|t(?=deg|hrs|hours|days|weeks))"
+    r"((?:deg)?[cfk]|celsius|kelvin|h|d|hrs?|hours|days|weeks|months)"
+)
 
 
 @dataclass(frozen=True)

@@ -92,7 +92,7 @@ FILLER = Words(
 )
 
 TIME = Words(
-    "time times timepoint age duration period elapsed exposuretime agingtime ageingtime testtime "
+    "time times timepoint* age duration period elapsed exposuretime agingtime ageingtime testtime "
     "*zeit *zeitpunkt *dauer alter temps duree tiempo duracion edad tempo durata *tijd duur tid "
     "*aika czas cas ido sure zaman время длительность срок χρονος *时间* *時間* *시간* *期間*"
 )
@@ -109,7 +109,8 @@ HUMIDITY = Words(
 )
 OTHER_STRESS = Words(
     "voltage volts volt bias field current load weight force pressure stress strain light uv "
-    "irradiance intensity dose frequency speed concentration ph oxygen power amplitude *spannung "
+    "irradiance intensity dose frequency speed concentration ph oxygen power amplitude "
+    "soc dod *spannung "
     "strom last *druck tension courant charge pression carga presion voltaje напряжение нагрузка "
     "*电压* *電圧* *电流* *载荷*"
 )
@@ -131,6 +132,19 @@ PROPERTY = Words(
 )
 UNIT_OF_MEASURE = Words(
     "unit units uom *einheit unite unidad* unita eenheid jednostka *单位* *単位*"
+)
+AGEING = Words(
+    "ageing aging aged oven storage stored exposure exposed incubat* chamber bake stress soak "
+    "*alterung* *lager* *ofen* vieilli* etuve stockage envejec* horno estufa almacen* invecchi* "
+    "forno envelhec* verouder* starzeni* aldring старени* *老化* *保存* *贮存*"
+)
+MEASURING = Words(
+    "test tested testing measur* meas readout room lab laboratory ambient conditioning conditioned "
+    "cure cured curing mould* mold* pruf* mess* gemessen raum* essai* mesur* ensay* "
+    "medicion medida prova misur* ensaio* badani* pomiar* испытани* измерени* *测试* *試験* *測定*"
+)
+UNTIL = Words(
+    "to until till reach* bis erreich* pour atteindre jusqu* hasta alcanzar raggiung* ate tot do до"
 )
 WORKED_OUT = Words(
     "retention retained ratio relative normalised normalized percent change delta loss error err "
