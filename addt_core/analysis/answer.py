@@ -11,6 +11,7 @@ from addt_core.analysis.diagnostics.headline import (
 )
 from addt_core.analysis.inference import Inference
 from addt_core.analysis.life import Life, life_at_use
+from addt_core.analysis.service import Service, service_of
 from addt_core.analysis.thermal.index import Endurance, endurance
 from addt_core.analysis.verdict import Verdict, judge_requirement
 from addt_core.checks import Notice
@@ -30,6 +31,7 @@ class Answer:
     verdict: Verdict | None
     notices: tuple[Notice, ...]
     without_hottest: WithoutHottest | None = None
+    service: Service | None = None
 
     @property
     def thermal_index(self) -> Estimate:
@@ -57,6 +59,7 @@ def answer(inference: Inference) -> Answer:
         verdict=verdict,
         notices=tuple(sorted(notices, key=lambda notice: _SEVERITIES.index(notice.severity))),
         without_hottest=without_hottest(inference, notices),
+        service=service_of(inference),
     )
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from addt_core.analysis.bootstrap import Replicates, draws_of
+from addt_core.analysis.duty import Duty, duty_for, equivalent_conditions
 from addt_core.analysis.evidence import Evidence
 from addt_core.analysis.extrapolation.allowance import Allowance
 from addt_core.analysis.intervals import (
@@ -14,15 +15,17 @@ from addt_core.analysis.intervals import (
     order_bounds,
 )
 from addt_core.analysis.observed import unseen_crossing
-from addt_core.analysis.question import Question
+from addt_core.analysis.question import TEST_AT, USE, Question
 from addt_core.arrays import Floats
 from addt_core.checks import Notice
 from addt_core.errors import OptionError
 from addt_core.models.acceleration import condition_from
 from addt_core.models.draws import Draws
+from addt_core.models.exposure import Exposure, Steady
 from addt_core.models.findings import Estimate
 from addt_core.models.interface import Fit
 from addt_core.models.threshold import Threshold, resolve_threshold
+from addt_core.models.varying import Varying
 
 NOT_COMPUTED, NOT_APPLICABLE = "not-computed", "not-applicable"
 
@@ -33,7 +36,8 @@ class Inference:
 
     There is an `allowance` if the draws may leave the fitted line, and `follows_bend` says whether
     the estimate does. `notices` are about the fit, or about a threshold that was not seen crossed.
-    With too few `replicates` for the level, the draws are the estimate alone.
+    With too few `replicates` for the level, the draws are the estimate alone. With a `duty`, `use`
+    is the constant condition that equals it at the estimate: lives in use are under `service`.
     """
 
     fit: Fit
@@ -47,6 +51,25 @@ class Inference:
     notices: tuple[Notice, ...]
     allowance: Allowance | None = None
     follows_bend: bool = False
+    duty: Duty | None = None
+
+    @property
+    def service(self) -> Exposure:
+        """The stress in use against time. Ask only when there is a `use`."""
+        assert self.use is not None
+        return self.duty.exposure if self.duty else Steady(self.use[None])
+
+    @property
+    def use_name(self) -> str:
+        """ "30 °C", or "profile “Boulder”". Empty when there is no use, or no stress."""
+        if self.duty:
+            return self.duty.name
+        return "" if self.use is None else self.fit.study.describe(self.use)
+
+    @property
+    def in_use(self) -> str:
+        """ "at 30 °C", or "under the profile “Boulder”"."""
+        return self.use_name and f"{'under the' if self.duty else 'at'} {self.use_name}"
 
     @property
     def withheld(self) -> Notice | None:
@@ -111,7 +134,10 @@ def infer(
         raise ValueError("These replicates are for another interval: pass it to bootstrap().")
     enough = replicates is not None and len(replicates.values) >= fewest_replicates(question.level)
     draws, notices = draws_of(fit, replicates if enough else None), fit.notices
-    use = _use_condition(fit, question.use)
+    duty = duty_for(fit, question, len(draws))
+    use = equivalent_conditions(duty, draws.estimate)[0] if duty else _use(fit, question.use)
+    for condition in question.test_at:
+        reachable(fit, condition.values, TEST_AT.flag)
     failure = threshold = None
     if question.threshold is not None and not is_withheld(fit):
         refitted = question.initial == "fitted" or fit.study.observed_start is None
@@ -130,11 +156,12 @@ def infer(
             threshold = None if unseen.severity == "withhold" else threshold
     allowance, follows = _allowance(evidence, question), False
     if allowance:
-        follows = allowance.follows_bend(None if use is None else use[None])
+        follows = allowance.follows_bend(_where_aged(duty, draws, use))
     if fit.acceleration.prior or (allowance and (follows or len(draws) > 1)):
         departing = allowance or Allowance(evidence.line, "off", 0.0)
         seed = replicates.seed if replicates else 0
         draws = replace(draws, relation=departing.departures(follows, len(draws) - 1, seed))
+        use = equivalent_conditions(duty, draws.estimate)[0] if duty else use
     return Inference(
         fit,
         replicates,
@@ -147,7 +174,15 @@ def infer(
         notices,
         allowance,
         follows,
+        duty,
     )
+
+
+def _where_aged(duty: Duty | None, draws: Draws, use: Floats | None) -> Floats | None:
+    """One condition that stands for the service: the cold hours of a profile do little ageing."""
+    if duty and isinstance(duty.exposure, Varying):
+        return draws.centre(duty.exposure)
+    return None if use is None else use[None]
 
 
 def can_bend(fit: Fit) -> bool:
@@ -178,18 +213,23 @@ def is_withheld(fit: Fit) -> bool:
     return any(notice.severity == "withhold" for notice in fit.notices)
 
 
-def _use_condition(fit: Fit, values: tuple[float, ...] | None) -> Floats | None:
-    study, acceleration = fit.study, fit.acceleration
+def _use(fit: Fit, values: tuple[float, ...] | None) -> Floats | None:
     if values is None:
-        return study.conditions[0] if len(study.conditions) == 1 else None
-    use = condition_from(study, values, "--use")
+        return fit.study.conditions[0] if len(fit.study.conditions) == 1 else None
+    return reachable(fit, values, USE.flag)
+
+
+def reachable(fit: Fit, values: tuple[float, ...], flag: str) -> Floats:
+    """The condition that this flag gives. Raises OptionError unless the fit can speak for it."""
+    study, acceleration = fit.study, fit.acceleration
+    use = condition_from(study, values, flag)
     for index, stress in enumerate(study.stresses):
         tested = acceleration.highest[index]
         if not acceleration.can_move(index) and not np.isclose(use[index], tested, rtol=1e-9):
             remedy = "assume an activation energy (--ea), or " * (index == acceleration.temperature)
             raise OptionError(
                 f"The life at {stress.describe(use[index])} cannot be worked out from a test at "
-                f"one {stress.label}, {stress.describe(tested)}. Ask for the life there (--use "
+                f"one {stress.label}, {stress.describe(tested)}. Ask for the life there ({flag} "
                 f"{tested:g}), {remedy}add results at another {stress.label}."
             )
     return use

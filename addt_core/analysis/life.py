@@ -41,7 +41,7 @@ def life_at_use(inference: Inference) -> Life | None:
         return Life(
             typical, dict.fromkeys(question.quantile, none), dict.fromkeys(question.at, none)
         )
-    use = inference.use[None]
+    use = inference.service
     typical = inference.estimate(_as_seen(fit.study, draws.path_life(threshold, use)[:, 0]))
     if not fit.has_distribution:
         none = Estimate(None, status=NOT_APPLICABLE)
@@ -69,6 +69,7 @@ def _survived(inference: Inference) -> float | None:
     study, question, use = inference.fit.study, inference.question, inference.use
     assert question.threshold is not None
     assert use is not None
+    use = inference.duty.spans.conditions.max(axis=0) if inference.duty else use
     tested = np.isclose(study.conditions, use).all(axis=1).any()
     if not tested and any(n.code in _DISORDERED for n in inference.notices):
         return None

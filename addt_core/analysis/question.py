@@ -7,6 +7,8 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from addt_core.analysis.intervals import CALIBRATED, METHODS
+from addt_core.data.options import ENDING, STARTING
+from addt_core.data.profiles import Profile, profile_in
 from addt_core.errors import OptionError
 from addt_core.models.options import Option, Options, parse_options, to_number
 from addt_core.models.threshold import INITIAL, THRESHOLD
@@ -37,12 +39,68 @@ def _requirement(given: object) -> Requirement | None:
     return Requirement(fraction, time)
 
 
+@dataclass(frozen=True)
+class Condition:
+    """One value a stress, written 85/60."""
+
+    values: tuple[float, ...]
+
+    def __str__(self) -> str:
+        return "/".join(format(value, ".12g") for value in self.values)
+
+
+def _condition(given: object) -> Condition:
+    parts = given if isinstance(given, list | tuple) else str(given).split("/")
+    values = tuple(map(to_number, parts))
+    if not values or any(map(math.isnan, values)):
+        raise OptionError(
+            f"The test condition (--test-at) cannot be {str(given)[:40]!r}. Give a number in the "
+            "file's unit, such as 85, or one for each stress, such as 85/60."
+        )
+    return Condition(values)
+
+
 USE = Option(
     "use",
     "Use condition",
     "The stress in service: one value a stress, in the file's units.",
     "number",
     repeatable=True,
+)
+PROFILE = Option(
+    "profile",
+    "Service profile",
+    "Stands in for the use condition, and repeats until failure: shares as in '90%@25; 10%@45', "
+    "durations in order as in '7000h@60; 800h@120', a logger's file, or a stored profile's name.",
+    "text",
+    read=profile_in,
+)
+PROFILE_OFFSET = Option(
+    "profile_offset",
+    "Self-heating, K",
+    "Is added to every temperature of the profile.",
+    "number",
+    default=0.0,
+    minimum=-1000,
+    maximum=1000,
+)
+LOG_ROWS = Option(
+    "log_rows",
+    "A row holds",
+    "Whether a row of a logger's record holds from its time until the next, or up to its time.",
+    "choice",
+    default=STARTING,
+    choices={STARTING: "From its time", ENDING: "Up to its time"},
+)
+TEST_AT = Option(
+    "test_at",
+    "Equivalent test at",
+    "Gives the time at this condition that ages as much as the required time in service, or else "
+    "as one pass of the profile. Two stresses are written 85/60.",
+    "text",
+    default=(),
+    repeatable=True,
+    read=_condition,
 )
 QUANTILE = Option(
     "quantile",
@@ -166,6 +224,10 @@ class Question:
     threshold: str | None = _asks(THRESHOLD)
     initial: str | float | None = _asks(INITIAL)
     use: tuple[float, ...] | None = _asks(USE)
+    profile: Profile | None = _asks(PROFILE)
+    profile_offset: float = _asks(PROFILE_OFFSET)
+    log_rows: str = _asks(LOG_ROWS)
+    test_at: tuple[Condition, ...] = _asks(TEST_AT)
     quantile: tuple[float, ...] = _asks(QUANTILE)
     at: tuple[float, ...] = _asks(AT)
     require: Requirement | None = _asks(REQUIRE)

@@ -13,11 +13,15 @@ from addt_core.analysis.fitting import all_model_options, checked_options, optio
 from addt_core.analysis.question import (
     BOOTSTRAP,
     INTERVAL,
+    PROFILE,
     QUESTION_OPTIONS,
     SEED,
     Question,
     question_from,
 )
+from addt_core.data.options import ReadOptions
+from addt_core.data.profiles import opened
+from addt_core.data.study import Study
 from addt_core.errors import OptionError
 from addt_core.models.interface import Fit
 from addt_core.models.options import EA, Option, Options, did_you_mean
@@ -50,12 +54,15 @@ class Request:
     def from_keywords(
         cls, model: str | None, keywords: Options, further: tuple[Option, ...] = ()
     ) -> "Request":
-        """From the library's keywords, or the command's flags under the same names."""
+        """From the library's keywords, or the command's flags under the same names. A profile may
+        be a file, which is read now."""
         known = _declared(model, further)
         for name in keywords:
             if name not in known:
                 raise OptionError(f"There is no option '{name}'.{did_you_mean(name, list(known))}")
-        return _parsed(model, keywords, further)
+        return _parsed(
+            model, {**keywords, PROFILE.name: opened(keywords.get(PROFILE.name))}, further
+        )
 
     @classmethod
     def from_url(cls, query: Options, further: tuple[Option, ...] = ()) -> "Request":
@@ -109,6 +116,16 @@ class Request:
         """With these keywords changed. None restores a default."""
         model = changes.pop("model", self.model)
         return Request.from_keywords(model, {**self.given, **changes}, self.further)
+
+    def about(self, study: Study) -> "Request":
+        """With its profile in this study's terms, so that it means the same for any other."""
+        profile = self.given.get(PROFILE.name)
+        if profile is None or profile.reading:
+            return self
+        heat = next((s.unit for s in study.stresses if s.relation == "arrhenius"), None)
+        order = study.origin.options.get("date_order")
+        reading = ReadOptions(time_unit=study.time_unit, temperature_unit=heat, date_order=order)
+        return self.but(profile=replace(profile.looked_up({}), reading=reading))
 
     def for_model(self, name: str) -> "Request":
         """The same question of this model. The options that it lacks are passed over."""

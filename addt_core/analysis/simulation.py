@@ -128,7 +128,7 @@ def measure_draws(inference: Inference) -> dict[str, Floats]:
     draws, threshold = inference.draws, inference.threshold
     found = {p.name: p.values for p in draws.parameters() if not p.fixed}
     if threshold is not None and inference.use is not None:
-        use = inference.use[None]
+        use = inference.service
         found[MEAN_PATH] = draws.path_life(threshold, use)[:, 0]
         if inference.quantiles:
             lives = draws.quantile_life(threshold, use, np.array(inference.quantiles))[:, 0]

@@ -49,7 +49,7 @@ def _by_the_bounds(inference: Inference, asked: Requirement) -> Verdict:
     draws, threshold, one_sided = inference.draws, inference.threshold, 2 * inference.level - 1
     if threshold is None or inference.use is None:
         return Verdict(asked, status="withheld" if inference.withheld else NOT_COMPUTED)
-    use = inference.use[None]
+    use = inference.service
     failed = draws.failed_by(threshold, use, np.array([asked.time]))[:, 0, 0]
     estimate = None if np.isnan(failed[0]) else float(failed[0])
     if len(draws) == 1:

@@ -39,6 +39,7 @@ def analyse(
     """
     request = Request.from_keywords(model, options).strictly()
     check_study(study)
+    request = request.about(study)
     with runner_for(workers, executor, wanted=request.bootstrap > 0) as runner:
         return Result(answer_for(study, request, runner), request.seed)
 

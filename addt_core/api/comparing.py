@@ -76,7 +76,7 @@ def compare(
     """
     if not isinstance(study, Study) or not isinstance(against, Study | None):
         raise OptionError("Only a Study can be compared. Make one with addt_core.read.")
-    request = Request.from_keywords(None, options, AGAINST_OPTIONS)
+    request = Request.from_keywords(None, options, AGAINST_OPTIONS).about(study)
     for option in AGAINST_OPTIONS:
         if against is None and option.name in request.given:
             raise OptionError(f"{option.flag} is about another material. Name one (--against).")

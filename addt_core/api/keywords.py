@@ -38,6 +38,10 @@ class FitKeywords(TypedDict, total=False):
 
 class AnalysisKeywords(FitKeywords, total=False):
     use: Numbers
+    profile: Any  # text, a path or a DataFrame
+    profile_offset: float
+    log_rows: str
+    test_at: Numbers | str | Sequence[str | Sequence[float]]
     quantile: Numbers
     at: Numbers
     require: str

@@ -138,6 +138,7 @@ def basis_for(study: Study | None, model: str | None, options: Options) -> Basis
         raise OptionError("Name the model whose fit to the study stands for the truth (--model).")
     request = Request.from_keywords(model, given).strictly()
     check_study(study)
+    request = request.about(study)
     return basis_from(Runner().fit(study, request), request)
 
 

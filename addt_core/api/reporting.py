@@ -52,7 +52,7 @@ def report(
     check_study(study)
     path, cover = _target(out, study), Cover(title, author, notes)
     leader = propose_model(study).name if model is None else model
-    request = Request.from_keywords(leader, options, REPORT_OPTIONS)
+    request = Request.from_keywords(leader, options, REPORT_OPTIONS).about(study)
     # An option must be one that some model in the comparison takes.
     names = included(request)
     taken = {option.name for entry in entries_for(study, names) for option in entry.model.options}

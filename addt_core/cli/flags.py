@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from addt_core.analysis.fitting import all_model_options
-from addt_core.analysis.question import WORKERS
+from addt_core.analysis.question import LOG_ROWS, WORKERS
 from addt_core.analysis.request import ANALYSIS_OPTIONS
 from addt_core.data.options import READ_OPTIONS
 from addt_core.data.reader import read
@@ -46,6 +46,8 @@ def add_analysis_flags(parser: ArgumentParser) -> None:
 def add_options(parser: ArgumentParser, title: str, options: Iterable[Option]) -> None:
     group = parser.add_argument_group(title)
     for option in options:
+        if option.name == LOG_ROWS.name:  # declared with the file
+            continue
         group.add_argument(
             option.flag,
             metavar={"choice": "NAME", "integer": "N"}.get(option.kind, "VALUE"),
@@ -57,6 +59,8 @@ def add_options(parser: ArgumentParser, title: str, options: Iterable[Option]) -
 def take_study(flags: Flags) -> Study:
     """Read the file, and remove the flags that were about it."""
     answers = {o.name: flags.pop(o.name) for o in READ_OPTIONS if o.name in flags}
+    if LOG_ROWS.name in answers:  # which is about a profile as well as a history
+        flags[LOG_ROWS.name] = answers[LOG_ROWS.name]
     return read(flags.pop("file"), **answers)
 
 

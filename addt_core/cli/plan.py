@@ -6,7 +6,7 @@ from pathlib import Path
 from addt_core.analysis.fitting import all_model_options
 from addt_core.analysis.planning.notation import EXAMPLE
 from addt_core.analysis.planning.value_options import ENERGY, TIME_UNIT, VALUE_OPTIONS
-from addt_core.analysis.question import WORKERS
+from addt_core.analysis.question import LOG_ROWS, WORKERS
 from addt_core.api.planning import PLAN_OPTIONS, plan
 from addt_core.cli.executor import command_executor
 from addt_core.cli.flags import Flags, add_file_flags, add_options, print_json, take_study
@@ -52,7 +52,7 @@ def run(flags: Flags) -> None:
             raise OptionError("The schedule (--schedule) would replace the study's own file.")
     study = take_study(flags) if "file" in flags else None
     for option in READ_OPTIONS:
-        if option.name in flags and option.name != TIME_UNIT.name:
+        if option.name in flags and option.name not in (TIME_UNIT.name, LOG_ROWS.name):
             raise OptionError(f"{option.flag} is about a file. Name the file, or leave it out.")
     with command_executor(flags) as executor:
         result = plan(study, executor=executor, **flags)

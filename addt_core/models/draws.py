@@ -14,7 +14,8 @@ import numpy as np
 from addt_core.arrays import Floats, Ints
 from addt_core.models.exposure import Exposure, Steady, exposure_of
 from addt_core.models.findings import Parameter
-from addt_core.models.formulas import Formulas
+from addt_core.models.formulas import Formulas, ScaledFormulas
+from addt_core.models.varying import Varying
 
 # Parameters that mean the same whatever the path.
 _SHARED = ("ea", "coef_", "sigma", "rho")
@@ -80,7 +81,25 @@ class Draws:
     def factor(self, conditions: Floats) -> Floats:
         """(B, R): the speed of ageing. Raises OptionError if stress does more than scale time."""
         alike, faster = self.relation.equivalent(conditions)
-        return faster * self.each(lambda fit, values: fit.factor(values, alike))
+        return faster * self._fitted_factor(alike)
+
+    def mean_speed(self, exposure: Varying) -> Floats:
+        """(B,): on the scale of `factor`."""
+        return self._speeds(exposure) @ exposure.shares
+
+    def age(self, exposure: Exposure, time: float) -> Floats:
+        """(B,): what this much of one exposure adds, on the scale of `factor`."""
+        return exposure.age(self._speeds(exposure), np.array([time]))[:, 0, 0]
+
+    def centre(self, exposure: Varying) -> Floats:
+        """(1, stresses): the mean condition, weighted by the ageing at the estimate."""
+        ageing = self.formulas.factor(self.values[:1], exposure.conditions) * exposure.shares
+        return ageing @ exposure.conditions / ageing.sum()
+
+    @property
+    def unscaled_share(self) -> float:
+        """Of the replicates, from alternatives in which stress does more than scale time."""
+        return 0.0
 
     def mean_path(self, times: Floats, under: Exposure | Floats) -> Floats:
         exposure, speeds, at = self._clock(under)
@@ -107,6 +126,26 @@ class Draws:
             exposure.age(speeds, times),
         )
 
+    def services_lasted(self, threshold: Floats, exposure: Exposure, time: float) -> Floats:
+        """(B,): the typical path's age at failure, over that which this much of a service adds."""
+        exposure, speeds, at = self._clock(exposure)
+        age = self.each(lambda fit, *own: fit.path_life(*own, at), threshold)[:, 0]
+        with np.errstate(over="ignore"):
+            return age / exposure.age(speeds, np.array([time]))[:, 0, 0]
+
+    def _fitted_factor(self, conditions: Floats) -> Floats:
+        return self.formulas.factor(self.values, conditions)
+
+    def _speeds(self, exposure: Exposure) -> Floats:
+        """Every measure of one answer needs those of a profile's many conditions."""
+        if exposure not in self._known_speeds:
+            self._known_speeds[exposure] = self.factor(exposure.conditions)
+        return self._known_speeds[exposure]
+
+    @cached_property
+    def _known_speeds(self) -> dict[Exposure, Floats]:
+        return {}
+
     def _fitted_parameters(self) -> list[Parameter]:
         return self.formulas.parameters(self.values)
 
@@ -116,7 +155,7 @@ class Draws:
         exposure = exposure_of(under)
         if not isinstance(exposure, Steady):
             highest = self.formulas.acceleration.highest[None]
-            return exposure, self.factor(exposure.conditions), highest
+            return exposure, self._speeds(exposure), highest
         alike, faster = self.relation.equivalent(exposure.conditions)
         return exposure, np.broadcast_to(faster, (len(self), len(alike))), alike
 
@@ -142,6 +181,29 @@ class ModelAverage(Draws):
             for part, own in zip(self._parts, self._rows, strict=True)
         ]
         return np.concatenate(measured)[self.order]
+
+    @property
+    def unscaled_share(self) -> float:
+        unscaled = (p for p in self.others if not isinstance(p.formulas, ScaledFormulas))
+        return sum(map(len, unscaled)) / (len(self) - 1)
+
+    def _fitted_factor(self, conditions: Floats) -> Floats:
+        """An alternative that has no one speed borrows those of the reported fit's draws."""
+
+        def factor(fit: Formulas, values: Floats) -> Floats:
+            if not isinstance(fit, ScaledFormulas):
+                fit, values = self.formulas, self.values[np.arange(len(values)) % len(self.values)]
+            return fit.factor(values, conditions)
+
+        return self.each(factor)
+
+    def _clock(self, under: Exposure | Floats) -> tuple[Exposure, Floats, Floats]:
+        """Such an alternative keeps its own path and life at the centre of the ageing, so the
+        speeds that it borrows matter only to second order."""
+        if not isinstance(under, Varying) or not self.unscaled_share:
+            return super()._clock(under)
+        at = self.relation.equivalent(self.centre(under))[0]
+        return under, self._speeds(under) / self._fitted_factor(at), at
 
     def _fitted_parameters(self) -> list[Parameter]:
         """A parameter that belongs to the reported path is taken from that path's draws alone."""

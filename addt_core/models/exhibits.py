@@ -6,6 +6,7 @@ from typing import Literal, Protocol
 
 from addt_core.arrays import Floats
 from addt_core.models.draws import Draws
+from addt_core.models.exposure import Exposure
 from addt_core.models.findings import Estimate
 
 
@@ -137,6 +138,14 @@ class View(Protocol):
     def threshold_value(self) -> float | None: ...
     @property
     def use(self) -> Floats | None: ...
+    @property
+    def service(self) -> Exposure:
+        """What lives in use are under. For a profile, `use` is only its constant equivalent."""
+
+    @property
+    def in_use(self) -> str:
+        """ "at 30 °C", or "under the profile “Boulder”". Empty with no stress."""
+
     @property
     def level(self) -> float: ...
     @property

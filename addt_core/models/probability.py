@@ -8,6 +8,7 @@ import numpy as np
 from addt_core.arrays import Floats
 from addt_core.models.crossings import Crossings, plotting_positions
 from addt_core.models.exhibits import Axis, Band, Chart, Layer, Line, Points, Tone, View
+from addt_core.models.exposure import Exposure, Steady
 from addt_core.models.interface import Fit
 
 _SHOWN = (0.001, 0.999)
@@ -31,18 +32,21 @@ def probability_chart(
     conditions, use = fit.study.conditions, view.use
     tones: list[Tone] = list(range(len(conditions)))
     use_tone: Tone = "use"
+    lives = view.draws.estimate.quantile_life(view.threshold[:1], conditions, _PROBABILITIES)[0]
     if use is not None:
         same = np.flatnonzero(np.isclose(conditions, use).all(axis=1))
-        if len(same):
+        if len(same) and isinstance(view.service, Steady):
             use_tone = int(same[0])
         else:
-            conditions, tones = np.vstack([conditions, use]), [*tones, "use"]
-    lives = view.draws.estimate.quantile_life(view.threshold[:1], conditions, _PROBABILITIES)[0]
+            own = view.draws.estimate.quantile_life(
+                view.threshold[:1], view.service, _PROBABILITIES
+            )
+            lives, tones = np.vstack([lives, own[0]]), [*tones, "use"]
     lives = np.where(np.isfinite(lives) & (lives > 0), lives, np.nan)
     layers: list[Layer] = []
     caption = f"Lines are the fitted life distributions, and points are {points}."
     if use is not None and len(view.draws) > 1:
-        layers += _bands(fit, view, view.threshold, use, use_tone)
+        layers += _bands(fit, view, view.threshold, view.service, use_tone)
         caption += " The bands at the use condition are pointwise." if layers else ""
     layers += [Line(life, _PROBABILITIES, tone) for life, tone in zip(lives, tones, strict=True)]
     layers += [*extra, *_observed(crossings)]
@@ -50,14 +54,14 @@ def probability_chart(
     return Chart(Axis(fit.study.time_quantity.title, "log"), y, layers, caption)
 
 
-def _bands(fit: Fit, view: View, threshold: Floats, use: Floats, tone: Tone) -> list[Layer]:
-    ends = view.draws.quantile_life(threshold, use[None], _PROBABILITIES[[0, 4, 8, -1]])[:, 0]
+def _bands(fit: Fit, view: View, threshold: Floats, use: Exposure, tone: Tone) -> list[Layer]:
+    ends = view.draws.quantile_life(threshold, use, _PROBABILITIES[[0, 4, 8, -1]])[:, 0]
     lives = np.concatenate([ends[0], *view.bounds(ends)])
     lives = lives[np.isfinite(lives) & (lives > 0)]
     if not len(lives):
         return []
     times = np.geomspace(lives.min(), lives.max(), _BAND_TIMES)
-    failed = view.draws.failed_by(threshold, use[None], times)[:, 0]
+    failed = view.draws.failed_by(threshold, use, times)[:, 0]
     bands: list[Layer] = []
     for level in (view.level, 0.8 if view.level > 0.8 else view.level / 2):
         lower, upper = np.clip(view.bounds(failed, level), 1e-6, 1 - 1e-6)

@@ -73,10 +73,7 @@ def plotly_figure(chart: Chart, study: Study | None = None, use: str = "") -> Fi
 
 
 def inference_figure(chart: Chart, inference: Inference) -> Figure:
-    study = inference.fit.study
-    return plotly_figure(
-        chart, study, "" if inference.use is None else study.describe(inference.use)
-    )
+    return plotly_figure(chart, inference.fit.study, inference.use_name)
 
 
 def as_text(label: str) -> str:

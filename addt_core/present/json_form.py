@@ -10,6 +10,7 @@ from addt_core.analysis.charts.exhibits import exhibits_of
 from addt_core.analysis.diagnostics.diagnosis import diagnose
 from addt_core.analysis.inference import NOT_COMPUTED, Inference
 from addt_core.analysis.life import Life
+from addt_core.analysis.service import Service
 from addt_core.analysis.thermal.index import Endurance
 from addt_core.analysis.verdict import Verdict
 from addt_core.checks import Notice
@@ -71,6 +72,7 @@ def answer_json(answer: Answer, seed: int) -> Json:
         "question": _question(inference),
         "headline": headline(answer),
         "life": answer.life and _life(answer.life, answer),
+        **({"service": _service(answer.service)} if answer.service else {}),
         "thermal_index": index_json(answer.endurance, inference.level),
         "halving_interval": answer.endurance.halving,
         "requirement": answer.verdict and _verdict(answer.verdict, inference),
@@ -137,8 +139,26 @@ def _question(inference: Inference) -> Json:
         "percent": failure and failure.percent,
         "initial": failure and failure.initial,
         "initial_basis": failure and failure.basis,
-        "use": inference.use,
+        **use_json(inference),
         "index_hours": inference.question.index_hours,
+    }
+
+
+def use_json(inference: Inference) -> Json:
+    """A profile stands in for the use condition."""
+    if inference.duty is None:
+        return {"use": inference.use}
+    duty = inference.duty
+    return {"use": None, "profile": str(duty.profile), "profile_offset": duty.offset}
+
+
+def _service(service: Service) -> Json:
+    return {
+        "time": service.time,
+        "equivalent_temperature": service.equivalent_temperature,
+        "mean_kinetic_temperature": service.mean_kinetic_temperature,
+        "consumed": service.consumed,
+        "equivalent_test": {str(at): time for at, time in service.equivalent_tests.items()},
     }
 
 

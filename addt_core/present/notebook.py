@@ -7,6 +7,7 @@ from addt_core.data.study import Study
 from addt_core.models.exhibits import Table
 from addt_core.present import sentences
 from addt_core.present.report.html_form import escaped, table_html
+from addt_core.present.service import service_sentence
 from addt_core.present.study_tables import conditions_table
 from addt_core.present.tables import flattened, life_table, parameters_table
 
@@ -22,7 +23,7 @@ def study_html(study: Study) -> str:
 
 def answer_html(answer: Answer) -> str:
     inference = answer.inference
-    context = sentences.context(answer)
+    context = [*sentences.context(answer), service_sentence(answer)]
     context += [sentences.verdict_sentence(answer.verdict, inference)] if answer.verdict else []
     parts = [_lead(sentences.headline(answer)), _said(" ".join(context))]
     parts += [_lead(f"Warning: {n.message}") for n in answer.notices if n.severity != "note"]

@@ -10,6 +10,7 @@ from addt_core.data.numerals import percent
 from addt_core.data.study import Study
 from addt_core.models.exhibits import Table
 from addt_core.present import sentences
+from addt_core.present.service import service_sentence
 from addt_core.present.tables import cell_text, parameters_table
 
 _WIDTH = 100
@@ -35,6 +36,7 @@ def answer_text(answer: Answer) -> str:
     for measure in sentences.measures(answer):
         interval = f" ({percent(inference.level)} interval {measure.interval})"
         lines.append(f"{measure.label}: {measure.value}{interval if measure.interval else ''}")
+    lines += filter(None, [service_sentence(answer)])
     if answer.verdict:
         lines.append(sentences.verdict_sentence(answer.verdict, inference))
     lines += ["", inference.fit.description, table_text(parameters_table(answer))]

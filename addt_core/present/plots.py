@@ -50,7 +50,7 @@ class Plot:
 
 def inference_plot(chart: Chart, inference: Inference) -> Plot:
     study = inference.fit.study
-    return Plot(chart, study, "" if inference.use is None else study.describe(inference.use))
+    return Plot(chart, study, inference.use_name)
 
 
 def numbers_of(plot: Plot) -> Table:

@@ -66,8 +66,7 @@ def headline(answer: Answer) -> str:
         if inference.question.threshold is None:
             return "Give a failure threshold (--threshold) to get a life."
         return "Give the use condition (--use) to get a life."
-    assert inference.use is not None
-    place, typical = study.describe(inference.use), life.typical
+    place, typical = inference.in_use, life.typical
     contents, verb = _subject(inference), "rise" if study.direction > 0 else "fall"
     target = _target(inference)
     if typical.estimate is not None:
@@ -78,7 +77,7 @@ def headline(answer: Answer) -> str:
         text = f"{contents} never {verb}s to {target}, by this model"
     else:
         text = f"the time for {contents} to {verb} to {target} is {value_text(typical)}"
-    text = f"at {place} {text}." if place else f"{text}."
+    text = f"{place} {text}." if place else f"{text}."
     return text[0].upper() + text[1:]
 
 
@@ -86,9 +85,9 @@ def _no_life(inference: Inference, survived: float | None) -> str:
     study = inference.fit.study
     if survived is None or inference.use is None:
         return "These data give no life that can be trusted."
-    place = study.describe(inference.use)
+    place = inference.in_use
     return (
-        f"These data give no estimate of the life, but{place and ' at ' + place} it is at least "
+        f"These data give no estimate of the life, but{place and ' ' + place} it is at least "
         f"{stated_time(survived, study)}: the test ran that long short of the threshold."
     )
 
@@ -99,6 +98,9 @@ def extrapolation(inference: Inference, life: Estimate) -> str:
     if use is None or inference.threshold is None:
         return ""
     parts = [distance_from_test(study, index, value) for index, value in enumerate(use)]
+    if inference.duty:
+        rounded = np.array([float(f"{value:.3g}") for value in use])
+        parts[0] = f"like a constant {study.describe(rounded)}, {parts[0]}"
     if life.estimate:
         longest = study.time.max()
         test = f"the longest test ({stated_time(longest, study)})"
@@ -134,13 +136,17 @@ def context(answer: Answer) -> list[str]:
 
 
 def measures(answer: Answer) -> list[Measure]:
-    """Any life without the hottest oven, the quantiles, the fractions failed, the index, and any
-    batch effect."""
+    """Any life without the hottest oven, any equivalent temperature, the quantiles, the fractions
+    failed, the index, and any batch effect."""
     inference, life, index = answer.inference, answer.life, answer.thermal_index
     study, found = inference.fit.study, []
     if other := answer.without_hottest:
         label = f"Life without the {other.omitted}"
         found.append(Measure("without-hottest", label, *_life_texts(other.life, study)))
+    if answer.service and (level := answer.service.equivalent_temperature).estimate is not None:
+        stress = study.stresses[inference.fit.acceleration.temperature or 0]
+        texts = stress.with_unit(f"{level.estimate:.1f}"), interval_text(level, "{:.1f}".format)
+        found.append(Measure("equivalent", "Equivalent temperature", *texts))
     for fraction, value in life.quantiles.items() if life else ():
         found.append(Measure("quantile", f"{percent(fraction)} life", *_life_texts(value, study)))
     for time, value in life.failed_by.items() if life else ():
@@ -217,7 +223,9 @@ def _not_the_median(inference: Inference, life: Estimate) -> str:
         return ""
     if not life.estimate or limit is None or use is None:
         return ""
-    failed = inference.draws.estimate.failed_by(limit[:1], use[None], np.array([life.estimate]))
+    failed = inference.draws.estimate.failed_by(
+        limit[:1], inference.service, np.array([life.estimate])
+    )
     share = float(failed[0, 0, 0])
     return "" if np.isnan(share) else f"By then {percent(share, 2)} of all units have failed."
 

@@ -10,6 +10,7 @@ from addt_core.analysis.request import Request
 from addt_core.data.numerals import in_words
 from addt_core.errors import without_flags
 from addt_core.present import sentences
+from addt_core.present.service import service_sentence
 from addt_core.service.engine import Status
 from addt_core.web.url_state import Query, every
 from addt_core.web.widgets import attributes, message, patch_button
@@ -27,6 +28,8 @@ def answer_view(answer: Answer) -> list[Component]:
         view.append(
             html.Dl([_measure(m) for m in sentences.measures(answer)], className="measures")
         )
+    if said := service_sentence(answer):
+        view.append(html.P(without_flags(said), className="service-sentence"))
     if answer.verdict:
         text = sentences.verdict_sentence(answer.verdict, inference)
         look = "leaning" if answer.verdict_leans else answer.verdict.verdict

@@ -6,6 +6,7 @@ from typing import Literal, cast
 
 from addt_core.analysis.charts.life import factors_table, life_stress_chart, quantiles_chart
 from addt_core.analysis.charts.paths import paths_chart, use_path_chart
+from addt_core.analysis.charts.service import ageing_chart, service_table
 from addt_core.analysis.checks.held_out import can_predict, held_out_chart
 from addt_core.analysis.diagnostics.diagnosis import diagnostic_exhibits
 from addt_core.analysis.inference import Inference
@@ -31,11 +32,14 @@ def exhibits_of(fit: Fit) -> dict[str, Exhibit]:
             key = MAIN_CHARTS[1]
         title = f"Life against {study.stresses[index].label}"
         first.append(_common(key, title, partial(life_stress_chart, index=index)))
+    if movable:
+        first.insert(2, _common("ageing", "Where the ageing is done", ageing_chart))
     if movable and can_predict(fit):
         first.append(_common("use-path", "Path in use", use_path_chart))
     last = []
     if movable:
         last.append(_common("acceleration", "Acceleration factors", factors_table, "table"))
+        last.append(_common("service", "Service profile", service_table, "table"))
     last += diagnostic_exhibits(fit)
     own = {exhibit.key: exhibit for exhibit in fit.exhibits()}
     found = {e.key: e for e in first} | own | {e.key: e for e in last if e.key not in own}

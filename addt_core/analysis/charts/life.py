@@ -12,6 +12,7 @@ from addt_core.data.units import from_kelvin, to_kelvin
 from addt_core.models.crossings import observed_crossings, plotting_positions
 from addt_core.models.exhibits import Axis, Band, Chart, Layer, Line, Points, Rule, Table, Zone
 from addt_core.models.interface import ScaledFit
+from addt_core.models.varying import Varying
 
 _PROBABILITIES = ndtr(np.linspace(ndtri(0.01), ndtri(0.99), 15))
 
@@ -24,6 +25,9 @@ def quantiles_chart(inference: Inference) -> Chart | None:
     conditions, tones = shown_conditions(inference)
     fractions = np.union1d(_PROBABILITIES, inference.quantiles)
     lives = inference.draws.quantile_life(inference.threshold, conditions, fractions)
+    if inference.duty:
+        served = inference.draws.quantile_life(inference.threshold, inference.service, fractions)
+        lives, tones = np.concatenate([lives, served], axis=1), [*tones, "use"]
     lower, upper = _life_bounds(inference, lives)
     layers: list[Layer] = []
     for index, tone in enumerate(tones):
@@ -91,7 +95,8 @@ def life_stress_chart(inference: Inference, index: int) -> Chart | None:
         layers += [Points(tested[[i]], at_ovens[[i]], i) for i in range(len(tested))]
         caption += " Points mark the fitted life at the tested conditions."
     if inference.use is not None:
-        layers.append(Rule("x", float(base[index]), f"Use {stress.describe(base[index])}", "use"))
+        label = f"{'Equivalent' if inference.duty else 'Use'} {stress.describe(base[index])}"
+        layers.append(Rule("x", float(base[index]), label, "use"))
     return Chart(stress_axis(study, index), _life_axis(study), layers, caption)
 
 
@@ -104,6 +109,8 @@ def factors_table(inference: Inference) -> Table | None:
     lives = inference.draws.path_life(inference.threshold, conditions)
     if isinstance(fit, ScaledFit):  # known even where the lives are beyond the data
         speed = inference.draws.factor(conditions)
+        if isinstance(inference.service, Varying):
+            speed[:, -1] = inference.draws.mean_speed(inference.service)
     else:
         speed = 1 / _positive(lives)
     rows = [
@@ -115,7 +122,8 @@ def factors_table(inference: Inference) -> Table | None:
         for i, c in enumerate(study.conditions)
     ]
     columns = {"condition": "Condition", "factor": "Acceleration factor"}
-    caption = f"How many times faster each condition ages than {study.describe(inference.use)}."
+    use = "the " * bool(inference.duty) + inference.use_name
+    caption = f"How many times faster each condition ages than {use}."
     return Table(columns | {"life": _life_axis(study).title}, rows, caption)
 
 

@@ -7,7 +7,9 @@ from addt_core.arrays import Floats
 from addt_core.data.numerals import percent
 from addt_core.data.study import Study
 from addt_core.models.exhibits import Axis, Band, Chart, Layer, Line, Rule, Tone, Zone
+from addt_core.models.exposure import Exposure
 from addt_core.models.layers import reading_layers
+from addt_core.models.varying import Cycle
 
 _STEPS = np.linspace(0, 1, 25) ** 2  # closer together early, where paths bend most
 
@@ -21,10 +23,10 @@ def oven_at(study: Study, use: Floats | None) -> int | None:
 
 
 def shown_conditions(inference: Inference) -> tuple[Floats, list[Tone]]:
-    """Each tested condition, then the use condition unless it is one of them."""
+    """Each tested condition, then the use condition unless it is one of them or a profile."""
     study = inference.fit.study
     tones: list[Tone] = list(range(len(study.conditions)))
-    if inference.use is None or oven_at(study, inference.use) is not None:
+    if inference.use is None or inference.duty or oven_at(study, inference.use) is not None:
         return study.conditions, tones
     return np.vstack([study.conditions, inference.use]), [*tones, "use"]
 
@@ -76,22 +78,23 @@ def use_path_chart(inference: Inference) -> Chart | None:
     fit, study, use = inference.fit, inference.fit.study, inference.use
     if use is None or inference.threshold is None or not fit.has_mean_path:
         return None
+    service = inference.service
     start = np.nan_to_num(inference.draws.estimate.start(), nan=float(inference.threshold[0]))
     deepest = fit.deepest()
     reached = fit.scale.damage(study.response).max() if deepest is None else deepest
     depths = [inference.threshold[:1], start + 0.9 * (reached - start)]
-    life, end = (float(inference.draws.estimate.path_life(d, use[None])[0, 0]) for d in depths)
+    life, end = (float(inference.draws.estimate.path_life(d, service)[0, 0]) for d in depths)
     end = 2.5 * life if 0 < life < np.inf else end
     if not 0 < end < np.inf:
         return None
-    times = end * np.linspace(0, 1, 41)[None] ** 2
-    oven = oven_at(study, use)
+    times = end * np.linspace(0, 1, 121 if isinstance(service, Cycle) else 41)[None] ** 2
+    oven = None if inference.duty else oven_at(study, use)
     tones: list[Tone] = ["use" if oven is None else oven]
-    layers = _path_layers(inference, use[None], tones, times) + threshold_rule(inference)
-    layers += _quantile_paths(inference, use[None], tones, times)
+    layers = _path_layers(inference, service, tones, times) + threshold_rule(inference)
+    layers += _quantile_paths(inference, use[None], tones, times, _steady_times(inference, times))
     layers.append(Zone("x", float(study.time.max()), np.inf, "Longer than the test"))
     caption = (
-        f"The typical path at {study.describe(use)}, with its {percent(inference.level)} "
+        f"The typical path {inference.in_use}, with its {percent(inference.level)} "
         "confidence band. Dotted: 10% and 90% of units."
     )
     return Chart(
@@ -109,7 +112,7 @@ def _response_axis(inference: Inference) -> Axis:
 
 
 def _path_layers(
-    inference: Inference, conditions: Floats, tones: list[Tone], times: Floats
+    inference: Inference, conditions: Exposure | Floats, tones: list[Tone], times: Floats
 ) -> list[Layer]:
     fit = inference.fit
     damage = inference.draws.mean_path(times, conditions)
@@ -125,11 +128,24 @@ def _path_layers(
     return layers
 
 
+def _steady_times(inference: Inference, times: Floats) -> Floats:
+    """How long the constant equivalent of a cycle takes to age as much as these times of it."""
+    service, estimate = inference.service, inference.draws.estimate
+    if not isinstance(service, Cycle):
+        return times
+    return service.age(estimate.factor(service.conditions), times)[0] / estimate.mean_speed(service)
+
+
 def _quantile_paths(
-    inference: Inference, conditions: Floats, tones: list[Tone], times: Floats
+    inference: Inference,
+    conditions: Floats,
+    tones: list[Tone],
+    times: Floats,
+    steady: Floats | None = None,
 ) -> list[Layer]:
-    fit = inference.fit
-    paths = fit.scale.measured(fit.reading_quantiles(times, conditions, np.array([0.1, 0.9])))
+    """`steady` has the times at `conditions` that `times` amount to, if they differ."""
+    fit, steady = inference.fit, times if steady is None else steady
+    paths = fit.scale.measured(fit.reading_quantiles(steady, conditions, np.array([0.1, 0.9])))
     return [
         Line(np.r_[time, np.nan, time], np.r_[path[:, 0], np.nan, path[:, 1]], tone, style="dotted")
         for time, path, tone in zip(times, paths, tones, strict=True)

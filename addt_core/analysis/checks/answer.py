@@ -15,11 +15,13 @@ from addt_core.analysis.evidence import Evidence
 from addt_core.analysis.fitting import fit_model
 from addt_core.analysis.inference import Inference, infer, is_withheld
 from addt_core.analysis.intervals import fewest_replicates
+from addt_core.analysis.service import service_notices
 from addt_core.analysis.thermal.index import index_obstacle
 from addt_core.arrays import Floats
 from addt_core.checks import Notice
 from addt_core.data.numerals import duration, percent
 from addt_core.errors import AddtError, OptionError
+from addt_core.models.exposure import Exposure
 from addt_core.models.findings import Estimate
 from addt_core.models.interface import Fit
 
@@ -55,9 +57,10 @@ def check_answer(inference: Inference, parameters: dict[str, Estimate]) -> Itera
     if inference.threshold is not None:
         yield from _reach(inference, float(inference.threshold[0]))
         if inference.use is not None:
-            yield from _distribution_ends(inference, inference.threshold[:1], inference.use[None])
+            yield from _distribution_ends(inference, inference.threshold[:1], inference.service)
             yield from _other_initial_value(inference)
-            yield from _use_above_test(fit, inference.use)
+            yield from () if inference.duty else _use_above_test(fit, inference.use)
+    yield from service_notices(inference)
     yield from held_out_notices(inference)
     if index_obstacle(inference) == "needs-time-unit":
         yield Notice(
@@ -76,7 +79,7 @@ def typical_life(evidence: Evidence, inference: Inference, **changes: str) -> fl
         return np.nan
     if other.threshold is None or other.use is None:
         return np.nan
-    return float(other.draws.path_life(other.threshold, other.use[None])[0, 0])
+    return float(other.draws.path_life(other.threshold, other.service)[0, 0])
 
 
 def _suspects(evidence: Evidence) -> list[Notice]:
@@ -182,7 +185,7 @@ def _reach(inference: Inference, threshold: float) -> Iterator[Notice]:
         )
 
 
-def _distribution_ends(inference: Inference, threshold: Floats, use: Floats) -> Iterator[Notice]:
+def _distribution_ends(inference: Inference, threshold: Floats, use: Exposure) -> Iterator[Notice]:
     fit = inference.fit
     ends = np.array([0.0, fit.study.time.max() * 1e40])
     at_start, ever = inference.draws.estimate.failed_by(threshold, use, ends)[0, 0]

@@ -43,7 +43,7 @@ def their_request(ours: Study, theirs: Study, request: Request) -> Request:
     request = request.for_another_material("against")
     _check_alike(ours, theirs, request.question)
     use = request.question.use
-    if use is None and ours.stresses and len(ours.conditions) == 1:
+    if use is None and not request.question.profile and ours.stresses and len(ours.conditions) == 1:
         use = tuple(ours.conditions[0])
     if use is not None and len(use) == len(ours.stresses):
         use = tuple(
@@ -52,7 +52,7 @@ def their_request(ours: Study, theirs: Study, request: Request) -> Request:
             else float(from_kelvin(to_kelvin(value, our.unit or "°C"), their.unit or "°C"))
             for value, our, their in zip(use, ours.stresses, theirs.stresses, strict=True)
         )
-    return request.but(use=use, at=None, require=None)
+    return request.but(use=use, at=None, require=None, test_at=None)
 
 
 def life_ratio(ours: Estimate, theirs: Estimate, factor: float) -> Estimate:

@@ -42,13 +42,12 @@ def use_paths(comparison: Comparison) -> Chart | None:
     lives = {e: life for e in entries if 0 < (life := point_lives(e.inference)[0]) < np.inf}
     if not lives:
         return None
-    study, use = comparison.study, entries[0].inference.use
-    assert use is not None
+    study, place = comparison.study, entries[0].inference.in_use
     axis, factor = life_axis(study, list(lives.values()))
     times = 1.4 * max(lives.values()) * _STEPS
     layers = _threshold(entries)
     for entry in (entry for entry in entries if entry.fit.has_mean_path):
-        path = entry.inference.draws.estimate.mean_path(times[None], use[None])[0, 0]
+        path = entry.inference.draws.estimate.mean_path(times[None], entry.inference.service)[0, 0]
         layers += _line(entry, times * factor, entry.fit.scale.measured(path))
     for entry, life in lives.items():
         layers.append(
@@ -57,8 +56,9 @@ def use_paths(comparison: Comparison) -> Chart | None:
             )
         )
     layers.append(Zone("x", float(study.time.max()) * factor, np.inf, "Longer than the test"))
-    place = f" at {study.describe(use)}" if study.stresses else ""
-    caption = f"Typical paths{place}, as far as their data go. Points: the typical lives."
+    caption = (
+        f"Typical paths{place and ' '}{place}, as far as their data go. Points: the typical lives."
+    )
     across = Axis(axis.title.replace("Life", "Time"))
     return Chart(across, Axis(study.response_quantity.title), layers, caption)
 
@@ -70,8 +70,7 @@ def life_distributions(comparison: Comparison) -> Chart | None:
     for entry in comparison.with_life:
         at = entry.inference
         assert at.threshold is not None
-        assert at.use is not None
-        lives = at.draws.estimate.quantile_life(at.threshold[:1], at.use[None], fractions)[0, 0]
+        lives = at.draws.estimate.quantile_life(at.threshold[:1], at.service, fractions)[0, 0]
         curves[entry] = np.where((lives > 0) & np.isfinite(lives), lives, np.nan)
     if not any(np.isfinite(lives).any() for lives in curves.values()):
         return None

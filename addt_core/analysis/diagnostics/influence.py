@@ -163,7 +163,7 @@ def _influence(
     if inference.threshold is None or inference.use is None:
         return "there is no life to compare with"
     whole = float(
-        inference.draws.estimate.path_life(inference.threshold[:1], inference.use[None])[0, 0]
+        inference.draws.estimate.path_life(inference.threshold[:1], inference.service)[0, 0]
     )
     if not 0 < whole < np.inf:
         return "there is no life to compare with"
@@ -176,7 +176,7 @@ def _influence(
 def _life_by_chance(inference: Inference) -> Estimate:
     assert inference.threshold is not None
     assert inference.use is not None
-    lives = inference.draws.path_life(inference.threshold, inference.use[None])[:, 0]
+    lives = inference.draws.path_life(inference.threshold, inference.service)[:, 0]
     return replace(inference, question=replace(inference.question, level=_CHANCE)).estimate(lives)
 
 

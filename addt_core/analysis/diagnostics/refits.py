@@ -95,7 +95,7 @@ def life_without(inference: Inference, omission: Omission) -> Estimate:
         return Estimate(None, status=NO_FIT)
     if other.threshold is None or inference.use is None:
         return Estimate(None, status="withheld")
-    return other.estimate(other.draws.path_life(other.threshold, inference.use[None])[:, 0])
+    return other.estimate(other.draws.path_life(other.threshold, inference.service)[:, 0])
 
 
 def failed_without(inference: Inference, omission: Omission, time: float) -> float:
@@ -103,7 +103,7 @@ def failed_without(inference: Inference, omission: Omission, time: float) -> flo
     other = _asked_without(inference, omission)
     if other is None or other.threshold is None or inference.use is None:
         return np.nan
-    failed = other.draws.failed_by(other.threshold, inference.use[None], np.array([time]))
+    failed = other.draws.failed_by(other.threshold, inference.service, np.array([time]))
     return float(failed[0, 0, 0])
 
 

@@ -92,7 +92,7 @@ class Basis:
         if asked is None or inference.threshold is None or inference.use is None:
             return None
         times = np.array([asked.time])
-        return inference.draws.failed_by(inference.threshold, inference.use[None], times).item()
+        return inference.draws.failed_by(inference.threshold, inference.service, times).item()
 
     def example(self, plan: Plan, index: int = 0) -> Study:
         """The data of one of the plan's simulated tests."""

@@ -162,7 +162,8 @@ def example_study(time_unit: str) -> Study:
 def _checked(values: dict[str, Any], question: Question) -> dict[str, Any]:
     repeated = values["kind"] == "repeated"
     stated: dict[str, Any] = values | {"threshold": question.threshold, "use": question.use}
-    needed = [ENERGY, LIFE, SCATTER, *[SPREAD] * repeated, THRESHOLD, USE]
+    place = LIFE_AT if question.profile else USE  # where the stated life holds
+    needed = [ENERGY, LIFE, SCATTER, *[SPREAD] * repeated, THRESHOLD, place]
     if missing := [option for option in needed if stated[option.name] is None]:
         listed = ", ".join(f"{o.label.lower()} ({o.flag})" for o in missing)
         raise OptionError(f"With no study to start from, these values are needed: {listed}.")
@@ -171,6 +172,8 @@ def _checked(values: dict[str, Any], question: Question) -> dict[str, Any]:
             f"{other.label} ({other.flag}) does not apply to a {values['kind']} test. Leave it "
             "out, or choose the other kind (--kind)."
         )
+    if question.profile:
+        return values
     if len(stated["use"]) != 1 or not LIFE_AT.minimum <= stated["use"][0] <= LIFE_AT.maximum:
         raise OptionError("Give one use temperature (--use), from -200 to 2,000 °C.")
     return values | ({} if values["life_at"] is not None else {"life_at": stated["use"][0]})

@@ -107,9 +107,8 @@ def temperatures_reached(inference: Inference) -> Floats:
 def asked_at(inference: Inference, celsius: float) -> Inference:
     """The same inference, with this as its use temperature. See `index_obstacle` first."""
     use = _conditions(inference, np.array([celsius]))[0]
-    return replace(
-        inference, use=use, question=replace(inference.question, use=tuple(use.tolist()))
-    )
+    question = replace(inference.question, use=tuple(use.tolist()), profile=None, profile_offset=0)
+    return replace(inference, use=use, question=question, duty=None)
 
 
 def hours_at(inference: Inference, celsius: Floats) -> Floats:

@@ -84,7 +84,8 @@ def control_request(candidate: Study, control: Study, request: Request) -> Reque
     if None in use:
         label = control.stresses[use.index(None)].label
         raise OptionError(f"The control, {control.title}, needs its {label} in service. Give it.")
-    return request.for_another_material("control").but(threshold=threshold, use=use)
+    steady = request.but(profile=None, profile_offset=None, test_at=None)
+    return steady.for_another_material("control").but(threshold=threshold, use=use)
 
 
 def shared_use(candidate: Study, control: Study, request: Request) -> list[float]:

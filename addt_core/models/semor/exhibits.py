@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from addt_core.arrays import Floats
+from addt_core.data.study import Study
 from addt_core.models.crossings import Crossings, kaplan_meier, observed_crossings
 from addt_core.models.draws import Draws
 from addt_core.models.exhibits import (
@@ -23,6 +24,7 @@ from addt_core.models.exhibits import (
     Tone,
     View,
 )
+from addt_core.models.exposure import Exposure, Steady
 from addt_core.models.interface import ScaledFit
 from addt_core.models.semor.estimation import DEGREE
 from addt_core.models.time_scaling.exhibits import age_axis, drawable, unit_levels
@@ -101,14 +103,18 @@ def _reliability(fit: ScaledFit, view: View) -> Chart | None:
     if view.threshold is None or view.threshold_value is None or not _reaches(fit, view.threshold):
         return None
     study, crossings = fit.study, observed_crossings(fit.study, view.threshold_value)
-    curves: list[tuple[Tone, Floats]] = list(enumerate(study.conditions))
-    if view.use is not None and not (study.conditions == view.use).all(axis=1).any():
-        curves.append(("use", view.use))
+    curves: list[tuple[Tone, Exposure]] = [
+        (i, Steady(c[None])) for i, c in enumerate(study.conditions)
+    ]
+    in_use: Tone | None = None
+    if view.use is not None:
+        in_use = next(iter(_tested(study, view.service)), "use")
+        curves += [("use", view.service)] * (in_use == "use")
     layers: list[Layer] = []
     for tone, condition in curves:
-        early, late = _lives(fit, view.threshold, condition, [0.002, 0.98])
+        early, late = _lives(view, view.threshold, condition, [0.002, 0.98])
         times = np.geomspace(0.9 * early, late, 50)
-        banded = len(curves) <= 5 or view.use is None or (condition == view.use).all()
+        banded = len(curves) <= 5 or in_use in (None, tone)
         draws = view.draws if banded else view.draws.estimate
         surviving = _surviving(draws, view.threshold[: len(draws)], condition, times)
         if len(draws) > 1:
@@ -140,16 +146,16 @@ def _observed_steps(crossings: Crossings, level: int, start: float, label: str) 
 def _reliability_table(fit: ScaledFit, view: View) -> Table | None:
     """The paper's Table 3, at the use condition."""
     study = fit.study
-    condition = study.conditions[0] if view.use is None and len(study.conditions) == 1 else view.use
-    if view.threshold is None or view.threshold_value is None or condition is None:
+    if view.threshold is None or view.threshold_value is None or view.use is None:
         return None
+    condition = view.service
     if not _reaches(fit, view.threshold):
         return None
     times = np.union1d(
-        _round_times(*_lives(fit, view.threshold, condition, [0.03, 0.93])), view.times
+        _round_times(*_lives(view, view.threshold, condition, [0.03, 0.93])), view.times
     )
     surviving = _surviving(view.draws, view.threshold, condition, times)
-    tested = np.flatnonzero((study.conditions == condition).all(axis=1))
+    tested = _tested(study, condition)
     crossings = observed_crossings(study, view.threshold_value)
     # Confidence draws are not estimates from resamples, so they show no bias.
     plain = not view.draws.calibrated
@@ -169,8 +175,7 @@ def _reliability_table(fit: ScaledFit, view: View) -> Table | None:
     }
     if len(tested):
         columns |= {"kaplan_meier": "Kaplan-Meier", "kaplan_meier_error": "Its standard error"}
-    where = study.describe(condition)
-    return Table(columns, rows, f"The fraction surviving{' at ' * bool(where)}{where}.")
+    return Table(columns, rows, f"The fraction surviving {view.in_use}".strip() + ".")
 
 
 def _frailty_table(frailties: Frailties, view: View) -> Table:
@@ -192,14 +197,19 @@ def _reaches(fit: ScaledFit, threshold: Floats) -> bool:
     return bool(fit.path_age(fit.estimate[None], threshold[:1])[0] > 0)
 
 
-def _lives(fit: ScaledFit, threshold: Floats, condition: Floats, shares: list[float]) -> Floats:
-    return fit.quantile_life(fit.estimate[None], threshold[:1], condition[None], np.array(shares))[
-        0, 0
-    ]
+def _tested(study: Study, service: Exposure) -> list[int]:
+    """The level that is this very service, if there is one."""
+    if not isinstance(service, Steady):
+        return []
+    return np.flatnonzero((study.conditions == service.conditions).all(axis=1)).tolist()
 
 
-def _surviving(draws: Draws, threshold: Floats, condition: Floats, times: Floats) -> Floats:
-    return 1 - draws.failed_by(threshold, condition[None], times)[:, 0]
+def _lives(view: View, threshold: Floats, under: Exposure, shares: list[float]) -> Floats:
+    return view.draws.estimate.quantile_life(threshold[:1], under, np.array(shares))[0, 0]
+
+
+def _surviving(draws: Draws, threshold: Floats, under: Exposure, times: Floats) -> Floats:
+    return 1 - draws.failed_by(threshold, under, times)[:, 0]
 
 
 def _round_times(early: float, late: float) -> Floats:

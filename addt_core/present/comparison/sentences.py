@@ -26,12 +26,11 @@ def headline(comparison: Comparison) -> str:
         assert entry.answer is not None
         said = sentences.headline(entry.answer)
         return f"{entry.model.title}: {said[0].lower()}{said[1:]}" if lives else said
-    use = next(iter(lives)).inference.use
-    place = "" if use is None else comparison.study.describe(use)
+    place = next(iter(lives)).inference.in_use
     total = len(comparison.entries)
     models = f"the {total}" if len(lives) == total else f"{len(lives)} of the {total}"
     span = life_span(min(lives.values()), max(lives.values()), comparison)
-    return sentence(f"{f'at {place} ' if place else ''}{models} models give typical lives {span}")
+    return sentence(f"{place} {models} models give typical lives {span}".lstrip())
 
 
 def back_tests(comparison: Comparison) -> str:

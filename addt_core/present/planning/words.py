@@ -221,6 +221,5 @@ def _less_precise(before: Outlook, after: Outlook) -> list[str]:
 
 
 def _place(basis: Basis) -> str:
-    assert basis.inference.use is not None
-    place = basis.study.describe(basis.inference.use)
-    return f" at {place}" if place else ""
+    place = basis.inference.in_use
+    return f" {place}" if place else ""

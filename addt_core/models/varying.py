@@ -1,0 +1,197 @@
+"""Exposures in service: conditions that are finely mixed, or that repeat in a cycle.
+
+A logger's record may have a million distinct conditions, which is too many to evaluate in every
+draw. Each row's speed is then interpolated between those on a grid, by parabolas in the
+transformed stresses. Time is never binned: every row keeps its place and its length.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from math import isqrt
+
+import numpy as np
+from numpy.typing import NDArray
+
+from addt_core.arrays import Floats, Ints
+from addt_core.data.quantities import Stress
+from addt_core.data.units import from_kelvin
+from addt_core.models.acceleration import KELVIN_PER_EV, transformed
+from addt_core.models.exposure import Exposure
+
+# For one, two, and more stresses that vary: the most conditions that are evaluated one by one,
+# and the most parabolas along each stress of a grid.
+_MOST_EXACT = (400, 9000, 9000)
+_MOST_PARABOLAS = (200, 50, 9)
+# Of 11605 / kelvin. At 2 eV, a parabola this wide misses no speed by more than 0.003%.
+_WIDTH = 0.07
+_LEAST_PARABOLAS = 32
+
+
+@dataclass(frozen=True, eq=False)
+class Varying(Exposure):
+    """Rows that last `lengths`. Row i ages at the sum of `weights[i]` times the speeds of the
+    conditions numbered `nodes[i]`. S is always 1."""
+
+    lengths: Floats
+    nodes: NDArray[np.int32]
+    weights: NDArray[np.float32]
+
+    @property
+    def is_exact(self) -> bool:
+        return self.nodes.shape[1] == 1
+
+    @cached_property
+    def shares(self) -> Floats:
+        """(R,): each condition's part of the time. `speeds @ shares` is the mean speed."""
+        return self._spent(0, len(self.lengths)) / self.lengths.sum()
+
+    def _spent(self, first: int, last: int) -> Floats:
+        """(R,): the time at each condition, in these rows."""
+        times = self.weights[first:last] * self.lengths[first:last, None]
+        return np.bincount(self.nodes[first:last].ravel(), times.ravel(), len(self.conditions))
+
+
+class Mixture(Varying):
+    """The rows alternate so quickly that their order does not matter."""
+
+    def age(self, speeds: Floats, times: Floats) -> Floats:
+        return (speeds @ self.shares)[:, None, None] * times
+
+    def time(self, speeds: Floats, age: Floats) -> Floats:
+        with np.errstate(over="ignore"):
+            return age / (speeds @ self.shares)[:, None, None]
+
+
+class Cycle(Varying):
+    """The rows follow each other, and start again after the last.
+
+    Whole cycles are counted, then whole blocks of rows, and then the rows of one block.
+    """
+
+    @property
+    def period(self) -> float:
+        return float(self._starts[-1])
+
+    def age(self, speeds: Floats, times: Floats) -> Floats:
+        times = np.asarray(times, dtype=float)
+        times = times.reshape(-1, times.shape[-1])
+        if len(times) > 1:  # each draw has its own
+            pairs = zip(speeds, times, strict=True)
+            return np.concatenate([self.age(own[None], when) for own, when in pairs])
+        known = np.isfinite(times[0])
+        spent = np.reshape(
+            [self._spent_by(time) for time in times[0, known]], (-1, speeds.shape[1])
+        )
+        age = np.repeat(times, len(speeds), axis=0)
+        age[:, known] = speeds @ spent.T
+        return age[:, None]
+
+    def time(self, speeds: Floats, age: Floats) -> Floats:
+        age = np.broadcast_to(age, (len(speeds), 1, np.shape(age)[-1]))
+        times, reached = age.copy(), speeds @ self._spent_before.T
+        for column in range(age.shape[2]):
+            own = np.flatnonzero(np.isfinite(age[:, 0, column]) & (age[:, 0, column] > 0))
+            with np.errstate(over="ignore", invalid="ignore"):
+                cycles, rest = np.divmod(age[own, 0, column], reached[own, -1])
+                within = self._time_within(speeds, reached, own, rest)
+                times[own, 0, column] = cycles * self.period + within
+        return times
+
+    @cached_property
+    def _starts(self) -> Floats:
+        return np.append(0.0, np.cumsum(self.lengths))
+
+    @cached_property
+    def _block(self) -> int:
+        """How many rows make a block."""
+        rows = len(self.lengths)
+        return -(-rows // min(max(2 * isqrt(rows), 256), 2_000_000 // len(self.conditions)))
+
+    @cached_property
+    def _spent_before(self) -> Floats:
+        """(blocks + 1, R): the time at each condition before each block, and in the whole cycle."""
+        firsts = range(0, len(self.lengths), self._block)
+        spent = [self._spent(first, first + self._block) for first in firsts]
+        return np.cumsum([np.zeros(len(self.conditions)), *spent], axis=0)
+
+    def _spent_by(self, time: float) -> Floats:
+        cycles, rest = divmod(time, self.period)
+        row = min(int(np.searchsorted(self._starts, rest, "right")) - 1, len(self.lengths) - 1)
+        block = row // self._block
+        spent = cycles * self._spent_before[-1] + self._spent_before[block]
+        spent += self._spent(block * self._block, row)
+        spent[self.nodes[row]] += self.weights[row].astype(float) * (rest - self._starts[row])
+        return spent
+
+    def _time_within(self, speeds: Floats, reached: Floats, draws: Ints, age: Floats) -> Floats:
+        """When, in one cycle, each of these draws reaches its age."""
+        each, last = np.arange(len(draws)), len(self.lengths) - 1
+        block = (reached[draws, 1:-1] <= age[:, None]).sum(axis=1)
+        left = age - reached[draws, block]
+        rows = np.minimum(block[:, None] * self._block + np.arange(self._block), last)
+        pace = np.zeros(rows.shape)
+        for nodes, weights in zip(self.nodes.T, self.weights.T, strict=True):
+            pace += weights[rows] * speeds.take(draws[:, None] * speeds.shape[1] + nodes[rows])
+        added = np.maximum(pace, 1e-300) * self.lengths[rows]
+        passed = np.cumsum(added, axis=1)
+        place = (passed[:, :-1] <= left[:, None]).sum(axis=1)
+        left -= np.where(place > 0, passed[each, place - 1], 0.0)
+        row = rows[each, place]
+        return self._starts[row] + self.lengths[row] * np.clip(left / added[each, place], 0, 1)
+
+
+def varying(
+    lengths: Floats, conditions: Floats, stresses: Sequence[Stress], kinks: Floats, ordered: bool
+) -> Varying:
+    """`kinks` has a value of each stress at which speed may turn a corner. No parabola spans it."""
+    kind = Cycle if ordered else Mixture
+    codes, moving = np.zeros(len(lengths), np.int64), 0
+    for values in conditions.T:
+        distinct, code = np.unique(values, return_inverse=True)
+        codes = np.unique(codes * len(distinct) + code, return_inverse=True)[1] if moving else code
+        moving += len(distinct) > 1
+    size = min(max(moving, 1), 3) - 1
+    if codes.max() < _MOST_EXACT[size]:
+        own = np.empty((codes.max() + 1, len(stresses)))
+        own[codes] = conditions
+        return kind(own, lengths, codes.astype(np.int32)[:, None], np.ones((len(codes), 1), "f"))
+    nodes, weights = np.zeros((len(lengths), 1), np.int32), np.ones((len(lengths), 1), "f")
+    axes = []
+    for stress, values, kink in zip(stresses, conditions.T, kinks, strict=True):
+        axis, near, weight = _parabolas(stress, values, kink, _MOST_PARABOLAS[size])
+        nodes = (nodes[:, :, None] * len(axis) + near[:, None]).reshape(len(lengths), -1)
+        weights = (weights[:, :, None] * weight[:, None]).reshape(nodes.shape)
+        axes.append(axis)
+    grid = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, len(axes))
+    used = np.zeros(len(grid), dtype=bool)
+    used[nodes] = True
+    return kind(grid[used], lengths, (np.cumsum(used, dtype=np.int32) - 1)[nodes], weights)
+
+
+def untransformed(stress: Stress, x: Floats) -> Floats:
+    """The level whose covariate is x."""
+    if stress.relation == "arrhenius":
+        return from_kelvin(-KELVIN_PER_EV / x, stress.unit or "°C")
+    if stress.relation == "logit":
+        return (100 if (stress.unit or "").startswith("%") else 1) / (1 + np.exp(-x))
+    return np.exp(x) if stress.relation == "power" else x
+
+
+def _parabolas(
+    stress: Stress, values: Floats, kink: float, most: int
+) -> tuple[Floats, NDArray[np.int32], NDArray[np.float32]]:
+    """The levels of one stress on the grid, and each row's three nearest with their weights."""
+    x, anchor = transformed(stress, values), float(transformed(stress, np.array(kink)))
+    low, high = float(x.min()), float(x.max())
+    if low == high:
+        return values[:1], np.zeros((len(x), 1), np.int32), np.ones((len(x), 1), "f")
+    wanted = (high - low) / _WIDTH if stress.relation == "arrhenius" else most
+    edges = np.linspace(low, high, int(min(max(wanted, _LEAST_PARABOLAS), most)) + 1)
+    edges = np.union1d(edges, np.clip(anchor, low, high))
+    cell = np.minimum(np.searchsorted(edges, x, "right"), len(edges) - 1).astype(np.int32) - 1
+    u = ((x - edges[cell]) / np.diff(edges)[cell]).astype("f")
+    weights = np.column_stack([(1 - u) * (1 - 2 * u), 4 * u * (1 - u), u * (2 * u - 1)])
+    levels = np.interp(np.arange(2 * len(edges) - 1) / 2, np.arange(len(edges)), edges)
+    near = 2 * cell[:, None] + np.arange(3, dtype=np.int32)
+    return untransformed(stress, levels), near, weights

@@ -1,0 +1,58 @@
+"""What a service amounts to, in an engineer's words."""
+
+from functools import partial
+
+import numpy as np
+
+from addt_core.analysis.answer import Answer
+from addt_core.data.numerals import figure, in_words, percent, spoken_unit
+from addt_core.data.study import Study
+from addt_core.data.units import hours_in
+from addt_core.models.findings import Estimate
+from addt_core.present.sentences import interval_text, stated_time
+
+_SHARE = partial(percent, digits=2)
+
+
+def service_sentence(answer: Answer) -> str:
+    """This service of 10 years uses 36% of the life (22% to 61%), and equals 391 hours at 150 °C
+    (310 to 480). Empty when there is nothing to say."""
+    service, inference = answer.service, answer.inference
+    if service is None:
+        return ""
+    study, said = inference.fit.study, []
+    if service.time is None:
+        asked = "Give the time in service as a requirement (--require) to get the equivalent test."
+        return asked if service.equivalent_tests else ""
+    if (share := service.consumed).estimate is not None:
+        said.append(
+            f"uses {_SHARE(share.estimate)} of the life{_bracketed(_share_interval(share))}"
+        )
+    tests = [
+        _test(time, study.describe(np.array(condition.values)), study)
+        for condition, time in service.equivalent_tests.items()
+        if time.estimate is not None
+    ]
+    said += [f"equals {in_words(tests, 'or')}"] * bool(tests)
+    length = stated_time(service.time, study)
+    subject = f"This service of {length}" if inference.question.require else f"One pass of {length}"
+    return f"{subject} {', and '.join(said)}." if said else ""
+
+
+def _share_interval(share: Estimate) -> str:
+    if share.lower is not None and share.upper is None:
+        return f"{_SHARE(share.lower)} or more"
+    return interval_text(share, _SHARE)
+
+
+def _test(time: Estimate, place: str, study: Study) -> str:
+    """An oven is run by the hour."""
+    assert time.estimate is not None
+    hours = hours_in(study.time_unit)
+    factor, unit = (hours, "hours") if hours else spoken_unit(time.estimate, study.time_unit)
+    interval = interval_text(time, lambda value: figure(value * factor))
+    return f"{figure(time.estimate * factor)} {unit} at {place}{_bracketed(interval)}"
+
+
+def _bracketed(text: str) -> str:
+    return text and f" ({text})"
