@@ -105,7 +105,7 @@ def _check_report(container: Container) -> None:
 def _check_stop(buildah_run: "subprocess.Popen[str]") -> None:
     """Signals the server alone, as Docker does. It must take its workers with it."""
     family = _descendants(buildah_run.pid)
-    workers = [pid for pid in family if "spawn_main" in _about(pid, "cmdline")]
+    workers = [pid for pid in family if "LokyProcess" in _about(pid, "cmdline")]
     require(len(workers) == 2, f"Two workers should be running, not {len(workers)}.")
     # Not by its command line, which buildah's own processes repeat.
     server = int(_about(workers[0], "status").partition("\nPPid:")[2].split()[0])

@@ -132,7 +132,7 @@ def workers_of(server):
     found = []
     for child in psutil.Process(server.pid).children():
         try:
-            found += [child] * ("spawn_main" in " ".join(child.cmdline()))
+            found += [child] * ("LokyProcess" in " ".join(child.cmdline()))
         except psutil.NoSuchProcess:
             continue
     return found

@@ -6,15 +6,15 @@ import re
 import subprocess
 import sys
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
 from contextlib import nullcontext
-from multiprocessing import get_context
 from typing import Any
 
+from addt_core.api.processes import process_pool
+from addt_core.durable import replace_file
 from addt_core.present.accuracy import RESULTS, stored_results
 from validation.coverage import coverage_jobs, repeat_jobs
 from validation.document import DOCUMENT, with_tables
-from validation.jobs import KEPT, PUBLISHED, Job, finished_chunks, write_whole
+from validation.jobs import KEPT, PUBLISHED, Job, finished_chunks
 from validation.nprals_paper import nprals_paper_jobs
 from validation.semor_paper import semor_paper_jobs
 from validation.spline_paper import spline_paper_jobs
@@ -32,9 +32,7 @@ def main(arguments: list[str]) -> None:
         print("Without ../shared/data, the studies of published data keep their stored results.")
     results, count = stored_results(), 0
     many = asked.workers > 1
-    with (
-        ProcessPoolExecutor(asked.workers, get_context("spawn")) if many else nullcontext() as pool
-    ):
+    with process_pool(asked.workers) if many else nullcontext() as pool:
         for job in filter(lambda job: asked.only.search(job.key), _jobs(results)):
             job.store(results, finished_chunks(job, pool))
             save(results)
@@ -47,8 +45,8 @@ def main(arguments: list[str]) -> None:
 def save(results: dict[str, Any]) -> None:
     text = json.dumps(results, indent=1, ensure_ascii=False)
     one_line_a_cell = re.sub(r"\{[^{}]*\}", lambda cell: " ".join(cell[0].split()), text)
-    write_whole(RESULTS, f"{one_line_a_cell}\n".encode())
-    write_whole(DOCUMENT, with_tables(DOCUMENT.read_text("utf-8"), results).encode())
+    replace_file(RESULTS, f"{one_line_a_cell}\n".encode())
+    replace_file(DOCUMENT, with_tables(DOCUMENT.read_text("utf-8"), results).encode())
 
 
 def _jobs(results: dict[str, Any]) -> Iterator[Job]:

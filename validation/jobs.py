@@ -10,6 +10,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from addt_core.durable import replace_file
+
 ROOT = Path(__file__).resolve().parents[1]
 KEPT = ROOT / ".validation"
 PUBLISHED = ROOT.parent / "shared" / "data"
@@ -36,7 +38,7 @@ def finished_chunks(job: Job, executor: Executor | None) -> list[Any]:
     done = job.tests - sum(map(len, left))
     _show(job, done)
     for chunk, found in zip(left, (executor.map if executor else map)(job.run, left), strict=True):
-        write_whole(files[chunk], pickle.dumps(found))
+        replace_file(files[chunk], pickle.dumps(found))
         done += len(chunk)
         _show(job, done)
     return [pickle.loads(file.read_bytes()) for file in files.values()]
@@ -46,13 +48,6 @@ def store_rows(results: dict[str, Any], table: str, rows: list[dict[str, str]]) 
     """Add rows to one of the papers' tables, in place of any with the same first cell."""
     every = [*results["papers"].get(table, []), *rows]
     results["papers"][table] = list({next(iter(row.values())): row for row in every}.values())
-
-
-def write_whole(file: Path, content: bytes) -> None:
-    """An interrupted run leaves the old file or the new one, never half of one."""
-    draft = file.with_suffix(".part")
-    draft.write_bytes(content)
-    draft.replace(file)
 
 
 def _show(job: Job, done: int) -> None:

@@ -23,6 +23,7 @@ from addt_core.api.analysing import check_study
 from addt_core.api.executors import runner_for
 from addt_core.api.keywords import PlanKeywords, listing
 from addt_core.data.study import Study
+from addt_core.durable import replace_file
 from addt_core.errors import OptionError
 from addt_core.models.options import Options
 from addt_core.present.planning.schedule import schedule_file, schedule_rows
@@ -62,7 +63,7 @@ class PlanResult:
         path = Path(path)
         content = schedule_file(self._plans, self._planning.basis.study, path.suffix[1:].lower())
         try:
-            path.write_bytes(content)
+            replace_file(path, content)
         except OSError as fault:
             raise OptionError(
                 f"The schedule cannot be written to {path}: {fault.strerror}. Choose another "

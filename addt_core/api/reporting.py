@@ -1,7 +1,6 @@
 """Writing the report, in this process and with no cache."""
 
 import os
-import tempfile
 import warnings
 from concurrent.futures import Executor
 from pathlib import Path
@@ -17,6 +16,7 @@ from addt_core.api.executors import runner_for
 from addt_core.api.keywords import ReportKeywords, listing
 from addt_core.api.result import Result
 from addt_core.data.study import Study
+from addt_core.durable import replace_file
 from addt_core.errors import OptionError
 from addt_core.present.report.composing import WRITERS, document_of, file_of, font_warning
 from addt_core.present.report.contents import (
@@ -91,10 +91,7 @@ def _target(out: object, study: Study) -> Path:
 def _write(path: Path, content: bytes) -> None:
     """An earlier report is replaced whole, or not at all."""
     try:
-        with tempfile.TemporaryDirectory(prefix=".addt-", dir=path.parent) as folder:
-            draft = Path(folder, "report")
-            draft.write_bytes(content)
-            draft.replace(path)
+        replace_file(path, content)
     except OSError as fault:
         raise _unwritable(path, fault) from None
 

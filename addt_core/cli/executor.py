@@ -7,8 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from addt_core.analysis.question import WORKERS
-from addt_core.api.executors import executor_for
-from addt_core.api.local_executor import LocalExecutor
+from addt_core.api.executors import LocalExecutor, executor_for
 from addt_core.cli.flags import Flags
 
 _BAR_AFTER = 1.0  # seconds

@@ -5,17 +5,19 @@ the first model is usable while the others compile.
 """
 
 from pathlib import Path
+from threading import Thread
 
 from addt_core.analysis.charts.exhibits import exhibits_of
 from addt_core.analysis.pipeline import inference_for
 from addt_core.analysis.request import Request
 from addt_core.analysis.runner import Runner
+from addt_core.api.processes import process_pool
 from addt_core.data.examples import EXAMPLES
 from addt_core.data.reader import read
 from addt_core.kernels.compiler import kernel_folder
 from addt_core.models.interface import Model
 from addt_core.models.registry import MODELS
-from addt_core.service.workers import SPAWN, become_worker
+from addt_core.service.workers import prepare_worker
 
 
 def exercise(model: Model) -> None:
@@ -43,22 +45,17 @@ def compile_kernels(verbose: bool = False) -> None:
 
 class BackgroundCompiler:
     def __init__(self) -> None:
-        self._process = SPAWN.Process(target=_compile_in_background, daemon=True)
-        if uncompiled():
-            self._process.start()
+        self._pool = process_pool(1, prepare_worker)
+        self._work = self._pool.submit(compile_kernels) if uncompiled() else None
+        if self._work:  # or its process would stay, idle, for as long as the server runs
+            self._work.add_done_callback(lambda _: Thread(target=self.close).start())
 
     def is_ready(self, model: str) -> bool:
         """If the compiler has stopped for any reason, the first use compiles what is left."""
-        return not self._process.is_alive() or _marker(model).exists()
+        return self._work is None or self._work.done() or _marker(model).exists()
 
     def close(self) -> None:
-        if self._process.is_alive():
-            self._process.terminate()
-
-
-def _compile_in_background() -> None:
-    become_worker()
-    compile_kernels()
+        self._pool.shutdown(kill_workers=True)
 
 
 def _marker(model: str) -> Path:

@@ -23,7 +23,7 @@ from addt_core.errors import AddtError
 from addt_core.models.interface import Fit
 from addt_core.models.registry import MODELS
 from addt_core.service.compiling import BackgroundCompiler
-from addt_core.service.jobs import Jobs, Progress, Work
+from addt_core.service.jobs import Assignment, Jobs, Progress
 from addt_core.service.keys import key_of
 from addt_core.service.memo import Memo
 from addt_core.service.result_cache import ResultCache
@@ -70,7 +70,7 @@ class Engine:
         def keep(pieces: list[Any]) -> None:
             self._cache.save(key, task, self._results.get(key, partial(task.gathered, pieces)))
 
-        return self.jobs.follow(key, Work(task, task.total, keep))
+        return self.jobs.follow(key, Assignment(task, task.total, keep))
 
     def refusal(self, task: Task[Any]) -> str:
         if isinstance(task, Stage):
@@ -135,7 +135,7 @@ class PageRunner(Runner):
     def once(self, make: Callable[..., Value], *arguments: object) -> Value:
         key, fits = (make, *arguments), self._engine.fits
         made = partial(fits.get, key, partial(make, *arguments))
-        if self._deadline is None or fits.has_finished(key):
+        if self._deadline is None or key in fits:
             return made()
         start = partial(self._engine.threads.submit, attempt, made)
         future: Future[Any] = self._engine.recent.get((Future, key), start)

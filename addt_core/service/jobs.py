@@ -32,7 +32,7 @@ _TAB: ContextVar[str] = ContextVar("tab", default="")
 
 
 @dataclass(frozen=True)
-class Work:
+class Assignment:
     """`run` does a range of the `total` items in a worker, so it must pickle. `finish` gets the
     chunks' results in order, in the server."""
 
@@ -50,7 +50,7 @@ class Progress:
 
 @dataclass(eq=False)
 class _Job:
-    work: Work
+    work: Assignment
     waiting: list[range]
     asked: float = 0.0
     followers: dict[tuple[str, str], float] = field(default_factory=dict)  # by user and tab
@@ -94,7 +94,7 @@ class Jobs:
     def __contains__(self, key: str) -> bool:
         return key in self._jobs
 
-    def follow(self, key: str, work: Work) -> Progress:
+    def follow(self, key: str, work: Assignment) -> Progress:
         """Start this job unless it is under way, keep it alive, and say how far it is."""
         with self._changed:
             if refusal := self._refusal(key):

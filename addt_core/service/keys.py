@@ -36,6 +36,8 @@ def _canonical(value: object) -> object:
             return [value.study, value.model, value.options]
         case np.ndarray() if value.dtype != object:
             return [value.dtype.str, value.shape, hashlib.sha256(value.tobytes()).hexdigest()]
+        case np.ndarray():
+            return value.tolist()
         case np.generic():
             return value.item()
         case range():

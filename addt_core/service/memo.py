@@ -1,20 +1,26 @@
 """Recent values in memory, each computed once however many threads ask for it."""
 
+import gc
+import sys
 import threading
 import time
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from concurrent.futures import Future
 from dataclasses import dataclass, field
+from types import FrameType, FunctionType, ModuleType
 from typing import Generic, TypeVar
+
+import numpy as np
 
 from addt_core.data.limits import MEGABYTE
 from addt_core.errors import AddtError
-from addt_core.service.memory_size import memory_size
 
 Value = TypeVar("Value")
 
 _IN_USE = 30.0  # seconds since an entry was last asked for
+_SAMPLE = 100  # of a long collection's items, which stand for the rest
+_PROGRAM = (type, ModuleType, FunctionType, FrameType)  # which lead to everything
 
 
 @dataclass
@@ -36,7 +42,8 @@ class Memo(Generic[Value]):
         self._entries: OrderedDict[Hashable, _Entry[Value]] = OrderedDict()
         self._lock = threading.Lock()
 
-    def has_finished(self, key: Hashable) -> bool:
+    def __contains__(self, key: Hashable) -> bool:
+        """Whether it has been computed, or refused."""
         return (entry := self._entries.get(key)) is not None and entry.outcome.done()
 
     def find(self, key: Hashable) -> Value | None:
@@ -83,3 +90,23 @@ class Memo(Generic[Value]):
                 total += entry.weight
             elif entry.used < since:
                 self.forget(key)
+
+
+def memory_size(value: object) -> int:
+    """About how many bytes a value keeps alive. What it shares with others counts in full."""
+    total, seen, ahead = 0.0, {}, [(value, 1.0)]
+    while ahead:
+        item, times = ahead.pop()
+        if id(item) in seen or isinstance(item, _PROGRAM):
+            continue
+        seen[id(item)] = item
+        total += times * sys.getsizeof(item)
+        if isinstance(item, np.ndarray):
+            parts = [item.base]
+            if item.dtype == object:
+                parts += item.ravel().tolist()
+        else:
+            parts = gc.get_referents(item)
+        step = max(1, len(parts) // _SAMPLE) | 1  # odd, since keys and values may alternate
+        ahead += [(part, times * step) for part in parts[::step]]
+    return int(total)

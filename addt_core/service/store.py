@@ -19,6 +19,9 @@ from contextlib import contextmanager, suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 
+from filelock import FileLock
+
+from addt_core import durable
 from addt_core.data.files.grid import Source
 from addt_core.data.manifest import (
     Analysis,
@@ -31,7 +34,6 @@ from addt_core.data.manifest import (
 )
 from addt_core.data.study_file import ORIGINALS, json_bytes, json_value
 from addt_core.errors import AddtError, DataError, OptionError
-from addt_core.service import durable
 from addt_core.service.records import (
     SUBJECT,
     Saved,
@@ -246,7 +248,7 @@ class Store:
     def _writing(self) -> Iterator[None]:
         with self._lock, storage("The change was not saved"):
             self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            with durable.locked(self.folder / ".lock"):
+            with FileLock(self.folder / ".lock"):  # which the system frees if its holder dies
                 yield
 
     def _erase(self, place: Path) -> None:

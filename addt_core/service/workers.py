@@ -2,45 +2,28 @@
 
 import importlib
 import logging
-import multiprocessing
 import os
-import signal
 import sys
-import threading
 from collections.abc import Callable
-from concurrent.futures import Future, ProcessPoolExecutor
+from concurrent.futures import Future
 from concurrent.futures.process import BrokenProcessPool
-from multiprocessing.connection import wait
 from typing import Any
 
 from addt_core.api.cluster import ClusterError, connect
-from addt_core.api.local_executor import ONE_THREAD
+from addt_core.api.processes import process_pool
 from addt_core.service.logs import start_logging
 
 _log = logging.getLogger(__name__)
 
-SPAWN = multiprocessing.get_context("spawn")  # forking a threaded server deadlocks
-_MOMENT = 0.25  # seconds for a worker to leave by itself
 
-
-def become_worker() -> None:
-    """Leave Ctrl-C to the server, and end when the server does, even if it is killed."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+def prepare_worker() -> None:
     start_logging()
-    parent = multiprocessing.parent_process()
-
-    def follow() -> None:
-        if parent is not None:
-            parent.join()
-            os._exit(0)
-
-    threading.Thread(target=follow, daemon=True).start()
     importlib.import_module("addt_core.models.registry")
 
 
-def _become_background_worker() -> None:
+def _prepare_background_worker() -> None:
     """The server gets the cores first, so that sliders stay quick during long jobs."""
-    become_worker()
+    prepare_worker()
     if sys.platform != "win32":
         os.nice(5)
 
@@ -57,25 +40,17 @@ class WorkerPool:
             return self._executor.submit(function, *arguments)
         except BrokenProcessPool:
             _log.warning("A worker process has stopped. The workers are started again.")
-            self._executor.shutdown(wait=False)
             self._executor = self._start()
             return self._executor.submit(function, *arguments)
 
     def close(self) -> None:
         """Does not wait for a worker that is starting, compiling or deep in a long fit: a
         container has only ten seconds to stop, and a worker saves no study."""
-        workers = list((self._executor._processes or {}).values())
-        self._executor.shutdown(wait=False, cancel_futures=True)
-        for worker in workers:
-            if not wait([worker.sentinel], _MOMENT):
-                worker.terminate()
+        self._executor.shutdown(kill_workers=True)
 
-    def _start(self) -> ProcessPoolExecutor:
-        for name, value in ONE_THREAD.items():
-            os.environ.setdefault(name, value)  # workers inherit it
-        executor = ProcessPoolExecutor(self.size, SPAWN, _become_background_worker)
-        for _ in range(self.size):  # a pool starts its processes only when it has work
-            executor.submit(int)
+    def _start(self) -> Any:
+        executor = process_pool(self.size, _prepare_background_worker)
+        executor.submit(int)  # a pool starts its processes only when it has work
         return executor
 
 

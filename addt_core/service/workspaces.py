@@ -21,12 +21,12 @@ from dataclasses import replace
 from pathlib import Path
 from weakref import WeakValueDictionary
 
+from addt_core import durable
 from addt_core.data.files.grid import Source
 from addt_core.data.limits import MEGABYTE
 from addt_core.data.manifest import Analysis, Manifest
 from addt_core.data.study_file import json_bytes
 from addt_core.errors import AddtError, DataError
-from addt_core.service import durable
 from addt_core.service.records import Saved, StorageError, Unreadable, storage
 from addt_core.service.settings import DEMO, PERSONAL, SHARED, UNLIMITED, Settings
 from addt_core.service.store import Store

@@ -51,8 +51,8 @@ class Control:
     label: str
     help: str
     kind: Literal["number", "text", "segments", "select", "multiple"]
-    value: Any = field(default=None, repr=False)
-    badge: Badge = field(default="", repr=False)
+    value: Any = field(default=None, compare=False)
+    badge: Badge = field(default="", compare=False)
     choices: Mapping[str, str] = field(default_factory=dict)
     disabled: Mapping[str, str] = field(default_factory=dict)
     hints: Mapping[str, str] = field(default_factory=dict)

@@ -9,7 +9,6 @@ out, so nothing would move until the slider stopped. Here one request is out at 
 newest settings, so every reply is shown and none can overtake another.
 """
 
-import hashlib
 import logging
 import time
 from collections.abc import Callable, Mapping, Sequence
@@ -22,6 +21,7 @@ from dash import ALL, ClientsideFunction, Input, Output, dcc
 from plotly.io.json import to_json_plotly
 
 from addt_core.errors import AddtError
+from addt_core.service.keys import key_of
 from addt_core.web.context import workbench
 from addt_core.web.url_state import Query, checked_query
 from addt_core.web.widgets import message
@@ -143,7 +143,7 @@ def _difference(reply: Reply, have: Mapping[str, str], visible: list[str]) -> di
     signatures: dict[str, str] = {}
     stale = []
     for part in reply.parts:
-        signature = hashlib.sha256(repr(part.signature).encode()).hexdigest()[:16]
+        signature = key_of(part.signature)[:16]
         if part.inside in signatures:
             signatures[part.id] = ""
             stale.append(part.id)

@@ -6,18 +6,18 @@ from functools import partial
 
 import pytest
 
-from addt_core.api import local_executor
-from addt_core.api.local_executor import LocalExecutor
+from addt_core.api import executors
+from addt_core.api.executors import LocalExecutor
 from addt_core.errors import AddtError
 from tests.serving import ROOT
 
 _UNGUARDED = """
 import addt_core
-from addt_core.api import local_executor
+from addt_core.api import executors
 from addt_core.data.examples import EXAMPLES
 
 print("started")
-local_executor._WORTH_PROCESSES = 0.0
+executors._WORTH_PROCESSES = 0.0
 study = addt_core.read(EXAMPLES["bond"].path)
 asked = {"threshold": "70%", "use": 30, "bootstrap": 300}
 one, two = (addt_core.analyse(study, "spline", workers=n, **asked).to_dict() for n in (1, 2))
@@ -27,7 +27,7 @@ print(one == two)
 
 @pytest.fixture
 def always_long(monkeypatch):
-    monkeypatch.setattr(local_executor, "_WORTH_PROCESSES", 0.0)
+    monkeypatch.setattr(executors, "_WORTH_PROCESSES", 0.0)
 
 
 def processes_used(workers):

@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from addt_core.api.local_executor import LocalExecutor
+from addt_core.api.executors import LocalExecutor
 from addt_core.cli import executor as executors
 from addt_core.cli.executor import ShowingProgress
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from addt_core.service import memo
-from addt_core.service.memory_size import memory_size
+from addt_core.service.memo import memory_size
 from addt_core.service.result_cache import ResultCache
 from tests.serving import ROOT
 from tests.studies import oven_test

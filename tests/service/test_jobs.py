@@ -8,7 +8,7 @@ from contextvars import Context
 import pytest
 
 from addt_core.service import jobs as module
-from addt_core.service.jobs import USER, Jobs, Work
+from addt_core.service.jobs import USER, Assignment, Jobs
 from addt_core.service.settings import Quotas
 from tests.visitors import until
 
@@ -72,7 +72,7 @@ def by(user, action, *arguments):
 
 
 def follow(jobs, user, key, total=10_000, finish=list):
-    return by(user, jobs.follow, key, Work(key, total, finish))
+    return by(user, jobs.follow, key, Assignment(key, total, finish))
 
 
 def test_users_share_equally_however_many_jobs_they_have(jobs, pool):
@@ -106,7 +106,7 @@ def test_a_shared_job_stops_only_when_the_last_user_cancels(jobs, pool):
 def test_a_superseded_job_stops_at_once_but_another_tab_s_goes_on(jobs, pool):
     def show(tab, key):
         with jobs.only_for(tab):
-            jobs.follow(key, Work(key, 10_000, list))
+            jobs.follow(key, Assignment(key, 10_000, list))
 
     for tab, key in (("left", "old"), ("right", "kept"), ("left", "new")):
         by("ada", show, tab, key)

@@ -1,5 +1,4 @@
 import time
-from concurrent.futures.process import BrokenProcessPool
 
 from addt_core.service.workers import WorkerPool
 
@@ -10,5 +9,5 @@ def test_closing_the_pool_does_not_wait_for_a_long_task():
     while not task.running():
         time.sleep(0.01)
     pool.close()
-    assert isinstance(task.exception(timeout=60), BrokenProcessPool)
+    assert task.exception(timeout=60) is not None
     pool.close()

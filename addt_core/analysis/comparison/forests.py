@@ -23,7 +23,7 @@ _WIDEST = 1000.0  # a bound this many times beyond every estimate is drawn as op
 
 
 @dataclass(frozen=True)
-class Row:
+class ForestRow:
     """One or two values: the first has a filled marker, and the second an open one."""
 
     label: str
@@ -31,7 +31,7 @@ class Row:
     values: Sequence[Estimate]
 
 
-def forest(rows: Sequence[Row], axis: Axis, caption: str, *rules: Rule) -> Chart | None:
+def forest(rows: Sequence[ForestRow], axis: Axis, caption: str, *rules: Rule) -> Chart | None:
     """An open end of an interval is an arrow. On a log axis a life of zero is one too."""
     floor = 0 if axis.scale == "log" else -np.inf
     values = [value for row in rows for value in row.values]
@@ -89,13 +89,13 @@ def ratios(comparison: Comparison) -> list[tuple[Entry, Entry, list[Estimate]]]:
 
 
 def life_forest(comparison: Comparison) -> Chart | None:
-    rows = [Row(e.model.title, e.tone, two_lives(e)) for e in comparison.answered]
+    rows = [ForestRow(e.model.title, e.tone, two_lives(e)) for e in comparison.answered]
     return _life_forest(comparison, rows, _key(comparison) + _bars(comparison))
 
 
 def ea_forest(comparison: Comparison) -> Chart | None:
     values = {entry: activation_energy(entry) for entry in comparison.answered}
-    rows = [Row(e.model.title, e.tone, [value]) for e, value in values.items() if value]
+    rows = [ForestRow(e.model.title, e.tone, [value]) for e, value in values.items() if value]
     caption = f"A higher energy gives a longer life below the tested range.{_bars(comparison)}"
     return forest(rows, Axis("Activation energy (eV)"), caption)
 
@@ -106,7 +106,7 @@ def variations_forest(comparison: Comparison) -> Chart | None:
         label = f"{varied.entry.model.title}, {varied.label}" + " *" * varied.rejected
         values = varied_lives(varied)
         if not varied.error:
-            rows.append(Row(label, varied.entry.tone, values))
+            rows.append(ForestRow(label, varied.entry.tone, values))
     caption = f"One choice is changed at a time. {_key(comparison)}"
     if any(varied.rejected for varied in comparison.variations):
         caption += " * The data rule this scale out."
@@ -114,7 +114,7 @@ def variations_forest(comparison: Comparison) -> Chart | None:
 
 
 def ratio_forest(comparison: Comparison) -> Chart | None:
-    rows = [Row(e.model.title, e.tone, pair) for e, _, pair in ratios(comparison) if e.answer]
+    rows = [ForestRow(e.model.title, e.tone, pair) for e, _, pair in ratios(comparison) if e.answer]
     axis = Axis("Life of this study over that of the other", "log")
     return forest(rows, axis, _key(comparison) + _bars(comparison), Rule("x", 1.0, "Equal"))
 
@@ -137,7 +137,7 @@ def scaled(value: Estimate, factor: float) -> Estimate:
     return Estimate(estimate, lower, upper, value.status)
 
 
-def _life_forest(comparison: Comparison, rows: list[Row], caption: str) -> Chart | None:
+def _life_forest(comparison: Comparison, rows: list[ForestRow], caption: str) -> Chart | None:
     axis, factor = life_axis(comparison.study, [row.values[0].estimate for row in rows])
     rows = [replace(row, values=[scaled(value, factor) for value in row.values]) for row in rows]
     return forest(rows, axis, caption)
@@ -161,7 +161,7 @@ def _absence(value: Estimate) -> str:
 def _marks(
     value: Estimate,
     place: float,
-    row: Row,
+    row: ForestRow,
     symbol: Literal["filled", "open"],
     edges: tuple[float, float],
 ) -> list[Layer]:

@@ -15,7 +15,7 @@ _NUMBER = re.compile(r"[-+−<>×]? ?\d[\d,.e+-]*(%| \S+)?( \(.*\)| to .*)?")
 
 
 @dataclass(frozen=True)
-class Grid:
+class PrintedTable:
     """`numeric` marks the columns to align on the right."""
 
     headings: list[str]
@@ -24,7 +24,7 @@ class Grid:
     note: str
 
 
-def grid_of(table: Table, most_rows: int = _MOST_ROWS) -> Grid:
+def grid_of(table: Table, most_rows: int = _MOST_ROWS) -> PrintedTable:
     rows = [[cell_text(cell) for cell in row] for row in table.rows[:most_rows]]
     columns = [[row[i] for row in rows if row[i].strip("–")] for i in range(len(table.columns))]
     numeric = [
@@ -34,7 +34,7 @@ def grid_of(table: Table, most_rows: int = _MOST_ROWS) -> Grid:
     note = table.caption
     if len(table.rows) > most_rows:
         note += f" The first {most_rows} of {len(table.rows):,} rows; the Excel workbook has all."
-    return Grid(list(table.columns.values()), rows, numeric, note.strip())
+    return PrintedTable(list(table.columns.values()), rows, numeric, note.strip())
 
 
 def svg_of(figure: Figure, paired: bool) -> str:

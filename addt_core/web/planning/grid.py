@@ -16,7 +16,7 @@ from addt_core.present.planning.words import chance_text
 from addt_core.web.controls import Control
 from addt_core.web.live import Part, Updates, content
 from addt_core.web.planning import settings
-from addt_core.web.planning.settings import AUTOMATIC, COLUMNS, DO, SHOWN, Cells
+from addt_core.web.planning.settings import AUTOMATIC, COLUMNS, DO, SHOWN, TypedPlan
 from addt_core.web.url_state import Query, link_to
 from addt_core.web.widgets import attributes, patch_button
 
@@ -145,7 +145,7 @@ def _value(control: Control) -> Updates:
     return [(control.input_id, {"value": control.shown})]
 
 
-def _foot(study: Study, query: Query, cells: Cells, summary: str) -> list[Component]:
+def _foot(study: Study, query: Query, cells: TypedPlan, summary: str) -> list[Component]:
     left: list[Component] = []
     if study.stresses and len(cells.rows) < MOST_OVENS:
         left.append(patch_button("Add an oven", {DO: "add"}))

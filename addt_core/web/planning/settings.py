@@ -5,7 +5,8 @@ and `plan_a_unaged`. A button sets `plan_do`, which is carried out here, on the 
 """
 
 import hashlib
-from dataclasses import dataclass, replace
+import json
+from dataclasses import astuple, dataclass, replace
 from itertools import pairwise, zip_longest
 
 from addt_core.analysis.planning.notation import Row, plan_from_rows, rows_of, scaled_times
@@ -23,7 +24,7 @@ _MOST_READINGS = 10_000
 
 
 @dataclass(frozen=True)
-class Cells:
+class TypedPlan:
     """A plan as it is typed, which need not make sense."""
 
     rows: tuple[Row, ...]
@@ -31,28 +32,28 @@ class Cells:
 
     @property
     def mark(self) -> str:
-        return hashlib.sha256(repr(self).encode()).hexdigest()[:8]
+        return hashlib.sha256(json.dumps(astuple(self)).encode()).hexdigest()[:8]
 
 
 def setting(name: str, column: str) -> str:
     return f"plan_{name.lower()}_{column}"
 
 
-def cells_in(query: Query) -> dict[str, Cells]:
+def cells_in(query: Query) -> dict[str, TypedPlan]:
     found = {}
     for name in NAMES:
         columns = [every(query, setting(name, column)) for column in COLUMNS]
         typed = zip_longest(*columns, fillvalue="")
         if rows := tuple(Row(*(cell * (cell != BLANK) for cell in row)) for row in typed):
-            found[name] = Cells(rows, one(query, setting(name, "unaged")) or "0")
+            found[name] = TypedPlan(rows, one(query, setting(name, "unaged")) or "0")
     return found
 
 
-def cells_of(plan: Plan) -> Cells:
-    return Cells(tuple(rows_of(plan)), str(plan.unaged))
+def cells_of(plan: Plan) -> TypedPlan:
+    return TypedPlan(tuple(rows_of(plan)), str(plan.unaged))
 
 
-def plan_in(cells: Cells, study: Study, name: str) -> Plan:
+def plan_in(cells: TypedPlan, study: Study, name: str) -> Plan:
     for place, row in enumerate(cells.rows, 1):
         if not all(row if study.stresses else row[1:]):
             raise OptionError(f"Plan {name}, oven {place}: a cell is empty. Fill it in.")
@@ -75,7 +76,7 @@ def follows_values(query: Query) -> bool:
     return first is not None and first.mark == one(query, AUTOMATIC)
 
 
-def written(name: str, cells: Cells | None) -> Patch:
+def written(name: str, cells: TypedPlan | None) -> Patch:
     """The settings that hold these cells. None removes the plan."""
     rows = cells.rows if cells else ()
     patch: Patch = {
