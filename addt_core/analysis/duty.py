@@ -13,11 +13,11 @@ from addt_core.data.quantities import Stress
 from addt_core.data.units import from_kelvin, to_kelvin
 from addt_core.data.validation import name_rows, stress_fault
 from addt_core.errors import OptionError
-from addt_core.models.acceleration import transformed
+from addt_core.models.acceleration import transformed, untransformed
 from addt_core.models.draws import Draws
 from addt_core.models.exposure import Exposure, Steady
 from addt_core.models.interface import Fit, ScaledFit
-from addt_core.models.varying import Varying, untransformed, varying
+from addt_core.models.varying import Varying, varying
 
 _MOST_SPEEDS = 50_000_000  # conditions times draws
 _LONGEST_TEXT = 40

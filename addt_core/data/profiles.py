@@ -10,13 +10,13 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import PurePath
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from addt_core.arrays import Floats, Ints
 from addt_core.checks import Notice
+from addt_core.data.examples import EXAMPLE_PROFILES
 from addt_core.data.files.grid import Source
 from addt_core.data.notes import Notebook, listed
 from addt_core.data.options import STARTING, ReadOptions
@@ -82,16 +82,17 @@ class Profile:
         data = self.source.data.removeprefix(b"\xef\xbb\xbf")
         return data.decode(errors="replace") if _LOOKS_TYPED.match(data) else None
 
-    def looked_up(self, stored: Mapping[str, "Profile"]) -> "Profile":
-        """Raises OptionError for a name that is not among these."""
+    def looked_up(self, stored: Mapping[str, Source]) -> "Profile":
+        """Raises OptionError for a name that is not among these, or the examples."""
         if self.source is not None or self.is_typed:
             return self
         if self.text in stored:
-            return stored[self.text]
-        kept = f"Choose one of {listed(stored)}, or type one" if stored else "Type one"
+            return Profile.of_file(self.text, stored[self.text])
+        if path := EXAMPLE_PROFILES.get(self.text):
+            return Profile.of_file(self.text, Source(self.text, path.read_bytes()))
         raise OptionError(
-            f"There is no profile called {self.text[:80]!r} (--profile). {kept}, {_EXAMPLE}, or "
-            "give a logger's file."
+            f"There is no profile called {self.text[:80]!r} (--profile). Type one, {_EXAMPLE}, "
+            f"give a logger's file, or choose among {listed([*stored, *EXAMPLE_PROFILES])}."
         )
 
 
@@ -130,16 +131,11 @@ def opened(given: object) -> object:
     from addt_core.data.reader import source_at  # which reads studies, and they hold profiles
 
     if isinstance(given, os.PathLike) or (isinstance(given, str) and os.path.isfile(given)):  # noqa: PTH113
-        return Profile.of_file(os.fspath(given), source_at(given))
+        return Profile.of_file(os.fspath(given), source_at(given, "a service profile (--profile)"))
     if hasattr(given, "to_csv"):
         source = _saved(given)  # type: ignore[arg-type]
         return Profile.of_file(source.name, source)
     return given
-
-
-def stored_name(file_name: str) -> str:
-    """The name under which a file is kept, unless it is given another."""
-    return PurePath(file_name).stem.replace("@", " at ")
 
 
 def typed_rows(text: str) -> list[TypedRow]:

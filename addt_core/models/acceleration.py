@@ -8,7 +8,7 @@ import numpy as np
 from addt_core.arrays import Floats
 from addt_core.data.quantities import Stress
 from addt_core.data.study import Study
-from addt_core.data.units import to_kelvin
+from addt_core.data.units import from_kelvin, to_kelvin
 from addt_core.data.validation import stress_fault
 from addt_core.errors import FitError, OptionError
 from addt_core.models.exposure import Exposure
@@ -30,6 +30,15 @@ def transformed(stress: Stress, value: Floats) -> Floats:
         share = value / 100 if (stress.unit or "").startswith("%") else value
         return np.log(share / (1 - share))
     return value
+
+
+def untransformed(stress: Stress, x: Floats) -> Floats:
+    """The level whose covariate is x."""
+    if stress.relation == "arrhenius":
+        return from_kelvin(-KELVIN_PER_EV / x, stress.unit or "°C")
+    if stress.relation == "logit":
+        return (100 if (stress.unit or "").startswith("%") else 1) / (1 + np.exp(-x))
+    return np.exp(x) if stress.relation == "power" else x
 
 
 @dataclass(frozen=True)

@@ -15,8 +15,7 @@ from numpy.typing import NDArray
 
 from addt_core.arrays import Floats, Ints
 from addt_core.data.quantities import Stress
-from addt_core.data.units import from_kelvin
-from addt_core.models.acceleration import KELVIN_PER_EV, transformed
+from addt_core.models.acceleration import transformed, untransformed
 from addt_core.models.exposure import Exposure
 
 # For one, two, and more stresses that vary: the most conditions that are evaluated one by one,
@@ -167,15 +166,6 @@ def varying(
     used = np.zeros(len(grid), dtype=bool)
     used[nodes] = True
     return kind(grid[used], lengths, (np.cumsum(used, dtype=np.int32) - 1)[nodes], weights)
-
-
-def untransformed(stress: Stress, x: Floats) -> Floats:
-    """The level whose covariate is x."""
-    if stress.relation == "arrhenius":
-        return from_kelvin(-KELVIN_PER_EV / x, stress.unit or "°C")
-    if stress.relation == "logit":
-        return (100 if (stress.unit or "").startswith("%") else 1) / (1 + np.exp(-x))
-    return np.exp(x) if stress.relation == "power" else x
 
 
 def _parabolas(

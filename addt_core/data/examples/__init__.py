@@ -93,3 +93,6 @@ EXAMPLES = {
         ),
     )
 }
+
+# Service profiles that any study may use, by name.
+EXAMPLE_PROFILES = {"Sunlit roof (simulated)": _FOLDER / "roof-profile-simulated.csv"}

@@ -10,7 +10,7 @@ from addt_core.analysis.planning.outlook import Outlook, Precision
 from addt_core.analysis.planning.suggestion import Suggestion
 from addt_core.analysis.simulation import is_life
 from addt_core.checks import Notice
-from addt_core.present.json_form import FORMAT, Json, strict
+from addt_core.present.json_form import FORMAT, Json, strict, use_json
 from addt_core.present.plain_text import table_text
 from addt_core.present.planning import exhibits, words
 from addt_core.version import __version__
@@ -75,7 +75,7 @@ def planning_json(planning: Planning) -> Json:
             "kind": basis.study.kind,
             "time_unit": basis.study.time_unit,
             "threshold": basis.inference.threshold_value,
-            "use": basis.inference.use,
+            **use_json(basis.inference),
         },
         "simulation": {
             "replicates": simulation.request.bootstrap,

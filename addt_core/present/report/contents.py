@@ -128,10 +128,10 @@ def check_complete(study: Study, question: Question) -> None:
     lacking = []
     if question.threshold is None:
         lacking.append("a failure threshold (--threshold), such as 70% or a value of the response")
-    if question.use is None and len(study.conditions) > 1:
+    if question.use is None and question.profile is None and len(study.conditions) > 1:
         stresses = " and ".join(
             stress.title[:1].lower() + stress.title[1:] for stress in study.stresses
         )
-        lacking.append(f"the use condition (--use): the {stresses} in service")
+        lacking.append(f"the use condition (--use): the {stresses} in service, or a profile")
     if lacking:
         raise OptionError(f"A report needs {', and '.join(lacking)}. Nothing is guessed for it.")

@@ -16,6 +16,8 @@ def reproduction_blocks(contents: Contents) -> Iterator[Block]:
     for name, checksum in origin.checksums:
         facts += [("Data file", name), ("Its SHA-256", checksum)]
     facts.append(("SHA-256 of the readings", fingerprint_of(contents.study)))
+    if (profile := contents.inference.question.profile) and profile.checksum:
+        facts += [("Service profile", profile.name), ("Its SHA-256", profile.checksum)]
     facts.append(("Seed", str(contents.comparison.seed)))
     if made:
         facts.append(
