@@ -192,6 +192,8 @@ def _line_through(own: Curve, line: Family, units: Units | None) -> tuple[Floats
     if units:
         between = units.covariances(cells, own.fitted, weights).sum(axis=0).diagonal()
         variances, freedom = np.maximum(variances, between), len(units.level) - levels
+        if wandering := units.wandering(cells, own.fitted, weights):
+            variances = np.maximum(variances, wandering[0].diagonal())
     on_line = line.offset + smoother @ (own.log_factors - line.offset)
     return on_line, stdtrit(freedom, 1 - LINE_LEVEL / 2) * np.sqrt(variances)
 
@@ -240,11 +242,15 @@ def _with_units(
     found: Departure, curve: Curve, tested: Floats, units: Units | None
 ) -> Departure | str:
     """In a repeated test, a departure must stand out from the differences between units, as well
-    as from the scatter of the read-outs about the curve."""
+    as from any wandering, and from the scatter of the read-outs about the curve."""
     if units is None:
         return found
     weights = estimator(curve.tangents(), tested)
     covariances = units.covariances(curve.family.cells, curve.fitted, weights)
     if (p_value := units.p_value(weights @ curve.residual, covariances)) is None:
         return "there are too few units, or they do not differ"
+    if wandering := units.wandering(curve.family.cells, curve.fitted, weights):
+        estimate, (covariance, freedom) = weights @ curve.residual, wandering
+        gain = float(estimate @ np.linalg.pinv(covariance, hermitian=True) @ estimate)
+        p_value = max(p_value, gain_p_value(gain, len(estimate), 1.0, freedom))
     return replace(found, p_value=max(p_value, found.p_value))

@@ -10,6 +10,8 @@ from addt_core.arrays import Floats, Ints
 
 # Batches and replicates are pooled only when they agree this well (Bancroft's "sometimes pool").
 _POOLING_LEVEL = 0.25
+# Reading errors give successive increments a correlation of -0.5. So many can tell that from none.
+_INDEPENDENT, _FEWEST_INCREMENTS, _LEAST_FREEDOM = 0.2, 6, 40
 
 
 def batch_error(cells: Cells, squares: float, freedom: int) -> tuple[float, int]:
@@ -55,6 +57,35 @@ class Units:
             own = own - own.mean(axis=0)
             shares.append(own.T @ own * count / (count - 1))
         return np.array(shares)
+
+    def wandering(self, cells: Cells, fitted: Floats, weights: Floats) -> tuple[Floats, int] | None:
+        """The least covariance that paths which wander can give `weights` @ the weighted cell
+        means, and its degrees of freedom. None unless a unit's increments are all but independent.
+
+        A few units may end close together by chance, but their many increments show how far they
+        could have gone. If stress only speeds up time, an increment's variance follows its mean.
+        """
+        pairs, pair = np.unique(self.unit * len(fitted) + self.cell, return_inverse=True)
+        unit, cell = np.divmod(pairs, len(fitted))
+        rows = np.bincount(pair)
+        ends = np.flatnonzero(np.diff(unit) == 0) + 1
+        own, rise = unit[ends], np.abs(fitted[cell[ends]] - fitted[cell[ends - 1]]) + 1e-300
+        steps = np.diff(np.bincount(pair, self.damage) / rows - cells.mean[cell])[ends - 1]
+        steps -= rise * (np.bincount(own, steps)[own] / np.bincount(own, rise)[own])
+        each = len(ends) / len(self.level)
+        freedom = len(ends) - len(np.unique(cell[ends])) - len(self.level) + self.level.max() + 1
+        if each < _FEWEST_INCREMENTS or freedom < _LEAST_FREEDOM or not steps.any():
+            return None
+        level = self.level[own]
+        even = steps / np.sqrt(np.bincount(level, steps**2)[level] + 1e-300)
+        correlation = (even[1:] * even[:-1])[np.diff(own) == 0].sum() / (even @ even) + 1 / each
+        if abs(correlation) > _INDEPENDENT:
+            return None
+        # An increment moves every later reading of its unit.
+        later = np.cumsum((weights * np.sqrt(cells.weight) / cells.count)[:, cell] * rows, axis=1)
+        later = later[:, np.searchsorted(unit, own, side="right") - 1] - later[:, ends - 1]
+        variance = steps @ steps / rise.sum() * len(ends) / freedom
+        return variance * (later * rise) @ later.T, int(freedom)
 
     def p_value(self, estimate: Floats, covariances: Floats) -> float | None:
         """Hotelling's test, with the Welch-like degrees of freedom of Krishnamoorthy & Yu (2004).
