@@ -3,12 +3,11 @@
 import hashlib
 import re
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
 
-from addt_core.checks import Notice
 from addt_core.data.edits import Edits
 from addt_core.data.files.grid import Source
 from addt_core.data.options import READ_OPTIONS, ReadOptions
@@ -16,14 +15,8 @@ from addt_core.data.study import Study
 from addt_core.errors import AddtError, DataError
 from addt_core.version import __version__
 
-FORMAT, VERSION = "addt-study", 1
+FORMAT, VERSION = "addt-study", 2
 LONGEST_NAME = 200
-
-_READ_DIFFERENTLY = Notice(
-    "read-differently",
-    "These are not the readings that the study had when it was saved: another release read its "
-    "files differently, or it was edited outside the program. Check the roles and the table.",
-)
 
 
 @dataclass(frozen=True)
@@ -48,7 +41,8 @@ class Analysis:
 class Manifest:
     """`originals` are the first file, and then each appended read-out and any history.
     `fingerprint` is that of the readings when the study was saved, or "" if it was not read.
-    `last` has the settings that the study was last looked at with.
+    `last` has the settings that the study was last looked at with. `version` is that of the
+    format under which the options were chosen and the fingerprint was taken.
     """
 
     name: str
@@ -58,6 +52,7 @@ class Manifest:
     analyses: tuple[Analysis, ...] = ()
     fingerprint: str = ""
     last: Mapping[str, str | list[str]] = field(default_factory=dict)
+    version: int = VERSION
 
     @property
     def needs_study_file(self) -> bool:
@@ -74,16 +69,10 @@ class Manifest:
                 flags += [f"{option.flag}={value}"] if value[0] == "-" else [option.flag, value]
         return flags
 
-    def checked(self, study: Study) -> Study:
-        """The study, with a note if it is not what was saved."""
-        if self.fingerprint in ("", fingerprint_of(study)):
-            return study
-        return replace(study, notes=(_READ_DIFFERENTLY, *study.notes))
-
     def to_dict(self) -> dict[str, Any]:
         return {
             "format": FORMAT,
-            "version": VERSION,
+            "version": self.version,
             "written_by": f"ADDT Workbench {__version__}",
             "name": self.name,
             "originals": [asdict(original) for original in self.originals],
@@ -114,6 +103,7 @@ class Manifest:
                 tuple(map(analysis_from, saved.get("analyses", []))),
                 _typed(saved.get("fingerprint", ""), str),
                 _settings(saved.get("last", {})),
+                version,
             )
         except (AddtError, AttributeError, LookupError, TypeError, ValueError) as fault:
             raise damaged(subject, "its description has missing or wrong entries") from fault

@@ -100,12 +100,13 @@ def _position(wanted: str | None, headings: Sequence[str]) -> int | None:
 
 def among_pieces(pieces: Sequence[Piece], properties: Properties, notes: Notebook) -> list[Piece]:
     """The pieces of the chosen property. An appended file does not add a property."""
+    given, pieces = pieces, _with_ovens_carried(pieces)
     for headings in (_with_gaps_filled(pieces, [p.measured for p in pieces]), _titled(pieces)):
         own = [(p, heading) for p, heading in zip(pieces, headings, strict=True) if not p.source]
         if _differ(own):
             break
     else:
-        return list(pieces)
+        return list(given)
     distinct = list({fold(heading): heading for _, heading in own}.values())
     announce = len({fold(heading) for piece, heading in own if not piece.lone}) > 1
     chosen = distinct[properties.choose(distinct, notes, announce)]
@@ -122,6 +123,18 @@ def among_pieces(pieces: Sequence[Piece], properties: Properties, notes: Noteboo
             kept.append(replace(piece, columns=named))
     properties.elsewhere = np.concatenate(others)
     return kept
+
+
+def _with_ovens_carried(pieces: Sequence[Piece]) -> list[Piece]:
+    """An oven that is named over one property's block holds for the next property's too."""
+    carried = list(pieces[:1])
+    for piece in pieces[1:]:
+        above = carried[-1]
+        if (piece.source, piece.sheet) == (above.source, above.sheet) and ovens_in(piece) == {""}:
+            lines = (title for title in above.titles if label_of(title).settings)
+            piece = replace(piece, titles=(*piece.titles, *lines))
+        carried.append(piece)
+    return carried
 
 
 def _with_gaps_filled(pieces: Sequence[Piece], headings: Sequence[str]) -> list[str]:
@@ -184,7 +197,7 @@ def among_rows(table: Table, roles: Roles, properties: Properties, notes: Notebo
     index = properties.choose(headings, notes)
     properties.elsewhere = response.cells.address[~own[index]]
     kept = [
-        replace(each, label=headings[index]) if each is response else each
+        replace(each, label=headings[index], role="response") if each is response else each
         for each in table.columns
         if each is not column and (each is not of_measure or len(set(units[own[index]])) > 1)
     ]

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,6 +16,7 @@ from addt_core.data.manifest import Original, original_of
 from addt_core.data.options import ReadOptions
 from addt_core.data.origin import Origin
 from addt_core.data.steps import Extract, ReadResult, extract, screen
+from addt_core.data.stored import as_opened, migrated
 from addt_core.data.study import Study
 from addt_core.errors import AddtError, DataError, OptionError
 
@@ -115,12 +117,18 @@ def _read_study_file(
     if log:
         at = manifest.options.history_among([each.name for each in sources]) or len(sources)
         sources[at : at + 1] = [log]
-    stored = replace(manifest.options, response=None) if given.property else manifest.options
-    options = ReadOptions.from_dict(stored.to_dict() | given.to_dict())
-    study = read_sources(sources, options, manifest.edits, name=manifest.name).unwrap()
-    if log:
-        return study, tuple(map(original_of, sources))
-    return manifest.checked(study) if options == manifest.options else study, manifest.originals
+
+    @lru_cache(maxsize=2)
+    def read_with(options: ReadOptions) -> ReadResult:
+        return read_sources(sources, options, manifest.edits, name=manifest.name)
+
+    stored = migrated(manifest, read_with).options
+    kept = replace(stored, response=None) if given.property else stored
+    options = ReadOptions.from_dict(kept.to_dict() | given.to_dict())
+    fingerprint = manifest.fingerprint if options == stored and not log else ""
+    opened = replace(manifest, options=options, fingerprint=fingerprint)
+    study = as_opened(opened, read_with).unwrap()
+    return study, tuple(map(original_of, sources)) if log else manifest.originals
 
 
 def source_at(path: "str | os.PathLike[str]", wanted: str = "a file of readings") -> Source:

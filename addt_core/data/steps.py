@@ -49,7 +49,7 @@ from addt_core.data.text.detection_limits import DETECTION, QUANTITATION, below_
 from addt_core.data.text.values import Sort
 from addt_core.data.text.vocabulary import fold
 from addt_core.data.tidy import TidyTable
-from addt_core.errors import AddtError, DataError, OptionError
+from addt_core.errors import AddtError, DataError, OptionError, QuestionError
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -78,6 +78,7 @@ class ReadResult:
     notes: tuple[Notice, ...] = ()
     study: Study | None = None
     error: AddtError | None = None
+    unanswered: QuestionError | None = None  # about a study that was saved before it was asked
 
     def original(self, cell: Cell) -> str:
         """What the file has in a cell, whatever it was corrected to."""

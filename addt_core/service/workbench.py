@@ -10,9 +10,11 @@ from typing import Any
 from addt_core.data import limits, study_file
 from addt_core.data.files.formats import grids_of
 from addt_core.data.files.grid import Grid, Source
-from addt_core.data.manifest import Analysis, Manifest, fingerprint_of, one_line
+from addt_core.data.manifest import VERSION, Analysis, Manifest, fingerprint_of, one_line
+from addt_core.data.options import ReadOptions
 from addt_core.data.reader import source_at
 from addt_core.data.steps import Extract, ReadResult, extract, screen
+from addt_core.data.stored import Reader, as_opened, migrated
 from addt_core.data.study import Study
 from addt_core.errors import AddtError, QuestionError, without_flags
 from addt_core.present.sentences import study_sentence
@@ -45,6 +47,7 @@ class Workbench:
         self._extracts: Memo[Extract] = Memo(1)  # several times the size of its reading
         self._readings: Memo[ReadResult] = Memo(4)
         self._studies: Memo[Study] = Memo(64)
+        self._options: Memo[ReadOptions] = Memo(256)  # of studies in an earlier format
         self._examples: Memo[tuple[Manifest, list[Source]]] = Memo(8)
 
     def seen_by(self, key: str) -> "Workbench":
@@ -74,6 +77,7 @@ class Workbench:
             saved = Saved(study_id, self._example(study_id)[0])
         else:
             saved = self.store.load(study_id)
+        saved = self._migrated(saved)
         changes: dict[str, Any] = {"response": None} if "property" in reading else {}
         changes |= reading
         options = replace(saved.manifest.options, **changes)
@@ -90,10 +94,11 @@ class Workbench:
 
     def reading(self, saved: Saved) -> ReadResult:
         """How the study's files are read, as far as they can be."""
-        result = self._read(saved.manifest, partial(self.sources, saved))
-        if result.study is None or (study := saved.manifest.checked(result.study)) is result.study:
-            return result
-        return replace(result, study=study, notes=study.notes)
+        read = self._reader(saved.manifest, partial(self.sources, saved))
+        if saved.manifest.version == VERSION:
+            return as_opened(saved.manifest, read)
+        key = (_key(saved.manifest), saved.manifest.fingerprint)
+        return _unless_refused(self._readings, key, partial(as_opened, saved.manifest, read))
 
     def study_file(self, study_id: str) -> bytes:
         """The study as an .addt file."""
@@ -104,7 +109,9 @@ class Workbench:
     def add(self, source: Source) -> Saved:
         """Save an upload, even one with a question or a fault, unless it has no table at all."""
         manifest, sources = study_file.contents_of(source)
-        result = self._read(manifest, lambda: sources)
+        read = self._reader(manifest, lambda: sources)
+        manifest = migrated(manifest, read)
+        result = as_opened(manifest, read)
         if not study_file.is_study_file(source) and _is_hopeless(result):
             result.unwrap()
         stamped, summary = _stamp(manifest, result)
@@ -122,7 +129,7 @@ class Workbench:
         """The study as a page last drew it. Raises ConflictError if it has changed since."""
         if is_example(study_id):
             return self.saved(study_id)
-        return self.store.at_revision(study_id, revision)
+        return self._migrated(self.store.at_revision(study_id, revision))
 
     def revise(self, base: Saved, change: Change) -> Saved:
         """Change a study's files, options or edits. An example becomes the user's copy first."""
@@ -153,6 +160,21 @@ class Workbench:
     def close(self) -> None:
         self.engine.close()
 
+    def _migrated(self, saved: Saved) -> Saved:
+        """The stored record stays as it is until the study is next changed."""
+        manifest = saved.manifest
+        if manifest.version == VERSION:
+            return saved
+        read = self._reader(manifest, partial(self.sources, saved))
+        key = (_key(manifest), manifest.fingerprint)
+        with suppress(AddtError):  # a damaged study can still be renamed or deleted
+            options = _unless_refused(self._options, key, lambda: migrated(manifest, read).options)
+            return replace(saved, manifest=replace(manifest, options=options))
+        return saved
+
+    def _reader(self, manifest: Manifest, sources: Callable[[], Sequence[Source]]) -> Reader:
+        return lambda options: self._read(replace(manifest, options=options), sources)
+
     def _stamped(self, saved: Saved) -> tuple[Manifest, str]:
         return _stamp(saved.manifest, self.reading(saved))
 
@@ -166,14 +188,14 @@ class Workbench:
 
     def _read(self, manifest: Manifest, sources: Callable[[], Sequence[Source]]) -> ReadResult:
         names = [original.name for original in manifest.originals]
-        logged = manifest.options.history_among(names)
+        logged, encoding = manifest.options.history_among(names), manifest.options.encoding
 
         def unpacked() -> tuple[Grid, ...]:
             tables = [(each, index) for index, each in enumerate(sources()) if index != logged]
-            return tuple(grid for each, index in tables for grid in grids_of(each, index))
+            return tuple(grid for each, index in tables for grid in grids_of(each, index, encoding))
 
         def extracted() -> Extract:
-            grids = _unless_refused(self._grids, (manifest.originals, logged), unpacked)
+            grids = _unless_refused(self._grids, (manifest.originals, logged, encoding), unpacked)
             log = sources()[logged] if logged else None
             return extract(grids, names, manifest.options, manifest.edits.corrections, log)
 
@@ -204,6 +226,7 @@ def _unless_refused(memo: Memo[Value], key: Hashable, compute: Callable[[], Valu
 
 def _stamp(manifest: Manifest, result: ReadResult) -> tuple[Manifest, str]:
     """The manifest with the fingerprint of its readings, and their summary."""
+    manifest = replace(manifest, version=VERSION)
     if result.study is None:
         return replace(manifest, fingerprint=""), NEEDS_ATTENTION
     return replace(manifest, fingerprint=fingerprint_of(result.study)), study_sentence(result.study)

@@ -130,8 +130,8 @@ def test_readings_that_differ_from_those_saved_are_pointed_out(tmp_path):
 
 
 def test_a_newer_version_asks_for_an_update(tmp_path):
-    with pytest.raises(DataError, match=r"newer ADDT Workbench, in version 2 .* Update"):
-        read(tmp_path, repacked(lambda m: m.update(version=2, originals="changed")))
+    with pytest.raises(DataError, match=r"newer ADDT Workbench, in version 3 .* Update"):
+        read(tmp_path, repacked(lambda m: m.update(version=3, originals="changed")))
 
 
 @pytest.mark.parametrize(

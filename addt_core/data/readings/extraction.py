@@ -48,7 +48,9 @@ def chosen_rows(
         return rows[groups[chosen]], chosen
     if wanted and wanted.lower() != ALL:
         remedy = f"Choose one of {listed(groups)}, or {ALL} (--group)"
-        remedy = remedy if groups else "Name the column of groups first (--group-column)"
+        remedy = (
+            remedy if groups else "Choose none (--group), or name their column (--group-column)"
+        )
         raise OptionError(f"There is no group {wanted!r}. {remedy}.")
     if len(groups) < 2 or roles.group is None:
         return rows, None

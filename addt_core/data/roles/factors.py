@@ -191,7 +191,7 @@ def ask_about_settings(roles: Roles, table: Table, options: ReadOptions) -> None
     for column in roles.unused(table):
         if not column.is_numeric or is_name(column) or not _is_setting(column, roles):
             continue
-        labelled = column.heading.words == ("setting",)  # a number in the headings or labels
+        labelled = column.heading.words[-1:] == ("setting",)  # as a number in the headings is named
         if column.name == table.names or not _varies(column, roles) or column.is_of_the_room:
             continue
         if is_count(column) and not labelled:

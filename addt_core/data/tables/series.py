@@ -48,7 +48,7 @@ def unnumbered(name: str) -> str:
         return name
     before, after = name[: marks[-1].start()].rstrip(" _.#-"), name[marks[-1].end() :]
     last = re.search(r"[^\W\d_]+$", before)
-    if last and _is_naming(last[0]):
+    if last and (_is_naming(last[0]) or (len(last[0]) == 1 and without_unit(after).strip(" _.-"))):
         before = before[: last.start()]
     return f"{before.rstrip(' _.,-')} {after.lstrip(' _.,-')}".strip().removesuffix("()").strip()
 
@@ -119,6 +119,10 @@ def by_property(values: Floats, names: Sequence[str], captions: Sequence[str]) -
     columns, do so if the names or the numbers bear them out.
     """
     units = [heading_of(name).unit or "" for name in names]
+    units = [
+        u * (len(u) > 1 or u == "%" or without_unit(n) != n)
+        for u, n in zip(units, names, strict=True)
+    ]
     short = [unnumbered(name) for name in names]
     stems = [_stem(name) for name in names]
     headings = [

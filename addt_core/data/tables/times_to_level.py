@@ -21,7 +21,7 @@ _DOSES = ("km", "Gy", "kGy", "Ah", "mAh", "Wh")  # which may stand in for time
 
 def with_times_in_place(table: Table, options: ReadOptions, notes: Notebook) -> Table:
     """The table with its levels as the response, if its cells hold times."""
-    if options.cells_hold == READINGS or (options.time and not options.cells_hold):
+    if options.cells_hold == READINGS:
         return table
     cells = next((column for column in table.columns if column.role == "response"), None)
     level = _levels(table, options.cells_hold == TIMES) if table.layout != TIDY else None
@@ -35,7 +35,7 @@ def with_times_in_place(table: Table, options: ReadOptions, notes: Notebook) -> 
     titles = (cells.name, *table.titles[:4])
     said = next((text for text in titles if _says_time_to(text)), "")
     if not options.cells_hold:
-        measured = _is_measured(level)
+        measured = _is_measured(level) and not options.time
         if not _runs_one_way(table, level, cells) or not (
             said or measured or _hotter_is_sooner(table, level, cells)
         ):

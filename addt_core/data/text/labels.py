@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from addt_core.data.text import spellings, vocabulary
 from addt_core.data.text.headings import PLAINLY, heading_of
-from addt_core.data.text.values import TOLERANCE, Sort, parse
+from addt_core.data.text.values import ERROR, TOLERANCE, Sort, parse
 from addt_core.data.units import TEMPERATURE_UNITS, TIME_UNITS
 
 TIME, TEMPERATURE, HUMIDITY = "time", "temperature", "humidity"
@@ -26,7 +26,7 @@ _WITH_UNIT = re.compile(
 _DAMP_HEAT = re.compile(  # "40/75" is a stability test's 40 °C and 75% RH
     r"(?<![\w./])(?:(\d{2,3}) ?°?C ?/ ?([5-9][05])%?"
     r"|(25(?=/60)|30(?=/[67]5)|40(?=/75)|85(?=/85))/(\d\d))"
-    r"(?![\w./%]| ?%? ?[^\W\d]*[RrS])"
+    r"(?![\w./%]| [^\W\d]{1,3}\b)"
 )
 _SETTING = re.compile(
     rf"(?<![\d.,])(?P<number>{_DIGITS})(?P<gap>[ _]?)(?P<unit>[^\W\d_]+(?:/[^\W_]+)?)(?![^\W_])"
@@ -59,6 +59,8 @@ class Label:
 def label_of(text: str) -> Label:
     if re.search(r"[(\[]\W?1,?0+ ?[^\W\d]", text) and heading_of(text).time == PLAINLY:
         return Label({}, text)  # "Time (1000 h)" gives a unit, and not a time
+    if ERROR.fullmatch(text):  # "#REF!" is no reference specimen
+        return Label({}, text)
     settings: dict[str, str] = {}
 
     def take(role: str | None, found: re.Match[str], unit: str | None) -> str:
@@ -141,12 +143,15 @@ def other_settings(
 
 def _heading(found: re.Match[str]) -> str:
     if found["word"]:
-        return "pH" if found["word"].lower() == "ph" else f"{found['word']} (%)"
+        return "pH" if found["word"].lower() == "ph" else f"{found['word'].upper()} (%)"
     if found["share"]:
         before = heading_of(found.string[: found.start()]).words[-1:]
-        return f"{found['of'] or ' '.join(before) or 'setting'} (%)"
+        word = found["of"] or " ".join(before)
+        if vocabulary.fold(word) in vocabulary.OTHER_STRESS:
+            return f"{word.upper() if len(word) < 4 else word} (%)"
+        return f"{word} setting (%)".strip()
     if found["unit"].lower() in ("soc", "dod"):
-        return f"{found['unit']} (%)"
+        return f"{found['unit'].upper()} (%)"
     unit = spellings.any_unit(found["unit"]) or ""
     return f"{_STRESS_OF[unit]} ({unit})" if unit in _STRESS_OF else ""
 

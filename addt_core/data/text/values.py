@@ -46,7 +46,7 @@ TOLERANCE = re.compile(
     r" ?(?:±|\+/?-) ?\d[\d.,]*(?:[eE][-+]?\d+)?(?: ?%(?= ?[^\W\dRr]))?"
 )  # "98 ± 2"
 ERROR = re.compile(
-    r"#(?:[^\W\d][\w/]*[!?]|N/[AD]|NV)|Err:\d{3}"
+    r"#(?:[¡¿]?[^\W\d][\w/]*[!?]|N/[AD]|NV)|Err:\d{3}"
 )  # a spreadsheet's, in any language
 _SPAN = r"(\d+(?:\.\d+)?)"
 _DURATIONS = (
@@ -107,7 +107,7 @@ def _number(text: str) -> Parsed | None:
         text = f"{led[2]} {led[1]}"
     elif (hours := hours_of(text)) is not None:
         return Parsed(Sort.NUMBER, hours, hours, "h")
-    found = _NUMBER.fullmatch(TOLERANCE.sub("", re.sub(r"^\((.*±.*)\)", r"\1", text)))
+    found = _NUMBER.fullmatch(TOLERANCE.sub("", re.sub(r"\(([^()]*±[^()]*)\)", r"\1", text)))
     if not found:
         return None
     unit = spellings.any_unit(found["unit"]) if found["unit"] else ""

@@ -110,7 +110,7 @@ HUMIDITY = Words(
 OTHER_STRESS = Words(
     "voltage volts volt bias field current load weight force pressure stress strain light uv "
     "irradiance intensity dose frequency speed concentration ph oxygen power amplitude "
-    "soc dod *spannung "
+    "soc dod o2 *spannung "
     "strom last *druck tension courant charge pression carga presion voltaje напряжение нагрузка "
     "*电压* *電圧* *电流* *载荷*"
 )
