@@ -1,7 +1,7 @@
 """Truths that are written out here, so that nothing in them comes from the product's models."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import product
 
@@ -14,6 +14,7 @@ from addt_core.analysis.question import Question
 from addt_core.analysis.simulation import MEAN_PATH, THERMAL_INDEX, quantile_key
 from addt_core.arrays import Floats, Ints
 from addt_core.data.design import Design
+from addt_core.data.histories import Histories, History
 from addt_core.data.quantities import Quantity, Stress
 from addt_core.data.study import Study
 from addt_core.data.validation import build_study
@@ -44,6 +45,14 @@ class Ageing:
         return np.exp((self.ea or 0) * (coldness(self.reference) - coldness(celsius)))
 
     def ages(self, design: Design) -> Floats:
+        if design.histories:
+            ages = np.zeros(len(design.time))
+            for index, history in enumerate(design.histories.each):
+                own, starts = design.histories.index == index, np.append(0, history.ends[:-1])
+                lengths = np.append(np.diff(starts), np.inf)
+                hours = np.clip(design.time[own, None] - starts, 0, lengths)
+                ages[own] = hours @ self.speed(history.stress[:, 0])
+            return ages
         return design.time * (self.speed(design.stress[:, 0]) if self.ea else 1)
 
     def study(self, design: Design, values: Floats) -> Study:
@@ -81,7 +90,8 @@ class Specimens(Ageing):
     rho: float = 0.0
 
     def simulate(self, design: Design, rng: np.random.Generator) -> Study:
-        cell = np.column_stack([design.time, design.stress[:, 0] * (design.time > 0)])
+        oven = design.histories.index if design.histories else design.stress[:, 0]
+        cell = np.column_stack([design.time, oven * (design.time > 0)])
         batch = np.unique(cell, axis=0, return_inverse=True)[1].ravel()
         errors = np.sqrt(self.rho) * rng.standard_normal(batch.max() + 1)[batch]
         errors += np.sqrt(1 - self.rho) * rng.standard_normal(len(batch))
@@ -127,6 +137,15 @@ def readouts(
     unit = np.repeat(np.arange(len(units)), [len(times) for _, times in units])
     stress = np.array([[] if oven is None else [oven] for oven, _ in units], dtype=float)
     return _design(time, stress[unit], unit, stop_at)
+
+
+def in_steps(design: Design, programmes: Sequence[Sequence[tuple[float, float]]]) -> Design:
+    """The design's ovens, in ascending order, each run as a programme of (until, °C)."""
+    steps = [np.array(programme, dtype=float) for programme in programmes]
+    each = [History.of(own[:, 0], own[:, 1:]) for own in steps]
+    histories = Histories.of(each, np.unique(design.stress[:, 0], return_inverse=True)[1])
+    assert histories is not None
+    return replace(design, stress=histories.nominal, histories=histories)
 
 
 def _design(time: Floats, stress: Floats, unit: Ints, stop_at: float | None = None) -> Design:

@@ -215,7 +215,7 @@ def is_withheld(fit: Fit) -> bool:
 
 def _use(fit: Fit, values: tuple[float, ...] | None) -> Floats | None:
     if values is None:
-        return fit.study.conditions[0] if len(fit.study.conditions) == 1 else None
+        return fit.study.tested[0] if len(fit.study.tested) == 1 else None
     return reachable(fit, values, USE.flag)
 
 

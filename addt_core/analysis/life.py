@@ -70,7 +70,7 @@ def _survived(inference: Inference) -> float | None:
     assert question.threshold is not None
     assert use is not None
     use = inference.duty.spans.conditions.max(axis=0) if inference.duty else use
-    tested = np.isclose(study.conditions, use).all(axis=1).any()
+    tested = np.isclose(study.tested, use).all(axis=1).any()
     if not tested and any(n.code in _DISORDERED for n in inference.notices):
         return None
     for either in (study, replace(study, direction=-study.direction)):

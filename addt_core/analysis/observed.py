@@ -40,7 +40,8 @@ def time_survived(study: Study, threshold: float, use: Floats, level: float) -> 
     It is the last read-out up to which the mean was clearly short of the threshold, by Student's
     t, at the mildest condition that is no milder than use. None if there is no such read-out.
     """
-    harsh = np.flatnonzero((study.conditions >= use - 1e-9 * np.abs(use)).all(axis=1))
+    mildest = np.array([history.stress.min(axis=0) for history in study.level_histories])
+    harsh = np.flatnonzero((mildest >= use - 1e-9 * np.abs(use)).all(axis=1))
     if not len(harsh):
         return None
     rows = np.flatnonzero(study.level == min(harsh, key=lambda i: tuple(study.conditions[i])))

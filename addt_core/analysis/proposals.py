@@ -53,7 +53,7 @@ def propose_threshold(study: Study) -> str:
 def propose_use(study: Study) -> list[str]:
     """Room temperature, unless the ovens are far hotter; other stresses at their mildest."""
     values = []
-    for stress, tested in zip(study.stresses, study.conditions.T, strict=True):
+    for stress, tested in zip(study.stresses, study.tested.T, strict=True):
         value = tested.min()
         if stress.relation == "arrhenius" and np.ptp(tested) > 0:
             unit = stress.unit or "°C"

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from addt_core.arrays import Bools, Floats, Ints
-from addt_core.data.histories import Histories, Spent
+from addt_core.data.histories import Histories, History, Spent
 from addt_core.data.study import EXACT, LEFT_CENSORED, RIGHT_CENSORED, Readings, Study
 
 
@@ -62,6 +62,13 @@ class Design:
             histories=self.histories,
         )
         return planned.take(self.taken(response, direction))
+
+
+def read_outs(history: History, times: Floats) -> Design:
+    """One unit with this history, read at these times."""
+    unit, no_limit = np.zeros(len(times), dtype=np.int64), np.full(len(times), np.inf)
+    histories = None if history.is_steady else Histories((history,), unit)
+    return Design(times, history.nominal[None][unit], unit, -no_limit, no_limit, None, histories)
 
 
 def design_of(study: Study) -> Design:

@@ -122,6 +122,13 @@ class Histories:
         """Each row's nominal condition."""
         return np.array([history.nominal for history in self.each])[self.index]
 
+    def at(self, times: Floats) -> Floats:
+        """Each row's stress, as it was up to its time."""
+        stress = self.nominal
+        for place, history in enumerate(self.each):
+            stress[self.index == place] = history.at(times[self.index == place])
+        return stress
+
     @property
     def digest(self) -> bytes:
         """A checksum that is the same on any machine."""

@@ -155,8 +155,9 @@ class Study(Readings):
 
     @property
     def has_ovens(self) -> bool:
-        """Whether each level was held at its condition, excursions apart."""
-        return self.histories is None or all(history.held for history in self.histories.each)
+        """Whether each level was held at a condition of its own, excursions apart."""
+        held = self.histories is None or all(history.held for history in self.histories.each)
+        return held and len(self.tested) == len(self.conditions)
 
     @cached_property
     def level(self) -> Ints:
@@ -228,6 +229,13 @@ class Study(Readings):
     @cached_property
     def _of_property(self) -> dict[str, Self]:
         return {}
+
+    def retimed(self, time: Floats) -> "Study":
+        """The same rows and levels, as if held at their nominal stress for these times."""
+        if self.histories is None:
+            return self
+        held = tuple(History.steady(history.nominal) for history in self.histories.each)
+        return replace(self, time=time, histories=Histories(held, self.histories.index))
 
     def with_responses(self, response: Floats, censor: Ints | None = None) -> "Study":
         """The same rows, in the same order, with other readings."""

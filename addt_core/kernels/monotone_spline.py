@@ -12,10 +12,12 @@ import numpy as np
 
 from addt_core.arrays import Bools, Floats, Ints
 from addt_core.kernels.bspline import basis_at, find_span
+from addt_core.kernels.clock import COVARIATES, Spans, retimed
 from addt_core.kernels.compiler import entry, kernel
 from addt_core.kernels.nonnegative import solve_nonnegative
 
-# Rows of `cells`, which has a column a batch. age = time x exp(slope x covariate + offset).
+# Rows of `cells`, which has a column a batch. age = time x exp(slope x covariate + offset),
+# where the time is first retimed by any history.
 TIME, COVARIATE, OFFSET, MEAN, COUNT = range(5)
 # The result: these numbers, then the knot vector, then the coefficients.
 LOGLIK, DISTINCT, SLOPE, SIGMA, RHO, KNOTS = range(6)
@@ -35,6 +37,7 @@ class Work(NamedTuple):
     """One problem and its scratch space. It carries each solution over as the next one's guess."""
 
     cells: Floats
+    spans: Spans
     interior: Floats
     degree: int
     moving: bool
@@ -58,6 +61,7 @@ class Work(NamedTuple):
 @entry
 def fit_spline(
     cells: Floats,
+    spans: Spans,
     within: float,
     degree: int,
     interior: Floats,
@@ -80,7 +84,7 @@ def fit_spline(
         order[b] = b
         state[_ROWS] += cells[COUNT, b]
     work = Work(
-        cells, interior, degree, moving, correlated, state, np.zeros(batches), order,
+        cells, spans, interior, degree, moving, correlated, state, np.zeros(batches), order,
         out[KNOTS : KNOTS + size + degree + 1], np.zeros((batches, size)), np.zeros(batches),
         np.zeros(batches), np.zeros(size), np.zeros(size), np.zeros((size, size)), np.zeros(size),
         np.zeros(size), np.zeros(size, dtype=np.bool_), np.zeros((size + 1, size)),
@@ -170,8 +174,11 @@ def _climb(work: Work, x: float, fa: float, fx: float, fb: float) -> tuple[float
 def _loglik(work: Work, slope: float) -> float:
     """The ordinary log-likelihood at the constrained path and the REML σ and ρ (equation 9)."""
     cells, state = work.cells, work.state
+    time = cells[TIME]
+    if len(work.spans[1]):
+        time = retimed(work.spans, np.full(work.spans[0].shape[1] - COVARIATES, slope), time)[0]
     for b in range(len(work.age)):
-        work.age[b] = cells[TIME, b] * math.exp(slope * cells[COVARIATE, b] + cells[OFFSET, b])
+        work.age[b] = time[b] * math.exp(slope * cells[COVARIATE, b] + cells[OFFSET, b])
     _place_knots(work)
     _fill_design(work)
     below, above = -1.0, np.inf

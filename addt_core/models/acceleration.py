@@ -6,11 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from addt_core.arrays import Floats
+from addt_core.data.design import Design
 from addt_core.data.quantities import Stress
-from addt_core.data.study import Study
+from addt_core.data.study import Readings, Study
 from addt_core.data.units import from_kelvin, to_kelvin
 from addt_core.data.validation import stress_fault
 from addt_core.errors import FitError, OptionError
+from addt_core.models.clock import STEADY, Clock
 from addt_core.models.exposure import Exposure
 from addt_core.models.findings import Notice, Parameter
 
@@ -101,6 +103,15 @@ class Acceleration:
         """When the exposure has added these ages."""
         return exposure.time(self.factor(slopes, exposure.conditions), age)
 
+    def clock(self, rows: Readings | Design) -> Clock:
+        """What turns these rows' times into equivalent ones at their nominal stress."""
+        if (spent := rows.spent) is None:
+            return STEADY
+        offset = self.offset(spent.stress) - self.offset(spent.nominal)
+        covariates = self.covariates(spent.stress) - self.covariates(spent.nominal)
+        table = np.column_stack([spent.first, spent.duration, offset, covariates])
+        return Clock(np.ascontiguousarray(table), spent.last)
+
     def parameters(self, slopes: Floats, errors: Floats | None = None) -> list[Parameter]:
         """`ea`, and `coef_COLUMN` for other stresses, from slopes and their standard errors."""
         found = []
@@ -135,17 +146,16 @@ def acceleration_for(
     study: Study, ea: float | None = None, reference: Sequence[float] | None = None
 ) -> Acceleration:
     """Raises FitError when the design cannot separate the stresses."""
-    stresses, conditions = study.stresses, study.conditions
+    stresses, conditions = study.stresses, study.tested
     temperature = _temperature(stresses)
     if ea is not None and temperature is None:
         raise OptionError(
             "An activation energy (--ea) needs a temperature, and this study has none. Leave it "
             "out, or choose the temperature column (--stress)."
         )
-    covariates = np.empty(conditions.shape)
-    for index, stress in enumerate(stresses):
-        covariates[:, index] = transformed(stress, conditions[:, index])
-    span, highest = np.ptp(covariates, axis=0), conditions.max(axis=0)
+    span, highest = np.ptp(_transformed(stresses, conditions), axis=0), conditions.max(axis=0)
+    logged = study.spent.stress if study.spent and not study.has_ovens else conditions
+    covariates = _transformed(stresses, logged)
     assumed = temperature if ea is not None else None
     free = [index for index in range(len(stresses)) if span[index] > 0 and index != assumed]
     return Acceleration(
@@ -175,6 +185,13 @@ def condition_from(study: Study, values: Sequence[float], flag: str) -> Floats:
         if faulty.any():
             raise OptionError(f"{what} cannot be {value:g}: {stress.label} {rule}.")
     return np.array(values, dtype=float)
+
+
+def _transformed(stresses: Sequence[Stress], conditions: Floats) -> Floats:
+    covariates = np.empty(conditions.shape)
+    for index, stress in enumerate(stresses):
+        covariates[:, index] = transformed(stress, conditions[:, index])
+    return covariates
 
 
 def _temperature(stresses: Sequence[Stress]) -> int | None:

@@ -19,6 +19,6 @@ def unsuitable(study: Study, method: str, if_repeated: str) -> str | None:
             f"{method} cannot use censored readings, and this study has {censored}. "
             f"{_OTHERWISE}, which can."
         )
-    if np.count_nonzero(np.ptp(study.conditions, axis=0)) > 1:
+    if np.count_nonzero(np.ptp(study.tested, axis=0)) > 1:
         return f"{method} takes one stress, and this study varies several. {_OTHERWISE}."
     return None

@@ -7,13 +7,15 @@ resample and to show it.
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, ClassVar, Protocol
 
 import numpy as np
 
 from addt_core.arrays import Floats
 from addt_core.data.design import Design
-from addt_core.data.study import Study
+from addt_core.data.study import Readings, Study
+from addt_core.errors import FitError
 from addt_core.models.exhibits import Exhibit, View
 from addt_core.models.findings import Notice
 from addt_core.models.formulas import Formulas, ScaledFormulas
@@ -62,6 +64,24 @@ class Fit(Formulas):
     def slow_to_evaluate(self) -> bool:
         """Whether the replicates take too long to follow a slider, so the estimate shows first."""
         return False
+
+    def steady_times(self, rows: Readings | Design) -> Floats:
+        """For each row, the time at its nominal stress that ages as much as its history did."""
+        if rows.histories:
+            raise FitError(
+                "In this fit, stress changes the path's shape as well as its speed, so it cannot "
+                "follow a stress that changes. Choose a path that stress only speeds up (--path)."
+            )
+        return rows.time
+
+    @cached_property
+    def steady_study(self) -> Study:
+        """The study with those times, for whatever sets its readings against a constant stress."""
+        return self.study.retimed(self.steady_times(self.study))
+
+    def ages(self, rows: Readings | Design) -> Floats:
+        """For each row, that time at the highest stress. Stress must only speed up time."""
+        return self.steady_times(rows) * self.factor(self.estimate[None], rows.stress)[0]
 
     @abstractmethod
     def reading_quantiles(self, times: Floats, conditions: Floats, probabilities: Floats) -> Floats:
@@ -124,6 +144,9 @@ class Fit(Formulas):
 
 class ScaledFit(ScaledFormulas, Fit):
     """A fit in which stress only speeds up time."""
+
+    def steady_times(self, rows: Readings | Design) -> Floats:
+        return self.acceleration.clock(rows).times(self.slopes(self.estimate[None])[0], rows.time)
 
 
 @dataclass(frozen=True, eq=False)

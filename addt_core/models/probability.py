@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from addt_core.arrays import Floats
+from addt_core.models.applied import exposure_to
 from addt_core.models.crossings import Crossings, plotting_positions
 from addt_core.models.exhibits import Axis, Band, Chart, Layer, Line, Points, Tone, View
 from addt_core.models.exposure import Exposure, Steady
@@ -32,10 +33,11 @@ def probability_chart(
     conditions, use = fit.study.conditions, view.use
     tones: list[Tone] = list(range(len(conditions)))
     use_tone: Tone = "use"
-    lives = view.draws.estimate.quantile_life(view.threshold[:1], conditions, _PROBABILITIES)[0]
+    on_test = exposure_to(fit.study.level_histories)
+    lives = view.draws.estimate.quantile_life(view.threshold[:1], on_test, _PROBABILITIES)[0]
     if use is not None:
         same = np.flatnonzero(np.isclose(conditions, use).all(axis=1))
-        if len(same) and isinstance(view.service, Steady):
+        if len(same) and isinstance(view.service, Steady) and isinstance(on_test, Steady):
             use_tone = int(same[0])
         else:
             own = view.draws.estimate.quantile_life(

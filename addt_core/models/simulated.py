@@ -15,7 +15,8 @@ _FURTHEST = 2.0
 
 def planned_batches(design: Design) -> Ints:
     """Each planned reading's batch. Those at time zero are one, whatever stress they carry."""
-    cell = np.column_stack([design.time, np.where(design.time[:, None] > 0, design.stress, 0)])
+    oven = design.histories.index[:, None] if design.histories else design.stress
+    cell = np.column_stack([design.time, np.where(design.time[:, None] > 0, oven, 0)])
     return np.unique(cell, axis=0, return_inverse=True)[1].ravel()
 
 
@@ -32,9 +33,7 @@ def recorded(fit: Fit, design: Design, damage: Floats) -> Study:
 
 def planned_ages(fit: ScaledFit, design: Design, oldest: float) -> Floats:
     """The typical unit's age at each planned reading. `oldest` is where the fitted path ends."""
-    estimate = fit.estimate[None]
-    ages = design.time * fit.factor(estimate, design.stress)[0]
-    tested = fit.study.time * fit.factor(estimate, fit.study.stress)[0]
+    ages, tested = fit.ages(design), fit.ages(fit.study)
     excess = ages.max() / max(oldest, tested.max())
     if excess > _FURTHEST and design.stop_at is None:
         raise FitError(

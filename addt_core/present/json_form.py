@@ -14,6 +14,7 @@ from addt_core.analysis.service import Service
 from addt_core.analysis.thermal.index import Endurance
 from addt_core.analysis.verdict import Verdict
 from addt_core.checks import Notice
+from addt_core.data.histories import MOST_STEPS
 from addt_core.data.study import Study
 from addt_core.models.exhibits import Table
 from addt_core.models.findings import Estimate
@@ -35,11 +36,35 @@ def study_json(study: Study) -> Json:
         "response_unit": study.response_quantity.unit,
         "censored": int(np.count_nonzero(study.censor)),
         "held_out": 0 if study.held_out is None else len(study.held_out),
+        **({"histories": _histories(study)} if study.histories else {}),
         "stresses": [
             {"column": s.column, "relation": s.relation, "unit": s.unit, "levels": levels.tolist()}
-            for s, levels in zip(study.stresses, map(np.unique, study.conditions.T), strict=True)
+            for s, levels in zip(study.stresses, map(np.unique, study.tested.T), strict=True)
         ],
     }
+
+
+def _histories(study: Study) -> list[Json]:
+    """Each level's. `spans` are given if they are few."""
+    found = []
+    for level, history in enumerate(study.level_histories):
+        ends, stress = history.until(study.durations[level])
+        spans = [
+            {"until": end, "stress": own}
+            for end, own in zip(
+                ends[:MOST_STEPS].tolist(), stress[:MOST_STEPS].tolist(), strict=True
+            )
+        ]
+        found.append(
+            {
+                "name": study.describe_level(level),
+                "nominal": history.nominal.tolist(),
+                "readings": int(np.count_nonzero(study.level == level)),
+                "changes": len(ends) - 1,
+                "spans": spans if len(ends) <= MOST_STEPS else None,
+            }
+        )
+    return found
 
 
 def reading_json(study: Study) -> Json:

@@ -47,4 +47,4 @@ def style_of(tone: Tone, study: Study | None, use: str = "") -> Style:
     place = (0, 2, 3)[tone] if count == 3 else 3 * tone / max(count - 1, 1)
     red, green, blue = (round(np.interp(place, range(4), channel)) for channel in _RAMP.T)
     marker = _MARKERS[tone % len(_MARKERS)]
-    return Style((red, green, blue), marker, study.describe(study.conditions[tone]))
+    return Style((red, green, blue), marker, study.describe_level(tone))

@@ -43,7 +43,7 @@ def design_counts(study: Study) -> DesignCounts:
         ranges = np.array_split(times, _TIME_RANGES)
         column = np.searchsorted([each[-1] for each in ranges], study.time)
         headings = [f"{short(each[0], 4)}–{short(each[-1], 4)}" for each in ranges]
-    names = [study.describe(each) or "All" for each in study.conditions[:_MOST_LEVELS]]
+    names = [study.describe_level(k) or "All" for k in range(len(study.conditions))[:_MOST_LEVELS]]
     if (others := len(study.conditions) - _MOST_LEVELS) > 0:
         names.append(f"{others:,} more")
     unaged = int(study.level.min() < 0)

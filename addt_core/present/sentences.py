@@ -9,6 +9,7 @@ import numpy as np
 from addt_core.analysis.answer import Answer
 from addt_core.analysis.inference import Inference
 from addt_core.analysis.verdict import Verdict
+from addt_core.data.histories import MOST_STEPS
 from addt_core.data.numerals import duration, figure, percent, short, spoken_unit, whole_years
 from addt_core.data.study import Study
 from addt_core.data.units import TIME_UNITS, to_kelvin
@@ -200,9 +201,15 @@ def study_sentence(study: Study) -> str:
     text = f"{kind}: {len(study):,} readings"
     text += f" of {study.units:,} units" if study.kind == "repeated" else ""
     if study.stresses:
-        count = len(study.conditions)
+        count = len(study.tested)
         several = len(study.stresses) > 1 or study.stresses[0].relation != "arrhenius"
-        text += f" at {count} {'condition' if several else 'temperature'}{'s' * (count > 1)}"
+        levels = f"{count} {'condition' if several else 'temperature'}{'s' * (count > 1)}"
+        if all(history.held for history in study.level_histories):
+            text += f" at {levels}" + " (not quite steady)" * bool(study.histories)
+        elif all(len(history.ends) <= MOST_STEPS for history in study.level_histories):
+            text += f" in steps through {levels}"
+        else:
+            text += " under a logged stress"
     unnamed = "" if study.time_unit else " time units"
     return f"{text}, over {stated_time(study.time.max(), study)}{unnamed}."
 
@@ -251,7 +258,7 @@ def _target(inference: Inference) -> str:
 
 
 def distance_from_test(study: Study, index: int, value: float) -> str:
-    stress, tested = study.stresses[index], study.conditions[:, index]
+    stress, tested = study.stresses[index], study.tested[:, index]
     low, high = tested.min(), tested.max()
     if np.isclose(low, high) and np.isclose(value, low):
         return f"at the tested {stress.label}"
@@ -262,4 +269,5 @@ def distance_from_test(study: Study, index: int, value: float) -> str:
     if stress.relation != "arrhenius":
         return f"{side} the {'lowest' if value < low else 'highest'} tested {stress.label} ({at})"
     gap = abs(float(np.diff(to_kelvin([value, edge], stress.unit or "°C"))[0]))
-    return f"{short(gap)} K {side} the {'coolest' if value < low else 'hottest'} oven ({at})"
+    what = "oven" if study.has_ovens else "stage of the test"
+    return f"{short(gap)} K {side} the {'coolest' if value < low else 'hottest'} {what} ({at})"

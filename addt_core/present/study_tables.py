@@ -67,7 +67,7 @@ def conditions_table(study: Study) -> Table:
     for level in np.unique(study.level):
         here = study.level == level
         last = study.time[here].max()
-        name = "Unaged" if level < 0 else study.describe(study.conditions[level]) or "All"
+        name = "Unaged" if level < 0 else study.describe_level(level) or "All"
         counts = len(set(study.unit[here])), int(here.sum()), int((study.censor[here] != 0).sum())
         mean = float(study.response[here & (study.time == last)].mean())
         rows.append((name, *counts, len(set(study.time[here])), short(float(last), 6), mean))
@@ -77,7 +77,8 @@ def conditions_table(study: Study) -> Table:
 
 
 def _rows(study: Study, readings: Readings, status: str) -> list[tuple[Cell, ...]]:
-    columns = (readings.source_row, readings.unit, readings.stress, readings.time)
+    stress = readings.histories.at(readings.time) if readings.histories else readings.stress
+    columns = (readings.source_row, readings.unit, stress, readings.time)
     listed = (column.tolist() for column in (*columns, readings.response, readings.censor))
     return [
         (

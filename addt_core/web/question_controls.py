@@ -238,7 +238,7 @@ def initial_controls(study: Study, query: Query) -> list[Control]:
 def use_controls(study: Study, query: Query) -> list[Control]:
     controls = []
     values = every(query, "use")
-    for index, (stress, tested) in enumerate(zip(study.stresses, study.conditions.T, strict=True)):
+    for index, (stress, tested) in enumerate(zip(study.stresses, study.tested.T, strict=True)):
         low, high = float(tested.min()), float(tested.max())
         if stress.relation == "arrhenius":
             unit = stress.unit or "°C"

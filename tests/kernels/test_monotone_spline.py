@@ -9,6 +9,7 @@ from scipy.interpolate import BSpline
 from scipy.optimize import minimize_scalar
 
 from addt_core.kernels import monotone_spline as kernel
+from addt_core.models.clock import STEADY
 
 
 def problem(seed, batch_sd):
@@ -61,7 +62,9 @@ def plain_fit(age, y, batch, degree, quantiles, rho):
 def test_a_fit_at_one_slope_equals_the_plain_twin(seed, degree, knots, correlated, slope):
     cells, within, y, batch = problem(seed, 0.1 * correlated)
     quantiles = np.arange(1, knots + 1) / (knots + 1)
-    found = kernel.fit_spline(cells, within, degree, quantiles, True, correlated, slope)
+    found = kernel.fit_spline(
+        cells, STEADY.spans, within, degree, quantiles, True, correlated, slope
+    )
     age = (cells[kernel.TIME] * np.exp(slope * cells[kernel.COVARIATE]))[batch]
     rho = found[kernel.RHO]
     gamma, sigma, loglik, restricted = plain_fit(age, y, batch, degree, quantiles, rho)
@@ -76,7 +79,7 @@ def test_a_fit_at_one_slope_equals_the_plain_twin(seed, degree, knots, correlate
 @given(st.integers(0, 10**6), st.integers(1, 3))
 def test_the_search_finds_the_top_of_the_profile(seed, degree):
     cells, within, _, _ = problem(seed, 0)
-    shape = (cells, within, degree, np.array([0.5]), True, False)
+    shape = (cells, STEADY.spans, within, degree, np.array([0.5]), True, False)
     profile = [kernel.fit_spline(*shape, u)[kernel.LOGLIK] for u in np.linspace(-2, 8, 500)]
     # The profile steps by a few hundredths where the number of distinct coefficients changes.
     assert kernel.fit_spline(*shape, np.nan)[kernel.LOGLIK] > max(profile) - 0.1
@@ -86,7 +89,9 @@ def test_knots_outside_the_data_are_made_up_without_changing_the_curve():
     cells, within, _, _ = problem(1, 0)
 
     def curve(interior):
-        found = kernel.fit_spline(cells, within, 3, np.array(interior), False, False, 1.5)
+        found = kernel.fit_spline(
+            cells, STEADY.spans, within, 3, np.array(interior), False, False, 1.5
+        )
         size = len(interior) + 4
         return BSpline(found[kernel.KNOTS : -size], found[-size:], 3)(np.linspace(0, 1, 50))
 

@@ -3,12 +3,13 @@
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from addt_core.analysis.charts.paths import shown_conditions
+from addt_core.analysis.charts.paths import shown_histories
 from addt_core.analysis.inference import Inference
 from addt_core.arrays import Floats
 from addt_core.data.numerals import percent
 from addt_core.data.study import Study
 from addt_core.data.units import from_kelvin, to_kelvin
+from addt_core.models.applied import exposure_to
 from addt_core.models.crossings import observed_crossings, plotting_positions
 from addt_core.models.exhibits import Axis, Band, Chart, Layer, Line, Points, Rule, Table, Zone
 from addt_core.models.interface import ScaledFit
@@ -22,9 +23,9 @@ def quantiles_chart(inference: Inference) -> Chart | None:
     fit, study = inference.fit, inference.fit.study
     if inference.threshold is None or not fit.has_distribution:
         return None
-    conditions, tones = shown_conditions(inference)
+    histories, tones = shown_histories(inference)
     fractions = np.union1d(_PROBABILITIES, inference.quantiles)
-    lives = inference.draws.quantile_life(inference.threshold, conditions, fractions)
+    lives = inference.draws.quantile_life(inference.threshold, exposure_to(histories), fractions)
     if inference.duty:
         served = inference.draws.quantile_life(inference.threshold, inference.service, fractions)
         lives, tones = np.concatenate([lives, served], axis=1), [*tones, "use"]
@@ -57,7 +58,7 @@ def life_stress_chart(inference: Inference, index: int) -> Chart | None:
     fit, study, threshold = inference.fit, inference.fit.study, inference.threshold
     if threshold is None:
         return None
-    stress, tested = study.stresses[index], study.conditions[:, index]
+    stress, tested = study.stresses[index], study.tested[:, index]
     base = fit.acceleration.highest if inference.use is None else inference.use
     grid = _stress_grid(study, index, np.append(tested, base[index]))
     conditions = np.tile(base, (len(grid), 1))
@@ -79,8 +80,12 @@ def life_stress_chart(inference: Inference, index: int) -> Chart | None:
     others = [s.describe(base[i]) for i, s in enumerate(study.stresses) if i != index]
     if others:
         caption += f" Lines are for {', '.join(others)}; points are at their own conditions."
-    if study.kind == "repeated" and inference.threshold_value is not None:
-        seen = observed_crossings(study, inference.threshold_value)
+    if not study.has_ovens:
+        at_steps = _positive(inference.draws.estimate.path_life(threshold[:1], study.tested)[0])
+        layers.append(Points(tested, at_steps, "accent"))
+        caption += " Points mark the fitted life at the tested stresses, if each were held."
+    elif study.kind == "repeated" and inference.threshold_value is not None:
+        seen = observed_crossings(fit.steady_study, inference.threshold_value)
         for level, value in enumerate(tested):
             for crossed in (True, False):
                 time = _positive(seen.time[(seen.level == level) & (seen.crossed == crossed)])
@@ -105,7 +110,7 @@ def factors_table(inference: Inference) -> Table | None:
     fit, study = inference.fit, inference.fit.study
     if inference.threshold is None or inference.use is None:
         return None
-    conditions = np.vstack([study.conditions, inference.use])
+    conditions = np.vstack([study.tested, inference.use])
     lives = inference.draws.path_life(inference.threshold, conditions)
     if isinstance(fit, ScaledFit):  # known even where the lives are beyond the data
         speed = inference.draws.factor(conditions)
@@ -119,7 +124,7 @@ def factors_table(inference: Inference) -> Table | None:
             inference.estimate(speed[:, i] / speed[:, -1]),
             inference.estimate(lives[:, i]),
         )
-        for i, c in enumerate(study.conditions)
+        for i, c in enumerate(study.tested)
     ]
     columns = {"condition": "Condition", "factor": "Acceleration factor"}
     use = "the " * bool(inference.duty) + inference.use_name

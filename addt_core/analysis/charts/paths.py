@@ -1,14 +1,19 @@
 """The charts of readings that every model with a path gets."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from addt_core.analysis.inference import Inference
 from addt_core.arrays import Floats
+from addt_core.data.design import read_outs
+from addt_core.data.histories import History
 from addt_core.data.numerals import percent
 from addt_core.data.study import Study
+from addt_core.models.applied import exposure_to
 from addt_core.models.exhibits import Axis, Band, Chart, Layer, Line, Rule, Tone, Zone
 from addt_core.models.exposure import Exposure
-from addt_core.models.layers import reading_layers
+from addt_core.models.layers import reading_layers, step_rules
 from addt_core.models.varying import Cycle
 
 _STEPS = np.linspace(0, 1, 25) ** 2  # closer together early, where paths bend most
@@ -18,17 +23,30 @@ def oven_at(study: Study, use: Floats | None) -> int | None:
     """The tested condition that the use condition equals, if any."""
     if use is None:
         return None
-    same = np.flatnonzero(np.isclose(study.conditions, use, rtol=1e-9).all(axis=1))
+    steady = np.array([history.is_steady for history in study.level_histories])
+    same = np.flatnonzero(np.isclose(study.conditions, use, rtol=1e-9).all(axis=1) & steady)
     return int(same[0]) if len(same) else None
 
 
-def shown_conditions(inference: Inference) -> tuple[Floats, list[Tone]]:
-    """Each tested condition, then the use condition unless it is one of them or a profile."""
+def shown_histories(inference: Inference) -> tuple[list[History], list[Tone]]:
+    """Each level's, then the use condition unless it is one of them or a profile."""
     study = inference.fit.study
     tones: list[Tone] = list(range(len(study.conditions)))
     if inference.use is None or inference.duty or oven_at(study, inference.use) is not None:
-        return study.conditions, tones
-    return np.vstack([study.conditions, inference.use]), [*tones, "use"]
+        return list(study.level_histories), tones
+    return [*study.level_histories, History.steady(inference.use)], [*tones, "use"]
+
+
+def path_times(histories: Sequence[History], ends: Floats) -> Floats:
+    """(histories, T): times at which to draw their paths, which turn at each step."""
+    times = ends[:, None] * _STEPS
+    if all(history.is_steady for history in histories):
+        return times
+    steps = np.zeros((len(ends), max(len(history.steps) for history in histories)))
+    for own, history in zip(steps, histories, strict=True):
+        own[: len(history.steps)] = history.steps
+    later = ends[:, None] * np.linspace(0.5, 1, 14)[:-1]
+    return np.sort(np.hstack([times, later, np.minimum(steps, ends[:, None])]))
 
 
 def threshold_rule(inference: Inference) -> list[Layer]:
@@ -43,24 +61,23 @@ def threshold_rule(inference: Inference) -> list[Layer]:
 def readings_chart(study: Study) -> Chart:
     """The readings alone."""
     axes = Axis(study.time_quantity.title), Axis(study.response_quantity.title)
-    return Chart(*axes, reading_layers(study, study.time, study.response))
+    return Chart(*axes, reading_layers(study, study.time, study.response) + step_rules(study))
 
 
 def paths_chart(inference: Inference) -> Chart:
     """The readings, with the fitted path at each condition over the time that it was tested."""
     fit, study = inference.fit, inference.fit.study
-    layers = reading_layers(study, study.time, study.response)
+    layers = reading_layers(study, study.time, study.response) + step_rules(study)
     caption = "The readings."
     if fit.has_mean_path:
-        conditions, tones = shown_conditions(inference)
-        ends = np.full(len(conditions), study.time.max())
-        for level in range(len(study.conditions)):
-            ends[level] = study.time[study.level == level].max()
-        times = ends[:, None] * _STEPS
-        fitted = _path_layers(inference, conditions, tones, times)
+        histories, tones = shown_histories(inference)
+        times = path_times(histories, np.append(study.durations, study.time.max())[: len(tones)])
+        fitted = _path_layers(inference, exposure_to(histories), tones, times)
         caption = f"Fitted paths, with {percent(inference.level)} confidence bands."
         if study.kind == "repeated":
-            fitted += _quantile_paths(inference, conditions, tones, times)
+            nominal = np.array([history.nominal for history in histories])
+            steady = np.array([*map(fit.steady_times, map(read_outs, histories, times))])
+            fitted += _quantile_paths(inference, nominal, tones, times, steady)
             caption += " Dotted: 10% and 90% of units."
         layers = fitted + layers
     frame = threshold_chart(inference)

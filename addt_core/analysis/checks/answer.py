@@ -20,6 +20,7 @@ from addt_core.analysis.thermal.index import index_obstacle
 from addt_core.arrays import Floats
 from addt_core.checks import Notice
 from addt_core.data.numerals import duration, percent
+from addt_core.data.validation import rebuild_study
 from addt_core.errors import AddtError, OptionError
 from addt_core.models.exposure import Exposure
 from addt_core.models.findings import Estimate
@@ -59,6 +60,7 @@ def check_answer(inference: Inference, parameters: dict[str, Estimate]) -> Itera
         if inference.use is not None:
             yield from _distribution_ends(inference, inference.threshold[:1], inference.service)
             yield from _other_initial_value(inference)
+            yield from history_effect(inference)
             yield from () if inference.duty else _use_above_test(fit, inference.use)
     yield from service_notices(inference)
     yield from held_out_notices(inference)
@@ -114,6 +116,34 @@ def _at_other_energies(evidence: Evidence) -> list[tuple[float, Evidence]]:
                 refit = fit_model(fit.study, fit.model, {**fit.options, "ea": ea})
                 refits.append((ea, Evidence(refit)))
     return refits
+
+
+def history_effect(inference: Inference) -> Iterator[Notice]:
+    """How far the ovens' departures from their set points move the life."""
+    study = inference.fit.study
+    if study.histories is None or not all(history.held for history in study.level_histories):
+        return
+    if (refit := inference.evidence.once(_at_set_points)) is None:
+        return
+    counted, without = typical_life(inference.evidence, inference), typical_life(refit, inference)
+    if 0 < counted < np.inf and 0 < without < np.inf and counted != without:
+        change = counted / without - 1
+        moved = f"{percent(abs(change), 2)} {'longer' if change > 0 else 'shorter'}"
+        yield Notice(
+            "history-moves-life",
+            f"Counting what the ovens really did makes the life {moved}: "
+            f"{duration(counted, study.time_unit)}, against {duration(without, study.time_unit)} "
+            "if each had held steady.",
+        )
+
+
+def _at_set_points(evidence: Evidence) -> Evidence | None:
+    fit = evidence.fit
+    try:
+        steady = rebuild_study(fit.study, replace(fit.study, histories=None))
+        return Evidence(fit_model(steady, fit.model, fit.options))
+    except AddtError:
+        return None
 
 
 def _bootstrap_quality(inference: Inference, ea: Estimate | None) -> Iterator[Notice]:

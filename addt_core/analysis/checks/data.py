@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import fdtrc
 
+from addt_core.analysis.checks.changing_stress import history_notices
 from addt_core.analysis.checks.outliers import suspects
 from addt_core.analysis.checks.reversal import early_reversal
 from addt_core.arrays import Bools, Floats, Ints
@@ -29,6 +30,7 @@ def check_fit(fit: Fit) -> Iterator[Notice]:
         yield from _wrong_way_acceleration(fit)
         yield from early_reversal(fit, damage)
     yield from _few_levels(fit)
+    yield from history_notices(fit)
 
 
 def no_degradation(study: Study, damage: Floats) -> Notice | None:
@@ -105,7 +107,7 @@ def _wrong_way_acceleration(fit: Fit) -> Iterator[Notice]:
 def _few_levels(fit: Fit) -> Iterator[Notice]:
     acceleration = fit.acceleration
     for index, stress in enumerate(fit.study.stresses):
-        levels = np.unique(fit.study.conditions[:, index])
+        levels = np.unique(fit.study.tested[:, index])
         heat = index == acceleration.temperature
         if not acceleration.can_move(index):
             remedy = ", unless an activation energy is assumed (--ea)" if heat else ""

@@ -8,10 +8,14 @@ from scipy.special import bdtrc
 from addt_core.analysis.inference import Inference
 from addt_core.arrays import Floats
 from addt_core.checks import Notice
+from addt_core.data.design import read_outs
+from addt_core.data.histories import History
+from addt_core.data.roles.evidence import conditions_of
 from addt_core.data.study import EXACT, LEFT_CENSORED, RIGHT_CENSORED, Readings
 from addt_core.data.validation import name_rows
+from addt_core.models.applied import exposure_to
 from addt_core.models.exhibits import Axis, Band, Chart, Layer, Line, Points, Tone
-from addt_core.models.interface import Fit
+from addt_core.models.interface import Fit, ScaledFit
 
 
 def can_predict(fit: Fit) -> bool:
@@ -20,16 +24,16 @@ def can_predict(fit: Fit) -> bool:
 
 
 def prediction_band(
-    inference: Inference, condition: Floats, times: Floats
+    inference: Inference, history: History, times: Floats
 ) -> tuple[Floats, Floats, Floats]:
     """The lower bound, median and upper bound of a new reading, as measured.
 
     Each side adds, in quadrature, the scatter of readings and the uncertainty of the mean path.
     """
     fit, tail = inference.fit, (1 - inference.level) / 2
-    at = times[None], condition[None]
+    at = fit.steady_times(read_outs(history, times))[None], history.nominal[None]
     low, middle, high = fit.reading_quantiles(*at, np.array([tail, 0.5, 1 - tail]))[0].T
-    path = inference.draws.mean_path(*at)[:, 0]
+    path = inference.draws.mean_path(times[None], exposure_to([history]))[:, 0]
     doubt = (
         np.abs(np.array(inference.bounds(path)) - path[0]) if len(path) > 1 else np.zeros((2, 1))
     )
@@ -44,9 +48,9 @@ def held_out_notices(inference: Inference) -> Iterator[Notice]:
     if held is None or not len(held) or not can_predict(inference.fit):
         return
     lower, upper = np.full((2, len(held)), np.nan)
-    for condition, rows in _by_condition(inference.fit, held):
+    for history, rows in _by_history(inference.fit, held):
         times, when = np.unique(held.time[rows], return_inverse=True)
-        low, _, high = prediction_band(inference, condition, times)
+        low, _, high = prediction_band(inference, history, times)
         lower[rows], upper[rows] = low[when], high[when]
     missed = (held.response < lower) & (held.censor != RIGHT_CENSORED)
     missed |= (held.response > upper) & (held.censor != LEFT_CENSORED)
@@ -76,8 +80,8 @@ def _failed_early(inference: Inference, held: Readings) -> Iterator[Notice]:
     if value is None or threshold is None or fit.study.kind != "destructive":
         return
     chance = np.full(len(held), np.nan)
-    for condition, rows in _by_condition(fit, held):
-        at = condition[None], held.time[rows]
+    for history, rows in _by_history(fit, held):
+        at = exposure_to([history]), held.time[rows]
         chance[rows] = inference.draws.estimate.failed_by(threshold[:1], *at)[0, 0]
     known = ~np.isnan(chance) & (held.censor == EXACT)
     failed = known & (fit.study.direction * (held.response - value) >= 0)
@@ -97,12 +101,12 @@ def held_out_chart(inference: Inference) -> Chart | None:
     if held is None or not can_predict(fit):
         return None
     layers: list[Layer] = []
-    for condition, rows in _by_condition(fit, held):
-        oven = np.flatnonzero((study.conditions == condition).all(axis=1))
-        tone: Tone = int(oven[0]) if len(oven) else "accent"
+    levels = {history.key: level for level, history in enumerate(study.level_histories)}
+    for history, rows in _by_history(fit, held):
+        tone: Tone = levels.get(history.key, "accent")
         times = np.linspace(0, 1, 40) ** 2 * held.time[rows].max()
-        low, middle, high = prediction_band(inference, condition, times)
-        label = " at ".join(filter(None, ["Held out", study.describe(condition)]))
+        low, middle, high = prediction_band(inference, history, times)
+        label = " at ".join(filter(None, ["Held out", history.describe(study.stresses)]))
         layers += [Band(times, low, high, tone), Line(times, middle, tone)]
         layers.append(Points(held.time[rows], held.response[rows], tone, label, "open"))
     caption = f"These readings were not fitted. The band should hold {inference.level * 100:g}%."
@@ -111,11 +115,17 @@ def held_out_chart(inference: Inference) -> Chart | None:
     )
 
 
-def _by_condition(fit: Fit, held: Readings) -> Iterator[tuple[Floats, np.ndarray]]:
-    """The held-out rows at each condition that the fit can reach."""
+def _by_history(fit: Fit, held: Readings) -> Iterator[tuple[History, np.ndarray]]:
+    """The held-out rows with each history that the fit can follow."""
     acceleration = fit.acceleration
     stress = np.where(np.isnan(held.stress), acceleration.highest, held.stress)
     fixed = [index for index in range(stress.shape[1]) if not acceleration.can_move(index)]
-    for condition in np.unique(stress, axis=0) if stress.shape[1] else stress[:1]:
-        if (condition[fixed] == acceleration.highest[fixed]).all():
-            yield condition, (stress == condition).all(axis=1)
+    if held.histories:
+        each, index = held.histories.each, held.histories.index
+    else:
+        index = conditions_of(stress)
+        each = tuple(map(History.steady, stress[np.unique(index, return_index=True)[1]]))
+    for place, history in enumerate(each):
+        known = (history.nominal[fixed] == acceleration.highest[fixed]).all()
+        if known and (history.is_steady or isinstance(fit, ScaledFit)):
+            yield history, index == place

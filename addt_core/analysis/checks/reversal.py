@@ -90,7 +90,7 @@ def _among_aged_batches(fit: Fit, row: Ints, mean: Floats, count: Ints) -> MeanS
         return None
     weight, least = np.sqrt(count), np.inf
     for power in np.linspace(0.5, 1.5, 21):
-        root = np.sqrt(fit.study.time[row] * factor**power)
+        root = np.sqrt(fit.steady_study.time[row] * factor**power)
         terms = np.vander(2 * root / root.max() - 1, size) * weight[:, None]
         misses = weight * mean - terms @ np.linalg.lstsq(terms, weight * mean)[0]
         least = min(least, float(misses @ misses))
@@ -104,7 +104,7 @@ def _batches_may_differ(among: MeanSquare, within: MeanSquare) -> bool:
 
 
 def _notice(study: Study, row: int, beyond_batches: bool) -> Notice:
-    place, readings = study.describe(study.stress[row]), study.batch == study.batch[row]
+    place, readings = study.describe_level(study.level[row]), study.batch == study.batch[row]
     move, verb = ("rise", "rises") if study.direction < 0 else ("fall", "falls")
     seen = (
         f"The mean {study.response_quantity.label} {verb} from {study.observed_start:.3g} when new "

@@ -12,6 +12,7 @@ from addt_core.analysis.comparison.entries import attempt
 from addt_core.analysis.fitting import fit_model
 from addt_core.analysis.inference import is_withheld
 from addt_core.arrays import Bools, Floats, Ints
+from addt_core.data.design import read_outs
 from addt_core.data.study import Study
 from addt_core.data.validation import rebuild_study
 from addt_core.errors import AddtError, FitError
@@ -84,6 +85,7 @@ def _refit(whole: Fit, fold: Fold) -> Refit:
     for index in np.unique(level) if fit.has_mean_path else ():
         if can_reach(fit, condition := study.conditions[[index]])[0]:
             times, when = np.unique(time[level == index], return_inverse=True)
+            times = fit.steady_times(read_outs(study.level_histories[index], times))
             path = fit.mean_path(fit.estimate[None], times[None], condition)[0]
             band = fit.reading_quantiles(times[None], condition, _BAND)[0].T
             values[:, level == index] = fit.scale.measured(np.vstack([path, band]))[:, when]
@@ -93,6 +95,10 @@ def _refit(whole: Fit, fold: Fold) -> Refit:
 
 def _mildest(study: Study) -> Fold:
     """Without the coolest oven; failing a temperature, the lowest level of another stress."""
+    if not study.has_ovens:
+        return _impossible(
+            "mildest", study, "The stress changed, so there is no oven to leave out."
+        )
     varied = np.flatnonzero(np.ptp(study.conditions, axis=0)).tolist()
     if not varied:
         return _impossible("mildest", study, "The test has only one condition.")

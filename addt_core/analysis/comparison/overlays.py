@@ -5,12 +5,13 @@ from typing import Literal
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from addt_core.analysis.charts.paths import threshold_rule
+from addt_core.analysis.charts.paths import path_times, threshold_rule
 from addt_core.analysis.comparison.comparison import Comparison
 from addt_core.analysis.comparison.entries import Entry, point_lives
 from addt_core.analysis.comparison.folds import Purpose, can_reach
 from addt_core.analysis.comparison.forests import life_axis
 from addt_core.arrays import Bools, Floats
+from addt_core.data.design import read_outs
 from addt_core.data.numerals import percent
 from addt_core.data.study import Study
 from addt_core.models.exhibits import Axis, Chart, Layer, Line, Points, Rule, Zone
@@ -122,8 +123,11 @@ def _paths(entry: Entry, fit: Fit, study: Study, rows: Bools) -> list[Layer]:
     levels = np.unique(study.level[rows & (study.level >= 0)])
     levels = levels[can_reach(fit, study.conditions[levels])]
     ends = np.array([study.time[rows & (study.level == level)].max() for level in levels])
-    times = ends[:, None] * _STEPS
-    paths = fit.mean_path(fit.estimate[None], times, study.conditions[levels])[0]
+    histories, times = [study.level_histories[level] for level in levels], ends[:, None] * _STEPS
+    if study.histories and len(levels):
+        times = path_times(histories, ends)
+    steady = np.reshape([*map(fit.steady_times, map(read_outs, histories, times))], times.shape)
+    paths = fit.mean_path(fit.estimate[None], steady, study.conditions[levels])[0]
     gaps = np.full((len(levels), 1), np.nan)
     x, y = (np.hstack([values, gaps]).ravel() for values in (times, fit.scale.measured(paths)))
     return _line(entry, x, y)

@@ -11,7 +11,9 @@ from addt_core.analysis.inference import infer
 from addt_core.arrays import Bools, Floats
 from addt_core.data.study import EXACT, Study
 from addt_core.errors import AddtError
+from addt_core.models.applied import exposure_to
 from addt_core.models.crossings import observed_crossings
+from addt_core.models.draws import Draws
 
 # A model that predicts less than this share of the best-covered model's rows is not scored, or
 # the rows that all have in common would be too few.
@@ -132,8 +134,10 @@ def _reason(entry: Entry, refits: Sequence[Refit]) -> str:
 def _median_lives(refit: Refit, study: Study, threshold: float) -> Floats:
     if (fit := refit.fit) is None:
         return np.full(len(study.conditions), np.nan)
-    at = fit.estimate[None], fit.scale.damage([threshold]), study.conditions
-    lives = fit.quantile_life(*at, np.array([0.5]))[0, :, 0]
+    estimate, limit = Draws(formulas=fit, values=fit.estimate[None]), fit.scale.damage([threshold])
+    lives = estimate.quantile_life(limit, exposure_to(study.level_histories), np.array([0.5]))[
+        0, :, 0
+    ]
     return np.where(
         can_reach(fit, study.conditions) & (lives > 0) & (lives < np.inf), lives, np.nan
     )

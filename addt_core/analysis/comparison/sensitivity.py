@@ -94,7 +94,7 @@ def disagreement(comparison: Comparison) -> Disagreement | None:
     if len(known) < 2 or lives[known[-1]] <= MATERIAL * lives[known[0]]:
         return None
     pair = known[0], known[-1]
-    conditions = pair[0].fit.study.conditions
+    conditions = pair[0].fit.study.tested
     short, long = (_tested_lives(entry, conditions) for entry in pair)
     usable = np.flatnonzero((short > 0) & (long > 0) & np.isfinite(short + long))
     if not len(usable):

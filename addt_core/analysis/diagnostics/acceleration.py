@@ -18,7 +18,7 @@ _VAGUE = np.log(20)  # a speed with a wider margin than this is not drawn
 
 
 def compares_ovens(fit: Fit) -> bool:
-    return len(fit.study.conditions) > 1
+    return len(fit.study.conditions) > 1 and fit.study.has_ovens
 
 
 def is_thermal(fit: Fit) -> bool:
@@ -39,7 +39,7 @@ def hottest_name(fit: Fit) -> str:
 
 def line_finding(evidence: Evidence) -> Notice:
     fit = evidence.fit
-    if not compares_ovens(fit):
+    if len(fit.study.tested) == 1:
         return untested("not-arrhenius", "there is only one condition")
     if not isinstance(fit, ScaledFit):
         return untested("not-arrhenius", "this model does not put the ovens on one line")

@@ -107,7 +107,7 @@ def _against_batches(evidence: Evidence, parameters: int) -> Notice:
     """Batches miss any path, so the question is whether a freer path would miss them less."""
     fit = evidence.fit
     study, acceleration = fit.study, fit.acceleration
-    cells = cells_of(study, fit.scale.damage(study.response))
+    cells = cells_of(fit.steady_study, fit.scale.damage(study.response))
     used = cells.cell >= 0
     fitted = _means(
         cells.cell[used], fit.scale.damage(study.response)[used] - _misses(evidence)[used]
@@ -185,7 +185,7 @@ def _means(group: Ints, values: Floats) -> Floats:
 def _place(fit: Fit, rows: Ints) -> str:
     """When new; near 336 h at 70 °C."""
     study, times = fit.study, fit.study.time[rows]
-    where = study.describe(study.stress[rows[0]]) if study.level[rows[0]] >= 0 else ""
+    where = study.describe_level(study.level[rows[0]]) if study.level[rows[0]] >= 0 else ""
     when = f"after {study.time_quantity.with_unit(f'{times[0]:,.6g}')}" if times[0] else "when new"
     if np.ptp(times):
         when = f"near {study.time_quantity.with_unit(figure(float(np.median(times)), 2))}"

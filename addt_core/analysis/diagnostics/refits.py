@@ -84,7 +84,7 @@ def group_omissions(evidence: Evidence) -> tuple[list[Omission], int]:
     for batch in _foremost(fit, scores[skipped:].astype(float), _MOST_BATCHES):
         rows = study.batch == batch + skipped
         time = study.time_quantity.with_unit(f"{study.time[rows][0]:,.6g}")
-        name = " at ".join(filter(None, [time, study.describe(study.stress[rows][0])]))
+        name = " at ".join(filter(None, [time, study.describe_level(study.level[rows][0])]))
         found.append(Omission(("batch", batch), name, rows))
     return found, len(scores) - skipped
 

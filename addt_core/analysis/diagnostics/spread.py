@@ -77,9 +77,7 @@ def stress_finding(evidence: Evidence) -> Notice:
     p_value = (
         scatter.p_value(ratios) if len(ratios) > 1 else fdtrc(len(levels) - 1, spare, ratios[0])
     )
-    most, least = (
-        study.describe(study.conditions[levels[f(means[0])]]) for f in (np.argmax, np.argmin)
-    )
+    most, least = (study.describe_level(levels[f(means[0])]) for f in (np.argmax, np.argmin))
     ratio = means[0].max() / max(means[0].min(), 1e-9)
     fact = f"The scatter is {_times(ratio)} as large at {most} as at {least} {{p}}"
     effect = ", though the model takes it to be the same" * fit.has_distribution

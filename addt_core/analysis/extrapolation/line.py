@@ -25,7 +25,7 @@ class OvenLine:
 
     @cached_property
     def columns(self) -> Floats:
-        return self.fit.acceleration.centred(self.fit.study.conditions)
+        return self.fit.acceleration.centred(self.fit.study.tested)
 
     @property
     def heat(self) -> int:
@@ -83,7 +83,7 @@ class OvenLine:
     def per_kelvin(self) -> Floats:
         """Each oven's change in log speed."""
         study = self.fit.study
-        kelvin = to_kelvin(study.conditions[:, self.heat], study.stresses[self.heat].unit or "°C")
+        kelvin = to_kelvin(study.tested[:, self.heat], study.stresses[self.heat].unit or "°C")
         return self.ea * KELVIN_PER_EV / kelvin**2
 
     @cached_property

@@ -26,6 +26,7 @@ LINE_LEVEL = 0.05
 
 _LEAST_FREEDOM, _MOST_LEVELS = 2, 60
 _STEP = 1e-4
+_RETIMINGS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +68,7 @@ class OvenComparisons:
 
 
 def speeds_of(fit: Fit, comparisons: OvenComparisons) -> Speeds:
-    if not 1 < len(fit.study.conditions) <= _MOST_LEVELS:
+    if not (fit.study.has_ovens and 1 < len(fit.study.conditions) <= _MOST_LEVELS):
         return unknown_speeds(fit.study)
     if not isinstance(fit, ScaledFit):
         return _about_own_path(fit)
@@ -85,6 +86,8 @@ def harshest(study: Study, acceleration: Acceleration) -> tuple[int, Bools]:
 
 def _compare(study: Study, acceleration: Acceleration) -> Ovens | str:
     levels = len(study.conditions)
+    if not study.has_ovens:
+        return "the stress changed during the test, so no oven has a speed of its own"
     if levels > _MOST_LEVELS:
         return f"there are more than {_MOST_LEVELS} conditions"
     if np.ptp(study.response) == 0:
@@ -106,6 +109,11 @@ def _compare(study: Study, acceleration: Acceleration) -> Ovens | str:
         cells, acceleration.covariates(conditions), acceleration.offset(conditions), degree
     )
     line = best_curve(family)
+    for _ in range(_RETIMINGS if study.histories else 0):  # excursions count at the line's speeds
+        times = acceleration.clock(study).times(line.vector[2:], study.time)
+        cells = cells_of(study.retimed(times), damage)
+        family = replace(family, cells=cells)
+        line = refined(family, line.vector)
     own = _freed(line)
     if not units and (weighted := _reweighted(own)) is not cells:
         line = refined(replace(family, cells=weighted), line.vector)

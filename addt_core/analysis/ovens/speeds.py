@@ -61,9 +61,9 @@ class Speeds:
 
 
 def unknown_speeds(study: Study) -> Speeds:
-    """For a test whose ovens cannot be compared."""
-    levels = len(study.conditions)
-    count = np.bincount(study.level[study.level >= 0], minlength=levels)
+    """For a test whose ovens cannot be compared. Each step of a step-stress test stands for one."""
+    levels, aged = len(study.tested), study.level[study.level >= 0]
+    count = np.bincount(aged, minlength=levels) if study.has_ovens else np.ones(levels)
     return Speeds(np.zeros((0, levels)), np.zeros(0), 1, count / count.sum())
 
 

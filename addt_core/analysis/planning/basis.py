@@ -1,9 +1,11 @@
 """What plans are tried against: a truth, the question, and how each test is analysed."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from addt_core.analysis.censoring import obstacle
 from addt_core.analysis.inference import Inference, infer, is_withheld
 from addt_core.analysis.planning.plans import Plan, design_for
 from addt_core.analysis.planning.values import StatedFit
@@ -17,11 +19,17 @@ from addt_core.analysis.simulation import (
 )
 from addt_core.arrays import Floats
 from addt_core.checks import Notice
+from addt_core.data.design import read_outs
+from addt_core.data.histories import History
 from addt_core.data.numerals import percent, short
 from addt_core.data.study import Study
 from addt_core.errors import AddtError, FitError, OptionError
+from addt_core.models.acceleration import acceleration_for
+from addt_core.models.applied import exposure_to, inseparable_slopes
+from addt_core.models.exposure import Exposure
 from addt_core.models.interface import Fit
 from addt_core.models.options import Option, Options
+from addt_core.models.registry import model_named
 
 TESTS = Option(
     "tests",
@@ -67,23 +75,29 @@ class Basis:
         given = self.simulation.request.options
         return {name: v for name, v in self.fit.chosen.items() if given.get(name, "") is None}
 
-    def lives(self, conditions: Floats) -> Floats:
+    def lives(self, conditions: Exposure | Floats) -> Floats:
         """The true typical life at each condition."""
         assert self.inference.threshold is not None
         return self.inference.draws.path_life(self.inference.threshold, conditions)[0]
 
+    def oven_lives(self, plan: Plan) -> Floats:
+        """The true typical life in each oven, with its last step held on."""
+        return self.lives(exposure_to([oven.history for oven in plan.ovens]))
+
     def depth(self, plan: Plan) -> float:
         """How far the plan ages its most aged specimens, in typical lives."""
-        with np.errstate(divide="ignore"):
-            return float((plan.ends / self.lives(plan.conditions)).max())
+        return self._depth([oven.history for oven in plan.ovens], plan.ends)
 
     @property
     def tested_depth(self) -> float | None:
-        if self.is_stated:
-            return None
         study = self.study
+        return None if self.is_stated else self._depth(study.level_histories, study.durations)
+
+    def _depth(self, histories: Sequence[History], ends: Floats) -> float:
+        pairs = zip(histories, ends[:, None], strict=True)
+        times = np.concatenate([self.fit.steady_times(read_outs(*pair)) for pair in pairs])
         with np.errstate(divide="ignore"):
-            return float((study.time / self.lives(study.conditions)[study.level]).max())
+            return float((times / self.lives(np.array([own.nominal for own in histories]))).max())
 
     @property
     def failed_by_requirement(self) -> float | None:
@@ -129,7 +143,7 @@ def check_plan(basis: Basis, plan: Plan, name: str) -> None:
     acceleration = basis.fit.acceleration
     for index, stress in enumerate(basis.study.stresses):
         tested = acceleration.highest[index]
-        if not acceleration.can_move(index) and not np.allclose(plan.conditions[:, index], tested):
+        if not acceleration.can_move(index) and not np.allclose(plan.tested[:, index], tested):
             remedy = "assume an activation energy (--ea), " * (index == acceleration.temperature)
             raise OptionError(
                 f"Plan {name} changes the {stress.label}, but the study was all at "
@@ -138,10 +152,13 @@ def check_plan(basis: Basis, plan: Plan, name: str) -> None:
             )
     for index in range(3):  # one simulated test may be unusable by chance
         try:
-            basis.example(plan, index)
-            return
+            example = basis.example(plan, index)
         except AddtError as error:
-            fault = error
+            fault = str(error)
+            continue
+        model = model_named(basis.simulation.request.model_name)
+        if not (example.histories and (fault := obstacle(model, example) or "")):
+            return
     raise FitError(f"Plan {name} cannot be simulated. {fault}")
 
 
@@ -164,6 +181,17 @@ def basis_notices(basis: Basis) -> list[Notice]:
 def plan_notices(basis: Basis, plan: Plan, name: str) -> list[Notice]:
     """Where the plan leans on the truth further than it is known."""
     depth, tested, notices = basis.depth(plan), basis.tested_depth, []
+    if any(oven.steps for oven in plan.ovens):
+        example = basis.example(plan)
+        if inseparable_slopes(
+            example, acceleration_for(example, basis.fit.acceleration.assumed_ea)
+        ):
+            message = (
+                f"Plan {name} takes all through much the same steps, so only the turns of the path "
+                "tell the effect of stress from its curvature. Its precision counts on the path's "
+                "shape being right. Another order of steps, or a constant oven, would not."
+            )
+            notices.append(Notice("ea-or-curvature", message))
     if tested is None and depth > _MANY_LIVES:
         message = (
             f"Plan {name} ages specimens for {short(depth, 2)} times their life. Its precision "
@@ -176,7 +204,7 @@ def plan_notices(basis: Basis, plan: Plan, name: str) -> list[Notice]:
             "did. Its precision counts on the fitted path going on where it was not seen."
         )
         notices.append(Notice("aged-far", message))
-    if tested is not None and (plan.conditions > basis.fit.acceleration.highest + 1e-3).any():
+    if tested is not None and (plan.tested > basis.fit.acceleration.highest + 1e-3).any():
         message = (
             f"Plan {name} is harsher than any condition in the study. The simulation cannot know "
             "whether another kind of ageing sets in there."

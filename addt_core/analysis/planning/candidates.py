@@ -74,7 +74,7 @@ def _oven_sets(basis: Basis, plan: Plan) -> Iterator[Floats]:
     """The plan's own ovens; and, where one stress alone may vary, other sets of three."""
     own, acceleration = plan.conditions, basis.fit.acceleration
     movable = [index for index in range(own.shape[1]) if acceleration.can_move(index)]
-    if len(own) >= 3 or not movable:
+    if (len(own) >= 3 and not any(oven.steps for oven in plan.ovens)) or not movable:
         yield own
     if len(movable) != 1:
         return

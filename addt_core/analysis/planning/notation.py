@@ -3,18 +3,21 @@
     0x10; 50@336,1008,2016x6; 70@168..672/168x6,4,4,6
 
 is 10 unaged specimens; 6 from 50 °C at each of three times; and 6, 4, 4 and 6 from 70 °C at 168,
-336, 504 and 672. In a repeated test the count is the oven's units. Two stresses are written 50/80.
+336, 504 and 672. In a repeated test the count is the oven's units. Two stresses are written 50/80,
+and steps as 50 until 336 then 70.
 """
 
 import math
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from addt_core.analysis.planning.plans import MOST_OVENS, MOST_TIMES, Oven, Plan
+from addt_core.analysis.planning.plans import MOST_OVENS, MOST_TIMES, Condition, Oven, Plan, Steps
+from addt_core.data.histories import MOST_STEPS
 from addt_core.data.study import Study
 from addt_core.data.validation import stress_fault
 from addt_core.errors import OptionError
@@ -38,7 +41,7 @@ class Row(NamedTuple):
 def rows_of(plan: Plan) -> list[Row]:
     return [
         Row(
-            "/".join(map(_written, oven.condition)),
+            _stress_text(oven),
             _times_text(oven.times),
             ", ".join(map(str, oven.counts if len(set(oven.counts)) > 1 else oven.counts[:1])),
         )
@@ -77,9 +80,10 @@ def plan_from_rows(
     if not 0 < len(rows) <= MOST_OVENS:
         raise OptionError(f"Plan {name} has {len(rows)} ovens. Give it from 1 to {MOST_OVENS}.")
     ovens = [_oven(row, study, f"Plan {name}, oven {n}") for n, row in enumerate(rows, 1)]
-    condition, repeats = Counter(oven.condition for oven in ovens).most_common(1)[0]
+    programme, repeats = Counter(oven.programme for oven in ovens).most_common(1)[0]
     if repeats > 1:
-        where = f" at {study.describe(np.array(condition))}" if condition else ""
+        history = next(oven.history for oven in ovens if oven.programme == programme)
+        where = f" at {history.describe(study.stresses)}" if study.stresses else ""
         raise OptionError(
             f"Plan {name} has {repeats} ovens{where}. Put their read-outs in one, or change one."
         )
@@ -91,13 +95,20 @@ def plan_from_rows(
             f"Plan {name} has unaged specimens, but a repeated test reads its own units before "
             "they age. Start each oven's read-out times with 0 instead."
         )
-    plan = Plan(study.kind, tuple(sorted(ovens, key=lambda oven: oven.condition)), fresh[0])
+    plan = Plan(study.kind, tuple(sorted(ovens, key=lambda oven: oven.programme)), fresh[0])
     if plan.readings > most_readings:
         raise OptionError(
             f"Plan {name} has {plan.readings:,} readings, and at most {most_readings:,} can be "
             "simulated here. Use fewer specimens or read-outs."
         )
     return plan
+
+
+def scaled_steps(text: str, factor: float) -> str:
+    """A cell of stress, with the times of any steps in another unit."""
+    return re.sub(
+        r"(?i)(?<=until )\s*(\d+\.?\d*)(?=\s)", lambda end: f"{float(end[1]) * factor:.7g}", text
+    )
 
 
 def scaled_times(text: str, factor: float) -> str:
@@ -109,8 +120,13 @@ def scaled_times(text: str, factor: float) -> str:
 
 
 def _oven(row: Row, study: Study, where: str) -> Oven:
-    condition = _condition(row.condition, study, where)
+    condition, steps = programme_in(row.condition, study, where)
     times, counts = _times(row.times, where), _counts(row.counts, where)
+    if steps and steps[-1][1] >= times[-1]:
+        raise OptionError(
+            f"{where}: its last step begins at {steps[-1][1]:g}, and nothing is read after that. "
+            "Add a later read-out, or leave that step out."
+        )
     if study.kind == "repeated" and len(counts) > 1:
         raise OptionError(f"{where}: the same units are read each time, so give one number.")
     if study.kind == "repeated" and len(times) < 2:
@@ -125,7 +141,31 @@ def _oven(row: Row, study: Study, where: str) -> Oven:
             f"{where} has {len(times)} read-out times and {len(counts)} numbers of specimens. "
             "Give one number for all the read-outs, or one for each."
         )
-    return Oven(condition, times, counts * (len(times) // len(counts)))
+    return Oven(condition, times, counts * (len(times) // len(counts)), steps)
+
+
+def programme_in(text: str, study: Study, where: str) -> tuple[Condition, Steps]:
+    """An oven's last condition, and any steps before it."""
+    *earlier, last = text.lower().split("then")
+    parts = [part.partition("until") for part in earlier]
+    ends = [to_number(until) for _, _, until in parts]
+    if "until" in last or not (np.diff([0.0, *ends]) > 0).all() or len(ends) >= MOST_STEPS:
+        raise OptionError(
+            f"{where}: the steps {text.strip()!r} cannot be read. Write them as 50 until 336 then "
+            f"60 until 672 then 70, with times that rise, and at most {MOST_STEPS} steps."
+        )
+    *before, condition = (_condition(each, study, where) for each in (*(p[0] for p in parts), last))
+    if any(one == other for one, other in pairwise([*before, condition])):
+        raise OptionError(f"{where}: two steps in a row have the same stress. Make them one.")
+    return condition, tuple(zip(before, ends, strict=True))
+
+
+def _stress_text(oven: Oven) -> str:
+    *earlier, last = ("/".join(map(_written, condition)) for condition in oven.stresses)
+    ends = (_written(until) for _, until in oven.steps)
+    return (
+        "".join(f"{each} until {end} then " for each, end in zip(earlier, ends, strict=True)) + last
+    )
 
 
 def _condition(text: str, study: Study, where: str) -> tuple[float, ...]:

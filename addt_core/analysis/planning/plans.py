@@ -1,25 +1,47 @@
 """A test plan: the ovens, and when and how many specimens are read."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from addt_core.arrays import Floats
 from addt_core.data.design import Design
+from addt_core.data.histories import MOST_STEPS, Histories, History
 from addt_core.data.study import Kind, Study
 
 MOST_OVENS, MOST_TIMES, MOST_PLANS = 18, 40, 4
 NAMES = "ABCD"
 
+Condition = tuple[float, ...]
+Steps = tuple[tuple[Condition, float], ...]
+
 
 @dataclass(frozen=True)
 class Oven:
     """`counts` has the specimens that are read at each of the `times`, which ascend. In a repeated
-    test they are the same units each time."""
+    test they are the same units each time. In a step-stress test, each of the `steps` holds until
+    its time, and the `condition` after the last."""
 
-    condition: tuple[float, ...]
+    condition: Condition
     times: tuple[float, ...]
     counts: tuple[int, ...]
+    steps: Steps = ()
+
+    @property
+    def stresses(self) -> tuple[Condition, ...]:
+        """In turn."""
+        return (*(condition for condition, _ in self.steps), self.condition)
+
+    @property
+    def programme(self) -> tuple[Condition, Steps, Condition]:
+        """What tells ovens apart, and puts the harshest last."""
+        return max(self.stresses), self.steps, self.condition
+
+    @cached_property
+    def history(self) -> History:
+        ends = [*(until for _, until in self.steps), self.times[-1]]
+        return History.of(np.array(ends), np.array(self.stresses, dtype=float))
 
 
 @dataclass(frozen=True)
@@ -32,7 +54,13 @@ class Plan:
 
     @property
     def conditions(self) -> Floats:
-        return np.array([oven.condition for oven in self.ovens], dtype=float)
+        """Each oven's, or that of its harshest step."""
+        return np.array([max(oven.stresses) for oven in self.ovens], dtype=float)
+
+    @property
+    def tested(self) -> Floats:
+        """Every step's condition."""
+        return np.array([each for oven in self.ovens for each in oven.stresses], dtype=float)
 
     @property
     def ends(self) -> Floats:
@@ -57,10 +85,11 @@ class Plan:
 def plan_of(study: Study) -> Plan:
     """The plan that a study followed, as nearly as one schedule an oven can say it.
 
-    An oven's units all take the schedule of the one that was read most often.
+    An oven's units all take the schedule of the one that was read most often. Steps are kept,
+    but any other history becomes its nominal condition.
     """
-    ovens = []
-    for level, condition in enumerate(study.conditions):
+    ovens: dict[object, Oven] = {}
+    for level, history in enumerate(study.level_histories):
         rows = study.level == level
         if study.kind == "repeated":
             readings = np.bincount(study.unit[rows])
@@ -72,9 +101,28 @@ def plan_of(study: Study) -> Plan:
             kept = _kept(len(times))  # the others' specimens wait for the next read-out
             times, counts = times[kept], np.diff(np.cumsum(counts)[kept], prepend=0)
         if times[-1] > 0:
-            columns = (np.array([float(f"{value:.12g}") for value in condition]), times, counts)
-            ovens.append(Oven(*(tuple(column.tolist()) for column in columns)))
-    return Plan(study.kind, tuple(ovens), int(np.count_nonzero(study.level < 0)))
+            stepped = not history.held and len(history.ends) <= MOST_STEPS
+            ends, stress = (history if stepped else History.steady(history.nominal)).until(
+                times[-1]
+            )
+            *earlier, last = (tuple(float(f"{value:.12g}") for value in each) for each in stress)
+            steps = tuple(zip(earlier, ends.tolist(), strict=False))
+            oven = Oven(last, tuple(times.tolist()), tuple(counts.tolist()), steps)
+            ovens[oven.programme] = _joined(study.kind, oven, ovens.get(oven.programme))
+    ordered = sorted(ovens.values(), key=lambda oven: oven.programme)
+    return Plan(study.kind, tuple(ordered), int(np.count_nonzero(study.level < 0)))
+
+
+def _joined(kind: Kind, oven: Oven, other: Oven | None) -> Oven:
+    """Specimens with logs of their own may have been in one oven."""
+    if other is None:
+        return oven
+    if kind == "repeated":
+        longer = max(oven, other, key=lambda each: len(each.times))
+        return replace(longer, counts=(oven.counts[0] + other.counts[0],) * len(longer.times))
+    times, place = np.unique(oven.times + other.times, return_inverse=True)
+    counts = np.bincount(place, oven.counts + other.counts).astype(int)
+    return replace(oven, times=tuple(times.tolist()), counts=tuple(counts.tolist()))
 
 
 def design_for(plan: Plan, like: Design) -> Design:
@@ -91,7 +139,9 @@ def design_for(plan: Plan, like: Design) -> Design:
     time = np.concatenate(times)
     unit = np.repeat(np.arange(len(units)), units) if units else np.arange(len(time))
     floor, ceiling = np.full(len(time), like.floor.min()), np.full(len(time), like.ceiling.max())
-    return Design(time, plan.conditions[np.concatenate(levels)], unit, floor, ceiling, like.stop_at)
+    place, each = np.concatenate(levels), [oven.history for oven in plan.ovens]
+    stress = np.array([history.nominal for history in each])[place]
+    return Design(time, stress, unit, floor, ceiling, like.stop_at, Histories.of(each, place))
 
 
 def _rounded(values: Floats) -> Floats:

@@ -122,8 +122,9 @@ def _reached(study: Study, plan: Plan, threshold: float) -> list[bool]:
     of at least half of the oven's units."""
     past = study.direction * (study.response - threshold)
     found = []
-    for condition in plan.conditions:
-        rows = (study.stress == condition).all(axis=1) & (study.time > 0)
+    levels = {history.key: level for level, history in enumerate(study.level_histories)}
+    for oven in plan.ovens:
+        rows = (study.level == levels.get(oven.history.key, -1)) & (study.time > 0)
         if study.kind == "destructive":
             batches = np.unique(study.batch[rows], return_inverse=True)[1]
             found.append(bool((np.bincount(batches, past[rows]) >= 0).any()))

@@ -83,9 +83,10 @@ class StatedFit(ScaledFit):
         return ndtr((self.path_at(draws, age) - threshold[:, None]) / self._sd)
 
     def simulate(self, design: Design, rng: np.random.Generator) -> Study:
-        age = design.time * self.factor(self.estimate[None], design.stress)[0]
+        age = self.ages(design)
         age *= np.exp(rng.normal(0, self.spread, design.unit.max() + 1))[design.unit]
-        batch = np.unique(design.time + 1j * design.stress[:, 0], return_inverse=True)[1]
+        oven = design.histories.index if design.histories else design.stress[:, 0]
+        batch = np.unique(design.time + 1j * oven, return_inverse=True)[1]
         damage = self.path_at(self.estimate[None], age) + rng.normal(0, self.scatter, len(age))
         damage += rng.normal(0, self.batch_scatter, batch.max() + 1)[batch]
         readings = design.record(self.scale.measured(damage), self.scale.direction)

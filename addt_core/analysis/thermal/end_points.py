@@ -10,6 +10,7 @@ from addt_core.analysis.inference import Inference
 from addt_core.arrays import Floats, Ints
 from addt_core.data.study import Study
 from addt_core.models.crossings import kaplan_meier, observed_crossings
+from addt_core.models.interface import Fit
 
 
 def end_points(inference: Inference) -> Floats:
@@ -18,7 +19,13 @@ def end_points(inference: Inference) -> Floats:
     if (own := fit.end_points(fit.estimate[None])) is not None:
         return own[0]
     assert inference.threshold_value is not None
-    return observed_end_points(fit.study, inference.threshold_value)
+    return seen_end_points(fit, inference.threshold_value)
+
+
+def seen_end_points(fit: Fit, threshold: float) -> Floats:
+    """Each oven's, with its excursions counted. Steps are no oven, and have none."""
+    held = [history.held for history in fit.study.level_histories]
+    return np.where(held, observed_end_points(fit.steady_study, threshold), np.nan)
 
 
 def observed_end_points(study: Study, threshold: float) -> Floats:

@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from addt_core.analysis.inference import Inference
-from addt_core.analysis.thermal.end_points import end_points, observed_end_points
+from addt_core.analysis.thermal.end_points import end_points, seen_end_points
 from addt_core.analysis.thermal.index import Endurance, hours_at, oven_celsius
 from addt_core.arrays import Floats
 from addt_core.data.numerals import percent, short
@@ -60,8 +60,10 @@ def endurance_chart(inferences: Sequence[Inference], leading: Endurance) -> Char
     reached = np.flatnonzero(np.isfinite(times))
     layers += [Points(celsius[[oven]], times[[oven]], int(oven)) for oven in reached]
     caption = "Points: end-point times."
-    for oven in np.flatnonzero(np.isnan(end_points(first))):
-        longest = first.fit.study.time[first.fit.study.level == oven].max() * _hours(first)
+    held = [history.held for history in first.fit.study.level_histories]
+    caption = caption if any(held) else "The stress changed, so no oven has an end-point time."
+    for oven in np.flatnonzero(np.isnan(end_points(first)) & held):
+        longest = first.fit.steady_study.durations[oven] * _hours(first)
         layers.append(Points(celsius[[oven]], np.array([longest]), int(oven), symbol="up"))
         caption = "Points: end-point times. Arrows: ovens that had not reached it by then."
     if len(lives) > 1:
@@ -81,7 +83,7 @@ def end_point_table(inferences: Sequence[Inference]) -> Table:
     study = first.fit.study
     assert first.threshold_value is not None
     columns = {"condition": "Oven", "observed": "Observed"}
-    times = [observed_end_points(study, first.threshold_value)]
+    times = [seen_end_points(first.fit, first.threshold_value)]
     for inference in inferences:
         fit, draws = inference.fit, inference.draws.estimate
         assert inference.threshold is not None
@@ -94,6 +96,7 @@ def end_point_table(inferences: Sequence[Inference]) -> Table:
     rows = [
         [study.describe(condition), *(_cell(each[oven] * _hours(first)) for each in times)]
         for oven, condition in enumerate(study.conditions)
+        if study.level_histories[oven].held
     ]
     observed = "the batch means cross, pooled where they turn back"
     if study.kind == "repeated":

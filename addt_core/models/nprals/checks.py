@@ -27,7 +27,7 @@ def notices_of(fit: NpralsFit) -> list[Notice]:
         *_self_check_notices(fit),
         *shape_notices(fit.screened, misses),
         *_line_notices(fit, misses, lines[SLOPE] * ages, log_factors),
-        *still_level_notices(fit.study, fit.screened, log_factors),
+        *still_level_notices(fit, fit.screened),
         *_turning_notices(fit),
         *_normality_notices(fit),
         *_dropout_notices(fit),

@@ -10,9 +10,10 @@ from addt_core.models.interface import MethodsEntry
 from addt_core.models.options import BANDWIDTH, EA, KNOTS, RESPONSE_SCALE, Option, Options
 from addt_core.models.scales import scale_for
 from addt_core.models.semor.checks import notices_of
-from addt_core.models.semor.estimation import DEGREE, UnitPaths, search
-from addt_core.models.semor.fit import SemorFit, Stressing, summarise
+from addt_core.models.semor.estimation import DEGREE, Stressing, UnitPaths, search, slopes_of
+from addt_core.models.semor.fit import SemorFit, summarise
 from addt_core.models.semor.methods import METHODS
+from addt_core.models.semor.retiming import Retiming
 from addt_core.models.time_scaling.screening import screen, unsuitable
 
 _ROWS_PER_KNOT = 50
@@ -34,6 +35,7 @@ class Semor:
     methods: MethodsEntry = METHODS
     example: str = "crack"
     warm_up: Sequence[Options] = ({"response_scale": "log"},)
+    follows_histories: bool = True
 
     def unsuitable(self, study: Study) -> str | None:
         return unsuitable(study, self.title)
@@ -46,9 +48,13 @@ class Semor:
         most = _most_knots(used)
         interior = _knot_count(options["knots"], used, most)
         paths = UnitPaths(used.time, screened.damage, used.unit_starts)
-        solution = search(paths, interior, accelerated=len(used.conditions) > 1)
         stressing = Stressing.of(used, acceleration)
-        estimate, frailties = summarise(paths, solution, stressing, options["bandwidth"])
+        if used.histories:
+            solution, slopes = Retiming(paths, acceleration.clock(used), stressing).search(interior)
+        else:
+            solution = search(paths, interior, accelerated=len(used.conditions) > 1)
+            slopes = slopes_of(solution.rates, stressing)
+        estimate, frailties = summarise(paths, solution, slopes, stressing, options["bandwidth"])
         spacing = ", closer at early ages" if solution.power < 1 else ""
         fit = SemorFit(
             study=study,
@@ -89,7 +95,7 @@ def _most_knots(study: Study) -> int:
 def _knot_count(asked: int | None, study: Study, most: int) -> int:
     if asked is None:
         # Each further level shows another stretch of the path, but few read-outs show little.
-        levels = len(study.conditions)
+        levels = len(study.tested)
         wanted = max(len(study) // _ROWS_PER_KNOT, 2 * levels)
         return min(wanted, len(study) // study.units + levels - 2, _MOST_AUTOMATIC_KNOTS, most)
     if asked > most:

@@ -20,12 +20,11 @@ def notices_of(fit: SemorFit) -> list[Notice]:
     screened = fit.screened
     misses = screened.damage - fit.solution.fitted
     tables = [np.where(level.observed, level.tabulate(misses), np.nan) for level in screened.levels]
-    log_factors = fit.acceleration.log_factor(fit.own.slopes, fit.study.conditions)[0]
     return [
         *(_depth_notices(fit, tables) or _start_notices(fit, misses)),
         *shape_notices(screened, tables),
         *_line_notices(fit),
-        *still_level_notices(fit.study, screened, log_factors),
+        *still_level_notices(fit, screened),
         *_vague_notices(fit),
         *_zero_notices(fit),
     ]
@@ -92,7 +91,7 @@ def _line_notices(fit: SemorFit) -> list[Notice]:
 def _vague_notices(fit: SemorFit) -> list[Notice]:
     """Units whose readings would fit about as well at half or twice the speed."""
     study, solution = fit.screened.study, fit.solution
-    ages = solution.rates[study.unit] * study.time
+    ages = solution.rates[study.unit] * solution.time
     change = np.full(study.units, np.inf)
     for multiple in (0.5, 2.0):
         other = path_beyond(solution.knots, solution.coefficients, multiple * ages)

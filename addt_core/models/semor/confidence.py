@@ -40,7 +40,7 @@ def spread_of(
 ) -> FrailtySpread:
     logs, freedom = np.log(frailties), max(len(frailties) - 1 - slopes, 1)
     seen = MeanSquare(float(logs.var() * len(logs) / freedom), freedom)
-    ages = solution.rates[study.unit] * study.time
+    ages = solution.rates[study.unit] * solution.time
     later, now = (
         path_beyond(solution.knots, solution.coefficients, ages * step) for step in (1 + _NUDGE, 1)
     )

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from addt_core.arrays import Floats, Ints
+from addt_core.data.study import Study
 from addt_core.errors import FitError
 from addt_core.kernels.bspline import spline_values
 from addt_core.kernels.self_modelling import fit_common_path
+from addt_core.models.acceleration import Acceleration
 
 DEGREE = 2
 _ROUNDS = 12
@@ -26,12 +28,34 @@ class UnitPaths:
 
 
 @dataclass(frozen=True, eq=False)
+class Stressing:
+    """Each fitted unit's covariates and offset; see `Acceleration`."""
+
+    covariates: Floats
+    offset: Floats
+
+    @classmethod
+    def of(cls, study: Study, acceleration: Acceleration) -> "Stressing":
+        stress = study.stress[study.unit_starts[:-1]]
+        return cls(acceleration.covariates(stress), acceleration.offset(stress))
+
+    def factors(self, slopes: Floats) -> Floats:
+        return np.exp(self.covariates @ slopes + self.offset)
+
+    def frailties(self, rates: Floats, slopes: Floats) -> Floats:
+        """What is left of the rates, with a mean of 1."""
+        rates = rates / self.factors(slopes)
+        return rates / rates.mean()
+
+
+@dataclass(frozen=True, eq=False)
 class CommonPath:
     """damage = spline(rate x time), with the rates on an arbitrary scale.
 
     `loss` is the criterion, as a share of the squared range of damage.
     """
 
+    time: Floats
     rates: Floats
     knots: Floats
     coefficients: Floats
@@ -57,7 +81,13 @@ def solve(paths: UnitPaths, rates: Floats, interior: int, power: float) -> Commo
     if not np.isfinite(loss):
         raise FitError("The units could not be laid on one path. Try fewer knots (--knots).")
     return CommonPath(
-        rates, knots * longest, low + span * coefficients, low + span * fitted, power, loss
+        paths.time,
+        rates,
+        knots * longest,
+        low + span * coefficients,
+        low + span * fitted,
+        power,
+        loss,
     )
 
 
@@ -68,7 +98,7 @@ def search(paths: UnitPaths, interior: int, accelerated: bool) -> CommonPath:
     span. Knots are graded towards the start when that fits clearly better. At one condition,
     which is the paper's case, it must also cut the criterion by a third.
     """
-    best = solve(paths, _straight_rates(paths), interior, 1.0)
+    best = solve(paths, straight_rates(paths), interior, 1.0)
     best = _escape(paths, best)
     needed = min(np.exp(-10 / len(paths.time)), 1.0 if accelerated else 2 / 3)
     for power in SPACINGS[1:] if interior else ():
@@ -88,13 +118,13 @@ def path_beyond(knots: Floats, coefficients: Floats, ages: Floats) -> Floats:
     return values + (ages - inside) * np.where(ages < inside, first, last)
 
 
-def split_rates(rates: Floats, covariates: Floats, offset: Floats) -> tuple[Floats, Floats, float]:
-    """rate = pace x frailty x acceleration factor: the slopes, frailties of mean 1, and the pace.
+def slopes_of(rates: Floats, stressing: Stressing) -> Floats:
+    """At constant stress, where rate = pace x frailty x acceleration factor.
 
     This is a gamma regression. Unlike least squares on log rates, it is not thrown by a unit whose
     rate is nearly zero.
     """
-    rates = rates * np.exp(-offset)
+    rates, covariates = rates * np.exp(-stressing.offset), stressing.covariates
     slopes = np.zeros(0)
     if covariates.shape[1]:
         centred = covariates - covariates.mean(axis=0)
@@ -109,9 +139,7 @@ def split_rates(rates: Floats, covariates: Floats, offset: Floats) -> tuple[Floa
             slopes = slopes + step / max(largest, 1.0)
             if largest < 1e-6:
                 break
-        rates = rates * np.exp(-covariates @ slopes)
-    pace = float(rates.mean())
-    return slopes, rates / pace, pace
+    return slopes
 
 
 def silverman(ordered: Floats) -> float:
@@ -123,7 +151,7 @@ def silverman(ordered: Floats) -> float:
     return float(max(0.9 * spread * count**-0.2, 1e-6))
 
 
-def _straight_rates(paths: UnitPaths) -> Floats:
+def straight_rates(paths: UnitPaths) -> Floats:
     """The rates if the path were straight."""
     first = paths.starts[:-1]
     rise = np.add.reduceat(paths.damage - np.quantile(paths.damage[first], 0.1), first)

@@ -8,6 +8,7 @@ from scipy.special import ndtr
 
 from addt_core.arrays import Floats
 from addt_core.data.study import Study
+from addt_core.models.applied import exposure_to
 from addt_core.models.crossings import Crossings, kaplan_meier, observed_crossings
 from addt_core.models.draws import Draws
 from addt_core.models.exhibits import (
@@ -60,7 +61,7 @@ def exhibits_of(fit: ScaledFit, frailties: Frailties, knots: Floats) -> list[Exh
 def _collapsed(fit: ScaledFit, frailties: Frailties, knots: Floats, view: View) -> Chart:
     """The paper's Figure 7."""
     study, estimate = frailties.screened.study, fit.estimate[None]
-    ages = study.time * frailties.values[study.unit] * fit.factor(estimate, study.stress)[0]
+    ages = fit.ages(study) * frailties.values[study.unit]
     where = study.describe(fit.acceleration.highest)
     axis = age_axis(study, f"of the typical unit{' at ' * bool(where)}{where}", ages)
     shown = np.isfinite(drawable(axis, ages))
@@ -104,7 +105,7 @@ def _reliability(fit: ScaledFit, view: View) -> Chart | None:
         return None
     study, crossings = fit.study, observed_crossings(fit.study, view.threshold_value)
     curves: list[tuple[Tone, Exposure]] = [
-        (i, Steady(c[None])) for i, c in enumerate(study.conditions)
+        (level, exposure_to([own])) for level, own in enumerate(study.level_histories)
     ]
     in_use: Tone | None = None
     if view.use is not None:
@@ -180,13 +181,11 @@ def _reliability_table(fit: ScaledFit, view: View) -> Table | None:
 
 def _frailty_table(frailties: Frailties, view: View) -> Table:
     study = frailties.screened.study
-    conditions = study.stress[study.unit_starts[:-1]]
+    levels = study.level[study.unit_starts[:-1]]
     columns = {"unit": "Unit", "frailty": "Frailty, θ"}
     rows: list[list[Cell]] = [
-        [name, float(frailty), *([study.describe(condition)] if study.stresses else [])]
-        for name, frailty, condition in zip(
-            study.unit_names, frailties.values, conditions, strict=True
-        )
+        [name, float(frailty), *([study.describe_level(level)] if study.stresses else [])]
+        for name, frailty, level in zip(study.unit_names, frailties.values, levels, strict=True)
     ]
     if study.stresses:
         columns["condition"] = "Condition"
@@ -199,7 +198,7 @@ def _reaches(fit: ScaledFit, threshold: Floats) -> bool:
 
 def _tested(study: Study, service: Exposure) -> list[int]:
     """The level that is this very service, if there is one."""
-    if not isinstance(service, Steady):
+    if study.histories or not isinstance(service, Steady):
         return []
     return np.flatnonzero((study.conditions == service.conditions).all(axis=1)).tolist()
 

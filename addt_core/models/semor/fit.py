@@ -13,7 +13,7 @@ from addt_core.data.design import Design, design_of
 from addt_core.data.study import Study
 from addt_core.kernels.bspline import spline_crossings, spline_values
 from addt_core.kernels.frailty import exceeded_by, share_above
-from addt_core.models.acceleration import Acceleration
+from addt_core.models.clock import Clock
 from addt_core.models.exhibits import Exhibit, View
 from addt_core.models.findings import Parameter
 from addt_core.models.interface import ScaledFit
@@ -22,13 +22,15 @@ from addt_core.models.semor.confidence import FrailtySpread, density_of, spread_
 from addt_core.models.semor.estimation import (
     DEGREE,
     CommonPath,
+    Stressing,
     UnitPaths,
     path_beyond,
     silverman,
+    slopes_of,
     solve,
-    split_rates,
 )
 from addt_core.models.semor.exhibits import Frailties, exhibits_of
+from addt_core.models.semor.retiming import Retiming
 from addt_core.models.simulated import planned_ages, recorded
 from addt_core.models.time_scaling.misfit import observed_share_notices
 from addt_core.models.time_scaling.screening import Screened
@@ -48,24 +50,17 @@ class SemorParts(NamedTuple):
     frailty_sd: Floats
 
 
-@dataclass(frozen=True, eq=False)
-class Stressing:
-    """Each fitted unit's covariates and offset; see `Acceleration`."""
-
-    covariates: Floats
-    offset: Floats
-
-    @classmethod
-    def of(cls, study: Study, acceleration: Acceleration) -> "Stressing":
-        stress = study.stress[study.unit_starts[:-1]]
-        return cls(acceleration.covariates(stress), acceleration.offset(stress))
-
-
 def summarise(
-    paths: UnitPaths, solution: CommonPath, stressing: Stressing, bandwidth: float | None
+    paths: UnitPaths,
+    solution: CommonPath,
+    slopes: Floats,
+    stressing: Stressing,
+    bandwidth: float | None,
 ) -> tuple[Floats, Floats]:
     """One draw, laid out as `SemorParts`, and the frailties in the order of the units."""
-    slopes, frailties, pace = split_rates(solution.rates, stressing.covariates, stressing.offset)
+    unstressed = solution.rates / stressing.factors(slopes)
+    pace = unstressed.mean()
+    frailties = unstressed / pace
     ordered = np.sort(frailties)
     misses = paths.damage - solution.fitted
     freedom = max(len(misses) - len(frailties) - len(solution.coefficients) + 1, 1)
@@ -147,8 +142,7 @@ class SemorFit(ScaledFit):
     def residuals(self) -> tuple[Floats, Floats]:
         """About each unit's own path. A unit that was left out is set against the typical path."""
         own, study = self.own, self.study
-        ages = study.time * self.factor(self.estimate[None], study.stress)[0]
-        ages = np.clip(ages, own.knots[0, 0], own.knots[0, -1])
+        ages = np.clip(self.ages(study), own.knots[0, 0], own.knots[0, -1])
         fitted = self.path_at(self.estimate[None], ages[None])[0]
         fitted[self.screened.rows] = self.solution.fitted
         return fitted, (self.scale.damage(study.response) - fitted) / max(own.sigma[0], 1e-300)
@@ -171,13 +165,19 @@ class SemorFit(ScaledFit):
     def _refit(self, frailties: Floats, rng: np.random.Generator) -> Floats:
         design, own = self._design, self.own
         rates = frailties * self._unit_factors
-        damage = path_beyond(own.knots[0], own.coefficients[0], rates[design.unit] * design.time)
+        damage = path_beyond(own.knots[0], own.coefficients[0], rates[design.unit] * self._times)
         damage += self._errors[rng.integers(len(self._errors), size=len(damage))]
         taken = design.taken(self.scale.measured(damage), self.study.direction)
         starts = np.searchsorted(design.unit[taken], np.arange(len(rates) + 1))
         paths = UnitPaths(design.time[taken], damage[taken], starts)
-        solution = solve(paths, rates, self.solution.interior, self.solution.power)
-        return summarise(paths, solution, self.stressing, self.bandwidth)[0]
+        if self._clock.is_steady:
+            solution = solve(paths, rates, self.solution.interior, self.solution.power)
+            slopes = slopes_of(solution.rates, self.stressing)
+        else:
+            truth = replace(self.solution, time=self._times[taken], rates=rates, knots=own.knots[0])
+            retiming = Retiming(paths, self._clock.take(taken), self.stressing)
+            solution, slopes = retiming.refit(truth, own.slopes[0])
+        return summarise(paths, solution, slopes, self.stressing, self.bandwidth)[0]
 
     def simulate(self, design: Design, rng: np.random.Generator) -> Study:
         own = self.own
@@ -232,7 +232,15 @@ class SemorFit(ScaledFit):
 
     @cached_property
     def _unit_factors(self) -> Floats:
-        return np.exp(self.stressing.covariates @ self.own.slopes[0] + self.stressing.offset)
+        return self.stressing.factors(self.own.slopes[0])
+
+    @cached_property
+    def _clock(self) -> Clock:
+        return self.acceleration.clock(self._design)
+
+    @cached_property
+    def _times(self) -> Floats:
+        return self.steady_times(self._design)
 
     @cached_property
     def _errors(self) -> Floats:

@@ -7,6 +7,7 @@ from addt_core.data.study import Study
 from addt_core.kernels.monotone_spline import SLOPE_LIMITS, SLOPE_STEP
 from addt_core.models import batch_means
 from addt_core.models.acceleration import acceleration_for
+from addt_core.models.applied import inseparable_slopes
 from addt_core.models.options import BATCH, EA, KNOTS, RESPONSE_SCALE, Option, Options
 from addt_core.models.scales import scale_for
 from addt_core.models.spline.batches import batches_of
@@ -35,6 +36,7 @@ class Spline:
     methods = METHODS
     example = "bond"
     warm_up: tuple[Options, ...] = ({},)
+    follows_histories = True
 
     def unsuitable(self, study: Study) -> str | None:
         return batch_means.unsuitable(
@@ -48,7 +50,9 @@ class Spline:
         scale = scale_for(study, options["response_scale"])
         acceleration = acceleration_for(study, options["ea"])
         batches = batches_of(study, scale, acceleration)
-        selection = select(batches, options["degree"], options["knots"], options["batch"])
+        # A corner in the spline could stand in for a step in the stress.
+        smooth = bool(inseparable_slopes(study, acceleration))
+        selection = select(batches, options["degree"], options["knots"], options["batch"], smooth)
         best = selection.best
         return SplineFit(
             study=study,

@@ -10,6 +10,7 @@ from addt_core.arrays import Floats
 from addt_core.data.study import Study
 from addt_core.kernels import monotone_spline as kernel
 from addt_core.models.acceleration import Acceleration
+from addt_core.models.clock import Clock
 from addt_core.models.scales import Scale
 
 
@@ -38,6 +39,7 @@ class Batches:
     spread: float
     longest: float
     has_slope: bool
+    clock: Clock
 
     @cached_property
     def count(self) -> Floats:
@@ -50,13 +52,16 @@ class Batches:
     def solve(self, shape: Shape, slope: float = np.nan) -> "SplineSolution":
         """The fit at the best slope, or at the given one."""
         basis = shape.degree, shape.interior, shape.moving, shape.correlated
-        found = kernel.fit_spline(self.cells, self.within, *basis, slope if self.has_slope else 0.0)
+        slope = slope if self.has_slope else 0.0
+        found = kernel.fit_spline(self.cells, self.clock.spans, self.within, *basis, slope)
         return SplineSolution(self, shape, found)
 
     def with_readings(self, means: Floats, within: float) -> "Batches":
         cells = self.cells.copy()
         cells[kernel.MEAN] = means
-        return Batches(cells, within, self.centre, self.spread, self.longest, self.has_slope)
+        return Batches(
+            cells, within, self.centre, self.spread, self.longest, self.has_slope, self.clock
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,4 +119,5 @@ def batches_of(study: Study, scale: Scale, acceleration: Acceleration) -> Batche
     covariate = acceleration.covariates(conditions).sum(axis=1)
     cells = [study.time[first] / longest, covariate, acceleration.offset(conditions), means, count]
     within = float(((standard - means[study.batch]) ** 2).sum())
-    return Batches(np.array(cells), within, centre, spread, longest, bool(acceleration.free))
+    clock = acceleration.clock(study).take(first)
+    return Batches(np.array(cells), within, centre, spread, longest, bool(acceleration.free), clock)

@@ -42,7 +42,7 @@ def of_spline(fit: ScaledFit, selection: SplineSearch) -> list[Exhibit]:
 
 def _baseline(fit: ScaledFit, selection: SplineSearch, view: View) -> Chart:
     study, estimate, measured = fit.study, fit.estimate[None], fit.scale.measured
-    age = study.time * fit.factor(estimate, study.stress)[0]
+    age = fit.ages(study)
     knots = selection.best.interior_ages * selection.best.batches.longest
     grid = np.union1d(age.min() + np.ptp(age) * np.linspace(0, 1, 50) ** 2, knots)
     path = view.draws.mean_path(grid, fit.acceleration.highest[None])[:, 0]

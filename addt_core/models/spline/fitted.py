@@ -73,7 +73,7 @@ class SplineFit(ScaledFit):
         return path[:, :, None] + self._sigma(self.estimate[None])[0, 0] * ndtri(probabilities)
 
     def residuals(self) -> tuple[Floats, Floats]:
-        fitted = self._fitted(self.study.time, self.study.stress)
+        fitted = self._fitted(self.study)
         sigma = self._sigma(self.estimate[None])[0, 0]
         return fitted, (self.scale.damage(self.study.response) - fitted) / sigma
 
@@ -109,7 +109,7 @@ class SplineFit(ScaledFit):
         return Alternatives(self._close_fits, weights)
 
     def simulate(self, design: Design, rng: np.random.Generator) -> Study:
-        damage = self._fitted(design.time, design.stress)
+        damage = self._fitted(design)
         if np.isnan(damage).any():
             raise FitError(
                 "The spline says nothing outside the ageing that its test covered, and this design "
@@ -137,9 +137,8 @@ class SplineFit(ScaledFit):
         coefficients = batches.centre + batches.spread * draws[:, -size:]
         return draws[:, kernel.KNOTS : -size] * batches.longest, coefficients, self.shape.degree
 
-    def _fitted(self, time: Floats, stress: Floats) -> Floats:
-        estimate = self.estimate[None]
-        return self.path_at(estimate, time * self.factor(estimate, stress))[0]
+    def _fitted(self, rows: Study | Design) -> Floats:
+        return self.path_at(self.estimate[None], self.ages(rows)[None])[0]
 
     @cached_property
     def _close_fits(self) -> list["SplineFit"]:

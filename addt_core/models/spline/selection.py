@@ -27,8 +27,11 @@ class SplineSearch:
     batch_p: float | None = None
 
 
-def select(batches: Batches, degree: int | None, knots: int | None, batch: str) -> SplineSearch:
-    """Whatever is None, or "auto", is chosen from the data."""
+def select(
+    batches: Batches, degree: int | None, knots: int | None, batch: str, smooth: bool = False
+) -> SplineSearch:
+    """Whatever is None, or "auto", is chosen from the data. A `smooth` one has no corners."""
+    degrees = (degree,) if degree is not None else DEGREES[smooth:]
     replicated = batches.rows > len(batches.count) > 2 + batches.has_slope
     if batch == "on" and not replicated:
         raise FitError(
@@ -36,27 +39,27 @@ def select(batches: Batches, degree: int | None, knots: int | None, batch: str) 
             "study does not have them. Switch the batch effect off (--batch off)."
         )
     if batch == "off" or not replicated:
-        return _by_aic(batches, degree, knots, correlated=False)
-    correlated = _by_aic(batches, degree, knots, correlated=True)
+        return _by_aic(batches, degrees, knots, correlated=False)
+    correlated = _by_aic(batches, degrees, knots, correlated=True)
     nested = batches.solve(replace(correlated.best.shape, correlated=False))
     ratio = 2 * (correlated.best.loglik - nested.loglik)
     # ρ = 0 lies on the boundary, so the null distribution is half a point mass and half χ²(1).
     p_value = 0.5 * float(chdtrc(1, ratio)) if ratio > _TIE else 1.0
     if batch == "on" or p_value < BATCH_LEVEL:
         return replace(correlated, batch_p=p_value)
-    independent = _by_aic(batches, degree, knots, correlated=False)
+    independent = _by_aic(batches, degrees, knots, correlated=False)
     return replace(independent, tried=correlated.tried, batch_p=p_value)
 
 
 def _by_aic(
-    batches: Batches, degree: int | None, knots: int | None, correlated: bool
+    batches: Batches, degrees: tuple[int, ...], knots: int | None, correlated: bool
 ) -> SplineSearch:
     # Without room to spare, a spline passes through every reading and its AIC is -infinity.
-    spare = 1 if degree is not None and knots is not None else 3
+    spare = 1 if len(degrees) == 1 and knots is not None else 3
     most = min(len(batches.count) - (correlated and spare > 1), batches.rows - spare)
     most -= batches.has_slope
     finalists, tried = [], []
-    for order in DEGREES if degree is None else (degree,):
+    for order in degrees:
         counts = [n for n in (KNOT_COUNTS if knots is None else (knots,)) if n + order < most]
         if not counts and knots is None and order < max(most, 2):
             counts = [0]

@@ -5,6 +5,7 @@ from scipy.special import bdtr, stdtrit
 
 from addt_core.arrays import Floats
 from addt_core.checks import Notice
+from addt_core.data.design import read_outs
 from addt_core.data.study import Study
 from addt_core.models.interface import Fit
 from addt_core.models.time_scaling.readouts import pooled_noise
@@ -54,14 +55,10 @@ def off_line_notice(study: Study, level: int, ratio: float, assumed: bool) -> No
     return Notice("factors-off-line", message)
 
 
-def still_level_notices(study: Study, screened: Screened, log_factors: Floats) -> list[Notice]:
-    """A level that does not degrade refutes the fit, if by the fit it aged more than one that does.
-
-    `log_factors` has the fitted value for each level of the whole study.
-    """
-    longest = np.zeros(len(study.conditions))
-    np.maximum.at(longest, study.level, study.time)
-    reach = longest * np.exp(log_factors - log_factors.max())
+def still_level_notices(fit: Fit, screened: Screened) -> list[Notice]:
+    """A level that does not degrade refutes the fit, if by the fit it aged past one that does."""
+    study, reach = fit.study, np.zeros(len(fit.study.conditions))
+    np.maximum.at(reach, study.level, fit.ages(study))
     refuting = screened.still[reach[screened.still] > reach[screened.tones].min()]
     if not len(refuting):
         return []
@@ -79,7 +76,8 @@ def observed_share_notices(fit: Fit, screened: Screened, limit: Floats) -> list[
     worst: tuple[float, str] = (0.0, "")
     for index, level in enumerate(screened.levels):
         condition = study.conditions[index : index + 1]
-        failed = fit.failed_by(fit.estimate[None], limit[:1], condition, level.times)[0, 0]
+        times = fit.steady_times(read_outs(study.level_histories[index], level.times))
+        failed = fit.failed_by(fit.estimate[None], limit[:1], condition, times)[0, 0]
         deepest = np.maximum.accumulate(np.where(level.observed, level.values, -np.inf), axis=1)
         past = (level.observed & (level.values > limit[0] + margin)).sum(axis=0)
         short = (level.observed & (deepest < limit[0] - margin)).sum(axis=0)

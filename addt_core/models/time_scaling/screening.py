@@ -109,7 +109,7 @@ def name_units(study: Study, marked: Bools, most: int = 6) -> str:
 
 def name_levels(study: Study, levels: Iterable[int]) -> str:
     joint = "; " if len(study.stresses) > 1 else " and "
-    return joint.join(study.describe(study.conditions[k]) for k in levels) or "the test condition"
+    return joint.join(map(study.describe_level, levels)) or "the test condition"
 
 
 def _distinct_times(study: Study) -> Ints:
@@ -172,7 +172,7 @@ def _check_enough(part: Study, acceleration: Acceleration, notices: list[Notice]
             f"{why}Too little remains: the fit needs {FEWEST_UNITS} units, and read-outs at "
             f"{FEWEST_TIMES} times. Test more units, or for longer."
         )
-    covariates = acceleration.covariates(part.conditions)
+    covariates = acceleration.covariates(part.tested)
     if covariates.size and np.linalg.matrix_rank(covariates - covariates[0]) < covariates.shape[1]:
         raise FitError(
             f"{why}The levels that remain cannot show the effect of stress. Assume an activation "

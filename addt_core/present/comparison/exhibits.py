@@ -31,7 +31,7 @@ def panels_of(comparison: Comparison) -> dict[str, Panel]:
         return Panel(title, partial(make, comparison), "table")
 
     study = comparison.study
-    varied = [s for i, s in enumerate(study.stresses) if len(set(study.conditions[:, i])) > 1]
+    varied = [s for i, s in enumerate(study.stresses) if len(set(study.tested[:, i])) > 1]
     heated = any(stress.relation == "arrhenius" for stress in varied)
     mildest = "coolest oven" if heated else "lowest stress"
     panels = {

@@ -18,7 +18,7 @@ def explanation(comparison: Comparison) -> str:
     study = comparison.study
     text = f"{gap.longest.model.title} gives {figure(gap.ratio)} times the life that "
     text += f"{gap.shortest.model.title} gives."
-    if len(study.conditions) == 1:
+    if len(study.tested) == 1:
         text += " They draw different curves through the same readings."
     else:
         brief, long = (duration(life, study.time_unit) for life in gap.tested)

@@ -14,8 +14,9 @@ from addt_core.analysis.planning.plans import Plan
 from addt_core.analysis.simulation import MEAN_PATH
 from addt_core.data.numerals import duration, percent, spoken_unit
 from addt_core.data.study import Study
+from addt_core.models.applied import exposure_to
 from addt_core.models.exhibits import Axis, Cell, Chart, Layer, Line, Rule, Table, Tone
-from addt_core.models.layers import reading_layers
+from addt_core.models.layers import reading_layers, step_rules
 from addt_core.present.planning import words
 from addt_core.present.sentences import stated_time
 
@@ -72,11 +73,11 @@ def comparison_table(outlooks: Sequence[Outlook], basis: Basis) -> Table:
 def ovens_table(outlook: Outlook, basis: Basis) -> Table:
     plan, study = outlook.plan, basis.study
     rows = []
-    lives = basis.lives(plan.conditions)
+    lives = basis.oven_lives(plan)
     for oven, life, reaches in zip(plan.ovens, lives, outlook.reaches, strict=True):
         rows.append(
             [
-                study.describe(np.array(oven.condition)) or "All",
+                oven.history.describe(study.stresses) or "All",
                 stated_time(oven.times[-1], study),
                 duration(life, study.time_unit) if math.isfinite(life) else "unknown",
                 words.chance_text(reaches),
@@ -92,7 +93,9 @@ def ovens_table(outlook: Outlook, basis: Basis) -> Table:
 def plan_table(plan: Plan, study: Study) -> Table:
     rows: list[list[Cell]] = [["Unaged", "0", str(plan.unaged)]] if plan.unaged else []
     for oven, row in zip(plan.ovens, rows_of(plan), strict=True):
-        rows.append([study.describe(np.array(oven.condition)) or "All", row.times, row.counts])
+        steps = " and ".join(stated_time(until, study) for _, until in oven.steps)
+        name = oven.history.describe(study.stresses) + (steps and f", changing at {steps}")
+        rows.append([name or "All", row.times, row.counts])
     columns = {"oven": "Oven", "times": times_heading(study), "counts": counts_heading(study)}
     return Table(columns, rows)
 
@@ -110,10 +113,12 @@ def example_chart(example: Study, basis: Basis) -> Chart:
     fit = basis.fit
     layers: list[Layer] = []
     if fit.has_mean_path:
-        ends = [example.time[example.level == n].max() for n in range(len(example.conditions))]
-        times = np.outer(ends, _STEPS)
-        paths = fit.scale.measured(basis.inference.draws.mean_path(times, example.conditions)[0])
-        layers += [Line(times[level], path, level) for level, path in enumerate(paths)]
+        for level, end in enumerate(example.durations):
+            history = example.level_histories[level]
+            times = np.union1d(end * _STEPS, history.steps)
+            path = basis.inference.draws.mean_path(times, exposure_to([history]))[0, 0]
+            layers.append(Line(times, fit.scale.measured(path), level))
+    layers += step_rules(example)
     layers += reading_layers(example, example.time, example.response)
     axes = Axis(example.time_quantity.title), Axis(example.response_quantity.title)
     caption = "One simulated test" + ", with the true paths." * fit.has_mean_path

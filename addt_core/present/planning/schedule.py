@@ -3,6 +3,8 @@
 import io
 from collections.abc import Iterator, Mapping
 
+import numpy as np
+
 from addt_core.analysis.planning.plans import Plan
 from addt_core.data.study import Study
 from addt_core.data.units import hours_in
@@ -16,21 +18,29 @@ FILE_TYPES = ("csv", "xlsx")
 
 
 def schedule_rows(plans: Mapping[str, Plan], study: Study) -> Sheet:
-    """A row for each read-out of each oven, by plan and in order of time."""
+    """A row for each read-out and each step of each oven, by plan and in order of time."""
     hours = hours_in(study.time_unit) if study.time_unit != "d" else None
     stresses = [stress.title for stress in study.stresses]
     head = ["Plan", study.time_quantity.title, *["Day"] * bool(hours), *stresses]
     rows: Sheet = [[*head, "Specimens", "First specimen", "Last specimen", "Action"]]
     for name, plan in plans.items():
-        for time, condition, numbers, last in sorted(_read_outs(plan), key=lambda each: each[0]):
+        own: list[tuple[float, list[str | float | None]]] = []
+        for time, condition, numbers, last in _read_outs(plan):
             action = "Pull and test" if plan.kind == "destructive" else "Read and put back"
             if time == 0:
                 action = "Test unaged" if plan.kind == "destructive" else "Read, then load"
             elif last:
                 action = f"{action.replace(' and put back', '')}; the oven is then empty"
-            day = [round(time * hours / 24, 2)] if hours else []
             place = condition or [None] * len(stresses)
-            rows.append([name, time, *day, *place, len(numbers), numbers[0], numbers[-1], action])
+            own.append((time, [*place, len(numbers), numbers[0], numbers[-1], action]))
+        for oven in plan.ovens:
+            for (before, time), after in zip(oven.steps, oven.stresses[1:], strict=True):
+                action = (
+                    f"Step the oven from {study.describe(np.array(before))}, after any read-out"
+                )
+                own.append((time, [*after, None, None, None, action]))
+        for time, cells in sorted(own, key=lambda each: each[0]):
+            rows.append([name, time, *([round(time * hours / 24, 2)] if hours else []), *cells])
     return rows
 
 
@@ -65,7 +75,8 @@ def _read_outs(plan: Plan) -> Iterator[tuple[float, tuple[float, ...], range, bo
     for oven in plan.ovens:
         for time, count in zip(oven.times, oven.counts, strict=True):
             last = time == oven.times[-1]
-            yield time, oven.condition, range(first, first + count), last
+            condition = oven.stresses[sum(until < time for _, until in oven.steps)]
+            yield time, condition, range(first, first + count), last
             first += count * (plan.kind == "destructive" or last)
 
 

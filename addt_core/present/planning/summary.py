@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass
 from addt_core.analysis.planning.basis import Basis, basis_notices, plan_notices
 from addt_core.analysis.planning.notation import plan_text
 from addt_core.analysis.planning.outlook import Outlook, Precision
+from addt_core.analysis.planning.plans import Oven
 from addt_core.analysis.planning.suggestion import Suggestion
 from addt_core.analysis.simulation import is_life
 from addt_core.checks import Notice
@@ -91,12 +92,18 @@ def planning_json(planning: Planning) -> Json:
     return strict(document)
 
 
+def _oven(oven: Oven) -> Json:
+    steps = [{"condition": condition, "until": until} for condition, until in oven.steps]
+    own = {"condition": oven.condition, "times": oven.times, "counts": oven.counts}
+    return own | ({"steps": steps} if steps else {})
+
+
 def _outlook(outlook: Outlook, basis: Basis) -> Json:
     plan = outlook.plan
     ovens = [
-        asdict(oven) | {"typical_life": life, "reaches_threshold": asdict(reaches)}
+        _oven(oven) | {"typical_life": life, "reaches_threshold": asdict(reaches)}
         for oven, life, reaches in zip(
-            plan.ovens, basis.lives(plan.conditions), outlook.reaches, strict=True
+            plan.ovens, basis.oven_lives(plan), outlook.reaches, strict=True
         )
     ]
     return {

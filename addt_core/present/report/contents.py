@@ -128,7 +128,7 @@ def check_complete(study: Study, question: Question) -> None:
     lacking = []
     if question.threshold is None:
         lacking.append("a failure threshold (--threshold), such as 70% or a value of the response")
-    if question.use is None and question.profile is None and len(study.conditions) > 1:
+    if question.use is None and question.profile is None and len(study.tested) > 1:
         stresses = " and ".join(
             stress.title[:1].lower() + stress.title[1:] for stress in study.stresses
         )

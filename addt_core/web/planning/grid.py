@@ -6,11 +6,10 @@ import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
-from addt_core.analysis.planning.notation import Row
+from addt_core.analysis.planning.notation import Row, programme_in
 from addt_core.analysis.planning.outlook import Outlook
 from addt_core.analysis.planning.plans import MOST_OVENS
 from addt_core.data.study import Study
-from addt_core.models.options import to_number
 from addt_core.present.planning.exhibits import counts_heading, times_heading
 from addt_core.present.planning.words import chance_text
 from addt_core.web.controls import Control
@@ -22,7 +21,8 @@ from addt_core.web.widgets import attributes, patch_button
 
 _TABS, _GRID, _FOOT = "plan-tabs", "plan-grid", "plan-foot"
 _HELP = {
-    "oven": "The oven's stress. Put a / between the values of several stresses.",
+    "oven": "The oven's stress. Put a / between the values of several stresses. For steps, write "
+    "50 until 336 then 70.",
     "times": "The read-out times: a list, or first..last/step.",
     "count": "How many specimens or units this oven takes.",
     "unaged": "How many specimens are measured new.",
@@ -31,6 +31,7 @@ _HINTS = {
     "destructive": "Times: 200, 400, 600 or 200..600/200. Specimens: 5, or 4, 4, 8.",
     "repeated": "Times: 0, 200, 400, 600 or 0..600/200.",
 }
+_STEPS_HINT = " Steps: 50 until 200 then 70."
 
 
 def grid_card() -> Component:
@@ -72,7 +73,10 @@ def grid_parts(
         content(_TABS, _tabs(query, name)),
         Part(_GRID, (headings, controls), draw),
         *(Part(c.name, c.value, partial(_value, c), inside=_GRID) for c in controls),
-        *(content(_reach_id(n), _reach(cells.rows[n], outlook), _GRID) for n in range(len(rows))),
+        *(
+            content(_reach_id(n), _reach(cells.rows[n], study, outlook), _GRID)
+            for n in range(len(rows))
+        ),
         content(_FOOT, _foot(study, query, cells, summary)),
     ]
 
@@ -118,12 +122,12 @@ def _reach_id(place: int) -> str:
     return f"plan-reach-{place}"
 
 
-def _reach(row: Row, outlook: Outlook | None) -> str:
+def _reach(row: Row, study: Study, outlook: Outlook | None) -> str:
     """Rows stay in the order in which they were typed, and a plan's ovens are sorted."""
     if outlook is None:
         return ""
-    condition = tuple(to_number(word) for word in row.condition.split("/") if word.strip())
-    place = [oven.condition for oven in outlook.plan.ovens].index(condition)
+    typed = programme_in(row.condition, study, "")
+    place = [(oven.condition, oven.steps) for oven in outlook.plan.ovens].index(typed)
     return chance_text(outlook.reaches[place]).partition(" ")[0]
 
 
@@ -161,5 +165,5 @@ def _foot(study: Study, query: Query, cells: TypedPlan, summary: str) -> list[Co
     return [
         html.Div([html.Div(left), html.Span(right, className="soft")], className="card-head"),
         html.P(about, className="caption"),
-        html.P(_HINTS[study.kind], className="caption"),
+        html.P(_HINTS[study.kind] + _STEPS_HINT * bool(study.stresses), className="caption"),
     ]

@@ -9,7 +9,13 @@ import json
 from dataclasses import astuple, dataclass, replace
 from itertools import pairwise, zip_longest
 
-from addt_core.analysis.planning.notation import Row, plan_from_rows, rows_of, scaled_times
+from addt_core.analysis.planning.notation import (
+    Row,
+    plan_from_rows,
+    rows_of,
+    scaled_steps,
+    scaled_times,
+)
 from addt_core.analysis.planning.plans import MOST_OVENS, NAMES, Plan
 from addt_core.data.study import Study
 from addt_core.errors import OptionError
@@ -113,7 +119,10 @@ def rescaled(query: Query, factor: float) -> Patch:
     """Every plan, with its times multiplied by this."""
     patch: Patch = {}
     for name, cells in cells_in(query).items():
-        rows = tuple(row._replace(times=scaled_times(row.times, factor)) for row in cells.rows)
+        rows = tuple(
+            Row(scaled_steps(row.condition, factor), scaled_times(row.times, factor), row.counts)
+            for row in cells.rows
+        )
         patch |= written(name, replace(cells, rows=rows))
     return patch
 

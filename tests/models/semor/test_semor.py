@@ -6,7 +6,7 @@ from scipy.special import ndtri
 from addt_core.errors import OptionError
 from addt_core.models.semor import Semor
 from addt_core.models.semor import fit as semor_fit
-from addt_core.models.semor.estimation import split_rates
+from addt_core.models.semor.estimation import Stressing, slopes_of
 from addt_core.models.semor.fit import threshold_notices
 from tests.models.time_scaling.studies import (
     codes,
@@ -90,7 +90,9 @@ def test_one_idle_unit_barely_moves_the_effect_of_stress():
     covariates = np.repeat([[-1.0], [0.0]], 20, axis=0)
     rates = np.exp(3 * covariates[:, 0])
     rates[0] = 1e-9
-    assert split_rates(rates, covariates, np.zeros(40))[0] == pytest.approx([3 - np.log(0.95)])
+    assert slopes_of(rates, Stressing(covariates, np.zeros(40))) == pytest.approx(
+        [3 - np.log(0.95)]
+    )
 
 
 def test_more_knots_than_the_readings_allow_are_refused():

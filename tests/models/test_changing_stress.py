@@ -1,0 +1,157 @@
+"""Every model follows a stress that changes during the test, or says why it does not."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+
+import addt_core
+from addt_core.analysis.censoring import obstacle
+from addt_core.analysis.charts.exhibits import exhibits_of
+from addt_core.analysis.fitting import fit_model
+from addt_core.data.design import design_of
+from addt_core.data.histories import Histories, History
+from addt_core.data.validation import rebuild_study
+from addt_core.errors import AddtError
+from addt_core.models.exhibits import Rule
+from addt_core.models.interface import follows_histories
+from addt_core.models.registry import MODELS
+from validation.step_stress import CASES
+from validation.truths import pulls, readouts
+
+FOLLOWING = [name for name, model in MODELS.items() if follows_histories(model)]
+QUESTION = {"threshold": 80, "use": 30}
+STRAIGHT = {"bend": "off", "oven_error": 0}
+
+
+def named(model):
+    """The true path, for a model that takes one. That spares the tests a search."""
+    takes_it = any("first-order" in option.choices for option in MODELS[model].options)
+    return {"path": "first-order"} if takes_it else {}
+
+
+@cache
+def stepped(model, programmes="two"):
+    case = CASES[model, programmes]
+    return case.truth.simulate(case.design, np.random.default_rng(1))
+
+
+@cache
+def with_excursion(model, celsius):
+    """Three ovens, the coolest of which ran at this temperature from 300 to 500 h."""
+    truth, ovens = CASES[model, "one"].truth, (50, 65, 80)
+    design = pulls(ovens, (250, 500, 1000, 1500), 4, 8)
+    if stepped(model).kind == "repeated":
+        design = readouts([(oven, 6, np.arange(0, 1501, 150)) for oven in ovens])
+    each = [History.steady(np.array([float(oven)])) for oven in ovens]
+    ends, stress = np.array([300.0, 500, 1500]), np.array([[50.0], [celsius], [50]])
+    each[0] = replace(each[0], ends=ends, stress=stress)
+    histories = Histories.of(each, np.searchsorted(ovens, design.stress[:, 0]))
+    return truth.simulate(replace(design, histories=histories), np.random.default_rng(2))
+
+
+def energy(fit):
+    return next(p.values[0] for p in fit.parameters(fit.estimate[None]) if p.name == "ea")
+
+
+def warnings(result):
+    return {notice["code"]: notice["message"] for notice in result.to_dict()["warnings"]}
+
+
+@pytest.mark.parametrize("model", FOLLOWING)
+def test_steps_give_the_true_energy_and_life_and_every_exhibit(model):
+    case, study = CASES[model, "two"], stepped(model)
+    result = addt_core.analyse(study, model, bootstrap=79, **QUESTION, **STRAIGHT, **named(model))
+    found, truth = result.to_dict(), case.truth.measures(result._answer.inference.question)
+    for value, true in [
+        (found["parameters"]["ea"], truth["ea"]),
+        (found["life"]["mean_path"], truth["mean_path"]),
+    ]:
+        margin = 0.25 * (value["upper"] - value["lower"])
+        assert value["lower"] - margin < true < value["upper"] + margin
+        assert value["upper"] < 2.5 * value["lower"]
+    assert found["data"]["stresses"][0]["levels"] == [50, 65, 80]
+    assert not {"ea-or-curvature", "lack-of-fit", "one-temperature"} & set(warnings(result))
+    inference = result._answer.inference
+    made = {key: each.make(inference) for key, each in exhibits_of(result.fit).items()}
+    steps = [layer.value for layer in made["paths"].layers if isinstance(layer, Rule)]
+    assert steps == [500, 1000, 80]
+
+
+@pytest.mark.parametrize("model", FOLLOWING)
+def test_one_programme_warns_that_the_energy_is_hard_to_tell_from_curvature(model):
+    study = stepped(model, "one")
+    assert "ea-or-curvature" in {n.code for n in fit_model(study, model, named(model)).notices}
+    assumed = fit_model(study, model, named(model) | {"ea": 0.8})
+    assert "ea-or-curvature" not in {notice.code for notice in assumed.notices}
+    fitted, residual = assumed.residuals()
+    assert (
+        np.std(assumed.scale.damage(study.response) - fitted)
+        < 1.3 * CASES[model, "one"].truth.sigma
+    )
+    assert np.isfinite(residual).all()
+
+
+@pytest.mark.parametrize("model", FOLLOWING)
+def test_a_history_that_is_all_but_constant_gives_the_constant_answer(model):
+    study = with_excursion(model, 50.0001)
+    fits = [
+        fit_model(each, model, named(model)) for each in (study, replace(study, histories=None))
+    ]
+    assert energy(fits[0]) == pytest.approx(energy(fits[1]), abs=0.002)
+
+
+@pytest.mark.parametrize("model", FOLLOWING)
+def test_an_excursion_is_counted_and_the_answer_says_what_it_did(model):
+    study = with_excursion(model, 80)
+    result = addt_core.analyse(study, model, bootstrap=0, **QUESTION, **named(model))
+    ignored = fit_model(replace(study, histories=None), model, named(model))
+    assert abs(energy(result.fit) - 0.8) < 0.08 < 0.15 < 0.8 - energy(ignored)
+    assert "longer" in warnings(result)["history-moves-life"]
+    assert result.to_dict()["diagnostics"]["arrhenius"]["outcome"] == "passed"
+
+
+@pytest.mark.parametrize("model", FOLLOWING)
+def test_a_simulated_test_keeps_each_history(model):
+    study = stepped(model)
+    fit = fit_model(study, model, named(model))
+    again = fit.simulate(design_of(study), np.random.default_rng(3))
+    assert again.histories.digest == study.histories.digest
+    assert energy(fit_model(again, model, named(model))) == pytest.approx(energy(fit), abs=0.08)
+
+
+@pytest.mark.parametrize("model", sorted(set(MODELS) - set(FOLLOWING)))
+def test_the_other_models_say_why_not(model):
+    for study, able in ((stepped("spline"), "spline"), (stepped("semor"), "semor")):
+        assert able in obstacle(MODELS[model], study)
+        with pytest.raises(AddtError, match="the stress changed during the test"):
+            fit_model(study, model, {})
+
+
+def test_an_excursion_of_a_lone_oven_counts_only_with_an_assumed_energy():
+    study = with_excursion("spline", 65)
+    lone = rebuild_study(study, study.take(study.level <= 0))
+    assert "history-not-counted" in {n.code for n in fit_model(lone, "spline", {}).notices}
+    assert "history-not-counted" not in {
+        n.code for n in fit_model(lone, "spline", {"ea": 0.8}).notices
+    }
+
+
+def test_a_plan_may_have_steps():
+    text = "0x6; 50 until 400 then 80@200..800/200x4; 80 until 400 then 50@200..800/200x4"
+    study = replace(with_excursion("spline", 50.0001), histories=None)
+    result = addt_core.plan(study, "spline", plan=text, tests=20, bootstrap=0, **QUESTION)
+    (plan,) = result.to_dict()["plans"]
+    assert plan["plan"] == text.replace("200..800/200", "200,400,600,800")
+    assert plan["ovens"][0]["steps"] == [{"condition": [50], "until": 400}]
+    example = result.example()
+    assert {example.describe_level(k) for k in (0, 1)} == {"50 → 80 °C", "80 → 50 °C"}
+    schedule = result.schedule()
+    assert schedule["Action"].str.startswith("Step the oven").sum() == 2
+    with pytest.raises(AddtError, match="times that rise"):
+        addt_core.plan(
+            study, "spline", plan="50 until 400 then 60 until 300 then 70@500x4", **QUESTION
+        )
+    with pytest.raises(AddtError, match="the stress changed during the test"):
+        addt_core.plan(study, "traditional", plan=text, **QUESTION | {"threshold": 90})
