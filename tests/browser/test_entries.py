@@ -1,11 +1,14 @@
 """What the user entered is what is used, on every page."""
 
+import re
 import shlex
 
 import pytest
 from playwright.sync_api import expect
 
 from tests.browser.settling import settings_with, settle
+from tests.browser.uploading import BOND as BOND_FILE
+from tests.browser.uploading import open_upload
 
 BOND = "study=example-bond&model=spline&response_scale=log&threshold=70%25&use=30&bootstrap=0"
 VALUES = "kind=destructive&ea=0.8&life=500&scatter=5&threshold=70%25&use=30&tests=20"
@@ -147,3 +150,40 @@ def test_planning_values_mean_the_same_in_another_unit_and_plans_lose_no_cell(pa
     expect(times).to_have_value("1, 2")
     times.fill("")
     expect(page.locator("#answer")).to_contain_text("Plan B, oven 1: a cell is empty")
+
+
+def test_plans_from_values_outlast_another_page_and_can_be_saved(page):
+    page.goto(f"/plan?{VALUES}")
+    page.get_by_label("Oven 1: Specimens each").fill("9")
+    page.get_by_role("link", name="Methods", exact=True).click()
+    page.locator("article h1").wait_for()
+    page.get_by_role("link", name="Plan", exact=True).click()
+    expect(page.get_by_label("Oven 1: Specimens each")).to_have_value("9")
+    page.get_by_text("Save these plans").click()
+    page.get_by_label("Name of the plans").fill("Nine each")
+    button(page, "Save").click()
+    page.get_by_role("link", name="Studies page").click()
+    saved = page.locator("#saved-plans").get_by_role("link", name="Nine each")
+    expect(saved).to_have_attribute("href", re.compile("life=500&.*plan_a_count=9"))
+
+
+def test_a_study_reopens_as_it_was_left_and_a_double_click_acts_once(page):
+    study = open_upload(page, "Remembered.csv", BOND_FILE)
+    page.goto(f"/fit?{BOND.replace('example-bond', study)}")
+    box(page, "Use temperature").fill("37")
+    page.get_by_role("link", name="Studies", exact=True).click()
+    button(page, "Duplicate Remembered").dblclick(delay=50)
+    expect(page.locator("#saved-list h3", has_text="Remembered")).to_have_count(2)
+    page.get_by_role("link", name="Remembered (copy)", exact=True).click()
+    expect(box(page, "Use temperature")).to_have_value("37")
+    expect(page.locator(".badge.guess")).to_have_count(0)
+
+    for revision in (1, 2):
+        change = {"do": "exclude", "readings": [revision], "text": "Void", "revision": revision}
+        page.request.post("/_data/act", data=change | {"study": study})
+    page.goto(f"/data?study={study}")
+    for name, readings in (("Undo", 82), ("Redo", 81)):
+        button(page, name).dblclick(delay=50)
+        expect(page.locator("#data-status")).to_contain_text(f"{readings} readings")
+        page.wait_for_function("() => dash_clientside.data.isSettled()")
+        expect(page.locator("#data-status")).to_contain_text(f"{readings} readings")
