@@ -138,34 +138,41 @@ def _sums(
     the sums of h, h', r h', h'', r h'' and r^2 h''."""
     value = a = b = aa = ab = bb = 0.0
     for j in range(len(y)):
-        r, side = (y[j] - centre) / s, censor[j]
-        if family == NORMAL and side == 0:
-            h, h1, h2 = -r * r / 2 - _LOG_ROOT_2PI, -r, -1.0
-        elif family == NORMAL:
-            z = side * r
-            if z < 30:
-                h = math.log(math.erfc(z / math.sqrt(2.0)) / 2)
-                hazard = math.exp(-z * z / 2 - _LOG_ROOT_2PI - h)
-            else:
-                hazard = z + 1 / (z + 2 / (z + 3 / z))
-                h = -z * z / 2 - _LOG_ROOT_2PI - math.log(hazard)
-            h1, h2 = -side * hazard, -min(max(hazard * (hazard - z), 0.0), 1.0)
-        elif family == LOGISTIC:
-            # The density is the product of the two tails.
-            e, above, below = math.exp(-abs(r)), 1.0 * (side >= 0), 1.0 * (side <= 0)
-            share = (1.0 if r > 0 else e) / (1 + e)
-            h = -(above + below) * math.log1p(e) - (above * r if r > 0 else -below * r)
-            h1, h2 = below - (above + below) * share, -(above + below) * e / ((1 + e) * (1 + e))
-        else:
-            e = math.exp(min(r, 200.0))
-            if side >= 0:
-                h, h1, h2 = (1 - side) * r - e, 1 - side - e, -e
-            elif r < -30:
-                h, h1, h2 = r, 1.0, 0.0
-            else:
-                tail = -math.expm1(-e)
-                h, h1 = math.log(tail), math.exp(r - e) / tail
-                h2 = h1 * (1 - e - h1)
+        r = (y[j] - centre) / s
+        h, h1, h2 = reading_loglik(family, r, censor[j])
         value, a, b = value + h, a + h1, b + h1 * r
         aa, ab, bb = aa + h2, ab + h2 * r, bb + h2 * r * r
     return value, a, b, aa, ab, bb
+
+
+@kernel
+def reading_loglik(family: int, r: float, side: int) -> tuple[float, float, float]:
+    """The log of the standard density at r, or of the tail on that `side`, and two derivatives."""
+    if family == NORMAL and side == 0:
+        h, h1, h2 = -r * r / 2 - _LOG_ROOT_2PI, -r, -1.0
+    elif family == NORMAL:
+        z = side * r
+        if z < 30:
+            h = math.log(math.erfc(z / math.sqrt(2.0)) / 2)
+            hazard = math.exp(-z * z / 2 - _LOG_ROOT_2PI - h)
+        else:
+            hazard = z + 1 / (z + 2 / (z + 3 / z))
+            h = -z * z / 2 - _LOG_ROOT_2PI - math.log(hazard)
+        h1, h2 = -side * hazard, -min(max(hazard * (hazard - z), 0.0), 1.0)
+    elif family == LOGISTIC:
+        # The density is the product of the two tails.
+        e, above, below = math.exp(-abs(r)), 1.0 * (side >= 0), 1.0 * (side <= 0)
+        share = (1.0 if r > 0 else e) / (1 + e)
+        h = -(above + below) * math.log1p(e) - (above * r if r > 0 else -below * r)
+        h1, h2 = below - (above + below) * share, -(above + below) * e / ((1 + e) * (1 + e))
+    else:
+        e = math.exp(min(r, 200.0))
+        if side >= 0:
+            h, h1, h2 = (1 - side) * r - e, 1 - side - e, -e
+        elif r < -30:
+            h, h1, h2 = r, 1.0, 0.0
+        else:
+            tail = -math.expm1(-e)
+            h, h1 = math.log(tail), math.exp(r - e) / tail
+            h2 = h1 * (1 - e - h1)
+    return h, h1, h2

@@ -1,7 +1,8 @@
 """Maximum likelihood for a parametric path through batches of specimens.
 
-The vector is theta, the slopes of the stresses, and then log s and tau of `batch_likelihood`.
-Readings are scaled damage times the direction, so that they rise and fall as measured.
+The vector is theta, the slopes of the stresses, the SD of the specimens' log speeds, and then
+log s and tau of `batch_likelihood`. Readings are scaled damage times the direction, so that they
+rise and fall as measured.
 """
 
 import math
@@ -13,9 +14,10 @@ from addt_core.kernels.batch_likelihood import batch_loglik
 from addt_core.kernels.compiler import entry, kernel
 from addt_core.kernels.linear_algebra import damped_step, take_step
 from addt_core.kernels.paths import MOST_PARAMETERS, Form, path_gradient, path_terms
+from addt_core.kernels.specimen_speeds import Batches, speeds_loglik
 
-# Each batch's time, fixed log factor and covariates, and where its rows start and the last ends.
-Batches = tuple[Floats, Floats, Floats, Ints]
+# Below this share of the speeds' SD, s is as good as zero, and the integral too sharp to afford.
+LEAST_ERROR = 0.005
 
 # Second derivatives of the path are differences of its first derivatives over this step.
 _NUDGE = 1e-7
@@ -28,6 +30,7 @@ def maximise(
     batches: Batches,
     y: Floats,
     censor: Ints,
+    unaged: float,
     vector: Floats,
     free: Bools,
     information: Floats,
@@ -35,7 +38,7 @@ def maximise(
     """Improve `vector` in place, by Newton's method with Marquardt's damping.
 
     Returns the log-likelihood and whether it has stopped rising. The lower triangle of
-    `information` is left holding minus its second derivatives.
+    `information` is left holding minus its second derivatives. `unaged` is for `speeds_loglik`.
     """
     size = len(vector)
     slope, trial_slope, step, trial = np.empty(size), np.empty(size), np.empty(size), np.empty(size)
@@ -45,7 +48,12 @@ def maximise(
     for i in range(size):
         trial[i] = vector[i]
     for _ in range(400):
-        tried = _loglik(form, family, batches, y, censor, trial, trial_slope, curvature, rows)
+        if trial[size - 3] == 0:
+            tried = _loglik(form, family, batches, y, censor, trial, trial_slope, curvature, rows)
+        else:
+            tried = speeds_loglik(
+                form, family, batches, y, censor, unaged, trial, trial_slope, curvature
+            )
         if loglik - 1e-11 < tried < math.inf:
             loglik, damping = tried, max(damping / 10, 1e-12)
             for i in range(size):
@@ -56,6 +64,8 @@ def maximise(
             damping *= 6
         if gain < 1e-10 or loglik == -math.inf:
             break
+        if free[size - 2] and math.exp(vector[size - 2]) < LEAST_ERROR * abs(vector[size - 3]):
+            return loglik, False
         gain = -1.0
         while gain < 0:
             if damping > 1e12:
@@ -83,7 +93,7 @@ def _loglik(
 ) -> float:
     time, offset, covariates, starts = batches
     size, direction = len(vector), form[3]
-    log_s, tau, means = size - 2, size - 1, size - 2
+    log_s, tau, means = size - 2, size - 1, size - 3
     row, nudged, point = rows[0], rows[1], rows[2]
     for i in range(size):
         slope[i], point[i] = 0.0, vector[i]

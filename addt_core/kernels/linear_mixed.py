@@ -162,6 +162,7 @@ def maximise(
     grams: Floats,
     rows: int,
     tolerance: float,
+    independent: bool,
     root: Floats,
     swept: Floats,
     effects: Floats,
@@ -169,7 +170,8 @@ def maximise(
 ) -> tuple[float, float, float]:
     """Improve `root` by damped Newton steps, until one gains less than `tolerance` in deviance.
 
-    Leaves the other arrays as `profile` does. Gives the deviance, sigma^2 and the total gain.
+    It stays diagonal if the effects are `independent`. Leaves the other arrays as `profile` does.
+    Gives the deviance, sigma^2 and the total gain.
     """
     q = len(root)
     count = q * (q + 1) // 2
@@ -191,6 +193,9 @@ def maximise(
             for j in range(q):
                 for a in range(j * (j + 1) // 2, (j + 1) * (j + 2) // 2):
                     damped[a, a] += damping * weight[j]
+                    if independent and a < (j + 1) * (j + 2) // 2 - 1:
+                        for b in range(count + 1):
+                            damped[max(a, b), min(a, b)] = 1.0 if a == b else 0.0
             if _solve_bordered(damped, step):
                 for j in range(q):
                     for k in range(j + 1):

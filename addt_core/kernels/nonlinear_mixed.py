@@ -18,8 +18,10 @@ Panel = tuple[Floats, Floats, Ints, Floats, Floats]
 
 CONVERGED, WANDERING, SINGULAR = range(3)
 
-_ROUNDS = 200
-_CREEPING = 1e-5  # good enough for a fit that has used half its rounds on a flat ridge
+# What is estimated of the random effects' covariance: all, the variances alone, or nothing.
+CORRELATED, INDEPENDENT, HELD = range(3)
+
+_CREEPING, _MANY_ROUNDS = 1e-5, 100  # good enough for a fit that has spent so long on a flat ridge
 
 
 @kernel
@@ -93,6 +95,8 @@ def fit_mixed(
     form: Form,
     panel: Panel,
     order: Ints,
+    pattern: int,
+    rounds: int,
     tolerance: float,
     vector: Floats,
     effects: Floats,
@@ -112,13 +116,16 @@ def fit_mixed(
     squares = _linearise(form, panel, order, vector, effects, columns)
     deviance, variance, share, last_length = math.inf, math.nan, 1.0, 0.0
     held = 0  # rounds for which the covariance has waited for the units' parameters to catch up
-    for round_ in range(_ROUNDS):
+    for round_ in range(rounds):
         unit_grams(columns, panel[2], 0.0, grams)
-        if held:
-            (deviance, variance), gain = profile(grams, rows, root, swept, step, scores), math.inf
+        if held or pattern == HELD:
+            deviance, variance = profile(grams, rows, root, swept, step, scores)
+            gain = 0.0 if pattern == HELD else math.inf
         else:
             _lift_from_zero(root, swept if round_ else grams, 1e-3 if round_ else 1.0)
-            deviance, variance, gain = maximise(grams, rows, 0.5, root, swept, step, scores)
+            deviance, variance, gain = maximise(
+                grams, rows, 0.5, pattern == INDEPENDENT, root, swept, step, scores
+            )
         if not deviance < math.inf:
             return SINGULAR, deviance, variance
         moves, earlier, longest = earlier, moves, 1.0
@@ -133,7 +140,7 @@ def fit_mixed(
                 moves[unit, i] = move
                 longest = max(longest, abs(move))
         length, pull, turn = _measure(grams, effects, moves, earlier)
-        enough = tolerance if 2 * round_ < _ROUNDS else max(tolerance, _CREEPING)
+        enough = tolerance if round_ < _MANY_ROUNDS else max(tolerance, _CREEPING)
         settled = length < enough * variance and gain < enough + 1e-5 * units
         # Aitken's relaxation: the rounds can overshoot the fixed point from alternate sides.
         share *= (last_length - turn) / (last_length - 2 * turn + length)

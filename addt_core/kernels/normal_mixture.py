@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from addt_core.arrays import Floats
-from addt_core.kernels.compiler import kernel
+from addt_core.kernels.compiler import entry, kernel
 
 _REACH, _PER_UNIT = 8.5, 32
 _NODES = np.arange(-_REACH * _PER_UNIT, _REACH * _PER_UNIT + 1) / _PER_UNIT
@@ -86,3 +86,17 @@ def mixture_quantiles(
             x = high
         found[place] = x = max(x, found[place - 1]) if place else x
         low = min(floor, x)
+
+
+@entry
+def evaluate_mixtures(
+    mixtures: Floats, probabilities: Floats, scores: Floats, values: Floats
+) -> tuple[Floats, Floats]:
+    """For B mixtures: their quantiles (B, Q), and their probabilities below `values` (B, T)."""
+    count, size = mixtures.shape[0], mixtures.shape[1]
+    quantiles, below = np.zeros((count, len(probabilities))), np.zeros(values.shape)
+    for b in range(count):
+        mixture_quantiles(mixtures[b], size, probabilities, scores, quantiles[b])
+        for t in range(values.shape[1]):
+            below[b, t] = min(mixture_below(mixtures[b], size, max(values[b, t], -1e300))[0], 1.0)
+    return quantiles, below

@@ -21,6 +21,11 @@ The other two multiply the measured response y, whatever the scale on which it i
 
     LOG_LOGISTIC    log rate, log p                   y = y0 / (1 + x^p)
     PARIS           rate, p                           dy/dx = direction x y^(1 + p)
+
+Adding (1 + n) x MOVING to a path's id lets its plateau A, or failing that its p, follow stress,
+through a g that comes last in theta. It is multiplied by (1 + c g log_factor)^(1/c), with c = n/2:
+by factor^g when n is 0. A plateau's rate is divided by factor^g, so that the factor remains about
+that of the early change, which even the mildest stress shows.
 """
 
 import math
@@ -32,6 +37,7 @@ from addt_core.kernels.compiler import entry, kernel
 
 LINEAR, POWER, FIRST_ORDER, SECOND_ORDER, HILL, GOMPERTZ, TWO_REACTION = range(7)
 LOG_LOGISTIC, PARIS = 7, 8
+MOVING = 64
 
 # The scales of time and of the response.
 PLAIN, ROOT, LOG = range(3)
@@ -50,16 +56,19 @@ _LARGEST_LOG = 150.0
 @kernel
 def path_terms(form: Form, theta: Floats, log_factor: float) -> Terms:
     """(start, rate at this stress, a, b, c, d, log_factor): what does not change with time."""
-    path, clock, _, direction = form
+    path, clock, direction = form[0] % MOVING, form[1], form[3]
     start, a, b, c, d = theta[0], 0.0, 0.0, 0.0, 0.0
     k = 0.5 if clock == ROOT else 0.0 if clock == LOG else 1.0
-    if path >= LOG_LOGISTIC:
+    if path in (LOG_LOGISTIC, PARIS):
         b = _log_response(form, start)
     if path == PARIS:
         a = theta[2]
         c = direction * math.exp(min(a * b + k * log_factor, _LARGEST_LOG))
         return start, theta[1] * c, a, b, c, d, log_factor
-    if path != LINEAR:
+    if form[0] >= MOVING:
+        d = theta[_last_place(path)]
+        a = math.exp(min(theta[2] + _log_move(form, d * log_factor)[0], _LARGEST_LOG))
+    elif path != LINEAR:
         a = math.exp(theta[2])
     if path == POWER:
         k = a
@@ -68,7 +77,31 @@ def path_terms(form: Form, theta: Floats, log_factor: float) -> Terms:
     elif path == TWO_REACTION:
         b, d = math.exp(theta[4]), math.exp(theta[5])
         c = math.exp(min(theta[3] + k * d * log_factor, _LARGEST_LOG))
+    if form[0] >= MOVING and _has_plateau(path):
+        k -= d
     return start, math.exp(min(theta[1] + k * log_factor, _LARGEST_LOG)), a, b, c, d, log_factor
+
+
+@kernel
+def _log_move(form: Form, x: float) -> tuple[float, float]:
+    """The log of the multiplier where g x log_factor is x, and its derivative."""
+    c = (form[0] // MOVING - 1) / 2
+    if c == 0:
+        return x, 1.0
+    if 1 + c * x < _BRINK:
+        return math.log(_BRINK) / c, 0.0
+    return math.log1p(c * x) / c, 1 / (1 + c * x)
+
+
+@kernel
+def _has_plateau(path: int) -> bool:
+    return path in (FIRST_ORDER, SECOND_ORDER, HILL, GOMPERTZ)
+
+
+@kernel
+def _last_place(path: int) -> int:
+    """Where in theta a moving path has its g."""
+    return 4 if path in (HILL, GOMPERTZ) else 3
 
 
 @kernel
@@ -84,8 +117,8 @@ def _log_response(form: Form, damage: float) -> float:
 
 @kernel
 def _point(form: Form, terms: Terms, time: float) -> tuple[float, ...]:
-    """The damage, and its derivatives by log_factor and by each of theta."""
-    path, clock, scale, direction = form
+    """The damage, and its derivatives by log_factor and by each of theta, with the shape held."""
+    path, clock, scale, direction = form[0] % MOVING, form[1], form[2], form[3]
     start, rate, a, b, c, d, log_factor = terms
     if clock == LOG:
         rise = rate * (log_factor + math.log(time)) if time > 0 else -math.inf
@@ -166,13 +199,19 @@ def path_gradient(form: Form, terms: Terms, time: float, gradient: Floats) -> tu
     point = _point(form, terms, time)
     for j in range(MOST_PARAMETERS):
         gradient[j] = point[2 + j]
-    return point[0], point[1]
+    if form[0] < MOVING:
+        return point[0], point[1]
+    path = form[0] % MOVING
+    by_shape = gradient[2] * _log_move(form, terms[5] * terms[6])[1]
+    by_shape -= gradient[1] if _has_plateau(path) else 0.0
+    gradient[_last_place(path)] = by_shape * terms[6]
+    return point[0], point[1] + by_shape * terms[5]
 
 
 @kernel
 def path_time(form: Form, terms: Terms, level: float) -> float:
     """When the damage first reaches `level`: 0 if it starts there or above, and inf for never."""
-    path, clock, _, _ = form
+    path, clock = form[0] % MOVING, form[1]
     start, rate, a, b, c, _, log_factor = terms
     rise = level - start
     if clock == LOG:

@@ -55,13 +55,13 @@ def test_the_profile_equals_the_dense_likelihood(seed, q, serial):
 
 
 @settings(max_examples=15)
-@given(st.integers(0, 10**6), st.integers(1, 3), st.sampled_from([0.0, 0.3, 5.0]))
-def test_scipy_cannot_improve_on_the_maximum_even_on_the_boundary(seed, q, spread):
+@given(st.integers(0, 10**6), st.integers(1, 3), st.sampled_from([0.0, 0.3, 5.0]), st.booleans())
+def test_scipy_cannot_improve_on_the_maximum_even_on_the_boundary(seed, q, spread, independent):
     x, y, starts = problem(seed, q, spread)
     grams, swept, effects, scores = arrays(x, y, starts, q)
     root = np.eye(q)
-    deviance = maximise(grams, len(y), 1e-10, root, swept, effects, scores)[0]
-    lower = np.tril_indices(q)
+    deviance = maximise(grams, len(y), 1e-10, independent, root, swept, effects, scores)[0]
+    lower = np.diag_indices(q) if independent else np.tril_indices(q)
 
     def objective(entries):
         trial = np.zeros((q, q))

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import optimize
 
-from addt_core.kernels.nonlinear_mixed import CONVERGED, autoregress, fit_mixed
+from addt_core.kernels.nonlinear_mixed import CONVERGED, CORRELATED, autoregress, fit_mixed
 from addt_core.kernels.paths import FIRST_ORDER, PLAIN
 
 UNITS, TIME = 10, np.linspace(0.1, 1, 8)
@@ -26,7 +26,9 @@ def test_neither_of_lindstrom_and_batess_steps_moves_the_solution(seed):
     panel = np.tile(TIME, UNITS), y.ravel(), starts, np.zeros(UNITS), COVARIATE[:, None].copy()
     vector, effects, root = np.array([0, 0.5, 0.3, 0]), np.zeros((UNITS, 2)), np.zeros((2, 2))
     form, order, columns = (FIRST_ORDER, PLAIN, PLAIN, 1), np.arange(1, 4), np.empty((4, y.size))
-    outcome, deviance, _ = fit_mixed(form, panel, order, 1e-11, vector, effects, root, columns)
+    outcome, deviance, _ = fit_mixed(
+        form, panel, order, CORRELATED, 200, 1e-11, vector, effects, root, columns
+    )
     assert outcome == CONVERGED
     fixed = vector[1:]
 

@@ -27,6 +27,17 @@ FORMS = [
     *[(paths.PARIS, PLAIN, scale, sign) for scale in (PLAIN, ROOT, LOG) for sign in (1, -1)],
     (paths.PARIS, ROOT, LOG, 1),
 ]
+MOVING = [
+    (path + links * paths.MOVING, clock, PLAIN, direction)
+    for path, clock, direction, links in [
+        (paths.POWER, PLAIN, 1, 1),
+        (paths.LOG_LOGISTIC, PLAIN, -1, 1),
+        (paths.FIRST_ORDER, ROOT, 1, 1),
+        (paths.SECOND_ORDER, PLAIN, 1, 2),
+        (paths.HILL, PLAIN, 1, 3),
+        (paths.GOMPERTZ, PLAIN, 1, 4),
+    ]
+]
 seeds = st.integers(0, 2**32 - 1)
 
 
@@ -38,6 +49,8 @@ def case(form, seed):
     rng = np.random.default_rng(seed)
     theta = rng.uniform(-1, 1, paths.MOST_PARAMETERS)
     theta[0] = form[3] * rng.uniform(0.5, 1.2)
+    if form in MOVING:
+        theta[3:] *= 0.3
     if form[0] == paths.PARIS:
         theta[1] = rng.uniform(0.05, 0.2)
         theta[2] *= rng.choice([1, 1e-4, 0])
@@ -48,7 +61,7 @@ def value(form, theta, log_factor, time):
     return path_value(form, path_terms(form, theta, log_factor), time)
 
 
-@pytest.mark.parametrize("form", FORMS, ids=str)
+@pytest.mark.parametrize("form", FORMS + MOVING, ids=str)
 @given(seed=seeds)
 def test_derivatives_and_inverse_match_numerical_ones(form, seed):
     theta, log_factor, time = case(form, seed)

@@ -5,15 +5,15 @@ from functools import partial
 
 from addt_core.arrays import Floats
 from addt_core.data.study import Study
-from addt_core.models.averaging import CLOSE_AIC
 from addt_core.models.exhibits import Exhibit
 from addt_core.models.findings import Notice
 from addt_core.models.interface import Fit
 from addt_core.models.mixed.methods import METHODS
 from addt_core.models.mixed.remaining import remaining_table
 from addt_core.models.options import Options
+from addt_core.models.paths import SHAPE_CHANGE
 from addt_core.models.repeated import suitability
-from addt_core.models.repeated.distribution import is_slow
+from addt_core.models.repeated.distribution import has_many_effects
 from addt_core.models.repeated.exhibits import exhibits_of, units_table
 from addt_core.models.repeated.layout import Schedule
 from addt_core.models.repeated.likelihood import MixedSolution, refit
@@ -60,7 +60,7 @@ class _Likelihood:
 class Mixed:
     name = "mixed"
     title = "Mixed effects"
-    options = OPTIONS
+    options = (*OPTIONS[:2], SHAPE_CHANGE, *OPTIONS[2:])
     methods = METHODS
     example = "amplifier"
     warm_up: tuple[Options, ...] = ({"path": "first-order", "serial": "on"},)
@@ -69,27 +69,19 @@ class Mixed:
         return suitability.unsuitable(study)
 
     def fit(self, study: Study, options: Options) -> Fit:
+        study, left_out = suitability.without_improving_units(study)
         selection = select(study, options)
-        best, *others = selection.usable
-        others += selection.variants
+        best = selection.best
+        close = selection.close_to(best, [*selection.usable, *selection.variants])
         fit, *alternatives = (
             population_fit(study, options, selection, trial, _Likelihood(trial.solution))
-            for trial in (best, *(other for other in others if _is_alternative(other, best)))
+            for trial in (best, *(other for other in close if _is_affordable(other, best)))
         )
-        return replace(fit, others=tuple(alternatives))
+        return replace(fit, others=tuple(alternatives), notices=(*left_out, *fit.notices))
 
 
-def _is_alternative(trial: Trial, best: Trial) -> bool:
-    """Whether calibrated intervals allow for this trial too.
-
-    A slow one holds up a slider, so it counts only if it is the best path with a varying start:
-    without it, differences at the start would pass for measurement error.
-    """
-    return (
-        trial.aic < best.aic + CLOSE_AIC
-        and trial.grade == best.grade
-        and trial.drawback in (None, best.drawback)
-        and trial.path.scales_time
-        and best.path.scales_time
-        and (trial.path is best.path or is_slow(best.layout) or not is_slow(trial.layout))
-    )
+def _is_affordable(trial: Trial, best: Trial) -> bool:
+    """An alternative with many random effects holds up a slider, so it counts only if it has the
+    best path: without it, differences at the start would pass for measurement error."""
+    same_path = trial.path.name == best.path.name
+    return same_path or has_many_effects(best.layout) or not has_many_effects(trial.layout)

@@ -7,13 +7,19 @@ import numpy as np
 
 from addt_core.arrays import Bools, Floats, Ints
 from addt_core.data.study import EXACT, Study
-from addt_core.kernels.destructive import Batches, maximise
+from addt_core.kernels.destructive import LEAST_ERROR, maximise
+from addt_core.kernels.specimen_speeds import Batches
 from addt_core.models.acceleration import Acceleration
 from addt_core.models.parametric.scatter import FAMILIES
 from addt_core.models.paths import Curve
 
-# Where the scatter sits in the vector, after theta and the slopes. The batch SD may be negative.
-LOG_SCALE, BETWEEN = -2, -1
+# Where the scatter sits in the vector, after theta and the slopes: the SD of the specimens' log
+# speeds, the log of their scale, and the batch SD. Either SD may be negative.
+SPEEDS, LOG_SCALE, BETWEEN = -3, -2, -1
+
+_NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(11)
+# Scaled damage past this is a path that has run away, as Paris's does.
+_BROKEN = 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +52,11 @@ class Maximum:
 
 @dataclass(frozen=True, eq=False)
 class Likelihood:
-    """`readings` are in the kernel's units: scaled damage, times the direction."""
+    """`readings` are in the kernel's units: scaled damage, times the direction.
+
+    Readings that all agree at time zero would send the scale to zero once speeds explain the rest
+    of the scatter. `unaged` then holds the scale there.
+    """
 
     curve: Curve
     acceleration: Acceleration
@@ -54,19 +64,41 @@ class Likelihood:
     batches: Batches
     readings: Floats
     censor: Ints
+    unaged: float = 0.0
 
-    def free(self, batch: bool) -> Bools:
+    def free(self, batch: bool, speeds: bool = False) -> Bools:
         stresses = self.batches[2].shape[1]
-        return np.concatenate([self.curve.free, [True] * stresses + [True, batch]])
+        return np.concatenate([self.curve.free, [True] * stresses + [speeds, True, batch]])
+
+    @property
+    def batch(self) -> Ints:
+        """Of each row."""
+        sizes = np.diff(self.batches[3])
+        return np.repeat(np.arange(len(sizes)), sizes)
+
+    def paths(self, vector: Floats, speeds: Floats, batch: Ints | slice = slice(None)) -> Floats:
+        """The path in these batches, in the units of `readings`, at speeds of shape (.., n)."""
+        time, offset, covariates, _ = self.batches
+        size = len(self.curve.names)
+        log_factor = (offset + covariates @ vector[size : size + covariates.shape[1]])[batch]
+        times = self.curve.duration * time[batch, None] * speeds
+        damage = self.curve.damage_at(vector[None, :size], log_factor[None], times)[0]
+        return self.curve.scale.direction * self.curve.scaled(damage)
 
     def centres(self, vector: Floats) -> Floats:
-        """The path at each row, in the units of `readings`."""
-        time, offset, covariates, starts = self.batches
-        size = len(self.curve.names)
-        log_factor = offset + covariates @ vector[size : size + covariates.shape[1]]
-        times = self.curve.duration * time[:, None]
-        damage = self.curve.damage_at(vector[None, :size], log_factor[None], times)[0, :, 0]
-        return np.repeat(self.curve.scale.direction * self.curve.scaled(damage), np.diff(starts))
+        """The typical path at each row."""
+        return self.paths(vector, np.ones(1))[self.batch, 0]
+
+    def moments(self, vector: Floats) -> tuple[Floats, Floats]:
+        """In each batch, the mean and the variance of the specimens' own paths."""
+        if not vector[SPEEDS]:
+            typical = self.paths(vector, np.ones(1))[:, 0]
+            return typical, np.zeros(len(typical))
+        paths = self.paths(vector, np.exp(vector[SPEEDS] * _NODES))
+        typical = paths[:, len(_NODES) // 2, None]
+        paths, weights = paths.clip(typical - _BROKEN, typical + _BROKEN), _WEIGHTS / _WEIGHTS.sum()
+        mean = paths @ weights
+        return mean, (paths - mean[:, None]) ** 2 @ weights
 
     def climb(
         self, start: Floats, free: Bools, sample: tuple[Floats, Ints] | None = None
@@ -74,10 +106,15 @@ class Likelihood:
         """The nearest maximum, for the study's readings or for another sample of its design."""
         readings, censor = sample or (self.readings, self.censor)
         vector, information = start.copy(), np.zeros((len(start), len(start)))
-        family = FAMILIES[self.distribution].id
-        loglik, converged = maximise(
-            self.curve.form, family, self.batches, readings, censor, vector, free, information
-        )
+        data = self.curve.form, FAMILIES[self.distribution].id, self.batches, readings, censor
+        loglik, converged = maximise(*data, self.unaged, vector, free, information)
+        least = LEAST_ERROR * abs(vector[SPEEDS])
+        if (
+            free[LOG_SCALE] and math.exp(vector[LOG_SCALE]) < least
+        ):  # speeds explain all the scatter
+            vector[LOG_SCALE], free = math.log(least), free.copy()
+            free[LOG_SCALE] = False
+            loglik, converged = maximise(*data, self.unaged, vector, free, information)
         loglik -= np.count_nonzero(censor == EXACT) * math.log(self.curve.size)
         return Maximum(vector, free, float(loglik), converged, information)
 
@@ -108,4 +145,11 @@ def with_batch_share(vector: Floats) -> Floats:
     """A start from which a batch SD can grow: at zero the likelihood is level in it."""
     start = vector.copy()
     start[BETWEEN] = max(abs(vector[BETWEEN]), 0.4 * math.exp(vector[LOG_SCALE]))
+    return start
+
+
+def with_speed_share(vector: Floats) -> Floats:
+    """The same for the SD of the speeds, from where it adds about as much as the batch SD does."""
+    start = vector.copy()
+    start[SPEEDS] = max(abs(vector[SPEEDS]), min(math.exp(vector[LOG_SCALE]) * 2, 0.3))
     return start

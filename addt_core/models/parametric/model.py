@@ -1,5 +1,6 @@
 """The model's options, and the stages of a fit: check, search, assemble."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,8 +11,8 @@ from addt_core.models.acceleration import acceleration_for
 from addt_core.models.findings import Notice
 from addt_core.models.interface import Fit
 from addt_core.models.options import BATCH, EA, REFERENCE, RESPONSE_SCALE, Option, Options
-from addt_core.models.parametric.fit import PathFit, ScaledPathFit
-from addt_core.models.parametric.likelihood import BETWEEN
+from addt_core.models.parametric.fit import fit_class
+from addt_core.models.parametric.likelihood import BETWEEN, SPEEDS
 from addt_core.models.parametric.methods import METHODS
 from addt_core.models.parametric.scatter import FAMILIES
 from addt_core.models.parametric.selection import (
@@ -21,7 +22,8 @@ from addt_core.models.parametric.selection import (
     misfit,
     switch,
 )
-from addt_core.models.paths import PATH, PATHS, START, TIME_SCALE
+from addt_core.models.paths import PATH, RANDOM, SHAPE_CHANGE, START, TIME_SCALE
+from addt_core.models.paths.choice import shape_notices
 from addt_core.models.scales import scale_for
 
 DISTRIBUTION = Option(
@@ -37,10 +39,13 @@ DISTRIBUTION = Option(
 class Parametric:
     name = "parametric"
     title = "Parametric path"
-    options = (RESPONSE_SCALE, PATH, TIME_SCALE, DISTRIBUTION, BATCH, START, EA, REFERENCE)
+    options = (
+        *(RESPONSE_SCALE, PATH, TIME_SCALE, SHAPE_CHANGE, DISTRIBUTION, BATCH, RANDOM),
+        *(START, EA, REFERENCE),
+    )
     methods = METHODS
     example = "bond"
-    warm_up: Sequence[Options] = ({},)
+    warm_up: Sequence[Options] = ({}, {"path": "linear", "random": "rate"})
 
     def unsuitable(self, study: Study) -> str | None:
         if study.kind == "destructive":
@@ -57,9 +62,9 @@ class Parametric:
         _check(study, options)
         found = choose(study, scale, acceleration, options)
         best, curve = found.best, found.best.curve
-        if best.fault and not curve.path.scales_time:
+        if best.fault and curve.path.two_reactions:
             raise FitError(f"These data cannot identify two reactions: {best.fault.message}")
-        return (ScaledPathFit if curve.path.scales_time else PathFit)(
+        return fit_class(best)(
             study=study,
             scale=scale,
             acceleration=acceleration,
@@ -68,7 +73,12 @@ class Parametric:
             loglik=best.maximum.loglik,
             edf=best.edf,
             notices=(*_notices(study, found, options), *misfit(study, found, options)),
-            chosen={"path": best.path.name, "batch": switch(best.batch)},
+            chosen={
+                "path": best.path.name,
+                "batch": switch(best.batch),
+                "shape_change": switch(best.path.moving),
+                "random": ("rate" if best.speeds else "none",),
+            },
             choice=found,
         )
 
@@ -95,6 +105,8 @@ def _description(found: Choice, options: Options, reference: str) -> str:
     if curve.scale.name != "linear":
         text += f", fitted on the {curve.scale.name.replace('sqrt', 'square-root')} scale"
     text += f", with {scatter} scatter{' and a batch effect' if found.best.batch else ''}"
+    if found.best.speeds:
+        text += ", and specimens that differ in speed"
     if reference:
         text += f"; its formula is for {reference}"
     return f"{text}." if options["path"] or found.best.fault else f"{text}. AIC chose the path."
@@ -106,8 +118,16 @@ def _notices(study: Study, found: Choice, options: Options) -> list[Notice]:
     if best.fault:
         message = f"The {curve.title} gives no life: {best.fault.message}"
         notices.append(Notice(best.fault.code, message, "withhold"))
-    elif not options["path"]:
-        notices.append(Notice("path-chosen", _choice(found), "note"))
+    notices += found.note(best) + shape_notices(best, study, options["shape_change"])
+    if best.speeds and not best.fault:
+        notices.append(_speeds_notice(abs(best.maximum.vector[SPEEDS])))
+    if best.neglects_speeds:
+        message = (
+            "The scatter grows where the path is steep, as if specimens differed in speed. This "
+            "fit leaves that out, so its early failures may come too late. Check the response "
+            "scale, or let the speed vary (--random rate)."
+        )
+        notices.append(Notice("specimen-speeds", message, "warning"))
     if best.batch and best.maximum.vector[BETWEEN] == 0:
         message = (
             "The variation between batches is estimated at zero, its boundary: batches differ no "
@@ -133,12 +153,16 @@ def _notices(study: Study, found: Choice, options: Options) -> list[Notice]:
     return notices
 
 
-def _choice(found: Choice) -> str:
-    sound = found.usable
-    text = "The path was chosen by AIC, the lower the better: "
-    text += ", ".join(f"{trial.path.spoken} {trial.aic:.1f}" for trial in sound) + "."
-    if flawed := [trial.path.spoken for trial in found.tried if trial.fault]:
-        text += f" Not identified by these data: {', '.join(flawed)}."
-    if found.refused:
-        text += f" Not applicable: {', '.join(PATHS[name].spoken for name in found.refused)}."
-    return text
+def _speeds_notice(sd: float) -> Notice:
+    if not sd:
+        message = (
+            "The variation in the specimens' speeds is estimated at zero, its boundary: their "
+            "scatter does not grow as they degrade. Let the data decide what varies (--random)."
+        )
+        return Notice("variance-on-boundary", message)
+    message = (
+        "The scatter grows where the path is steep, so specimens are taken to differ in speed: the "
+        f"fastest 1% age {math.exp(2.326 * sd):.2f} times as fast as the typical one. That sets "
+        "the early failures."
+    )
+    return Notice("specimen-speeds", message)

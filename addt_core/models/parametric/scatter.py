@@ -10,6 +10,7 @@ from scipy.special import expit, logit, ndtr, ndtri
 
 from addt_core.arrays import Floats
 from addt_core.kernels import batch_likelihood
+from addt_core.kernels.normal_mixture import evaluate_mixtures
 
 Function = Callable[[Floats], Floats]
 
@@ -80,6 +81,7 @@ FAMILIES = {
 # the angle whose tangent is batch SD / scale, and by normal score.
 _ANGLES = np.linspace(0, math.pi / 2, 65)
 _SCORES = np.linspace(-7, 7, 281)
+_CELLS = np.linspace(0, 1, 65)
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,6 +122,43 @@ class SpecimenScatter:
         pairs = zip(standard, self._blend(self._table), strict=True)
         scores = [np.interp(values, row, _SCORES, -np.inf, np.inf) for values, row in pairs]
         return ndtr(-self.direction * np.array(scores))
+
+    def with_speeds(
+        self,
+        speeds: Floats,
+        ends: Floats,
+        time_to: Function,
+        probabilities: Floats,
+        times: Floats,
+    ) -> tuple[Floats, Floats]:
+        """Lives (B, Q) and fractions failed by times (B, T), when log speeds have the SD `speeds`.
+
+        `time_to` gives the typical path's time to fail specimens with scatter of shape (B, M).
+        `ends` (B, 2) has the scatter with which one never fails, and with which it fails when new.
+        Between those the scatter is cut into cells, each with a normal distribution of log life.
+        """
+        likely = self.exceeded_by(np.array([1 - 1e-5, 1e-8]))
+        low, high = np.clip(ends, likely[:, :1], likely[:, 1:]).T[:, :, None]
+        edges = low + (high - low) * _CELLS
+        above = self.exceeding(edges)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            logs = np.log(time_to((edges[:, 1:] + edges[:, :-1]) / 2))
+            within = np.nan_to_num(np.gradient(logs, axis=1) ** 2 / 12, posinf=0)
+            mixtures = np.ones((len(logs), len(_CELLS) + 1, 3))
+            mixtures[:, :, 0] = -np.diff(above, prepend=1, append=0)
+            mixtures[:, 0, 1], mixtures[:, 1:-1, 1], mixtures[:, -1, 1] = np.inf, logs, -np.inf
+            mixtures[:, 1:-1, 2] = np.maximum(speeds[:, None] ** 2 + within, 1e-18) ** -0.5
+            # Scatter that is only unlikely goes with its neighbour.
+            for end, near, place in ((0, 1, 0), (-1, -2, 1)):
+                unlikely = (ends[:, place] - likely[:, place]) * (2 * place - 1) > 0
+                mixtures[unlikely, end, 1:] = mixtures[unlikely, near, 1:]
+            lives, failed = evaluate_mixtures(
+                mixtures, probabilities, ndtri(probabilities), np.log(times)
+            )
+        unknown = np.isnan(ends).any(axis=1)
+        lives[unknown] = failed[unknown] = np.nan
+        with np.errstate(over="ignore"):
+            return np.exp(lives), failed
 
     @property
     def _closed_form(self) -> bool:

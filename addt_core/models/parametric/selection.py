@@ -1,10 +1,11 @@
-"""Fitting each path, with or without a batch effect; whether the data determine it; and what the
-choice among them rests on."""
+"""Fitting each path, with or without a moving shape, a batch effect and specimens' own speeds;
+whether the data determine it; and what the choice among them rests on."""
 
 import contextlib
 import math
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache, partial
 
 import numpy as np
 
@@ -13,22 +14,30 @@ from addt_core.checks import Notice
 from addt_core.data.study import EXACT, Study
 from addt_core.errors import FitError, OptionError, without_flags
 from addt_core.models.acceleration import Acceleration
+from addt_core.models.averaging import CLOSE_AIC
 from addt_core.models.exhibits import Cell, Score, Table, View
 from addt_core.models.options import Options
 from addt_core.models.parametric.likelihood import (
+    BETWEEN,
     LOG_SCALE,
+    SPEEDS,
     Likelihood,
     Maximum,
     likelihood_for,
     with_batch_share,
+    with_speed_share,
 )
-from addt_core.models.paths import PATHS, Curve, curve_for, pooled_fits
+from addt_core.models.paths import PATHS, Curve, curve_for, pooled_fits, varying
 from addt_core.models.paths.choice import (
+    CLEARLY,
     FAR_AIC,
     Candidate,
     NoOtherPathError,
     PathChoice,
-    life_in_words,
+    against_fixed,
+    bends,
+    may_move,
+    ranked,
     try_paths,
 )
 from addt_core.models.scales import Scale
@@ -50,11 +59,13 @@ _VAGUE_SLOPE = 5.0
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class DestructiveTrial(Candidate):
-    """One path at its maximum. With a batch variance of zero, `batch` may hold all the same."""
+    """One path at its maximum. `batch` and `speeds` may hold even with a variance of zero."""
 
     likelihood: Likelihood
     maximum: Maximum
     batch: bool
+    speeds: bool = False
+    neglects_speeds: bool = False
 
     @property
     def curve(self) -> Curve:
@@ -66,15 +77,23 @@ class DestructiveTrial(Candidate):
 
     @property
     def vector(self) -> Floats:
-        return self.maximum.vector[:LOG_SCALE]
+        return self.maximum.vector[:SPEEDS]
 
     @property
     def edf(self) -> int:
-        return int(self.likelihood.free(self.batch).sum())
+        return int(self.likelihood.free(self.batch, self.speeds).sum())
 
     @property
     def aic(self) -> float:
         return 2 * (self.edf - self.maximum.loglik)
+
+    def gain_off_the_line(self) -> float:
+        time, offset, covariates, starts = self.likelihood.batches
+        extra = bends(covariates)
+        batches = time, offset, np.hstack([covariates, extra]), starts
+        start = np.insert(self.maximum.vector, SPEEDS, np.zeros(extra.shape[1]))
+        bent = replace(self.likelihood, batches=batches)
+        return 2 * (bent.climb(start, bent.free(self.batch)).loglik - self.maximum.loglik)
 
 
 Choice = PathChoice[DestructiveTrial]
@@ -82,23 +101,62 @@ Choice = PathChoice[DestructiveTrial]
 
 def choose(study: Study, scale: Scale, acceleration: Acceleration, options: Options) -> Choice:
     """The path asked for; or the identified one of lowest AIC; or failing that, the simplest."""
-    choice = try_paths(
-        options["path"], PATHS, partial(_try_path, study, scale, acceleration, options)
+    speeds = _speeds_wanted(options)
+    shapes = partial(_shapes, study, scale, acceleration, options)
+    choice = try_paths(options["path"], PATHS, shapes).with_other_links(
+        lambda trial, curve: _try_curve(study, curve, acceleration, options, [trial.vector])
     )
-    if error := choice.refused.get(next(iter(PATHS))):
+    if error := choice.refused.get("power" if options["shape_change"] == "on" else "linear"):
         raise error  # what stops the simplest path is a fault of the data or the options
-    return choice
+    return choice if speeds is False else _by_speeds(study, options, choice, asked=bool(speeds))
+
+
+def _by_speeds(study: Study, options: Options, choice: Choice, asked: bool) -> Choice:
+    """Specimens differ in speed if that clearly lowers the best path's AIC, and the choice is then
+    made again. If it lowers it by less, it is a variant.
+
+    Speeds within batches take a double integral, and may only be mending a poor response scale.
+    With censoring, their calibrated draws lose what the censored readings say. So there, and where
+    the batch effect is the larger, they are only warned of, and left for the user to ask for.
+    """
+    best, with_speeds = choice.best, cache(partial(_with_speeds, study, options))
+    if not asked:
+        if best.fault or len(study) < 3 * best.edf:
+            return choice
+        if (other := with_speeds(best)).fault or other.aic >= best.aic:
+            return choice
+        clear, instead = other.aic < best.aic - CLEARLY, None
+        minor = other.batch and _speeds_alone(other.likelihood, best).loglik < best.maximum.loglik
+        if minor or (study.censor != EXACT).any():
+            instead = [replace(best, neglects_speeds=clear)]
+        elif not clear:
+            instead = [best, other]
+        if instead:
+            groups = [
+                [*instead, *rest] if head is best else [head, *rest]
+                for head, *rest in choice.groups
+            ]
+            return replace(choice, groups=groups)
+
+    def revised(trial: DestructiveTrial) -> DestructiveTrial:
+        hopeless = trial.fault or trial.aic > best.aic + 3 * CLOSE_AIC
+        return trial if hopeless and trial is not best else with_speeds(trial)
+
+    return replace(choice, groups=[ranked([*map(revised, group)]) for group in choice.groups])
 
 
 def misfit(study: Study, choice: Choice, options: Options) -> list[Notice]:
     """A warning when a path that was not used follows the data far better. One that was asked for
     by name is set against two flexible ones."""
-    best, others = choice.best, list(choice.tried)
+    best, others = choice.best, [t for t in choice.tried if t is choice.best or not t.path.moving]
     for name in () if choice.automatic else ("power", "second-order"):
         if name != options["path"]:
             with contextlib.suppress(FitError, OptionError):
-                unnamed = {**options, "path": None}
-                others.append(_try_path(study, best.curve.scale, best.acceleration, unnamed, name))
+                curve = curve_for(
+                    study, best.curve.scale, name, options["time_scale"], options["start"]
+                )
+                other = _try_curve(study, curve, best.acceleration, {**options, "path": None})
+                others.append(_with_speeds(study, options, other) if best.speeds else other)
     closest = min(others, key=lambda trial: trial.aic)
     if closest.aic > best.aic - FAR_AIC:
         return []
@@ -114,31 +172,13 @@ def misfit(study: Study, choice: Choice, options: Options) -> list[Notice]:
     return [Notice("path-misfits", message)]
 
 
-def disagreement(choice: Choice, study: Study, view: View) -> list[Notice]:
-    """A warning when a path that fits about as well gives quite another life."""
-
-    def gives(trial: DestructiveTrial) -> str:
-        return (
-            f"{trial.path.spoken} path gives {life_in_words(trial, study, view, 'no failure ever')}"
-        )
-
-    if not (others := choice.disagreeing(choice.best, view, within=2.0)):
-        return []
-    message = (
-        f"The life depends on the choice of path, and the data cannot settle it. The "
-        f"{gives(choice.best)}. Fitting about as well, the {' and the '.join(map(gives, others))}. "
-        "Only calibrated intervals allow for this."
-    )
-    return [Notice("paths-disagree", message)]
-
-
 def paths_tried(choice: Choice, study: Study, view: View) -> Table:
     rows: list[list[Cell]] = []
     for trial in choice.ranked:
         outcome = "Chosen" if trial is choice.best else "Higher AIC"
         if trial.fault:
             outcome = f"Set aside: {trial.fault.brief}"
-        label, batch = trial.path.label, "Yes" if trial.batch else "No"
+        label, batch = trial.path.label + trial.path.qualifier, "Yes" if trial.batch else "No"
         scores = Score(trial.aic), Score(trial.maximum.loglik)
         rows.append([label, *scores, trial.edf, batch, trial.life_cell(view), outcome])
     for name, error in choice.refused.items():
@@ -155,23 +195,85 @@ def paths_tried(choice: Choice, study: Study, view: View) -> Table:
     caption = (
         "The lowest AIC wins, among paths that the data identify. Each life is when that path "
         "crosses the same threshold at the use condition. "
-        "Only calibrated intervals allow for the other paths."
+        "A moving shape must win by 4. Only calibrated intervals allow for the other paths."
     )
     return Table(columns, rows, caption)
 
 
-def _try_path(
+def _speeds_wanted(options: Options) -> bool | None:
+    names = varying(options["random"])
+    if names not in (None, (), ("rate",)):
+        raise OptionError(
+            "A specimen is read only once, so only its speed can be told from its scatter. What "
+            f"varies between specimens (--random) is rate or none, not {', '.join(names or ())}."
+        )
+    return None if names is None else bool(names)
+
+
+def _shapes(
     study: Study, scale: Scale, acceleration: Acceleration, options: Options, name: str
-) -> DestructiveTrial:
+) -> list[DestructiveTrial]:
+    """The path with a fixed shape, with a moving one, or with both, the better first."""
     curve = curve_for(study, scale, name, options["time_scale"], options["start"])
+    if options["shape_change"] == "on":
+        curve = curve.moving(study)
+    fixed = _try_curve(study, curve, acceleration, options)
+    if not may_move(curve, study, options["shape_change"]):
+        return [fixed]
+    near = [np.insert(fixed.vector, len(curve.names), 0.0)]
+    try:
+        moving = _try_curve(
+            study, curve.moving(study), acceleration, {**options, "path": None}, near
+        )
+    except FitError:
+        return [fixed]
+    if moving.fault or (fixed.fault and moving.aic > fixed.aic - FAR_AIC):
+        return [fixed]
+    return ranked([fixed, against_fixed(moving, fixed, study)])
+
+
+def _with_speeds(study: Study, options: Options, trial: DestructiveTrial) -> DestructiveTrial:
+    """The trial again, with specimens that differ in speed. They may explain its batch effect."""
+    likelihood, plain, batch = trial.likelihood, trial.maximum, options["batch"] == "on"
+    if study.baseline.any() and np.ptp(study.response[study.baseline]) == 0:
+        likelihood = replace(likelihood, unaged=math.exp(plain.vector[LOG_SCALE]))
+    maximum = _speeds_alone(likelihood, trial)
+    if trial.batch:
+        start = with_batch_share(with_speed_share(plain.vector))
+        shared = likelihood.climb(start, likelihood.free(batch=True, speeds=True))
+        if shared.loglik - maximum.loglik > (1e-6 if batch else _BATCH_GAIN):
+            maximum, batch = shared, True
+    if not maximum.loglik > plain.loglik + 1e-4:
+        return replace(trial, likelihood=likelihood, speeds=True)
+    fault = trial.fault or _fault_in(likelihood, maximum)
+    return replace(
+        trial, likelihood=likelihood, maximum=maximum, batch=batch, speeds=True, fault=fault
+    )
+
+
+def _speeds_alone(likelihood: Likelihood, trial: DestructiveTrial) -> Maximum:
+    start = with_speed_share(trial.maximum.vector)
+    start[BETWEEN] = 0.0
+    return likelihood.climb(start, likelihood.free(batch=False, speeds=True))
+
+
+def _try_curve(
+    study: Study,
+    curve: Curve,
+    acceleration: Acceleration,
+    options: Options,
+    guesses: Sequence[Floats] = (),
+) -> DestructiveTrial:
+    name, scale = curve.path.name, curve.scale
     likelihood = likelihood_for(study, curve, acceleration, options["distribution"])
     _check_size(study, likelihood, asked=bool(options["path"]))
-    if not curve.path.scales_time and acceleration.assumed_ea is not None:
+    if curve.path.two_reactions and acceleration.assumed_ea is not None:
         raise OptionError(
             f"The {name} path estimates two activation energies, so one cannot be assumed (--ea). "
             "Leave it out, or choose another path (--path)."
         )
-    starts = [_with_scatter(likelihood, at) for at in pooled_fits(curve, study, acceleration)[:3]]
+    guesses = guesses or pooled_fits(curve, study, acceleration)[:3]
+    starts = [_with_scatter(likelihood, guess) for guess in guesses]
     alone = [likelihood.climb(start, likelihood.free(batch=False)) for start in starts]
     maximum = _highest(alone)
     if not (math.isfinite(maximum.loglik) and maximum.vector[LOG_SCALE] > math.log(_NO_SCATTER)):
@@ -190,12 +292,11 @@ def _try_path(
     if name == "paris" and not options["path"] and scale.direction < 0 and maximum.vector[2] < -1:
         raise FitError("It would be a decay of negative order, which ends in a sudden collapse.")
     trial = partial(DestructiveTrial, likelihood=likelihood, batch=batch)
-    if curve.path.scales_time:
+    if not curve.path.two_reactions:
         return trial(maximum=maximum, fault=_fault_in(likelihood, maximum))
     maximum = likelihood.climb(_gentler_first(maximum.vector), maximum.free)
-    single = _try_path(
-        study, scale, acceleration, {**options, "batch": switch(batch)}, "first-order"
-    )
+    one = curve_for(study, scale, "first-order", options["time_scale"], options["start"])
+    single = _try_curve(study, one, acceleration, {**options, "batch": switch(batch)})
     fault = _fault_in(likelihood, maximum)
     if maximum.loglik - single.maximum.loglik < _REACTION_GAIN:
         fault = _fault("not-identified", "one reaction fits about as well as two", "")
@@ -239,14 +340,14 @@ def _check_size(study: Study, likelihood: Likelihood, asked: bool) -> None:
 
 def _with_scatter(likelihood: Likelihood, means: Floats) -> Floats:
     spread = math.sqrt(np.mean((likelihood.readings - likelihood.centres(means)) ** 2))
-    return np.append(means, [math.log(max(spread, _NO_SCATTER / 10)), 0.0])
+    return np.append(means, [0.0, math.log(max(spread, _NO_SCATTER / 10)), 0.0])
 
 
 def _gentler_first(vector: Floats) -> Floats:
     """Two reactions, with first the one that stress speeds up less: it matters most in use."""
     if vector[5] >= 0:
         return vector
-    swapped = vector[[0, 3, 4, 1, 2, 5, 6, 7, 8]]
+    swapped = vector[[0, 3, 4, 1, 2, 5, 6, 7, 8, 9]]
     swapped[5:7] = -vector[5], vector[6] * math.exp(vector[5])
     return swapped
 
@@ -281,7 +382,7 @@ def _fault_in(likelihood: Likelihood, maximum: Maximum) -> Notice | None:
         if errors[index] > _VAGUE * relative_to:
             name = own.name.replace("_2", " of the second reaction").replace("_", " ")
             return _fault("not-identified", f"its {name} is not identified by these data", simpler)
-    if (errors[len(curve.names) : -2] > _VAGUE_SLOPE).any():
+    if (errors[len(curve.names) : SPEEDS] > _VAGUE_SLOPE).any():
         return _fault(
             "not-identified",
             "the effect of stress is not identified, because too few levels show any change",
@@ -299,9 +400,12 @@ def _simpler(curve: Curve) -> str:
 def _is_a_cliff(likelihood: Likelihood, maximum: Maximum) -> bool:
     """Whether Paris's law runs away within the test, or has spent its speed at the very start.
 
-    Either way (y / y0)^exponent, the change in its relative speed, is vast.
+    Either way (y / y0)^exponent, the change in its relative speed, is vast. So it is when a decay
+    of an order under 1 runs to its end, but that it does smoothly.
     """
     curve, (start, _, exponent) = likelihood.curve, maximum.vector[:3]
+    if curve.scale.direction < 0 and -1 <= exponent < 0:
+        return False
     deepest = (curve.scale.direction * likelihood.centres(maximum.vector)).max()
     first, last = curve.scale.measured(curve.unscaled(np.array([start, deepest])))
     with np.errstate(divide="ignore", invalid="ignore"):

@@ -21,11 +21,23 @@ time when `curve.path.scales_time`; otherwise a fit cannot be a `ScaledFit`.
 """
 
 from addt_core.models.paths.catalogue import PATHS, Path, PathParameter
-from addt_core.models.paths.curve import PATH, START, TIME_SCALE, Curve, curve_for, pooled_fits
+from addt_core.models.paths.curve import (
+    PATH,
+    RANDOM,
+    SHAPE_CHANGE,
+    START,
+    TIME_SCALE,
+    Curve,
+    curve_for,
+    pooled_fits,
+    varying,
+)
 
 __all__ = [
     "PATH",
     "PATHS",
+    "RANDOM",
+    "SHAPE_CHANGE",
     "START",
     "TIME_SCALE",
     "Curve",
@@ -33,4 +45,5 @@ __all__ = [
     "PathParameter",
     "curve_for",
     "pooled_fits",
+    "varying",
 ]

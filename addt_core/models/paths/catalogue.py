@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from math import exp, expm1, log
 from typing import Literal
 
@@ -59,7 +60,7 @@ class PathParameter:
     unit: Literal["rate", "slope", "damage", "none"] = "none"
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Path:
     """A path. `parameters` follow the start in theta; the first is the rate, which stress raises.
 
@@ -70,6 +71,9 @@ class Path:
 
     A `proportional` path multiplies the measured response, which must be positive. One that
     `decays` also needs it to fall, and gives way to `otherwise` on other data.
+
+    `movable` names the second parameter, if it may follow stress. In a `moving` path it does:
+    its power `link`, or at 0 its log, is linear in the log of the acceleration factor.
     """
 
     id: int
@@ -82,7 +86,10 @@ class Path:
     simpler: str | None = "linear"
     time_scales: tuple[str, ...] = ("linear", "sqrt")
     eponym: bool = False
-    scales_time: bool = True
+    two_reactions: bool = False
+    movable: str | None = None
+    moving: bool = False
+    link: float = 0.0
     proportional: bool = False
     decays: bool = False
     otherwise: "Path | None" = None
@@ -92,6 +99,16 @@ class Path:
         """The name in a sentence, where a person's name keeps its capital."""
         return self.name.capitalize() if self.eponym else self.name
 
+    @property
+    def scales_time(self) -> bool:
+        """Whether stress does nothing but speed the path up."""
+        return not (self.two_reactions or self.moving)
+
+    @property
+    def qualifier(self) -> str:
+        """What follows the name of a moving path."""
+        return f" with a moving {word_for(self.movable)}" if self.moving and self.movable else ""
+
     def __repr__(self) -> str:
         return f"<Path {self.name!r}>"
 
@@ -99,6 +116,8 @@ class Path:
         """Pickled by id, since an entry holds lambdas."""
         return _path_with_id, (self.id,)
 
+
+SHAPE_SLOPE = "shape_change"  # the last parameter of a moving path
 
 _WORDS = {"asymptote": "plateau", "rate_2": "second rate", "asymptote_2": "second plateau"}
 
@@ -148,6 +167,7 @@ _POWER = Path(
     lambda seen: [[log(seen.rise / seen.age**power), log(power)] for power in (0.4, 1.5)],
     random=("rate",),
     time_scales=("linear",),
+    movable="power",
 )
 
 # Meeker, Escobar and Lu (1998), example 2; on square-root time, equation 16 of Xie et al.
@@ -159,6 +179,7 @@ _FIRST_ORDER = Path(
     r"$start $sign $asymptote\left(1 - e^{-$rate\,$t}\right)",
     lambda seen: [[log(x / seen.age), log(seen.rise / -expm1(-x))] for x in _PROGRESS],
     random=("rate", "asymptote"),
+    movable="asymptote",
 )
 
 _SECOND_ORDER = Path(
@@ -169,6 +190,7 @@ _SECOND_ORDER = Path(
     r"$start $sign $asymptote\,\frac{$rate\,$t}{1 + $rate\,$t}",
     lambda seen: [[log(x / seen.age), log(seen.rise * (1 + x) / x)] for x in _PROGRESS],
     random=("rate", "asymptote"),
+    movable="asymptote",
 )
 
 _HALF_RATE = replace(_RATE, label="Rate: 1 / time to half way")
@@ -186,6 +208,7 @@ _HILL = Path(
         for shape in (0.7, 2.0)
     ],
     random=("rate", "asymptote"),
+    movable="asymptote",
     simpler="power",
     time_scales=("linear",),
 )
@@ -204,6 +227,7 @@ _LOG_LOGISTIC = Path(
     time_scales=("linear",),
     proportional=True,
     decays=True,
+    movable="shape",
     otherwise=_HILL,
 )
 
@@ -220,6 +244,7 @@ _GOMPERTZ = Path(
         for delay in (1.0, 6.0)
     ],
     random=("rate", "asymptote"),
+    movable="asymptote",
     simpler="first-order",
     eponym=True,
 )
@@ -288,7 +313,7 @@ _TWO_REACTION = Path(
     ],
     random=("rate", "rate_2"),
     simpler="first-order",
-    scales_time=False,
+    two_reactions=True,
 )
 
 PATHS = {
@@ -306,6 +331,30 @@ PATHS = {
 }
 
 
+@cache
+def moving_form(path: Path, link: float) -> Path:
+    """The fixed path, with its `movable` parameter following stress."""
+    assert path.movable
+    label = f"Relative change of the {word_for(path.movable)} with the log of the acceleration"
+    change = PathParameter(SHAPE_SLOPE, label, lambda theta, to: theta[:, -1], logged=False)
+    return replace(
+        path,
+        id=path.id + ids.MOVING * (1 + round(2 * link)),
+        parameters=(*path.parameters, change),
+        guesses=lambda seen: [[*guess, 0.0] for guess in path.guesses(seen)],
+        moving=True,
+        link=link,
+    )
+
+
+def other_links(path: Path) -> list[Path]:
+    """A moving plateau under other laws, which differ most beyond the ovens. Linear in the
+    temperature lies among them, whichever way the plateau moves."""
+    if not (path.moving and path.movable == "asymptote"):
+        return []
+    return [moving_form(_path_with_id(path.id % ids.MOVING), link) for link in (0.5, 1.0, 1.5)]
+
+
 def word_for(name: str) -> str:
     """A path parameter in a sentence."""
     return _WORDS.get(name, name.replace("_", " "))
@@ -318,4 +367,5 @@ def listed(names: Iterable[str]) -> str:
 
 def _path_with_id(number: int) -> Path:
     entries = (entry for path in PATHS.values() for entry in (path, path.otherwise))
-    return next(entry for entry in entries if entry and entry.id == number)
+    path = next(entry for entry in entries if entry and entry.id == number % ids.MOVING)
+    return moving_form(path, (number // ids.MOVING - 1) / 2) if number >= ids.MOVING else path

@@ -3,7 +3,7 @@ starting values."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from string import Template
 
 import numpy as np
@@ -18,7 +18,7 @@ from addt_core.kernels.paths import LOG, PLAIN, ROOT, Form, path_times, path_val
 from addt_core.models.acceleration import Acceleration
 from addt_core.models.findings import Parameter
 from addt_core.models.options import Option
-from addt_core.models.paths.catalogue import PATHS, Path, Sketch, UnitChange
+from addt_core.models.paths.catalogue import PATHS, Path, Sketch, UnitChange, moving_form
 from addt_core.models.scales import Scale
 
 PATH = Option(
@@ -45,6 +45,23 @@ START = Option(
     default="fitted",
     choices={"fitted": "Fitted"},
     unset="Fitted",
+    material=True,
+)
+
+SHAPE_CHANGE = Option(
+    "shape_change",
+    "Shape follows stress",
+    "Lets the path's plateau, or else its shape, change with stress as well as its speed.",
+    "choice",
+    default="auto",
+    choices={"auto": "If found", "on": "On", "off": "Off"},
+)
+RANDOM = Option(
+    "random",
+    "Varies between units",
+    "The path's parameters that differ from unit to unit, such as rate or start; or none.",
+    "text",
+    repeatable=True,
 )
 
 # Logs of the acceleration across the tested range, from which searches start.
@@ -97,7 +114,23 @@ class Curve:
     def title(self) -> str:
         """For use in a sentence: "first-order path on square-root time"."""
         clock = {"linear": "", "sqrt": " on square-root time", "log": " on log time"}
-        return f"{self.path.spoken} path{clock[self.time_scale]}"
+        return f"{self.path.spoken} path{clock[self.time_scale]}{self.path.qualifier}"
+
+    def moving(self, study: Study) -> "Curve":
+        """This curve, with a plateau or shape that follows stress. Raises OptionError."""
+        if len(study.conditions) < 2:
+            raise OptionError(
+                "A change of shape (--shape-change) can only be seen between several levels of "
+                "stress, and this study has one. Turn it off."
+            )
+        if self.path.two_reactions:
+            return self
+        if not self.path.movable:
+            raise OptionError(
+                f"The {self.title} has no plateau or shape that could follow stress "
+                "(--shape-change). Choose another path, such as power or first-order (--path)."
+            )
+        return replace(self, path=moving_form(self.path, 0.0))
 
     def split(self, vector: Floats) -> tuple[Floats, Floats]:
         """theta, and the slopes that follow it."""
@@ -129,6 +162,11 @@ class Curve:
         """
         logs = np.log([self.duration, self.size, self.response_unit])
         to = UnitChange(logs[0], logs[1], logs[2], log_reference, self.exponent)
+        if self.path.moving:
+            theta, change = theta.copy(), theta[:, -1] * log_reference
+            theta[:, 1] -= change * (self.path.movable == "asymptote")
+            link = self.path.link
+            theta[:, 2] += np.log(np.maximum(1 + link * change, 1e-9)) / link if link else change
         with np.errstate(over="ignore", invalid="ignore"):
             start = theta[:, 0]
             if self.time_scale == "log":
@@ -179,6 +217,19 @@ class Curve:
         return {"rate": rate, "slope": slope, "damage": damage, "none": None}
 
 
+def varying(random: Sequence[str] | None) -> tuple[str, ...] | None:
+    """The names in RANDOM's value. Logs may be named as such, and several may share one text."""
+    if not random:
+        return None
+    words = [word.strip().lower() for text in random for word in text.split(",")]
+    names = {word.replace("-", "_").replace(" ", "_").removeprefix("log_"): 0 for word in words}
+    if "none" in names and len(names) > 1:
+        raise OptionError(
+            "What varies between units (--random) cannot be both none and a parameter. Keep one."
+        )
+    return () if "none" in names else tuple(names)
+
+
 def tex_number(value: float, digits: int = 4) -> str:
     mantissa, _, exponent = f"{value + 0.0:.{digits}g}".partition("e")
     return rf"{mantissa} \times 10^{{{int(exponent)}}}" if exponent else mantissa
@@ -201,7 +252,7 @@ def curve_for(
             f"The start (--start) cannot be {fixed:g} on the {scale.name} scale. Give a value "
             "above zero, or choose the linear response scale (--response-scale linear)."
         )
-    if not path.scales_time and (len(study.stresses) != 1 or len(study.conditions) < 2):
+    if path.two_reactions and (len(study.stresses) != 1 or len(study.conditions) < 2):
         raise OptionError(
             f"The {name} path tells its reactions apart by how one stress speeds each up, so it "
             f"needs exactly one stress, at several levels. Choose the {path.simpler} path "

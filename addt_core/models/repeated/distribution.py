@@ -44,10 +44,14 @@ def _wide_points(dimensions: int) -> tuple[Floats, Floats]:
     return _whitened(points, weights), weights
 
 
+def has_many_effects(layout: Layout) -> bool:
+    """Whether the life distribution takes an integral in more than one direction."""
+    return len(layout.random) - bool(_pivot(layout).any()) > 1
+
+
 def is_slow(layout: Layout) -> bool:
     """Whether a thousand draws take too long to follow a slider."""
-    integrated = len(layout.random) - bool(_pivot(layout).any())
-    return integrated > 1 or not layout.curve.path.scales_time
+    return has_many_effects(layout) or not layout.curve.path.scales_time
 
 
 def lives_and_fractions(
@@ -91,7 +95,7 @@ def _population(layout: Layout, draws: Floats, threshold: Floats, log_factor: Fl
     the second has all the rest of the effect on life at the centre."""
     theta, root, wanted = layout.theta(draws), layout.root(draws), _pivot(layout)
     axes = np.zeros((*theta.shape, len(wanted)))
-    axes[:, layout.random] = root
+    axes[:, [*layout.random]] = root
     pivot, along = np.zeros(theta.shape), np.zeros(theta.shape)
     if wanted.any():
         normal = np.zeros((len(draws), len(wanted)))

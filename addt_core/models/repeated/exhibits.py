@@ -96,7 +96,9 @@ def _paths_tried(fit: PopulationFit, view: View) -> Table:
         varying = ", ".join(map(word_for, trial.layout.random_names))
         outcome = "chosen" if trial is fit.trial else trial.drawback or "fitted"
         shown = Estimate(life) if isinstance(life, float) else life
-        rows.append([trial.path.name, varying, *numbers, shown, outcome])
+        rows.append(
+            [trial.path.name + trial.path.qualifier, varying or "nothing", *numbers, shown, outcome]
+        )
     rows += [[name, *[None] * 6, "does not apply"] for name in fit.selection.refused]
     columns = {
         "path": "Path",

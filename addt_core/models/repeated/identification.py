@@ -48,7 +48,7 @@ def fault_of(layout: Layout, vector: Floats, errors: Floats, converged: bool) ->
     loose = [name for name, e in zip(curve.names[1:], relative[1:], strict=True) if not e <= _WEAK]
     if not loose:
         return None if converged else _unsettled(layout)
-    if not path.scales_time:
+    if path.two_reactions:
         return inseparable(curve)
     fatal = not (converged and relative.max() <= UNKNOWN)
     simpler = f"the {path.simpler} path (--path {path.simpler})"
@@ -104,6 +104,13 @@ def _unsettled(layout: Layout) -> Notice:
 def boundary_notices(layout: Layout, root: Floats, information: Floats) -> list[Notice]:
     """`root` is that of the random effects' covariance, and `information` the inverse of the
     variance with which a typical unit's readings measure each effect alone."""
+    if not layout.random:
+        message = (
+            "No parameter varies between units (--random), so the fit gives every unit the same "
+            "life and takes their differences for noise. Low quantiles and intervals cannot be "
+            "trusted unless the units truly are alike."
+        )
+        return [Notice("variance-on-boundary", message)]
     words = np.array(layout.random_names)
     spread = np.linalg.norm(root, axis=1)
     absent = spread * np.sqrt(information) < ABSENT
@@ -163,8 +170,8 @@ def _stress_trend(solution: MixedSolution) -> Notice | None:
             message = (
                 f"With the {layout.curve.title}, the units' {word} changes with stress, but the "
                 "model lets stress change only the speed. The acceleration, and so the life in "
-                "use, may be far out. Choose another path (--path), or let fewer parameters vary "
-                "(--random)."
+                "use, may be far out. Let the mixed model's shape follow stress (--shape-change), "
+                "or choose another path (--path)."
             )
             return Notice("shape-follows-stress", message, brief=f"its {word} follows stress")
     return None

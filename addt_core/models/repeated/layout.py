@@ -23,6 +23,7 @@ _STEP = 1e-5  # of a numerical derivative
 @dataclass(frozen=True, eq=False)
 class Layout:
     """`random` has the places in theta of the parameters that vary between units, ascending.
+    They are correlated, unless `independent`.
 
     A *vector* is the mean theta and then the slopes. A *draw* adds a lower-triangular root of the
     random effects' covariance, row by row, and then sigma. All are in the curve's scaled units.
@@ -31,6 +32,7 @@ class Layout:
     curve: Curve
     acceleration: Acceleration
     random: tuple[int, ...]
+    independent: bool = False
 
     @cached_property
     def parameters(self) -> int:
@@ -49,7 +51,8 @@ class Layout:
 
     @property
     def edf(self) -> int:
-        return len(self.order) + len(self.random) * (len(self.random) + 1) // 2 + 1
+        size = len(self.random)
+        return len(self.order) + (size if self.independent else size * (size + 1) // 2) + 1
 
     @property
     def random_names(self) -> tuple[str, ...]:
@@ -185,6 +188,8 @@ def effects_in_file_units(layout: Layout, draws: Floats) -> tuple[Floats, Floats
     """
     theta, reference, random = layout.theta(draws), log_reference(layout, draws), [*layout.random]
     curve = effects_curve(layout)
+    if not random:
+        return np.zeros((len(draws), 0)), layout.root(draws)
 
     def converted(change: Floats | float) -> Floats:
         moved = theta.copy()
@@ -202,7 +207,7 @@ def parameters_of(
 ) -> list[Parameter]:
     curve, theta = layout.curve, layout.theta(draws)
     found = layout.acceleration.parameters(layout.slopes(draws), slope_errors)
-    if not curve.path.scales_time and found and found[0].name == "ea":
+    if curve.path.two_reactions and found and found[0].name == "ea":
         second = found[0].values * np.exp(theta[:, curve.names.index("stress_ratio")])
         found.append(Parameter("ea_2", "Activation energy, second reaction", second, "eV"))
     found += curve.parameters(study, theta, log_reference(layout, draws))
@@ -214,7 +219,8 @@ def parameters_of(
     for i, j in combinations(range(len(names)), 2):
         correlation = covariance[:, i, j] / np.maximum(spread[:, i] * spread[:, j], 1e-300)
         key, words = f"{names[i][0]}_{names[j][0]}", f"{names[i][1]} and {names[j][1]}"
-        found.append(Parameter(f"corr_{key}", f"Correlation of {words}", correlation.clip(-1, 1)))
+        values, fixed = correlation.clip(-1, 1) * (not layout.independent), layout.independent
+        found.append(Parameter(f"corr_{key}", f"Correlation of {words}", values, fixed=fixed))
     unit = study.response_quantity.unit if curve.scale.name == "linear" else None
     return [*found, Parameter("sigma", "Scatter of a reading, σ", curve.size * draws[:, -1], unit)]
 
@@ -230,4 +236,4 @@ def formula_of(layout: Layout, estimate: Floats) -> str:
         )
     ]
     between = r",\quad ".join(effects)
-    return rf"\begin{{gathered}}{path} \\ {between}\end{{gathered}}"
+    return rf"\begin{{gathered}}{path} \\ {between}\end{{gathered}}" if effects else path

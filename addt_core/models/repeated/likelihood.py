@@ -4,7 +4,7 @@ the correlation between the errors of a unit's successive readings."""
 import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 from scipy import special
@@ -12,7 +12,15 @@ from scipy import special
 from addt_core.arrays import Floats
 from addt_core.errors import FitError
 from addt_core.kernels.linear_mixed import maximise, unit_grams
-from addt_core.kernels.nonlinear_mixed import CONVERGED, SINGULAR, fit_mixed
+from addt_core.kernels.nonlinear_mixed import (
+    CONVERGED,
+    CORRELATED,
+    HELD,
+    INDEPENDENT,
+    SINGULAR,
+    WANDERING,
+    fit_mixed,
+)
 from addt_core.models.findings import Notice
 from addt_core.models.repeated.layout import Layout, Schedule
 
@@ -20,6 +28,10 @@ _RATE = 1  # its place in theta
 
 # How little the fitted paths must move in a last round, as a unit's sum of squares over sigma^2.
 _SETTLED, _SETTLED_IN_REPLICATES = 1e-12, 3e-4
+
+# A fit whose parameters still mean nothing after the first of its rounds is given up.
+_FIRST_ROUNDS, _ROUNDS = 25, 200
+_HOPELESS_ERROR = 3.0
 
 _ANGLES = np.linspace(0, math.asin(0.995), 20)  # whose sines are the serial correlations tried
 _HOPELESS = 25.0  # this far past its least deviance, the grid need go no further
@@ -171,13 +183,23 @@ class MixedSolution:
         """How many readings have an error."""
         return int(np.count_nonzero(self.schedule.time)) if self.anchored else len(self.damage)
 
+    def gain_with(self, covariates: Floats, serial: float) -> float:
+        """The fall in deviance, to first order, if the one stress had these covariates as well."""
+        own = self.schedule.covariates[:, 0]
+        ratios = covariates / np.where(own == 0, 1.0, own)[:, None]
+        extra = self.columns[-2] * ratios[self.schedule.unit].T
+        wider = replace(self, columns=np.vstack([self.columns[:-1], extra, self.columns[-1:]]))
+        return self.linear(serial).deviance - wider.linear(serial).deviance
+
     def linear(self, serial: float) -> LinearModel:
         """Errors that are anchored build up from zero, so near 1 they are a random walk."""
         units, size, rows = self.schedule.units, len(self.columns), len(self.damage)
         grams, swept = np.zeros((2, units, size, size))
         root, step, scores = self.root.copy(), np.zeros(size - 1), np.zeros(self.effects.shape)
         unit_grams(self.columns, self.schedule.starts, serial, grams)
-        deviance, variance, _ = maximise(grams, self.noisy_rows, 1e-4, root, swept, step, scores)
+        deviance, variance, _ = maximise(
+            grams, self.noisy_rows, 1e-4, self.layout.independent, root, swept, step, scores
+        )
         deviance += (rows - units) * math.log(1 - serial**2)
         return LinearModel(serial, deviance, math.sqrt(variance), root, step, swept, scores)
 
@@ -186,57 +208,78 @@ def solve(layout: Layout, schedule: Schedule, damage: Floats, guess: Floats) -> 
     """From a guess at the vector alone."""
     size = len(layout.random)
     effects, root = np.zeros((schedule.units, size)), np.zeros((size, size))
-    fit = partial(_iterate, layout, schedule, damage, guess.copy(), effects, root, _SETTLED)
+    start = _Start(layout, schedule, damage, guess.copy(), effects, root, _SETTLED)
     if not (layout.has_normal_rate and layout.acceleration.free):
-        return fit(None)
-    first = fit(Centre(layout, schedule.covariates.mean(axis=0)))
-    return (
-        fit(_weighted_centre(layout, schedule, root, first.columns)) if first.converged else first
-    )
+        return start.search(None)
+    first = start.search(Centre(layout, schedule.covariates.mean(axis=0)))
+    if not first.converged:
+        return first
+    return start.search(_weighted_centre(layout, schedule, root, first.columns))
 
 
 def refit(parent: MixedSolution, schedule: Schedule, damage: Floats, effects: Floats) -> Floats:
     """The draw from a resample, searched for from the parameters that generated it."""
     vector, root = parent.vector.copy(), parent.root.copy()
-    found = _iterate(
-        parent.layout,
-        schedule,
-        damage,
-        vector,
-        effects,
-        root,
-        _SETTLED_IN_REPLICATES,
-        parent.centre,
-    )
+    start = _Start(parent.layout, schedule, damage, vector, effects, root, _SETTLED_IN_REPLICATES)
+    found = start.iterate(parent.centre, _ROUNDS)
+    if found.outcome == WANDERING:
+        found = start.calm(parent.centre)
     if not found.converged:
         singular = found.outcome == SINGULAR
         raise FitError("a parameter was not identified" if singular else "the fit did not converge")
     return found.draw
 
 
-def _iterate(
-    layout: Layout,
-    schedule: Schedule,
-    damage: Floats,
-    vector: Floats,
-    effects: Floats,
-    root: Floats,
-    tolerance: float,
-    centre: Centre | None,
-) -> MixedSolution:
+@dataclass(frozen=True, eq=False)
+class _Start:
     """`vector`, `effects` and `root` are improved in place."""
-    tolerance *= schedule.units
-    columns = np.empty((len(layout.order) + 1, len(damage)))
-    panel = (centre.enter(schedule, vector, effects, root) if centre else schedule).panel(damage)
-    outcome, deviance, variance = fit_mixed(
-        layout.curve.form, panel, layout.order, tolerance, vector, effects, root, columns
-    )
-    if centre:
-        centre.leave(vector, effects, root, columns)
-    sigma = math.sqrt(variance)
-    return MixedSolution(
-        layout, schedule, damage, outcome, deviance, sigma, vector, effects, root, columns, centre
-    )
+
+    layout: Layout
+    schedule: Schedule
+    damage: Floats
+    vector: Floats
+    effects: Floats
+    root: Floats
+    tolerance: float
+
+    def search(self, centre: Centre | None) -> MixedSolution:
+        found = self.iterate(centre, _FIRST_ROUNDS)
+        if found.outcome != WANDERING:
+            return found
+        logged = [False, *(parameter.logged for parameter in self.layout.curve.path.parameters)]
+        hopeless = (self.layout.theta(found.standard_errors())[logged] > _HOPELESS_ERROR).any()
+        return found if hopeless else self.iterate(centre, _ROUNDS)
+
+    def calm(self, centre: Centre | None) -> MixedSolution:
+        """The rounds can circle their fixed point for ever: the covariance moves the units'
+        effects, and they move it back. Here the effects settle for each covariance, which takes
+        ever smaller steps."""
+        for step in range(12):
+            found = self.iterate(centre, _ROUNDS // 4, held=True)
+            if found.outcome == SINGULAR:
+                return found
+            now, wanted = (root @ root.T for root in (self.root, found.linear(0.0).root))
+            if np.allclose(np.diag(now), np.diag(wanted), rtol=0.1, atol=1e-6):
+                break
+            mean = now + (wanted - now) / (2 + step / 2)
+            self.root[:] = np.linalg.cholesky(mean + 1e-12 * np.diag(np.diag(mean) + 1))
+        return self.iterate(centre, _ROUNDS, held=True)
+
+    def iterate(self, centre: Centre | None, rounds: int, held: bool = False) -> MixedSolution:
+        layout, schedule, damage = self.layout, self.schedule, self.damage
+        state, tolerance = (self.vector, self.effects, self.root), self.tolerance * schedule.units
+        pattern = HELD if held else INDEPENDENT if layout.independent else CORRELATED
+        columns = np.empty((len(layout.order) + 1, len(damage)))
+        panel = (centre.enter(schedule, *state) if centre else schedule).panel(damage)
+        outcome, deviance, variance = fit_mixed(
+            layout.curve.form, panel, layout.order, pattern, rounds, tolerance, *state, columns
+        )
+        if centre:
+            centre.leave(*state, columns)
+        sigma = math.sqrt(variance)
+        return MixedSolution(
+            layout, schedule, damage, outcome, deviance, sigma, *state, columns, centre
+        )
 
 
 @dataclass(frozen=True, eq=False)

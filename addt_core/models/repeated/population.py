@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 from typing import Protocol
 
 import numpy as np
@@ -15,7 +16,8 @@ from addt_core.models.exhibits import Exhibit, View
 from addt_core.models.findings import Notice, Parameter, narrow_intervals
 from addt_core.models.interface import Alternatives, Fit, ScaledFit
 from addt_core.models.options import Option, Options
-from addt_core.models.paths.catalogue import listed, word_for
+from addt_core.models.paths.catalogue import SHAPE_SLOPE, listed, word_for
+from addt_core.models.paths.choice import FAR_AIC, cannot_move, shape_notices
 from addt_core.models.repeated.distribution import is_slow, lives_and_fractions, normal_points
 from addt_core.models.repeated.identification import boundary_notices
 from addt_core.models.repeated.layout import Layout, Schedule, formula_of, parameters_of
@@ -165,7 +167,7 @@ class PopulationFit(Fit):
     @cached_property
     def alternatives(self) -> Alternatives:
         fits = (self, *self.others)
-        return Alternatives(fits, akaike_weights(np.array([fit.trial.aic for fit in fits])))
+        return Alternatives(fits, akaike_weights(np.array([fit.trial.merit for fit in fits])))
 
     @cached_property
     def _spreads(self) -> tuple[list[CovariancePivot], Floats]:
@@ -206,13 +208,17 @@ class PopulationFit(Fit):
         return [narrow_intervals("few-units-for-intervals", cause)]
 
     def question_notices(self, view: View) -> list[Notice]:
-        return self.selection.disagreement(self.trial, self.study, view)
+        message = self.selection.disagreement(self.trial, self.study, view, within=FAR_AIC)
+        return [Notice("path-matters", message)] if message else []
 
     def control(self, option: Option) -> Option | None:
         curve = self.layout.curve
         if option.name == "random":
-            names = [name for name, free in zip(curve.names, curve.free, strict=True) if free]
-            return replace(option, choices={name: word_for(name).capitalize() for name in names})
+            names = [name for name in compress(curve.names, curve.free) if name != SHAPE_SLOPE]
+            labels = {name: word_for(name).capitalize() for name in names}
+            return replace(option, choices=labels | {"none": "Nothing"})
+        if option.name == "shape_change" and cannot_move(curve, self.study, self.options):
+            return None
         if option.name == "reference" and not self.study.stresses:
             return None
         return None if option.name == "ea" and self.acceleration.temperature is None else option
@@ -251,27 +257,34 @@ def population_fit(
     notices = [
         *selection.notices,
         *selection.note(trial),
-        *trial.notices(stated=bool(options["random"])),
+        *trial.notices(stated=bool(options["random"]) or estimator.has_likelihood),
+        *shape_notices(trial, study, options.get("shape_change", "off")),
         *estimator.notices(study),
         *boundary_notices(layout, layout.root(estimate), solution.information),
         *serial_notices(serial),
     ]
-    varying = listed(layout.random_names)
+    varying = f"the {listed(layout.random_names)}" if layout.random else "nothing"
+    varying = f"{'and' if curve.path.moving else 'with'} {varying} varying"
+    varying += " independently" * layout.independent
+    shape = (
+        {"shape_change": "on" if curve.path.moving else "off"} if "shape_change" in options else {}
+    )
     title = curve.title[0].upper() + curve.title[1:]
     return (ScaledPopulationFit if curve.path.scales_time else PopulationFit)(
         study=study,
         scale=curve.scale,
         acceleration=layout.acceleration,
         estimate=estimate,
-        description=f"{title}, with the {varying} varying between units, by {estimator.name}.",
+        description=f"{title}, {varying} between units, by {estimator.name}.",
         loglik=solution.loglik if estimator.has_likelihood else None,
         edf=layout.edf if estimator.has_likelihood else None,
         notices=tuple(notices),
         chosen={
             "path": curve.path.name,
-            "random": layout.random_names,
+            "random": layout.random_names or ("none",),
             "start": "fitted" if curve.fixed_start is None else curve.fixed_start,
             "serial": "on" if serial.used else "off",
+            **shape,
         },
         estimator=estimator,
         selection=selection,

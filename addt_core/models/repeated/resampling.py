@@ -103,7 +103,7 @@ def covariance_pivot(
     kept = np.linalg.inv(np.eye(size) + own @ root @ root.T)
     information = np.linalg.solve(kept.mean(axis=0), (kept @ own).mean(axis=0))
     values, axes = np.linalg.eigh(information)
-    values = np.maximum(values, 1e-14 * values[-1])
+    values = np.maximum(values, 1e-14 * values[-1:])
     whitened = (axes * np.sqrt(values)).T @ root
     freedom = max(units - 1 - len(solution.layout.acceleration.free), 1)
     total = (units if by_likelihood else freedom) * (whitened @ whitened.T + np.eye(size))

@@ -1,8 +1,9 @@
 """Choosing the start, the random effects and the path, where the user has not."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -12,29 +13,32 @@ from addt_core.data.study import Study
 from addt_core.errors import FitError, OptionError
 from addt_core.models import paths
 from addt_core.models.acceleration import Acceleration, acceleration_for
-from addt_core.models.exhibits import View
+from addt_core.models.averaging import CLOSE_AIC
 from addt_core.models.findings import Notice
 from addt_core.models.options import (
     EA,
     REFERENCE,
     RESPONSE_SCALE,
     SERIAL,
-    Option,
     Options,
     did_you_mean,
 )
-from addt_core.models.paths import PATHS, Curve, curve_for, pooled_fits
-from addt_core.models.paths.catalogue import listed
+from addt_core.models.paths import PATHS, RANDOM, Curve, curve_for, pooled_fits, varying
+from addt_core.models.paths.catalogue import SHAPE_SLOPE, listed
 from addt_core.models.paths.choice import (
+    CLEARLY,
     FAR_AIC,
     UNUSABLE,
     Candidate,
     PathChoice,
-    life_in_words,
+    against_fixed,
+    bends,
+    may_move,
     ranked,
     try_paths,
 )
 from addt_core.models.repeated.identification import (
+    boundary_notices,
     fault_of,
     inseparable,
     margin_of,
@@ -54,17 +58,8 @@ START = replace(
     default=None,
     unset="Automatic",
 )
-RANDOM = Option(
-    "random",
-    "Varies between units",
-    "The path's parameters that differ from unit to unit, such as rate, asymptote or start.",
-    "text",
-    repeatable=True,
-)
 OPTIONS = (paths.PATH, RANDOM, RESPONSE_SCALE, paths.TIME_SCALE, START, SERIAL, EA, REFERENCE)
 
-# The gain in AIC from which the start is taken to vary. With none, chance would do it too often.
-_CLEARLY = 4.0
 _PROBES = 12
 
 
@@ -108,9 +103,24 @@ class Trial(Candidate):
         units = 2 * self.solution.noisy_rows * math.log(self.curve.size)
         return self.serial.best.deviance + units + 2 * (self.layout.edf + 1)
 
+    @property
+    def has_tied_effects(self) -> bool:
+        """Whether a correlation is on its boundary."""
+        solution = self.solution
+        if self.grade == UNUSABLE:
+            return False
+        notices = boundary_notices(
+            self.layout, solution.sigma * solution.root, solution.information
+        )
+        return any(notice.code == "correlation-on-boundary" for notice in notices)
+
+    def gain_off_the_line(self) -> float:
+        serial = self.serial.best.serial if self.serial and self.serially else 0.0
+        return self.solution.gain_with(bends(self.solution.schedule.covariates), serial)
+
     def notices(self, stated: bool) -> list[Notice]:
         """What is doubtful, and any usual random effect that it had to do without, unless the
-        user `stated` them."""
+        effects were `stated` or chosen."""
         notices = [notice for notice in (self.fault, self.misfit) if notice]
         curve, kept = self.layout.curve, self.layout.random_names
         lost = [name for name in curve.path.random if name not in (*kept, "start")]
@@ -140,69 +150,113 @@ class Trial(Candidate):
 
 @dataclass(frozen=True, eq=False)
 class MixedChoice(PathChoice[Trial]):
-    """`variants` has the same paths as `tried`, with other random effects."""
-
-    variants: Sequence[Trial]
     notices: Sequence[Notice]
 
-    def note(self, chosen: Trial) -> list[Notice]:
-        if not self.automatic:
-            return []
-        others = []
-        for trial in self.ranked:
-            gap = None if trial.fault else f"{trial.aic - chosen.aic:+.1f}"
-            if trial is not chosen:
-                others.append(
-                    f"{trial.path.name} ({', '.join(filter(None, (gap, trial.drawback)))})"
-                )
-        message = f"The {chosen.curve.title} was chosen by AIC"
-        message += " (allowing for serial correlation)" if chosen.serially else ""
-        message += f", over {', '.join(others)}." if others else ": no other path applies."
-        message += " If the physics calls for a path, name it (--path)."
-        return [Notice("path-chosen", message)]
-
-    def disagreement(self, chosen: Trial, study: Study, view: View) -> list[Notice]:
-        for other in self.disagreeing(chosen, view, FAR_AIC):
-            lives = [life_in_words(each, study, view, "for ever") for each in (other, chosen)]
-            message = (
-                f"The {other.curve.title} fits about as well as the {chosen.curve.title}, but "
-                f"gives a typical life of {' against '.join(lives)}. "
-                "Only calibrated intervals of the mixed model allow for that. "
-                "Choose the path from the physics (--path)."
-            )
-            return [Notice("path-matters", message)]
-        return []
+    def note(self, chosen: Trial, criterion: str = "AIC") -> list[Notice]:
+        return super().note(
+            chosen, criterion + " (allowing for serial correlation)" * chosen.serially
+        )
 
 
 def select(study: Study, options: Options, alone: bool = False) -> MixedChoice:
     """Raises AddtError when no path gives an answer. With `alone`, the choice is among the paths
-    that can be fitted to a single unit."""
+    that can be fitted to a single unit, each with its usual random effects."""
     scale = scale_for(study, options["response_scale"])
     acceleration = acceleration_for(study, options["ea"], options["reference"])
     start, notices = _start(study, options)
-    variants: list[Trial] = []
+    shape_change = options.get("shape_change", "off")
 
-    def best_of(name: str) -> Trial:
+    def shapes(name: str) -> list[Trial]:
         curve = curve_for(study, scale, name, options["time_scale"], start)
-        chosen, *others = _trials_of(study, curve, acceleration, options, alone)
-        variants.extend(others)
-        return chosen
+        if shape_change == "on":
+            curve = curve.moving(study)
+        trials = _trials_of(study, curve, acceleration, options, alone)
+        if not may_move(curve, study, shape_change) or trials[0].grade == UNUSABLE:
+            return trials
+        layout = replace(trials[0].layout, curve=curve.moving(study))
+        near = np.insert(trials[0].vector, len(curve.names), 0.0)
+        return _by_shape(study, [*trials, _try_layout(study, layout, [near], options["serial"])])
 
     offered = [name for name, path in PATHS.items() if path.scales_time or not alone]
-    choice = try_paths(options["path"], offered, best_of)
-    trials = _comparable(choice.tried)
-    best = ranked(trials)[0]
+    choice = _judged(try_paths(options["path"], offered, shapes))
+    if not alone and options["random"] is None:
+        leaders, reach = choice.ranked[:2], choice.best.merit + 2 * CLOSE_AIC
+        groups = [
+            _by_shape(study, _other_effects(study, group, options["serial"]))
+            if group[0] in leaders or group[0].merit < reach
+            else group
+            for group in choice.groups
+        ]
+        choice = _judged(replace(choice, groups=groups))
+    choice = _judged(choice.with_other_links(partial(_on_curve, study, options["serial"])))
+    best, doubted = choice.ranked[0], None
     # Standard errors do not show how easily two reactions merge into one, but refitting does.
-    if not best.path.scales_time and not best.fault and _refits_fail(study, best):
-        trials[trials.index(best)] = replace(best, fault=inseparable(best.curve))
+    if best.path.two_reactions and not best.fault and _refits_fail(study, best):
+        doubted = replace(best, fault=inseparable(best.curve))
     elif options["path"] and not best.fault and _straight_will_do(study, best, start, options):
-        trials = [replace(best, fault=needless_plateau(best.curve), misfit=None)]
-    trials = _comparable(trials)
-    variants = [replace(variant, serially=trials[0].serially) for variant in variants]
-    selection = MixedChoice(trials, choice.refused, choice.automatic, variants, notices)
-    if selection.best.grade == UNUSABLE and (fault := selection.best.fault):
-        raise FitError(("No path could be fitted. " if len(trials) > 1 else "") + fault.message)
-    return selection
+        doubted = replace(best, fault=needless_plateau(best.curve), misfit=None)
+    if doubted:
+        groups = [[doubted, *group[1:]] if group[0] is best else group for group in choice.groups]
+        choice = _judged(replace(choice, groups=groups))
+    if choice.best.grade == UNUSABLE and (fault := choice.best.fault):
+        raise FitError("No path could be fitted. " * (len(choice.groups) > 1) + fault.message)
+    return MixedChoice(choice.groups, choice.refused, choice.automatic, notices)
+
+
+def _on_curve(study: Study, switch: str, trial: Trial, curve: Curve) -> Trial:
+    found = _try_layout(study, replace(trial.layout, curve=curve), [trial.vector], switch)
+    return replace(found, serially=trial.serially)
+
+
+def _by_shape(study: Study, trials: Sequence[Trial]) -> list[Trial]:
+    """One path's trials, led by the first with a fixed shape or the first with a moving one."""
+    fixed = [trial for trial in trials if not trial.path.moving]
+    moving = [trial for trial in trials if trial.path.moving and not trial.fault]
+    if not (fixed and moving):
+        return fixed or list(trials)
+    first, second = _comparable([fixed[0], replace(moving[0], handicap=0.0)])
+    second = against_fixed(second, first, study)
+    rest = [replace(trial, handicap=second.handicap) for trial in moving[1:]]
+    return [*ranked([first, second]), *fixed[1:], *rest]
+
+
+def _other_effects(study: Study, trials: Sequence[Trial], switch: str) -> list[Trial]:
+    """One path's trials, with the best random effects first for each kind of shape."""
+    found = []
+    for moving in (False, True):
+        if alike := [trial for trial in trials if trial.path.moving == moving]:
+            found += [*_neighbours(study, alike[0], switch), *alike[1:]]
+    return found
+
+
+def _neighbours(study: Study, trial: Trial, switch: str) -> list[Trial]:
+    """The trial among those with one random effect fewer, or one more, the best first.
+
+    One more must clearly lower the AIC. A correlation on its boundary is dropped, unless the fit
+    is far worse without it.
+    """
+    if trial.grade == UNUSABLE or trial.path.two_reactions:
+        return [trial]
+
+    def changed(places: Iterable[int], independent: bool = False) -> Trial:
+        layout = replace(trial.layout, random=tuple(sorted(places)), independent=independent)
+        return _try_layout(study, layout, [trial.vector], switch)
+
+    random = set(trial.layout.random)
+    own = random - {0}
+    found = [trial, *(changed(random - {place}) for place in sorted(own) if len(own) > 1)]
+    if trial.path.movable and 2 not in own:
+        found.append(changed(random | {2}))
+    found += [changed(each.layout.random, True) for each in found if each.has_tied_effects]
+    trial, *others = _comparable(found)
+
+    def needed(each: Trial) -> float:
+        more = len(each.layout.random) > len(random)
+        return each.margin + CLEARLY * more + FAR_AIC * each.has_tied_effects
+
+    found = [trial, *(each for each in others if each.grade <= trial.grade)]
+    best, *rest = sorted(found, key=lambda each: (each.grade, each.aic + needed(each)))
+    return [best, *(each for each in rest if not each.has_tied_effects)]
 
 
 def _straight_will_do(study: Study, trial: Trial, start: str | float, options: Options) -> bool:
@@ -222,7 +276,7 @@ def _start(study: Study, options: Options) -> tuple[str | float, list[Notice]]:
     if len(first) < 2 or np.ptp(first) > 0:
         return "fitted" if start is None else start, []
     message = f"Every reading at time zero is exactly {first[0]:.6g}. "
-    if start is None and "start" in _names(options["random"]):
+    if start is None and "start" in (varying(options["random"]) or ()):
         start = "fitted"
     elif start is None:
         start = float(first[0])
@@ -239,7 +293,7 @@ def _trials_of(
     By default the path's usual effects vary, and the start too if that clearly lowers the AIC.
     If that gives no sound fit, each usual effect is tried alone.
     """
-    stated = _places(curve, options["random"])
+    stated = varying(options["random"])
     guesses = pooled_fits(curve, study, acceleration)[:2]
 
     def best_of(sets: Sequence[tuple[int, ...]]) -> Trial:
@@ -252,12 +306,12 @@ def _trials_of(
         if not curve.free[0]:
             return [plain]
         plain, wider = _comparable([plain, best_of([(0, *places) for places in sets])])
-        if not plain.drawback and plain.aic < wider.aic + _CLEARLY:
+        if not plain.drawback and plain.aic < wider.aic + CLEARLY:
             return [plain, wider]
         return ranked([plain, wider])
 
-    if stated:
-        return [best_of([stated])]
+    if stated is not None:
+        return [best_of([_places(curve, stated)])]
     usual = tuple(sorted(curve.names.index(name) for name in curve.path.random if name != "start"))
     best = with_start_if_needed([usual])
     if best[0].grade == UNUSABLE and len(usual) > 1:
@@ -266,19 +320,13 @@ def _trials_of(
     return best
 
 
-def _names(random: Sequence[str] | None) -> list[str]:
-    """Logs may be named as such, and several names may share one text."""
-    words = [word.strip().lower() for text in random or () for word in text.split(",")]
-    return [word.replace("-", "_").replace(" ", "_").removeprefix("log_") for word in words]
-
-
-def _places(curve: Curve, random: Sequence[str] | None) -> tuple[int, ...]:
-    names = _names(random)
+def _places(curve: Curve, names: Sequence[str]) -> tuple[int, ...]:
+    known = [name for name in curve.names if name != SHAPE_SLOPE]
     for name in names:
-        if name not in curve.names:
+        if name not in known:
             raise OptionError(
                 f"The {curve.title} has no parameter called {name!r} that could vary between units "
-                f"(--random).{did_you_mean(name, curve.names)} It has: {', '.join(curve.names)}."
+                f"(--random).{did_you_mean(name, known)} It has: {', '.join(known)}."
             )
     if "start" in names and not curve.free[0]:
         raise OptionError(
@@ -289,7 +337,7 @@ def _places(curve: Curve, random: Sequence[str] | None) -> tuple[int, ...]:
 
 
 def _try_layout(
-    study: Study, layout: Layout, guesses: Sequence[Floats], switch: str, alone: bool
+    study: Study, layout: Layout, guesses: Sequence[Floats], switch: str, alone: bool = False
 ) -> Trial:
     """`switch` is the SERIAL option. With `alone`, each unit must also take the path singly."""
     schedule, damage = readings_of(layout, study)
@@ -323,6 +371,12 @@ def _refits_fail(study: Study, trial: Trial) -> bool:
         except FitError:
             failures += 1
     return 4 * failures >= _PROBES
+
+
+def _judged(choice: PathChoice[Trial]) -> PathChoice[Trial]:
+    serially = _comparable(choice.tried)[0].serially
+    groups = [[replace(trial, serially=serially) for trial in group] for group in choice.groups]
+    return replace(choice, groups=groups)
 
 
 def _comparable(trials: Sequence[Trial]) -> list[Trial]:

@@ -1,9 +1,14 @@
-"""Which studies have paths that can be followed unit by unit."""
+"""Which studies, and which of their units, have paths that can be followed unit by unit."""
 
 from collections.abc import Iterable
 
+import numpy as np
+from scipy import special
+
+from addt_core.arrays import Floats, Ints
+from addt_core.checks import Notice
 from addt_core.data.study import EXACT, Study
-from addt_core.data.validation import name_rows
+from addt_core.data.validation import name_rows, rebuild_study
 
 FEWEST_UNITS = 3
 
@@ -27,6 +32,44 @@ def unsuitable(study: Study) -> str | None:
             f"This study has {study.units}. Test more units, or check the unit column (--unit)."
         )
     return None
+
+
+def without_improving_units(study: Study) -> tuple[Study, list[Notice]]:
+    """No path has a unit that gets better with age, so a few that clearly do are left out.
+
+    Their trend must stand out from the scatter about each unit's line, and their net change from
+    the wandering of the steps. If most units at a condition improve, it is no fault of theirs.
+    """
+    unit, count, damage = study.unit, np.diff(study.unit_starts), study.direction * study.response
+    if (freedom := int((count - 2).clip(0).sum())) < 3:
+        return study, []
+    time, centred = (x - (np.bincount(unit, x) / count)[unit] for x in (study.time, damage))
+    squares = np.maximum(np.bincount(unit, time**2), 1e-300)
+    slope = np.bincount(unit, time * centred) / squares
+    misses, inside = centred - slope[unit] * time, np.diff(unit) == 0
+    level = study.level[study.unit_starts[:-1]]
+
+    def scatter(of: Floats, units: Ints) -> Floats:
+        """Pooled over each unit's condition: the harsher ones curve more, and wander more."""
+        spare = np.maximum(np.bincount(level, (count - 2).clip(0)), 1)
+        return np.sqrt(np.bincount(level[units], of**2, len(spare)) / spare)[level]
+
+    trend = special.stdtrit(freedom, 0.01 / study.units) * scatter(misses, unit) / np.sqrt(squares)
+    net = damage[study.unit_starts[1:] - 1] - damage[study.unit_starts[:-1]]
+    wandering = scatter(np.diff(misses)[inside], unit[1:][inside]) * np.sqrt(count - 1)
+    improving = (count > 2) & (slope < trend) & (net < special.ndtri(0.01) * wandering)
+    improving &= (np.bincount(level, improving) < np.bincount(level) / 2)[level]
+    if not improving.any() or study.units - improving.sum() < FEWEST_UNITS:
+        return study, []
+    named = name_units(study, np.flatnonzero(improving))
+    message = (
+        f"Left out, for clearly improving with age: {named}. The life is that of the units that "
+        "degrade, which errs on the safe side. Check how these were measured, and whether they "
+        "were still settling in."
+    )
+    rows = improving[unit]
+    notice = Notice("units-improve", message, rows=tuple(study.source_row[rows].tolist()))
+    return rebuild_study(study, study.take(~rows)), [notice]
 
 
 def name_units(study: Study, units: Iterable[int], most: int = 8) -> str:

@@ -1,6 +1,7 @@
 """The two-stage estimator of Lu and Meeker (1993), extended to accelerated tests."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -17,7 +18,7 @@ from addt_core.models.repeated import suitability
 from addt_core.models.repeated.exhibits import exhibits_of, units_table
 from addt_core.models.repeated.layout import Layout, Schedule
 from addt_core.models.repeated.population import PopulationFit, population_fit
-from addt_core.models.repeated.selection import OPTIONS, select
+from addt_core.models.repeated.selection import OPTIONS, MixedChoice, Trial, select
 from addt_core.models.two_stage.methods import METHODS
 from addt_core.models.two_stage.stages import Stages, two_stages
 
@@ -84,20 +85,30 @@ class TwoStage:
                 f"One unit at one stress cannot determine the {options['path']} path, so it cannot "
                 "be fitted in two stages. Choose the mixed model, or another path (--path)."
             )
+        study, left_out = suitability.without_improving_units(study)
         selection = select(study, options, alone=True)
         reasons = []
         for trial in selection.usable:
-            start = trial.solution
             try:
-                stages = two_stages(trial.layout, start.schedule, start.damage, start.draw)
+                fit = _fit(study, options, selection, trial)
             except FitError as error:
                 doubts = [notice.message for notice in trial.notices(stated=True)]
-                reasons.append(
-                    " ".join([*doubts, f"With the {trial.layout.curve.title}, {error}."])
-                )
-            else:
-                estimator = _TwoStages(trial.layout, start.draw, stages)
-                return population_fit(study, options, selection, trial, estimator)
+                reasons.append(" ".join([*doubts, f"With the {trial.curve.title}, {error}."]))
+                continue
+            # If the start may vary too, differences at the start must not pass for scatter.
+            others = []
+            for variant in selection.close_to(trial, selection.variants):
+                if variant.path is trial.path:
+                    with suppress(FitError):
+                        others.append(_fit(study, options, selection, variant))
+            return replace(fit, others=tuple(others), notices=(*left_out, *fit.notices))
         raise FitError(
             f"{reasons[0]} Choose the mixed model, which pools the units, or another path (--path)."
         )
+
+
+def _fit(study: Study, options: Options, selection: MixedChoice, trial: Trial) -> PopulationFit:
+    start = trial.solution
+    stages = two_stages(trial.layout, start.schedule, start.damage, start.draw)
+    estimator = _TwoStages(trial.layout, start.draw, stages)
+    return population_fit(study, options, selection, trial, estimator)

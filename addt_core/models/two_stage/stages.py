@@ -124,7 +124,7 @@ def _excess_root(between: Floats, within: Floats) -> Floats:
     Directions are measured against `within`, so that the parameters' units do not matter.
     """
     values, axes = np.linalg.eigh(within)
-    sizes = np.sqrt(np.maximum(values, 1e-14 * values[-1]))
+    sizes = np.sqrt(np.maximum(values, 1e-14 * values[-1:]))
     values, turn = np.linalg.eigh((axes / sizes).T @ between @ (axes / sizes))
     root = (axes * sizes) @ turn * np.sqrt((values - 1).clip(0))
     return np.linalg.qr(root.T).R.T

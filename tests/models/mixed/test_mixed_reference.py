@@ -66,7 +66,9 @@ def test_the_nist_coating_agrees_with_nlme(published):
     stresses = ["temp_c", "rh_pct:linear", "light_density_pct:power"]
     study = addt_core.read(published / "nist_coating_lab_1250.csv", stress=stresses)
     aged = rebuild_study(study, study.take(study.time > 0))
-    found = estimates(addt_core.fit(aged, "mixed", path="power", start=0, serial="off"))
+    found = estimates(
+        addt_core.fit(aged, "mixed", path="power", random="rate", start=0, serial="off")
+    )
     assert found["power"] == pytest.approx(0.9206, abs=0.0001)
     assert found["ea"] * found["power"] == pytest.approx(0.2644, abs=0.0001)
     assert found["coef_light_density_pct"] * found["power"] == pytest.approx(0.486, abs=0.001)

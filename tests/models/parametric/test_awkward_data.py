@@ -150,7 +150,7 @@ def test_resamples_are_censored_and_surround_the_estimate(monkeypatch):
     rng = np.random.default_rng(1)
     draws = np.array([fit.replicate(rng) for _ in range(200)])
     assert np.mean(shares) == pytest.approx(0.3, abs=0.05)
-    assert (np.abs((draws < fit.estimate).mean(0)[:-1] - 0.5) < 0.25).all()
+    assert (np.abs((draws < fit.estimate).mean(0)[fit.choice.best.maximum.free] - 0.5) < 0.25).all()
 
 
 def test_one_temperature_fits_and_an_assumed_ea_carries_it_to_another():

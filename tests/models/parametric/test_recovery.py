@@ -102,7 +102,12 @@ def test_each_path_is_recovered_at_any_reference(case):
 def test_aic_finds_the_true_path(case):
     _, formula, truth = CASES[case]
     fit = fitted(simulated(lambda age: formula(age, 90.0, **truth), noise=0.1))
-    assert fit.chosen == {"path": case.split(",")[0], "batch": "off"}
+    assert fit.chosen == {
+        "path": case.split(",")[0],
+        "batch": "off",
+        "shape_change": "off",
+        "random": ("none",),
+    }
 
 
 def test_log_time_is_recovered():

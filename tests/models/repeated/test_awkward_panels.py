@@ -46,7 +46,8 @@ def test_an_unidentified_plateau_does_not_win(seed):
 @BOTH
 def test_six_nearly_parallel_units_put_a_correlation_on_its_boundary(model):
     study = panel(lambda age, z: 1 + 0.3 * z[1] + 1e-3 * (1 + 0.002 * z[0]) * age, each=6, seed=2)
-    assert "correlation-on-boundary" in codes(addt_core.fit(study, model, path="linear"))
+    named = addt_core.fit(study, model, path="linear", random=["start", "rate"])
+    assert "correlation-on-boundary" in codes(named)
 
 
 @BOTH
@@ -140,7 +141,7 @@ def test_identical_first_readings_fix_the_start_unless_told_otherwise():
     exact = changed(study, response=np.where(study.time == 0, 1.0, study.response))
     fixed = addt_core.fit(exact, "mixed", path="linear")
     assert fixed.chosen["start"] == 1
-    assert list(fixed.control(RANDOM).choices) == ["rate"]
+    assert list(fixed.control(RANDOM).choices) == ["rate", "none"]
     assert addt_core.fit(exact, "mixed", path="linear", start="fitted").chosen["start"] == "fitted"
 
 
