@@ -13,6 +13,7 @@ from addt_core.web.compare import controls as compare_controls
 from addt_core.web.compare import view as compare_view
 from addt_core.web.controls import control_parts
 from addt_core.web.exhibit_cards import exhibit_card
+from addt_core.web.extrapolation_controls import allowance_controls
 from addt_core.web.live import ANSWER, Reply, content
 from addt_core.web.page_work import comparison_so_far, request_in
 from addt_core.web.remedies import scale_remedies
@@ -58,7 +59,10 @@ def respond(query: Query, resting: bool) -> Reply:
         AGAINST.part(query),
         *control_parts("against-material", AGAINST.own_controls(query)),
         *control_parts("further", further),
-        *control_parts("bootstrap", question_controls.bootstrap_controls(query)),
+        *control_parts(
+            "bootstrap",
+            question_controls.bootstrap_controls(query) + allowance_controls(study, query),
+        ),
     ]
     return Reply([*reply.parts, *controls], patch, reply.busy)
 

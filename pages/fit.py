@@ -18,6 +18,11 @@ from addt_core.web import live, question_controls
 from addt_core.web.answer_card import answer_view, bands_view, compiling_view, guesses_view
 from addt_core.web.controls import control_parts
 from addt_core.web.exhibit_cards import exhibit_card
+from addt_core.web.extrapolation_controls import (
+    allowance_controls,
+    what_if_controls,
+    with_prior_control,
+)
 from addt_core.web.fit.check_card import check_card, with_check
 from addt_core.web.fit.copy_as import copy_as
 from addt_core.web.fit.view import MORE, fit_parts, unfitted_parts
@@ -36,6 +41,7 @@ def layout(**given: object) -> Component:
     groups = [
         control_group("question", "Question"),
         further_group(given),
+        control_group("extrapolation", "Extrapolation"),
         control_group("model", "Model", "options"),
         control_group("bootstrap", "Bootstrap", folded=True),
     ]
@@ -74,9 +80,14 @@ def respond(query: Query, resting: bool) -> Reply:
         *control_parts("question", asked),
         *control_parts("model", [model_control(study, model)]),
         *control_parts(
-            "options", censoring_controls(study, query) + model_controls(model, fit, query)
+            "options",
+            censoring_controls(study, query)
+            + with_prior_control(model_controls(model, fit, query), query),
         ),
         *control_parts("further", further),
+        *control_parts(
+            "extrapolation", what_if_controls(fit, query) + allowance_controls(study, query)
+        ),
         *control_parts("bootstrap", question_controls.bootstrap_controls(query)),
     ]
     return with_check(Reply([*reply.parts, *controls], patch, reply.busy), fit, request, query)

@@ -13,6 +13,7 @@ from addt_core.models.registry import model_named
 from addt_core.web import live, question_controls
 from addt_core.web.compare.controls import included_control
 from addt_core.web.controls import Control, control_parts
+from addt_core.web.extrapolation_controls import allowance_controls
 from addt_core.web.live import ANSWER, Reply, content
 from addt_core.web.option_controls import censoring_controls, model_control, model_controls
 from addt_core.web.remedies import error_remedies
@@ -82,7 +83,10 @@ def respond(query: Query, resting: bool) -> Reply:
         *control_parts("further", _further_controls(study, query)),
         *control_parts("models", [included_control(study, query)]),
         *control_parts("limits", limit_controls(query)),
-        *control_parts("bootstrap", question_controls.bootstrap_controls(query)),
+        *control_parts(
+            "bootstrap",
+            question_controls.bootstrap_controls(query) + allowance_controls(study, query),
+        ),
     ]
     return Reply([*reply.parts, *parts], patch, reply.busy)
 

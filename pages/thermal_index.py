@@ -23,6 +23,7 @@ from addt_core.web.answer_card import guesses_view
 from addt_core.web.context import workbench
 from addt_core.web.controls import control_parts
 from addt_core.web.exhibit_cards import exhibit_card
+from addt_core.web.extrapolation_controls import allowance_controls
 from addt_core.web.live import ANSWER, Reply, content
 from addt_core.web.opened import study_in
 from addt_core.web.option_controls import censoring_controls, model_control, model_controls
@@ -78,7 +79,10 @@ def respond(query: Query, resting: bool) -> Reply:
         *control_parts("limits", thermal_controls.limit_controls(query)),
         *control_parts("model", [model_control(study, model)]),
         *control_parts("options", options + question_controls.initial_controls(study, query)),
-        *control_parts("bootstrap", question_controls.bootstrap_controls(query)),
+        *control_parts(
+            "bootstrap",
+            question_controls.bootstrap_controls(query) + allowance_controls(study, query),
+        ),
     ]
     return Reply([*reply.parts, *controls], patch, reply.busy)
 

@@ -9,8 +9,10 @@ from addt_core.analysis.diagnostics.headline import (
     influence_doubts,
     without_hottest,
 )
+from addt_core.analysis.extrapolation.checks import idle_settings
+from addt_core.analysis.extrapolation.what_if import WhatIf, break_even, what_if
 from addt_core.analysis.inference import Inference
-from addt_core.analysis.life import Life, life_at_use
+from addt_core.analysis.life import Life, life_at_use, typical_life
 from addt_core.analysis.service import Service, service_of
 from addt_core.analysis.thermal.index import Endurance, endurance
 from addt_core.analysis.verdict import Verdict, judge_requirement
@@ -22,7 +24,8 @@ _SEVERITIES = ("withhold", "warning", "note")
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """`notices` has the gravest first. `without_hottest` is there when the ovens disagree."""
+    """`notices` has the gravest first. `without_hottest` is there when the ovens disagree.
+    `straight_line` is the typical life with no allowance for a bend or for oven errors."""
 
     inference: Inference
     parameters: tuple[tuple[Parameter, Estimate], ...]
@@ -31,6 +34,9 @@ class Answer:
     verdict: Verdict | None
     notices: tuple[Notice, ...]
     without_hottest: WithoutHottest | None = None
+    straight_line: Estimate | None = None
+    what_if: WhatIf | None = None
+    break_even_ea: float | None = None
     service: Service | None = None
 
     @property
@@ -47,6 +53,8 @@ def answer(inference: Inference) -> Answer:
     parameters = estimate_parameters(inference)
     notices = list(check_assumptions(inference))
     life, verdict = life_at_use(inference), judge_requirement(inference, notices)
+    supposed = what_if(inference, notices)
+    notices += idle_settings(inference)
     notices += influence_doubts(inference, life, verdict)
     notices += check_answer(inference, {parameter.name: value for parameter, value in parameters})
     index = endurance(inference)
@@ -59,6 +67,9 @@ def answer(inference: Inference) -> Answer:
         verdict=verdict,
         notices=tuple(sorted(notices, key=lambda notice: _SEVERITIES.index(notice.severity))),
         without_hottest=without_hottest(inference, notices),
+        straight_line=typical_life(inference.as_fitted) if life else None,
+        what_if=supposed,
+        break_even_ea=break_even(inference, verdict),
         service=service_of(inference),
     )
 

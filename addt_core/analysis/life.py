@@ -35,14 +35,13 @@ def life_at_use(inference: Inference) -> Life | None:
     )
     if question.threshold is None or inference.use is None:
         return None
+    typical = typical_life(inference)
     if threshold is None:
         none = Estimate(None, status="withheld")
-        typical = Estimate(None, _survived(inference), status="withheld")
         return Life(
             typical, dict.fromkeys(question.quantile, none), dict.fromkeys(question.at, none)
         )
     use = inference.service
-    typical = inference.estimate(_as_seen(fit.study, draws.path_life(threshold, use)[:, 0]))
     if not fit.has_distribution:
         none = Estimate(None, status=NOT_APPLICABLE)
         return Life(
@@ -57,6 +56,14 @@ def life_at_use(inference: Inference) -> Life | None:
         quantiles=dict(zip(question.quantile, map(inference.estimate, lives.T), strict=True)),
         failed_by=dict(zip(question.at, map(inference.estimate, failed), strict=True)),
     )
+
+
+def typical_life(inference: Inference) -> Estimate:
+    """For a question with a threshold and a use."""
+    if inference.threshold is None:
+        return Estimate(None, _survived(inference), status="withheld")
+    lives = inference.draws.path_life(inference.threshold, inference.service)[:, 0]
+    return inference.estimate(_as_seen(inference.fit.study, lives))
 
 
 def _as_seen(study: Study, lives: Floats) -> Floats:

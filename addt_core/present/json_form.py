@@ -8,6 +8,7 @@ import numpy as np
 from addt_core.analysis.answer import Answer
 from addt_core.analysis.charts.exhibits import exhibits_of
 from addt_core.analysis.diagnostics.diagnosis import diagnose
+from addt_core.analysis.extrapolation.what_if import WhatIf
 from addt_core.analysis.inference import NOT_COMPUTED, Inference
 from addt_core.analysis.life import Life
 from addt_core.analysis.service import Service
@@ -18,6 +19,7 @@ from addt_core.data.histories import MOST_STEPS
 from addt_core.data.study import Study
 from addt_core.models.exhibits import Table
 from addt_core.models.findings import Estimate
+from addt_core.present.extrapolation import allowance_sentence
 from addt_core.present.sentences import extrapolation, headline
 from addt_core.version import __version__
 
@@ -96,11 +98,19 @@ def answer_json(answer: Answer, seed: int) -> Json:
         "aic": fit.aic,
         "question": _question(inference),
         "headline": headline(answer),
-        "life": answer.life and _life(answer.life, answer),
+        "life": answer.life
+        and _life(answer.life, inference)
+        | {
+            "straight_line": answer.straight_line,
+            "without_hottest": answer.without_hottest and answer.without_hottest.life,
+        },
         **({"service": _service(answer.service)} if answer.service else {}),
         "thermal_index": index_json(answer.endurance, inference.level),
         "halving_interval": answer.endurance.halving,
-        "requirement": answer.verdict and _verdict(answer.verdict, inference),
+        "requirement": answer.verdict
+        and _verdict(answer.verdict, inference) | {"break_even_ea": answer.break_even_ea},
+        "what_if": answer.what_if and _what_if(answer.what_if, inference),
+        "allowance": _allowance(inference),
         "bootstrap": {
             "replicates": replicates.requested if replicates else 0,
             "failed": replicates.failed if replicates else 0,
@@ -187,16 +197,32 @@ def _service(service: Service) -> Json:
     }
 
 
-def _life(life: Life, answer: Answer) -> Json:
-    inference = answer.inference
+def _life(life: Life, inference: Inference) -> Json:
     typical = {"mean_path": life.typical}
     if not inference.fit.has_mean_path:
         typical = {"mean_path": Estimate(None, status="not-applicable"), "median": life.typical}
     return typical | {
         "quantiles": life.quantiles,
         "failed_by": life.failed_by,
-        "without_hottest": answer.without_hottest and answer.without_hottest.life,
         "extrapolation": extrapolation(inference, life.typical),
+    }
+
+
+def _what_if(supposed: WhatIf, inference: Inference) -> Json:
+    return {
+        "ea_below": supposed.ea,
+        "life": supposed.life and _life(supposed.life, inference),
+        "requirement": supposed.verdict and _verdict(supposed.verdict, inference),
+    }
+
+
+def _allowance(inference: Inference) -> Json:
+    allowance = inference.allowance
+    return {
+        "bend": allowance.bend if allowance else "off",
+        "oven_error": allowance.oven_error if allowance else 0.0,
+        "follows_bend": inference.follows_bend,
+        "sentence": allowance_sentence(inference),
     }
 
 

@@ -24,7 +24,7 @@ def study_html(study: Study) -> str:
 def answer_html(answer: Answer) -> str:
     inference = answer.inference
     context = [*sentences.context(answer), service_sentence(answer)]
-    context += [sentences.verdict_sentence(answer.verdict, inference)] if answer.verdict else []
+    context += [sentences.requirement_text(answer)] if answer.verdict else []
     parts = [_lead(sentences.headline(answer)), _said(" ".join(context))]
     parts += [_lead(f"Warning: {n.message}") for n in answer.notices if n.severity != "note"]
     parts += [table_html(life)] if (life := life_table(answer)).rows else []

@@ -38,7 +38,7 @@ def answer_text(answer: Answer) -> str:
         lines.append(f"{measure.label}: {measure.value}{interval if measure.interval else ''}")
     lines += filter(None, [service_sentence(answer)])
     if answer.verdict:
-        lines.append(sentences.verdict_sentence(answer.verdict, inference))
+        lines.append(sentences.requirement_text(answer))
     lines += ["", inference.fit.description, table_text(parameters_table(answer))]
     if (replicates := inference.replicates) and len(inference.draws) > 1:
         lines.append(

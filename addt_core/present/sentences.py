@@ -14,6 +14,12 @@ from addt_core.data.numerals import duration, figure, percent, short, spoken_uni
 from addt_core.data.study import Study
 from addt_core.data.units import TIME_UNITS, to_kelvin
 from addt_core.models.findings import Estimate
+from addt_core.present.extrapolation import (
+    allowance_sentence,
+    break_even_sentence,
+    straight_label,
+    what_if_label,
+)
 
 STATUS_WORDS = {
     "beyond-data": "beyond the data",
@@ -133,14 +139,20 @@ def context(answer: Answer) -> list[str]:
     inference, said = answer.inference, []
     if life := answer.life:
         said = [extrapolation(inference, life.typical), _not_the_median(inference, life.typical)]
-    return list(filter(None, [*said, threshold_basis(inference)]))
+    return list(filter(None, [*said, threshold_basis(inference), allowance_sentence(inference)]))
 
 
 def measures(answer: Answer) -> list[Measure]:
-    """Any life without the hottest oven, any equivalent temperature, the quantiles, the fractions
+    """The life on other assumptions, any equivalent temperature, the quantiles, the fractions
     failed, the index, and any batch effect."""
     inference, life, index = answer.inference, answer.life, answer.thermal_index
     study, found = inference.fit.study, []
+    if answer.straight_line and life and answer.straight_line != life.typical:
+        texts = _life_texts(answer.straight_line, study)
+        found.append(Measure("straight-line", straight_label(inference), *texts))
+    if (supposed := answer.what_if) and supposed.life:
+        texts = _life_texts(supposed.life.typical, study)
+        found.append(Measure("what-if", what_if_label(inference), *texts))
     if other := answer.without_hottest:
         label = f"Life without the {other.omitted}"
         found.append(Measure("without-hottest", label, *_life_texts(other.life, study)))
@@ -166,6 +178,16 @@ def measures(answer: Answer) -> list[Measure]:
         texts = value_text(share, two_digits), interval_text(share, two_digits)
         found.append(Measure("batch", "Batch effect, share of variance", *texts))
     return found
+
+
+def requirement_text(answer: Answer) -> str:
+    """The verdict, and how it depends on what happens below the coolest oven."""
+    if answer.verdict is None:
+        return ""
+    said = [verdict_sentence(answer.verdict, answer.inference), break_even_sentence(answer)]
+    if answer.what_if and (supposed := answer.what_if.verdict):
+        said.append(f"{what_if_label(answer.inference)}: {supposed.verdict.replace('-', ' ')}.")
+    return " ".join(filter(None, said))
 
 
 def verdict_sentence(verdict: Verdict, inference: Inference) -> str:

@@ -31,7 +31,7 @@ def answer_view(answer: Answer) -> list[Component]:
     if said := service_sentence(answer):
         view.append(html.P(without_flags(said), className="service-sentence"))
     if answer.verdict:
-        text = sentences.verdict_sentence(answer.verdict, inference)
+        text = sentences.requirement_text(answer)
         look = "leaning" if answer.verdict_leans else answer.verdict.verdict
         view.append(html.P(text, className=f"verdict {look}"))
     notices = [notice for notice in answer.notices if notice.severity != "note"]

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import Literal, cast
 
-from addt_core.analysis.charts.life import factors_table, life_stress_chart, quantiles_chart
+from addt_core.analysis.charts.life import factors_table, quantiles_chart
+from addt_core.analysis.charts.life_stress import life_stress_chart
 from addt_core.analysis.charts.paths import paths_chart, use_path_chart
 from addt_core.analysis.charts.service import ageing_chart, service_table
 from addt_core.analysis.checks.held_out import can_predict, held_out_chart

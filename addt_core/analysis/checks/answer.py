@@ -9,7 +9,7 @@ import numpy as np
 from addt_core.analysis.checks.held_out import held_out_notices
 from addt_core.analysis.checks.outliers import suspect_notice
 from addt_core.analysis.checks.scale import scale_notices
-from addt_core.analysis.diagnostics.acceleration import compares_ovens, line_finding, shape_finding
+from addt_core.analysis.diagnostics.acceleration import compares_ovens, line_in_use, shape_finding
 from addt_core.analysis.diagnostics.lack_of_fit import lack_of_fit_finding
 from addt_core.analysis.evidence import Evidence
 from addt_core.analysis.fitting import fit_model
@@ -37,10 +37,11 @@ def check_assumptions(inference: Inference) -> Iterator[Notice]:
     """Those checks among which are all that block a verdict. None of them refits the model."""
     fit, evidence = inference.fit, inference.evidence
     if not is_withheld(fit):
-        checks = [line_finding, shape_finding] if compares_ovens(fit) else []
+        checks = [shape_finding] if compares_ovens(fit) else []
         if fit.has_mean_path and not any(n.code in _MISFITS for n in fit.notices):
             checks.append(lack_of_fit_finding)
-        yield from (n for n in map(evidence.once, checks) if n.outcome == "flagged")
+        found = line_in_use(inference), *map(evidence.once, checks)
+        yield from (notice for notice in found if notice.outcome == "flagged")
     yield from inference.notices
     yield from _few_replicates(inference)
     yield from fit.question_notices(inference)

@@ -1,18 +1,22 @@
 """The checks of the Arrhenius line and of the hottest oven's shape, in words and charts."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from addt_core.analysis.charts.life import stress_axis
 from addt_core.analysis.diagnostics.check import judged, untested
 from addt_core.analysis.evidence import Evidence
+from addt_core.analysis.inference import Inference, is_withheld
 from addt_core.analysis.ovens.comparison import LINE_LEVEL, Ovens, harshest
+from addt_core.arrays import Floats
 from addt_core.checks import Notice
 from addt_core.data.numerals import short
 from addt_core.models.acceleration import transformed
 from addt_core.models.exhibits import Axis, Chart, Layer, Line, Points
 from addt_core.models.interface import Fit, ScaledFit
 
-_MATERIAL_SPEED = np.log(1.05)  # an oven's distance from the line
+_MATERIAL_SPEED = np.log(1.05)  # distance from the line, in an oven or in use
 _MATERIAL_SHAPE = 0.02  # of all the degradation seen
 _VAGUE = np.log(20)  # a speed with a wider margin than this is not drawn
 
@@ -37,7 +41,26 @@ def hottest_name(fit: Fit) -> str:
     return f"highest {fit.study.stresses[index].label}"
 
 
-def line_finding(evidence: Evidence) -> Notice:
+def line_in_use(inference: Inference) -> Notice:
+    """The line's check for this question, and what the answer makes of a line that fails."""
+    fit, allowance = inference.fit, inference.allowance
+    if is_withheld(fit):
+        return untested("not-arrhenius", "this fit gives no life")
+    found = line_finding(inference.evidence, inference.use, inference.follows_bend)
+    if found.outcome != "flagged":
+        return found
+    assumed = fit.acceleration.assumed_ea is not None and not fit.acceleration.prior
+    if allowance and allowance.explains_speeds and not assumed:
+        said = (
+            "The estimate follows the bend" if inference.follows_bend else "Intervals allow for it"
+        )
+        return replace(found, message=f"{found.message} {said}.", allowed_for=True)
+    return replace(found, message=f"{found.message} The life in use may be far out.")
+
+
+def line_finding(evidence: Evidence, use: Floats | None = None, matters: bool = False) -> Notice:
+    """A departure matters by what it does to the life at the `use` condition. With none, that is
+    taken to be as far below the test as the test is wide."""
     fit = evidence.fit
     if len(fit.study.tested) == 1:
         return untested("not-arrhenius", "there is only one condition")
@@ -50,10 +73,19 @@ def line_finding(evidence: Evidence) -> Notice:
         return untested("not-arrhenius", ovens.line)
     each = "oven" if is_thermal(fit) else "condition"
     sound = f"Each {each}'s own speed agrees with the {line_name(fit)}"
-    matters = ovens.line.size > _MATERIAL_SPEED
-    return judged(
-        "not-arrhenius", ovens.line.p_value, matters, _bend(fit, ovens), sound, LINE_LEVEL
-    )
+    fault = ""
+    if ovens.line.p_value < LINE_LEVEL:
+        fault, in_use = _bend(fit, ovens), abs(_curving(fit, ovens, use))
+        matters = matters or max(ovens.line.size, in_use) > _MATERIAL_SPEED
+    return judged("not-arrhenius", ovens.line.p_value, matters, fault, sound, LINE_LEVEL)
+
+
+def _curving(fit: Fit, ovens: Ovens, use: Floats | None) -> float:
+    acceleration = fit.acceleration
+    span = np.where(acceleration.span > 0, acceleration.span, np.inf)
+    columns = acceleration.centred(fit.study.conditions) / span
+    at = 2 * columns.min(axis=0) if use is None else acceleration.centred(use[None])[0] / span
+    return ovens.speeds.curving(columns, harshest(fit.study, acceleration)[0], at)
 
 
 def shape_finding(evidence: Evidence) -> Notice:
@@ -135,7 +167,7 @@ def _bend(fit: Fit, ovens: Ovens) -> str:
             f"{steps[step]:.2f} eV from {names[known[step]]} to {names[known[step + 1]]}"
             for step in sorted([steps.argmin(), steps.argmax()])
         )
-        if np.abs(own - ovens.on_line)[known].max() > _MATERIAL_SPEED:
+        if len(known) == len(own) or np.abs(own - ovens.on_line)[known].max() > _MATERIAL_SPEED:
             return (
                 f"The ovens do not lie on one Arrhenius line {{p}}: the activation energy is "
                 f"{first}, but {second}"

@@ -54,9 +54,7 @@ def _diagnostics(fit: Fit) -> Iterator[_Diagnostic]:
         judge: Callable[[Evidence], Notice],
         chart: Callable[[Evidence], Chart | None] | None = None,
     ) -> _Diagnostic:
-        withheld = untested(
-            "not-arrhenius" if key == "arrhenius" else key, "this fit gives no life"
-        )
+        withheld = untested(key, "this fit gives no life")
         return _Diagnostic(
             key,
             title,
@@ -67,7 +65,7 @@ def _diagnostics(fit: Fit) -> Iterator[_Diagnostic]:
     if several:
         line = acceleration.line_name(fit)
         title = line[0].upper() + line[1:]
-        yield of_fit("arrhenius", title, acceleration.line_finding, acceleration.speeds_chart)
+        yield _Diagnostic("arrhenius", title, acceleration.line_in_use, acceleration.speeds_chart)
         title = f"Shape at the {acceleration.hottest_name(fit)}"
         yield of_fit("hottest-shape", title, acceleration.shape_finding, acceleration.shapes_chart)
     if fit.has_mean_path:

@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import fdtrc
 
-from addt_core.analysis.extrapolation.bends import Bends, possible_bends
+from addt_core.analysis.extrapolation.bends import Bends, no_bends, possible_bends
 from addt_core.analysis.extrapolation.line import OvenLine
 from addt_core.analysis.ovens.comparison import LINE_LEVEL
 from addt_core.arrays import Floats, Ints
@@ -21,8 +21,9 @@ from addt_core.models.acceleration import Acceleration
 from addt_core.models.findings import Parameter
 from addt_core.models.formulas import ScaledFormulas
 
-# Prior weights: of a bend, and apart from it, of ovens that are off.
-BENT, OFF = 0.4, 0.2
+# Prior weights: of a bend, and of ovens that are off. Both at once could hide any bend from any
+# test, so that case keeps only a share of its weight.
+_BENT, _OFF, _BOTH = 1 / 3, 0.2, 0.1
 # Most of a bend's weight is on those that the test would show by this many standard errors. The
 # weight of slighter ones falls with the fourth power of their size, to this share.
 _PLAIN, _SLIGHT = 2.5, 0.02
@@ -31,7 +32,7 @@ _USUAL_ERROR = 1.2
 _ERRORS = np.array([0.3, 0.6, 1.0, 1.5, 2.2, 3.3, 5.0, 8.0])
 _ERROR_WEIGHTS = (1 + (_ERRORS / _USUAL_ERROR) ** 2 / 3) ** -2 * np.gradient(_ERRORS)
 # Speeds are explained when a bend, with ovens off by no more than this, leaves them this p-value.
-_CREDIBLE_ERROR, _EXPLAINED = 3.3, 0.01
+_CREDIBLE_ERROR, _EXPLAINED = 2.2, 0.01
 _COLD = -2.5  # in warmth: about 25 K below the coolest oven
 
 
@@ -133,7 +134,7 @@ class Allowance:
             change = np.append(0.0, prior.sd * noise[:, 0])
             lines += change[:, None] * self.line.tilt
             energies = (acceleration.assumed_ea or 0.0) + change
-        chosen = self._bends[bends] if bends.any() else Bends(*np.outer([0, -np.inf, 1], bends + 1))
+        chosen = self._bends[bends] if bends.any() else no_bends(len(bends))
         return Departures(acceleration, self.line.coolest, chosen, lines, energies)
 
     @cached_property
@@ -166,8 +167,8 @@ class Allowance:
         """The SDs that the ovens may have, and their prior weights."""
         if not isinstance(self.oven_error, str):
             return np.array([self.oven_error]), np.ones(1)
-        weights = OFF * _ERROR_WEIGHTS / _ERROR_WEIGHTS.sum()
-        return np.append(0.0, _ERRORS), np.append(1 - OFF, weights)
+        weights = _OFF * _ERROR_WEIGHTS / _ERROR_WEIGHTS.sum()
+        return np.append(0.0, _ERRORS), np.append(1 - _OFF, weights)
 
     @cached_property
     def _variances(self) -> Floats:
@@ -186,11 +187,13 @@ class Allowance:
 
     @cached_property
     def _prior(self) -> Floats:
-        bent = {"auto": BENT, "on": 1.0, "off": 0.0}[self.bend]
+        bent = {"auto": _BENT, "on": 1.0, "off": 0.0}[self.bend]
         plainness = _SLIGHT + np.minimum((self._shown[1:] ** 2).sum(axis=1) / _PLAIN**2, 1) ** 2
         if self.bend == "on":  # there is a bend, however slight
             plainness = np.ones(len(plainness))
-        return np.outer(np.append(1 - bent, bent * plainness / plainness.sum()), self._errors[1])
+        prior = np.outer(np.append(1 - bent, bent * plainness / plainness.sum()), self._errors[1])
+        prior[1:, 1:] *= _BOTH
+        return prior
 
     @cached_property
     def _chances(self) -> Floats:

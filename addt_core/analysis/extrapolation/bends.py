@@ -41,6 +41,10 @@ class Bends:
         return (np.maximum(odds, 0) + np.log1p(np.exp(-np.abs(odds)))) / self.sharpness[:, None]
 
 
+def no_bends(count: int) -> Bends:
+    return Bends(np.zeros(count), np.full(count, -np.inf), np.ones(count))
+
+
 # Points that fill the unit cube evenly, as three coordinates.
 _PLACE = (np.arange(_COUNT) + 0.5) / _COUNT
 _DEPTH, _KIND = (np.outer([(5**0.5 - 1) / 2, 2**0.5 - 1], np.arange(_COUNT) + 0.5)) % 1

@@ -45,6 +45,18 @@ class Speeds:
             np.linalg.norm(solver, axis=1) < 0.1 / _NO_SAY, observed, np.nan
         )
 
+    def curving(self, columns: Floats, index: int, at: Floats) -> float:
+        """How much faster, in logs, the best parabola in one of the columns is than the best line,
+        at this row of them."""
+        contrasts, observed = self.misses(columns)
+        curve = columns[:, index] ** 2
+        if (size := float((shown := contrasts @ curve) @ shown)) < _NO_SAY**2:
+            return 0.0
+        on_line = (
+            self.weights @ curve + (at - self.weights @ columns) @ self.slopes(columns)[0] @ curve
+        )
+        return float(shown @ observed / size * (at[index] ** 2 - on_line))
+
     def tested(self, columns: Floats, p_value: float | None = None) -> "Speeds":
         """With the test of a line. One that was made by refitting is the truer, since speeds far
         from the line are less sure than their slopes say; the errors are widened to agree."""

@@ -35,7 +35,7 @@ def opening_blocks(contents: Contents) -> Iterator[Block]:
     if inference.threshold is not None and (measures := list(_measures(answer))):
         yield Measures(measures)
     if answer.verdict:
-        said = sentences.verdict_sentence(answer.verdict, inference)
+        said = sentences.requirement_text(answer)
         tone = _VERDICTS.get(answer.verdict.verdict, "warning")
         if answer.verdict_leans:
             said, tone = (
