@@ -14,6 +14,7 @@ from addt_core.durable import replace_file
 from addt_core.present.accuracy import RESULTS, stored_results
 from validation.coverage import coverage_jobs, repeat_jobs
 from validation.document import DOCUMENT, with_tables
+from validation.extrapolation import extrapolation_jobs
 from validation.jobs import KEPT, PUBLISHED, Job, finished_chunks
 from validation.nprals_paper import nprals_paper_jobs
 from validation.semor_paper import semor_paper_jobs
@@ -52,6 +53,7 @@ def save(results: dict[str, Any]) -> None:
 def _jobs(results: dict[str, Any]) -> Iterator[Job]:
     yield from coverage_jobs()
     yield from repeat_jobs(results)
+    yield from extrapolation_jobs()
     yield from semor_paper_jobs()
     yield from nprals_paper_jobs()
     yield from spline_paper_jobs()

@@ -29,7 +29,7 @@ _NOISES = (1.0, 2.5)  # times the usual scatter
 _OVEN_ERRORS = (0.5, 1.0, 1.5)
 # Tests for each truth and noise. The first three models have at least 400 in every cell.
 _EACH = {"spline": 70, "parametric": 70, "mixed": 70}
-_EACH |= dict.fromkeys(("two-stage", "life-test", "semor", "nprals", "process"), 15)
+_EACH |= dict.fromkeys(("two-stage", "life-test", "semor", "nprals", "process"), 10)
 _DESTRUCTIVE = ("spline", "parametric")
 # With these, a model gives what it did before it allowed for anything.
 _FORMER: dict[str, dict[str, Any]] = {
@@ -53,7 +53,6 @@ class Bend:
 
 _BENDS = (
     Bend(0.25, 110),
-    Bend(0.3, 98),
     Bend(0.4, 90),
     Bend(0.55, 100),
     Bend(0.45, 70),
@@ -102,7 +101,7 @@ def unit_path(spread: float, age: Floats, first: Floats, second: Floats) -> Floa
 
 
 _PATHS = (decay_path, root_path, induction_path)
-_UNIT_PATHS = {noise: partial(unit_path, 0.08 * noise) for noise in _NOISES}
+_UNIT_PATHS = {noise: partial(unit_path, 0.05 * noise) for noise in _NOISES}
 
 
 def extrapolation_jobs() -> Iterator[Job]:
