@@ -14,7 +14,7 @@ from addt_core.analysis.extrapolation.what_if import WhatIf, break_even, what_if
 from addt_core.analysis.inference import Inference
 from addt_core.analysis.life import Life, life_at_use, typical_life
 from addt_core.analysis.service import Service, service_of
-from addt_core.analysis.thermal.index import Endurance, endurance
+from addt_core.analysis.thermal.index import Endurance, asked_at, endurance
 from addt_core.analysis.verdict import Verdict, judge_requirement
 from addt_core.checks import Notice
 from addt_core.models.findings import Estimate, Parameter
@@ -72,6 +72,12 @@ def answer(inference: Inference) -> Answer:
         break_even_ea=break_even(inference, verdict),
         service=service_of(inference),
     )
+
+
+def answer_at_index(inference: Inference, found: Endurance) -> Answer:
+    """With the index as the use temperature, so that warnings quote the life that defines it."""
+    index = found.index.estimate
+    return answer(inference if index is None else asked_at(inference, index))
 
 
 def estimate_parameters(inference: Inference) -> tuple[tuple[Parameter, Estimate], ...]:

@@ -13,6 +13,7 @@ from addt_core.data.examples import EXAMPLES
 from addt_core.data.numerals import figure
 from addt_core.errors import OptionError, without_flags
 from addt_core.present.report.composing import SECTIONS
+from tests.analysis.diagnostics.studies import destructive
 from tests.reports import AWKWARD, Page, pdf_pages, run, sheets_of, with_exclusion
 
 BOND = EXAMPLES["bond"]
@@ -170,3 +171,15 @@ def test_the_command_says_which_model_it_took_and_where_it_cannot_write(tmp_path
 def test_a_heading_with_signs_is_named_as_typed(name):
     frame = pd.read_csv(BOND.path).rename(columns={"Strength (N)": f"{name} (N)"})
     assert addt_core.read(frame).response_quantity.title == f"{name} (N)"
+
+
+def test_a_warning_about_the_thermal_index_alone_is_in_the_report(tmp_path):
+    """At a tested temperature no oven carries the life, but at the index one does."""
+    study = destructive(1, boost=2.5)
+    asked = {"threshold": "70%", "use": 65, "bootstrap": 39, "interval": "percentile"}
+    assert "leans on one oven" not in str(
+        addt_core.analyse(study, "spline", **asked).to_dict()["warnings"]
+    )
+    addt_core.report(study, "spline", out=tmp_path / "a.html", **asked)
+    text = (tmp_path / "a.html").read_text(encoding="utf-8")
+    assert re.search(r"leans on one oven: without 80 °C the life at this index is", text)

@@ -8,7 +8,7 @@ from addt_core.analysis.charts.life import stress_axis
 from addt_core.analysis.diagnostics.check import judged, untested
 from addt_core.analysis.evidence import Evidence
 from addt_core.analysis.inference import Inference, is_withheld
-from addt_core.analysis.ovens.comparison import LINE_LEVEL, Ovens, harshest
+from addt_core.analysis.ovens.comparison import LINE_LEVEL, Departure, Ovens, harshest
 from addt_core.arrays import Floats
 from addt_core.checks import Notice
 from addt_core.data.numerals import short
@@ -18,6 +18,8 @@ from addt_core.models.interface import Fit, ScaledFit
 
 _MATERIAL_SPEED = np.log(1.05)  # distance from the line, in an oven or in use
 _MATERIAL_SHAPE = 0.02  # of all the degradation seen
+# Speeds take up most of a plateau that moves steadily, so what is left to see is slight.
+_MATERIAL_TREND, _TREND_LEVEL = 0.01, 0.02
 _VAGUE = np.log(20)  # a speed with a wider margin than this is not drawn
 
 
@@ -95,14 +97,31 @@ def shape_finding(evidence: Evidence) -> Notice:
     ovens = evidence.ovens()
     if isinstance(ovens, str):
         return untested("hottest-shape", ovens)
-    if isinstance(ovens.shape, str):
-        return untested("hottest-shape", ovens.shape)
+    hottest = _hottest_shape(fit, ovens.shape)
+    if hottest.outcome == "flagged" or isinstance(trend := ovens.trend, str):
+        return hottest
+    stress = fit.study.stresses[harshest(fit.study, fit.acceleration)[0]].label
+    follows = judged(
+        "shape-follows-stress",
+        trend.p_value,
+        trend.size > _MATERIAL_TREND,
+        f"The path's plateau or shape changes with {stress} {{p}}, but this fit lets stress change "
+        "only its speed, so the life in use may be far out",
+        f"The path keeps its shape at every {stress}",
+        _TREND_LEVEL,
+    )
+    return follows if follows.outcome == "flagged" else hottest
+
+
+def _hottest_shape(fit: Fit, shape: Departure | str) -> Notice:
+    if isinstance(shape, str):
+        return untested("hottest-shape", shape)
     index, _ = harshest(fit.study, fit.acceleration)
     place = fit.study.stresses[index].describe(fit.acceleration.highest[index])
     return judged(
         "hottest-shape",
-        ovens.shape.p_value,
-        ovens.shape.size > _MATERIAL_SHAPE,
+        shape.p_value,
+        shape.size > _MATERIAL_SHAPE,
         f"The path at {place} has another shape than the others {{p}}, so a different mechanism "
         "may act there",
         f"The path at {place} has the shape of the others, only faster",

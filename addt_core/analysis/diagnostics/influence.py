@@ -9,7 +9,6 @@ import numpy as np
 from addt_core.analysis.diagnostics.check import untested
 from addt_core.analysis.diagnostics.refits import (
     Omission,
-    everything,
     failed_without,
     group_omissions,
     life_without,
@@ -159,7 +158,6 @@ def influence_table(inference: Inference, influence: Influence | str) -> Table |
 def _influence(
     inference: Inference, thing: str, omissions: list[Omission], total: int, material: float
 ) -> Influence | str:
-    fit = inference.fit
     if inference.threshold is None or inference.use is None:
         return "there is no life to compare with"
     whole = float(
@@ -167,8 +165,6 @@ def _influence(
     )
     if not 0 < whole < np.inf:
         return "there is no life to compare with"
-    if fit.chosen:
-        whole = life_without(inference, everything(fit)).estimate or whole
     lives = [life_without(inference, omission) for omission in omissions]
     return Influence(thing, total, material, whole, omissions, lives)
 

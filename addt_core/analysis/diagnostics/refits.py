@@ -31,11 +31,6 @@ class Omission:
     rows: Bools = field(compare=False)
 
 
-def everything(fit: Fit) -> Omission:
-    """Holding the choices fixed may itself move the life, so refits are compared with this one."""
-    return Omission(("nothing", 0), "Nothing", np.zeros(len(fit.study), dtype=bool))
-
-
 def hottest_oven(fit: Fit) -> Omission:
     study = fit.study
     index, levels = harshest(study, fit.acceleration)
@@ -95,7 +90,8 @@ def life_without(inference: Inference, omission: Omission) -> Estimate:
         return Estimate(None, status=NO_FIT)
     if other.threshold is None or inference.use is None:
         return Estimate(None, status="withheld")
-    return other.estimate(other.draws.path_life(other.threshold, inference.service)[:, 0])
+    life = other.draws.path_life(other.threshold, inference.service)[:, 0]
+    return other.estimate(life * _held_ratio(inference))
 
 
 def failed_without(inference: Inference, omission: Omission, time: float) -> float:
@@ -103,8 +99,26 @@ def failed_without(inference: Inference, omission: Omission, time: float) -> flo
     other = _asked_without(inference, omission)
     if other is None or other.threshold is None or inference.use is None:
         return np.nan
-    failed = other.draws.failed_by(other.threshold, inference.service, np.array([time]))
-    return float(failed[0, 0, 0])
+    times = np.array([time / _held_ratio(inference)])
+    return float(other.draws.failed_by(other.threshold, inference.service, times)[0, 0, 0])
+
+
+def _held_ratio(inference: Inference) -> float:
+    """The answer's life over that of a refit of all the data. Holding the choices fixed may itself
+    move the life, as a count of knots does not place them, and this takes that move off."""
+    fit = inference.fit
+    nothing = Omission(("nothing", 0), "Nothing", np.zeros(len(fit.study), dtype=bool))
+    like = _asked_without(inference, nothing) if fit.chosen else None
+    if like is None or like.threshold is None or inference.threshold is None:
+        return 1.0
+    ours, theirs = (
+        float(draws.estimate.path_life(threshold[:1], inference.service)[0, 0])
+        for draws, threshold in (
+            (inference.draws, inference.threshold),
+            (like.draws, like.threshold),
+        )
+    )
+    return ours / theirs if 0 < ours < np.inf and 0 < theirs < np.inf else 1.0
 
 
 def _asked_without(inference: Inference, omission: Omission) -> Inference | None:

@@ -41,7 +41,8 @@ class Departure:
 class Ovens:
     """`own` gives each level its own factor. `on_line` has the log factors of a line through
     those, and `margin` the 95% margin of each one's distance from it. A test that cannot be made
-    is the reason why. `scale` is that on which the scatter is most even."""
+    is the reason why. `shape` is of the hottest oven, and `trend` of a steady change of shape.
+    `scale` is that on which the scatter is most even."""
 
     scale: Scale
     own: Curve
@@ -49,6 +50,7 @@ class Ovens:
     margin: Floats
     line: Departure | str
     shape: Departure | str
+    trend: Departure | str
     speeds: Speeds
 
 
@@ -120,7 +122,9 @@ def _compare(study: Study, acceleration: Acceleration) -> Ovens | str:
         own = _freed(line)
     on_line, margin = _line_through(own, family, units)
     test = _line_test(line, own, units, float(np.abs(own.log_factors - on_line).max()))
-    shape = _shape_test(own, harshest(study, acceleration)[1], units)
+    (leading, hottest), supple = harshest(study, acceleration), _supple(own)
+    shape = _shape_test(supple, hottest, units)
+    trend = _trend_test(supple, acceleration.centred(conditions)[:, leading], units)
     p_value = None if isinstance(test, str) else test.p_value
     # About the line, chance departures keep their true size. A real one is better seen from itself.
     about = own if p_value is not None and p_value < LINE_LEVEL else line
@@ -130,7 +134,7 @@ def _compare(study: Study, acceleration: Acceleration) -> Ovens | str:
     )
     exact = acceleration.assumed_ea is None  # otherwise the test above is of the energy as well
     speeds = speeds.tested(_all_covariates(study, acceleration), p_value if exact else None)
-    return Ovens(scale, own, on_line, margin, test, shape, speeds)
+    return Ovens(scale, own, on_line, margin, test, shape, trend, speeds)
 
 
 def _about_own_path(fit: Fit) -> Speeds:
@@ -232,18 +236,43 @@ def _shape_test(own: Curve, hottest: Bools, units: Units | None) -> Departure | 
         return "it has fewer than three read-outs"
     if _freedom(own) - 2 < _LEAST_FREEDOM:
         return "there are too few read-outs to give it a shape of its own"
-    if own.family.degree == 1 and _freedom(own) - 3 >= _LEAST_FREEDOM:
-        # The stiffest curve misses a sharp plateau, and the hottest oven would take the blame.
-        own = refined(replace(own.family, degree=2), own.vector)
+    return _departure(own, hottest.astype(float), 2, units)
+
+
+def _trend_test(own: Curve, stress: Floats, units: Units | None) -> Departure | str:
+    """Whether the depth, and perhaps the power of time too, moves steadily with the levels'
+    `stress`. Two looks at the data double the p-value."""
+    if _freedom(own) - 2 < _LEAST_FREEDOM:
+        return "there are too few read-outs to let the shape change"
+    looks = [_departure(own, (stress - stress.mean()) / np.ptp(stress), n, units) for n in (1, 2)]
+    if not (made := [look for look in looks if isinstance(look, Departure)]):
+        return looks[0]
+    clearest = min(made, key=lambda look: look.p_value)
+    return replace(clearest, p_value=min(2 * clearest.p_value, 1.0))
+
+
+def _departure(own: Curve, shares: Floats, count: int, units: Units | None) -> Departure | str:
+    """Of the depth, and with a `count` of 2 the power of time, by each level's share."""
+    cells = own.family.cells
     root = np.sqrt(cells.weight)
-    tested = np.column_stack([own.fitted - own.start, own.slope * own.log_age])
-    tested *= (root * there)[:, None]
+    tested = np.column_stack([own.fitted - own.start, own.slope * own.log_age])[:, :count]
+    tested *= (root * shares[cells.level] * (cells.time > 0))[:, None]
     weights = estimator(own.tangents(), tested)
     change = np.linalg.pinv(weights) @ (weights @ own.residual)
     gain = float(change @ change)
-    error = batch_error(cells, max(own.squares - gain, 0.0), _freedom(own) - 2)
+    spare = _freedom(own) - count
+    variance, freedom = batch_error(cells, max(own.squares - gain, 0.0), spare)
+    # A few batches can agree by chance, so replicates add only so much trust in their error.
+    error = variance, min(freedom, 3 * spare)
     size = float(np.abs(change / root).max() / (np.ptp(cells.mean) or 1.0))
-    return _with_units(Departure(gain_p_value(gain, 2, *error), size), own, tested, units)
+    return _with_units(Departure(gain_p_value(gain, count, *error), size), own, tested, units)
+
+
+def _supple(own: Curve) -> Curve:
+    """The stiffest curve misses a sharp plateau, and the hottest oven would take the blame."""
+    if own.family.degree == 1 and _freedom(own) - 3 >= _LEAST_FREEDOM:
+        return refined(replace(own.family, degree=2), own.vector)
+    return own
 
 
 def _with_units(

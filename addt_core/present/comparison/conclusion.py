@@ -1,5 +1,7 @@
 """Which choices the life depends on, in words."""
 
+from collections import defaultdict
+
 from addt_core.analysis.checks.answer import MATERIAL
 from addt_core.analysis.checks.scale import SCALE_WORDS
 from addt_core.analysis.comparison import sensitivity
@@ -14,6 +16,11 @@ _CHOICES = {
     "response_scale": "the response scale",
     "initial": "the initial value",
     "censored": "the treatment of censored readings",
+}
+_ASSUMPTIONS = {
+    "not-arrhenius": "speed follows one line in stress, such as the Arrhenius line",
+    **dict.fromkeys(("hottest-shape", "shape-follows-stress"), "the path keeps its shape"),
+    **dict.fromkeys(("early-rise", "early-fall"), "the property only degrades"),
 }
 
 
@@ -33,7 +40,28 @@ def conclusion(comparison: Comparison) -> str:
     else:
         widest = percent(max(max(spread.ratio for spread in spreads) - 1, 0.01), 2)
         text = f"The conclusion does not depend on {firm}: the lives agree within {widest}."
-    return f"{text} {_caution(comparison)} {ruled_out}".strip()
+    return " ".join(
+        filter(None, [text, _shared_doubt(comparison), _caution(comparison), ruled_out])
+    )
+
+
+def _shared_doubt(comparison: Comparison) -> str:
+    """Models that agree say nothing for an assumption that they all make."""
+    doubters: dict[str, dict[str, None]] = defaultdict(dict)
+    for entry in comparison.with_life:
+        for notice in entry.answer.notices if entry.answer else ():
+            if notice.code in _ASSUMPTIONS:
+                doubters[_ASSUMPTIONS[notice.code]][entry.model.title] = None
+    shared = {assumption: who for assumption, who in doubters.items() if len(who) > 1}
+    if not shared:
+        return ""
+    who = {title: None for titles in shared.values() for title in titles}
+    models = "the models" if len(who) == len(comparison.with_life) else in_words(who)
+    what = "assumptions" if len(shared) > 1 else "an assumption"
+    return (
+        f"But {models} share {what} that the data doubt, that {' and that '.join(shared)}, so "
+        "agreement between them does not confirm the life."
+    )
 
 
 def _dependence(comparison: Comparison, gaps: list[Spread]) -> str:

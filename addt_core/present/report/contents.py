@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from addt_core.analysis.answer import Answer
+from addt_core.analysis.answer import Answer, answer_at_index
 from addt_core.analysis.censoring import obstacle
 from addt_core.analysis.comparison.comparison import Comparison
 from addt_core.analysis.comparison.entries import INCLUDED
@@ -21,6 +21,7 @@ from addt_core.errors import FitError, OptionError, UnsuitableModelError
 from addt_core.models.interface import Model
 from addt_core.models.options import Option, Options
 from addt_core.models.registry import model_named
+from addt_core.present.endurance import index_warnings
 
 REPORT_OPTIONS = (INCLUDED, *LIMITS)
 LONGEST = {"title": 200, "author": 200, "notes": 20_000}
@@ -92,6 +93,15 @@ class Contents:
     @cached_property
     def checks(self) -> tuple[Notice, ...]:
         return tuple(diagnose(self.inference).values())
+
+    @cached_property
+    def index_warnings(self) -> list[str]:
+        """Those of the Thermal index page that the answer does not have."""
+        found, known = self.answer.endurance, {notice.message for notice in self.answer.notices}
+        if found.index.estimate is None:
+            return []
+        said = index_warnings(answer_at_index(self.inference, found), found)
+        return [text for text in said if text not in known]
 
     @cached_property
     def criteria(self) -> tuple[Criterion, ...]:

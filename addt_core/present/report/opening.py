@@ -76,6 +76,7 @@ def _warnings(contents: Contents) -> Iterator[Callout]:
             said.append((check.brief, verdict))
     if contents.inference.replicates is None:
         said.append(("Intervals", "No bootstrap was run, so the estimates have no intervals."))
+    said += [("Thermal index", text) for text in contents.index_warnings]
     if about_index := _index_warning(contents):
         said.append(("Thermal index", about_index))
     if names := [option.label.lower() for option in contents.rival_options]:

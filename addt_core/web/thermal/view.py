@@ -6,7 +6,7 @@ from functools import partial
 from dash import html
 from dash.development.base_component import Component
 
-from addt_core.analysis.answer import answer
+from addt_core.analysis.answer import answer, answer_at_index
 from addt_core.analysis.inference import Inference
 from addt_core.analysis.request import Request
 from addt_core.analysis.thermal.adequacy import DISCLAIMER, OUTCOMES, adequacy
@@ -127,10 +127,7 @@ def _headline(
     if rating.inference is None:
         return compiling_view(rating.model.title), []
     inference, own = rating.inference, found[rating.model.name]
-    # Warnings that quote a life then quote the one that defines the index.
-    said = answer(
-        inference if own.index.estimate is None else asked_at(inference, own.index.estimate)
-    )
+    said = answer_at_index(inference, own)
     context = [
         f"By the {rating.model.title} model.",
         words.reach_sentence(said),

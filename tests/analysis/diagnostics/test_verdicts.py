@@ -15,6 +15,7 @@ from tests.analysis.diagnostics.studies import destructive, findings, line, repe
 from tests.studies import changed, oven_test, study_of
 
 ASKED = {"threshold": "70%", "use": 30}
+STRAIGHT = {"bend": "off", "oven_error": 0}  # otherwise the estimate follows a wayward oven's bend
 
 
 def analyse(study, model="spline", **options):
@@ -77,7 +78,9 @@ def test_one_spoilt_batch_is_named():
 
 def test_influence_flags_a_wayward_oven_and_seldom_a_sound_one():
     def flags(key, **fault):
-        results = [analyse(destructive(seed, **fault), bootstrap=80) for seed in range(8)]
+        results = [
+            analyse(destructive(seed, **fault), bootstrap=80, **STRAIGHT) for seed in range(8)
+        ]
         return sum(r.to_dict()["diagnostics"][key]["outcome"] == "flagged" for r in results)
 
     assert flags("influence-ovens", boost=3) >= 7
@@ -90,7 +93,10 @@ def leanings(found):
 
 def test_an_oven_that_lengthens_the_life_is_a_warning_and_good_data_seldom_get_one():
     def count(seeds, **fault):
-        results = (analyse(destructive(s, batch_sd=2, **fault), bootstrap=80) for s in range(seeds))
+        results = (
+            analyse(destructive(s, batch_sd=2, **fault), bootstrap=80, **STRAIGHT)
+            for s in range(seeds)
+        )
         return sum(bool(leanings(result.to_dict())) for result in results)
 
     assert count(6, boost=3) >= 5
@@ -100,13 +106,14 @@ def test_an_oven_that_lengthens_the_life_is_a_warning_and_good_data_seldom_get_o
 def test_the_confidence_level_does_not_decide_what_chance_explains():
     study = destructive(6, batch_sd=4)
     for level in (0.5, 0.95):
-        found = analyse(study, bootstrap=200, level=level).to_dict()
+        found = analyse(study, bootstrap=200, level=level, **STRAIGHT).to_dict()
         assert "more than chance would" in found["diagnostics"]["influence-ovens"]["verdict"]
 
 
 def test_a_requirement_that_one_oven_carries_says_so_everywhere(published):
     study = addt_core.read(published / "as-saved" / "AdhesiveBondB.csv")
     asked = {"threshold": 40, "use": 25, "response_scale": "log", "path": "paris", "bootstrap": 200}
+    asked |= STRAIGHT
     found = analyse(study, "parametric", require="0.01@260", **asked).to_dict()
     assert found["requirement"]["verdict"] == "demonstrated"
     assert leanings(found) == ["verdict-leans-on-one-oven"]
@@ -139,12 +146,11 @@ def test_moving_the_threshold_refits_nothing_and_a_headline_with_no_interval_nev
     monkeypatch.setattr(refits, "fit_model", lambda *a: calls.append(a) or fit_model(*a))
     study, runner = destructive(1), Runner()
     request = Request.from_keywords("spline", ASKED | {"bootstrap": 0})
-    fit = answer_for(study, request, runner).inference.fit
+    answer_for(study, request, runner)
     assert calls == []
     for threshold in ("70%", "80%"):
         diagnose(inference_for(study, request.but(threshold=threshold), runner))
         assert len(calls) == 1 + 3 + 12
-    assert all(options["degree"] == fit.chosen["degree"] for _, _, options in calls)
 
 
 def test_a_model_defined_by_the_threshold_compares_its_ovens_once():
