@@ -36,6 +36,7 @@
   function act(action, notice = "") {
     const mine = page;
     if (action.do === "clear") return select([]);
+    if (action.do.endsWith("append")) return closePreview(action);
     if (action.do === "select-design") return select([], action);
     const seen = mine.revision;
     const readings = mine.selected;
@@ -65,6 +66,7 @@
     dash.shell.refreshLinks();
     if (focused) setTimeout(() => document.activeElement === document.body && document.getElementById(focused)?.focus(), 200);
     if (revised) {
+      if (mine.pending) closePreview({});
       select([]);
       dash.set_props("reason", { value: "" });
     }
@@ -79,6 +81,22 @@
       else if (revised) api.refreshInfiniteCache();
     }
     if (revised && state.fault !== null) select([state.fault]);
+  }
+
+  // ---- Appending: the file is sent once for a preview, and again if that is accepted.
+
+  function openPreview(children, sendAgain) {
+    page.pending = sendAgain;
+    dash.set_props("preview", { children, hidden: false });
+    setTimeout(() => document.getElementById("preview")?.focus(), 100);
+  }
+
+  function closePreview(action) {
+    const sendAgain = page.pending;
+    page.pending = null;
+    dash.set_props("preview", { children: null, hidden: true });
+    if (action.do === "append") sendAgain?.(action.confirmed ? { confirmed: 1 } : {});
+    else if (action.do) document.getElementById("upload")?.focus();
   }
 
   // ---- Grids
@@ -172,8 +190,14 @@
     act,
     isSettled: () => page?.root.isConnected && !page.root.ariaBusy && !page.requests && dash.plots.areDrawn(),
     uploadQuery: () => (page?.root.isConnected ? { study: page.study, revision: page.revision } : {}),
+    firstSending: () => (page?.root.isConnected ? { preview: 1 } : {}),
     // After an upload, or its refusal, the study may be another or have changed.
-    uploaded: (reply) => page?.root.isConnected && act({ do: "view", study: reply.appended ?? page.study }, reply.error),
+    uploaded(reply, sendAgain) {
+      if (!page?.root.isConnected) return;
+      if (reply.preview) return openPreview(reply.preview, sendAgain);
+      closePreview({});
+      act({ do: "view", study: reply.appended ?? page.study }, reply.error);
+    },
 
     start({ study, address }) {
       const root = document.querySelector(".data-page");
@@ -203,7 +227,9 @@
 
   addEventListener("pointerdown", (event) => (adding = event.shiftKey || event.ctrlKey || event.metaKey), true);
   document.addEventListener("keydown", (event) => {
-    if (event.key === "Escape" && page?.root.isConnected && page.selected.length) select([]);
+    if (event.key !== "Escape" || !page?.root.isConnected) return;
+    if (page.pending) closePreview({ do: "cancel-append" });
+    else if (page.selected.length) select([]);
   });
 
   Object.assign((window.dashAgGridFunctions ??= {}), {

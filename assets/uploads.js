@@ -10,14 +10,14 @@
     dash.set_props("upload-outcome", { children: text, className: text ? `message ${look}` : "" });
   }
 
-  async function send(file) {
+  async function send(file, more = dash.data.firstSending()) {
     // A file may arrive before the page is drawn.
     while (!document.querySelector("main h1, [data-upload]")) await new Promise((go) => setTimeout(go, 50));
     const target = button();
     if (!target || sending) return;
     const address = new URL(target.dataset.upload, location.href);
     const extra = dash.data.uploadQuery();
-    for (const [key, value] of Object.entries({ ...extra, name: file.name, size: file.size })) {
+    for (const [key, value] of Object.entries({ ...extra, ...more, name: file.name, size: file.size })) {
       address.searchParams.set(key, value);
     }
     sending = true;
@@ -41,7 +41,7 @@
     if (!target.isConnected) return;
     say(reply.error ?? "", "error");
     if (reply.go) dash.set_props("onward", { href: reply.go });
-    else dash.data.uploaded(reply);
+    else dash.data.uploaded(reply, (again) => send(file, again));
   }
 
   const sendCells = (text) => send(new File([text], "Pasted cells.txt"));

@@ -48,7 +48,8 @@ def _sidebar(editable: bool) -> Component:
         "What was detected is in grey, and what you chose is in bold.", className="caption"
     )
     return html.Div(
-        [html.Div(id="data-heading"), *groups, html.Section(files), key], className="sidebar"
+        [html.Div(id="data-heading"), *groups, html.Div(id="data-more"), html.Section(files), key],
+        className="sidebar",
     )
 
 
@@ -84,7 +85,7 @@ def _card(title: str, body: Component, tabs: str = "") -> Component:
 
 
 def _foot() -> Component:
-    """Floats over the page: a refusal, and what can be done with the selection."""
+    """Floats over the page: a refusal, a read-out to append, and what to do with the selection."""
     bar = [
         html.Strong(id="selection-text"),
         text_box("reason", "Reason for excluding"),
@@ -92,7 +93,11 @@ def _foot() -> Component:
         action_button("Clear", {"do": "clear"}, "link-button"),
     ]
     selection = html.Div(bar, id="selection", className="inline-form card", hidden=True)
-    return html.Div([upload_outcome(), selection], className="data-foot")
+    named = attributes(aria_labelledby="preview-title")
+    preview = html.Section(
+        id="preview", className="card", hidden=True, role="dialog", tabIndex=-1, **named
+    )
+    return html.Div([upload_outcome(), preview, selection], className="data-foot")
 
 
 # Dash calls a callback for a newly drawn input only if it has an output.

@@ -6,6 +6,7 @@ import os
 import re
 import sys
 from collections.abc import Sequence
+from typing import Any
 
 from addt_core.cli import compare, fit, plan, read, report, serve
 from addt_core.errors import AddtError
@@ -46,12 +47,29 @@ def build_parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True)
     for name, module in _COMMANDS.items():
         # No abbreviations: a flag added later would break the scripts that used them.
-        module.add_flags(
-            commands.add_parser(
-                name, help=module.__doc__, description=module.__doc__, allow_abbrev=False
-            )
+        command = commands.add_parser(
+            name, help=module.__doc__, description=module.__doc__, allow_abbrev=False
         )
+        for action in (None, "store"):
+            command.register("action", action, _LastValue)
+        module.add_flags(command)
     return parser
+
+
+class _LastValue(argparse.Action):
+    """A flag that takes one value. Given twice it keeps the last, with a warning."""
+
+    def __call__(
+        self,
+        parser: argparse.ArgumentParser,
+        namespace: argparse.Namespace,
+        value: Any,
+        flag: str | None = None,
+    ) -> None:
+        if flag and (earlier := getattr(namespace, self.dest)) is not self.default:
+            warning = f"{flag} takes one value, so {value!r} is used, and not {earlier!r}."
+            print(f"addt: warning: {warning}", file=sys.stderr)
+        setattr(namespace, self.dest, value)
 
 
 def _join_negative_values(arguments: Sequence[str]) -> list[str]:

@@ -116,7 +116,10 @@ READ_OPTIONS = (
     ReadOption("detection_limit", "The positive number that ND is below, or none", "VALUE"),
     ReadOption("quantitation_limit", "The positive number that <LOQ is below, or none", "VALUE"),
     ReadOption(
-        "confirm", "What is right as it is, though its numbers look wrong", "MATTER", MATTERS, True
+        "confirm",
+        f"What is right, though it looks wrong: {', '.join(MATTERS)}, or a file as file-2",
+        "MATTER",
+        repeatable=True,
     ),
 )
 
@@ -222,6 +225,12 @@ def row_range(text: str) -> tuple[str, int, int]:
     return (found[1] or "", int(found[2]), int(found[3] or found[2])) if found else ("", 0, 0)
 
 
+def file_matter(source: int) -> str:
+    """What confirms that an appended source, counted from 0, is of the same test."""
+    return f"file-{source + 1}"
+
+
+_MATTER = "|".join([*MATTERS, "file-[0-9]{1,4}"])
 _MARKS = {"point": ".", "dot": ".", "period": ".", "comma": ","}
 _LAYOUTS = {"long": TIDY, "columns": COLUMN_PER_UNIT, "rows": ROW_PER_UNIT}
 _ORDERS = {"day-first": "dmy", "month-first": "mdy", "year-first": "ymd"}
@@ -235,7 +244,7 @@ _SPELLERS: dict[str, Callable[[str], object]] = {
     "step_stress": str.lower,
     "log_rows": str.lower,
     "cells_hold": str.lower,
-    "confirm": str.lower,
+    "confirm": lambda text: text.lower() if re.fullmatch(_MATTER, text.lower()) else None,
     "encoding": _codec,
     "ignore_row": lambda text: text if 0 < row_range(text)[1] <= row_range(text)[2] else None,
     "response_name": lambda text: text if len(text) <= 200 else None,

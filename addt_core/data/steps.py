@@ -7,7 +7,7 @@ on what is excluded or held out, so those edits need not have a large file read 
 """
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -20,7 +20,7 @@ from addt_core.data.edits import Cell, Correction, Edits
 from addt_core.data.files.delimited import CODE_PAGES, is_code_page
 from addt_core.data.files.grid import Grid, Source
 from addt_core.data.notes import Notebook, listed
-from addt_core.data.options import ALL, EACH_UNIT, REPLICATES, TIDY, YES, ReadOptions
+from addt_core.data.options import ALL, EACH_UNIT, REPLICATES, TIDY, YES, ReadOptions, file_matter
 from addt_core.data.origin import Origin
 from addt_core.data.properties import (
     Properties,
@@ -31,7 +31,9 @@ from addt_core.data.properties import (
 )
 from addt_core.data.quantities import Quantity
 from addt_core.data.readings import applied_stress, extraction, history_log, screening
-from addt_core.data.readings.last_check import SeriesNames, check_numbers
+from addt_core.data.readings.copies import may_have_copies, without_copies
+from addt_core.data.readings.last_check import SeriesNames, ask_unless_confirmed, doubts_about
+from addt_core.data.readings.same_test import Subject, other_tests, subject_in
 from addt_core.data.readings.step_stress import ask_about_steps
 from addt_core.data.roles.detection import assign_design, assign_factors
 from addt_core.data.roles.flags import possibly_held_out
@@ -107,6 +109,7 @@ class Extract:
     sheets: list[str] = field(default_factory=list)
     headings: tuple[str, ...] = ()
     blocks: dict[str, str] = field(default_factory=dict)
+    subjects: dict[int, Subject] = field(default_factory=dict)  # by source
     header_rows: tuple[int, ...] | None = None
     table: Table | None = None
     chosen_table: Table | None = None  # its rows for the chosen property
@@ -129,6 +132,22 @@ def extract(
     history: Source | None = None,
 ) -> Extract:
     """`history` is the source that `options.history` names, which has no grids."""
+    found = _extracted(grids, source_names, options, corrections, history)
+    if found.tidy is not None and found.error is None:
+        uncorrected = None
+        if corrections and may_have_copies(found.tidy):
+            uncorrected = _extracted(grids, source_names, options, (), history).tidy
+        found.tidy = without_copies(found.tidy, uncorrected, found.notes)
+    return found
+
+
+def _extracted(
+    grids: Sequence[Grid],
+    source_names: Sequence[str],
+    options: ReadOptions,
+    corrections: Sequence[Correction],
+    history: Source | None,
+) -> Extract:
     found = Extract(
         tuple(grids), options, tuple(source_names), Properties(options), history=history
     )
@@ -154,6 +173,7 @@ def extract(
 def screen(found: Extract, edits: Edits, name: str) -> ReadResult:
     """`edits` has the corrections that were extracted with."""
     tidy, study, error, notes = found.tidy, None, found.error, found.notes.copy()
+    confirmed = found.options.confirm or ()
     if tidy is not None and found.rows is not None and error is None:
         try:
             with np.errstate(over="ignore", invalid="ignore"):
@@ -162,9 +182,10 @@ def screen(found: Extract, edits: Edits, name: str) -> ReadResult:
                 if not error and (start := found.options.relative_to):
                     tidy = screening.relative(tidy, start, notes)
                 if not error:
+                    ask_unless_confirmed(_other_tests(found, tidy), confirmed, notes)
                     applied = _as_applied(found, tidy, edits, notes)
                     if found.options.step_stress != YES:
-                        check_numbers(tidy, found.series, found.options.confirm or (), notes)
+                        ask_unless_confirmed(doubts_about(tidy, found.series), confirmed, notes)
                     study, placed = screening.study_of(applied, notes)
                     tidy = replace(tidy, study_row=placed.study_row)
         except AddtError as stopped:
@@ -207,6 +228,12 @@ def screen(found: Extract, edits: Edits, name: str) -> ReadResult:
         study=study,
         error=error,
     )
+
+
+def _other_tests(found: Extract, tidy: TidyTable) -> Iterator[tuple[str, str]]:
+    for source, sign in other_tests(tidy, found.subjects, found.group == ALL):
+        doubt = f"{found.source_names[source]} may be of another material or property: {sign}."
+        yield file_matter(source), f"{doubt} If so, open it as a study of its own."
 
 
 def _as_applied(found: Extract, tidy: TidyTable, edits: Edits, notes: Notebook) -> TidyTable:
@@ -264,6 +291,7 @@ def _table(found: Extract, grids: Sequence[Grid], names: Sequence[str]) -> Table
     pieces = stated.with_stresses(pieces, options.block_stress or ())
     pieces = among_pieces(pieces, found.properties, notes)
     found.blocks = labelled_blocks(pieces)
+    found.subjects = {p.source: subject_in(p.titles, p.measured) for p in reversed(pieces)}
     return with_times_in_place(table_of(pieces, notes), options, notes)
 
 
@@ -317,7 +345,6 @@ def _tidy_up(found: Extract, table: Table) -> None:
             "quantiles or a requirement, give each specimen's own reading."
         )
         notes.add("means", message)
-    found.tidy = screening.without_copies(found.tidy, notes)
 
 
 def _as_stated(quantity: Quantity, properties: Properties) -> Quantity:

@@ -1,6 +1,6 @@
 """The tidy table: every reading of the file, with where it came from and what became of it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -24,6 +24,16 @@ USED, HELD_OUT, EXCLUDED, MISSING, DUPLICATE, FAULTY = STATUSES = (
 )
 
 
+@dataclass(frozen=True)
+class Revision:
+    """A `later` reading that repeats an `earlier` one, which `was` another value before it came."""
+
+    later: int
+    earlier: int
+    was: float
+    correction_stands: bool
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class TidyTable(Readings):
     """The readings of the chosen group in the file's order, with NaN for what is not a number.
@@ -43,6 +53,12 @@ class TidyTable(Readings):
     address: Ints
     sheets: tuple[tuple[int, str], ...]
     elsewhere: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    revisions: tuple[Revision, ...] = ()
+
+    @cached_property
+    def source(self) -> Ints:
+        """Which of the study's files each reading is from."""
+        return np.array([source for source, _ in self.sheets])[place_of(self.address)[0]]
 
     @property
     def is_repeated(self) -> bool:
@@ -74,6 +90,11 @@ class TidyTable(Readings):
 
     def having(self, status: str) -> Bools:
         return self.status == status
+
+    def marked(self, rows: Bools | Ints, status: str) -> "TidyTable":
+        changed = self.status.copy()
+        changed[rows] = status
+        return replace(self, status=changed)
 
     def excluded(self) -> tuple[Excluded, ...]:
         return tuple(

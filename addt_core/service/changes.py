@@ -1,5 +1,6 @@
 """What an engineer can do to a study's readings. Each change is a new manifest, and its name."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -8,7 +9,7 @@ from addt_core.data import limits
 from addt_core.data.edits import Cell, Correction, Exclusion
 from addt_core.data.files.grid import Source
 from addt_core.data.manifest import Manifest, one_line, original_of
-from addt_core.data.options import NONE, ReadOptions
+from addt_core.data.options import NONE, ReadOptions, file_matter
 from addt_core.data.steps import ReadResult
 from addt_core.data.study_file import MOST_ORIGINALS, is_study_file
 from addt_core.data.tidy import EXCLUDED, HELD_OUT, USED, TidyTable
@@ -121,7 +122,11 @@ def withdrawn(manifest: Manifest, kind: str, position: int) -> Change:
     return _edited(manifest, f"Took back the {kind[:-1]} in row {row}", **{kind: entries})
 
 
-def appended(manifest: Manifest, source: Source) -> Change:
+def appended(manifest: Manifest, source: Source, confirmed: bool = False) -> Change:
+    """`confirmed` says that it is of the same test, though it looks otherwise."""
+    if confirmed:
+        matters = (*(manifest.options.confirm or ()), file_matter(len(manifest.originals)))
+        manifest = replace(manifest, options=replace(manifest.options, confirm=matters))
     original = original_of(source)
     if is_study_file(source):
         raise DataError(f"{source.name} is a whole study. Open it on the Studies page.")
@@ -152,13 +157,27 @@ def without_read_out(manifest: Manifest, index: int) -> Change:
             f"A unit was excluded through its reading in {originals[index].name}, and would come "
             "back unnoticed. Take that exclusion back first."
         )
+    renamed = {file_matter(n): file_matter(n - 1) for n in range(index + 1, len(originals))}
+    matters = [renamed.get(m, m) for m in manifest.options.confirm or () if m != file_matter(index)]
+    blocks = [_renumbered(entry, index) for entry in manifest.options.block_stress or ()]
+    options = replace(
+        manifest.options, confirm=tuple(matters), block_stress=tuple(filter(None, blocks))
+    )
     return _edited(
-        replace(manifest, originals=originals[:index] + originals[index + 1 :]),
+        replace(manifest, originals=originals[:index] + originals[index + 1 :], options=options),
         f"Removed {originals[index].name}",
         corrections=kept(edits.corrections),
         exclusions=kept(edits.exclusions),
         held_out=[moved(cell) for cell in edits.held_out if cell.source != index],
     )
+
+
+def _renumbered(entry: str, removed: int) -> str:
+    """A block's name starts with the number of its file, unless that is the first."""
+    found = re.match(r"file ([0-9]{1,4})\b", entry)
+    if not found or int(found[1]) <= removed:
+        return entry
+    return "" if int(found[1]) == removed + 1 else f"file {int(found[1]) - 1}{entry[found.end() :]}"
 
 
 def counted(count: int, noun: str) -> str:

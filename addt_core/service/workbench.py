@@ -18,6 +18,7 @@ from addt_core.data.stored import Reader, as_opened, migrated
 from addt_core.data.study import Study
 from addt_core.errors import AddtError, QuestionError, without_flags
 from addt_core.present.sentences import study_sentence
+from addt_core.service.appending import Preview, is_of_another_test, preview_of
 from addt_core.service.changes import Change
 from addt_core.service.engine import Engine
 from addt_core.service.gallery import PREFIX, Gallery
@@ -137,18 +138,17 @@ class Workbench:
         new = change.manifest
         if new == base.manifest:
             return base
-
-        def sources() -> list[Source]:
-            known = zip(base.manifest.originals, self.sources(base), strict=True)
-            kept = [source for original, source in known if original in new.originals]
-            return [*kept, *change.added]
-
-        result = self._read(new, sources)
-        if change.added and result.table is None and not _has_remedy(result):
+        result = self._changed(base, change)
+        if change.added and is_of_another_test(result, len(base.manifest.originals)):
             result.unwrap()
         new, summary = _stamp(new, result)
         own = self.duplicate(base.id) if is_example(base.id) else base
         return self.store.revise(own, new, summary, change.what, change.added)
+
+    def preview(self, base: Saved, change: Change) -> Preview:
+        """What `revise` would make of an appended read-out. Nothing is saved."""
+        self.store.check_writable(base.id)
+        return preview_of(self._changed(base, change), len(base.manifest.originals))
 
     def save_analysis(self, study_id: str, analysis: Analysis) -> Saved:
         self.store.check_savable(study_id, analysis)
@@ -159,6 +159,17 @@ class Workbench:
 
     def close(self) -> None:
         self.engine.close()
+
+    def _changed(self, base: Saved, change: Change) -> ReadResult:
+        def sources() -> list[Source]:
+            known = zip(base.manifest.originals, self.sources(base), strict=True)
+            kept = [source for original, source in known if original in change.manifest.originals]
+            return [*kept, *change.added]
+
+        result = self._read(change.manifest, sources)
+        if change.added and result.table is None and not _has_remedy(result):
+            result.unwrap()
+        return result
 
     def _migrated(self, saved: Saved) -> Saved:
         """The stored record stays as it is until the study is next changed."""

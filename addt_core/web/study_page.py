@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dash import dcc, html
 from dash.development.base_component import Component
 
+from addt_core.data.study import Study
 from addt_core.errors import AddtError
 from addt_core.present.sentences import study_sentence
 from addt_core.web import live
@@ -34,7 +35,9 @@ def study_page(
     about = html.P(study_sentence(study), className="caption")
     study_id = one(query, "study")
     saving = [save_analysis(page, study_id), *saved_analyses(study_id)]
-    heading = html.Div([html.H1(study.title), about, *saving])
+    heading = html.Div(
+        [html.H1(study.title), about, *_property_switch(page, study_id, study), *saving]
+    )
     return html.Div(
         [
             html.Div([heading, *groups], className="sidebar"),
@@ -43,6 +46,20 @@ def study_page(
         ],
         className="workspace",
     )
+
+
+def _property_switch(page: str, study_id: str, study: Study) -> list[Component]:
+    """A link for each of the file's properties. A threshold means nothing for another."""
+    if len(study.properties) < 2:
+        return []
+    kept = {"study": study_id} | ({"group": study.group} if study.group else {})
+    links = [
+        html.Span(name, className="pill", **attributes(aria_current="true"))
+        if name == study.property_name
+        else dcc.Link(name, link_to(f"/{page}", kept | {"property": name}), className="pill")
+        for name in study.properties
+    ]
+    return [html.Nav(links, className="properties", **attributes(aria_label="Property"))]
 
 
 def first_screen(exhibits: Sequence[Component]) -> Component:

@@ -1,6 +1,7 @@
 """The Data page, used as an engineer uses it."""
 
 import re
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
@@ -8,6 +9,8 @@ from playwright.sync_api import expect
 import addt_core
 from tests.browser.uploading import BOND, open_upload, study_in, upload
 from tests.visitors import Visitor, until
+
+CASES = Path(__file__).parents[1] / "data/fixtures/cases"
 
 
 def open_data(page, study_id):
@@ -149,6 +152,7 @@ def test_appending_a_read_out_and_holding_it_out(page):
     upload(page, "photo.png", b"\x89PNG\r\n")
     expect(page.locator("#upload-outcome")).to_contain_text("is a picture")
     upload(page, "room.csv", BOND.splitlines()[0] + b"\n25,9000,20\n25,9000,21\n25,9000,22\n")
+    button(page, "Append").click()
     expect(headline(page)).to_contain_text("86 readings at 4 temperatures")
     settle(page)
     page.locator("#data-design tr", has_text="25 °C").get_by_role("button").last.click()
@@ -157,6 +161,48 @@ def test_appending_a_read_out_and_holding_it_out(page):
     expect(headline(page)).to_contain_text("83 readings at 3 temperatures")
     page.get_by_role("link", name="Fit these readings").click()
     expect(page.locator("#answer")).to_contain_text("3 of 3 held-out readings fall outside")
+
+
+def test_a_read_out_is_previewed_before_it_is_appended(page):
+    def send(name):
+        upload(page, f"{name}.csv", (CASES / f"append-{name}.csv").read_bytes())
+
+    typo = (CASES / "append-march.csv").read_bytes()
+    study_id, preview = open_upload(page, "march.csv", typo), page.locator("#preview")
+    fix = {"study": study_id, "revision": 1, "do": "correct", "sheet": 0, "row": 20, "column": 3}
+    page.request.post("/_data/act", data=fix | {"text": "53.5"})
+    page.goto(f"/data?study={study_id}")
+    expect(headline(page)).to_contain_text("30 readings")
+    settle(page)
+    send("other-material")
+    expect(preview).to_contain_text("its material is 'silicone', where the study's is 'polyamide'")
+    button(page, "Cancel").click()
+    expect(preview).to_be_hidden()
+    send("april-cumulative")
+    expect(preview).to_contain_text("18 readings added, 30 repeated and kept once, 0 changed.")
+    expect(preview).to_contain_text("has 535. Your correction of it stands: 53.5.")
+    expect(headline(page)).to_contain_text("30 readings")
+    button(page, "Append").click()
+    expect(headline(page)).to_contain_text("48 readings")
+    expect(page.locator("#data-files")).not_to_contain_text("other-material")
+    expect(preview).to_be_hidden()
+
+
+def test_a_property_is_named_and_switched(page, tmp_path):
+    study_id = open_upload(page, "a.csv", (CASES / "two-properties-side-by-side.csv").read_bytes())
+    page.goto(f"/data?study={study_id}&property=EB")
+    expect(page.locator("#tidy-grid")).to_contain_text("EB (%)")
+    settle(page)
+    page.get_by_text("Names, stresses and what to ignore").click()
+    page.get_by_role("textbox", name="Its name").fill("Elongation")
+    page.keyboard.press("Enter")
+    expect(page.locator("#tidy-grid")).to_contain_text("Elongation (%)")
+    assert downloaded(page, tmp_path).response_quantity.title == "TS (MPa)"
+    page.get_by_role("link", name="Fit these readings").click()
+    switch = page.get_by_role("navigation", name="Property")
+    expect(switch.locator("[aria-current]")).to_have_text("EB")
+    switch.get_by_role("link", name="TS").click()
+    expect(switch.locator("[aria-current]")).to_have_text("TS")
 
 
 def test_a_second_tab_cannot_overwrite_the_first(page):

@@ -3,7 +3,7 @@
 Only what is gross is asked about. One odd unit or reading is for the fit's checks to find.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,11 +39,11 @@ class _Used:
     response: Floats
 
 
-def check_numbers(
-    tidy: TidyTable, series: SeriesNames | None, confirmed: Sequence[str], notes: Notebook
+def ask_unless_confirmed(
+    doubts: Iterable[tuple[str, str]], confirmed: Sequence[str], notes: Notebook
 ) -> None:
-    """`confirmed` are the matters that the user has said are right."""
-    for matter, doubt in _doubts(tidy, series):
+    """Each doubt is about a matter. `confirmed` are those that the user has said are right."""
+    for matter, doubt in doubts:
         if matter not in confirmed:
             raise QuestionError(
                 f"{doubt} If all is as it should be, confirm that (--confirm {matter}).",
@@ -53,7 +53,7 @@ def check_numbers(
         notes.add("confirmed", f"{doubt.partition('. ')[0]}. That is confirmed as right.")
 
 
-def _doubts(tidy: TidyTable, series: SeriesNames | None) -> Iterator[tuple[str, str]]:
+def doubts_about(tidy: TidyTable, series: SeriesNames | None) -> Iterator[tuple[str, str]]:
     rows = np.flatnonzero(tidy.having(USED))
     if len(rows) < 3:
         return

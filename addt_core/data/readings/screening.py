@@ -1,91 +1,23 @@
-"""Deciding what becomes of each reading: copies, exclusions, gaps and faults. Then the Study."""
+"""Deciding what becomes of each reading: exclusions, gaps and faults. Then the Study."""
 
-from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import chain
 
 import numpy as np
 
-from addt_core.arrays import Bools, Floats, Ints
+from addt_core.arrays import Floats, Ints
 from addt_core.data.edits import Edits
 from addt_core.data.notes import Notebook
 from addt_core.data.options import TIME_ZERO
 from addt_core.data.quantities import Quantity
-from addt_core.data.roles import evidence
 from addt_core.data.roles.named import Roles
 from addt_core.data.study import EXACT, Readings, Study
 from addt_core.data.tables.columns import Column
 from addt_core.data.text.cells import coded, place_of
 from addt_core.data.text.values import Sort
-from addt_core.data.tidy import DUPLICATE, EXCLUDED, FAULTY, HELD_OUT, MISSING, USED, TidyTable
+from addt_core.data.tidy import EXCLUDED, FAULTY, HELD_OUT, MISSING, USED, TidyTable
 from addt_core.data.validation import arrange_study, stress_fault
 from addt_core.errors import DataError, OptionError
-
-_BEYOND_CHANCE = 3  # distinct readings that two baselines share
-_MOST_BASELINES = 50  # that each is compared with
-
-
-def _with_status(tidy: TidyTable, rows: Bools | Ints, status: str) -> TidyTable:
-    changed = tidy.status.copy()
-    changed[rows] = status
-    return replace(tidy, status=changed)
-
-
-def without_copies(tidy: TidyTable, notes: Notebook) -> TidyTable:
-    """One copy of a baseline that is repeated under each oven, or of rows appended twice."""
-    resent = _resent(tidy)
-    message = "already in an earlier file, and kept once."
-    notes.about("duplicate-reading", tidy.address[resent], message)
-    tidy = _with_status(tidy, resent, DUPLICATE)
-    return tidy if tidy.is_repeated else _with_one_baseline(tidy, notes)
-
-
-def _with_one_baseline(tidy: TidyTable, notes: Notebook) -> TidyTable:
-    """A copy may have gaps. One that differs otherwise may be other specimens, and is kept."""
-    used = tidy.having(USED)
-    baseline = np.flatnonzero((used | tidy.having(MISSING)) & (tidy.time == 0))
-    oven = evidence.conditions_of(tidy.stress[baseline])
-    batches = np.split(baseline[np.argsort(oven, kind="stable")], np.cumsum(np.bincount(oven))[:-1])
-    kept: defaultdict[int, list[Counter[tuple[float, int]]]] = defaultdict(list)  # by their cells
-    copies, alike = np.zeros((2, len(tidy)), dtype=bool)
-    for cells in sorted(batches, key=lambda rows: (-used[rows].sum(), rows.min(initial=0))):
-        rows = cells[used[cells]]
-        own = Counter(zip(tidy.response[rows].tolist(), tidy.censor[rows].tolist(), strict=True))
-        for other in chain(*(kept[size][:_MOST_BASELINES] for size in {len(rows), len(cells)})):
-            shared = own & other
-            copies[rows] |= own == other or (shared == own and len(shared) >= _BEYOND_CHANCE)
-            alike[rows] |= len(shared) > _BEYOND_CHANCE and shared.total() >= 0.75 * len(rows)
-        if not copies[rows].any():
-            for size in {len(rows), len(cells)}:
-                kept[size].append(own)
-    message = "the same time-zero readings again, under another stress. One copy is kept."
-    notes.about("duplicate-baseline", tidy.address[copies], message)
-    message = "nearly the same time-zero readings as under another stress. All are kept: exclude "
-    notes.about(
-        "alike-baseline", tidy.address[alike & ~copies], f"{message}these if they are copies."
-    )
-    return _with_status(tidy, copies, DUPLICATE)
-
-
-def _resent(tidy: TidyTable) -> Bools:
-    """Readings of an appended file that an earlier one has: a unit's, or a whole read-out."""
-    source = np.array([source for source, _ in tidy.sheets])[place_of(tidy.address)[0]]
-    resent = np.zeros(len(tidy), dtype=bool)
-    if not source.any():
-        return resent
-    keys = [tidy.time, *tidy.stress.T, *([tidy.unit.astype(float)] if tidy.is_repeated else [])]
-    cell = evidence.conditions_of(np.column_stack(keys))
-    reading = evidence.crossed(cell, np.unique(tidy.response, return_inverse=True)[1])
-    present = ~tidy.having(MISSING)
-    for later in np.unique(source)[1:]:
-        own = present & (source == later)
-        earlier = present & (source < later)
-        known = np.isin(reading, reading[earlier])
-        # A new specimen may chance to match an old one; a file sent again has all the old ones.
-        partial = cell[earlier & ~np.isin(reading, reading[own])]
-        resent |= own & known & ~np.isin(cell, partial)
-    return resent
 
 
 def with_edits(tidy: TidyTable, edits: Edits, notes: Notebook) -> TidyTable:
@@ -154,7 +86,7 @@ def with_faults(
                 f"{notes.where(cells.address)}, {name}: {shown} {problem}. Correct it or "
                 f"exclude the {whole}."
             )
-            tidy = _with_status(tidy, faulty, FAULTY)
+            tidy = tidy.marked(faulty, FAULTY)
     return tidy, error
 
 

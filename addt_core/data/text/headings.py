@@ -81,7 +81,9 @@ def _label(tokens: list[str], name: str) -> str:
         joint = _JOINT.match(name, end)
         if label:
             label += joint[0] if joint and joint.end() == start else " "
-        initials = not name.isupper() and token.isupper() and 1 < len(token) < 4
+        initials = (
+            (not name.isupper() or name.strip() == token) and token.isupper() and 1 < len(token) < 4
+        )
         label += token if initials else token.lower()
         end = start + len(token)
     return label

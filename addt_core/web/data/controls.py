@@ -1,14 +1,17 @@
 """The Data page's controls for the reading options, and the answers that their values stand for."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
-from addt_core.data.options import ALL, NO, NONE, TIME_ZERO, YES
+from addt_core.data.files.delimited import CODE_PAGES, is_code_page
+from addt_core.data.options import ALL, NO, NONE, READINGS, TIME_ZERO, TIMES, YES
+from addt_core.data.properties import Properties
 from addt_core.data.quantities import RELATIONS
 from addt_core.data.steps import ReadResult
 from addt_core.data.units import TEMPERATURE_UNITS, TIME_UNITS
@@ -23,6 +26,10 @@ _LAYOUTS = {
     "row-per-unit": "A row for each unit",
     "replicates": "A specimen in each cell",
 }
+_SCRIPTS = CODE_PAGES | {
+    "big5": "Traditional Chinese", "cp949": "Korean", "cp850": "DOS", "mac-roman": "Old Macintosh",
+    "utf-8": "Unicode",
+}  # fmt: skip
 _WORDS: dict[str, dict[str, str]] = {
     "layout": _LAYOUTS,
     "decimal": {".": "Point, as in 12.5", ",": "Comma, as in 12,5"},
@@ -30,11 +37,24 @@ _WORDS: dict[str, dict[str, str]] = {
     "time_unit": {key: unit.plural.capitalize() for key, unit in TIME_UNITS.items()},
     "temperature_unit": {unit: unit for unit in TEMPERATURE_UNITS},
     "start_date": {"each-unit": "At each unit's first reading"},
+    "cells_hold": {READINGS: "Readings", TIMES: "Times to each level"},
+    "encoding": {name: f"{script} ({name})" for name, script in _SCRIPTS.items()},
+    "detection_limit": {NONE: "They were not measured"},
+    "quantitation_limit": {NONE: "They were not measured"},
     "step_stress": {YES: "Yes, in turn", NO: "No, each had its own"},
 }
 _HELP = {
     "property": "Which to analyse, of the properties that the file holds.",
     "step_stress": "Whether the same specimens went through the stresses in turn.",
+    "response_name": "What to call the measured property in sentences, plots and reports.",
+    "response_unit": "The unit that its readings are in. They are not converted.",
+    "ignore": "Columns of the file that hold no readings.",
+    "ignore_row": "Rows of the file that hold no readings, as 12, 20-24 or Sheet:12.",
+    "block": "What this sheet or block was aged at, as 85 °C, 60% RH; or unaged, or none.",
+    "cells_hold": "Whether the cells are readings, or the times taken to reach each level.",
+    "detection_limit": "The number that a result such as ND is below.",
+    "quantitation_limit": "The number that a result such as <LOQ is below.",
+    "encoding": "The script of the file's text. Choose another if its headings are garbled.",
     "group": "The material or lot to analyse.",
     "time": "The column of ageing times, or of dates.",
     "response": "The column of the property that degrades.",
@@ -126,7 +146,59 @@ def fields_of(result: ReadResult) -> dict[str, list[Field]]:
         sheets = list(dict.fromkeys(result.options.sheet or result.roles.get("sheet") or ()))
         choices = {name: name for name in result.sheets} | {ALL: "All sheets"}
         layout.insert(0, Field("sheet", "Sheets", sheets, choices, not result.options.sheet))
-    return {"Columns": roles, "Units": units, "Layout": layout}
+    if result.options.encoding or any(is_code_page(grid.encoding) for grid in result.grids):
+        used = next((grid.encoding for grid in result.grids if is_code_page(grid.encoding)), None)
+        field = _select(result, "encoding", "Code page")
+        layout.append(
+            field if result.options.encoding else replace(field, value=used, detected=True)
+        )
+    if result.options.cells_hold or any(note.code == "times-to-level" for note in result.notes):
+        layout.append(_select(result, "cells_hold", "Cells hold"))
+    return {"Columns": roles, "Units": units, "Layout": layout, "More": _further_fields(result)}
+
+
+def _further_fields(result: ReadResult) -> list[Field]:
+    """What the user can say that the file does not."""
+    options, quantity = result.options, result.table and result.table.response_quantity
+    name, unit = (
+        _own(result, entries) for entries in (options.response_name, options.response_unit)
+    )
+    fields = [
+        Field("response_name", "Its name", name, hint=quantity.label if quantity else ""),
+        Field("response_unit", "Its unit", unit, hint=(quantity and quantity.unit) or "None"),
+        Field(
+            "ignore",
+            "Ignore columns",
+            list(options.ignore or ()),
+            {h: h for h in result.headings[:1000]},
+        ),
+        Field(
+            "ignore_row", "Ignore rows", ", ".join(options.ignore_row or ()), hint="As 12, 20-24"
+        ),
+    ]
+    said = " ".join(note.message for note in result.notes if note.code == "below-limit")
+    for keyword in ("detection_limit", "quantitation_limit"):
+        asked = getattr(result.error, "keyword", "") == keyword or keyword.replace("_", "-") in said
+        if (given := getattr(options, keyword)) or asked:
+            fields.append(
+                Field(keyword, keyword.replace("_", " ").capitalize(), given or "", hint="A number")
+            )
+    stated = _block_stresses(result)
+    for block in list({**result.blocks, **stated})[: _MOST_CHOICES * 4]:
+        label = "Aged at" if block == "table" else f"{block[:1].upper()}{block[1:]} aged at"
+        hint = result.blocks.get(block) or "As 85 °C"
+        fields.append(Field(f"block:{block}", label, stated.get(block, ""), hint=hint))
+    return fields
+
+
+def _own(result: ReadResult, entries: Sequence[str] | None) -> str:
+    """What the entries say of the property that is shown."""
+    return Properties(result.options, result.properties, result.property_name).stated(entries)
+
+
+def _block_stresses(result: ReadResult) -> dict[str, str]:
+    entries = (entry.rpartition("=") for entry in result.options.block_stress or ())
+    return {block or "table": text for block, _, text in entries}
 
 
 def control(field: Field) -> Component:
@@ -167,6 +239,15 @@ def answers_for(result: ReadResult, name: str, value: Any) -> tuple[dict[str, An
             column.startswith(result.options.property or "\n") for column in result.columns
         )
         return ({"property": None, "response": None} if chooses else {}) | {name: value}, what
+    if name in ("response_name", "response_unit"):
+        prefix = f"{result.property_name}=" * (len(result.properties) > 1)
+        others = [each for each in getattr(result.options, name) or () if not _own(result, [each])]
+        return {name: [*others, *([prefix + value] if value else [])]}, what
+    if name == "ignore_row":
+        return {name: re.findall(r"[^,;\s][^,;]*", value or "")}, what
+    if name.startswith("block:"):
+        blocks = _block_stresses(result) | {name.removeprefix("block:"): value}
+        return {"block_stress": [f"{block}={text}" for block, text in blocks.items() if text]}, what
     if name.startswith("relation:"):
         stresses[name.removeprefix("relation:")] = value
         return {"stress": [_joined(*stress) for stress in stresses.items()]}, what
@@ -189,13 +270,17 @@ def choice_buttons(result: ReadResult, keyword: str) -> list[Component]:
 
 def answer_choices(result: ReadResult, keyword: str) -> dict[str, Any]:
     """Each answer in words, with the value that it gives the option."""
-    error = result.error
+    error = result.error or result.unanswered
     if not isinstance(error, QuestionError) or error.keyword != keyword:
+        if keyword == "property":
+            return {name: name for name in result.properties}
         if keyword == "held_out" and result.may_hold_out:
             return {"Hold them out": result.may_hold_out, "Fit them all": NONE}
         units = _WORDS[keyword] if keyword in ("time_unit", "temperature_unit") else {}
         return {label: unit for unit, label in units.items()}
     words = {NONE: "None", ALL: "All together"} | _WORDS.get(keyword, {})
+    if keyword == "confirm":
+        return {"It is right as it is": [*(result.options.confirm or ()), *error.choices]}
     if keyword == "stress":
         # A doubtful column is offered with each relation, and the stresses already found without.
         doubtful = [c for c in error.choices if c.rpartition(":")[2] in RELATIONS]

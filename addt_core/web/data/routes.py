@@ -27,13 +27,14 @@ from addt_core.service.store import ConflictError
 from addt_core.web.context import workbench
 from addt_core.web.data import grids as data_grids
 from addt_core.web.data.controls import answer_choices, answers_for
+from addt_core.web.data.preview import preview_view
 from addt_core.web.data.read_only import for_reading
 from addt_core.web.data.selection import place_in_grids, selection_view
 from addt_core.web.data.view import page_view
 from addt_core.web.live import Updates
 from addt_core.web.opened import READING, without_material
 from addt_core.web.studies.transfers import received, refusing
-from addt_core.web.url_state import Query, clean_query, every
+from addt_core.web.url_state import Query, clean_query, every, one
 
 Asked = Mapping[str, Any]
 
@@ -55,24 +56,28 @@ def _act() -> flask.Response:
     """Make the change, if any, and describe the page as it then is."""
     asked, bench, refusal = _asked(), workbench(), ""
     study_id = _text(asked, "study")
-    query = clean_query(parse_qs(_text(asked, "search", 20_000).removeprefix("?")))
+    query = _query(asked)
     if _text(asked, "do") != "view":
         try:
             base = _base(asked)
-            before = bench.reading(base)
+            before = _reading(base, query)
             if _text(asked, "do") == "undo":
                 saved = bench.store.undo(base.id, base.revision)
             elif _text(asked, "do") == "redo":
                 saved = bench.store.redo(base.id, base.revision)
             else:
                 saved = bench.revise(base, _change(base, before, asked))
-            study_id, query = saved.id, _carried(query, before, bench.reading(saved))
+            pinned = {} if _text(asked, "name") in ("property", "response") else query
+            after = _reading(saved, pinned)
+            study_id, query = saved.id, _carried(query, before, after)
+            if one(pinned, "property") in after.properties:
+                query |= {"property": one(pinned, "property")}
         except AddtError as error:
             refusal = without_flags(str(error))
     saved = bench.saved(study_id)
     sheet = asked["sheet"] if type(asked.get("sheet")) is int else -1
     query = {"study": saved.id} | {k: v for k, v in query.items() if k != "study"}
-    updates, state = page_view(saved, bench.reading(saved), query, sheet, _text(asked, "shown"))
+    updates, state = page_view(saved, _reading(saved, query), query, sheet, _text(asked, "shown"))
     return _json({"updates": _allowed(updates, saved.id), "state": state, "refusal": refusal})
 
 
@@ -131,7 +136,7 @@ def _carried(query: Query, before: ReadResult, after: ReadResult) -> Query:
 def _rows() -> flask.Response:
     asked = _asked()
     try:
-        result, start = workbench().reading(_base(asked)), _whole(asked, "start")
+        result, start = _reading(_base(asked), _query(asked)), _whole(asked, "start")
     except ConflictError:
         return _json({"outdated": True})
     if _text(asked, "grid") == "tidy":
@@ -146,7 +151,7 @@ def _rows() -> flask.Response:
 def _select() -> flask.Response:
     asked = _asked()
     try:
-        result = workbench().reading(_base(asked))
+        result = _reading(_base(asked), _query(asked))
     except ConflictError:
         return _json({"outdated": True})
     if "row" in asked and result.study is not None and result.table is not None:
@@ -165,10 +170,31 @@ def _select() -> flask.Response:
     )
 
 
-def _append() -> dict[str, Any]:
-    given, source = flask.request.args, received()
-    base = workbench().at_revision(given.get("study", ""), given.get("revision", -1, int))
-    return {"appended": workbench().revise(base, changes.appended(base.manifest, source)).id}
+def _append() -> flask.Response:
+    """With `preview`, only what it would do. The script then sends the same file again."""
+    given, source, bench = flask.request.args, received(), workbench()
+    base = bench.at_revision(given.get("study", ""), given.get("revision", -1, int))
+    change = changes.appended(base.manifest, source, "confirmed" in given)
+    if "preview" in given:
+        return _json({"preview": preview_view(source.name, bench.preview(base, change))})
+    return _json({"appended": bench.revise(base, change).id})
+
+
+def _query(asked: Asked) -> Query:
+    return clean_query(parse_qs(_text(asked, "search", 20_000).removeprefix("?")))
+
+
+def _reading(saved: Saved, query: Query) -> ReadResult:
+    """Of the property that the other pages were switched to, if any. Edits are of cells, and so
+    are the same whichever is shown."""
+    options = (
+        replace(saved.manifest.options, property=one(query, "property"), response=None)
+        if one(query, "property")
+        else None
+    )
+    if options:
+        saved = replace(saved, manifest=replace(saved.manifest, options=options, fingerprint=""))
+    return workbench().reading(saved)
 
 
 def _allowed(updates: Updates, study_id: str) -> Updates:

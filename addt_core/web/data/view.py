@@ -17,10 +17,11 @@ from addt_core.service.records import Saved
 from addt_core.service.workbench import is_example
 from addt_core.web.context import workbench
 from addt_core.web.data import grids as data_grids
-from addt_core.web.data.controls import choice_buttons, control, fields_of
+from addt_core.web.data.controls import DETECT, Field, choice_buttons, control, fields_of
 from addt_core.web.data.grids import ALL, SUSPECT, review_of, status_name
 from addt_core.web.data.lists import changes_list, files_list, notes_list
 from addt_core.web.live import Part, Reply, Updates
+from addt_core.web.opened import reading_in
 from addt_core.web.url_state import Query, link_to, one
 from addt_core.web.widgets import action_button, attributes, message
 
@@ -53,7 +54,11 @@ def page_view(
         "data-notes": notes_list(result),
         "data-changes": changes_list(saved, result, not _refusal(saved)),
         "exhibit-raw-caption": caption,
-        **{f"data-{title.lower()}": list(map(control, fields)) for title, fields in groups.items()},
+        **{
+            f"data-{t.lower()}": list(map(control, groups[t]))
+            for t in ("Columns", "Units", "Layout")
+        },
+        "data-more": _more(result, groups["More"]),
     }
     updates: Updates = [(element, {"children": content}) for element, content in children.items()]
     updates.append(("exhibit-raw", {"className": "card exhibit" + " blank" * (figure is None)}))
@@ -76,11 +81,23 @@ def page_view(
 
 def plot_reply(query: Query, _resting: bool) -> Reply:
     """The plot alone, as a live page would give it. That is all that its downloads need."""
-    result = workbench().reading(workbench().saved(one(query, "study")))
+    chosen = {name: value for name, value in reading_in(query).items() if name == "property"}
+    result = workbench().reading(workbench().saved(one(query, "study"), **chosen))
     if result.table is None:
         return Reply([])
     figure, _ = raw_figure(result.table, result.study, review_of(result).suspect)
     return Reply([Part("exhibit-raw", None, lambda: [("exhibit-raw-plot", {"figure": figure})])])
+
+
+def _more(result: ReadResult, fields: list[Field]) -> Component:
+    """Folded away, unless one is in use or may be the remedy."""
+    unstressed = result.study is not None and len(result.blocks) > 1 and not result.study.stresses
+    needed = (
+        result.study is None or unstressed or any(f.value and f.value != DETECT for f in fields)
+    )
+    return html.Details(
+        [html.Summary("Names, stresses and what to ignore"), *map(control, fields)], open=needed
+    )
 
 
 def _refusal(saved: Saved) -> str:
@@ -128,6 +145,15 @@ def _status(saved: Saved, result: ReadResult, query: Query) -> list[Component]:
 
 def _open_questions(result: ReadResult, study: Study) -> Iterator[Component]:
     """Those that need no answer before a fit."""
+    for note in study.notes:
+        if note.code == "read-differently":
+            asked = result.unanswered
+            buttons = choice_buttons(result, asked.keyword) if asked else []
+            yield _question(note.message, buttons) if asked else message(note.message, "warning")
+    if len(result.properties) > 1 and any(note.code == "first-property" for note in study.notes):
+        yield _question(
+            "The file holds several properties. Analyse:", choice_buttons(result, "property")
+        )
     if study.time_unit is None:
         text = "The file names no unit of time, which years and a thermal index need. It is in:"
         yield _question(text, choice_buttons(result, "time_unit"))
