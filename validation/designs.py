@@ -174,6 +174,13 @@ def _leds(title: str, about: str, truth: Units, design: Design) -> Case:
     return Case(title, about, truth, design, threshold=0.65, use=20, options={})
 
 
+_OWN_STARTS = _leds(
+    "Units differ at the start",
+    "8 units in each of 3 ovens; the fade with a random start, which is not asked for",
+    Units(path=fade_from_own_start, sigma=0.008, typical=(0.1, 0)),
+    readouts([(oven, 8, np.arange(0, 9601, 960)) for oven in (25, 65, 105)]),
+)
+
 CASES: dict[tuple[str, str], Case] = {
     ("spline", "published"): _BOND,
     ("spline", "small"): _SMALL,
@@ -201,11 +208,12 @@ CASES: dict[tuple[str, str], Case] = {
         Units(path=fade_at_own_speed, sigma=0.008, typical=(0.1, 0)),
         _FEW_LEDS,
     ),
-    ("semor", "outside"): _leds(
-        "Units differ at the start",
-        "8 units in each of 3 ovens; the fade with a random start, which SEMOR does not have",
-        Units(path=fade_from_own_start, sigma=0.008, typical=(0.1, 0)),
-        readouts([(oven, 8, np.arange(0, 9601, 960)) for oven in (25, 65, 105)]),
+    ("semor", "outside"): _OWN_STARTS,
+    ("semor", "start"): replace(
+        _OWN_STARTS,
+        title="With a start for each unit",
+        about="The same with `--random start`",
+        options={"random": "start"},
     ),
     ("nprals", "published"): _leds(
         "Like the LEDs",

@@ -64,8 +64,8 @@ def _start_notices(fit: SemorFit, misses: Floats) -> list[Notice]:
         return []
     message = (
         "Units start from different values, by more than measurement error explains, and SEMOR "
-        "reads that as a difference in speed, and as a larger σ. Give each reading as a change "
-        f"from its unit's own start. {REMEDY}"
+        "reads that as a difference in speed, and as a larger σ. Give each unit its own start "
+        f"(--random start). {REMEDY}"
     )
     return [Notice("units-differ-at-start", message)]
 
@@ -93,9 +93,10 @@ def _vague_notices(fit: SemorFit) -> list[Notice]:
     study, solution = fit.screened.study, fit.solution
     ages = solution.rates[study.unit] * solution.time
     change = np.full(study.units, np.inf)
+    path = path_beyond(solution.knots, solution.coefficients, ages)
     for multiple in (0.5, 2.0):
         other = path_beyond(solution.knots, solution.coefficients, multiple * ages)
-        change = np.minimum(change, np.bincount(study.unit, (other - solution.fitted) ** 2))
+        change = np.minimum(change, np.bincount(study.unit, (other - path) ** 2))
     vague = change < fit.own.sigma[0] ** 2
     if not vague.any():
         return []

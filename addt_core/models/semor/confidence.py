@@ -6,10 +6,8 @@ import numpy as np
 
 from addt_core.arrays import Floats
 from addt_core.data.study import Study
-from addt_core.models.semor.estimation import CommonPath, path_beyond, silverman
+from addt_core.models.semor.estimation import CommonPath, gains, silverman
 from addt_core.models.variance_draws import MeanSquare
-
-_NUDGE = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,11 +38,10 @@ def spread_of(
 ) -> FrailtySpread:
     logs, freedom = np.log(frailties), max(len(frailties) - 1 - slopes, 1)
     seen = MeanSquare(float(logs.var() * len(logs) / freedom), freedom)
-    ages = solution.rates[study.unit] * solution.time
-    later, now = (
-        path_beyond(solution.knots, solution.coefficients, ages * step) for step in (1 + _NUDGE, 1)
-    )
-    information = np.bincount(study.unit, ((later - now) / _NUDGE) ** 2)
+    gain = gains(solution, solution.rates[study.unit] * solution.time)
+    if len(solution.starts):  # what a unit's readings share says nothing of its speed
+        gain -= (np.bincount(study.unit, gain) / np.bincount(study.unit))[study.unit]
+    information = np.bincount(study.unit, gain**2)
     errors = np.minimum(sigma**2 / np.maximum(information, 1e-200), seen.value)
     scores = _standardised(logs)
     return FrailtySpread(

@@ -1,6 +1,6 @@
 """From readings to the common path, the units' frailties and the effect of stress."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from addt_core.kernels.self_modelling import fit_common_path
 from addt_core.models.acceleration import Acceleration
 
 DEGREE = 2
-_ROUNDS = 12
+_ROUNDS, _NUDGE = 12, 1e-4
 
 # Knots are evenly spaced in age to one of these powers. The first is the paper's.
 SPACINGS = (1.0, 0.5, 0.25, 0.125)
@@ -52,7 +52,8 @@ class Stressing:
 class CommonPath:
     """damage = spline(rate x time), with the rates on an arbitrary scale.
 
-    `loss` is the criterion, as a share of the squared range of damage.
+    `loss` is the criterion, as a share of the squared range of damage. If units have `starts` of
+    their own, those are part of what is `fitted`.
     """
 
     time: Floats
@@ -62,6 +63,7 @@ class CommonPath:
     fitted: Floats
     power: float
     loss: float
+    starts: Floats = field(default_factory=lambda: np.zeros(0))
 
     @property
     def interior(self) -> int:
@@ -116,6 +118,14 @@ def path_beyond(knots: Floats, coefficients: Floats, ages: Floats) -> Floats:
     last = DEGREE * (coefficients[-1] - coefficients[-2]) / (knots[-1] - knots[-DEGREE - 2])
     values = spline_values(knots[None], coefficients[None], DEGREE, inside[None])[0]
     return values + (ages - inside) * np.where(ages < inside, first, last)
+
+
+def gains(solution: CommonPath, ages: Floats) -> Floats:
+    """The path's slope against log age."""
+    later, now = (
+        path_beyond(solution.knots, solution.coefficients, ages * step) for step in (1 + _NUDGE, 1)
+    )
+    return (later - now) / _NUDGE
 
 
 def slopes_of(rates: Floats, stressing: Stressing) -> Floats:

@@ -34,11 +34,12 @@ from addt_core.models.time_scaling.screening import Screened
 
 @dataclass(frozen=True, eq=False)
 class Frailties:
-    """`values` are those of the units of `screened`, in their order."""
+    """`values`, and any `starts` of their own, are those of the units of `screened`, in order."""
 
     screened: Screened
     values: Floats
     bandwidth: float
+    starts: Floats
 
 
 def exhibits_of(fit: ScaledFit, frailties: Frailties, knots: Floats) -> list[Exhibit]:
@@ -64,12 +65,14 @@ def _collapsed(fit: ScaledFit, frailties: Frailties, knots: Floats, view: View) 
     ages = fit.ages(study) * frailties.values[study.unit]
     where = study.describe(fit.acceleration.highest)
     axis = age_axis(study, f"of the typical unit{' at ' * bool(where)}{where}", ages)
-    shown = np.isfinite(drawable(axis, ages))
+    shown, readings = np.isfinite(drawable(axis, ages)), study.response
+    if len(frailties.starts):
+        readings = fit.scale.measured(frailties.screened.damage - frailties.starts[study.unit])
     layers: list[Layer] = []
     for level, tone in enumerate(frailties.screened.tones):
         rows = np.flatnonzero(shown & (study.level == level))
         names = [f"Unit {study.unit_names[unit]}" for unit in study.unit[rows]]
-        layers.append(Points(ages[rows], study.response[rows], int(tone), "", "open", names))
+        layers.append(Points(ages[rows], readings[rows], int(tone), "", "open", names))
     spaced = np.geomspace if axis.scale == "log" else np.linspace
     grid, interior = spaced(ages[shown].min(), knots[-1], 200), knots[DEGREE + 1 : -DEGREE - 1]
     curve, joints = (
@@ -81,6 +84,7 @@ def _collapsed(fit: ScaledFit, frailties: Frailties, knots: Floats, view: View) 
     if view.threshold_value is not None:
         layers.append(Rule("y", view.threshold_value, "Threshold"))
     caption = "Each unit's time is multiplied by its speed. If SEMOR suits, all lie on one curve."
+    caption += " Each unit's own start is taken off." * bool(len(frailties.starts))
     return Chart(axis, Axis(study.response_quantity.title), layers, caption)
 
 

@@ -31,6 +31,7 @@ from addt_core.models.semor.estimation import (
 )
 from addt_core.models.semor.exhibits import Frailties, exhibits_of
 from addt_core.models.semor.retiming import Retiming
+from addt_core.models.semor.starts import StartSpread, start_spread, with_starts
 from addt_core.models.simulated import planned_ages, recorded
 from addt_core.models.time_scaling.misfit import observed_share_notices
 from addt_core.models.time_scaling.screening import Screened
@@ -39,7 +40,10 @@ REMEDY = "The life quantiles may be wrong. Compare with the mixed and nprals mod
 
 
 class SemorParts(NamedTuple):
-    """The pieces of each draw. Knots are ages, and frailties are in ascending order."""
+    """The pieces of each draw. Knots are ages, and frailties are in ascending order.
+
+    `starts` are in the same order, and empty unless units have their own.
+    """
 
     sigma: Floats
     bandwidth: Floats
@@ -47,6 +51,7 @@ class SemorParts(NamedTuple):
     knots: Floats
     coefficients: Floats
     frailties: Floats
+    starts: Floats
     frailty_sd: Floats
 
 
@@ -63,9 +68,11 @@ def summarise(
     frailties = unstressed / pace
     ordered = np.sort(frailties)
     misses = paths.damage - solution.fitted
-    freedom = max(len(misses) - len(frailties) - len(solution.coefficients) + 1, 1)
+    starts = solution.starts[np.argsort(frailties)] if len(solution.starts) else solution.starts
+    unknowns = len(frailties) - 1 + len(solution.coefficients) + max(len(starts) - 1, 0)
+    freedom = max(len(misses) - unknowns, 1)
     scalars = [np.sqrt(misses @ misses / freedom), bandwidth or silverman(ordered)]
-    tables = slopes, solution.knots / pace, solution.coefficients, ordered
+    tables = slopes, solution.knots / pace, solution.coefficients, ordered, starts
     return np.concatenate([scalars, *tables, [ordered.std(ddof=1)]]), frailties
 
 
@@ -85,7 +92,8 @@ class SemorFit(ScaledFit):
     def parts(self, draws: Floats) -> SemorParts:
         sizes = len(self.acceleration.free), len(self.solution.knots)
         a, b, c = np.cumsum([2 + sizes[0], sizes[1], len(self.solution.coefficients)])
-        tables = draws[:, 2:a], draws[:, a:b], draws[:, b:c], draws[:, c:-1]
+        d = c + len(self.frailties)
+        tables = draws[:, 2:a], draws[:, a:b], draws[:, b:c], draws[:, c:d], draws[:, d:-1]
         return SemorParts(draws[:, 0], draws[:, 1], *tables, draws[:, -1])
 
     @cached_property
@@ -97,12 +105,16 @@ class SemorFit(ScaledFit):
         parts = self.parts(draws)
         unit = self.study.response_quantity.unit if self.scale.name == "linear" else None
         stated = self.bandwidth is not None
-        return [
+        found = [
             *self.acceleration.parameters(parts.slopes),
             Parameter("sigma", "Scatter about a unit's path, σ", parts.sigma, unit),
             Parameter("frailty_sd", "Spread of the units' speeds, SD of θ", parts.frailty_sd),
             Parameter("bandwidth", "Frailty bandwidth, h", parts.bandwidth, fixed=stated),
         ]
+        if self._starts:
+            spread = parts.starts.std(axis=1, ddof=1)
+            found.append(Parameter("start_sd", "Spread of the units' starts, SD", spread, unit))
+        return found
 
     def slopes(self, draws: Floats) -> Floats:
         return self.parts(draws).slopes
@@ -118,7 +130,7 @@ class SemorFit(ScaledFit):
 
     def quantile_age(self, draws: Floats, threshold: Floats, probabilities: Floats) -> Floats:
         parts = self.parts(draws)
-        frailty = exceeded_by(parts.frailties, parts.bandwidth, probabilities)
+        frailty = exceeded_by(self._paces(draws, threshold), parts.bandwidth, probabilities)
         return self.path_age(draws, threshold)[:, None] / frailty
 
     def failed_at(self, draws: Floats, threshold: Floats, age: Floats) -> Floats:
@@ -128,7 +140,20 @@ class SemorFit(ScaledFit):
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             needed = np.where(crossing == 0, 0.0, crossing / age)
         needed[np.isneginf(needed)] = np.nan
-        return share_above(parts.frailties, parts.bandwidth, needed)
+        return share_above(self._paces(draws, threshold), parts.bandwidth, needed)
+
+    def _paces(self, draws: Floats, threshold: Floats) -> Floats:
+        """The frailties that would give the units their lives from the common start, in order.
+
+        A unit whose own crossing is beyond the fitted path is taken to fail where that ends.
+        """
+        parts = self.parts(draws)
+        if not self._starts:
+            return parts.frailties
+        depths = np.column_stack([threshold, threshold[:, None] - parts.starts])
+        ages = spline_crossings(parts.knots, parts.coefficients, DEGREE, depths)
+        ages = np.fmin(ages, parts.knots[:, -1:]).clip(1e-300)
+        return np.sort(parts.frailties * (ages[:, :1] / ages[:, 1:]).clip(1e-3, 1e3), axis=1)
 
     def reading_quantiles(self, times: Floats, conditions: Floats, probabilities: Floats) -> Floats:
         """The path at each quantile of frailty, with measurement error added in quadrature."""
@@ -137,7 +162,8 @@ class SemorFit(ScaledFit):
         ages = (self.factor(estimate, conditions)[0][:, None] * times)[:, :, None] * frailty
         paths = self.path_at(estimate, ages.reshape(1, -1)).reshape(ages.shape)
         median, scores = paths[:, :, -1:], ndtri(probabilities)
-        return median + np.sign(scores) * np.hypot(paths[:, :, :-1] - median, scores * own.sigma)
+        level = np.hypot(own.sigma, own.starts.std(ddof=1) if self._starts else 0.0)
+        return median + np.sign(scores) * np.hypot(paths[:, :, :-1] - median, scores * level)
 
     def residuals(self) -> tuple[Floats, Floats]:
         """About each unit's own path. A unit that was left out is set against the typical path."""
@@ -149,29 +175,38 @@ class SemorFit(ScaledFit):
 
     def replicate(self, rng: np.random.Generator) -> Floats:
         """Steps II and III of the paper's section 2.3."""
-        return self._refit(self._draw_frailties(len(self.frailties), rng), rng)
+        frailties = self._draw_frailties(len(self.frailties), rng)
+        return self._refit(frailties, self._starts, rng)
 
     def confidence_draw(self, rng: np.random.Generator) -> Floats:
         """A replicate whose frailties have a drawn spread."""
         spread = self._spread.draw(rng)
         frailties = self._spread.frailties(spread, rng)
-        draw = self._refit(frailties, rng)
+        starts = self._starts and self._starts.drawn(rng)
+        draw = self._refit(frailties, starts, rng)
         parts = self.parts(draw[None])
         parts.frailties[0], parts.bandwidth[0], sd = density_of(frailties, spread, self.bandwidth)
         parts.sigma[0] = self.own.sigma[0] ** 2 / max(parts.sigma[0], 1e-300)
         parts.frailty_sd[0] = sd
+        if starts:
+            parts.starts[0] = starts.starts(parts.frailties[0], rng, exact=True)
         return draw
 
-    def _refit(self, frailties: Floats, rng: np.random.Generator) -> Floats:
+    def _refit(
+        self, frailties: Floats, spread: StartSpread | None, rng: np.random.Generator
+    ) -> Floats:
         design, own = self._design, self.own
         rates = frailties * self._unit_factors
         damage = path_beyond(own.knots[0], own.coefficients[0], rates[design.unit] * self._times)
         damage += self._errors[rng.integers(len(self._errors), size=len(damage))]
+        if spread:
+            damage += spread.starts(frailties, rng)[design.unit]
         taken = design.taken(self.scale.measured(damage), self.study.direction)
         starts = np.searchsorted(design.unit[taken], np.arange(len(rates) + 1))
         paths = UnitPaths(design.time[taken], damage[taken], starts)
         if self._clock.is_steady:
             solution = solve(paths, rates, self.solution.interior, self.solution.power)
+            solution = with_starts(paths, solution) if spread else solution
             slopes = slopes_of(solution.rates, self.stressing)
         else:
             truth = replace(self.solution, time=self._times[taken], rates=rates, knots=own.knots[0])
@@ -182,21 +217,27 @@ class SemorFit(ScaledFit):
     def simulate(self, design: Design, rng: np.random.Generator) -> Study:
         own = self.own
         ages = planned_ages(self, design, own.knots[0, -1])
-        ages *= self._draw_frailties(design.unit.max() + 1, rng)[design.unit]
-        damage = path_beyond(own.knots[0], own.coefficients[0], ages)
+        frailties = self._draw_frailties(design.unit.max() + 1, rng)
+        damage = path_beyond(own.knots[0], own.coefficients[0], ages * frailties[design.unit])
+        if self._starts:
+            damage += self._starts.starts(frailties, rng)[design.unit]
         return recorded(self, design, damage + rng.normal(0, own.sigma[0], len(ages)))
 
     def deepest(self) -> float:
         return float(self.solution.coefficients[-1])
 
     def exhibits(self) -> list[Exhibit]:
-        frailties = Frailties(self.screened, self.frailties, float(self.own.bandwidth[0]))
+        frailties = Frailties(
+            self.screened, self.frailties, float(self.own.bandwidth[0]), self.solution.starts
+        )
         return exhibits_of(self, frailties, self.own.knots[0])
 
     def question_notices(self, view: View) -> list[Notice]:
         return [] if view.threshold is None else threshold_notices(self, view.threshold)
 
     def control(self, option: Option) -> Option | None:
+        if option.name == "random":
+            return replace(option, choices={"start": "Start"})
         if option.name == "knots":
             return replace(
                 option, slider=(0, min(self.most_knots, max(12, self.solution.interior)))
@@ -225,6 +266,13 @@ class SemorFit(ScaledFit):
     def _spread(self) -> FrailtySpread:
         slopes, sigma = len(self.acceleration.free), float(self.own.sigma[0])
         return spread_of(self.screened.study, self.solution, self.frailties, slopes, sigma)
+
+    @cached_property
+    def _starts(self) -> StartSpread | None:
+        if not len(self.solution.starts):
+            return None
+        study, sigma = self.screened.study, float(self.own.sigma[0])
+        return start_spread(study.unit, self.solution, self.frailties, sigma)
 
     @cached_property
     def _design(self) -> Design:

@@ -16,6 +16,10 @@ $$y_{ij} = \eta(\theta_i \, a_i \, t_{ij}) + \varepsilon_{ij}.$$
 The path $\eta$ is a strictly monotone quadratic spline. The *frailty* $\theta_i$ is the unit's
 speed, and frailties have mean 1. The acceleration factor $a_i$ of the unit's stress is our
 addition: the paper has one condition, where $a_i = 1$.
+
+As an option each unit also has a start of its own, added to $\eta$, as the paper's last section
+proposes. Its $\theta_i$ in the reliability below is then the speed that would give it the same
+life from the common start, which keeps any tie between start and speed.
 """,
         "Estimation": r"""
 The spline and the speeds minimise the mean over units of each unit's mean squared residual. The
@@ -44,7 +48,8 @@ are first enlarged for the degrees of freedom that the fit used. If the real tes
 failure, so does the simulated one. The number and grading of the knots stay as fitted.
 """,
         "Assumptions and limits": """
-- Units differ in speed alone. A warning appears when they seem to differ in depth or at the start.
+- Units differ in speed alone, or in start too if you say so. A warning appears when they seem to
+  differ in depth or at the start.
 - Stress changes speed alone, and the frailties have one distribution at every stress.
 - A threshold deeper than the fitted path has no life.
 - A quantile below about one over the number of units reflects the kernel's tail, not the data.

@@ -3,11 +3,14 @@ import pandas as pd
 import pytest
 from scipy.special import ndtri
 
+import addt_core
+from addt_core.data.design import design_of
 from addt_core.errors import OptionError
 from addt_core.models.semor import Semor
 from addt_core.models.semor import fit as semor_fit
 from addt_core.models.semor.estimation import Stressing, slopes_of
 from addt_core.models.semor.fit import threshold_notices
+from tests.models.repeated.panels import answer, panel
 from tests.models.time_scaling.studies import (
     codes,
     draws_of,
@@ -135,3 +138,42 @@ def test_a_unit_read_only_on_the_flat_has_an_undetermined_speed():
 def test_a_threshold_that_the_data_hardly_support_is_noticed(published, name, threshold, expected):
     fit = fitted(Semor(), pd.read_csv(published / f"{name}.csv"))
     assert [notice.code for notice in threshold_notices(fit, limit_of(fit, threshold))] == expected
+
+
+def own_starts(age, z):
+    """The start is tied to the speed, so that it widens the spread of lives."""
+    return 1 + 0.1 * (0.6 * z[0] + 0.8 * z[1]) + np.expm1(np.exp(0.15 * z[0]) * age / 2000)
+
+
+def test_a_start_for_each_unit_recovers_the_scatter_and_the_lives():
+    study = panel(own_starts, each=150, ovens=(70, 80))
+    plain, found = (
+        answer(study, "semor", threshold=1.8, use=80, quantile=[0.1, 0.9], random=random)
+        for random in (None, "start")
+    )
+    assert "units-differ-at-start" in {warning["code"] for warning in plain["warnings"]}
+    assert "units-differ-at-start" not in {warning["code"] for warning in found["warnings"]}
+    values = [found["parameters"][name]["estimate"] for name in ("sigma", "start_sd", "frailty_sd")]
+    assert values == pytest.approx([0.02, 0.1, 0.15], rel=0.1)
+    z = np.random.default_rng(0).normal(size=(2, 100_000))
+    lives = 2000 * np.log(2.8 - own_starts(0, z)) / np.exp(0.15 * z[0])
+    fitted = [life["estimate"] for life in found["life"]["quantiles"].values()]
+    assert fitted == pytest.approx(np.quantile(lives, [0.1, 0.9]), rel=0.05)
+
+
+@pytest.mark.parametrize("interval", ["calibrated", "percentile"])
+def test_with_own_starts_the_intervals_hold_the_truth_and_a_simulated_test_has_them(interval):
+    study = panel(own_starts, each=25)
+    result = addt_core.analyse(study, "semor", random="start", bootstrap=60, interval=interval)
+    for name, truth in (("sigma", 0.02), ("start_sd", 0.1)):
+        value = result.to_dict()["parameters"][name]
+        assert truth / 2 < value["lower"] < truth < value["upper"] < 2 * truth
+    again = result.fit.simulate(design_of(study), np.random.default_rng(1))
+    assert again.response[again.time == 0].std() == pytest.approx(0.1, rel=0.35)
+
+
+def test_own_starts_need_readings_at_time_zero_and_nothing_else_can_vary():
+    with pytest.raises(OptionError, match="time zero"):
+        addt_core.fit(panel(own_starts, times=np.linspace(200, 2000, 10)), "semor", random="start")
+    fit = addt_core.fit(panel(own_starts), "semor", random="asymptote")
+    assert "random-passed-over" in {notice.code for notice in fit.notices}
