@@ -128,10 +128,6 @@ class Fit(Formulas):
         """The model's own charts and tables. One with the key of a common chart replaces it."""
         return []
 
-    def coverage_notices(self) -> list[Notice]:
-        """Warnings on a kind of design where docs/validation.md finds its intervals too narrow."""
-        return []
-
     def question_notices(self, view: View) -> list[Notice]:
         """The model's own notices that depend on the question, or on there being intervals."""
         return []

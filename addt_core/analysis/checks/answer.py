@@ -54,8 +54,6 @@ def check_answer(inference: Inference, parameters: dict[str, Estimate]) -> Itera
     yield from scale_notices(inference.evidence)
     yield from _assumed_ea(inference)
     yield from _bootstrap_quality(inference, parameters.get("ea"))
-    if len(inference.draws) > 1:
-        yield from fit.coverage_notices()
     if inference.threshold is not None:
         yield from _reach(inference, float(inference.threshold[0]))
         if inference.use is not None:

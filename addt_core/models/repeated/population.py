@@ -201,15 +201,14 @@ class PopulationFit(Fit):
     def exhibits(self) -> list[Exhibit]:
         return self.estimator.exhibits(self)
 
-    def coverage_notices(self) -> list[Notice]:
-        if self.study.units > _FEW_UNITS:
-            return []
-        cause = f"With only {self.study.units} units, how they vary is itself uncertain"
-        return [narrow_intervals("few-units-for-intervals", cause)]
-
     def question_notices(self, view: View) -> list[Notice]:
-        message = self.selection.disagreement(self.trial, self.study, view, within=FAR_AIC)
-        return [Notice("path-matters", message)] if message else []
+        notices = []
+        if self.study.units <= _FEW_UNITS and len(view.draws) > 1:
+            cause = f"With only {self.study.units} units, how they vary is itself uncertain"
+            notices.append(narrow_intervals("few-units-for-intervals", cause))
+        if message := self.selection.disagreement(self.trial, self.study, view, within=FAR_AIC):
+            notices.append(Notice("path-matters", message))
+        return notices
 
     def control(self, option: Option) -> Option | None:
         curve = self.layout.curve

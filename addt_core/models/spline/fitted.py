@@ -15,7 +15,7 @@ from addt_core.errors import FitError
 from addt_core.kernels import monotone_spline as kernel
 from addt_core.kernels.bspline import spline_crossings, spline_values
 from addt_core.models.averaging import akaike_weights
-from addt_core.models.exhibits import Exhibit
+from addt_core.models.exhibits import Exhibit, View
 from addt_core.models.findings import Parameter, narrow_intervals
 from addt_core.models.interface import Alternatives, ScaledFit
 from addt_core.models.simulated import batch_errors, recorded
@@ -119,8 +119,8 @@ class SplineFit(ScaledFit):
         errors = batch_errors(design, sigma * np.sqrt(rho), sigma * np.sqrt(1 - rho), rng)
         return recorded(self, design, damage + errors)
 
-    def coverage_notices(self) -> list[Notice]:
-        if self.shape.correlated:
+    def question_notices(self, view: View) -> list[Notice]:
+        if self.shape.correlated and len(view.draws) > 1:
             cause = "The spline can take part of a batch effect for bends in the path"
             return [narrow_intervals("batch-effect-coverage", cause)]
         return []
