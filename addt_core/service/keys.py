@@ -44,6 +44,11 @@ def _canonical(value: object) -> object:
             return [value.start, value.stop, value.step]
         case Mapping():
             return dict(value)
-    if is_dataclass(value):
-        return [type(value).__name__, *(getattr(value, f.name) for f in fields(value) if f.compare)]
-    raise TypeError(f"A {type(value).__name__} has no canonical form.")
+    return [type(value).__name__, *[getattr(value, name) for name in _compared(value.__class__)]]
+
+
+@cache
+def _compared(kind: type) -> list[str]:
+    if not is_dataclass(kind):
+        raise TypeError(f"A {kind.__name__} has no canonical form.")
+    return [field.name for field in fields(kind) if field.compare]

@@ -187,3 +187,7 @@ def test_a_study_reopens_as_it_was_left_and_a_double_click_acts_once(page):
         expect(page.locator("#data-status")).to_contain_text(f"{readings} readings")
         page.wait_for_function("() => dash_clientside.data.isSettled()")
         expect(page.locator("#data-status")).to_contain_text(f"{readings} readings")
+    button(page, "Undo").click()
+    page.get_by_role("link", name="Fit", exact=True).click()
+    expect(page.locator(".sidebar")).to_contain_text("82 readings")
+    expect(box(page, "Use temperature")).to_have_value("37")

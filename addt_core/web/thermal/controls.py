@@ -1,6 +1,7 @@
 """The controls of the Thermal index page."""
 
 import contextlib
+import math
 from dataclasses import replace
 
 from addt_core.analysis.question import INDEX_HOURS
@@ -105,9 +106,15 @@ def _own_threshold(query: Query) -> str:
     return one(query, CONTROL_THRESHOLD.name) or BLANK + "%" * one(query, "threshold").endswith("%")
 
 
-def index_request(query: Query) -> Request:
+def index_request(study: Study, query: Query) -> Request:
     """Without what plays no part in an index, and has no box on this page."""
     unused: Patch = dict.fromkeys(("require", "at", "quantile"))
+    if "use" in query:
+        asked = zip(every(query, "use"), study.stresses, study.conditions.T, strict=False)
+        unused["use"] = [
+            str(tested.max()) if s.relation == "arrhenius" and math.isnan(to_number(text)) else text
+            for text, s, tested in asked
+        ]
     for name in (CONTROL_THRESHOLD.name, CONTROL_USE.name):
         if all(value.startswith(BLANK) for value in every(query, name)):
             unused[name] = None
