@@ -112,7 +112,7 @@ def declare_time_unit(clicks: list[int | None], search: str) -> tuple[object, ob
 
 
 def _indexed(study: Study, model: Model, query: Query, resting: bool) -> tuple[Reply, Rating]:
-    request = thermal_controls.index_request(study, query)
+    request = thermal_controls.index_request(query)
     rater = Rater(workbench().engine, every(query, "cancelled"), resting)
     ratings = rater.candidates(study, request)
     leading = next(rating for rating in ratings if rating.model is model)

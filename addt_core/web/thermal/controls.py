@@ -19,6 +19,7 @@ from addt_core.models.options import RESPONSE_SCALE, to_number
 from addt_core.web import question_controls
 from addt_core.web.controls import Control, box_number
 from addt_core.web.live import Patch
+from addt_core.web.opened import study_in
 from addt_core.web.option_controls import option_control
 from addt_core.web.page_work import request_in
 from addt_core.web.second_study import CONTROL
@@ -106,10 +107,11 @@ def _own_threshold(query: Query) -> str:
     return one(query, CONTROL_THRESHOLD.name) or BLANK + "%" * one(query, "threshold").endswith("%")
 
 
-def index_request(study: Study, query: Query) -> Request:
+def index_request(query: Query) -> Request:
     """Without what plays no part in an index, and has no box on this page."""
     unused: Patch = dict.fromkeys(("require", "at", "quantile"))
     if "use" in query:
+        study = study_in(query)
         asked = zip(every(query, "use"), study.stresses, study.conditions.T, strict=False)
         unused["use"] = [
             str(tested.max()) if s.relation == "arrhenius" and math.isnan(to_number(text)) else text
