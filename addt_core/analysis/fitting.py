@@ -12,7 +12,7 @@ from addt_core.data.study import Study
 from addt_core.errors import FitError, OptionError
 from addt_core.models.interface import Fit, Model
 from addt_core.models.options import EA, Option, Options, did_you_mean, parse_options
-from addt_core.models.registry import MODELS, model_named
+from addt_core.models.registry import STANDARDS, every_model, model_named
 from addt_core.models.threshold import INITIAL, THRESHOLD
 
 # Taken by the fit of every model, and so found in every `Fit.options`.
@@ -29,13 +29,14 @@ def options_of(model: Model) -> tuple[Option, ...]:
 
 def all_model_options() -> Mapping[str, Option]:
     """Every option that some model has, with the choices of all the models that have it."""
-    return _merged(tuple(MODELS))
+    return _merged(tuple(every_model()))
 
 
 @cache
 def _merged(names: tuple[str, ...]) -> Mapping[str, Option]:
     merged: dict[str, Option] = {}
-    for option in (*(option for name in names for option in MODELS[name].options), *COMMON_OPTIONS):
+    own = (option for name in names for option in model_named(name).options)
+    for option in (*own, *COMMON_OPTIONS):
         first = merged.get(option.name, option)
         merged[option.name] = replace(first, choices={**option.choices, **first.choices})
     return merged
@@ -57,7 +58,7 @@ def checked_options(model: Model, given: Options) -> dict[str, Any]:
             raise OptionError(f"There is no option '{name}'.{did_you_mean(name, list(known))}")
         option = known[name]
         if option.parse(value) not in (option.default, "off"):
-            takers = [m.name for m in MODELS.values() if name in {o.name for o in m.options}]
+            takers = [n for n, m in every_model().items() if name in {o.name for o in m.options}]
             raise OptionError(
                 f"{option.label} ({option.flag}) does not apply to the {model.name} model. Leave "
                 f"it out, or choose a model that has it: {', '.join(takers)}."
@@ -72,7 +73,8 @@ def fit_model(study: Study, name: str, given: Options) -> Fit:
     study = treated(study, options[CENSORED.name])
     check_suits(model, study)
     fit = _fit_with_any_prior(model, study, options)
-    notices = (*labels, *fit.acceleration.notices, *check_fit(fit), *fit.notices)
+    doubts = (note for note in study.notes if note.doubt) if name in STANDARDS else check_fit(fit)
+    notices = (*labels, *fit.acceleration.notices, *doubts, *fit.notices)
     return replace(
         fit,
         model=name,
@@ -97,6 +99,7 @@ def _fit(model: Model, study: Study, options: Options) -> Fit:
     try:
         return model.fit(study, options)
     except (FitError, OptionError):
-        if options.get(THRESHOLD.name) and (flat := no_degradation(study, study.response)):
+        needs_a_trend = options.get(THRESHOLD.name) and model.name not in STANDARDS
+        if needs_a_trend and (flat := no_degradation(study, study.response)):
             raise FitError(flat.message) from None
         raise

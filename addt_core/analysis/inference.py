@@ -18,12 +18,14 @@ from addt_core.analysis.observed import unseen_crossing
 from addt_core.analysis.question import TEST_AT, USE, Question
 from addt_core.arrays import Floats
 from addt_core.checks import Notice
+from addt_core.data.study import Study
 from addt_core.errors import OptionError
 from addt_core.models.acceleration import condition_from
 from addt_core.models.draws import Draws
 from addt_core.models.exposure import Exposure, Steady
 from addt_core.models.findings import Estimate
 from addt_core.models.interface import Fit
+from addt_core.models.standard import StandardFit
 from addt_core.models.threshold import Threshold, resolve_threshold
 from addt_core.models.varying import Varying
 
@@ -70,6 +72,11 @@ class Inference:
     def in_use(self) -> str:
         """ "at 30 °C", or "under the profile “Boulder”"."""
         return self.use_name and f"{'under the' if self.duty else 'at'} {self.use_name}"
+
+    @property
+    def tested(self) -> Study:
+        """The readings as they were taken, where the fit's are moved to one lot."""
+        return self.question.lot.tested if self.question.lot else self.fit.study
 
     @property
     def withheld(self) -> Notice | None:
@@ -134,7 +141,10 @@ def infer(
         raise ValueError("These replicates are for another interval: pass it to bootstrap().")
     enough = replicates is not None and len(replicates.values) >= fewest_replicates(question.level)
     draws, notices = draws_of(fit, replicates if enough else None), fit.notices
-    duty = duty_for(fit, question, len(draws))
+    if isinstance(fit, StandardFit):
+        use = _standard_use(fit, question)
+        return Inference(fit, None, question, draws, fit.failure, None, use, evidence, notices)
+    duty, seed = duty_for(fit, question, len(draws)), replicates.seed if replicates else 0
     use = equivalent_conditions(duty, draws.estimate)[0] if duty else _use(fit, question.use)
     for condition in question.test_at:
         reachable(fit, condition.values, TEST_AT.flag)
@@ -159,9 +169,10 @@ def infer(
         follows = allowance.follows_bend(_where_aged(duty, draws, use))
     if fit.acceleration.prior or (allowance and (follows or len(draws) > 1)):
         departing = allowance or Allowance(evidence.line, "off", 0.0)
-        seed = replicates.seed if replicates else 0
         draws = replace(draws, relation=departing.departures(follows, len(draws) - 1, seed))
         use = equivalent_conditions(duty, draws.estimate)[0] if duty else use
+    if question.lot and threshold is not None and len(draws) > 1:
+        draws, threshold = question.lot.applied(fit, draws, failure, seed)
     return Inference(
         fit,
         replicates,
@@ -217,6 +228,19 @@ def _use(fit: Fit, values: tuple[float, ...] | None) -> Floats | None:
     if values is None:
         return fit.study.tested[0] if len(fit.study.tested) == 1 else None
     return reachable(fit, values, USE.flag)
+
+
+def _standard_use(fit: StandardFit, question: Question) -> Floats | None:
+    """The procedure itself says where it can answer."""
+    if question.profile or question.test_at or question.ea_below is not None:
+        raise OptionError(
+            "This procedure follows a standard's steps, at one constant condition. For a profile "
+            "(--profile), an equivalent test (--test-at) or another activation energy "
+            "(--ea-below), choose a model (--model)."
+        )
+    if question.use is None:
+        return _use(fit, None)
+    return condition_from(fit.study, question.use, USE.flag)
 
 
 def reachable(fit: Fit, values: tuple[float, ...], flag: str) -> Floats:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from addt_core.analysis.intervals import CALIBRATED, METHODS
+from addt_core.analysis.lots.uncertainty import Lot
 from addt_core.data.options import ENDING, STARTING
 from addt_core.data.profiles import Profile, profile_in
 from addt_core.errors import OptionError
@@ -189,6 +190,20 @@ EA_BELOW = Option(
     maximum=10,
     slider=(0, 2),
 )
+LOTS = Option(
+    "lots",
+    "Lots",
+    "With all the groups taken together: pool the lots if they agree and otherwise answer for the "
+    "worst, do either of those whatever the tests say, or predict a lot that is not yet made.",
+    "choice",
+    default="auto",
+    choices={
+        "auto": "Pooled if they agree",
+        "pooled": "Pooled",
+        "worst": "The worst lot",
+        "random": "A new lot",
+    },
+)
 
 BOOTSTRAP = Option(
     "bootstrap",
@@ -219,7 +234,8 @@ def _asks(option: Option) -> Any:
 
 @dataclass(frozen=True)
 class Question:
-    """Each field is named as its option, and declares it to the library, command and pages."""
+    """Each field is named as its option, and declares it to the library, command and pages.
+    Only `lot` is no option: the pipeline sets it when it asks about one of several."""
 
     threshold: str | None = _asks(THRESHOLD)
     initial: str | float | None = _asks(INITIAL)
@@ -237,6 +253,8 @@ class Question:
     bend: str = _asks(BEND)
     oven_error: float | str = _asks(OVEN_ERROR)
     ea_below: float | None = _asks(EA_BELOW)
+    lots: str = _asks(LOTS)
+    lot: Lot | None = None
 
     def __post_init__(self) -> None:
         if self.bend == "on" and self.interval != CALIBRATED:
@@ -252,7 +270,9 @@ class Question:
         return replace(self, bend="off", oven_error=0.0)
 
 
-QUESTION_OPTIONS: tuple[Option, ...] = tuple(each.metadata["option"] for each in fields(Question))
+QUESTION_OPTIONS: tuple[Option, ...] = tuple(
+    each.metadata["option"] for each in fields(Question) if each.metadata
+)
 
 
 def question_from(given: Options) -> Question:

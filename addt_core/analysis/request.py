@@ -25,7 +25,7 @@ from addt_core.data.study import Study
 from addt_core.errors import OptionError
 from addt_core.models.interface import Fit
 from addt_core.models.options import EA, Option, Options, did_you_mean
-from addt_core.models.registry import MODELS, model_named
+from addt_core.models.registry import every_model, model_named
 from addt_core.models.threshold import INITIAL
 
 # What is asked of any model.
@@ -99,7 +99,7 @@ class Request:
     @property
     def model_name(self) -> str:
         if self.model is None:
-            raise OptionError(f"Name a model (--model). Choose one of: {', '.join(MODELS)}.")
+            raise OptionError(f"Name a model (--model). Choose one of: {', '.join(every_model())}.")
         return self.model
 
     @property
@@ -202,7 +202,7 @@ def _parsed(model: str | None, given: Options, further: tuple[Option, ...] = ())
 
 def _is_default(option: Option, value: object) -> bool:
     """For every model: one's default may be another's choice."""
-    namesakes = [o for model in MODELS.values() for o in model.options if o.name == option.name]
+    namesakes = [o for m in every_model().values() for o in m.options if o.name == option.name]
     return value is None or all(value == each.default for each in (option, *namesakes))
 
 

@@ -5,7 +5,7 @@ Each stands for a declared option, which holds its meaning. A test keeps the two
 
 import inspect
 import textwrap
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypedDict, TypeVar, get_args, get_type_hints
 
 from addt_core.analysis.fitting import all_model_options
@@ -13,6 +13,7 @@ from addt_core.models.options import Option
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Numbers = float | Sequence[float]
+Limits = float | str | Sequence[float | str]
 
 
 class FitKeywords(TypedDict, total=False):
@@ -24,15 +25,20 @@ class FitKeywords(TypedDict, total=False):
     ea_sd: float
     path: str
     time_scale: str
+    shape_change: str
     distribution: str
     start: float | str
     reference: Numbers
-    threshold: float | str
+    threshold: Limits | Mapping[str, Limits]
     initial: float | str
     random: str | Sequence[str]
     serial: str
     failure_times: str
     bandwidth: float
+    storage: str
+    pooling: str
+    pooled_error: str
+    samples: int
     censored: str
 
 
@@ -51,6 +57,7 @@ class AnalysisKeywords(FitKeywords, total=False):
     bend: str
     oven_error: float | str
     ea_below: float
+    lots: str
     bootstrap: int
     seed: int
 

@@ -4,15 +4,17 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from addt_core.analysis.answer import Answer
-from addt_core.analysis.charts.exhibits import exhibits_of
+from addt_core.analysis.charts.exhibits import answer_exhibits
+from addt_core.analysis.properties import ProductAnswer
 from addt_core.errors import OptionError
 from addt_core.models.exhibits import Chart, Exhibit, Table
 from addt_core.models.interface import Fit
 from addt_core.present.figures import inference_figure
 from addt_core.present.json_form import answer_json
-from addt_core.present.notebook import answer_html, frame_of
-from addt_core.present.plain_text import answer_text
+from addt_core.present.notebook import answer_html, frame_of, product_html
+from addt_core.present.plain_text import answer_text, product_text
 from addt_core.present.plots import inference_plot, numbers_of
+from addt_core.present.properties import product_json
 from addt_core.present.tables import estimates_table, life_table
 
 if TYPE_CHECKING:
@@ -28,9 +30,13 @@ class Result:
     _seed: int
 
     def __repr__(self) -> str:
+        if isinstance(self._answer, ProductAnswer):
+            return product_text(self._answer)
         return answer_text(self._answer)
 
     def _repr_html_(self) -> str:
+        if isinstance(self._answer, ProductAnswer):
+            return product_html(self._answer)
         return answer_html(self._answer)
 
     @property
@@ -39,7 +45,15 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """What `addt fit --json` prints."""
+        if isinstance(self._answer, ProductAnswer):
+            return product_json(self._answer, self._seed)
         return answer_json(self._answer, self._seed)
+
+    @property
+    def properties(self) -> dict[str, "Result"]:
+        """The result of each of several properties. All else here is the limiting one's."""
+        each = self._answer.answered if isinstance(self._answer, ProductAnswer) else {}
+        return {name: Result(answer, self._seed) for name, answer in each.items()}
 
     @property
     def life(self) -> "pd.DataFrame":
@@ -54,13 +68,13 @@ class Result:
     @property
     def exhibits(self) -> dict[str, str]:
         """The name and the title of each of the Fit page's plots and tables."""
-        return {key: exhibit.title for key, exhibit in exhibits_of(self.fit).items()}
+        return {key: exhibit.title for key, exhibit in answer_exhibits(self._answer).items()}
 
     def to_frame(self, name: str | None = None) -> "pd.DataFrame":
         """One of the `exhibits`: a table, or the numbers behind a plot. With no name, `life`."""
         if name is None:
             return self.life
-        made = self._made(name, exhibits_of(self.fit), "table or figure")
+        made = self._made(name, answer_exhibits(self._answer), "table or figure")
         if isinstance(made, Chart):
             made = numbers_of(inference_plot(made, self._answer.inference))
         return frame_of(made)
@@ -69,7 +83,7 @@ class Result:
         """One of the Fit page's plots, such as "paths", "quantiles" or "residuals"."""
         import plotly.graph_objects
 
-        charts = {key: e for key, e in exhibits_of(self.fit).items() if e.kind == "chart"}
+        charts = {key: e for key, e in answer_exhibits(self._answer).items() if e.kind == "chart"}
         chart = self._made(name, charts, "figure")
         assert isinstance(chart, Chart)
         return plotly.graph_objects.Figure(inference_figure(chart, self._answer.inference))

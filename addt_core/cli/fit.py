@@ -4,12 +4,20 @@ from argparse import ArgumentParser
 
 from addt_core.api.analysing import analyse
 from addt_core.cli.executor import command_executor
-from addt_core.cli.flags import Flags, add_analysis_flags, add_file_flags, print_json, take_study
-from addt_core.models.registry import MODELS
+from addt_core.cli.flags import (
+    EachName,
+    Flags,
+    add_analysis_flags,
+    add_file_flags,
+    print_json,
+    take_study,
+)
+from addt_core.models.registry import every_model
 
 
 def add_flags(parser: ArgumentParser) -> None:
-    parser.add_argument("--model", required=True, metavar="NAME", help=", ".join(MODELS))
+    models = ", ".join(every_model())
+    parser.add_argument("--model", required=True, metavar="NAME", action=EachName, help=models)
     add_file_flags(parser)
     add_analysis_flags(parser)
 

@@ -1,19 +1,18 @@
 """Chart layers that show a study's own readings."""
 
+from collections.abc import Iterator
 from typing import Literal
 
 import numpy as np
 
-from addt_core.arrays import Floats
+from addt_core.arrays import Bools, Floats
 from addt_core.data.histories import MOST_STEPS
 from addt_core.data.study import EXACT, LEFT_CENSORED, RIGHT_CENSORED, Study
-from addt_core.models.exhibits import Layer, Line, Points, Rule
+from addt_core.models.exhibits import Layer, Line, Points, Rule, Series, Tone
 
-_SYMBOLS: dict[int, Literal["filled", "up", "down"]] = {
-    EXACT: "filled",
-    RIGHT_CENSORED: "up",
-    LEFT_CENSORED: "down",
-}
+Symbol = Literal["filled", "open", "up", "down"]
+
+_CENSORED: dict[int, Symbol] = {RIGHT_CENSORED: "up", LEFT_CENSORED: "down"}
 _LABEL_ROOM = 0.12  # of the time axis
 
 
@@ -21,16 +20,49 @@ def reading_layers(study: Study, x: Floats, y: Floats, join_units: bool = True) 
     """A point for each row at (x, y), by condition; in a repeated test, a line for each unit."""
     layers: list[Layer] = []
     for level in range(study.level.min(), len(study.conditions)):
-        rows = np.flatnonzero(study.level == level)
-        if study.kind == "repeated" and join_units:
-            breaks = np.flatnonzero(np.diff(study.unit[rows])) + 1
-            across, up = (np.insert(values[rows], breaks, np.nan) for values in (x, y))
-            layers.append(Line(across, up, level, style="faint"))
-            rows = rows[study.censor[rows] != EXACT]
-        for code, symbol in _SYMBOLS.items():
-            if len(alike := rows[study.censor[rows] == code]):
-                layers.append(Points(x[alike], y[alike], level, symbol=symbol))
+        layers += _layers(study, x, y, study.level == level, level, join_units)
     return layers
+
+
+def lot_layers(study: Study, chosen: str | None = None) -> list[Layer]:
+    """The readings against time, with any lots marked. At one condition each lot has a colour.
+    At several the colours are the conditions', and only a `chosen` lot's points are filled."""
+    x, y, layers = study.time, study.response, list[Layer]()
+    if study.lot is not None and len(study.conditions) == 1:
+        for lot, name in enumerate(study.lot_names):
+            layers += _layers(study, x, y, study.lot == lot, Series(lot, f"Lot {name}"), True)
+        return layers
+    if chosen is None:
+        return reading_layers(study, x, y)
+    own = np.asarray(study.lot) == study.lot_names.index(chosen)
+    for level in range(study.level.min(), len(study.conditions)):
+        there = study.level == level
+        rest = there if study.kind == "repeated" else there & ~own
+        layers += _layers(study, x, y, rest, level, True, "open")
+        layers += _layers(study, x, y, there & own, level, False)
+    return layers
+
+
+def _layers(
+    study: Study,
+    x: Floats,
+    y: Floats,
+    shown: Bools,
+    tone: Tone,
+    join_units: bool,
+    exact: Symbol = "filled",
+) -> Iterator[Layer]:
+    rows = np.flatnonzero(shown)
+    if study.kind == "repeated" and join_units:
+        breaks = np.flatnonzero(np.diff(study.unit[rows])) + 1
+        across, up = (np.insert(values[rows], breaks, np.nan) for values in (x, y))
+        yield Line(across, up, tone, style="faint")
+        rows = rows[study.censor[rows] != EXACT]
+    for code, symbol in {EXACT: exact, **_CENSORED}.items():
+        if len(alike := rows[study.censor[rows] == code]):
+            lots = () if study.lot is None else study.lot[alike]
+            text = [f"Lot {study.lot_names[lot]}" for lot in lots]
+            yield Points(x[alike], y[alike], tone, symbol=symbol, text=text)
 
 
 def step_rules(study: Study) -> list[Layer]:

@@ -66,15 +66,14 @@ def resolve_threshold(
 ) -> Threshold:
     """The threshold that `text` means. `fitted_start` is NaN where a model does not know it.
 
-    Of several limits it is the last that lies ahead, since a path goes one way.
+    Of several limits it is the last, as with any flag that is given again.
     """
-    for limit in reversed(limits_in(text)):
-        threshold = stated_threshold(study, limit, initial, fitted_start)
-        start = fitted_start[0] if study.observed_start is None else study.observed_start
-        start = start if threshold.initial is None else threshold.initial
-        if not study.direction * (threshold.value - start) <= 0:
-            return threshold
-    raise OptionError(_wrong_side(study, threshold, float(start)))
+    threshold = stated_threshold(study, limits_in(text)[-1], initial, fitted_start)
+    start = fitted_start[0] if study.observed_start is None else study.observed_start
+    start = start if threshold.initial is None else threshold.initial
+    if study.direction * (threshold.value - start) <= 0:
+        raise OptionError(_wrong_side(study, threshold, float(start)))
+    return threshold
 
 
 def stated_threshold(

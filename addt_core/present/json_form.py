@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from addt_core.analysis.answer import Answer
-from addt_core.analysis.charts.exhibits import exhibits_of
+from addt_core.analysis.charts.exhibits import answer_exhibits
 from addt_core.analysis.diagnostics.diagnosis import diagnose
 from addt_core.analysis.extrapolation.what_if import WhatIf
 from addt_core.analysis.inference import NOT_COMPUTED, Inference
 from addt_core.analysis.life import Life
+from addt_core.analysis.lots.choice import Lots
 from addt_core.analysis.service import Service
 from addt_core.analysis.thermal.index import Endurance
 from addt_core.analysis.verdict import Verdict
@@ -20,6 +21,7 @@ from addt_core.data.study import Study
 from addt_core.models.exhibits import Table
 from addt_core.models.findings import Estimate
 from addt_core.present.extrapolation import allowance_sentence
+from addt_core.present.lots import lots_sentence
 from addt_core.present.sentences import extrapolation, headline
 from addt_core.version import __version__
 
@@ -108,7 +110,7 @@ def answer_json(answer: Answer, seed: int) -> Json:
         "thermal_index": index_json(answer.endurance, inference.level),
         "halving_interval": answer.endurance.halving,
         "requirement": answer.verdict
-        and _verdict(answer.verdict, inference) | {"break_even_ea": answer.break_even_ea},
+        and verdict_json(answer.verdict, inference) | {"break_even_ea": answer.break_even_ea},
         "what_if": answer.what_if and _what_if(answer.what_if, inference),
         "allowance": _allowance(inference),
         "bootstrap": {
@@ -128,7 +130,9 @@ def answer_json(answer: Answer, seed: int) -> Json:
             }
             for key, n in diagnose(inference).items()
         },
-        "tables": _tables(inference),
+        **({"lots": _lots(answer.lots)} if answer.lots else {}),
+        **({"procedure": _procedure(answer, seed)} if answer.procedure else {}),
+        "tables": _tables(answer),
         "warnings": answer.notices,
     }
     return strict(document)
@@ -212,7 +216,7 @@ def _what_if(supposed: WhatIf, inference: Inference) -> Json:
     return {
         "ea_below": supposed.ea,
         "life": supposed.life and _life(supposed.life, inference),
-        "requirement": supposed.verdict and _verdict(supposed.verdict, inference),
+        "requirement": supposed.verdict and verdict_json(supposed.verdict, inference),
     }
 
 
@@ -226,7 +230,7 @@ def _allowance(inference: Inference) -> Json:
     }
 
 
-def _verdict(verdict: Verdict, inference: Inference) -> Json:
+def verdict_json(verdict: Verdict, inference: Inference) -> Json:
     return {
         "verdict": verdict.verdict,
         "bound": verdict.bound,
@@ -240,9 +244,29 @@ def _verdict(verdict: Verdict, inference: Inference) -> Json:
     } | ({} if verdict.bound is not None else {"status": verdict.status or NOT_COMPUTED})
 
 
-def _tables(inference: Inference) -> Json:
-    tables = {}
-    for key, exhibit in exhibits_of(inference.fit).items():
+def _lots(lots: Lots) -> Json:
+    found = None if isinstance(lots.differences, str) else lots.differences
+    return {
+        "pooled": lots.pooled,
+        "limiting": lots.limiting,
+        "each": lots.each,
+        "new_lot": lots.asked == "random",
+        "p_value": found and found.overall.p_value,
+        "tests": {term: test.p_value for term, test in found.tests.items()} if found else {},
+        "apart": lots.borrowing.offsets.terms if lots.borrowing else (),
+        "reason": lots_sentence(lots),
+    }
+
+
+def _procedure(answer: Answer, seed: int) -> Json:
+    assert answer.procedure is not None
+    beside = {"beside": answer_json(answer.beside, seed)} if answer.beside else {}
+    return {**answer.procedure.facts, **beside}
+
+
+def _tables(answer: Answer) -> Json:
+    tables, inference = {}, answer.inference
+    for key, exhibit in answer_exhibits(answer).items():
         if exhibit.kind == "table" and isinstance(table := exhibit.make(inference), Table):
             tables[key] = [dict(zip(table.columns, row, strict=True)) for row in table.rows]
     return tables

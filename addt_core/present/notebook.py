@@ -3,9 +3,10 @@
 from typing import TYPE_CHECKING
 
 from addt_core.analysis.answer import Answer
+from addt_core.analysis.properties import ProductAnswer
 from addt_core.data.study import Study
 from addt_core.models.exhibits import Table
-from addt_core.present import sentences
+from addt_core.present import properties, sentences
 from addt_core.present.report.html_form import escaped, table_html
 from addt_core.present.service import service_sentence
 from addt_core.present.study_tables import conditions_table
@@ -30,6 +31,15 @@ def answer_html(answer: Answer) -> str:
     parts += [table_html(life)] if (life := life_table(answer)).rows else []
     parts += [_said(inference.fit.description), table_html(parameters_table(answer))]
     parts += [_said(f"Note: {n.message}") for n in answer.notices if n.severity == "note"]
+    return _without_tex(parts)
+
+
+def product_html(product: ProductAnswer) -> str:
+    said = [*properties.context(product), properties.verdict_sentence(product)]
+    parts = [_lead(properties.headline(product)), _said(" ".join(said).strip())]
+    parts.append(table_html(properties.properties_table(product)))
+    for who, message in properties.warnings(product):
+        parts.append(_lead(f"Warning{who and f' ({who})'}: {message}"))
     return _without_tex(parts)
 
 

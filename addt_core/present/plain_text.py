@@ -3,13 +3,16 @@
 import textwrap
 
 from addt_core.analysis.answer import Answer
+from addt_core.analysis.charts.exhibits import exhibits_of
 from addt_core.analysis.diagnostics.check import summary
 from addt_core.analysis.diagnostics.diagnosis import diagnose
+from addt_core.analysis.lots.exhibits import lot_exhibits
+from addt_core.analysis.properties import ProductAnswer
 from addt_core.checks import Notice
 from addt_core.data.numerals import percent
 from addt_core.data.study import Study
 from addt_core.models.exhibits import Table
-from addt_core.present import sentences
+from addt_core.present import properties, sentences
 from addt_core.present.service import service_sentence
 from addt_core.present.tables import cell_text, parameters_table
 
@@ -45,11 +48,28 @@ def answer_text(answer: Answer) -> str:
             f"{inference.question.interval.capitalize()} intervals from {replicates.requested:,} "
             f"bootstrap replicates, seed {replicates.seed}."
         )
-    checks = diagnose(inference).values()
-    lines += ["", f"Diagnostics. {summary(checks)}", *map(_check_text, checks)]
+    own = exhibits_of(inference.fit).values() if answer.procedure else ()
+    for exhibit in (*own, *(lot_exhibits(answer.lots) if answer.lots else ())):
+        if exhibit.kind == "table" and isinstance(table := exhibit.make(inference), Table):
+            lines += ["", exhibit.title, table_text(table)]
+    if checks := diagnose(inference).values():
+        lines += ["", f"Diagnostics. {summary(checks)}", *map(_check_text, checks)]
     said = [_item("Note" if n.severity == "note" else "Warning", n.message) for n in answer.notices]
     said += [_item("In reading", note.message) for note in inference.fit.study.notes]
     return "\n".join([*lines, *([""] if said else []), *said])
+
+
+def product_text(product: ProductAnswer) -> str:
+    """The properties together, and then each in full."""
+    lines = [properties.headline(product), *properties.context(product)]
+    lines += filter(None, [properties.verdict_sentence(product)])
+    lines += ["", table_text(properties.properties_table(product))]
+    if lowest := product.lowest_index:
+        lines.append(f"The lowest thermal index is that of {properties.spoken(product, lowest)}.")
+    lines += [_item("Warning", notice.message) for notice in product.product_notices]
+    for name, each in product.answered.items():
+        lines += ["", name, "-" * len(name), answer_text(each)]
+    return "\n".join(lines)
 
 
 def table_text(table: Table) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 
 from addt_core.analysis.answer import Answer
 from addt_core.analysis.inference import Inference
+from addt_core.analysis.lots.uncertainty import lot_title
 from addt_core.analysis.verdict import Verdict
 from addt_core.data.histories import MOST_STEPS
 from addt_core.data.numerals import duration, figure, percent, short, spoken_unit, whole_years
@@ -20,6 +21,7 @@ from addt_core.present.extrapolation import (
     straight_label,
     what_if_label,
 )
+from addt_core.present.lots import lots_sentence
 
 STATUS_WORDS = {
     "beyond-data": "beyond the data",
@@ -67,6 +69,8 @@ def headline(answer: Answer) -> str:
     """At 30 °C the mean strength falls to 70% after 5.30 years (95% interval 2.60 to 12.0)."""
     inference, life = answer.inference, answer.life
     study = inference.fit.study
+    if answer.procedure:
+        return answer.procedure.headline
     if answer.notices and answer.notices[0].severity == "withhold":
         return _no_life(inference, life.typical.lower if life else None)
     if life is None:
@@ -77,7 +81,7 @@ def headline(answer: Answer) -> str:
     contents, verb = _subject(inference), "rise" if study.direction > 0 else "fall"
     target = _target(inference)
     if typical.estimate is not None:
-        value, interval = _life_texts(typical, study)
+        value, interval = life_texts(typical, study)
         text = f"{contents} {verb}s to {target} after {value}"
         text += f" ({percent(inference.level)} interval {interval})" if interval else ""
     elif typical.status == "never":
@@ -109,7 +113,7 @@ def extrapolation(inference: Inference, life: Estimate) -> str:
         rounded = np.array([float(f"{value:.3g}") for value in use])
         parts[0] = f"like a constant {study.describe(rounded)}, {parts[0]}"
     if life.estimate:
-        longest = study.time.max()
+        longest = inference.tested.time.max()
         test = f"the longest test ({stated_time(longest, study)})"
         ratio = life.estimate / longest
         parts.append(
@@ -137,8 +141,11 @@ def threshold_basis(inference: Inference) -> str:
 def context(answer: Answer) -> list[str]:
     """The sentences that follow the headline."""
     inference, said = answer.inference, []
-    if life := answer.life:
+    if answer.procedure:
+        said = list(answer.procedure.context)
+    elif life := answer.life:
         said = [extrapolation(inference, life.typical), _not_the_median(inference, life.typical)]
+    said.insert(0, lots_sentence(answer.lots) if answer.lots else "")
     return list(filter(None, [*said, threshold_basis(inference), allowance_sentence(inference)]))
 
 
@@ -147,21 +154,26 @@ def measures(answer: Answer) -> list[Measure]:
     failed, the index, and any batch effect."""
     inference, life, index = answer.inference, answer.life, answer.thermal_index
     study, found = inference.fit.study, []
+    if answer.procedure:
+        found = [Measure("procedure", *each, "") for each in answer.procedure.measures]
+    if answer.beside and answer.beside.life:
+        label = f"Typical life by the {answer.beside.inference.fit.model} model"
+        found.append(Measure("beside", label, *life_texts(answer.beside.life.typical, study)))
     if answer.straight_line and life and answer.straight_line != life.typical:
-        texts = _life_texts(answer.straight_line, study)
+        texts = life_texts(answer.straight_line, study)
         found.append(Measure("straight-line", straight_label(inference), *texts))
     if (supposed := answer.what_if) and supposed.life:
-        texts = _life_texts(supposed.life.typical, study)
+        texts = life_texts(supposed.life.typical, study)
         found.append(Measure("what-if", what_if_label(inference), *texts))
     if other := answer.without_hottest:
         label = f"Life without the {other.omitted}"
-        found.append(Measure("without-hottest", label, *_life_texts(other.life, study)))
+        found.append(Measure("without-hottest", label, *life_texts(other.life, study)))
     if answer.service and (level := answer.service.equivalent_temperature).estimate is not None:
         stress = study.stresses[inference.fit.acceleration.temperature or 0]
         texts = stress.with_unit(f"{level.estimate:.1f}"), interval_text(level, "{:.1f}".format)
         found.append(Measure("equivalent", "Equivalent temperature", *texts))
     for fraction, value in life.quantiles.items() if life else ():
-        found.append(Measure("quantile", f"{percent(fraction)} life", *_life_texts(value, study)))
+        found.append(Measure("quantile", f"{percent(fraction)} life", *life_texts(value, study)))
     for time, value in life.failed_by.items() if life else ():
         label = f"Failed by {stated_time(time, study)}"
         found.append(
@@ -236,7 +248,7 @@ def study_sentence(study: Study) -> str:
     return f"{text}, over {stated_time(study.time.max(), study)}{unnamed}."
 
 
-def _life_texts(life: Estimate, study: Study) -> tuple[str, str]:
+def life_texts(life: Estimate, study: Study) -> tuple[str, str]:
     """The value with its unit, and the interval in the same unit."""
     factor, name = spoken_unit(life.estimate or life.lower or life.upper or 0, study.time_unit)
     interval = interval_text(life, lambda time: figure(time * factor))
@@ -261,7 +273,8 @@ def _not_the_median(inference: Inference, life: Estimate) -> str:
 
 def _subject(inference: Inference) -> str:
     fit = inference.fit
-    label = fit.study.response_quantity.label
+    label, lot = fit.study.response_quantity.label, inference.question.lot
+    label += f" in {lot_title(lot.name)}" if lot else ""
     if not fit.has_mean_path:
         return f"the median unit's {label}"
     return (

@@ -4,21 +4,38 @@ from collections.abc import Callable
 from functools import partial
 from typing import Literal, cast
 
+from addt_core.analysis.answer import Answer
 from addt_core.analysis.charts.life import factors_table, quantiles_chart
 from addt_core.analysis.charts.life_stress import life_stress_chart
 from addt_core.analysis.charts.paths import paths_chart, use_path_chart
+from addt_core.analysis.charts.properties import property_exhibits
 from addt_core.analysis.charts.service import ageing_chart, service_table
 from addt_core.analysis.checks.held_out import can_predict, held_out_chart
 from addt_core.analysis.diagnostics.diagnosis import diagnostic_exhibits
 from addt_core.analysis.inference import Inference
+from addt_core.analysis.lots.exhibits import lot_exhibits
+from addt_core.analysis.properties import ProductAnswer
 from addt_core.models.exhibits import Chart, Exhibit, Table, View
 from addt_core.models.interface import Fit
+from addt_core.models.standard import StandardFit
 
 MAIN_CHARTS = ("paths", "quantiles")
 
 
+def answer_exhibits(answer: Answer) -> dict[str, Exhibit]:
+    """The fit's, after those of any other properties and lots."""
+    found = property_exhibits(answer) if isinstance(answer, ProductAnswer) else []
+    found += lot_exhibits(answer.lots) if answer.lots else []
+    own = exhibits_of(answer.inference.fit)
+    main = {key: own[key] for key in MAIN_CHARTS if key in own}
+    every = main | {exhibit.key: exhibit for exhibit in found} | own
+    return dict(sorted(every.items(), key=lambda item: item[1].kind == "table"))
+
+
 def exhibits_of(fit: Fit) -> dict[str, Exhibit]:
-    """By key, charts before tables. The MAIN_CHARTS are always among them."""
+    """By key, charts before tables. A model of life always has the MAIN_CHARTS."""
+    if isinstance(fit, StandardFit):
+        return {exhibit.key: exhibit for exhibit in fit.exhibits()}
     study, acceleration = fit.study, fit.acceleration
     first = [
         _common("paths", "Degradation paths", paths_chart),

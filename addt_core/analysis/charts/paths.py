@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from addt_core.analysis.inference import Inference
+from addt_core.analysis.lots.uncertainty import lot_title
 from addt_core.arrays import Floats
 from addt_core.data.design import read_outs
 from addt_core.data.histories import History
@@ -13,7 +14,7 @@ from addt_core.data.study import Study
 from addt_core.models.applied import exposure_to
 from addt_core.models.exhibits import Axis, Band, Chart, Layer, Line, Rule, Tone, Zone
 from addt_core.models.exposure import Exposure
-from addt_core.models.layers import reading_layers, step_rules
+from addt_core.models.layers import lot_layers, step_rules
 from addt_core.models.varying import Cycle
 
 _STEPS = np.linspace(0, 1, 25) ** 2  # closer together early, where paths bend most
@@ -61,13 +62,13 @@ def threshold_rule(inference: Inference) -> list[Layer]:
 def readings_chart(study: Study) -> Chart:
     """The readings alone."""
     axes = Axis(study.time_quantity.title), Axis(study.response_quantity.title)
-    return Chart(*axes, reading_layers(study, study.time, study.response) + step_rules(study))
+    return Chart(*axes, lot_layers(study) + step_rules(study))
 
 
 def paths_chart(inference: Inference) -> Chart:
     """The readings, with the fitted path at each condition over the time that it was tested."""
-    fit, study = inference.fit, inference.fit.study
-    layers = reading_layers(study, study.time, study.response) + step_rules(study)
+    fit, study, lot = inference.fit, inference.tested, inference.question.lot
+    layers = lot_layers(study, lot.name if lot else None) + step_rules(study)
     caption = "The readings."
     if fit.has_mean_path:
         histories, tones = shown_histories(inference)
@@ -80,6 +81,9 @@ def paths_chart(inference: Inference) -> Chart:
             fitted += _quantile_paths(inference, nominal, tones, times, steady)
             caption += " Dotted: 10% and 90% of units."
         layers = fitted + layers
+    if lot:
+        caption = caption.replace("paths,", f"paths of {lot_title(lot.name)},")
+        caption += " Filled points are its own." * bool(lot.name and len(study.conditions) > 1)
     frame = threshold_chart(inference)
     return Chart(frame.x, frame.y, [*layers, *frame.layers], caption)
 
@@ -121,7 +125,7 @@ def use_path_chart(inference: Inference) -> Chart | None:
 
 def _response_axis(inference: Inference) -> Axis:
     """Wide enough for the readings and the threshold, and steady while the threshold moves."""
-    study = inference.fit.study
+    study = inference.tested
     values = [study.response.min(), study.response.max()]
     values += [] if inference.threshold_value is None else [inference.threshold_value]
     margin = 0.06 * (max(values) - min(values)) or 1.0

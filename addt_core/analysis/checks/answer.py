@@ -25,6 +25,7 @@ from addt_core.errors import AddtError, OptionError
 from addt_core.models.exposure import Exposure
 from addt_core.models.findings import Estimate
 from addt_core.models.interface import Fit
+from addt_core.models.threshold import limits_in
 
 # Two lives differ materially from this ratio on.
 MATERIAL = 1.15
@@ -62,6 +63,7 @@ def check_answer(inference: Inference, parameters: dict[str, Estimate]) -> Itera
             yield from history_effect(inference)
             yield from () if inference.duty else _use_above_test(fit, inference.use)
     yield from service_notices(inference)
+    yield from _other_limits(inference)
     yield from held_out_notices(inference)
     if index_obstacle(inference) == "needs-time-unit":
         yield Notice(
@@ -211,6 +213,18 @@ def _reach(inference: Inference, threshold: float) -> Iterator[Notice]:
             "threshold-not-reached",
             f"No {'unit' if study.kind == 'repeated' else 'batch mean'} reached the threshold "
             f"{asked} in the test, so the life rests on the shape of the path beyond the data.",
+        )
+
+
+def _other_limits(inference: Inference) -> Iterator[Notice]:
+    limits, failure = limits_in(inference.question.threshold or ""), inference.failure
+    if failure is not None and len(set(limits)) > 1:
+        yield Notice(
+            "one-limit-used",
+            f"{len(limits)} thresholds were given, and this model takes one: "
+            f"{inference.fit.study.describe_response(failure.value)}. For a lower and an upper "
+            "limit, choose the shelf-life procedure (--model q1e). For several properties, name "
+            "each (--threshold NAME=VALUE).",
         )
 
 

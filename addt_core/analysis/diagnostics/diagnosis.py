@@ -16,6 +16,7 @@ from addt_core.analysis.inference import Inference, is_withheld
 from addt_core.checks import Notice
 from addt_core.models.exhibits import Chart, Exhibit, Table, View
 from addt_core.models.interface import Fit
+from addt_core.models.standard import StandardFit
 
 SECTION = "Diagnostics"
 
@@ -46,6 +47,8 @@ def diagnostic_exhibits(fit: Fit) -> Iterator[Exhibit]:
 
 
 def _diagnostics(fit: Fit) -> Iterator[_Diagnostic]:
+    if isinstance(fit, StandardFit):
+        return
     several = acceleration.compares_ovens(fit)
 
     def of_fit(

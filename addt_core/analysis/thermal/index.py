@@ -10,6 +10,7 @@ from addt_core.arrays import Floats
 from addt_core.checks import Notice
 from addt_core.data.units import ZERO_CELSIUS, from_kelvin, hours_in, to_kelvin
 from addt_core.models.findings import Estimate
+from addt_core.models.standard import StandardFit
 
 _COLDEST, _HOTTEST = 50.0, 3000.0  # kelvin
 _SEARCHED = np.linspace(0.9, 1.7, 17)  # 1 / kelvin, relative to the hottest oven
@@ -49,7 +50,7 @@ def index_obstacle(inference: Inference) -> str | None:
     """The status that says why there is no thermal index, if there is none."""
     fit = inference.fit
     heat = fit.acceleration.temperature
-    if heat is None or not fit.acceleration.can_move(heat):
+    if heat is None or not fit.acceleration.can_move(heat) or isinstance(fit, StandardFit):
         return NOT_APPLICABLE
     if inference.withheld:
         return "withheld"

@@ -61,7 +61,7 @@ def chosen_rows(
             "group",
             [*groups, ALL],
         )
-    notes.add("group", f"The groups {listed(groups)} under {roles.group.name} are pooled.")
+    notes.add("group", f"The groups {listed(groups)} under {roles.group.name} are taken as lots.")
     return rows, ALL
 
 
@@ -119,6 +119,7 @@ def tidy_table(
         held = flags.held_out(roles.held_out.take(rows), roles.held_out_mark, usable, notes)
         status[held] = HELD_OUT
     status[np.isnan(response)] = MISSING
+    lot, lot_names = _lots(roles.group, rows)
     return TidyTable(
         time=time,
         response=response,
@@ -127,6 +128,8 @@ def tidy_table(
         unit_names=tuple(names),
         censor=_censoring(roles, rows, usable, notes),
         source_row=cells.row,
+        lot=lot,
+        lot_names=lot_names,
         time_quantity=time_quantity,
         response_quantity=response_quantity,
         stresses=stresses,
@@ -182,6 +185,15 @@ def series_of(table: Table, roles: Roles, rows: Ints, tidy: TidyTable) -> Series
     if len(set(names)) < len(names) or names[0].isdecimal():
         names = [f"{kind} {number}" for number in line[first]]
     return SeriesNames(code, names)
+
+
+def _lots(group: Column | None, rows: Ints) -> tuple[Ints | None, tuple[str, ...]]:
+    """Each row's group, if they are of several. The numbers do not depend on the rows' order."""
+    groups = {name: own[rows] for name, own in groups_of(group).items() if own[rows].any()}
+    names = tuple(sorted(groups, key=lambda name: (len(name), name)))
+    if len(names) < 2:
+        return None, ()
+    return np.argmax([groups[name] for name in names], axis=0), names
 
 
 def _with_controls_at_zero(time: Floats, roles: Roles, rows: Ints, notes: Notebook) -> Floats:
