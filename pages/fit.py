@@ -41,7 +41,6 @@ def layout(**given: object) -> Component:
     groups = [
         control_group("question", "Question"),
         further_group(given),
-        control_group("extrapolation", "Extrapolation"),
         control_group("model", "Model", "options"),
         control_group("bootstrap", "Bootstrap", folded=True),
     ]
@@ -73,6 +72,7 @@ def respond(query: Query, resting: bool) -> Reply:
         reply = _unfitted(study, [message(str(error)), *error_remedies([error])])
     further = question_controls.further_controls(study, query)
     further += question_controls.initial_controls(study, query)
+    further += what_if_controls(fit, query) + allowance_controls(study, query)
     asked = question_controls.question_controls(study, query)
     if fit and not fit.has_distribution:
         asked = [control for control in asked if control.setting != "quantile"]
@@ -85,9 +85,6 @@ def respond(query: Query, resting: bool) -> Reply:
             + with_prior_control(model_controls(model, fit, query), query),
         ),
         *control_parts("further", further),
-        *control_parts(
-            "extrapolation", what_if_controls(fit, query) + allowance_controls(study, query)
-        ),
         *control_parts("bootstrap", question_controls.bootstrap_controls(query)),
     ]
     return with_check(Reply([*reply.parts, *controls], patch, reply.busy), fit, request, query)

@@ -33,6 +33,7 @@ class Case:
             "threshold": str(self.threshold),
         }
         given |= {"use": self.use, "bootstrap": 199, "seed": seed, **self.options}
+        given |= {"bend": "off", "oven_error": 0}  # `extrapolation` measures what those add
         request = Request.from_keywords(model, given).for_model(model)
         return Simulation(self.truth, self.design, request, INTERVALS)
 

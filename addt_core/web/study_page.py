@@ -94,5 +94,5 @@ def further_group(given: Mapping[str, object]) -> Component:
     query = clean_query(given)
     with contextlib.suppress(AddtError):  # `study_page` says why
         query |= recalled(study_in(query), query)
-    asked = bool({"require", "at", "initial"} & set(query))
+    asked = bool({"require", "at", "initial", "ea_below", "bend", "oven_error"} & set(query))
     return html.Details([html.Summary("Requirement and more"), html.Div(id="further")], open=asked)
