@@ -1,13 +1,27 @@
 """Coverage on step-stress tests: by default, and with a straight line and exact ovens."""
 
+import zlib
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 
+from addt_core.analysis.inference import is_withheld
+from addt_core.analysis.pipeline import inference_for
+from addt_core.analysis.runner import Runner
+from addt_core.analysis.simulation import MEAN_PATH, measure_draws, quantile_key, simulated_study
 from addt_core.arrays import Floats
 from addt_core.data.design import Design
+from addt_core.errors import AddtError
 from validation.designs import Case, decay_path
+from validation.jobs import Job, store_rows
 from validation.truths import Specimens, Units, in_steps, pulls, readouts
+
+TESTS = 200
+_MEASURES = {"ea": "Ea", MEAN_PATH: "Life", quantile_key(0.1): "10% life"}
+_SETTINGS: tuple[dict[str, object], ...] = ({}, {"bend": "off", "oven_error": 0})
 
 RISING = ((500, 50), (1000, 65), (1500, 80))
 FALLING = ((500, 80), (1000, 65), (1500, 50))
@@ -60,3 +74,56 @@ CASES: dict[tuple[str, str], Case] = {
     ("semor", "one"): replace(_UNITS, truth=_AT_MEAN_SPEED),
     ("semor", "two"): replace(_UNITS_TWO, truth=_AT_MEAN_SPEED),
 }
+
+
+def step_stress_jobs() -> Iterator[Job]:
+    for model, name in CASES:
+        run, store = partial(bounds_over_truth, model, name), partial(_store, model, name)
+        yield Job(f"steps/{model}/{name}", TESTS, run, store)
+
+
+def bounds_over_truth(model: str, name: str, indices: range) -> Floats:
+    """(tests, settings, measures, 2). NaN for a test that gave no life."""
+    case = CASES[model, name]
+    simulation = case.simulation(model, seed=zlib.crc32(f"steps/{model}/{name}".encode()))
+    truth = case.truth.measures(simulation.question)
+    found = np.full((len(indices), len(_SETTINGS), len(_MEASURES), 2), np.nan)
+    for row, index in enumerate(indices):
+        study, runner = simulated_study(simulation, index), Runner()
+        for column, settings in enumerate(_SETTINGS):
+            try:
+                request = simulation.request.but(seed=index, **settings)
+                inference = inference_for(study, request, runner)
+            except AddtError:
+                break
+            draws = measure_draws(inference)
+            for place, key in enumerate(() if is_withheld(inference.fit) else _MEASURES):
+                if not np.isnan(draws[key][0]):
+                    found[row, column, place] = np.array(inference.bounds(draws[key])) / truth[key]
+    return found
+
+
+def row_of(model: str, name: str, found: Floats) -> dict[str, str]:
+    def covered(bounds: Floats) -> str:
+        lower, upper = bounds[~np.isnan(bounds[:, 0])].T
+        return f"{np.mean((lower <= 1) & (upper >= 1)):.1%} ({np.mean(lower > 1):.1%})"
+
+    def width(bounds: Floats) -> str:
+        with np.errstate(divide="ignore"):
+            return f"{np.nanmedian(bounds[:, 1] / bounds[:, 0]):.2f}"
+
+    default, straight = found.swapaxes(0, 1)
+    return {
+        "Model, design": f"`{model}`, {CASES[model, name].title.lower()}",
+        "Ea": covered(straight[:, 0]),
+        "Life": covered(default[:, 1]),
+        "10% life": covered(default[:, 2]),
+        "Life, straight": covered(straight[:, 1]),
+        "10% life, straight": covered(straight[:, 2]),
+        "Width of life": f"× {width(default[:, 1])}, {width(straight[:, 1])}",
+        "Tests, refused": f"{len(found)}, {np.isnan(default[:, 1, 0]).sum()}",
+    }
+
+
+def _store(model: str, name: str, results: dict[str, Any], chunks: list[Floats]) -> None:
+    store_rows(results, "step-stress", [row_of(model, name, np.concatenate(chunks))])

@@ -64,6 +64,11 @@ class History:
         """The stress that holds up to each of these times."""
         return self.stress[np.searchsorted(self.ends[:-1], times)]
 
+    def onward(self, time: float) -> Floats:
+        """The stress at which the test would go on from this time: its step's, or the nominal."""
+        stepped = not self.held and len(self.ends) <= MOST_STEPS
+        return self.at(np.array(time)) if stepped else self.nominal
+
     def until(self, end: float) -> tuple[Floats, Floats]:
         """The ends and the stresses of its spans, cut or continued to this time."""
         count = int(np.searchsorted(self.ends[:-1], end))

@@ -11,6 +11,7 @@ import numpy as np
 
 from addt_core.arrays import Bools, Floats, Ints
 from addt_core.kernels.batch_likelihood import batch_loglik
+from addt_core.kernels.clock import Spans, steadied
 from addt_core.kernels.compiler import entry, kernel
 from addt_core.kernels.linear_algebra import damped_step, take_step
 from addt_core.kernels.paths import MOST_PARAMETERS, Form, path_gradient, path_terms
@@ -28,6 +29,7 @@ def maximise(
     form: Form,
     family: int,
     batches: Batches,
+    spans: Spans,
     y: Floats,
     censor: Ints,
     unaged: float,
@@ -47,12 +49,16 @@ def maximise(
     loglik, damping, gain = -math.inf, 1e-3, math.inf
     for i in range(size):
         trial[i] = vector[i]
+    slopes = trial[size - 3 - batches[2].shape[1] : size - 3]
+    enough = 1e-10 if vector[size - 3] == 0 else 1e-4  # the integral over speeds is coarser
     for _ in range(400):
+        time, offset, covariates = steadied(spans, slopes, batches[0], batches[1], batches[2])
+        steady = time, offset, covariates, batches[3]
         if trial[size - 3] == 0:
-            tried = _loglik(form, family, batches, y, censor, trial, trial_slope, curvature, rows)
+            tried = _loglik(form, family, steady, y, censor, trial, trial_slope, curvature, rows)
         else:
             tried = speeds_loglik(
-                form, family, batches, y, censor, unaged, trial, trial_slope, curvature
+                form, family, steady, y, censor, unaged, trial, trial_slope, curvature
             )
         if loglik - 1e-11 < tried < math.inf:
             loglik, damping = tried, max(damping / 10, 1e-12)
@@ -62,7 +68,7 @@ def maximise(
                     information[i, j] = curvature[i, j]
         else:
             damping *= 6
-        if gain < 1e-10 or loglik == -math.inf:
+        if gain < enough or loglik == -math.inf:
             break
         if free[size - 2] and math.exp(vector[size - 2]) < LEAST_ERROR * abs(vector[size - 3]):
             return loglik, False
@@ -73,10 +79,10 @@ def maximise(
             gain = damped_step(information, slope, free, damping, step, work) * (1 + damping)
             if not gain >= 0:
                 gain, damping = -1.0, damping * 4
-        if gain < 1e-6 and damping > 1e3:  # what is left is rounding, or the quadrature's error
+        if gain < max(1e-6, 30 * enough) and damping > 1e3:  # rounding, or the quadrature's error
             break
         take_step(vector, step, trial)
-    return loglik, gain < 1e-5
+    return loglik, gain < max(1e-5, 30 * enough)
 
 
 @kernel

@@ -9,12 +9,14 @@ import math
 import numpy as np
 
 from addt_core.arrays import Floats, Ints
+from addt_core.kernels.clock import Spans, retimed
 from addt_core.kernels.compiler import entry, kernel
 from addt_core.kernels.linear_mixed import maximise, profile, unit_grams
 from addt_core.kernels.paths import MOST_PARAMETERS, Form, path_gradient, path_terms
 
-# Time and damage by row; where each unit's rows start; its fixed log factor and its covariates.
-Panel = tuple[Floats, Floats, Ints, Floats, Floats]
+# Time and damage by row; where each unit's rows start; its fixed log factor and its covariates;
+# and the rows' histories.
+Panel = tuple[Floats, Floats, Ints, Floats, Floats, Spans]
 
 CONVERGED, WANDERING, SINGULAR = range(3)
 
@@ -29,9 +31,10 @@ def _linearise(
     form: Form, panel: Panel, order: Ints, vector: Floats, effects: Floats, columns: Floats
 ) -> float:
     """Fill `columns` with the derivatives and then residual + Z b. Gives the sum of squares."""
-    time, damage, starts, offset, covariates = panel
+    time, damage, starts, offset, covariates, spans = panel
     stresses, q, size = covariates.shape[1], effects.shape[1], len(order)
     first = len(vector) - stresses
+    time, drift = retimed(spans, vector[first:], time)
     theta, gradient = np.zeros(first), np.zeros(MOST_PARAMETERS + stresses)
     squares = 0.0
     for unit in range(len(offset)):
@@ -47,6 +50,8 @@ def _linearise(
             value, by_factor = path_gradient(form, terms, time[row], gradient)
             for s in range(stresses):
                 gradient[first + s] = by_factor * covariates[unit, s]
+                if len(drift):
+                    gradient[first + s] += by_factor * drift[row, s]
             working = damage[row] - value
             squares += working * working
             for j in range(size):

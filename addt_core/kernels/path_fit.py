@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from addt_core.arrays import Bools, Floats
+from addt_core.kernels.clock import Spans, steadied
 from addt_core.kernels.compiler import entry, kernel
 from addt_core.kernels.linear_algebra import damped_step, take_step
 from addt_core.kernels.paths import MOST_PARAMETERS, Form, path_gradient, path_terms
@@ -14,7 +15,9 @@ Points = tuple[Floats, Floats, Floats, Floats, Floats]
 
 
 @entry
-def fit_path(form: Form, vector: Floats, free: Bools, points: Points, gram: Floats) -> float:
+def fit_path(
+    form: Form, vector: Floats, free: Bools, points: Points, spans: Spans, gram: Floats
+) -> float:
     """Improve `vector`, theta and then the slopes, in place (Levenberg and Marquardt).
 
     Returns the weighted sum of squares, or inf if the first vector gives none. The lower triangle
@@ -24,7 +27,7 @@ def fit_path(form: Form, vector: Floats, free: Bools, points: Points, gram: Floa
     slope, step, trial = np.empty(size), np.empty(size), np.empty(size)
     row, work = np.empty(size + MOST_PARAMETERS), np.empty((size, size))
     trial_slope, trial_gram = np.empty(size), np.empty((size, size))
-    squares, damping = _normal_equations(form, vector, points, slope, gram, row), 1e-2
+    squares, damping = _normal_equations(form, vector, points, spans, slope, gram, row), 1e-2
     if not squares < math.inf:
         return math.inf
     for _ in range(150):
@@ -34,7 +37,7 @@ def fit_path(form: Form, vector: Floats, free: Bools, points: Points, gram: Floa
         tried = math.inf
         if gain >= 0:
             take_step(vector, step, trial)
-            tried = _normal_equations(form, trial, points, trial_slope, trial_gram, row)
+            tried = _normal_equations(form, trial, points, spans, trial_slope, trial_gram, row)
         if tried < squares:
             squares, damping = tried, max(damping / 5, 1e-12)
             for i in range(size):
@@ -48,11 +51,18 @@ def fit_path(form: Form, vector: Floats, free: Bools, points: Points, gram: Floa
 
 @kernel
 def _normal_equations(
-    form: Form, vector: Floats, points: Points, slope: Floats, gram: Floats, row: Floats
+    form: Form,
+    vector: Floats,
+    points: Points,
+    spans: Spans,
+    slope: Floats,
+    gram: Floats,
+    row: Floats,
 ) -> float:
     time, offset, damage, weight, covariates = points
     size, stresses = len(vector), covariates.shape[1]
     first = size - stresses
+    time, offset, covariates = steadied(spans, vector[first:], time, offset, covariates)
     for i in range(size):
         slope[i] = 0.0
         for j in range(i + 1):

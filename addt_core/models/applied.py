@@ -65,10 +65,9 @@ def exposure_to(histories: Sequence[History]) -> Exposure:
         return Steady(np.array([history.nominal for history in histories]))
     conditions, durations, entries, all_marks, completes, first = [], [], [], [], [], 0
     for history in histories:
-        if len(history.ends) <= MOST_STEPS:
-            marks, last = history.steps, history.stress[-1]
-        else:
-            marks, last = np.linspace(0, history.ends[-1], _MARKS + 1)[1:], history.nominal
+        marks, last = history.ends[np.isfinite(history.ends)], history.onward(np.inf)
+        if len(marks) > MOST_STEPS:
+            marks = np.linspace(0, marks[-1], _MARKS + 1)[1:]
         spent = Histories((history,), np.zeros(len(marks), dtype=np.int64)).spent(marks)
         conditions += [spent.stress, last[None]]
         durations += [spent.duration, np.ones(1)]

@@ -6,6 +6,7 @@ from scipy import optimize
 
 from addt_core.kernels.nonlinear_mixed import CONVERGED, CORRELATED, autoregress, fit_mixed
 from addt_core.kernels.paths import FIRST_ORDER, PLAIN
+from addt_core.models.clock import STEADY
 
 UNITS, TIME = 10, np.linspace(0.1, 1, 8)
 COVARIATE = np.repeat([-1.0, 0.0], UNITS // 2)
@@ -23,7 +24,14 @@ def test_neither_of_lindstrom_and_batess_steps_moves_the_solution(seed):
     rng = np.random.default_rng(seed)
     y = paths([1, 0, 0.7], rng.normal(0, 0.25, (UNITS, 2))) + rng.normal(0, 0.005, (UNITS, 8))
     starts = np.arange(UNITS + 1) * len(TIME)
-    panel = np.tile(TIME, UNITS), y.ravel(), starts, np.zeros(UNITS), COVARIATE[:, None].copy()
+    panel = (
+        np.tile(TIME, UNITS),
+        y.ravel(),
+        starts,
+        np.zeros(UNITS),
+        COVARIATE[:, None].copy(),
+        STEADY.spans,
+    )
     vector, effects, root = np.array([0, 0.5, 0.3, 0]), np.zeros((UNITS, 2)), np.zeros((2, 2))
     form, order, columns = (FIRST_ORDER, PLAIN, PLAIN, 1), np.arange(1, 4), np.empty((4, y.size))
     outcome, deviance, _ = fit_mixed(

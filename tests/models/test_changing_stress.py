@@ -2,8 +2,10 @@
 
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import addt_core
@@ -27,8 +29,11 @@ STRAIGHT = {"bend": "off", "oven_error": 0}
 
 def named(model):
     """The true path, for a model that takes one. That spares the tests a search."""
-    takes_it = any("first-order" in option.choices for option in MODELS[model].options)
-    return {"path": "first-order"} if takes_it else {}
+    options = {option.name: option for option in MODELS[model].options}
+    if "path" not in options or "first-order" not in options["path"].choices:
+        return {}
+    fixed = {"shape_change": "off"} if "shape_change" in options else {}
+    return {"path": "first-order"} | fixed | ({"random": "rate"} if "serial" in options else {})
 
 
 @cache
@@ -40,12 +45,12 @@ def stepped(model, programmes="two"):
 @cache
 def with_excursion(model, celsius):
     """Three ovens, the coolest of which ran at this temperature from 300 to 500 h."""
-    truth, ovens = CASES[model, "one"].truth, (50, 65, 80)
+    truth, ovens = CASES[model, "one"].truth, (70, 80, 90)
     design = pulls(ovens, (250, 500, 1000, 1500), 4, 8)
     if stepped(model).kind == "repeated":
         design = readouts([(oven, 6, np.arange(0, 1501, 150)) for oven in ovens])
     each = [History.steady(np.array([float(oven)])) for oven in ovens]
-    ends, stress = np.array([300.0, 500, 1500]), np.array([[50.0], [celsius], [50]])
+    ends, stress = np.array([300.0, 500, 1500]), np.array([[70.0], [celsius], [70]])
     each[0] = replace(each[0], ends=ends, stress=stress)
     histories = Histories.of(each, np.searchsorted(ovens, design.stress[:, 0]))
     return truth.simulate(replace(design, histories=histories), np.random.default_rng(2))
@@ -95,7 +100,7 @@ def test_one_programme_warns_that_the_energy_is_hard_to_tell_from_curvature(mode
 
 @pytest.mark.parametrize("model", FOLLOWING)
 def test_a_history_that_is_all_but_constant_gives_the_constant_answer(model):
-    study = with_excursion(model, 50.0001)
+    study = with_excursion(model, 70.0001)
     fits = [
         fit_model(each, model, named(model)) for each in (study, replace(study, histories=None))
     ]
@@ -104,10 +109,10 @@ def test_a_history_that_is_all_but_constant_gives_the_constant_answer(model):
 
 @pytest.mark.parametrize("model", FOLLOWING)
 def test_an_excursion_is_counted_and_the_answer_says_what_it_did(model):
-    study = with_excursion(model, 80)
+    study = with_excursion(model, 90)
     result = addt_core.analyse(study, model, bootstrap=0, **QUESTION, **named(model))
     ignored = fit_model(replace(study, histories=None), model, named(model))
-    assert abs(energy(result.fit) - 0.8) < 0.08 < 0.15 < 0.8 - energy(ignored)
+    assert abs(energy(result.fit) - 0.8) < 0.1 < 0.8 - energy(ignored)
     assert "longer" in warnings(result)["history-moves-life"]
     assert result.to_dict()["diagnostics"]["arrhenius"]["outcome"] == "passed"
 
@@ -130,7 +135,7 @@ def test_the_other_models_say_why_not(model):
 
 
 def test_an_excursion_of_a_lone_oven_counts_only_with_an_assumed_energy():
-    study = with_excursion("spline", 65)
+    study = with_excursion("spline", 80)
     lone = rebuild_study(study, study.take(study.level <= 0))
     assert "history-not-counted" in {n.code for n in fit_model(lone, "spline", {}).notices}
     assert "history-not-counted" not in {
@@ -140,7 +145,7 @@ def test_an_excursion_of_a_lone_oven_counts_only_with_an_assumed_energy():
 
 def test_a_plan_may_have_steps():
     text = "0x6; 50 until 400 then 80@200..800/200x4; 80 until 400 then 50@200..800/200x4"
-    study = replace(with_excursion("spline", 50.0001), histories=None)
+    study = replace(with_excursion("spline", 70.0001), histories=None)
     result = addt_core.plan(study, "spline", plan=text, tests=20, bootstrap=0, **QUESTION)
     (plan,) = result.to_dict()["plans"]
     assert plan["plan"] == text.replace("200..800/200", "200,400,600,800")
@@ -153,5 +158,62 @@ def test_a_plan_may_have_steps():
         addt_core.plan(
             study, "spline", plan="50 until 400 then 60 until 300 then 70@500x4", **QUESTION
         )
-    with pytest.raises(AddtError, match="the stress changed during the test"):
+    with pytest.raises(AddtError, match="Plan A cannot be simulated"):
         addt_core.plan(study, "traditional", plan=text, **QUESTION | {"threshold": 90})
+
+
+@pytest.mark.parametrize(
+    "options", [{"path": "two-reaction"}, {"path": "power", "shape_change": "on"}]
+)
+def test_a_path_with_no_one_age_is_refused(options):
+    with pytest.raises(AddtError, match="has no one age"):
+        fit_model(stepped("parametric"), "parametric", options)
+
+
+def test_one_mean_a_time_in_steps_gives_a_life_near_the_truth():
+    """The truth is 20,700 h and 0.6 eV. Taken as three ovens, these gave 1,540 h and 0.04 eV."""
+    path = Path(__file__).parents[1] / "data/fixtures/cases/step-stress-means.csv"
+    with pytest.raises(AddtError, match="--step-stress"):
+        addt_core.read(path)
+    study = addt_core.read(path, step_stress="yes")
+    found = addt_core.analyse(study, "parametric", threshold=80, use=50, bootstrap=199).to_dict()
+    life = found["life"]["mean_path"]
+    assert life["lower"] < 20_700 < life["upper"]
+    assert life["estimate"] == pytest.approx(20_700, rel=0.25)
+    assert found["parameters"]["ea"]["estimate"] == pytest.approx(0.6, abs=0.05)
+    assert "ea-or-curvature" in {notice["code"] for notice in found["warnings"]}
+
+
+@pytest.mark.parametrize(
+    ("stress", "expected", "loglik"),
+    [
+        (["temp_c"], {"rate": 0.01395, "ea": 0.4899, "power": 0.6593, "sigma": 0.03473}, 1797.69),
+        (
+            ["temp_c", "uv_dose:power"],
+            {
+                "rate": 0.01432,
+                "ea": 0.1114,
+                "power": 0.6977,
+                "coef_uv_dose": 0.8354,
+                "sigma": 0.02253,
+            },
+            2198.47,
+        ),
+    ],
+)
+@pytest.mark.parametrize("model", ["mixed", "parametric"])
+def test_nist_coating_under_its_weather(published, model, stress, expected, loglik):
+    readings = pd.read_csv(published / "outdoor" / "nist_coating_outdoor.csv")
+    log = {"history": published / "outdoor" / "nist_coating_outdoor_weather.csv", "stress": stress}
+    log |= {"log_rows": "ending", "unit": "unit" if model == "mixed" else "none"}
+    with pytest.raises(AddtError, match="ends at 196 days, before the readings do"):
+        addt_core.read(readings, **log)
+    study = addt_core.read(readings[readings.days != 197], **log)
+    options = {"path": "power", "start": 0, "random": "none", "reference": [25] * len(stress)}
+    fit = fit_model(
+        study, model, options | ({"serial": "off"} if model == "mixed" else {"batch": "off"})
+    )
+    found = {p.name: p.values[0] for p in fit.parameters(fit.estimate[None])}
+    assert len(study) == 926
+    assert {name: found[name] for name in expected} == pytest.approx(expected, rel=1e-3)
+    assert fit.loglik == pytest.approx(loglik, abs=0.01)

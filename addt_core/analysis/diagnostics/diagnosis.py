@@ -71,6 +71,9 @@ def _diagnostics(fit: Fit) -> Iterator[_Diagnostic]:
         yield _Diagnostic("arrhenius", title, acceleration.line_in_use, acceleration.speeds_chart)
         title = f"Shape at the {acceleration.hottest_name(fit)}"
         yield of_fit("hottest-shape", title, acceleration.shape_finding, acceleration.shapes_chart)
+    elif len(fit.study.tested) > 1:
+        yield of_fit("arrhenius", "Relation to stress", acceleration.line_finding)
+        yield of_fit("hottest-shape", "Shape at the highest stress", acceleration.shape_finding)
     if fit.has_mean_path:
         yield of_fit("lack-of-fit", "Lack of fit", lack_of_fit_finding)
         title = "Residuals against"

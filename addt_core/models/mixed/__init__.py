@@ -62,6 +62,7 @@ class Mixed:
     title = "Mixed effects"
     options = (*OPTIONS[:2], SHAPE_CHANGE, *OPTIONS[2:])
     methods = METHODS
+    follows_histories = True
     example = "amplifier"
     warm_up: tuple[Options, ...] = ({"path": "first-order", "serial": "on"},)
 

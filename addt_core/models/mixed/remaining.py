@@ -43,12 +43,14 @@ def error_models(fit: PopulationFit) -> Models:
 def remaining_lives(
     fit: PopulationFit, models: Models, threshold: float, units: Ints
 ) -> tuple[Floats, Floats]:
-    """Draws (futures, units) of the time from the last reading to the limit at the unit's own
-    stress, and each future's slopes. They are seeded, so the same question gets the same answer."""
+    """Draws (futures, units) of the time from the last reading to the limit at the unit's
+    nominal stress, and each future's slopes. They are seeded, so an answer is repeatable."""
     solution, curve, rng = fit.trial.solution, fit.layout.curve, np.random.default_rng(1993)
     schedule, futures = solution.schedule, _futures(fit, models, units, rng)
     first, last = schedule.starts[units], schedule.starts[units + 1] - 1
-    now, shape = schedule.time[last], futures.thetas.shape[:2]
+    slopes, shape = fit.layout.slopes(solution.vector), futures.thetas.shape[:2]
+    time, drift = schedule.steady_time(slopes), schedule.clock.drift(slopes, schedule.time)
+    now = time[last] * np.exp((futures.slopes - slopes) @ drift[last].T)
     thetas = futures.thetas.reshape(-1, fit.layout.parameters)
     log_factor = schedule.offset[units] + futures.slopes @ schedule.covariates[units].T
     log_factor = log_factor.reshape(-1, 1)
@@ -63,8 +65,8 @@ def remaining_lives(
     latest = solution.damage[last] - path_values(curve.form, thetas, log_factor, times).reshape(
         shape
     )
-    spacing = np.where(last > first, (now - schedule.time[first]) / np.maximum(last - first, 1), 0)
-    spacing[spacing == 0] = schedule.time.max() * schedule.units / len(schedule.time)
+    spacing = np.where(last > first, (time[last] - time[first]) / np.maximum(last - first, 1), 0)
+    spacing[spacing == 0] = time.max() * schedule.units / len(time)
     fresh = futures.sigma[:, None] * _mirrored(rng, shape)
     steps = np.clip(wait(latest) / spacing, 0.01, 1e4)
     for _ in range(3):  # the deviation at failure depends on how many read-outs away that is
@@ -82,13 +84,18 @@ def remaining_table(fit: PopulationFit, view: View) -> Table | None:
     crossed = observed_crossings(study, view.threshold_value).crossed
     alive, found = np.flatnonzero(~crossed), dict[int, list[Cell]]()
     models = error_models(fit)
+    present = np.array(
+        [study.level_histories[study.level[row]].onward(study.time[row]) for row in last]
+    )
     for begin in range(0, len(alive), _UNITS_AT_ONCE):
         units = alive[begin : begin + _UNITS_AT_ONCE]
         left, slopes = remaining_lives(fit, models, float(view.threshold[0]), units)
-        kinds = [_estimates(left, view.level)]
-        if moved and view.use is not None:
-            on_test = fit.acceleration.log_factor(slopes, study.stress[last[units]])
-            slowing = on_test - fit.acceleration.log_factor(slopes, view.use[None])
+        nominal, kinds = fit.acceleration.log_factor(slopes, study.stress[last[units]]), []
+        for onward in [
+            present[units],
+            *([view.use[None]] if moved and view.use is not None else []),
+        ]:
+            slowing = nominal - fit.acceleration.log_factor(slopes, onward)
             with np.errstate(over="ignore"):
                 kinds.append(_estimates(left * np.exp(slowing.clip(-300, 300)), view.level))
         found |= {int(unit): list(cells) for unit, *cells in zip(units, *kinds, strict=True)}
@@ -104,7 +111,7 @@ def remaining_table(fit: PopulationFit, view: View) -> Table | None:
     rows: list[list[Cell]] = [
         [
             name,
-            study.describe(study.stress[row]),
+            study.describe(present[index]),
             float(study.time[row]),
             "failed" if crossed[index] else "running",
             *found.get(index, spent),

@@ -138,7 +138,8 @@ class SpeedsPivot:
         )
         gram = np.empty((len(free), len(free)))
         points = time, offset, damage, weights, covariates
-        if not fit_path(likelihood.curve.form, vector[:SPEEDS], free, points, gram) < math.inf:
+        form, spans = likelihood.curve.form, likelihood.clock.spans
+        if not fit_path(form, vector[:SPEEDS], free, points, spans, gram) < math.inf:
             raise FitError("The search did not settle on one best fit.")
         return vector
 

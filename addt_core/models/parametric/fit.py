@@ -183,7 +183,7 @@ class PathFit(Fit):
 
     def simulate(self, design: Design, rng: np.random.Generator) -> Study:
         stress = np.where(design.time[:, None] > 0, design.stress, self.acceleration.highest)
-        times = design.time[:, None]
+        times = self.steady_times(design)[:, None]
         if self.estimate[SPEEDS]:
             times = times * self._speeds(len(times), rng)
         path = self._path(self.estimate[None], times, stress)[0, :, 0]

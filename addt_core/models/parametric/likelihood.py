@@ -10,6 +10,7 @@ from addt_core.data.study import EXACT, Study
 from addt_core.kernels.destructive import LEAST_ERROR, maximise
 from addt_core.kernels.specimen_speeds import Batches
 from addt_core.models.acceleration import Acceleration
+from addt_core.models.clock import Clock
 from addt_core.models.parametric.scatter import FAMILIES
 from addt_core.models.paths import Curve
 
@@ -62,6 +63,7 @@ class Likelihood:
     acceleration: Acceleration
     distribution: str
     batches: Batches
+    clock: Clock
     readings: Floats
     censor: Ints
     unaged: float = 0.0
@@ -80,8 +82,9 @@ class Likelihood:
         """The path in these batches, in the units of `readings`, at speeds of shape (.., n)."""
         time, offset, covariates, _ = self.batches
         size = len(self.curve.names)
-        log_factor = (offset + covariates @ vector[size : size + covariates.shape[1]])[batch]
-        times = self.curve.duration * time[batch, None] * speeds
+        slopes = vector[size : size + covariates.shape[1]]
+        log_factor = (offset + covariates @ slopes)[batch]
+        times = self.curve.duration * self.clock.times(slopes, time)[batch, None] * speeds
         damage = self.curve.damage_at(vector[None, :size], log_factor[None], times)[0]
         return self.curve.scale.direction * self.curve.scaled(damage)
 
@@ -106,7 +109,8 @@ class Likelihood:
         """The nearest maximum, for the study's readings or for another sample of its design."""
         readings, censor = sample or (self.readings, self.censor)
         vector, information = start.copy(), np.zeros((len(start), len(start)))
-        data = self.curve.form, FAMILIES[self.distribution].id, self.batches, readings, censor
+        family = FAMILIES[self.distribution].id
+        data = self.curve.form, family, self.batches, self.clock.spans, readings, censor
         loglik, converged = maximise(*data, self.unaged, vector, free, information)
         least = LEAST_ERROR * abs(vector[SPEEDS])
         if (
@@ -129,9 +133,9 @@ def likelihood_for(
         np.ascontiguousarray(acceleration.covariates(study.stress[rows])),
         np.append(rows, len(study)),
     )
-    readings = in_kernel_units(curve, study.response)
+    readings, clock = in_kernel_units(curve, study.response), acceleration.clock(study).take(rows)
     return Likelihood(
-        curve, acceleration, distribution, batches, readings, study.censor.astype(np.int64)
+        curve, acceleration, distribution, batches, clock, readings, study.censor.astype(np.int64)
     )
 
 

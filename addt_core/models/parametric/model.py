@@ -44,6 +44,7 @@ class Parametric:
         *(START, EA, REFERENCE),
     )
     methods = METHODS
+    follows_histories = True
     example = "bond"
     warm_up: Sequence[Options] = ({}, {"path": "linear", "random": "rate"})
 

@@ -240,13 +240,14 @@ def ranked(candidates: Sequence[Fitted], besides: Sequence[Fitted] = ()) -> list
 def may_move(curve: Curve, study: Study, switch: str) -> bool:
     """Whether the data are to decide if this curve's shape follows stress. With several stresses
     they cannot say which one it follows, nor tell that from a wrong relation."""
-    stresses = np.count_nonzero(np.ptp(study.conditions, axis=0))
-    return switch == "auto" and bool(curve.path.movable) and bool(stresses == 1)
+    one = np.count_nonzero(np.ptp(study.conditions, axis=0)) == 1 and study.histories is None
+    return switch == "auto" and bool(curve.path.movable) and bool(one)
 
 
 def cannot_move(curve: Curve, study: Study, options: Options) -> bool:
     """Whether SHAPE_CHANGE has nothing to act on."""
-    return len(study.conditions) < 2 or bool(options.get("path") and not curve.path.movable)
+    no_ovens = len(study.conditions) < 2 or study.histories is not None
+    return no_ovens or bool(options.get("path") and not curve.path.movable)
 
 
 def against_fixed(moving: Fitted, fixed: Fitted, study: Study) -> Fitted:

@@ -118,6 +118,11 @@ class Curve:
 
     def moving(self, study: Study) -> "Curve":
         """This curve, with a plateau or shape that follows stress. Raises OptionError."""
+        if study.histories:
+            raise OptionError(
+                "A path whose shape follows stress (--shape-change) has no one age, so it cannot "
+                "follow a stress that changes during the test. Turn it off."
+            )
         if len(study.conditions) < 2:
             raise OptionError(
                 "A change of shape (--shape-change) can only be seen between several levels of "
@@ -252,6 +257,12 @@ def curve_for(
             f"The start (--start) cannot be {fixed:g} on the {scale.name} scale. Give a value "
             "above zero, or choose the linear response scale (--response-scale linear)."
         )
+    if path.two_reactions and study.histories:
+        raise OptionError(
+            f"The {name} path has no one age, since stress speeds up its reactions differently, so "
+            f"it cannot follow a stress that changes. Choose the {path.simpler} path (--path "
+            f"{path.simpler})."
+        )
     if path.two_reactions and (len(study.stresses) != 1 or len(study.conditions) < 2):
         raise OptionError(
             f"The {name} path tells its reactions apart by how one stress speeds each up, so it "
@@ -320,15 +331,17 @@ def pooled_fits(curve: Curve, study: Study, acceleration: Acceleration) -> list[
     time, offset = curve.scaled_time(study.time[rows]), acceleration.offset(study.stress[rows])
     covariates = np.ascontiguousarray(acceleration.covariates(study.stress[rows]))
     points = (time, offset, damage, counts.astype(float), covariates)
+    clock = acceleration.clock(study).take(rows)
     stresses = covariates.shape[1]
     free = np.concatenate([curve.free, np.ones(stresses, dtype=bool)])
     gram, found = np.empty((len(free), len(free))), []
     for total in _SLOPES if stresses else _SLOPES[:1]:
         slopes = np.full(stresses, total / max(stresses, 1))
-        seen = _sketch(curve, time * np.exp(offset + covariates @ slopes), damage)
+        age = clock.times(slopes, time) * np.exp(offset + covariates @ slopes)
+        seen = _sketch(curve, age, damage)
         for guess in curve.path.guesses(seen):
             vector = np.concatenate([[seen.start], guess, slopes])
-            found.append((fit_path(curve.form, vector, free, points, gram), vector))
+            found.append((fit_path(curve.form, vector, free, points, clock.spans, gram), vector))
     found.sort(key=lambda pair: pair[0])
     if not math.isfinite(found[0][0]):
         raise FitError(f"The {curve.title} cannot follow these data. Choose another (--path).")

@@ -7,6 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from addt_core.arrays import Floats, Ints
+from addt_core.data.design import read_outs
 from addt_core.models.crossings import observed_crossings
 from addt_core.models.exhibits import (
     Axis,
@@ -67,7 +68,7 @@ def units_table(fit: PopulationFit, caption: str, view: View) -> Table:
     for unit, level in enumerate(unit_levels(fit)):
         fitted = bool(np.isfinite(own[unit]).all())
         numbers = [float(value) if fitted else None for value in (*own[unit], scatter[unit])]
-        about: list[Cell] = [study.unit_names[unit], study.describe(study.conditions[level])]
+        about: list[Cell] = [study.unit_names[unit], study.describe_level(level)]
         rows.append([*about, int(counts[unit]), *numbers, "fitted" if fitted else "left out"])
     columns = {"unit": "Unit", "condition": "Condition", "readings": "Readings"}
     for place, (key, _) in enumerate(effect_names(fit.layout)):
@@ -128,7 +129,11 @@ def _unit_paths(fit: PopulationFit, view: View) -> Chart:
     begin = study.time[first] if curve.time_scale == "log" else np.zeros(study.units)
     times = begin[:, None] + np.outer(study.time[last] - begin, np.linspace(0, 1, 30) ** 1.5)
     log_factor = fit.log_factor(fit.estimate[None], study.stress[first]).T
-    paths = fit.scale.measured(curve.damage_at(fit.estimator.thetas, log_factor, times[:, None]))
+    steady = np.empty(times.shape)
+    for level, history in enumerate(study.level_histories):
+        own = read_outs(history, times[levels == level].ravel())
+        steady[levels == level] = fit.steady_times(own).reshape(-1, times.shape[1])
+    paths = fit.scale.measured(curve.damage_at(fit.estimator.thetas, log_factor, steady[:, None]))
     gap = np.full((study.units, 1), np.nan)
     x, y = np.hstack([times, gap]), np.hstack([paths[:, 0], gap])
     layers: list[Layer] = []

@@ -8,11 +8,13 @@ from itertools import combinations
 import numpy as np
 
 from addt_core.arrays import Bools, Floats, Ints
+from addt_core.data.design import Design
 from addt_core.data.numerals import figure
 from addt_core.data.study import Study
 from addt_core.kernels.nonlinear_mixed import Panel
 from addt_core.kernels.paths import path_values
 from addt_core.models.acceleration import Acceleration
+from addt_core.models.clock import Clock
 from addt_core.models.findings import Parameter
 from addt_core.models.paths.catalogue import word_for
 from addt_core.models.paths.curve import Curve, tex_number
@@ -90,25 +92,26 @@ class Layout:
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
-    """When each unit is read, in scaled time, and under which stress. `unit` is by row."""
+    """When each unit is read, in scaled time, and at what stress. `unit` and `clock` are by row."""
 
     time: Floats
     unit: Ints
     starts: Ints
     offset: Floats
     covariates: Floats
+    clock: Clock
 
     @property
     def units(self) -> int:
         return len(self.offset)
 
     def panel(self, damage: Floats) -> Panel:
-        return self.time, damage, self.starts, self.offset, self.covariates
+        return self.time, damage, self.starts, self.offset, self.covariates, self.clock.spans
 
     def taken(self, rows: Bools) -> "Schedule":
         """These rows alone. Every unit must keep one."""
-        unit = self.unit[rows]
-        return Schedule(self.time[rows], unit, _starts(unit), self.offset, self.covariates)
+        unit, clock = self.unit[rows], self.clock.take(rows)
+        return Schedule(self.time[rows], unit, _starts(unit), self.offset, self.covariates, clock)
 
     def products(self, columns: Floats) -> Floats:
         """(units, n, n): each unit's sums of squares and products of columns of shape (n, rows)."""
@@ -118,30 +121,34 @@ class Schedule:
         """(units,)"""
         return self.offset + self.covariates @ slopes
 
+    def steady_time(self, slopes: Floats) -> Floats:
+        """Each row's equivalent time at its unit's nominal stress."""
+        return self.clock.times(slopes, self.time)
+
     def paths(self, layout: Layout, thetas: Floats, slopes: Floats) -> Floats:
         """The scaled damage of each row, from each unit's theta."""
         log_factor = self.log_factor(slopes)[self.unit, None]
-        by_row = thetas.take(self.unit, axis=0)
-        return path_values(layout.curve.form, by_row, log_factor, self.time[:, None, None]).ravel()
+        by_row, time = thetas.take(self.unit, axis=0), self.steady_time(slopes)
+        return path_values(layout.curve.form, by_row, log_factor, time[:, None, None]).ravel()
 
 
-def schedule_for(layout: Layout, time: Floats, stress: Floats, unit: Ints) -> Schedule:
-    """From the rows of a study or a design."""
-    starts = _starts(unit)
-    conditions = stress[starts[:-1]]
+def schedule_for(layout: Layout, rows: Study | Design) -> Schedule:
+    starts = _starts(rows.unit)
+    conditions = rows.stress[starts[:-1]]
     return Schedule(
-        layout.curve.scaled_time(time),
-        unit,
+        layout.curve.scaled_time(rows.time),
+        rows.unit,
         starts,
         np.array(layout.acceleration.offset(conditions)),
         np.array(layout.acceleration.covariates(conditions), order="C"),
+        layout.acceleration.clock(rows),
     )
 
 
 def readings_of(layout: Layout, study: Study) -> tuple[Schedule, Floats]:
     """The study's schedule and its scaled damage."""
     damage = layout.curve.scaled(layout.curve.scale.damage(study.response))
-    return schedule_for(layout, study.time, study.stress, study.unit), damage
+    return schedule_for(layout, study), damage
 
 
 def _starts(unit: Ints) -> Ints:

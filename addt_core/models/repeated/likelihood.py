@@ -78,13 +78,19 @@ class Centre:
         root[self.effect] *= factor
 
 
-def _weighted_centre(layout: Layout, schedule: Schedule, root: Floats, columns: Floats) -> Centre:
-    """From a fit. A unit's weight is the share of its rate's effect that its readings reveal."""
+def _weighted_centre(fit: "MixedSolution") -> Centre:
+    """A unit's weight is the share of its rate's effect that its readings reveal. If its stress
+    changed, its covariates are those at which that rate was measured."""
+    layout, schedule, root, columns = fit.layout, fit.schedule, fit.root, fit.columns
     size, effect = len(root), layout.random.index(_RATE)
     own = schedule.products(columns[:size])
     hidden = np.linalg.inv(np.eye(size) + root @ root.T @ own)[:, effect, effect]
     weights = np.nan_to_num(1 - hidden).clip(1e-9, 1)
-    return Centre(layout, weights @ schedule.covariates / weights.sum())
+    drift = columns[effect, :, None] ** 2 * schedule.clock.drift(
+        layout.slopes(fit.vector), schedule.time
+    )
+    drift = np.add.reduceat(drift, schedule.starts[:-1]) / own[:, effect, effect, None].clip(1e-300)
+    return Centre(layout, weights @ (schedule.covariates + drift) / weights.sum())
 
 
 @dataclass(frozen=True, eq=False)
@@ -214,7 +220,7 @@ def solve(layout: Layout, schedule: Schedule, damage: Floats, guess: Floats) -> 
     first = start.search(Centre(layout, schedule.covariates.mean(axis=0)))
     if not first.converged:
         return first
-    return start.search(_weighted_centre(layout, schedule, root, first.columns))
+    return start.search(_weighted_centre(first))
 
 
 def refit(parent: MixedSolution, schedule: Schedule, damage: Floats, effects: Floats) -> Floats:

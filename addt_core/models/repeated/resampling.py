@@ -54,7 +54,7 @@ class Sampler:
 def sampler_for(
     layout: Layout, truth: Floats, serial: float, anchored: bool, design: Design
 ) -> Sampler:
-    schedule = schedule_for(layout, design.time, design.stress, design.unit)
+    schedule = schedule_for(layout, design)
     if design.stop_at is not None:
         stop_at = layout.curve.scaled(layout.curve.scale.damage(design.stop_at))
         design = replace(design, stop_at=float(stop_at))

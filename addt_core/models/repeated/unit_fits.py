@@ -8,6 +8,7 @@ import numpy as np
 from addt_core.arrays import Bools, Floats
 from addt_core.checks import Notice
 from addt_core.kernels.path_fit import fit_path
+from addt_core.models.clock import STEADY
 from addt_core.models.repeated.identification import UNKNOWN, relative_errors, unidentified
 from addt_core.models.repeated.layout import Layout, Schedule
 from addt_core.models.repeated.likelihood import MixedSolution
@@ -52,12 +53,14 @@ def fit_units(
     vectors = np.column_stack([thetas, schedule.log_factor(slopes)])
     grams, squares = np.zeros((schedule.units, size + 1, size + 1)), np.zeros(schedule.units)
     zeros, ones, form = np.zeros(longest), np.ones((longest, 1)), layout.curve.form
-    free = own_entries(layout)
+    free, time = own_entries(layout), schedule.steady_time(slopes)
     masks = np.append(free, False) & moving[:, None]
     for unit, (first, end) in enumerate(pairwise(schedule.starts.tolist())):
         rows, unity = slice(first, end), ones[: end - first]
-        points = schedule.time[rows], zeros[: end - first], damage[rows], unity[:, 0], unity
-        squares[unit] = fit_path(form, vectors[unit], masks[unit], points, grams[unit])
+        points = time[rows], zeros[: end - first], damage[rows], unity[:, 0], unity
+        squares[unit] = fit_path(
+            form, vectors[unit], masks[unit], points, STEADY.spans, grams[unit]
+        )
     grams = np.nan_to_num(grams, posinf=0, neginf=0)
     places, lead = np.flatnonzero(free), layout.carrier
     values, axes = np.linalg.eigh(grams[:, places[:, None], places])

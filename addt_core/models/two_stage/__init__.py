@@ -50,7 +50,7 @@ class _TwoStages:
         if kept.all():
             return []
         levels = study.level[study.unit_starts[:-1]]
-        lost = [study.describe(study.conditions[i]) for i in np.setdiff1d(levels, levels[kept])]
+        lost = [study.describe_level(i) for i in np.setdiff1d(levels, levels[kept])]
         message = (
             f"Left out, as their own readings do not determine the {self.layout.curve.title}: "
             f"{suitability.name_units(study, np.flatnonzero(~kept))}. "
@@ -72,6 +72,7 @@ class TwoStage:
     title = "Two-stage"
     options = OPTIONS
     methods = METHODS
+    follows_histories = True
     example = "amplifier"
     warm_up: tuple[Options, ...] = ({"path": "first-order", "serial": "on"},)
 

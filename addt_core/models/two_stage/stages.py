@@ -6,6 +6,7 @@ import numpy as np
 
 from addt_core.arrays import Bools, Floats, Ints
 from addt_core.errors import FitError
+from addt_core.models.clock import slope_step
 from addt_core.models.repeated.layout import Layout, Schedule
 from addt_core.models.repeated.unit_fits import (
     UnitFits,
@@ -15,6 +16,7 @@ from addt_core.models.repeated.unit_fits import (
 )
 
 _NUDGE = 1e-7
+_SETTLED = 0.02  # the last step in the slopes, in standard errors
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +37,10 @@ def two_stages(layout: Layout, schedule: Schedule, damage: Floats, typical: Floa
         raise FitError("too few units could be fitted alone")
     if len(common):
         fits = _settle_common(layout, schedule, damage, fits, kept, slopes, common)
-    if len(slopes):
+    if len(slopes) and schedule.clock.is_steady:
         fits, slopes = _settle_slopes(layout, schedule, damage, fits, kept, slopes)
+    elif len(slopes):
+        fits, slopes = _settle_retimed(layout, schedule, damage, fits, kept, slopes, common)
     mean = fits.thetas[kept].mean(axis=0)
     deviations = (fits.thetas[kept] - mean)[:, random]
     between = deviations.T @ deviations / (kept.sum() - 1)
@@ -114,6 +118,52 @@ def _settle_slopes(
             thetas[:, lead] *= np.exp(-layout.curve.exponent * (covariates @ step))
         else:
             thetas[:, lead] -= fits.trade * (covariates @ step)
+        fits = fit_units(layout, schedule, damage, thetas, slopes, kept)
+    raise FitError("the effect of stress did not settle")
+
+
+def _settle_retimed(
+    layout: Layout,
+    schedule: Schedule,
+    damage: Floats,
+    fits: UnitFits,
+    kept: Bools,
+    slopes: Floats,
+    common: Ints,
+) -> tuple[UnitFits, Floats]:
+    """The slopes when stress changed during the test, so that they shape each unit's own path.
+
+    Each is a Gauss-Newton step, which the `common` entries and the units' own entries follow.
+    """
+    own, size = np.flatnonzero(own_entries(layout)), len(common)
+    nudges = (
+        _NUDGE * np.eye(layout.length)[[*own, *common, *range(layout.parameters, layout.length)]]
+    )
+    history = schedule.clock.histories[schedule.starts[1:] - 1]
+    for _ in range(30):
+        fitted, *nudged = (
+            schedule.paths(layout, fits.thetas + layout.theta(by), slopes + layout.slopes(by))
+            for by in (0 * nudges[0], *nudges)
+        )
+        columns = np.vstack([(np.array(nudged) - fitted) / _NUDGE, damage - fitted])
+        products = schedule.products(columns)[kept]
+        shared = products[:, : len(own), len(own) :]
+        follow = fits.inverse[kept][:, own][:, :, own] @ shared
+        gram = (products[:, len(own) :, len(own) :] - shared.transpose(0, 2, 1) @ follow).sum(
+            axis=0
+        )
+        by_common = np.linalg.lstsq(gram[:size, :size], gram[:size, size:])[0]
+        gram = gram[size:, size:] - gram[size:, :size] @ by_common
+        follow = follow[:, :, size:] - follow[:, :, :size] @ by_common
+        lead = follow[:, own.tolist().index(layout.carrier)]
+        variance = max(gram[-1, -1] / max(fits.df[kept].sum() - size, 1), 1e-18)
+        rates = fits.thetas[kept, layout.carrier] + lead[:, -1]
+        step, errors = slope_step(gram[:-1] / variance, lead[:, :-1], rates, history[kept])
+        if errors < _SETTLED:
+            return fits, slopes
+        slopes, thetas, change = slopes + step, fits.thetas.copy(), np.append(-step, 1.0)
+        thetas[np.ix_(kept, own)] += (follow @ change).clip(-1, 1)
+        thetas[:, common] += (by_common @ change).clip(-1, 1)
         fits = fit_units(layout, schedule, damage, thetas, slopes, kept)
     raise FitError("the effect of stress did not settle")
 
