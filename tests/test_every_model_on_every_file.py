@@ -37,6 +37,10 @@ REFUSED = {
 }
 # The lasers' mean path ends near 8%.
 BEYOND = {("gaas_laser", "nprals"), ("metal_wear", "semor"), ("metal_wear", "nprals")}
+# Their paths level off, which no process does.
+WITHHELD = {("device_b", "process"), ("nist_coating_lab_1250", "process")}
+# With nothing read at time zero, the increments alone give too straight a path.
+WARNED = {("carbon_film_resistor", "process"): "starts-disagree"}
 
 
 @cache
@@ -83,6 +87,10 @@ def test_an_answer_or_a_true_reason(published, name, model):
     elif (name, model) in BEYOND:
         assert typical_life(found)["status"] == "beyond-data"
         assert "beyond-data" in [warning["code"] for warning in found["warnings"]]
+    elif (name, model) in WITHHELD:
+        assert typical_life(found)["status"] == "withheld"
+    elif (name, model) in WARNED:
+        assert WARNED[name, model] in [warning["code"] for warning in found["warnings"]]
     else:
         assert typical_life(found)["estimate"] > 0
         assert 0 < found["parameters"].get("ea", {"estimate": 1})["estimate"] < 2.5
@@ -91,6 +99,10 @@ def test_an_answer_or_a_true_reason(published, name, model):
 @pytest.mark.parametrize("name", QUESTIONS)
 def test_the_models_that_follow_the_paths_agree_within_a_factor_of_three(published, name):
     models = QUESTIONS[name][2] - {"traditional", "life-test"}
-    found = [outcome(published / f"{name}.csv", m) for m in models if (name, m) not in BEYOND]
+    found = [
+        outcome(published / f"{name}.csv", m)
+        for m in models
+        if (name, m) not in {*BEYOND, *WITHHELD, *WARNED}
+    ]
     lives = [typical_life(answer)["estimate"] for answer in found]
     assert max(lives) < 3 * min(lives)

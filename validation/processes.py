@@ -63,7 +63,7 @@ class Wanderers(Ageing):
         if self.kind != "wiener":
             return float(self._rise(own, clock).sf(threshold).mean())
         shape = (threshold / self.scatter) ** 2
-        return float(stats.invgauss.cdf(clock, threshold / own / shape, scale=shape).mean())
+        return float(np.mean(stats.invgauss.cdf(clock, threshold / own / shape, scale=shape)))
 
     def _own(self, rank: Floats) -> Floats:
         """The mean rates of the units at these ranks."""

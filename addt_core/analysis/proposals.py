@@ -14,6 +14,8 @@ from addt_core.data.study import Study
 from addt_core.data.units import ZERO_CELSIUS, from_kelvin, to_kelvin
 from addt_core.errors import AddtError
 from addt_core.models.interface import Model
+from addt_core.models.process import PROCESS_MODEL
+from addt_core.models.process.variation import sources_of
 from addt_core.models.registry import MODELS
 
 _CUSTOMARY_PERCENTS = (50, 70, 80, 90, 95)
@@ -22,6 +24,15 @@ _CUSTOMARY_PERCENTS = (50, 70, 80, 90, 95)
 def propose_model(study: Study) -> Model:
     """The first that suits the study; failing that, the first that would without censored rows."""
     return min(MODELS.values(), key=lambda m: (bool(obstacle(m, study)), bool(m.unsuitable(study))))
+
+
+def propose_from_readings(study: Study) -> Model:
+    """The process model, if the paths clearly wander from a known start and it passes all its
+    checks. Unlike `propose_model`, this fits."""
+    sources = sources_of(study, "linear") if study.baseline.any() else None
+    if sources and sources.wander and sources.sound:
+        return PROCESS_MODEL
+    return propose_model(study)
 
 
 def propose_scale(study: Study, model: Model | None) -> str:

@@ -128,8 +128,18 @@ class Request:
         return self.but(profile=replace(profile.looked_up({}), reading=reading))
 
     def for_model(self, name: str) -> "Request":
-        """The same question of this model. The options that it lacks are passed over."""
+        """The same question of this model. Options and choices that it lacks are passed over."""
         return self._own(name, ANALYSIS_OPTIONS)
+
+    def lacked_by(self, name: str) -> list[tuple[Option, str]]:
+        """This model's options that were given a choice which only other models have."""
+        lacked = []
+        for option in model_named(name).options:
+            value = self.given.get(option.name)
+            words = [str(word) for word in (value if isinstance(value, tuple) else [value])]
+            if value and option.kind == "choice" and not set(words) <= set(option.choices):
+                lacked.append((option, ", ".join(words)))
+        return lacked
 
     def strictly(self) -> "Request":
         """For its own model, which must have every option that was given."""
@@ -160,7 +170,8 @@ class Request:
 
     def _own(self, name: str, asked: tuple[Option, ...]) -> "Request":
         own = {option.name: option for option in (*options_of(model_named(name)), *asked)}
-        values = ((key, option.parse(self.given.get(key))) for key, option in own.items())
+        given = {**self.given, **{option.name: None for option, _ in self.lacked_by(name)}}
+        values = ((key, option.parse(given.get(key))) for key, option in own.items())
         said = ((key, v) for key, v in values if key in _ALWAYS or v != own[key].default)
         return Request(name, tuple(said))
 

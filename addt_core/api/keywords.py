@@ -33,6 +33,8 @@ class FitKeywords(TypedDict, total=False):
     initial: float | str
     random: str | Sequence[str]
     serial: str
+    process: str
+    reading_error: str
     failure_times: str
     bandwidth: float
     storage: str

@@ -12,7 +12,7 @@ from typing import Any, ClassVar, Protocol
 
 import numpy as np
 
-from addt_core.arrays import Floats
+from addt_core.arrays import Bools, Floats
 from addt_core.data.design import Design
 from addt_core.data.study import Readings, Study
 from addt_core.errors import FitError
@@ -36,6 +36,8 @@ class Fit(Formulas):
     # Without a life distribution, quantiles, fractions failed and reading quantiles are NaN.
     has_distribution: ClassVar[bool] = True
     has_confidence_draws: ClassVar[bool] = False
+    # Whether a unit's readings are taken to scatter about a smooth path, and not to wander.
+    has_smooth_paths: ClassVar[bool] = True
 
     study: Study
     scale: Scale
@@ -54,6 +56,11 @@ class Fit(Formulas):
     @property
     def aic(self) -> float | None:
         return None if self.loglik is None or self.edf is None else 2 * (self.edf - self.loglik)
+
+    @property
+    def explained_rows(self) -> Bools:
+        """The rows that `loglik` is of. It takes any others as given."""
+        return np.ones(len(self.study), dtype=bool)
 
     @property
     def centre_name(self) -> str:

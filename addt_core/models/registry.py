@@ -7,6 +7,7 @@ from addt_core.models.mixed import Mixed
 from addt_core.models.nprals import Nprals
 from addt_core.models.options import did_you_mean
 from addt_core.models.parametric import Parametric
+from addt_core.models.process import PROCESS_MODEL
 from addt_core.models.q1e import ShelfLife
 from addt_core.models.semor import Semor
 from addt_core.models.spline import Spline
@@ -27,6 +28,8 @@ _ALL: list[Model] = [
     # repeated measures, with no path assumed
     Semor(),
     Nprals(),
+    # repeated measures, whose paths wander
+    PROCESS_MODEL,
 ]
 
 MODELS = {model.name: model for model in _ALL}

@@ -41,10 +41,10 @@ class Scale:
     def excludes(self, measured: ArrayLike) -> Bools:
         return ~np.isfinite(self.damage(measured))
 
-    def log_jacobian(self, study: Study) -> float:
-        """Added to a log-likelihood on this scale, makes it comparable with other scales."""
+    def log_jacobian(self, study: Study, rows: Bools | bool = True) -> float:
+        """Added to a log-likelihood of these rows, makes it comparable with other scales."""
         with np.errstate(divide="ignore"):
-            slope = _TRANSFORMS[self.name][2](study.response[study.censor == EXACT])
+            slope = _TRANSFORMS[self.name][2](study.response[rows & (study.censor == EXACT)])
         return float(np.log(np.abs(slope)).sum())  # a reading may be -0.0
 
 

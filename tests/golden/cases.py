@@ -22,6 +22,7 @@ FITS = {
     "life-test": ("amplifier", f"--model life-test {AMPLIFIER}"),
     "semor": ("crack", f"--model semor {CRACK}"),
     "nprals": ("led", "--model nprals --threshold 0.6 --use 20"),
+    "process": ("drift", "--model process --threshold 15 --use 45 --at 90000 --require 0.1@30000"),
 }
 EFFORTS = {
     "estimate": "--bootstrap 0",

@@ -9,6 +9,7 @@ import numpy as np
 from addt_core.analysis.checks.held_out import held_out_notices
 from addt_core.analysis.checks.outliers import suspect_notice
 from addt_core.analysis.checks.scale import scale_notices
+from addt_core.analysis.checks.wandering import wandering_notices
 from addt_core.analysis.diagnostics.acceleration import compares_ovens, line_in_use, shape_finding
 from addt_core.analysis.diagnostics.lack_of_fit import lack_of_fit_finding
 from addt_core.analysis.evidence import Evidence
@@ -53,6 +54,7 @@ def check_answer(inference: Inference, parameters: dict[str, Estimate]) -> Itera
     fit = inference.fit
     yield from inference.evidence.once(_suspects)
     yield from scale_notices(inference.evidence)
+    yield from wandering_notices(inference.evidence)
     yield from _assumed_ea(inference)
     yield from _bootstrap_quality(inference, parameters.get("ea"))
     if inference.threshold is not None:

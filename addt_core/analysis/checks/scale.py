@@ -51,8 +51,13 @@ def measured_aic(fit: Fit) -> float | None:
     """The AIC of the readings as measured. None if the likelihood is not one of readings."""
     if fit.aic is None or not fit.has_mean_path:
         return None
-    aic = fit.aic - 2 * fit.scale.log_jacobian(fit.study)
+    aic = fit.aic - 2 * fit.scale.log_jacobian(fit.study, fit.explained_rows)
     return aic if np.isfinite(aic) else None
+
+
+def comparable_aic(fit: Fit) -> float | None:
+    """The same, if it is of all the readings, and so compares with another model's."""
+    return measured_aic(fit) if fit.explained_rows.all() else None
 
 
 def scale_notices(evidence: Evidence) -> Iterator[Notice]:

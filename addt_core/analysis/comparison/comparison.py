@@ -12,11 +12,13 @@ from addt_core.analysis.comparison.variations import Variation
 from addt_core.analysis.question import Question
 from addt_core.analysis.request import Request
 from addt_core.data.study import Study
+from addt_core.models.process.variation import Sources
 
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """`refits` is by model name. It and `variations` are empty until that work is done."""
+    """`refits` is by model name. It and `variations` are empty until that work is done, and
+    so are the `sources` of variation, which only a repeated test has."""
 
     study: Study
     request: Request
@@ -24,6 +26,7 @@ class Comparison:
     variations: tuple[Variation, ...] = ()
     refits: Mapping[str, Sequence[Refit]] = field(default_factory=dict)
     against: Against | None = None
+    sources: Sources | None = None
 
     @property
     def question(self) -> Question:

@@ -23,6 +23,8 @@ _log = logging.getLogger(__name__)
 
 Value = TypeVar("Value")
 
+PASSED_OVER = "value-passed-over"  # the code of a notice
+
 INCLUDED = Option(
     "models",
     "Included",

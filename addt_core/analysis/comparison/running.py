@@ -7,15 +7,17 @@ from dataclasses import dataclass, replace
 from addt_core.analysis.answer import Answer
 from addt_core.analysis.comparison import materials
 from addt_core.analysis.comparison.comparison import Comparison
-from addt_core.analysis.comparison.entries import Entry, attempt, entries_for
+from addt_core.analysis.comparison.entries import PASSED_OVER, Entry, attempt, entries_for
 from addt_core.analysis.comparison.folds import Refit, folds_of, refit_folds
 from addt_core.analysis.comparison.variations import variations_of
 from addt_core.analysis.pipeline import answer_for
 from addt_core.analysis.request import Request
 from addt_core.analysis.runner import Runner, UnfinishedError
+from addt_core.checks import Notice
 from addt_core.data.study import Study
 from addt_core.errors import AddtError
 from addt_core.models.interface import Fit
+from addt_core.models.process.variation import sources_of
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,11 @@ def compare_models(
     with contextlib.suppress(UnfinishedError):
         varied = [v for entry in entries for v in variations_of(study, entry, request, runner)]
         comparison = replace(comparison, variations=tuple(varied))
+    with contextlib.suppress(UnfinishedError):
+        if len(entries) > 1 and study.kind == "repeated" and comparison.answered:
+            fit = comparison.answered[0].fit
+            sources = runner.once(sources_of, fit.study, fit.scale.name)
+            comparison = replace(comparison, sources=sources)
     refits = {}
     for entry in comparison.answered:
         with contextlib.suppress(UnfinishedError):
@@ -78,4 +85,12 @@ def _entry(blank: Entry, study: Study, request: Request, runner: Runner) -> Entr
         return blank
     if isinstance(outcome, AddtError):
         return replace(blank, error=outcome)
-    return replace(blank, answer=outcome)
+    notes = (
+        Notice(
+            PASSED_OVER,
+            f"{blank.model.title} has no choice {text!r} for “{option.label}” ({option.flag}), "
+            "so it makes its own.",
+        )
+        for option, text in request.lacked_by(blank.model.name)
+    )
+    return replace(blank, answer=replace(outcome, notices=(*outcome.notices, *notes)))

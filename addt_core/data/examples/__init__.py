@@ -84,6 +84,14 @@ EXAMPLES = {
             {"model": "nprals", "threshold": "0.6", "use": "20"},
         ),
         Example(
+            "drift",
+            "Sensor drift (simulated)",
+            _FOLDER / "drift-simulated.csv",
+            "An offset that builds up in random steps, at three temperatures.",
+            "Simulated from a gamma process whose units differ in rate.",
+            {"model": "process", "threshold": "15", "use": "45"},
+        ),
+        Example(
             "crack",
             "Fatigue cracks in Alloy-A",
             _FOLDER / "crack.csv",

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import asdict
 
-from addt_core.analysis.checks.scale import measured_aic
+from addt_core.analysis.checks.scale import comparable_aic
 from addt_core.analysis.comparison import sensitivity
 from addt_core.analysis.comparison.comparison import Comparison
 from addt_core.analysis.comparison.entries import Entry
@@ -29,6 +29,7 @@ def comparison_json(comparison: Comparison) -> Json:
         "headline": sentences.headline(comparison),
         "conclusion": conclusion(comparison),
         "explanation": explanation(comparison) or None,
+        "variation": _sources(comparison),
         "back_test": sentences.back_tests(comparison) or None,
         "requirement": sentences.requirement(comparison) or None,
         "quantile": comparison.question.quantile[0],
@@ -56,6 +57,16 @@ def comparison_json(comparison: Comparison) -> Json:
     return strict(document)
 
 
+def _sources(comparison: Comparison) -> Json | None:
+    if (sources := comparison.sources) is None:
+        return None
+    each = {"units": sources.units, "wandering": sources.wandering, "reading": sources.reading}
+    return {"conclusion": sentences.variation(comparison)} | {
+        name: None if sources.unknown else asdict(source) | {"supported": source.supported}
+        for name, source in each.items()
+    }
+
+
 def _models(entries: Sequence[Entry], seed: int) -> list[Json]:
     return [
         answer_json(e.answer, seed) if e.answer else {"model": e.model.name, "error": str(e.error)}
@@ -64,7 +75,7 @@ def _models(entries: Sequence[Entry], seed: int) -> list[Json]:
 
 
 def _scores(comparison: Comparison, entry: Entry) -> Json:
-    found: Json = {"model": entry.model.name, "aic": measured_aic(entry.fit)}
+    found: Json = {"model": entry.model.name, "aic": comparable_aic(entry.fit)}
     both = {"readings": comparison.reading_errors, "crossings": comparison.crossing_errors}
     for key, scores in both.items():
         score = scores.get(entry.model.name)

@@ -5,6 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from addt_core.analysis.comparison.comparison import Comparison
+from addt_core.analysis.comparison.entries import PASSED_OVER
 from addt_core.analysis.comparison.forests import ratios, two_lives
 from addt_core.analysis.diagnostics.influence import oven_name
 from addt_core.analysis.fitting import all_model_options
@@ -131,6 +132,41 @@ def _longer(comparison: Comparison) -> str:
     count = longer + shorter
     who = "Every model shows" if count == len(known) else f"{count} of {len(known)} models show"
     return f"{text} {who} that {ours if longer else theirs} lasts longer."
+
+
+def variation(comparison: Comparison) -> str:
+    """Which kinds of variation the data support, each with its share."""
+    if (sources := comparison.sources) is None:
+        return ""
+    if sources.unknown:
+        return (
+            "No stochastic process describes these paths, so wandering cannot be told from smooth "
+            "paths of another shape."
+        )
+    kinds = {
+        "units that differ in rate": sources.units,
+        "paths that wander": sources.wandering,
+        "reading error": sources.reading,
+    }
+    found = [
+        f"{name} ({percent(source.share, 2) if source.share >= 0.01 else 'under 1%'})"
+        for name, source in kinds.items()
+        if source.supported
+    ]
+    absent = in_words((name for name, source in kinds.items() if not source.supported), "or")
+    if not found:
+        return f"The data cannot tell whether the scatter comes from {absent}."
+    text = f"As shares of the scatter at the end of the test, the data support {in_words(found)}"
+    text += f", but not {absent}." if absent else "."
+    if sources.wander:
+        return f"{text} Only the stochastic process model allows for the wandering."
+    return text if sources.wandering.supported else f"{text} So a model of smooth paths will do."
+
+
+def passed_over(comparison: Comparison) -> str:
+    """The values that were asked for, and that some model lacks."""
+    notices = (n for entry in comparison.answered if entry.answer for n in entry.answer.notices)
+    return " ".join(notice.message for notice in notices if notice.code == PASSED_OVER)
 
 
 def intervals(comparison: Comparison) -> str:

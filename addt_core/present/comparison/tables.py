@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from addt_core.analysis.checks.scale import RULED_OUT, measured_aic
+from addt_core.analysis.checks.scale import RULED_OUT, comparable_aic
 from addt_core.analysis.comparison import forests
 from addt_core.analysis.comparison.comparison import Comparison
 from addt_core.analysis.comparison.scores import CrossValidation
@@ -65,7 +65,7 @@ def fit_table(comparison: Comparison) -> Table | None:
     readings, crossings = comparison.reading_errors, comparison.crossing_errors
     rows, reasons = [], defaultdict(list)
     for entry in comparison.answered:
-        name, title, aic = entry.model.name, entry.model.title, measured_aic(entry.fit)
+        name, title, aic = entry.model.name, entry.model.title, comparable_aic(entry.fit)
         row: dict[str, Cell] = {"model": title, "fitted": entry.fit.description}
         row["aic"] = None if aic is None else f"{aic:,.1f}"
         if aic is None:

@@ -45,6 +45,8 @@ def findings(comparison: Comparison) -> list[str]:
         sentences.headline,
         conclusion,
         explanation,
+        sentences.variation,
+        sentences.passed_over,
         sentences.fractions_failed,
         sentences.requirement,
         sentences.materials,

@@ -7,6 +7,7 @@ from dash.development.base_component import Component
 
 from addt_core.analysis.censoring import LABELS
 from addt_core.analysis.comparison.comparison import Comparison
+from addt_core.errors import without_flags
 from addt_core.models.exhibits import Chart
 from addt_core.present.comparison import remarks, sentences
 from addt_core.present.comparison.conclusion import conclusion
@@ -101,6 +102,8 @@ def _answer_view(comparison: Comparison) -> list[Component]:
     if not fitting:
         said = {
             "soft explanation": explanation(comparison),
+            "soft variation": sentences.variation(comparison),
+            "soft passed-over": without_flags(sentences.passed_over(comparison)),
             "conclusion fractions": sentences.fractions_failed(comparison),
             "conclusion materials": sentences.materials(comparison),
             f"verdict {_common_verdict(comparison)}": sentences.requirement(comparison),
