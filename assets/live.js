@@ -163,6 +163,7 @@
 
   dash.live = {
     flush,
+    change,
     isAnswered,
     current: () => (page && isCurrent(page) ? page : null),
     set: (id, value, box) => page && isCurrent(page) && change(dash.settings.patchFor(id, value, page, box), id.index),

@@ -55,6 +55,14 @@
       const halves = Object.assign(["", ""], (listOf(page.settings[setting]).at(-1) ?? "").split("@", 2), { [index]: text ?? "" });
       return { [setting]: halves.some(Boolean) ? halves.join("@") : null };
     }
+    if (form === "profile") {
+      const rows = listOf(page.settings[setting]).at(-1).split(/[;\n]/).filter((row) => row.trim());
+      const place = Math.floor(index / 100), cells = (rows[place] ?? "").split(/[@/]/);
+      cells[index % 100] = value.replace(/[;@/]/g, "?"); // which would shift the other cells
+      const [amount, ...stresses] = Array.from(cells, (cell) => cell?.trim() ?? "");
+      rows[place] = `${amount}@${stresses.join("/")}`;
+      return { [setting]: rows.map((row) => row.trim()).join("; ") };
+    }
     if (index < 0) return { [setting]: text ?? (required ? BLANK + (form === "percent" ? "%" : "") : null) };
     const values = Object.assign(listOf(page.settings[setting]), { [index]: text ?? BLANK });
     return { [setting]: Array.from(values, (each) => each ?? BLANK) };

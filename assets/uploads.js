@@ -10,6 +10,16 @@
     dash.set_props("upload-outcome", { children: text, className: text ? `message ${look}` : "" });
   }
 
+  async function post(address, type, body, name) {
+    try {
+      const response = await fetch(address, { method: "POST", headers: { "Content-Type": type }, body });
+      if (response.ok) return await response.json();
+      return { error: `The server did not take ${name} (HTTP ${response.status}). Try again, or ask whoever runs it.` };
+    } catch {
+      return { error: `${name} could not be sent. Check that it is a file, not a folder, and that the server is running.` };
+    }
+  }
+
   async function send(file, more = dash.data.firstSending()) {
     // A file may arrive before the page is drawn.
     while (!document.querySelector("main h1, [data-upload]")) await new Promise((go) => setTimeout(go, 50));
@@ -23,26 +33,18 @@
     sending = true;
     target.setAttribute("aria-busy", "true");
     say(`Reading ${file.name}…`, "note");
-    let reply;
-    try {
-      const response = await fetch(address, {
-        method: "POST",
-        headers: { "Content-Type": "application/octet-stream" },
-        body: file.size > Number(target.dataset.most) ? "" : file,
-      });
-      reply = response.ok
-        ? await response.json()
-        : { error: `The server did not take ${file.name} (HTTP ${response.status}). Try again, or ask whoever runs it.` };
-    } catch {
-      reply = { error: `${file.name} could not be sent. Check that it is a file, not a folder, and that the server is running.` };
-    }
+    const body = file.size > Number(target.dataset.most) ? "" : file;
+    const reply = await post(address, "application/octet-stream", body, file.name);
     sending = false;
     target.removeAttribute("aria-busy");
     if (!target.isConnected) return;
     say(reply.error ?? "", "error");
     if (reply.go) dash.set_props("onward", { href: reply.go });
+    else if (reply.patch) dash.profiles.stored(reply.patch);
     else dash.data.uploaded(reply, (again) => send(file, again));
   }
+
+  dash.uploads = { post, say };
 
   const sendCells = (text) => send(new File([text], "Pasted cells.txt"));
 

@@ -25,7 +25,7 @@ class Row:
     work: str
     target: float
     measure: Callable[[], float]
-    unit: Literal["nlme fits", "times", "MB", "errors"] = "nlme fits"
+    unit: Literal["nlme fits", "times", "MB", "%", "errors"] = "nlme fits"
     at_least: bool = False
 
 

@@ -6,6 +6,7 @@ from functools import cache, partial
 from pathlib import Path
 from urllib.parse import urlencode
 
+from addt_core.data.examples import EXAMPLE_PROFILES
 from addt_core.service.gallery import Gallery
 from benchmarks import models
 from benchmarks.harness import PUBLISHED, Row
@@ -34,10 +35,12 @@ _CASES = {
 
 
 @cache
-def _moves(model: str, interval: str) -> list[float]:
+def _moves(model: str, interval: str, profile: str = "") -> list[float]:
     """The median seconds in the server, and until the browser has redrawn."""
     data, _, options, question = _CASES[model]
     study = next(key for key, e in Gallery(PUBLISHED).examples().items() if e.title == data)
+    if profile:
+        question = {k: v for k, v in question.items() if k != "use"} | {"profile": profile}
     query = urlencode({"study": study, "model": model, "interval": interval} | options | question)
     with (
         tempfile.TemporaryDirectory() as folder,
@@ -56,8 +59,8 @@ def _moves(model: str, interval: str) -> list[float]:
     return [statistics.median(column) for column in zip(*times[2:], strict=True)]
 
 
-def _move(model: str, column: int, interval: str) -> float:
-    return _moves(model, interval)[column]
+def _move(model: str, column: int, interval: str, profile: str = "") -> float:
+    return _moves(model, interval, profile)[column]
 
 
 ROWS = [
@@ -72,4 +75,16 @@ ROWS = [
     ]
     for model in names
     for column, (what, target) in enumerate([("in the server", 0.6), ("until redrawn", 4)])
+]
+ROWS += [
+    Row(
+        f"`{model}`, {interval}, under a profile of an hourly year, threshold moved: until redrawn",
+        4,
+        partial(_move, model, 1, interval, next(iter(EXAMPLE_PROFILES))),
+    )
+    for model, interval in [
+        ("spline", "calibrated"),
+        ("spline", "percentile"),
+        ("mixed", "percentile"),
+    ]
 ]

@@ -96,6 +96,27 @@ def led(rng: np.random.Generator) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["Unit", "Temperature (°C)", "Time (h)", "Luminosity"])
 
 
+def roof_profile(rng: np.random.Generator) -> pd.DataFrame:
+    """An hourly year on a dark roof: seasons, days, and spells of weather and cloud."""
+    hour = np.arange(8760)
+    season, day = -np.cos(2 * np.pi * (hour / 24 - 20) / 365), -np.cos(2 * np.pi * (hour - 2) / 24)
+    spell, cloud = (
+        np.interp(hour, 48 * np.arange(184), rng.normal(0, sd, 184)) for sd in (3.5, 0.3)
+    )
+    air = 12 + 10 * season + 4 * day + spell
+    sun = np.maximum(day + 0.3 * season, 0) * np.clip(0.7 - cloud, 0.1, 1)
+    surface = air + (20 + 5 * season) * sun
+    dew_point = air - 4 * day - 6 + 3 * cloud
+    humidity = np.clip(100 * np.exp(0.06 * (dew_point - surface)), 5, 98)
+    return pd.DataFrame(
+        {
+            "Timestamp": pd.date_range("2025-01-01", periods=8760, freq="h").strftime("%F %H:%M"),
+            "Temperature (°C)": surface.round(1) + 0.0,
+            "Humidity (%)": humidity.round(),
+        }
+    )
+
+
 def crack() -> pd.DataFrame:
     """nlme::Fatigue holds each length relative to the initial 0.9 in."""
     export = ["Rscript", "-e", "write.csv(nlme::Fatigue, row.names=FALSE)"]
@@ -115,6 +136,7 @@ def main() -> None:
     tables = {"crack": crack()}
     for seed, simulate in enumerate([bond, seal, plateau, humid, amplifier, led]):
         tables[f"{simulate.__name__}-simulated"] = simulate(np.random.default_rng(seed))
+    tables["roof-profile-simulated"] = roof_profile(np.random.default_rng(100))
     for name, table in tables.items():
         table.to_csv(FOLDER / f"{name}.csv", index=False, float_format="%.10g", lineterminator="\n")
 

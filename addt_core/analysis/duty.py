@@ -22,6 +22,8 @@ from addt_core.models.varying import Varying, varying
 _MOST_SPEEDS = 50_000_000  # conditions times draws
 _LONGEST_TEXT = 40
 
+_read = lru_cache(maxsize=2)(spans_of)  # once, whatever the offset or the ovens that are refitted
+
 
 @dataclass(frozen=True, eq=False)
 class Duty:
@@ -93,7 +95,7 @@ def duty_for(fit: Fit, question: Question, draws: int) -> Duty | None:
     return duty
 
 
-@lru_cache(maxsize=4)  # every refit and every move of a slider asks for the same one
+@lru_cache(maxsize=3)  # every refit and every move of a slider asks for the same one
 def duty_of(
     profile: Profile,
     stresses: tuple[Stress, ...],
@@ -103,7 +105,7 @@ def duty_of(
     lowest: tuple[float, ...],
 ) -> Duty:
     """`lowest` has the mildest tested level of each stress."""
-    spans = spans_of(profile, stresses, time_unit, rows)
+    spans = _read(profile, stresses, time_unit, rows)
     if offset:
         spans = replace(spans, conditions=_warmed(spans.conditions, stresses, offset))
     for stress, values in zip(stresses, spans.conditions.T, strict=True):

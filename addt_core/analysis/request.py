@@ -118,14 +118,16 @@ class Request:
         return Request.from_keywords(model, {**self.given, **changes}, self.further)
 
     def about(self, study: Study) -> "Request":
-        """With its profile in this study's terms, so that it means the same for any other."""
+        """With its profile looked up, and in this study's units, so that it means the same for any
+        other."""
         profile = self.given.get(PROFILE.name)
         if profile is None or profile.reading:
             return self
         heat = next((s.unit for s in study.stresses if s.relation == "arrhenius"), None)
         order = study.origin.options.get("date_order")
         reading = ReadOptions(time_unit=study.time_unit, temperature_unit=heat, date_order=order)
-        return self.but(profile=replace(profile.looked_up({}), reading=reading))
+        stored = {source.name: source for source in study.origin.profiles}
+        return self.but(profile=replace(profile.looked_up(stored), reading=reading))
 
     def for_model(self, name: str) -> "Request":
         """The same question of this model. Options and choices that it lacks are passed over."""

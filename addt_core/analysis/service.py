@@ -72,7 +72,7 @@ def service_of(inference: Inference) -> Service | None:
 def mean_kinetic(kelvin: Floats, lengths: Floats) -> float:
     """The equivalent temperature at the customary activation energy, in kelvin."""
     mean = logsumexp(-_CUSTOMARY_ENERGY / kelvin, b=lengths / lengths.sum())
-    return -_CUSTOMARY_ENERGY / float(mean)  # type: ignore[arg-type]
+    return -_CUSTOMARY_ENERGY / float(mean)
 
 
 def ageing_by_row(inference: Inference, duty: Duty) -> Floats:

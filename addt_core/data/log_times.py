@@ -58,6 +58,7 @@ def log_times(
             "as 'Elapsed (h)', 'Duration (h)' or 'Share (%)'."
         )
     column = max(timed, key=lambda c: (c.heading.mentions(_DURATION), c.heading.time))
+    unit: str | None
     if column in clocks:
         values, unit = _clock(table, column) / 3600, "h"
     else:
@@ -141,11 +142,9 @@ def _are_durations(values: Floats, subject: str, notes: Notebook) -> bool:
     if not len(steps) or values[0] == 0 or even:
         elapsed, doubt = len(steps) > 0, False
     else:
-        elapsed = len(steps) >= 5 and np.mean(steps > 0) > 0.8
-        doubt = len(steps) < 20 and (elapsed or (steps > 0).all())
+        elapsed = len(steps) >= 5 and bool(np.mean(steps > 0) > 0.8)
+        doubt = len(steps) < 20 and (elapsed or bool((steps > 0).all()))
     read, other = ("the time since the start", "Duration") if elapsed else ("", "Elapsed")
     message = f"{subject} is read as {read or 'how long each row lasts'}."
-    notes.add(
-        "log-steps", f"{message} If it is not, head it '{other}', with its unit.", bool(doubt)
-    )
+    notes.add("log-steps", f"{message} If it is not, head it '{other}', with its unit.", doubt)
     return not elapsed

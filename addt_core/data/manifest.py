@@ -42,7 +42,8 @@ class Manifest:
     """`originals` are the first file, and then each appended read-out and any history.
     `fingerprint` is that of the readings when the study was saved, or "" if it was not read.
     `last` has the settings that the study was last looked at with. `version` is that of the
-    format under which the options were chosen and the fingerprint was taken.
+    format under which the options were chosen and the fingerprint was taken. `profiles` are
+    the service profiles that it keeps, each under its own name.
     """
 
     name: str
@@ -53,6 +54,7 @@ class Manifest:
     fingerprint: str = ""
     last: Mapping[str, str | list[str]] = field(default_factory=dict)
     version: int = VERSION
+    profiles: tuple[Original, ...] = ()
 
     @property
     def needs_study_file(self) -> bool:
@@ -70,6 +72,7 @@ class Manifest:
         return flags
 
     def to_dict(self) -> dict[str, Any]:
+        optional = {"last": dict(self.last), "profiles": [asdict(each) for each in self.profiles]}
         return {
             "format": FORMAT,
             "version": self.version,
@@ -80,7 +83,7 @@ class Manifest:
             "edits": self.edits.to_dict(),
             "analyses": [asdict(analysis) for analysis in self.analyses],
             "fingerprint": self.fingerprint,
-        } | ({"last": dict(self.last)} if self.last else {})
+        } | {key: value for key, value in optional.items() if value}
 
     @classmethod
     def from_dict(cls, saved: Any, subject: str) -> "Manifest":
@@ -104,6 +107,7 @@ class Manifest:
                 _typed(saved.get("fingerprint", ""), str),
                 _settings(saved.get("last", {})),
                 version,
+                tuple(map(_original, saved.get("profiles", []))),
             )
         except (AddtError, AttributeError, LookupError, TypeError, ValueError) as fault:
             raise damaged(subject, "its description has missing or wrong entries") from fault

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from addt_core.data.files.grid import Source
+
 
 @dataclass(frozen=True)
 class Excluded:
@@ -22,9 +24,11 @@ class Origin:
     """`read(file, **options)` gives the study again. `file` is "" for a data frame.
 
     `checksums` has the name and SHA-256 of each original file, also those inside a study file.
+    `profiles` are the service profiles that a study file keeps.
     """
 
     file: str = ""
     options: Mapping[str, Any] = field(default_factory=dict)
     checksums: tuple[tuple[str, str], ...] = ()
     excluded: tuple[Excluded, ...] = ()
+    profiles: tuple[Source, ...] = field(default=(), repr=False)

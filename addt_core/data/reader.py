@@ -87,7 +87,7 @@ def read(
         if isinstance(history, str | os.PathLike):
             options = replace(options, history=os.fspath(history))
         origin = Origin(os.fspath(source), options.to_dict(), checksums, study.origin.excluded)
-        return replace(study, origin=origin)
+        return replace(study, origin=replace(origin, profiles=tuple(study_file.profiles_in(file))))
     import pandas as pd
 
     if not isinstance(source, pd.DataFrame):

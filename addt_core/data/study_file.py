@@ -4,18 +4,18 @@ import io
 import json
 import zipfile
 import zlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import PurePath
 from typing import Any
 
 from addt_core.data import limits
 from addt_core.data.files.grid import Source
-from addt_core.data.manifest import Manifest, damaged, one_line, original_of, verified
+from addt_core.data.manifest import Manifest, Original, damaged, one_line, original_of, verified
 
 SUFFIX, MANIFEST, ORIGINALS = ".addt", "addt-study.json", "originals"
 
 _LARGEST_MANIFEST = 32 * limits.MEGABYTE
-MOST_ORIGINALS = 1000
+MOST_ORIGINALS, MOST_PROFILES = 1000, 50
 _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 
 
@@ -37,10 +37,11 @@ def contents_of(source: Source) -> tuple[Manifest, list[Source]]:
     return Manifest(name, (original,)), [Source(original.name, source.data)]
 
 
-def pack(manifest: Manifest, sources: Sequence[Source]) -> bytes:
+def pack(manifest: Manifest, sources: Sequence[Source], profiles: Sequence[Source] = ()) -> bytes:
     """The same study always gives the same bytes."""
     entries = {MANIFEST: json_bytes(manifest.to_dict())}
-    for original, source in zip(manifest.originals, sources, strict=True):
+    listed = (*manifest.originals, *manifest.profiles)
+    for original, source in zip(listed, (*sources, *profiles), strict=True):
         entries[f"{ORIGINALS}/{original.sha256}"] = source.data
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
@@ -52,20 +53,35 @@ def pack(manifest: Manifest, sources: Sequence[Source]) -> bytes:
 
 
 def unpack(source: Source) -> tuple[Manifest, list[Source]]:
+    """The manifest and the original files."""
+    return _unpacked(source, lambda manifest: manifest.originals)
+
+
+def profiles_in(source: Source) -> list[Source]:
+    """The service profiles of a study file. Any other file has none."""
+    return _unpacked(source, lambda manifest: manifest.profiles)[1] if is_study_file(source) else []
+
+
+def _unpacked(
+    source: Source, wanted: Callable[[Manifest], Sequence[Original]]
+) -> tuple[Manifest, list[Source]]:
     """Nothing is written to disk, and no more is inflated than the limits allow."""
     subject = source.name
     try:
         with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
             text = _entry(archive, MANIFEST, _LARGEST_MANIFEST, subject)
             manifest = Manifest.from_dict(json_value(text, subject), subject)
-            if len(manifest.originals) > MOST_ORIGINALS:
-                raise damaged(subject, f"it lists more than {MOST_ORIGINALS:,} files")
-            sizes = [max(original.size, 0) for original in manifest.originals]
+            if len(manifest.originals) > MOST_ORIGINALS or len(manifest.profiles) > MOST_PROFILES:
+                too_many = f"{MOST_ORIGINALS:,} files or {MOST_PROFILES} profiles"
+                raise damaged(subject, f"it lists more than {too_many}")
+            sizes = [max(each.size, 0) for each in (*manifest.originals, *manifest.profiles)]
             limits.UNPACKED_SIZE.check(sum(sizes), f"{subject} unpacks to")
             limits.FILE_SIZE.check(max(sizes), f"A file inside {subject} takes")
             sources = [
-                verified(o, _entry(archive, f"{ORIGINALS}/{o.sha256}", size, subject), subject)
-                for o, size in zip(manifest.originals, sizes, strict=True)
+                verified(
+                    o, _entry(archive, f"{ORIGINALS}/{o.sha256}", max(o.size, 0), subject), subject
+                )
+                for o in wanted(manifest)
             ]
     except (*_ZIP_FAULTS, OverflowError) as fault:
         raise damaged(subject, "it is cut short, altered or not a study file") from fault

@@ -48,7 +48,8 @@ class Varying(Exposure):
     def _spent(self, first: int, last: int) -> Floats:
         """(R,): the time at each condition, in these rows."""
         times = self.weights[first:last] * self.lengths[first:last, None]
-        return np.bincount(self.nodes[first:last].ravel(), times.ravel(), len(self.conditions))
+        spent = np.bincount(self.nodes[first:last].ravel(), times.ravel(), len(self.conditions))
+        return np.asarray(spent, float)
 
 
 class Mixture(Varying):
@@ -145,13 +146,9 @@ def varying(
 ) -> Varying:
     """`kinks` has a value of each stress at which speed may turn a corner. No parabola spans it."""
     kind = Cycle if ordered else Mixture
-    codes, moving = np.zeros(len(lengths), np.int64), 0
-    for values in conditions.T:
-        distinct, code = np.unique(values, return_inverse=True)
-        codes = np.unique(codes * len(distinct) + code, return_inverse=True)[1] if moving else code
-        moving += len(distinct) > 1
-    size = min(max(moving, 1), 3) - 1
-    if codes.max() < _MOST_EXACT[size]:
+    size = int(np.clip(np.count_nonzero(np.ptp(conditions, axis=0)), 1, 3)) - 1
+    most, sample = _MOST_EXACT[size], conditions[:: 1 + len(lengths) // 20_000]
+    if _numbered(sample).max() < most and (codes := _numbered(conditions)).max() < most:
         own = np.empty((codes.max() + 1, len(stresses)))
         own[codes] = conditions
         return kind(own, lengths, codes.astype(np.int32)[:, None], np.ones((len(codes), 1), "f"))
@@ -166,6 +163,15 @@ def varying(
     used = np.zeros(len(grid), dtype=bool)
     used[nodes] = True
     return kind(grid[used], lengths, (np.cumsum(used, dtype=np.int32) - 1)[nodes], weights)
+
+
+def _numbered(conditions: Floats) -> Ints:
+    """Each row's place among the distinct ones."""
+    codes = np.zeros(len(conditions), np.int64)
+    for values in conditions.T:
+        distinct, code = np.unique(values, return_inverse=True)
+        codes = np.unique(codes * len(distinct) + code, return_inverse=True)[1]
+    return codes
 
 
 def _parabolas(
@@ -183,5 +189,5 @@ def _parabolas(
     u = ((x - edges[cell]) / np.diff(edges)[cell]).astype("f")
     weights = np.column_stack([(1 - u) * (1 - 2 * u), 4 * u * (1 - u), u * (2 * u - 1)])
     levels = np.interp(np.arange(2 * len(edges) - 1) / 2, np.arange(len(edges)), edges)
-    near = 2 * cell[:, None] + np.arange(3, dtype=np.int32)
+    near = np.add(2 * cell[:, None], np.arange(3), dtype=np.int32)
     return untransformed(stress, levels), near, weights

@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from addt_core.analysis.answer import Answer
+from addt_core.analysis.duty import Duty
 from addt_core.data.numerals import figure, in_words, percent, spoken_unit
 from addt_core.data.study import Study
 from addt_core.data.units import hours_in
@@ -37,6 +38,17 @@ def service_sentence(answer: Answer) -> str:
     length = stated_time(service.time, study)
     subject = f"This service of {length}" if inference.question.require else f"One pass of {length}"
     return f"{subject} {', and '.join(said)}." if said else ""
+
+
+def profile_sentence(duty: Duty, study: Study) -> str:
+    """Profile “Boulder”: -23 °C to 36 °C, repeated every 8,760 hours."""
+    conditions, name = duty.spans.conditions, duty.name[0].upper() + duty.name[1:]
+    ranges = [
+        " to ".join(dict.fromkeys(stress.describe(end(values)) for end in (np.min, np.max)))
+        for stress, values in zip(study.stresses, conditions.T, strict=True)
+    ]
+    order = f"repeated every {stated_time(duty.period, study)}" if duty.period else "finely mixed"
+    return f"{name}: {in_words(ranges)}, {order}."
 
 
 def _share_interval(share: Estimate) -> str:

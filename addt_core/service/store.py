@@ -22,17 +22,19 @@ from pathlib import Path
 from filelock import FileLock
 
 from addt_core import durable
+from addt_core.data import limits
 from addt_core.data.files.grid import Source
 from addt_core.data.manifest import (
     Analysis,
     Manifest,
+    Original,
     analysis_from,
     damaged,
     one_line,
     original_of,
     verified,
 )
-from addt_core.data.study_file import ORIGINALS, json_bytes, json_value
+from addt_core.data.study_file import MOST_PROFILES, ORIGINALS, json_bytes, json_value
 from addt_core.errors import AddtError, DataError, OptionError
 from addt_core.service.records import (
     SUBJECT,
@@ -157,6 +159,27 @@ class Store:
 
         return self._amend(study_id, without)
 
+    def add_profile(self, study_id: str, source: Source) -> Saved:
+        def added(manifest: Manifest) -> Manifest:
+            profiles = with_profile(manifest, source)
+            _write_sources(self._place(study_id), [source])
+            return replace(manifest, profiles=profiles)
+
+        return self._amend(study_id, added)
+
+    def remove_profile(self, study_id: str, name: str) -> Saved:
+        def without(manifest: Manifest) -> Manifest:
+            if users := [a.name for a in manifest.analyses if a.settings.get("profile") == name]:
+                raise OptionError(
+                    f"The saved analysis “{users[0]}” uses this profile. Remove that analysis on "
+                    "the Studies page first."
+                )
+            last = {k: v for k, v in manifest.last.items() if (k, v) != ("profile", name)}
+            kept = tuple(each for each in manifest.profiles if each.name != name)
+            return replace(manifest, profiles=kept, last=last)
+
+        return self._amend(study_id, without)
+
     def remember(self, study_id: str, last: Mapping[str, str | list[str]]) -> None:
         """Looking at a study is no change to it, so it keeps its place in the list."""
         with self._writing():
@@ -227,10 +250,14 @@ class Store:
             durable.write(self.folder / _PLANS, json_bytes([asdict(each) for each in plans]))
 
     def _advance(self, now: Saved, to: Saved) -> Saved:
-        """The name and the settings are not part of a revision, so the latest are kept."""
+        """The name, settings and profiles are not part of a revision, so the latest are kept."""
         latest = now.manifest
         manifest = replace(
-            to.manifest, name=latest.name, analyses=latest.analyses, last=latest.last
+            to.manifest,
+            name=latest.name,
+            analyses=latest.analyses,
+            last=latest.last,
+            profiles=latest.profiles,
         )
         return self._write(replace(to, manifest=manifest, revision=now.revision + 1))
 
@@ -278,6 +305,25 @@ def with_analysis(saved: tuple[Analysis, ...], analysis: Analysis) -> tuple[Anal
     if len(saved) >= MOST_ANALYSES:
         raise OptionError(f"There is room for {MOST_ANALYSES} analyses at most. Remove one first.")
     return (*saved, analysis)
+
+
+def with_profile(manifest: Manifest, source: Source) -> tuple[Original, ...]:
+    name, kept = _name(source.name, "profile"), manifest.profiles
+    if (profile := original_of(source)) in kept:
+        return kept
+    if "@" in name or ";" in name:  # which would be taken for a typed profile
+        raise OptionError(f"A profile's name cannot hold @ or ;, as “{name}” does. Rename it.")
+    if any(other.name == name for other in kept):
+        raise ConflictError(
+            f"There is already a profile called “{name}”. Give this one another name, or remove "
+            "that one."
+        )
+    if len(kept) >= MOST_PROFILES:
+        raise OptionError(f"A study keeps {MOST_PROFILES} profiles at most. Remove one first.")
+    # Or the study's own .addt file could be too large to open.
+    sizes = (each.size for each in (*manifest.originals, *kept, profile))
+    limits.FILE_SIZE.check(sum(sizes), "The study's files would take")
+    return (*kept, profile)
 
 
 def _name(text: str, what: str) -> str:

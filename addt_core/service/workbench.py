@@ -12,6 +12,7 @@ from addt_core.data.files.formats import grids_of
 from addt_core.data.files.grid import Grid, Source
 from addt_core.data.manifest import VERSION, Analysis, Manifest, fingerprint_of, one_line
 from addt_core.data.options import ReadOptions
+from addt_core.data.profiles import Profile, spans_of
 from addt_core.data.reader import source_at
 from addt_core.data.steps import Extract, ReadResult, extract, screen
 from addt_core.data.stored import Reader, as_opened, migrated
@@ -25,7 +26,7 @@ from addt_core.service.gallery import PREFIX, Gallery
 from addt_core.service.memo import Memo, Value
 from addt_core.service.records import Saved
 from addt_core.service.settings import DEMO, Settings
-from addt_core.service.store import with_analysis
+from addt_core.service.store import with_analysis, with_profile
 from addt_core.service.workspaces import Workspace, Workspaces
 
 NEEDS_ATTENTION = "Not read yet: see the Data page."
@@ -49,6 +50,7 @@ class Workbench:
         self._readings: Memo[ReadResult] = Memo(4)
         self._studies: Memo[Study] = Memo(64)
         self._options: Memo[ReadOptions] = Memo(256)  # of studies in an earlier format
+        self._profiles: Memo[Profile] = Memo(4)
         self._examples: Memo[tuple[Manifest, list[Source]]] = Memo(8)
 
     def seen_by(self, key: str) -> "Workbench":
@@ -105,7 +107,7 @@ class Workbench:
         """The study as an .addt file."""
         saved = self.saved(study_id)
         manifest = self._stamped(saved)[0] if is_example(study_id) else saved.manifest
-        return study_file.pack(manifest, self.sources(saved))
+        return study_file.pack(manifest, self.sources(saved), self._profile_sources(saved))
 
     def add(self, source: Source) -> Saved:
         """Save an upload, even one with a question or a fault, unless it has no table at all."""
@@ -116,7 +118,8 @@ class Workbench:
         if not study_file.is_study_file(source) and _is_hopeless(result):
             result.unwrap()
         stamped, summary = _stamp(manifest, result)
-        return self.store.create(manifest if manifest.fingerprint else stamped, sources, summary)
+        files = [*sources, *study_file.profiles_in(source)]
+        return self.store.create(manifest if manifest.fingerprint else stamped, files, summary)
 
     def duplicate(self, study_id: str) -> Saved:
         saved = self.saved(study_id)
@@ -124,7 +127,8 @@ class Workbench:
         if is_example(study_id):
             manifest, summary = self._stamped(saved)
         name = one_line(manifest.name, 190) + " (copy)"
-        return self.store.create(replace(manifest, name=name), self.sources(saved), summary)
+        files = [*self.sources(saved), *self._profile_sources(saved)]
+        return self.store.create(replace(manifest, name=name), files, summary)
 
     def at_revision(self, study_id: str, revision: int) -> Saved:
         """The study as a page last drew it. Raises ConflictError if it has changed since."""
@@ -157,6 +161,30 @@ class Workbench:
             study_id = self.duplicate(study_id).id
         return self.store.add_analysis(study_id, analysis)
 
+    def profile(self, study_id: str, name: str) -> Profile:
+        """One of the study's service profiles, or an example."""
+        saved = self.saved(study_id)
+        kept = tuple(each for each in saved.manifest.profiles if each.name == name)
+        own = replace(saved, manifest=replace(saved.manifest, profiles=kept))
+
+        def loaded() -> Profile:
+            return Profile(name).looked_up({s.name: s for s in self._profile_sources(own)})
+
+        return _unless_refused(self._profiles, (name, kept), loaded)
+
+    def add_profile(self, study_id: str, source: Source) -> tuple[str, str]:
+        """Keep a profile that can be read for this study. Gives the study's id, which is a copy's
+        for an example, and the profile's name."""
+        self.store.check_writable(study_id)
+        study, source = self.study(study_id), replace(source, name=one_line(source.name))
+        with_profile(self.saved(study_id).manifest, source)  # refuse before copying
+        reading = ReadOptions(date_order=study.origin.options.get("date_order"))
+        profile = replace(Profile.of_file(source.name, source), reading=reading)
+        spans_of(profile, study.stresses, study.time_unit)
+        study_id = self.duplicate(study_id).id if is_example(study_id) else study_id
+        self.store.add_profile(study_id, source)
+        return study_id, source.name
+
     def close(self) -> None:
         self.engine.close()
 
@@ -185,6 +213,15 @@ class Workbench:
 
     def _reader(self, manifest: Manifest, sources: Callable[[], Sequence[Source]]) -> Reader:
         return lambda options: self._read(replace(manifest, options=options), sources)
+
+    def _profile_sources(self, saved: Saved) -> list[Source]:
+        if not (profiles := saved.manifest.profiles):
+            return []
+        if is_example(saved.id):
+            return study_file.profiles_in(source_at(self.gallery.example(saved.id).path))
+        return self.store.sources(
+            replace(saved, manifest=replace(saved.manifest, originals=profiles))
+        )
 
     def _stamped(self, saved: Saved) -> tuple[Manifest, str]:
         return _stamp(saved.manifest, self.reading(saved))

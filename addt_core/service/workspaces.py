@@ -156,6 +156,15 @@ class Workspace(Store):
         with self._room_for(self.load(study_id).manifest):
             return super().add_analysis(study_id, analysis)
 
+    def add_profile(self, study_id: str, source: Source) -> Saved:
+        self.check_writable(study_id)
+        with self._room_for(self.load(study_id).manifest, [source]):
+            return super().add_profile(study_id, source)
+
+    def remove_profile(self, study_id: str, name: str) -> Saved:
+        self.check_writable(study_id)
+        return super().remove_profile(study_id, name)
+
     def remember(self, study_id: str, last: Mapping[str, str | list[str]]) -> None:
         with self._room_for(replace(self.load(study_id).manifest, last=last)):
             super().remember(study_id, last)

@@ -15,7 +15,12 @@ from addt_core.service.engine import Status
 from addt_core.web.url_state import Query, every
 from addt_core.web.widgets import attributes, message, patch_button
 
-GUESSES = {"threshold": "threshold", "use": "use condition", "response_scale": "response scale"}
+GUESSES = {
+    "threshold": "threshold",
+    "use": "use condition",
+    "profile": "profile",
+    "response_scale": "response scale",
+}
 
 
 def answer_view(answer: Answer) -> list[Component]:

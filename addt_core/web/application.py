@@ -7,7 +7,7 @@ import dash
 
 from addt_core.service.settings import DEMO, settings_from_environment
 from addt_core.service.workbench import Workbench
-from addt_core.web import live, plot_downloads, plotting
+from addt_core.web import live, plot_downloads, plotting, profile_routes
 from addt_core.web.data import routes as data_routes
 from addt_core.web.fit import save_analysis
 from addt_core.web.hosting import demo, guard, health
@@ -48,6 +48,7 @@ def create_app(workbench: Workbench | None = None) -> dash.Dash:
     plotting.install(app)
     plan_downloads.install(app)
     transfers.install(app)
+    profile_routes.install(app)
     plot_downloads.install(app)
     data_routes.install(app)
     report_downloads.install(app)

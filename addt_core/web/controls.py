@@ -4,8 +4,9 @@
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Literal
 
 import dash_mantine_components as dmc
@@ -26,6 +27,7 @@ Form = Literal[
     "list",  # "30, 50" is two values
     "requirement",  # one half of "0.01@87600"
     "times",  # "1 y; 5 y" is two values
+    "profile",  # one cell of "90%@25; 10%@45"
     "model",  # puts aside the settings that the model cannot take
     "study",  # clears the settings that are named after it, which were about the last study
 ]
@@ -82,6 +84,17 @@ class Control:
         return f"control-{self.setting}{which}"
 
 
+@dataclass(frozen=True)
+class Panel(Control):
+    """A control that draws its own body around some `inputs`, and again when they or `drawn_from`
+    change. `action` is the label and the patch of a button beside its heading."""
+
+    inputs: tuple[Control, ...] = ()
+    drawn_from: object = None
+    draw: Callable[[], Sequence[Component | str]] = field(default=list, compare=False)
+    action: tuple[str, Mapping[str, str]] | None = None
+
+
 def control_parts(group: str, controls: Sequence[Control]) -> list[Part]:
     """The parts that keep these controls, in the element `group`, in step with the settings."""
 
@@ -89,6 +102,12 @@ def control_parts(group: str, controls: Sequence[Control]) -> list[Part]:
         return [(group, {"children": [_field(control) for control in controls]})]
 
     values = [Part(c.name, (c.value, c.badge), _value_setter(c), inside=group) for c in controls]
+    values += [
+        Part(box.name, box.value, partial(_shown, box), inside=group)
+        for panel in controls
+        if isinstance(panel, Panel)
+        for box in panel.inputs
+    ]
     return [Part(group, list(controls), draw), *values]
 
 
@@ -101,10 +120,14 @@ def round_range(low: float, high: float, steps: int = 100) -> tuple[float, float
     return float(f"{ends[0]:.10g}"), float(f"{ends[1]:.10g}"), float(f"{step:.3g}")
 
 
+def _shown(control: Control) -> Updates:
+    return [(control.input_id, {"value": control.shown})]
+
+
 def _value_setter(control: Control) -> Any:
     def render() -> Updates:
         updates: Updates = [(f"{control.name}-badge", {"children": _badge(control)})]
-        updates.append((control.input_id, {"value": control.shown}))
+        updates += [] if isinstance(control, Panel) else _shown(control)
         if control.slider and isinstance(control.value, int | float):
             updates.append((control.id("slider"), {"value": control.value}))
         return updates
@@ -125,9 +148,14 @@ def _badge(control: Control) -> Component | None:
 
 def _field(control: Control) -> html.Div:
     label = html.Span(control.label, className="label", title=control.help)
-    head = [label, html.Span(_badge(control), id=f"{control.name}-badge")]
-    beside = control.kind in ("number", "text")
-    body = [] if beside else [_input(control)]
+    head: list[Component] = [label, html.Span(_badge(control), id=f"{control.name}-badge")]
+    beside = control.kind in ("number", "text") and not isinstance(control, Panel)
+    body: list[Component | str]
+    if isinstance(control, Panel):
+        head += [patch_button(*control.action)] if control.action else []
+        body = list(control.draw())
+    else:
+        body = [] if beside else [bare_input(control)]
     if control.slider:
         low, high, step = control.slider
         slider = dmc.Slider(
@@ -145,16 +173,16 @@ def _field(control: Control) -> html.Div:
         body.append(slider)
     return html.Div(
         [
-            html.Div([*head, *([_input(control)] if beside else [])], className="control-head"),
+            html.Div([*head, *([bare_input(control)] if beside else [])], className="control-head"),
             *body,
-            html.P(control.help, className="help"),
+            html.P(control.help, className="help") if control.help else None,
         ],
         id=control.name,
         className="control",
     )
 
 
-def _input(control: Control) -> Component:
+def bare_input(control: Control) -> Component:
     common = {"id": control.input_id, "value": control.shown, "size": "xs"}
     common |= attributes(aria_label=control.label or control.setting.replace("_", " ").capitalize())
     options = [

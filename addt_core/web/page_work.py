@@ -11,13 +11,20 @@ from addt_core.models.options import Option
 from addt_core.models.registry import model_named
 from addt_core.service.engine import PageRunner, Status, work_key
 from addt_core.web.context import workbench
+from addt_core.web.opened import study_in
+from addt_core.web.profile_controls import profile_in_use
 from addt_core.web.question_controls import analysis_settings
 from addt_core.web.url_state import Query, every, one
 
 
 def request_in(query: Query, further: tuple[Option, ...] = ()) -> Request:
     """With the options of every model. Raises OptionError."""
-    return Request.from_url(analysis_settings(query), further)
+    request = Request.from_url(
+        {**analysis_settings(query), "profile": profile_in_use(query)}, further
+    )
+    return (
+        request.about(study_in(query)) if request.question.profile and "study" in query else request
+    )
 
 
 def model_request_in(query: Query) -> Request:

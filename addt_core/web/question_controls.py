@@ -24,6 +24,7 @@ from addt_core.web.controls import Badge, Control, box_number, round_range
 from addt_core.web.live import Patch
 from addt_core.web.opened import recalled, study_in
 from addt_core.web.option_controls import option_control
+from addt_core.web.profile_controls import profile_controls, profile_offer, profile_patch
 from addt_core.web.typed_times import as_typed, times_patch
 from addt_core.web.url_state import BLANK, Query, every, one
 
@@ -38,6 +39,7 @@ def whole_question(query: Query) -> tuple[Study, Query, Patch]:
 def completion(study: Study, query: Query) -> Patch:
     """What to change so that the settings ask a whole question of this study."""
     patch: Patch = {**recalled(study, query)}
+    patch |= profile_patch(study, patched(query, patch))
     query = patched(query, patch)
     if "model" not in query:
         patch["model"] = proposals.propose_model(study).name
@@ -48,7 +50,7 @@ def completion(study: Study, query: Query) -> Patch:
             model = proposals.propose_model(study)
             ready = None if model in uncompiled() else model  # the page must not wait to compile
             guesses["response_scale"] = proposals.propose_scale(study, ready)
-    if len(every(query, "use")) != len(study.stresses):
+    if "profile" not in query and len(every(query, "use")) != len(study.stresses):
         guesses["use"] = proposals.propose_use(study) or None
     if guesses:
         marked = {*every(query, "guessed"), *(name for name, value in guesses.items() if value)}
@@ -65,7 +67,7 @@ def patched(query: Query, patch: Patch) -> Query:
 
 
 def analysis_settings(query: Query) -> Query:
-    """The settings without a requirement that is only half typed.
+    """The settings without a requirement that is only half typed, or the last profile's offset.
 
     Raises OptionError for a box whose fault the command would word in terms of its own.
     """
@@ -90,7 +92,9 @@ def analysis_settings(query: Query) -> Query:
             )
     if to_number(time) <= 0:
         raise OptionError(f"The requirement's time cannot be {time}. Type a time above zero.")
-    return query if fraction and time else patched(query, {"require": None})
+    unused = [] if fraction and time else ["require"]
+    unused += [] if "profile" in query else [asked.PROFILE_OFFSET.name]
+    return patched(query, dict.fromkeys(unused))
 
 
 def _check_percentage(option: Option, fraction: str) -> None:
@@ -125,7 +129,7 @@ def question_controls(study: Study, query: Query) -> list[Control]:
     about = "Gives the time by which this percentage has failed."
     return [
         *threshold_controls(study, query),
-        *use_controls(study, query),
+        *service_controls(study, query),
         replace(quantile, help=about, slider=(1, 99, 1)),
         replace(level, slider=(50, 99.5, 0.5)),
     ]
@@ -173,6 +177,9 @@ def further_controls(study: Study, query: Query) -> list[Control]:
             form="times",
         ),
     ]
+    if {"profile", asked.TEST_AT.name} & query.keys():
+        units = "/".join(stress.unit or "" for stress in study.stresses)
+        controls.append(replace(option_control(asked.TEST_AT, query), unit=units, placeholder=""))
     if any(stress.relation == "arrhenius" for stress in study.stresses):
         controls.append(option_control(asked.INDEX_HOURS, query))
     return controls
@@ -233,6 +240,13 @@ def initial_controls(study: Study, query: Query) -> list[Control]:
         Control("initial", INITIAL.label, INITIAL.help, "segments", basis, choices=choices),
         Control("initial", "… or stated", INITIAL.help, "number", stated, unit=unit, form="other"),
     ]
+
+
+def service_controls(study: Study, query: Query) -> list[Control]:
+    """A constant use condition, or a profile."""
+    if "profile" in query:
+        return profile_controls(study, query)
+    return [*use_controls(study, query), profile_offer(query)] if study.stresses else []
 
 
 def use_controls(study: Study, query: Query) -> list[Control]:

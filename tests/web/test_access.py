@@ -66,6 +66,7 @@ READS = {
     "/_live/report/file html": partial(download, "report/file", {"format": "html"}),
     "/_files/study": lambda who, study: who.get("/_files/study", study=study),
     "/_files/original": lambda who, study: who.get("/_files/original", study=study),
+    "/_files/profile": lambda who, study: who.get("/_files/profile", study=study, profile="Van"),
     "/_files/thumbnail": lambda who, study: who.get("/_files/thumbnail", study=study),
     "/_files/schedule.<any(csv, xlsx):kind>": lambda who, study: who.get(
         "/_files/schedule.csv", study=study, **PLAN
@@ -82,6 +83,11 @@ CHANGES = {
     ),
     "/_live/<page>/remember": lambda who, s: who.post("/_live/fit/remember", QUICK | {"study": s}),
     "/_data/act redo": lambda who, s: [data("act", {"do": v}, who, s) for v in ("undo", "redo")][1],
+    "/_profiles/add": lambda who, s: who.send("/_profiles/add", b"5h@30", study=s, name="Bay.csv"),
+    "/_profiles/name": lambda who, s: who.post(
+        f"/_profiles/name?study={s}", {"name": "Bay", "text": "5h@30"}
+    ),
+    "/_profiles/remove": lambda who, s: who.post(f"/_profiles/remove?study={s}&name=Van", {}),
     "callback:analysis-outcome": save_analysis,
     "callback:time-unit-given": declare_time_unit,
     "callback:saved-studies": listed("rename"),
@@ -127,11 +133,12 @@ def test_no_route_callback_or_page_is_left_out_of_these_tests(tmp_path):
 
 
 def shared_study(server):
-    """Its owner, its id and its link. It has a change to undo, and an analysis."""
+    """Its owner, its id and its link. It has a change to undo, an analysis and a profile."""
     owner = Visitor(server.url)
     study = owner.upload(f"{SECRET}.csv")
     data("act", {"do": "hold-out", "readings": [20]}, owner, study)
     owner.studies(do="restore-analysis", study=study, text="Kept", page="fit")
+    owner.send("/_profiles/add", b"90%@25; 10%@45", study=study, name="Van.csv")
     return owner, study, owner.share(study)
 
 

@@ -88,7 +88,7 @@ def _early_failures(inference: Inference, conditions: Floats, index: int) -> Sai
     else:
         life = draws.estimate.quantile_life(threshold[:1], conditions, fraction)[0, :, 0]
     layers: list[Layer] = [Line(grid, positive(life), "accent", label, "dashed")]
-    if not asked or inference.use is None:
+    if not asked or inference.use is None or inference.duty:  # which no one level can judge
         return layers, ""
     layers.append(
         Points(inference.use[[index]], np.array([asked.time]), "use", "Requirement", "knot")

@@ -9,6 +9,8 @@ from addt_core.data.numerals import percent
 from addt_core.models.exhibits import Axis, Band, Cell, Chart, Layer, Line, Rule, Table, Tone, Zone
 from addt_core.models.varying import Varying
 
+ONLY_WITH_A_PROFILE = ("ageing", "service")  # the keys of these exhibits
+
 _MOST_LEVELS = 12  # that get a pair of bars each
 _BINS = 24
 

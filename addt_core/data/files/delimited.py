@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
+from itertools import chain
 
 from addt_core.data import limits
 from addt_core.data.files.grid import Grid, Source, grid_of
@@ -65,7 +66,8 @@ def _encoding(data: bytes) -> str:
     """Judged by the first line and those that are not ASCII, since digits drown the evidence."""
     import chardet
 
-    lines = data.splitlines(keepends=True)
+    plain = data[2**20 :].isascii()  # as all but the headings of a large file usually is
+    lines = (data[: 2**20 + 1000] if plain else data).splitlines(keepends=True)
     first = data[: max(4 * (len(lines[0]) // 4), 60)] if lines else b""
     others = dict.fromkeys(line for line in lines[1:] if not line.isascii())
     sample = first if b"\0" in first else b"".join([*lines[:1], *others])
@@ -116,17 +118,19 @@ def _delimiter(sample: list[str]) -> str:
     return best
 
 
-def _lines(text: str) -> Iterator[str]:
+def _pieces(text: str) -> Iterator[io.StringIO]:
     """A megabyte at a time, since a StringIO takes four bytes for each character."""
     start = 0
     while start < len(text):
         stop = text.find("\n", start + 2**20) + 1 or len(text)
-        yield from io.StringIO(text[start:stop])
+        yield io.StringIO(text[start:stop])
         start = stop
 
 
 def _rows(text: str, delimiter: str) -> Iterator[list[str]]:
-    reader = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader(
+        chain.from_iterable(_pieces(text)), delimiter=delimiter, skipinitialspace=True
+    )
     line = 0
     try:
         for row in reader:

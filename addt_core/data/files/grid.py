@@ -4,7 +4,7 @@ from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import count, islice
+from itertools import chain, count, islice
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from addt_core.data.edits import Correction
 from addt_core.errors import DataError
 
 MOST_ROWS, MOST_COLUMNS = 1 << 26, 1 << 22  # which a cell's address can hold
+_AT_ONCE = 200  # rows
 _REMEMBERED = 20_000  # a larger table of values outgrows the cache, and time outgrows the rows
 
 
@@ -120,9 +121,10 @@ def grid_of(rows: Iterable[Sequence[Value]], name: str, source: int, sheet: str 
     values: list[Value] = [""]
     code_of: defaultdict[Value, int] = defaultdict(count(1).__next__, {"": 0})
     flat, lengths, most = array("i"), array("i"), limits.CELLS.most
-    for row in rows:
-        flat.extend(map(code_of.__getitem__, row))
-        lengths.append(len(row))
+    remaining = iter(rows)
+    while batch := list(islice(remaining, _AT_ONCE)):
+        flat.fromlist(list(map(code_of.__getitem__, chain.from_iterable(batch))))
+        lengths.fromlist(list(map(len, batch)))
         if len(code_of) > _REMEMBERED:
             values += islice(code_of, 1, None)
             code_of.clear()

@@ -6,6 +6,7 @@ them, and only the columns that are asked for are parsed.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
@@ -38,7 +39,7 @@ class LongTable:
     def texts(self, column: Column) -> tuple[list[str], Ints]:
         """The texts that the column's cells share, and each row's index among them."""
         values, code = self._values(column)
-        return [each if isinstance(each, str) else written(each) for each in values], code
+        return cast(list[str], values if self.grid.delimiter else list(map(written, values))), code
 
     def numbers(self, column: Column, convert: Converter) -> Floats:
         """NaN where a cell has no number. `convert` is given the numbers that are written with a

@@ -10,6 +10,7 @@ from addt_core.data.text.cells import coded
 from addt_core.data.text.dates import DATE, ORDERS
 from addt_core.data.text.vocabulary import MONTHS, fold
 
+_AT_ONCE = 50_000
 _DIGITS = b"0123456789"
 _ZEROS = bytes.maketrans(_DIGITS, b"0" * 10)
 _OTHERS = bytes(set(range(256)) - set(_DIGITS))
@@ -21,8 +22,14 @@ def seconds_by_order(texts: Sequence[str]) -> dict[str, Floats]:
 
     It agrees with `dates.readings_of`, which reads one text.
     """
+    parts = [_by_order(texts[at : at + _AT_ONCE]) for at in range(0, len(texts) or 1, _AT_ONCE)]
+    return {order: np.concatenate([part[order] for part in parts]) for order in ORDERS}
+
+
+def _by_order(texts: Sequence[str]) -> dict[str, Floats]:
     seconds = {order: np.full(len(texts), np.nan) for order in ORDERS}
-    shapes = [text.encode(errors="replace").translate(_ZEROS) for text in texts]
+    # No text holds the byte 255, so it can part them.
+    shapes = b"\xff".join(map(str.encode, texts)).translate(_ZEROS).split(b"\xff")[: len(texts)]
     forms, form_of = coded(np.array(shapes, dtype=object))
     members = np.split(np.argsort(form_of, kind="stable"), np.cumsum(np.bincount(form_of))[:-1])
     for form, own in zip(forms, members, strict=False):

@@ -23,6 +23,7 @@ from addt_core.present.report.blocks import (
     Tone,
 )
 from addt_core.present.report.contents import Contents
+from addt_core.present.service import profile_sentence, service_sentence
 
 _VERDICTS: dict[str, Tone] = {"demonstrated": "good", "contradicted": "bad"}
 
@@ -34,6 +35,8 @@ def opening_blocks(contents: Contents) -> Iterator[Block]:
         yield Paragraph(" ".join(context))
     if inference.threshold is not None and (measures := list(_measures(answer))):
         yield Measures(measures)
+    if service := service_sentence(answer):
+        yield Paragraph(without_flags(service))
     if answer.verdict:
         said = sentences.requirement_text(answer)
         tone = _VERDICTS.get(answer.verdict.verdict, "warning")
@@ -114,7 +117,9 @@ def _question(contents: Contents) -> Iterator[tuple[str, str]]:
     )
     verb = "rises" if study.direction > 0 else "falls"
     yield "Failure", f"The {response.label} {verb} to {target}."
-    if study.stresses and inference.use is not None:
+    if duty := inference.duty:
+        yield "Service", profile_sentence(duty, study)
+    elif study.stresses and inference.use is not None:
         yield "Use condition", study.describe(inference.use)
     model = contents.model.title
     if scale := fit.options.get(RESPONSE_SCALE.name):

@@ -14,11 +14,13 @@ from addt_core.web.widgets import attributes
 
 
 def origin_of(query: Query) -> Origin:
-    """The file is named as it downloads: the original, or the study file once it has edits."""
+    """The file is named as it downloads: the original, or the study file once it has edits or
+    keeps the profile that is asked about."""
     excluded, reading = study_in(query).origin.excluded, reading_in(query)
     manifest = workbench().saved(one(query, "study"), **reading).manifest
     checksums = tuple((original.name, original.sha256) for original in manifest.originals)
-    if manifest.needs_study_file:
+    keeps_profile = any(each.name == one(query, "profile") for each in manifest.profiles)
+    if manifest.needs_study_file or keeps_profile:
         return Origin(safe_name(manifest.name + SUFFIX), reading, checksums, excluded)
     return Origin(safe_name(checksums[0][0]), manifest.options.to_dict(), checksums, excluded)
 

@@ -8,6 +8,7 @@ from dash.development.base_component import Component
 from addt_core.analysis.answer import Answer
 from addt_core.analysis.charts.exhibits import MAIN_CHARTS, exhibits_of
 from addt_core.analysis.charts.paths import readings_chart, threshold_chart
+from addt_core.analysis.charts.service import ONLY_WITH_A_PROFILE
 from addt_core.analysis.diagnostics.diagnosis import SECTION
 from addt_core.analysis.inference import Inference
 from addt_core.data.study import Study
@@ -27,6 +28,8 @@ def fit_parts(answer: Answer, identity: str) -> list[Part]:
     """`identity` names the fit and its bootstrap."""
     inference = answer.inference
     question, exhibits = inference.question, exhibits_of(inference.fit)
+    if inference.duty is None:
+        exhibits = {key: e for key, e in exhibits.items() if key not in ONLY_WITH_A_PROFILE}
     others = [exhibit for key, exhibit in exhibits.items() if key not in MAIN_CHARTS]
     fixed = (
         identity,

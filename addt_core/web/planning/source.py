@@ -15,14 +15,17 @@ from addt_core.models.options import Option, to_number
 from addt_core.web import question_controls
 from addt_core.web.controls import Control, box_number
 from addt_core.web.live import Patch
+from addt_core.web.opened import READING
 from addt_core.web.option_controls import option_control
 from addt_core.web.page_work import request_in
 from addt_core.web.planning import settings
+from addt_core.web.profile_controls import DO, profile_controls, profile_offer, profile_patch
 from addt_core.web.typed_times import times_patch
 from addt_core.web.url_state import BLANK, Query, every, one
 
 PAGE_TESTS = replace(TESTS, maximum=2000)
 
+_UNPLANNED = (asked.AT.name, asked.TEST_AT.name)
 _UNIT_AS = "time_unit_as"  # asks for the times in another unit
 _EXAMPLE = {"ea": "0.8", "life": "100000", "scatter": "10", "threshold": "70%", "use": "30"}
 
@@ -36,6 +39,7 @@ def values_completion(query: Query) -> Patch:
     if patch:
         patch["guessed"] = sorted({*every(query, "guessed"), *patch})
     patch |= times_patch(query, _time_unit(query))
+    patch |= _profile_patch(question_controls.patched(query, patch))
     if _UNIT_AS in query:
         patch |= _in_another_unit(question_controls.patched(query, patch))
     return patch | (
@@ -43,6 +47,18 @@ def values_completion(query: Query) -> Patch:
         if value_options.KIND.name in query
         else {value_options.KIND.name: value_options.KIND.default}
     )
+
+
+def _profile_patch(query: Query) -> Patch:
+    """The stated life held at the use temperature, which a profile takes away."""
+    if DO not in query:
+        return {}
+    patch = profile_patch(values.example_study(_time_unit(query)), query)
+    if "profile" not in query and value_options.LIFE_AT.name not in query:
+        patch[value_options.LIFE_AT.name] = one(query, "use")
+    if patch["profile"] is None and not patch["use"]:
+        patch["use"] = one(query, value_options.LIFE_AT.name) or _EXAMPLE["use"]
+    return patch
 
 
 def _in_another_unit(query: Query) -> Patch:
@@ -107,14 +123,17 @@ def value_controls(query: Query) -> list[Control]:
     use_control = replace(
         option_control(replace(use, repeatable=False), query), unit="°C", required=True
     )
-    return [controls[0], threshold, use_control, *controls[1:]]
+    service = [use_control, profile_offer(query)]
+    if "profile" in query:
+        service = profile_controls(values.example_study(_time_unit(query)), query)
+    return [controls[0], threshold, *service, *controls[1:]]
 
 
 def aim_controls(study: Study | None, query: Query) -> list[Control]:
     """The requirement and the thermal index; with planning values, the rest of the question."""
     if study is not None:
         further = question_controls.further_controls(study, query)
-        return [control for control in further if control.setting != asked.AT.name]
+        return [control for control in further if control.setting not in _UNPLANNED]
     study = values.example_study(_time_unit(query))
     shared = question_controls.question_controls(study, query)
     kept = [replace(c, slider=None) for c in shared if c.setting in ("quantile", "level")]
@@ -127,7 +146,8 @@ def simulation_controls(query: Query) -> list[Control]:
 
 def _request(query: Query) -> Request:
     """The question and the seed. The model and its options are those of the truth."""
-    names = {option.name for option in ANALYSIS_OPTIONS} - {asked.AT.name, REPLICATES.name}
+    names = {option.name for option in ANALYSIS_OPTIONS} - {*_UNPLANNED, REPLICATES.name}
+    names |= {"study", *READING}
     return request_in({name: value for name, value in query.items() if name in names}).but(
         bootstrap=REPLICATES.default
     )

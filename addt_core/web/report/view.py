@@ -74,6 +74,7 @@ def confirmation(study: Study, query: Query) -> list[Component]:
         if "%" in threshold
         else study.response_quantity.with_unit(threshold),
         "use": ", ".join(stress.describe(value) for stress, value in use),
+        "profile": one(query, "profile"),
         "response_scale": RESPONSE_SCALE.choices.get(scale, scale).lower(),
     }
     listed = [

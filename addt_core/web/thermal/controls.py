@@ -25,6 +25,7 @@ from addt_core.web.page_work import request_in
 from addt_core.web.second_study import CONTROL
 from addt_core.web.url_state import BLANK, Query, every, one
 
+_OF_PROFILE = {"profile", "profile_offset", "log_rows"}
 _THRESHOLD_AS = "control_threshold_as"
 _PRESETS = {"20000": "20,000 h", "100000": "100,000 h"}
 
@@ -32,10 +33,11 @@ _PRESETS = {"20000": "20,000 h", "100000": "100,000 h"}
 def index_controls(study: Study, query: Query) -> list[Control]:
     """The use temperature and the quantile play no part in an index."""
     heat = [stress.relation == "arrhenius" for stress in study.stresses]
+    unseen = {"quantile"} | (set() if _takes_profile(query) else _OF_PROFILE)
     *asked, level = [
         control
         for control in question_controls.question_controls(study, query)
-        if control.setting != "quantile" and not (control.setting == "use" and heat[control.index])
+        if control.setting not in unseen and not (control.setting == "use" and heat[control.index])
     ]
     hours = replace(option_control(INDEX_HOURS, query), label="Life", unit="h")
     chosen = f"{to_number(one(query, INDEX_HOURS.name) or INDEX_HOURS.default):.12g}"
@@ -107,9 +109,15 @@ def _own_threshold(query: Query) -> str:
     return one(query, CONTROL_THRESHOLD.name) or BLANK + "%" * one(query, "threshold").endswith("%")
 
 
+def _takes_profile(query: Query) -> bool:
+    """Its means stand for any stress other than temperature."""
+    return "profile" in query and len(study_in(query).stresses) > 1
+
+
 def index_request(query: Query) -> Request:
     """Without what plays no part in an index, and has no box on this page."""
-    unused: Patch = dict.fromkeys(("require", "at", "quantile"))
+    unused: Patch = dict.fromkeys(("require", "at", "quantile", "test_at"))
+    unused |= {} if _takes_profile(query) else dict.fromkeys(_OF_PROFILE)
     if "use" in query:
         study = study_in(query)
         asked = zip(every(query, "use"), study.stresses, study.conditions.T, strict=False)
