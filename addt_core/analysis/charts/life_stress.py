@@ -10,7 +10,7 @@ from addt_core.data.numerals import percent, short
 from addt_core.data.study import Study
 from addt_core.data.units import from_kelvin, to_kelvin
 from addt_core.models.crossings import observed_crossings
-from addt_core.models.exhibits import Band, Chart, Layer, Line, Points, Rule, Zone
+from addt_core.models.exhibits import Band, Chart, Layer, Line, Points, Rule
 from addt_core.models.interface import ScaledFit
 
 Said = tuple[list[Layer], str]  # layers, and their part of the caption
@@ -32,7 +32,6 @@ def life_stress_chart(inference: Inference, index: int) -> Chart | None:
     typical = inference.draws.path_life(threshold, conditions)
     name = "Typical path" if fit.has_mean_path else "Median life"
     layers: list[Layer] = [
-        Zone("x", -np.inf, float(tested.min()), "Extrapolation"),
         Band(grid, *life_bounds(inference, typical), "accent"),
         Line(grid, positive(typical[0]), "accent", name),
     ]
@@ -61,7 +60,7 @@ def _straight_line(inference: Inference, conditions: Floats, index: int) -> Said
     layers: list[Layer] = [Band(grid, *life_bounds(straight, lives), "neutral")]
     if inference.follows_bend:
         layers.append(Line(grid, positive(lives[0]), "neutral", name, "dotted"))
-    return layers, "Grey: with no allowance for a bend or for oven errors."
+    return layers, "The grey band has no allowance for a bend or for oven errors."
 
 
 def _what_if(inference: Inference, conditions: Floats, index: int) -> Said:
@@ -69,7 +68,7 @@ def _what_if(inference: Inference, conditions: Floats, index: int) -> Said:
         return [], ""
     cold = conditions[conditions[:, index] <= (coolest_oven(inference.fit) or 0.0)]
     lives = supposing(inference, ea).draws.estimate.path_life(inference.threshold[:1], cold)[0]
-    return [Line(cold[:, index], positive(lives), "use", f"If {short(ea, 4)} eV", "dashed")], ""
+    return [Line(cold[:, index], positive(lives), "neutral", f"If {short(ea, 4)} eV", "dashed")], ""
 
 
 def _early_failures(inference: Inference, conditions: Floats, index: int) -> Said:
@@ -93,7 +92,10 @@ def _early_failures(inference: Inference, conditions: Floats, index: int) -> Sai
     layers.append(
         Points(inference.use[[index]], np.array([asked.time]), "use", "Requirement", "knot")
     )
-    return layers, "The requirement must lie below the dashed line."
+    return (
+        layers,
+        f"The requirement must lie below the bound on the {percent(asked.fraction)} life.",
+    )
 
 
 def _ovens(inference: Inference, index: int) -> Said:

@@ -17,8 +17,14 @@ from scipy.special import fdtrc
 
 from addt_core.analysis.checks.data import no_degradation
 from addt_core.analysis.lots.errors import Errors, batch_errors, unit_errors
-from addt_core.analysis.ovens.cells import Cells, cells_of
-from addt_core.analysis.ovens.common_curve import Curve, Family, best_curve, power_curve, refined
+from addt_core.analysis.ovens.cells import CellMeans, cells_of
+from addt_core.analysis.ovens.common_curve import (
+    CommonCurve,
+    Family,
+    best_curve,
+    power_curve,
+    refined,
+)
 from addt_core.analysis.ovens.errors import estimator
 from addt_core.arrays import Bools, Floats, Ints
 from addt_core.data.study import Study
@@ -60,7 +66,7 @@ class Offsets:
     covariances: Floats
     freedom: int
     chance: float
-    curve: Curve
+    curve: CommonCurve
 
     @property
     def starts(self) -> Floats:
@@ -80,7 +86,7 @@ class Differences:
     scale: Scale
     acceleration: Acceleration
     size: float
-    pooled: Curve
+    pooled: CommonCurve
     pivot: Floats
     codings: dict[Term, Floats]
 
@@ -89,7 +95,7 @@ class Differences:
         return len(self.study.lot_names)
 
     @property
-    def cells(self) -> Cells:
+    def cells(self) -> CellMeans:
         return self.pooled.family.cells
 
     @property
@@ -143,7 +149,7 @@ class Differences:
         return Offsets(terms, values * sizes, covariances, errors.freedom, chance, curve)
 
     @property
-    def full(self) -> Curve:
+    def full(self) -> CommonCurve:
         return self._curve(tuple(self.codings))
 
     @cached_property
@@ -162,10 +168,10 @@ class Differences:
         return LotTest(max(float(distance), 0.0) / len(found), len(found), self.errors.freedom)
 
     @cached_property
-    def _curves(self) -> dict[tuple[Term, ...], Curve]:
+    def _curves(self) -> dict[tuple[Term, ...], CommonCurve]:
         return {(): self.pooled}
 
-    def _curve(self, terms: tuple[Term, ...]) -> Curve:
+    def _curve(self, terms: tuple[Term, ...]) -> CommonCurve:
         if terms not in self._curves:
             begun, family = self._curve(terms[:-1]), self.pooled.family
             columns = [self._columns(term) for term in terms if term != "start"]
@@ -178,7 +184,7 @@ class Differences:
             self._curves[terms] = self._bounded(curve) if "speed" in terms else curve
         return self._curves[terms]
 
-    def _bounded(self, curve: Curve) -> Curve:
+    def _bounded(self, curve: CommonCurve) -> CommonCurve:
         """With no lot slower than `_SLOWEST`, where the curve would no longer feel its speed."""
         coding, vector = self.codings["speed"], curve.vector.copy()
         own = slice(len(self.pooled.vector), len(self.pooled.vector) + coding.shape[1])
@@ -194,19 +200,19 @@ class Differences:
         across = self.covariates(conditions) if term == "slopes" else np.ones((len(conditions), 1))
         return np.kron(across, self.codings[term])
 
-    def _tangents(self, curve: Curve, term: Term) -> Floats:
+    def _tangents(self, curve: CommonCurve, term: Term) -> Floats:
         root = np.sqrt(self.cells.weight)[:, None]
         if term == "start":
             return root * self.codings[term][self.cell_lot]
         return root * curve.slope[:, None] * self._columns(term)[self.cells.level]
 
-    def _shared_tangents(self, curve: Curve) -> Floats:
+    def _shared_tangents(self, curve: CommonCurve) -> Floats:
         return np.hstack([curve.terms, curve.directions()[:, : len(self.pooled.vector)]])
 
-    def _coefficients(self, curve: Curve) -> Floats:
+    def _coefficients(self, curve: CommonCurve) -> Floats:
         return np.concatenate([curve.shifts, curve.vector[len(self.pooled.vector) :]])
 
-    def _to_lots(self, curve: Curve, terms: Sequence[Term]) -> Floats:
+    def _to_lots(self, curve: CommonCurve, terms: Sequence[Term]) -> Floats:
         """(lots, offsets, coefficients): from the terms' coefficients to the centred offsets."""
         covariates = self.covariates(self.study.conditions)[self.cells.level // self.lots]
         effects = np.column_stack([np.ones(len(covariates)), curve.slope])

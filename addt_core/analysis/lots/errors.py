@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
-from addt_core.analysis.ovens.common_curve import Curve
+from addt_core.analysis.ovens.common_curve import CommonCurve
 from addt_core.analysis.ovens.errors import batch_error
 from addt_core.arrays import Floats, Ints
 from addt_core.data.study import Study
@@ -23,7 +23,7 @@ class Errors:
     variance: float
     freedom: int
 
-    def covariance(self, curve: Curve, weights: Floats) -> Floats:
+    def covariance(self, curve: CommonCurve, weights: Floats) -> Floats:
         """That of `weights` @ the weighted cell means."""
         return self.variance * weights @ weights.T
 
@@ -37,7 +37,7 @@ class UnitErrors(Errors):
     unit: Ints
     cell: Ints
 
-    def covariance(self, curve: Curve, weights: Floats) -> Floats:
+    def covariance(self, curve: CommonCurve, weights: Floats) -> Floats:
         cells = curve.family.cells
         rows = (weights * np.sqrt(cells.weight) / cells.count)[:, self.cell]
         effects = _effects(curve, self.cell)
@@ -46,7 +46,7 @@ class UnitErrors(Errors):
         return self.variance * rows @ rows.T + between
 
 
-def batch_errors(full: Curve) -> Errors:
+def batch_errors(full: CommonCurve) -> Errors:
     cells, freedom = full.family.cells, len(full.residual) - full.family.size
     if freedom < 1:
         variance, freedom = cells.within / max(cells.freedom, 1), max(cells.freedom, 1)
@@ -55,7 +55,7 @@ def batch_errors(full: Curve) -> Errors:
     return Errors(max(variance, _EXACT), freedom)
 
 
-def unit_errors(study: Study, damage: Floats, full: Curve, starts_vary: bool) -> UnitErrors:
+def unit_errors(study: Study, damage: Floats, full: CommonCurve, starts_vary: bool) -> UnitErrors:
     """From each unit's own start and speed, about its lot's curve. Whatever makes those differ,
     such as a wandering path, is counted."""
     used = full.family.cells.cell >= 0
@@ -78,7 +78,7 @@ def unit_errors(study: Study, damage: Floats, full: Curve, starts_vary: bool) ->
     return UnitErrors(variance, freedom, between, unit, cell)
 
 
-def _effects(curve: Curve, cell: Ints) -> Floats:
+def _effects(curve: CommonCurve, cell: Ints) -> Floats:
     """How each row moves with its unit's start, and with its log speed."""
     return np.column_stack([np.ones(len(cell)), curve.slope[cell]])
 

@@ -12,7 +12,7 @@ _MOST_TIMES = 60  # a condition with more read-outs has them grouped
 
 
 @dataclass(frozen=True, eq=False)
-class Cells:
+class CellMeans:
     """`mean` is in damage, and `weight` is its precision up to a constant.
 
     `cell` gives each row's cell, or -1 for a row that is not used. `within` is the sum of squares
@@ -28,13 +28,13 @@ class Cells:
     within: float
     freedom: int
 
-    def with_batch_variance(self, between: float) -> "Cells":
+    def with_batch_variance(self, between: float) -> "CellMeans":
         """Weighted for this variance between batches, besides that within them."""
         within = self.within / max(self.freedom, 1)
         return replace(self, weight=within / (between + within / self.count)) if within else self
 
 
-def cells_of(study: Study, damage: Floats, apart: Ints | None = None) -> Cells:
+def cells_of(study: Study, damage: Floats, apart: Ints | None = None) -> CellMeans:
     """A cell that is at least half censored says too little, and is left out. Rows that differ in
     `apart` share no cell."""
     cell = grouped_times(study, _MOST_TIMES) if study.kind == "repeated" else study.batch
@@ -49,7 +49,7 @@ def cells_of(study: Study, damage: Floats, apart: Ints | None = None) -> Cells:
     squares = np.bincount(own, (values - mean[own]) ** 2).astype(float)
     cell = np.full(len(study), -1)
     cell[used] = own
-    return Cells(
+    return CellMeans(
         time=np.bincount(own, study.time[used]) / count,
         level=np.maximum(study.level[used][first], 0),
         mean=mean,

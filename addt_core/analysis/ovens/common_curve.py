@@ -11,7 +11,7 @@ from itertools import product
 
 import numpy as np
 
-from addt_core.analysis.ovens.cells import Cells
+from addt_core.analysis.ovens.cells import CellMeans
 from addt_core.arrays import Floats
 
 # The middle, the log of the power, and each coefficient of the log factors.
@@ -28,7 +28,7 @@ class Family:
     `shifts` is added to the cells' means, with a coefficient of its own. A `rigid` one keeps the
     middle and the power that it is started from."""
 
-    cells: Cells
+    cells: CellMeans
     columns: Floats
     offset: Floats
     degree: int
@@ -42,7 +42,7 @@ class Family:
 
 
 @dataclass(frozen=True, eq=False)
-class Curve:
+class CommonCurve:
     """`vector` is the middle, the log power and the coefficients. `residual` and the columns of
     `basis` are weighted. `slope` is that of `fitted` against `log_age`. `terms` are the
     polynomial's, weighted too, and `shifts` the coefficients of the family's."""
@@ -77,7 +77,7 @@ class Curve:
         return np.hstack([self.basis, self.directions()])
 
 
-def best_curve(family: Family) -> Curve:
+def best_curve(family: Family) -> CommonCurve:
     """From the best of a grid of straight-in-s curves. The columns run from -1 to 0."""
     cells = family.cells
     middle, power, slope = _STARTS.T[:, :, None]
@@ -95,13 +95,13 @@ def best_curve(family: Family) -> Curve:
     return refined(family, start)
 
 
-def power_curve(family: Family, power: float, coefficients: Floats) -> Curve:
+def power_curve(family: Family, power: float, coefficients: Floats) -> CommonCurve:
     """A fixed power of age, which is what s is when far from its middle."""
     vector = np.array([_HIGHEST[0], np.log(power), *coefficients])
     return refined(replace(family, degree=1, rigid=True), vector)
 
 
-def refined(family: Family, vector: Floats, steps: int = _MOST_STEPS) -> Curve:
+def refined(family: Family, vector: Floats, steps: int = _MOST_STEPS) -> CommonCurve:
     """Levenberg-Marquardt, with the polynomial solved exactly at each step."""
     extra = len(vector) - 2
     low, high = np.array([*_LOWEST] + [-_WIDEST] * extra), np.array([*_HIGHEST] + [_WIDEST] * extra)
@@ -136,12 +136,12 @@ def _share(log_extent: Floats) -> Floats:
     return np.array([share, _TAIL * extent / (1 + extent) * (1 - share)])
 
 
-def _log_time(cells: Cells) -> Floats:
+def _log_time(cells: CellMeans) -> Floats:
     """0 at time zero, where s is set to 0 whatever the age."""
     return np.log(np.where(cells.time > 0, cells.time / cells.time.max(), 1.0))
 
 
-def _curve_at(family: Family, vector: Floats) -> Curve:
+def _curve_at(family: Family, vector: Floats) -> CommonCurve:
     cells, power = family.cells, np.exp(vector[1])
     log_age = _log_time(cells) + (family.columns @ vector[2:] + family.offset)[cells.level]
     share, rate = _share(power * (log_age - vector[0])) * (cells.time > 0)
@@ -161,4 +161,6 @@ def _curve_at(family: Family, vector: Floats) -> Curve:
     start = float(coefficients @ (-1.0) ** powers)
     squares = float(residual @ residual)
     own = weighted[:, : len(powers)], shifts
-    return Curve(family, vector, log_age, fitted, slope, start, basis, residual, squares, *own)
+    return CommonCurve(
+        family, vector, log_age, fitted, slope, start, basis, residual, squares, *own
+    )

@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import stdtrit
 
-from addt_core.analysis.ovens.cells import Cells, cells_of
-from addt_core.analysis.ovens.common_curve import Curve, Family, best_curve, refined
+from addt_core.analysis.ovens.cells import CellMeans, cells_of
+from addt_core.analysis.ovens.common_curve import CommonCurve, Family, best_curve, refined
 from addt_core.analysis.ovens.errors import Units, batch_error, estimator, gain_p_value
 from addt_core.analysis.ovens.speeds import Speeds, speeds_about, unknown_speeds
 from addt_core.analysis.scatter_scale import better_scale, scatter_scores
@@ -45,7 +45,7 @@ class Ovens:
     `scale` is that on which the scatter is most even."""
 
     scale: Scale
-    own: Curve
+    own: CommonCurve
     on_line: Floats
     margin: Floats
     line: Departure | str
@@ -163,24 +163,24 @@ def _all_covariates(study: Study, acceleration: Acceleration) -> Floats:
     return acceleration.centred(study.conditions)[:, varied] / acceleration.span[varied]
 
 
-def _units(study: Study, damage: Floats, cells: Cells) -> Units:
+def _units(study: Study, damage: Floats, cells: CellMeans) -> Units:
     used = cells.cell >= 0
     _, first, unit = np.unique(study.unit[used], return_index=True, return_inverse=True)
     return Units(unit, cells.cell[used], damage[used], study.level[used][first])
 
 
-def _freed(line: Curve) -> Curve:
+def _freed(line: CommonCurve) -> CommonCurve:
     """The curve when every level but the last may leave the line."""
     levels = len(line.log_factors)
     family = replace(line.family, columns=np.eye(levels)[:, :-1], offset=line.log_factors)
     return refined(family, np.concatenate([line.vector[:2], np.zeros(levels - 1)]))
 
 
-def _freedom(curve: Curve) -> int:
+def _freedom(curve: CommonCurve) -> int:
     return len(curve.residual) - curve.family.size
 
 
-def _reweighted(own: Curve) -> Cells:
+def _reweighted(own: CommonCurve) -> CellMeans:
     """With a batch effect, a large batch is little better known than a small one."""
     cells = own.family.cells
     variance, freedom = batch_error(cells, own.squares, _freedom(own))
@@ -190,7 +190,7 @@ def _reweighted(own: Curve) -> Cells:
     return cells.with_batch_variance(excess / cells.count.mean())
 
 
-def _line_through(own: Curve, line: Family, units: Units | None) -> tuple[Floats, Floats]:
+def _line_through(own: CommonCurve, line: Family, units: Units | None) -> tuple[Floats, Floats]:
     """Each level counts as much as its readings say about its speed."""
     cells, levels = own.family.cells, len(line.offset)
     root = np.sqrt(np.bincount(cells.level, cells.weight * own.slope**2, levels))
@@ -210,7 +210,9 @@ def _line_through(own: Curve, line: Family, units: Units | None) -> tuple[Floats
     return on_line, stdtrit(freedom, 1 - LINE_LEVEL / 2) * np.sqrt(variances)
 
 
-def _line_test(line: Curve, own: Curve, units: Units | None, size: float) -> Departure | str:
+def _line_test(
+    line: CommonCurve, own: CommonCurve, units: Units | None, size: float
+) -> Departure | str:
     family, levels = line.family, len(line.log_factors)
     count = own.family.size - family.size
     if count < 1:
@@ -228,7 +230,7 @@ def _line_test(line: Curve, own: Curve, units: Units | None, size: float) -> Dep
     return _with_units(Departure(p_value, size), line, tested, units)
 
 
-def _shape_test(own: Curve, hottest: Bools, units: Units | None) -> Departure | str:
+def _shape_test(own: CommonCurve, hottest: Bools, units: Units | None) -> Departure | str:
     """The hottest oven gets its own depth and its own power of time, beside its own speed."""
     cells = own.family.cells
     there = hottest[cells.level] & (cells.time > 0)
@@ -239,7 +241,7 @@ def _shape_test(own: Curve, hottest: Bools, units: Units | None) -> Departure | 
     return _departure(own, hottest.astype(float), 2, units)
 
 
-def _trend_test(own: Curve, stress: Floats, units: Units | None) -> Departure | str:
+def _trend_test(own: CommonCurve, stress: Floats, units: Units | None) -> Departure | str:
     """Whether the depth, and perhaps the power of time too, moves steadily with the levels'
     `stress`. Two looks at the data double the p-value."""
     if _freedom(own) - 2 < _LEAST_FREEDOM:
@@ -251,7 +253,9 @@ def _trend_test(own: Curve, stress: Floats, units: Units | None) -> Departure | 
     return replace(clearest, p_value=min(2 * clearest.p_value, 1.0))
 
 
-def _departure(own: Curve, shares: Floats, count: int, units: Units | None) -> Departure | str:
+def _departure(
+    own: CommonCurve, shares: Floats, count: int, units: Units | None
+) -> Departure | str:
     """Of the depth, and with a `count` of 2 the power of time, by each level's share."""
     cells = own.family.cells
     root = np.sqrt(cells.weight)
@@ -268,7 +272,7 @@ def _departure(own: Curve, shares: Floats, count: int, units: Units | None) -> D
     return _with_units(Departure(gain_p_value(gain, count, *error), size), own, tested, units)
 
 
-def _supple(own: Curve) -> Curve:
+def _supple(own: CommonCurve) -> CommonCurve:
     """The stiffest curve misses a sharp plateau, and the hottest oven would take the blame."""
     if own.family.degree == 1 and _freedom(own) - 3 >= _LEAST_FREEDOM:
         return refined(replace(own.family, degree=2), own.vector)
@@ -276,7 +280,7 @@ def _supple(own: Curve) -> Curve:
 
 
 def _with_units(
-    found: Departure, curve: Curve, tested: Floats, units: Units | None
+    found: Departure, curve: CommonCurve, tested: Floats, units: Units | None
 ) -> Departure | str:
     """In a repeated test, a departure must stand out from the differences between units, as well
     as from any wandering, and from the scatter of the read-outs about the curve."""

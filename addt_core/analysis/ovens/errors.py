@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import fdtrc
 
-from addt_core.analysis.ovens.cells import Cells
+from addt_core.analysis.ovens.cells import CellMeans
 from addt_core.arrays import Floats, Ints
 
 # Batches and replicates are pooled only when they agree this well (Bancroft's "sometimes pool").
@@ -14,7 +14,7 @@ _POOLING_LEVEL = 0.25
 _INDEPENDENT, _FEWEST_INCREMENTS, _LEAST_FREEDOM = 0.2, 6, 40
 
 
-def batch_error(cells: Cells, squares: float, freedom: int) -> tuple[float, int]:
+def batch_error(cells: CellMeans, squares: float, freedom: int) -> tuple[float, int]:
     """The variance of a cell mean of unit weight, and its degrees of freedom, from what the
     means miss. Replicates join in when the batches show no variation of their own."""
     if cells.within and cells.freedom and np.array_equal(cells.weight, cells.count):
@@ -46,7 +46,7 @@ class Units:
     damage: Floats
     level: Ints
 
-    def covariances(self, cells: Cells, fitted: Floats, weights: Floats) -> Floats:
+    def covariances(self, cells: CellMeans, fitted: Floats, weights: Floats) -> Floats:
         """Each level's share of the covariance of `weights` @ the weighted cell means, from how
         much its units differ. Nothing is assumed about the readings within a unit."""
         share = (self.damage - fitted[self.cell]) * (np.sqrt(cells.weight) / cells.count)[self.cell]
@@ -58,7 +58,9 @@ class Units:
             shares.append(own.T @ own * count / (count - 1))
         return np.array(shares)
 
-    def wandering(self, cells: Cells, fitted: Floats, weights: Floats) -> tuple[Floats, int] | None:
+    def wandering(
+        self, cells: CellMeans, fitted: Floats, weights: Floats
+    ) -> tuple[Floats, int] | None:
         """The least covariance that paths which wander can give `weights` @ the weighted cell
         means, and its degrees of freedom. None unless a unit's increments are all but independent.
 

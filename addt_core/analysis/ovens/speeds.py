@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import fdtrc, fdtri
 
-from addt_core.analysis.ovens.cells import Cells
+from addt_core.analysis.ovens.cells import CellMeans
 from addt_core.analysis.ovens.errors import Units, batch_error
 from addt_core.arrays import Floats
 from addt_core.data.study import Study
@@ -80,7 +80,12 @@ def unknown_speeds(study: Study) -> Speeds:
 
 
 def speeds_about(
-    cells: Cells, fitted: Floats, slope: Floats, free: Floats, present: Floats, units: Units | None
+    cells: CellMeans,
+    fitted: Floats,
+    slope: Floats,
+    free: Floats,
+    present: Floats,
+    units: Units | None,
 ) -> Speeds:
     """One Gauss-Newton step from a path through the cells, whose ovens have the log speeds
     `present`. `slope` is the path's against log age, and `free` has the weighted directions in

@@ -37,7 +37,7 @@ _SIDES = {-1: "lower", 1: "upper"}
 
 
 @dataclass(frozen=True)
-class Crossing:
+class LotLife:
     """When a trend's bound first meets a limit. `index` is the trend's."""
 
     time: float
@@ -135,12 +135,12 @@ class ShelfLifeFit(StandardFit):
     def _lot(self, index: int) -> str | None:
         return None if len(self.trends) == 1 else self.names[index]
 
-    def _crossing(self, index: int, level: float) -> Crossing:
+    def _crossing(self, index: int, level: float) -> LotLife:
         trend, one_sided = self.trends[index], self._one_sided(level)
         time, side = min((trend.meets(at, s, one_sided), s) for s, at in self.limits.items())
-        return Crossing(time, index, side)
+        return LotLife(time, index, side)
 
-    def _first(self, level: float) -> Crossing:
+    def _first(self, level: float) -> LotLife:
         each = (self._crossing(index, level) for index in range(len(self.trends)))
         return min(each, key=lambda crossing: crossing.time)
 
@@ -161,7 +161,7 @@ class ShelfLifeFit(StandardFit):
     def _limit(self, side: int) -> str:
         return self.study.response_quantity.with_unit(short(self.limits[side], 6))
 
-    def _headline(self, first: Crossing, claimable: float) -> str:
+    def _headline(self, first: LotLife, claimable: float) -> str:
         lot = self._lot(first.index)
         if first.time == 0:
             whose = f"Lot {lot} is" if lot else "The product is"
@@ -171,7 +171,7 @@ class ShelfLifeFit(StandardFit):
             return f"A shelf life of {self._said(claimable)} can be claimed ({found} calculated)."
         return f"The shelf life is {self._said(first.time)}{f', set by lot {lot}' * bool(lot)}."
 
-    def _bound_sentence(self, first: Crossing, level: float) -> str:
+    def _bound_sentence(self, first: LotLife, level: float) -> str:
         sides = "one" if len(self.limits) == 1 else "two"
         lot, label = self._lot(first.index), self.study.response_quantity.label
         bound = f"The {sides}-sided {percent(level)} confidence bound on the mean {label}"
@@ -181,7 +181,7 @@ class ShelfLifeFit(StandardFit):
         limit = f"the {_SIDES[first.side]} limit, {self._limit(first.side)}"
         return f"{bound}{f' of lot {lot}' * bool(lot)} is at {limit}, {when}. {self.description}"
 
-    def _claim_sentence(self, first: Crossing, most: float) -> str:
+    def _claim_sentence(self, first: LotLife, most: float) -> str:
         observed = self._said(self._observed)
         if first.time <= self._observed:
             return ""
@@ -193,7 +193,7 @@ class ShelfLifeFit(StandardFit):
         why = "For frozen storage" if self.storage else "Until the storage is stated (--storage)"
         return f"{why}, no more can be claimed than the {observed} observed."
 
-    def _notices(self, first: Crossing, claimable: float) -> Iterator[Notice]:
+    def _notices(self, first: LotLife, claimable: float) -> Iterator[Notice]:
         if first.time == 0:
             yield Notice(
                 "outside-at-start",

@@ -14,7 +14,7 @@ POOLING_LEVEL = 0.25
 
 
 @dataclass(frozen=True, eq=False)
-class Regression:
+class LeastSquares:
     """`covariance` is that of the coefficients, for an error of variance 1."""
 
     coefficients: Floats
@@ -74,17 +74,17 @@ class Trend:
         return float(constant / (half + spread))
 
 
-def regress(columns: Floats, response: Floats) -> Regression:
+def regress(columns: Floats, response: Floats) -> LeastSquares:
     sizes = np.abs(columns).max(axis=0)
     solver = np.linalg.pinv(columns / sizes) / sizes[:, None]
     coefficients = solver @ response
     squares = float(np.sum((response - columns @ coefficients) ** 2))
     # Readings that lie on the lines leave only rounding, which must not decide a test.
     squares = max(squares, len(response) * (1e-12 * np.abs(response).max()) ** 2, 1e-300)
-    return Regression(coefficients, solver @ solver.T, squares, len(response) - columns.shape[1])
+    return LeastSquares(coefficients, solver @ solver.T, squares, len(response) - columns.shape[1])
 
 
-def f_test(simpler: Regression, fuller: Regression, error: Regression) -> FTest:
+def f_test(simpler: LeastSquares, fuller: LeastSquares, error: LeastSquares) -> FTest:
     count = simpler.freedom - fuller.freedom
     gain = max(simpler.squares - fuller.squares, 0.0)
     return FTest(gain / count / error.variance, count, error.freedom)
@@ -102,7 +102,7 @@ class Stability:
     def lots(self) -> int:
         return int(self.lot.max()) + 1
 
-    def regression(self, pooling: Pooling, *further: Floats) -> Regression:
+    def regression(self, pooling: Pooling, *further: Floats) -> LeastSquares:
         starts, slopes = self._sharing(pooling)
         columns = [starts[self.lot], slopes[self.lot] * self.time[:, None], *further]
         return regress(np.column_stack(columns), self.response)
