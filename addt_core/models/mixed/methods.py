@@ -26,8 +26,9 @@ The likelihood has an integral for each unit. Lindstrom and Bates's method repla
 tangent at the unit's current parameters, fits that linear mixed model by maximum likelihood, and
 repeats until nothing moves. Starting values come from one path through the batch means.
 
-Each path has its usual random effects, and a fitted start also varies if that clearly lowers the
-AIC. Unless you name the path, each is fitted and the lowest AIC wins, with these safeguards:
+Each path sets out with its usual random effects. AIC may drop one, or add one if the gain is clear,
+and a correlation on its boundary is set to zero. A clear gain also lets the plateau or the shape
+follow stress. Unless you name the path, each is fitted and the lowest AIC wins, with safeguards:
 
 - A path must converge, and its parameters must have relative standard errors under a half.
 - If the errors are serially correlated, the AIC is that of the likelihood which allows for it.
@@ -43,8 +44,8 @@ level off short of the threshold, $F$ never reaches one.
         "Intervals": r"""
 Each bootstrap replicate draws new units from the fitted population, reads them on the test's own
 schedule, stops them as the test did, and refits the same path. Bands are pointwise.
-Calibrated intervals, the default, also draw the units' covariance, the path and whether the start
-varies, and take each replicate's error off the estimate.
+Calibrated intervals, the default, also draw the units' covariance, the path and its random
+effects, and take each replicate's error off the estimate.
 
 Errors along a unit are tested against a first-order autoregression from one reading to the next, by
 likelihood ratio. If it is found, the estimates stay as they are and the replicates draw their

@@ -12,6 +12,9 @@ each transformed stress; for temperature, $\ln \mathrm{AF} = -11605\,E_a / T$ pl
 $T$ in kelvin. A batch is the specimens pulled from one condition at one time, and shares the
 standard normal $u_j$. The specimen's own error $e_{jk}$ is normal, logistic or smallest extreme
 value. On a log scale these make the response lognormal, log-logistic or Weibull.
+
+Specimens may also differ in speed: $t_j$ is then multiplied by the specimen's own
+$e^{\omega z_{jk}}$, with $z_{jk}$ standard normal. That is taken when it lowers the AIC by 4.
 """
 
 _PATHS = r"""
@@ -29,6 +32,8 @@ With $x$ for rate $\times$ time (or its square root), the response moves from it
 | Two reactions | $A_1 (1 - e^{-x_1}) + A_2 (1 - e^{-x_2})$ | Two activation energies |
 
 Unless a path is named, all are fitted, and the lowest AIC wins among those that the data identify.
+The plateau $A$, or the power of time, may also follow stress, as $A \,\mathrm{AF}^g$ or a close
+relative. That is taken when it lowers the AIC by 4, and calibrated intervals allow for both kinds.
 """
 
 _ESTIMATION = r"""
@@ -55,9 +60,9 @@ Some specimens may so count as failed when new, and with a plateau some may neve
 _LIMITS = """
 - The path's shape is assumed, also beyond the deepest reading. Paths that fit equally well can give
   very different lives, and only calibrated intervals allow for the choice among them.
-- The scatter is the same at every age, on the chosen scale, and all of it counts as real variation
-  between specimens. Measurement error therefore shortens the early quantiles of life.
-- Except with two reactions, stress changes the speed of the path and not its shape.
+- Apart from the specimens' speeds, the scatter is the same at every age, on the chosen scale. All
+  of it counts as real variation, so measurement error shortens the early quantiles of life.
+- A shape that follows stress is assumed to keep its trend down to the use condition.
 - No life is given when the data do not identify the path, such as a plateau that they never near.
 """
 
