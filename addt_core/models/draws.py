@@ -209,11 +209,16 @@ class ModelAverage(Draws):
         """A parameter that belongs to the reported path is taken from that path's draws alone."""
         reported, *others = (part.parameters() for part in self._parts)
         by_name = [{p.name: p.values for p in own} for own in others]
+        # Where stress also changes the shape, its effect on speed is another quantity.
+        scaled = [isinstance(part.formulas, ScaledFormulas) for part in self._parts]
+        alike = np.repeat(np.equal(scaled, scaled[0]), list(map(len, self._parts)))[self.order]
         found = []
         for parameter in reported:
             name, own = parameter.name, parameter.values
             if name.startswith(_SHARED) and all(name in known for known in by_name):
                 values = np.concatenate([own, *(known[name] for known in by_name)])[self.order]
+                if name.startswith(("ea", "coef_")) and alike[1:].any():
+                    values[~alike] = np.resize(values[1:][alike[1:]], np.count_nonzero(~alike))
             else:
                 rest = np.resize(own[1:] if len(own) > 1 else np.nan, len(self) - 1)
                 values = np.append(own[0], rest)

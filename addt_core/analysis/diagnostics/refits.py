@@ -51,10 +51,11 @@ def widening(fit: Fit, omission: Omission, use: Floats) -> float:
 
 
 def oven_omissions(fit: Fit) -> list[Omission]:
-    """Among too many, those furthest from the centre of the design."""
+    """Among too many, the few furthest from the centre of the design: the rest have no leverage."""
     covariates = fit.acceleration.covariates(fit.study.conditions)
     distance = ((covariates - covariates.mean(axis=0)) ** 2).sum(axis=1)
-    return [_oven(fit, level) for level in _foremost(fit, distance, _MOST_OVENS)]
+    most = _MOST_OVENS if len(distance) <= _MOST_OVENS else _MOST_OVENS // 2
+    return [_oven(fit, level) for level in _foremost(fit, distance, most)]
 
 
 def group_omissions(evidence: Evidence) -> tuple[list[Omission], int]:

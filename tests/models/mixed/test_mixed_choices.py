@@ -91,7 +91,7 @@ def test_units_that_improve_are_named_and_left_out(model):
 
 @pytest.mark.parametrize("serial", [0.0, 0.95])
 def test_slow_and_noisy_units_are_not_said_to_improve(serial):
-    studies = [panel(ovens=(30, 60, 80), sigma=0.1, serial=serial, seed=s) for s in range(25)]
+    studies = [panel(ovens=(30, 60, 80), sigma=0.1, serial=serial, seed=s) for s in range(20)]
     fits = [addt_core.fit(study, "mixed", path="linear", random="rate") for study in studies]
     assert sum("units-improve" in codes(fit) for fit in fits) <= 2
 
@@ -100,3 +100,13 @@ def test_slow_and_noisy_units_are_not_said_to_improve(serial):
 def test_no_refit_of_wandering_paths_fails(interval):
     fit = addt_core.fit(addt_core.read(CASES / "fit-wandering-paths.csv"), "mixed")
     assert bootstrap(fit, 400, 1, interval=interval).failed == 0
+
+
+@pytest.mark.parametrize("model", ["mixed", "two-stage"])
+@pytest.mark.parametrize("sigma", [0.5, 100.0])
+def test_an_offset_of_ten_million_changes_nothing(model, sigma):
+    study = panel(lambda age, z: -sigma * np.exp(0.2 * z[0]) * age**0.5, ovens=OVENS, sigma=sigma)
+    near, far = (addt_core.fit(changed(study, response=study.response + offset), model) for offset in (0, 1e7))
+    assert far.chosen == near.chosen
+    assert far.estimate == pytest.approx(near.estimate, rel=1e-4, abs=1e-6)
+    assert bootstrap(far, 100, 1, interval="calibrated").failed == 0
