@@ -4,7 +4,7 @@ temperature, specimens that differ in speed, and errors that build up along a un
 import zlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -16,7 +16,6 @@ from addt_core.analysis.inference import is_withheld
 from addt_core.analysis.pipeline import inference_for
 from addt_core.analysis.request import Request
 from addt_core.analysis.runner import Runner
-from addt_core.analysis.simulation import MEAN_PATH, measure_draws, quantile_key
 from addt_core.arrays import Floats
 from addt_core.data.design import Design
 from addt_core.data.study import Study
@@ -24,7 +23,7 @@ from addt_core.errors import AddtError
 from validation.jobs import Job, store_rows
 from validation.truths import Ageing, coldness, pulls, readouts
 
-REPLICATES, USE = 99, 45.0
+REPLICATES, USE = 119, 45.0
 OVENS = {3: (70, 90, 110), 4: (65, 80, 95, 110)}
 _CLOCK = Ageing(sigma=0, ea=0.6, reference=110)
 _SHAPES: dict[str, Callable[[Floats], Floats]] = {
@@ -70,6 +69,7 @@ class Material:
             design, self.path(design.time * speed, design.stress[:, 0]) + errors.ravel()
         )
 
+    @cache  # noqa: B019 - there are only the few materials below
     def life(self, fraction: float | None, destructive: bool) -> float:
         """Typical, or of this fraction. A specimen's error counts towards its failure."""
         scores = np.linspace(-7, 7, 2801)
@@ -153,7 +153,6 @@ def path_jobs() -> Iterator[Job]:
 def run(row: Cell, indices: range, **options: object) -> list[Result]:
     """A test that gives no life is left out."""
     results, design = [], row.design
-    measure = MEAN_PATH if row.fraction is None else quantile_key(row.fraction)
     if row.table == "walk":  # the model's own calibration, as in the coverage tables
         options = {"bend": "off", "oven_error": 0, **options}
     for index in indices:
@@ -171,11 +170,16 @@ def run(row: Cell, indices: range, **options: object) -> list[Result]:
             continue
         if is_withheld(inference.fit):
             continue
-        draws, life = (
-            measure_draws(inference),
-            material.life(row.fraction, row.model == "parametric"),
-        )
-        (lower, upper), ea = inference.bounds(draws[measure]), inference.bounds(draws["ea"])
+        draws, threshold, service = inference.draws, inference.threshold, inference.service
+        assert threshold is not None
+        if row.fraction is None:
+            lower, upper = inference.bounds(draws.path_life(threshold, service)[:, 0])
+        else:
+            lives = draws.quantile_life(threshold, service, np.array([row.fraction]))
+            lower, upper = inference.bounds(lives[:, 0, 0])
+        life, ea = material.life(row.fraction, row.model == "parametric"), (np.nan, np.nan)
+        if row.table == "walk":
+            ea = inference.bounds(next(p.values for p in draws.parameters() if p.name == "ea"))
         codes = {notice.code for notice in inference.fit.notices} & _WARNINGS
         if row.table != "neither":
             codes = {

@@ -90,14 +90,12 @@ def remaining_table(fit: PopulationFit, view: View) -> Table | None:
     for begin in range(0, len(alive), _UNITS_AT_ONCE):
         units = alive[begin : begin + _UNITS_AT_ONCE]
         left, slopes = remaining_lives(fit, models, float(view.threshold[0]), units)
-        nominal, kinds = fit.acceleration.log_factor(slopes, study.stress[last[units]]), []
-        for onward in [
-            present[units],
-            *([view.use[None]] if moved and view.use is not None else []),
-        ]:
-            slowing = nominal - fit.acceleration.log_factor(slopes, onward)
-            with np.errstate(over="ignore"):
-                kinds.append(_estimates(left * np.exp(slowing.clip(-300, 300)), view.level))
+        with np.errstate(over="ignore"):
+            age = left * fit.acceleration.factor(slopes, study.stress[last[units]])
+            lives = [age / fit.acceleration.factor(slopes, present[units])]
+        if moved:
+            lives.append(fit.acceleration.time(slopes, view.service, age[:, None])[:, 0])
+        kinds = [_estimates(each, view.level) for each in lives]
         found |= {int(unit): list(cells) for unit, *cells in zip(units, *kinds, strict=True)}
     unit = f" ({study.time_unit})" if study.time_unit else ""
     columns = {

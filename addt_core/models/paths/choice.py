@@ -100,8 +100,12 @@ class Candidate(ABC):
         if self.grade == UNUSABLE or view.threshold is None or view.use is None:
             return math.nan
         theta, slopes = (part[None] for part in self.curve.split(self.vector))
+        threshold = view.threshold[:1, None]
+        if self.path.scales_time:
+            age = self.curve.time_to(theta, np.zeros((1, 1)), threshold)
+            return float(self.acceleration.time(slopes, view.service, age).item())
         log_factor = self.acceleration.log_factor(slopes, view.use[None])
-        return float(self.curve.time_to(theta, log_factor, view.threshold[:1, None]).item())
+        return float(self.curve.time_to(theta, log_factor, threshold).item())
 
     def life_cell(self, view: View) -> Cell:
         life = math.nan if self.fault else self.life(view)

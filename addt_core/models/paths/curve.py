@@ -271,7 +271,11 @@ def curve_for(
         )
     first = float(study.response[study.time == study.time.min()].mean()) if fixed is None else fixed
     positive = first > 0 and study.response.min() > -0.1 * first
-    if path.otherwise and not (positive and (study.direction < 0 or not path.decays)):
+    # Far from zero, a multiple of the start changes by less than the search can resolve.
+    distant = study.kind == "repeated" and np.ptp(study.response) < 1e-3 * first
+    if path.otherwise and not (
+        positive and not distant and (study.direction < 0 or not path.decays)
+    ):
         path = path.otherwise
     hottest = study.time[study.level == len(study.conditions) - 1].max()
     duration = float(hottest or study.time.max())
@@ -282,6 +286,11 @@ def curve_for(
         raise OptionError(
             f"The {name} path multiplies the starting value, so the {study.response_quantity.label}"
             " must start above zero and stay there. Choose another path (--path)."
+        )
+    if distant:
+        raise OptionError(
+            f"The {name} path multiplies the starting value, and the readings move by under 0.1% "
+            "of it. Choose another path (--path), or subtract their offset."
         )
     unit = _paris_level(first) if study.kind == "repeated" else first
     if _CODES[scale.name] == LOG:

@@ -22,8 +22,6 @@ _WEAK, UNKNOWN = 0.5, 1.5
 ABSENT = 0.01
 
 _TREND_LEVEL = 0.002
-# What a fit with 15% more scatter loses in AIC, for each reading.
-_SLIGHTLY_LOOSER = 2 * math.log(1.15)
 
 
 def unidentified(brief: str, message: str, fatal: bool) -> Notice:
@@ -151,7 +149,12 @@ def misfit_of(solution: MixedSolution) -> Notice | None:
 
 def margin_of(misfit: Notice, readings: int) -> float:
     """How far a fit with this misfit must lead a sound one in AIC, to be chosen."""
-    return FAR_AIC if misfit.code == "distant-plateau" else _SLIGHTLY_LOOSER * readings
+    return FAR_AIC if misfit.code == "distant-plateau" else slightly_looser(readings)
+
+
+def slightly_looser(readings: int) -> float:
+    """What a fit with 15% more scatter loses in AIC."""
+    return 2 * math.log(1.15) * readings
 
 
 def _stress_trend(solution: MixedSolution) -> Notice | None:

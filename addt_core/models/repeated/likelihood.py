@@ -29,9 +29,11 @@ _RATE = 1  # its place in theta
 # How little the fitted paths must move in a last round, as a unit's sum of squares over sigma^2.
 _SETTLED, _SETTLED_IN_REPLICATES = 1e-12, 3e-4
 
-# A fit whose parameters still mean nothing after the first of its rounds is given up.
+# A fit whose parameters still mean nothing after the first of its rounds is given up. So is
+# one of a large study that is behind another by then.
 _FIRST_ROUNDS, _ROUNDS = 25, 200
-_HOPELESS_ERROR = 3.0
+_HOPELESS_ERROR, _LARGE = 3.0, 1000
+_CLEAR_MISFIT = 3.0
 
 _ANGLES = np.linspace(0, math.asin(0.995), 20)  # whose sines are the serial correlations tried
 _HOPELESS = 25.0  # this far past its least deviance, the grid need go no further
@@ -189,6 +191,20 @@ class MixedSolution:
         """How many readings have an error."""
         return int(np.count_nonzero(self.schedule.time)) if self.anchored else len(self.damage)
 
+    @property
+    def residuals(self) -> Floats:
+        slopes = self.layout.slopes(self.vector)
+        return self.damage - self.schedule.paths(self.layout, self.thetas, slopes)
+
+    @property
+    def lack_of_fit(self) -> float:
+        """How far the units at one stress and time miss together. Chance makes it about 1."""
+        schedule, misses = self.schedule, self.residuals
+        cells = [schedule.time, schedule.offset[schedule.unit], schedule.covariates[schedule.unit]]
+        cell = np.unique(np.column_stack(cells), axis=0, return_inverse=True)[1].ravel()
+        together = np.bincount(cell, misses) ** 2 / np.bincount(cell)
+        return float(together.mean() / max(np.mean(misses**2), 1e-300))
+
     def gain_with(self, covariates: Floats, serial: float) -> float:
         """The fall in deviance, to first order, if the one stress had these covariates as well."""
         own = self.schedule.covariates[:, 0]
@@ -210,17 +226,19 @@ class MixedSolution:
         return LinearModel(serial, deviance, math.sqrt(variance), root, step, swept, scores)
 
 
-def solve(layout: Layout, schedule: Schedule, damage: Floats, guess: Floats) -> MixedSolution:
-    """From a guess at the vector alone."""
+def solve(
+    layout: Layout, schedule: Schedule, damage: Floats, guess: Floats, to_beat: float = math.inf
+) -> MixedSolution:
+    """From a guess at the vector alone. `to_beat` is the AIC of a fit that is already in hand."""
     size = len(layout.random)
     effects, root = np.zeros((schedule.units, size)), np.zeros((size, size))
     start = _Start(layout, schedule, damage, guess.copy(), effects, root, _SETTLED)
     if not (layout.has_normal_rate and layout.acceleration.free):
-        return start.search(None)
-    first = start.search(Centre(layout, schedule.covariates.mean(axis=0)))
+        return start.search(None, to_beat)
+    first = start.search(Centre(layout, schedule.covariates.mean(axis=0)), to_beat)
     if not first.converged:
         return first
-    return start.search(_weighted_centre(first))
+    return start.search(_weighted_centre(first), math.inf)
 
 
 def refit(parent: MixedSolution, schedule: Schedule, damage: Floats, effects: Floats) -> Floats:
@@ -248,13 +266,18 @@ class _Start:
     root: Floats
     tolerance: float
 
-    def search(self, centre: Centre | None) -> MixedSolution:
+    def search(self, centre: Centre | None, to_beat: float) -> MixedSolution:
         found = self.iterate(centre, _FIRST_ROUNDS)
         if found.outcome != WANDERING:
             return found
         logged = [False, *(parameter.logged for parameter in self.layout.curve.path.parameters)]
-        hopeless = (self.layout.theta(found.standard_errors())[logged] > _HOPELESS_ERROR).any()
-        return found if hopeless else self.iterate(centre, _ROUNDS)
+        errors = self.layout.theta(found.standard_errors())[logged]
+        if (errors > _HOPELESS_ERROR).any() or (len(self.damage) > _LARGE and found.aic > to_beat):
+            return found
+        found = self.iterate(centre, _ROUNDS)
+        # Rounds that circle because the path has the wrong shape are not to be calmed.
+        circling = found.outcome == WANDERING and found.lack_of_fit < _CLEAR_MISFIT
+        return self.calm(centre) if circling else found
 
     def calm(self, centre: Centre | None) -> MixedSolution:
         """The rounds can circle their fixed point for ever: the covariance moves the units'
@@ -374,8 +397,6 @@ def _p_value(ratio: float) -> float:
 
 
 def _lag_1(solution: MixedSolution) -> float:
-    layout, schedule = solution.layout, solution.schedule
-    fitted = schedule.paths(layout, solution.thetas, layout.slopes(solution.vector))
-    residual = solution.damage - fitted
+    schedule, residual = solution.schedule, solution.residuals
     products = (residual[1:] * residual[:-1])[np.diff(schedule.unit) == 0]
     return float(products.sum() / max(residual @ residual, 1e-300))

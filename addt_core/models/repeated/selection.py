@@ -13,7 +13,6 @@ from addt_core.data.study import Study
 from addt_core.errors import FitError, OptionError
 from addt_core.models import paths
 from addt_core.models.acceleration import Acceleration, acceleration_for
-from addt_core.models.averaging import CLOSE_AIC
 from addt_core.models.findings import Notice
 from addt_core.models.options import (
     EA,
@@ -44,6 +43,7 @@ from addt_core.models.repeated.identification import (
     margin_of,
     misfit_of,
     needless_plateau,
+    slightly_looser,
     unidentified,
 )
 from addt_core.models.repeated.layout import Layout, readings_of
@@ -165,12 +165,17 @@ def select(study: Study, options: Options, alone: bool = False) -> MixedChoice:
     acceleration = acceleration_for(study, options["ea"], options["reference"])
     start, notices = _start(study, options)
     shape_change = options.get("shape_change", "off")
+    best_so_far = math.inf
 
     def shapes(name: str) -> list[Trial]:
+        nonlocal best_so_far
         curve = curve_for(study, scale, name, options["time_scale"], start)
         if shape_change == "on":
             curve = curve.moving(study)
-        trials = _trials_of(study, curve, acceleration, options, alone)
+        trials = _trials_of(study, curve, acceleration, options, alone, best_so_far)
+        if not _in_the_running(trials[0], best_so_far):
+            return trials
+        best_so_far = min([best_so_far, *(t.solution.aic for t in trials if not t.drawback)])
         if not may_move(curve, study, shape_change) or trials[0].grade == UNUSABLE:
             return trials
         layout = replace(trials[0].layout, curve=curve.moving(study))
@@ -180,10 +185,9 @@ def select(study: Study, options: Options, alone: bool = False) -> MixedChoice:
     offered = [name for name, path in PATHS.items() if path.scales_time or not alone]
     choice = _judged(try_paths(options["path"], offered, shapes))
     if not alone and options["random"] is None:
-        leaders, reach = choice.ranked[:2], choice.best.merit + 2 * CLOSE_AIC
         groups = [
             _by_shape(study, _other_effects(study, group, options["serial"]))
-            if group[0] in leaders or group[0].merit < reach
+            if group[0] is choice.best or _in_the_running(group[0], best_so_far)
             else group
             for group in choice.groups
         ]
@@ -201,6 +205,15 @@ def select(study: Study, options: Options, alone: bool = False) -> MixedChoice:
     if choice.best.grade == UNUSABLE and (fault := choice.best.fault):
         raise FitError("No path could be fitted. " * (len(choice.groups) > 1) + fault.message)
     return MixedChoice(choice.groups, choice.refused, choice.automatic, notices)
+
+
+def _in_the_running(trial: Trial, to_beat: float) -> bool:
+    """Whether other random effects or a moving shape might yet make this path the best, which is
+    the only reason to pay for them. `to_beat` is the lowest plain AIC of a sound fit."""
+    behind = trial.solution.aic - to_beat
+    if trial.fault or (trial.misfit and trial.misfit.code == "distant-plateau"):
+        return not behind > 0
+    return not behind > max(3 * FAR_AIC, slightly_looser(len(trial.solution.damage)))
 
 
 def _on_curve(study: Study, switch: str, trial: Trial, curve: Curve) -> Trial:
@@ -240,7 +253,7 @@ def _neighbours(study: Study, trial: Trial, switch: str) -> list[Trial]:
 
     def changed(places: Iterable[int], independent: bool = False) -> Trial:
         layout = replace(trial.layout, random=tuple(sorted(places)), independent=independent)
-        return _try_layout(study, layout, [trial.vector], switch)
+        return _try_layout(study, layout, [trial.vector], switch, to_beat=trial.solution.aic)
 
     random = set(trial.layout.random)
     own = random - {0}
@@ -286,7 +299,12 @@ def _start(study: Study, options: Options) -> tuple[str | float, list[Notice]]:
 
 
 def _trials_of(
-    study: Study, curve: Curve, acceleration: Acceleration, options: Options, alone: bool
+    study: Study,
+    curve: Curve,
+    acceleration: Acceleration,
+    options: Options,
+    alone: bool,
+    to_beat: float = math.inf,
 ) -> list[Trial]:
     """The path's best trial, and then any variant of it.
 
@@ -298,7 +316,9 @@ def _trials_of(
 
     def best_of(sets: Sequence[tuple[int, ...]]) -> Trial:
         layouts = [Layout(curve, acceleration, places) for places in sets]
-        trials = [_try_layout(study, one, guesses, options["serial"], alone) for one in layouts]
+        trials = [
+            _try_layout(study, one, guesses, options["serial"], alone, to_beat) for one in layouts
+        ]
         return ranked(_comparable(trials))[0]
 
     def with_start_if_needed(sets: Sequence[tuple[int, ...]]) -> list[Trial]:
@@ -314,7 +334,9 @@ def _trials_of(
         return [best_of([_places(curve, stated)])]
     usual = tuple(sorted(curve.names.index(name) for name in curve.path.random if name != "start"))
     best = with_start_if_needed([usual])
-    if best[0].grade == UNUSABLE and len(usual) > 1:
+    # A second reaction that gains nothing with its own spread will gain nothing without it.
+    needless = curve.path.two_reactions and best[0].solution.aic > to_beat
+    if best[0].grade == UNUSABLE and len(usual) > 1 and not needless:
         fewer = with_start_if_needed([(place,) for place in usual])
         return min(fewer, best, key=lambda trials: trials[0].grade)
     return best
@@ -337,11 +359,16 @@ def _places(curve: Curve, names: Sequence[str]) -> tuple[int, ...]:
 
 
 def _try_layout(
-    study: Study, layout: Layout, guesses: Sequence[Floats], switch: str, alone: bool = False
+    study: Study,
+    layout: Layout,
+    guesses: Sequence[Floats],
+    switch: str,
+    alone: bool = False,
+    to_beat: float = math.inf,
 ) -> Trial:
     """`switch` is the SERIAL option. With `alone`, each unit must also take the path singly."""
     schedule, damage = readings_of(layout, study)
-    found = [solve(layout, schedule, damage, guess) for guess in guesses]
+    found = [solve(layout, schedule, damage, guess, to_beat) for guess in guesses]
     settled = [solution for solution in found if solution.converged]
     solution = min(settled, key=lambda solution: solution.deviance) if settled else found[0]
     serial = serial_of(solution, switch) if settled else None

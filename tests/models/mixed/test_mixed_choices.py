@@ -106,7 +106,10 @@ def test_no_refit_of_wandering_paths_fails(interval):
 @pytest.mark.parametrize("sigma", [0.5, 100.0])
 def test_an_offset_of_ten_million_changes_nothing(model, sigma):
     study = panel(lambda age, z: -sigma * np.exp(0.2 * z[0]) * age**0.5, ovens=OVENS, sigma=sigma)
-    near, far = (addt_core.fit(changed(study, response=study.response + offset), model) for offset in (0, 1e7))
+    near, far = (
+        addt_core.fit(changed(study, response=study.response + offset), model)
+        for offset in (0, 1e7)
+    )
     assert far.chosen == near.chosen
     assert far.estimate == pytest.approx(near.estimate, rel=1e-4, abs=1e-6)
     assert bootstrap(far, 100, 1, interval="calibrated").failed == 0

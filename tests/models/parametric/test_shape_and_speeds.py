@@ -116,7 +116,9 @@ def test_speeds_are_found_and_recovered():
     assert (fit.chosen["path"], fit.chosen["random"]) == ("first-order", ("rate",))
     expected = {"sd_log_rate": 0.3, "ea": 0.7, "rate": 1 / 300}
     assert {name: values(fit)[name] for name in expected} == pytest.approx(expected, rel=0.1)
-    assert values(fit)["sigma"] == pytest.approx(fit.study.response[fit.study.baseline].std(), rel=0.15)
+    assert values(fit)["sigma"] == pytest.approx(
+        fit.study.response[fit.study.baseline].std(), rel=0.15
+    )
     assert fit.residuals()[1].std() == pytest.approx(1, abs=0.07)
 
 
