@@ -15,7 +15,7 @@ from addt_core.errors import AddtError
 from addt_core.models.registry import model_named
 from addt_core.service.engine import Status, work_key
 from addt_core.web import live, question_controls
-from addt_core.web.answer_card import answer_view, bands_view, compiling_view, guesses_view
+from addt_core.web.answer_card import answer_view, bands_view, guesses_view
 from addt_core.web.controls import control_parts
 from addt_core.web.exhibit_cards import exhibit_card
 from addt_core.web.extrapolation_controls import (
@@ -31,6 +31,7 @@ from addt_core.web.option_controls import censoring_controls, model_control, mod
 from addt_core.web.page_work import model_request_in, page_runner
 from addt_core.web.remedies import error_remedies, scale_remedies
 from addt_core.web.study_page import control_group, first_screen, further_group, study_page
+from addt_core.web.unfinished import fitting_line, unfinished_view
 from addt_core.web.url_state import Query, one
 from addt_core.web.widgets import message
 
@@ -67,7 +68,8 @@ def respond(query: Query, resting: bool) -> Reply:
         fit = runner.fit(study, request)
         reply = _fitted(answer_for(study, request, runner), request, runner.status, query)
     except UnfinishedError:
-        reply = replace(_unfitted(study, compiling_view(model.title)), busy=True)
+        status = runner.status
+        reply = replace(_unfitted(study, unfinished_view(status, model.title)), busy=status.busy)
     except AddtError as error:
         reply = _unfitted(study, [message(str(error)), *error_remedies([error])])
     further = question_controls.further_controls(study, query)
@@ -94,7 +96,7 @@ def _fitted(found: Answer, request: Request, status: Status, query: Query) -> Re
     line = (
         guesses_view(query)
         + scale_remedies([found.inference.evidence])
-        + bands_view(status, request)
+        + (fitting_line(status) or bands_view(status, request))
     )
     # The copy gives what the page shows, which has no intervals once their bootstrap has stopped.
     stopped = status.progress is not None and not status.busy

@@ -8,10 +8,11 @@ from dash.development.base_component import Component
 
 from addt_core.analysis.planning.candidates import starting_plan
 from addt_core.analysis.planning.plans import plan_of
+from addt_core.analysis.runner import UnfinishedError
 from addt_core.errors import AddtError
 from addt_core.models.interface import Model
 from addt_core.models.registry import model_named
-from addt_core.service.engine import PageRunner
+from addt_core.service.engine import work_key
 from addt_core.web import live, question_controls
 from addt_core.web.answer_card import compiling_view
 from addt_core.web.context import workbench
@@ -21,12 +22,13 @@ from addt_core.web.fit.save_analysis import save_analysis
 from addt_core.web.live import ANSWER, Reply
 from addt_core.web.opened import study_in
 from addt_core.web.option_controls import model_control, model_controls, options_by_model
-from addt_core.web.page_work import model_request_in
+from addt_core.web.page_work import model_request_in, page_runner
 from addt_core.web.planning import settings, source, view
 from addt_core.web.planning.grid import grid_card, grid_parts
 from addt_core.web.planning.suggestion_card import suggestion_card
 from addt_core.web.question_controls import patched
 from addt_core.web.study_page import control_group, study_page
+from addt_core.web.unfinished import unfinished_view
 from addt_core.web.url_state import Query, clean_query, link_to, one
 from addt_core.web.widgets import attributes, message
 
@@ -98,15 +100,19 @@ def respond(query: Query, resting: bool) -> Reply:
 
 
 def _from_study(query: Query, resting: bool) -> Reply:
-    engine, study = workbench().engine, study_in(query)
+    study = study_in(query)
     patch = question_controls.completion(study, query)
     patch |= settings.completion(patched(query, patch), plan_of(study), automatic=False)
     query = patched(query, patch)
     model, fit = model_named(one(query, "model")), None
     try:
-        if not (reply := _compiling(model)):
-            fit = PageRunner(engine).fit(study, model_request_in(query))
-            reply = view.plans_reply(source.basis_in(fit, query), query, resting)
+        request = model_request_in(query)
+        runner = page_runner(query, work_key(request, study), resting)
+        fit = runner.fit(study, request)
+        reply = view.plans_reply(source.basis_in(fit, query), query, resting)
+    except UnfinishedError:
+        said = unfinished_view(runner.status, model.title)
+        reply = Reply(view.blank_parts(said), busy=runner.status.busy)
     except AddtError as error:
         reply = _refused(error, *grid_parts(study, query))
     asked = question_controls.question_controls(study, query)

@@ -11,9 +11,17 @@ from addt_core.analysis.extrapolation.prior import EA_SD, fit_with_prior
 from addt_core.data.study import Study
 from addt_core.errors import FitError, OptionError
 from addt_core.models.interface import Fit, Model
-from addt_core.models.options import EA, Option, Options, did_you_mean, parse_options
+from addt_core.models.options import (
+    EA,
+    RESPONSE_SCALE,
+    Option,
+    Options,
+    did_you_mean,
+    parse_options,
+)
 from addt_core.models.registry import STANDARDS, every_model, model_named
 from addt_core.models.threshold import INITIAL, THRESHOLD
+from addt_core.progress import begin
 
 # Taken by the fit of every model, and so found in every `Fit.options`.
 COMMON_OPTIONS = (
@@ -72,6 +80,7 @@ def fit_model(study: Study, name: str, given: Options) -> Fit:
     labels = treatment_notices(study, options[CENSORED.name])
     study = treated(study, options[CENSORED.name])
     check_suits(model, study)
+    begin(f"{len(study):,} readings on the {options.get(RESPONSE_SCALE.name, 'linear')} scale")
     fit = _fit_with_any_prior(model, study, options)
     doubts = (note for note in study.notes if note.doubt) if name in STANDARDS else check_fit(fit)
     notices = (*labels, *fit.acceleration.notices, *doubts, *fit.notices)

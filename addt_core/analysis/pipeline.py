@@ -46,6 +46,14 @@ class _Drawn:
 def answer_for(study: Study, request: Request, runner: Runner) -> Answer:
     """Raises AddtError when the model or the question does not suit the study."""
     pooled = runner.fit(study, request)
+    if request.bootstrap:
+        with contextlib.suppress(UnfinishedError):  # the checks that need intervals may refit
+            return _answer_from(pooled, request, runner)
+        request = request.but(bootstrap=0)
+    return _answer_from(pooled, request, runner)
+
+
+def _answer_from(pooled: Fit, request: Request, runner: Runner) -> Answer:
     drawn, lots, each = _by_lot(pooled, request, runner)
     if isinstance(pooled, StandardFit):
         return replace(_answer(drawn), beside=_beside(pooled, request, runner))

@@ -38,7 +38,7 @@ class Runner:
         return self._kept[key]
 
     def quickly(self, make: Callable[..., Value], *arguments: object) -> Value:
-        """Work that follows a slider. It is never put off."""
+        """Work that follows a slider. It is put off only if it proves slow."""
         return make(*arguments)
 
     def run(self, task: Task[Value]) -> Value:

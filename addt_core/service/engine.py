@@ -1,17 +1,17 @@
 """The dashboard's work: remembered, cached on disk, and done in the background.
 
-Fits are made in the server. Tasks, such as bootstraps, go to the worker processes.
+Fits are made in the server's threads. Tasks, such as bootstraps, go to the worker processes.
 """
 
+import contextlib
 import time
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import wait
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 from addt_core.analysis.bootstrap import Bootstrap
-from addt_core.analysis.comparison.entries import attempt
 from addt_core.analysis.fitting import options_of
 from addt_core.analysis.intervals import CALIBRATED
 from addt_core.analysis.planning.trials import Stage
@@ -19,18 +19,19 @@ from addt_core.analysis.request import Request
 from addt_core.analysis.runner import Runner, UnfinishedError, Value
 from addt_core.analysis.tasks import Task
 from addt_core.data.study import Study
-from addt_core.errors import AddtError
 from addt_core.models.interface import Fit
 from addt_core.models.registry import MODELS
 from addt_core.service.compiling import BackgroundCompiler
-from addt_core.service.jobs import Assignment, Jobs, Progress
+from addt_core.service.fitting_threads import Fitting, FittingThreads, Stopped
+from addt_core.service.jobs import Assignment, Jobs, Progress, follower
 from addt_core.service.keys import key_of
 from addt_core.service.memo import Memo
 from addt_core.service.result_cache import ResultCache
 from addt_core.service.settings import Settings
 from addt_core.service.workers import ClusterPool, WorkerPool
 
-_PATIENCE = 0.15  # seconds that a page of several models waits for fits before it shows the rest
+# Seconds that a page waits for a fit before it shows progress: one of several models, and of one.
+_BRIEFLY, _PATIENCE = 0.15, 2.0
 
 
 class Engine:
@@ -41,7 +42,7 @@ class Engine:
         pool = ClusterPool(address) if address else WorkerPool(settings.workers)
         self.jobs = Jobs(pool, settings.quotas)
         self.compiler = BackgroundCompiler()
-        self.threads = ThreadPoolExecutor(2, "fits")
+        self.threads = FittingThreads()
         # These two are keyed by the study or fit itself, since a fit shows its study's labels.
         self.fits: Memo[Any] = Memo(256)
         self.recent: Memo[Any] = Memo(64)
@@ -49,7 +50,7 @@ class Engine:
         self._cache = ResultCache(settings.cache_folder, settings.cache_bytes)
 
     def close(self) -> None:
-        self.threads.shutdown(wait=False, cancel_futures=True)
+        self.threads.close()
         self.compiler.close()
         self.jobs.close()
 
@@ -83,7 +84,8 @@ class Status:
     """How far a page's work has come. `key` names that work, for cancelling it.
 
     `progress` counts the items of all its tasks while any remain, and `title` is the last one's.
-    `busy` says that asking again will bring more.
+    `busy` says that asking again will bring more. `fitting` is a fit that is still under way, and
+    `fit_cancelled` says that one was stopped.
     """
 
     key: str
@@ -92,13 +94,16 @@ class Status:
     busy: bool
     cancelled: bool
     compiling: bool
+    fitting: Fitting | None
+    fit_cancelled: bool
 
 
 class PageRunner(Runner):
     """The runner of one reply to a page. It raises UnfinishedError for what is not ready.
 
     While a slider moves (not `resting`) it starts no task, since the next move may replace it.
-    Unless `patient`, it fits in other threads, so that one slow model holds up no other.
+    It waits two seconds for a fit; unless `patient` hardly at all, so that one slow model holds up
+    no other. A patient one with no `key` could not be cancelled, and waits as long as it takes.
     """
 
     def __init__(
@@ -111,10 +116,11 @@ class PageRunner(Runner):
         patient: bool = True,
     ) -> None:
         self._engine, self._key, self._cancelled, self._resting = engine, key, cancelled, resting
-        self._deadline = None if patient else time.monotonic() + _PATIENCE
+        self._patient, self._began = patient, time.monotonic()
+        self._fitting: Fitting | None = None
         self._tasks: list[Progress] = []
         self._title = ""
-        self._waiting = self._compiling = False
+        self._waiting = self._compiling = self._fit_cancelled = False
 
     @property
     def status(self) -> Status:
@@ -123,8 +129,9 @@ class PageRunner(Runner):
         progress = Progress(done, total, failure) if done < total else None
         cancelled = self._cancelled and progress is not None
         running = progress is not None and not failure and not cancelled
-        busy = running or self._waiting or self._compiling
-        return Status(self._key, progress, self._title, busy, cancelled, self._compiling)
+        busy = running or self._waiting or self._compiling or self._fitting is not None
+        fits = self._compiling, self._fitting, self._fit_cancelled
+        return Status(self._key, progress, self._title, busy, cancelled, *fits)
 
     def fit(self, study: Study, request: Request) -> Fit:
         if not self._engine.compiler.is_ready(request.model_name):
@@ -133,24 +140,14 @@ class PageRunner(Runner):
         return super().fit(study, request)
 
     def once(self, make: Callable[..., Value], *arguments: object) -> Value:
-        key, fits = (make, *arguments), self._engine.fits
-        made = partial(fits.get, key, partial(make, *arguments))
-        if self._deadline is None or key in fits:
-            return made()
-        start = partial(self._engine.threads.submit, attempt, made)
-        future: Future[Any] = self._engine.recent.get((Future, key), start)
-        if wait([future], max(self._deadline - time.monotonic(), 0)).not_done:
-            self._waiting = True
-            raise UnfinishedError
-        if isinstance(outcome := future.result(), AddtError):
-            raise outcome.with_traceback(None)
-        return outcome
+        deadline = self._began + (_PATIENCE if self._patient or self._cancelled else _BRIEFLY)
+        return self._made(self._engine.fits, make, arguments, deadline)
 
     def kept(self, make: Callable[..., Value], *arguments: object) -> Value:
         return self._engine.fits.get((make, *arguments), partial(make, *arguments))
 
     def quickly(self, make: Callable[..., Value], *arguments: object) -> Value:
-        return self._engine.recent.get((make, *arguments), partial(make, *arguments))
+        return self._made(self._engine.recent, make, arguments, time.monotonic() + _PATIENCE)
 
     def run(self, task: Task[Value]) -> Value:
         engine, total = self._engine, task.total
@@ -167,6 +164,32 @@ class PageRunner(Runner):
             progress = engine.follow(task)
         self._title = task.title
         self._tasks.append(replace(progress, done=min(progress.done, total - 1)))
+        raise UnfinishedError
+
+    def _made(
+        self,
+        memo: Memo[Any],
+        make: Callable[..., Value],
+        arguments: tuple[object, ...],
+        deadline: float,
+    ) -> Value:
+        """Work that has had its two seconds already is not waited for again."""
+        key, threads = (make, *arguments), self._engine.threads
+        made = partial(memo.get, key, partial(make, *arguments))
+        while key in memo or (self._patient and not self._key):
+            with contextlib.suppress(Stopped):  # it was another page's, which no longer wants it
+                return cast(Value, made())
+        if not (self._cancelled and threads.leave(key, follower())):
+            in_turn = not self._patient and memo is self._engine.fits
+            fitting = threads.follow(key, made, follower(), in_turn)
+            left = min(deadline, fitting.started + _PATIENCE) - time.monotonic()
+            if wait([fitting.outcome], max(left, 0)).done and not fitting.stopped:
+                return cast(Value, fitting.outcome.result())
+            if not self._cancelled:
+                self._fitting = self._fitting or fitting
+                raise UnfinishedError
+            threads.leave(key, follower())
+        self._fit_cancelled = True
         raise UnfinishedError
 
 

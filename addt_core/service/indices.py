@@ -17,7 +17,7 @@ from addt_core.service.engine import Engine, PageRunner, Status, work_key
 
 @dataclass(frozen=True)
 class Rating:
-    """One model of one study. It has an `inference`, an `error`, or neither while it compiles."""
+    """One model of one study. It has an `inference`, an `error`, or neither until it is fitted."""
 
     model: Model
     status: Status | None

@@ -31,6 +31,11 @@ USER: ContextVar[str] = ContextVar("user", default="")  # on whose behalf this t
 _TAB: ContextVar[str] = ContextVar("tab", default="")
 
 
+def follower() -> tuple[str, str]:
+    """The user and the tab on whose behalf this thread asks."""
+    return USER.get(), _TAB.get()
+
+
 @dataclass(frozen=True)
 class Assignment:
     """`run` does a range of the `total` items in a worker, so it must pickle. `finish` gets the
@@ -100,7 +105,7 @@ class Jobs:
             if refusal := self._refusal(key):
                 return Progress(0, work.total, refusal)
             job = self._jobs.setdefault(key, _Job(work, [range(work.total)]))
-            job.asked = job.followers[USER.get(), _TAB.get()] = time.monotonic()
+            job.asked = job.followers[follower()] = time.monotonic()
             if job.failure:  # said once; asking again tries again
                 del self._jobs[key]
             self._changed.notify()
@@ -110,20 +115,20 @@ class Jobs:
         """Stop now, unless somebody else is still following the job."""
         with self._changed:
             if key in self._jobs:
-                self._jobs[key].followers.pop((USER.get(), _TAB.get()), None)
+                self._jobs[key].followers.pop(follower(), None)
 
     @contextmanager
     def only_for(self, tab: str) -> Iterator[None]:
         """What is followed in here is all that this browser tab wants: it leaves its other jobs."""
-        began, follower, token = time.monotonic(), (USER.get(), tab), _TAB.set(tab)
+        began, own, token = time.monotonic(), (USER.get(), tab), _TAB.set(tab)
         try:
             yield
         finally:
             _TAB.reset(token)
             with self._changed:
                 for job in self._jobs.values():
-                    if tab and job.followers.pop(follower, -math.inf) >= began:
-                        job.followers[follower] = time.monotonic()  # the tab can ask again only now
+                    if tab and job.followers.pop(own, -math.inf) >= began:
+                        job.followers[own] = time.monotonic()  # the tab can ask again only now
 
     def close(self) -> None:
         with self._changed:

@@ -25,6 +25,7 @@ from addt_core.kernels.increments import (
 )
 from addt_core.models.process.increments import Increments, Scaling, first_slopes
 from addt_core.models.process.kinds import Process, Wiener
+from addt_core.progress import begin
 
 START, START_SD = -2, -1
 _NO_SCATTER = -40.0
@@ -202,6 +203,7 @@ class Solutions:
 
     def __getitem__(self, form: Form) -> Solution:
         if form not in self.found:
+            begin(f"the {form.kind.title} process")
             self.found[form] = self._solved(form)
         return self.found[form]
 

@@ -19,10 +19,11 @@ from addt_core.present import endurance as words
 from addt_core.present.figures import inference_figure, plotly_figure
 from addt_core.present.sentences import threshold_basis, value_text
 from addt_core.service.indices import Rating
-from addt_core.web.answer_card import bands_view, compiling_view, headline_view, warnings_view
+from addt_core.web.answer_card import bands_view, headline_view, warnings_view
 from addt_core.web.exhibit_cards import card_id, card_updates
 from addt_core.web.live import ANSWER, Part, content
 from addt_core.web.remedies import error_remedies
+from addt_core.web.unfinished import unfinished_view
 from addt_core.web.url_state import Query
 from addt_core.web.widgets import attributes, message, patch_button
 
@@ -125,7 +126,8 @@ def _headline(
     if rating.error:
         return [message(str(rating.error)), html.Div(error_remedies([rating.error]))], []
     if rating.inference is None:
-        return compiling_view(rating.model.title), []
+        assert rating.status is not None
+        return unfinished_view(rating.status, rating.model.title), []
     inference, own = rating.inference, found[rating.model.name]
     said = answer_at_index(inference, own)
     context = [
@@ -146,7 +148,7 @@ def _tile(rating: Rating, found: Endurance | None, leads: bool) -> html.Button:
     """Pressing a model's tile makes it the leading one."""
     lines: list[Component] = [html.Span(rating.model.title, className="index-model")]
     if found is None:
-        reason = without_flags(str(rating.error)) if rating.error else "Compiling…"
+        reason = without_flags(str(rating.error)) if rating.error else "Not fitted yet"
         lines.append(
             html.Span(reason.split(". ")[0], className="caption reason-given", title=reason)
         )
