@@ -117,6 +117,18 @@ def roof_profile(rng: np.random.Generator) -> pd.DataFrame:
     )
 
 
+def drift(rng: np.random.Generator) -> pd.DataFrame:
+    """A gamma process at 0.7 eV, whose rate varies by a quarter between units."""
+    rows = []
+    hours = np.arange(0, 3001, 200)
+    for unit, (oven, _) in enumerate(product([80, 95, 110], range(8)), start=1):
+        shapes = np.diff(hours) * 0.032 * np.exp(0.7 * (_x(oven) - _x(110)))
+        steps = rng.gamma(shapes) / rng.gamma(16, 5 / 16)
+        offset = np.append(0, steps.cumsum()).round(3)
+        rows += [(unit, oven, *reading) for reading in zip(hours, offset, strict=True)]
+    return pd.DataFrame(rows, columns=["Unit", "Temperature (°C)", "Time (h)", "Drift (mV)"])
+
+
 def crack() -> pd.DataFrame:
     """nlme::Fatigue holds each length relative to the initial 0.9 in."""
     export = ["Rscript", "-e", "write.csv(nlme::Fatigue, row.names=FALSE)"]
@@ -137,6 +149,7 @@ def main() -> None:
     for seed, simulate in enumerate([bond, seal, plateau, humid, amplifier, led]):
         tables[f"{simulate.__name__}-simulated"] = simulate(np.random.default_rng(seed))
     tables["roof-profile-simulated"] = roof_profile(np.random.default_rng(100))
+    tables["drift-simulated"] = drift(np.random.default_rng(7))
     for name, table in tables.items():
         table.to_csv(FOLDER / f"{name}.csv", index=False, float_format="%.10g", lineterminator="\n")
 

@@ -2,6 +2,7 @@
 them as guesses: the library and the command never guess a question."""
 
 import contextlib
+from collections.abc import Collection
 
 import numpy as np
 
@@ -18,6 +19,8 @@ from addt_core.models.process import PROCESS_MODEL
 from addt_core.models.process.variation import sources_of
 from addt_core.models.registry import MODELS
 
+# A page waits for its guesses, so no larger study is fitted for one.
+_MOST_READINGS, _MOST_INCREMENTS = 3000, 30_000
 _CUSTOMARY_PERCENTS = (50, 70, 80, 90, 95)
 
 
@@ -26,20 +29,21 @@ def propose_model(study: Study) -> Model:
     return min(MODELS.values(), key=lambda m: (bool(obstacle(m, study)), bool(m.unsuitable(study))))
 
 
-def propose_from_readings(study: Study) -> Model:
+def propose_from_readings(study: Study, unready: Collection[Model] = ()) -> Model:
     """The process model, if the paths clearly wander from a known start and it passes all its
-    checks. Unlike `propose_model`, this fits."""
-    sources = sources_of(study, "linear") if study.baseline.any() else None
+    checks. Unlike `propose_model`, this fits, unless that model is among the `unready`."""
+    quick = PROCESS_MODEL not in unready and len(study) <= _MOST_INCREMENTS
+    sources = sources_of(study, "linear") if quick and study.baseline.any() else None
     if sources and sources.wander and sources.sound:
         return PROCESS_MODEL
     return propose_model(study)
 
 
 def propose_scale(study: Study, model: Model | None) -> str:
-    """Linear, unless the model's fit on it would warn of a better scale. With no model to fit, the
-    scatter decides."""
+    """Linear, unless the model's fit on it would warn of a better scale. With no model to fit, or
+    a large study, the scatter decides."""
     scores = scatter_scores(study)
-    if model is not None:
+    if model is not None and len(study) <= _MOST_READINGS:
         with contextlib.suppress(AddtError):
             scores = compare_scales(Evidence(fit_model(study, model.name, {}))).scores
     return better_scale(scores, "linear") or "linear"

@@ -42,13 +42,13 @@ def completion(study: Study, query: Query) -> Patch:
     patch |= profile_patch(study, patched(query, patch))
     query = patched(query, patch)
     if "model" not in query:
-        patch["model"] = proposals.propose_model(study).name
+        # The page must not wait for kernels to compile.
+        patch["model"] = (model := proposals.propose_from_readings(study, uncompiled())).name
     guesses: Patch = {}
     if "threshold" not in query:
         guesses["threshold"] = proposals.propose_threshold(study)
         if "response_scale" not in query and "model" not in query:
-            model = proposals.propose_model(study)
-            ready = None if model in uncompiled() else model  # the page must not wait to compile
+            ready = None if model in uncompiled() else model
             guesses["response_scale"] = proposals.propose_scale(study, ready)
     if "profile" not in query and len(every(query, "use")) != len(study.stresses):
         guesses["use"] = proposals.propose_use(study) or None

@@ -64,7 +64,9 @@ def _firmness(comparison: Comparison) -> str:
     if len(comparison.with_life) < 2:
         return conclusion(comparison)
     speakers = compared.headline, compared.fractions_failed, compared.requirement, conclusion
-    return " ".join(said for speak in speakers if (said := speak(comparison)))
+    return " ".join(
+        said for speak in (*speakers, compared.variation) if (said := speak(comparison))
+    )
 
 
 def _warnings(contents: Contents) -> Iterator[Callout]:
