@@ -73,8 +73,16 @@ class Visitor:
         return re.search("shared-[0-9a-f]+", listed[listed.index(study) :])[0]
 
     def live(self, page, settings, resting=True, have=None):
+        """The reply once the model is fitted: on a busy machine even a quick fit is put off."""
         asked = {"tab": "tab", "settings": settings, "have": have or {}, "resting": resting}
-        return self.post(f"/_live/{page}", asked | {"visible": []})
+        replies = []
+
+        def is_fitted():
+            replies.append(self.post(f"/_live/{page}", asked | {"visible": []}))
+            return "Fitting the " not in replies[-1].text
+
+        until(is_fitted)
+        return replies[-1]
 
     def finished(self, page, settings):
         """The page's whole reply once it is no longer busy."""
