@@ -6,6 +6,7 @@
 
   let page = null; // what the server last said, with the grids and the selected readings
   let adding = false; // whether the latest click asks to add to the selection
+  let logging = false; // whether the file that is being chosen is a log of the stress
 
   const isCurrent = (some) => some === page && some.root.isConnected;
   const apply = (updates) => updates.forEach(([id, props]) => dash.set_props(id, props));
@@ -38,6 +39,10 @@
     if (action.do === "clear") return select([]);
     if (action.do.endsWith("append")) return closePreview(action);
     if (action.do === "select-design") return select([], action);
+    if (action.do === "excursion") {
+      const fields = [...document.querySelectorAll("#excursion [name]")];
+      action.typed = Object.fromEntries(fields.map(({ name, value }) => [name, value]));
+    }
     const seen = mine.revision;
     const readings = mine.selected;
     mine.root.setAttribute("aria-busy", "true");
@@ -61,7 +66,7 @@
     const moved = { original: state.sheet !== mine.sheet, tidy: state.shown !== mine.shown };
     const focused = document.activeElement?.closest(".sidebar") && document.activeElement.id;
     Object.assign(mine, state);
-    apply(updates);
+    apply(updates.filter(([id]) => revised || id !== "data-ovens")); // which holds what is being typed
     history.replaceState(null, "", `${location.pathname}?${state.search}`);
     dash.shell.refreshLinks();
     if (focused) setTimeout(() => document.activeElement === document.body && document.getElementById(focused)?.focus(), 200);
@@ -190,7 +195,7 @@
     act,
     isSettled: () => page?.root.isConnected && !page.root.ariaBusy && !page.requests && dash.plots.areDrawn(),
     uploadQuery: () => (page?.root.isConnected ? { study: page.study, revision: page.revision } : {}),
-    firstSending: () => (page?.root.isConnected ? { preview: 1 } : {}),
+    firstSending: () => (page?.root.isConnected ? (logging ? { history: 1 } : { preview: 1 }) : {}),
     // After an upload, or its refusal, the study may be another or have changed.
     uploaded(reply, sendAgain) {
       if (!page?.root.isConnected) return;
@@ -224,6 +229,11 @@
     const others = adding ? page.selected.filter((each) => each !== index) : [];
     select(adding && others.length < page.selected.length ? others : [...others, index]);
   });
+
+  document.addEventListener("click", ({ target }) => {
+    if (target.closest("[data-upload], #read-pasted")) logging = Boolean(target.closest("#add-log"));
+  }, true);
+  document.addEventListener("drop", ({ target }) => (logging = Boolean(target.closest?.(".ovens.data-card"))), true);
 
   addEventListener("pointerdown", (event) => (adding = event.shiftKey || event.ctrlKey || event.metaKey), true);
   document.addEventListener("keydown", (event) => {

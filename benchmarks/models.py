@@ -3,8 +3,13 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 import addt_core
+from addt_core.data.design import Design
 from benchmarks.harness import Row, published, seconds
+from validation.step_stress import CASES as STEP_CASES
+from validation.truths import Units, pulls, readouts
 
 # data set, model, the model's options, the question
 Case = tuple[str, str, dict[str, Any], dict[str, Any]]
@@ -40,6 +45,22 @@ def _one_mixed_replicate() -> float:
     return (analysing(MIXED, 1000)() - analysing(MIXED, 0)()) / 1000
 
 
+def _steps_over_constant(model: str) -> Callable[[], float]:
+    """The same truth and number of readings, in one programme of steps and in three ovens."""
+    case = STEP_CASES[model, "one"]
+    ovens = pulls((50, 65, 80), (375, 750, 1125, 1500), 5, 10)
+    if isinstance(case.truth, Units):
+        times = np.arange(0, 1501, 100)
+        ovens = readouts([(50, 5, times), (65, 5, times), (80, 6, times)])
+
+    def cost(design: Design) -> float:
+        study = case.truth.simulate(design, np.random.default_rng(0))
+        asked: dict[str, Any] = {"threshold": 80, "use": 30, "bootstrap": 1000}
+        return seconds(lambda: addt_core.analyse(study, model, **asked))
+
+    return lambda: cost(case.design) / cost(ovens)
+
+
 def _comparing() -> float:
     asked: dict[str, Any] = (
         _LOG | _BOND | {"bootstrap": 1000, "interval": "percentile", "workers": 2}
@@ -73,6 +94,16 @@ ROWS = [
         "`nprals`, LEDs, bandwidth moved: the new estimate", 1, analysing(NPRALS, 0, bandwidth=900)
     ),
     Row("Compare, Adhesive Bond B, 1,000 replicates a model, two workers", 60, _comparing),
+]
+
+ROWS += [
+    Row(
+        f"`{model}`, 1,000 replicates: steps over constant ovens",
+        2,
+        _steps_over_constant(model),
+        "times",
+    )
+    for model in dict.fromkeys(model for model, _ in STEP_CASES)
 ]
 
 # Calibrated bands may take ten times the targets of plain ones.

@@ -31,7 +31,7 @@ def layout(**given: object) -> Component:
     start = dcc.Store("data-start", data={"study": study_id, "address": data_routes.address()})
     editable = not workbench().store.refusal(study_id)
     look = "workspace data-page" + " read-only" * (not editable)
-    return html.Div([_sidebar(editable), _results(), start], className=look)
+    return html.Div([_sidebar(editable), _results(editable), start], className=look)
 
 
 def _sidebar(editable: bool) -> Component:
@@ -53,7 +53,7 @@ def _sidebar(editable: bool) -> Component:
     )
 
 
-def _results() -> Component:
+def _results(editable: bool) -> Component:
     status = html.Div(
         html.P("Reading…", className="headline soft"),
         id="data-status",
@@ -72,6 +72,14 @@ def _results() -> Component:
         _card("Guessed, merged or dropped", html.Div(id="data-notes", tabIndex=0)),
         _card("Your changes", html.Div(id="data-changes")),
     ]
+    log = upload_button(
+        [icon("upload"), "Add a log"],
+        "button quiet small",
+        data_routes.address("append"),
+        "add-log",
+    )
+    head = html.Header([html.H2("What the ovens really did"), log if editable else None])
+    lists.append(html.Section([head, html.Div(id="data-ovens")], className="card data-card ovens"))
     first = [html.Section(status, className="card"), html.Div(cards, className="exhibits")]
     return html.Div(
         [html.Div(first, className="data-first"), html.Div(lists, className="exhibits"), _foot()],

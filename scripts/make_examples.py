@@ -6,6 +6,7 @@ simulated, from a fixed seed.
 
 import io
 import subprocess
+from dataclasses import replace
 from itertools import product
 from pathlib import Path
 
@@ -13,6 +14,9 @@ import numpy as np
 import pandas as pd
 
 from addt_core.arrays import Floats
+from addt_core.data import study_file
+from addt_core.data.files.grid import Source
+from addt_core.data.options import ReadOptions
 
 FOLDER = Path("addt_core/data/examples")
 
@@ -129,6 +133,23 @@ def drift(rng: np.random.Generator) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["Unit", "Temperature (°C)", "Time (h)", "Drift (mV)"])
 
 
+def write_steps(rng: np.random.Generator) -> None:
+    """A study file, since only its owner can say that a test is in steps. Ea is 0.8 eV."""
+    rows, hours = [], np.arange(0, 1501, 125)
+    for unit in range(1, 17):
+        ovens = np.repeat((50, 65, 80) if unit <= 8 else (80, 65, 50), 4)
+        ages = np.append(0, np.cumsum(125 * np.exp(0.8 * (_x(ovens) - _x(80)))))
+        force = 30 + 70 * np.exp(-ages * rng.lognormal(0, 0.15) / 400)
+        force = (force + rng.normal(0, 0.5, len(hours))).round(1)
+        rows += [(unit, *row) for row in zip(np.append(ovens[0], ovens), hours, force, strict=True)]
+    table = pd.DataFrame(
+        rows, columns=["Unit", "Temperature (°C)", "Time (h)", "Sealing force (N)"]
+    )
+    source = Source("steps-simulated.csv", table.to_csv(index=False, lineterminator="\n").encode())
+    manifest = replace(study_file.contents_of(source)[0], options=ReadOptions(step_stress="yes"))
+    (FOLDER / "steps-simulated.addt").write_bytes(study_file.pack(manifest, [source]))
+
+
 def crack() -> pd.DataFrame:
     """nlme::Fatigue holds each length relative to the initial 0.9 in."""
     export = ["Rscript", "-e", "write.csv(nlme::Fatigue, row.names=FALSE)"]
@@ -152,6 +173,7 @@ def main() -> None:
     tables["drift-simulated"] = drift(np.random.default_rng(7))
     for name, table in tables.items():
         table.to_csv(FOLDER / f"{name}.csv", index=False, float_format="%.10g", lineterminator="\n")
+    write_steps(np.random.default_rng(15))
 
 
 if __name__ == "__main__":

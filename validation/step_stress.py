@@ -2,11 +2,12 @@
 
 import zlib
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
+from scipy.stats import invgauss
 
 from addt_core.analysis.inference import is_withheld
 from addt_core.analysis.pipeline import inference_for
@@ -14,22 +15,46 @@ from addt_core.analysis.runner import Runner
 from addt_core.analysis.simulation import MEAN_PATH, measure_draws, quantile_key, simulated_study
 from addt_core.arrays import Floats
 from addt_core.data.design import Design
+from addt_core.data.study import Study
 from addt_core.errors import AddtError
 from validation.designs import Case, decay_path
 from validation.jobs import Job, store_rows
 from validation.truths import Specimens, Units, in_steps, pulls, readouts
 
-TESTS = 200
+TESTS, REPLICATES = 500, 119
 _MEASURES = {"ea": "Ea", MEAN_PATH: "Life", quantile_key(0.1): "10% life"}
-_SETTINGS: tuple[dict[str, object], ...] = ({}, {"bend": "off", "oven_error": 0})
+_SETTINGS: tuple[dict[str, object], ...] = (
+    {"bend": "auto", "oven_error": "auto"},
+    {"bend": "off", "oven_error": 0},
+)
 
 RISING = ((500, 50), (1000, 65), (1500, 80))
 FALLING = ((500, 80), (1000, 65), (1500, 50))
+_DRIFT = 0.035  # an hour
 _PULLS, _READ_OUTS = range(125, 1501, 125), np.arange(0, 1501, 100)
 
 
 def decay_at_own_speed(age: Floats, first: Floats, second: Floats) -> Floats:
     return decay_path(age * np.exp(0.2 * first - 0.2**2 / 2))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Wandering(Units):
+    """A Wiener process about a straight `path`. `sigma` is its SD after an hour of age."""
+
+    def simulate(self, design: Design, rng: np.random.Generator) -> Study:
+        """Every unit is read as often, and first at time zero."""
+        ages = self.ages(design).reshape(design.unit.max() + 1, -1)
+        walks = np.cumsum(rng.normal(0, self.sigma * np.sqrt(np.diff(ages, prepend=0))), axis=1)
+        return self.study(design, (self.path(ages, ages, ages) + walks).ravel())
+
+    def failure_ages(self, threshold: float, fractions: tuple[float, ...]) -> list[float]:
+        mean, shape = (100 - threshold) / _DRIFT, ((100 - threshold) / self.sigma) ** 2
+        return [mean, *invgauss.ppf(fractions, mean / shape, scale=shape)]
+
+
+def steady_drift(age: Floats, first: Floats, second: Floats) -> Floats:
+    return 100 - _DRIFT * age
 
 
 _SPECIMENS = Case(
@@ -61,6 +86,7 @@ _SPECIMENS_TWO = _both_ways(_SPECIMENS, pulls([0, 1], _PULLS, 3, 10))
 _UNITS_TWO = _both_ways(_UNITS, readouts([(0, 8, _READ_OUTS), (1, 8, _READ_OUTS)]))
 # SEMOR's typical unit has the mean speed, and not the median.
 _AT_MEAN_SPEED = replace(_AT_OWN_SPEEDS, typical=(0.1, 0))
+_WANDERING = Wandering(path=steady_drift, sigma=0.1, ea=0.8, reference=80)
 
 CASES: dict[tuple[str, str], Case] = {
     ("spline", "one"): _SPECIMENS,
@@ -73,6 +99,8 @@ CASES: dict[tuple[str, str], Case] = {
     ("two-stage", "two"): _UNITS_TWO,
     ("semor", "one"): replace(_UNITS, truth=_AT_MEAN_SPEED),
     ("semor", "two"): replace(_UNITS_TWO, truth=_AT_MEAN_SPEED),
+    ("process", "one"): replace(_UNITS, truth=_WANDERING),
+    ("process", "two"): replace(_UNITS_TWO, truth=_WANDERING),
 }
 
 
@@ -92,7 +120,7 @@ def bounds_over_truth(model: str, name: str, indices: range) -> Floats:
         study, runner = simulated_study(simulation, index), Runner()
         for column, settings in enumerate(_SETTINGS):
             try:
-                request = simulation.request.but(seed=index, **settings)
+                request = simulation.request.but(seed=index, bootstrap=REPLICATES, **settings)
                 inference = inference_for(study, request, runner)
             except AddtError:
                 break

@@ -74,6 +74,7 @@ class ReadResult:
     blocks: Mapping[str, str] = field(default_factory=dict)  # that need a label, with what it says
     properties: tuple[str, ...] = ()
     property_name: str = ""
+    logged: tuple[str, ...] = ()  # the columns of its history, which may be stresses too
     may_hold_out: str | None = None  # an unused column that looks as if it marks such readings
     roles: Mapping[str, Any] = field(default_factory=dict)
     table: TidyTable | None = None
@@ -221,6 +222,7 @@ def screen(found: Extract, edits: Edits, name: str) -> ReadResult:
         blocks=found.blocks,
         properties=properties.names,
         property_name=properties.chosen,
+        logged=tuple(column.column for column in found.log.columns) if found.log else (),
         may_hold_out=found.may_hold_out,
         roles=roles,
         table=tidy,

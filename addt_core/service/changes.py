@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from addt_core.data import limits
-from addt_core.data.edits import Cell, Correction, Exclusion
+from addt_core.data.edits import Cell, Correction, Exclusion, Excursion
 from addt_core.data.files.grid import Source
 from addt_core.data.manifest import Manifest, one_line, original_of
 from addt_core.data.options import NONE, ReadOptions, file_matter
@@ -16,7 +16,9 @@ from addt_core.data.tidy import EXCLUDED, HELD_OUT, USED, TidyTable
 from addt_core.errors import DataError, OptionError
 
 MOST_AT_ONCE, MOST_EDITS, LONGEST_TEXT = 2000, 10_000, 500
+MOST_EXCURSIONS = 100
 
+_LISTED = ("corrections", "exclusions", "excursions")
 _ROLES = ("time", "response", "unit", "censor", "held_out", "group_column")
 
 
@@ -111,15 +113,23 @@ def restored(manifest: Manifest, tidy: TidyTable, readings: Sequence[int]) -> Ch
     )
 
 
+def with_excursion(manifest: Manifest, excursion: Excursion) -> Change:
+    excursions = [*manifest.edits.excursions, excursion]
+    if len(excursions) > MOST_EXCURSIONS:
+        raise OptionError(f"A study holds {MOST_EXCURSIONS} excursions at most. Add a log instead.")
+    return _edited(manifest, "Added an excursion", excursions=excursions)
+
+
 def withdrawn(manifest: Manifest, kind: str, position: int) -> Change:
-    """Take back one correction or exclusion by its position, or every mark of held-out."""
+    """Take back one edit by its position, or every mark of held-out."""
     if kind == "held_out":
         return _edited(manifest, "Restored the held-out readings", held_out=())
-    entries = list(getattr(manifest.edits, kind)) if kind in ("corrections", "exclusions") else []
+    entries = list(getattr(manifest.edits, kind)) if kind in _LISTED else []
     if not 0 <= position < len(entries):
         raise OptionError("There is no such change to take back. Reload the page.")
-    row = entries.pop(position).cell.row
-    return _edited(manifest, f"Took back the {kind[:-1]} in row {row}", **{kind: entries})
+    gone = entries.pop(position)
+    where = "" if isinstance(gone, Excursion) else f" in row {gone.cell.row}"
+    return _edited(manifest, f"Took back the {kind[:-1]}{where}", **{kind: entries})
 
 
 def appended(manifest: Manifest, source: Source, confirmed: bool = False) -> Change:
@@ -140,6 +150,20 @@ def appended(manifest: Manifest, source: Source, confirmed: bool = False) -> Cha
     return Change(replace(manifest, originals=originals), f"Appended {original.name}", (source,))
 
 
+def with_history(manifest: Manifest, source: Source) -> Change:
+    """A log of the stress in the test, in place of any earlier one."""
+    appended(manifest, source)  # which refuses what the study cannot take
+    names = [original.name for original in manifest.originals]
+    if earlier := manifest.options.history_among(names):
+        manifest = without_read_out(manifest, earlier).manifest
+    name = original_of(source).name
+    while name in (original.name for original in manifest.originals):
+        name = one_line(f"Log {name}")
+    change = appended(manifest, replace(source, name=name))
+    options = replace(change.manifest.options, history=name)
+    return Change(replace(change.manifest, options=options), f"Added the log {name}", change.added)
+
+
 def without_read_out(manifest: Manifest, index: int) -> Change:
     """Its edits go with it, and those of later files follow their files down by one."""
     if not 0 < index < len(manifest.originals):
@@ -152,6 +176,8 @@ def without_read_out(manifest: Manifest, index: int) -> Change:
         return [replace(e, cell=moved(e.cell)) for e in entries if e.cell.source != index]
 
     originals, edits = manifest.originals, manifest.edits
+    if index == manifest.options.history_among([original.name for original in originals]):
+        manifest = replace(manifest, options=replace(manifest.options, history=None, log_rows=None))
     if any(each.whole_unit and each.cell.source == index for each in edits.exclusions):
         raise OptionError(
             f"A unit was excluded through its reading in {originals[index].name}, and would come "

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import addt_core
+from addt_core.analysis.censoring import obstacle
 from addt_core.data.examples import EXAMPLES
 from addt_core.errors import OptionError
 from addt_core.models.exhibits import Chart, Line, Points
@@ -37,7 +38,7 @@ def test_every_example_gives_strict_json_words_and_figures(key):
     result = addt_core.compare(study, **settings, bootstrap=20, at=1000, require="0.1@1000")
     found = json.loads(json.dumps(result.to_dict(), allow_nan=False))
     assert [m["model"] for m in found["models"]] == [
-        name for name, model in MODELS.items() if model.unsuitable(study) is None
+        name for name, model in MODELS.items() if obstacle(model, study) is None
     ]
     assert " ".join(repr(result).split()).startswith(f"{found['headline']} {result.conclusion}")
     for name, panel in panels_of(result._comparison).items():

@@ -78,6 +78,7 @@ def test_steps_give_the_true_energy_and_life_and_every_exhibit(model):
         assert value["upper"] < 2.5 * value["lower"]
     assert found["data"]["stresses"][0]["levels"] == [50, 65, 80]
     assert not {"ea-or-curvature", "lack-of-fit", "one-temperature"} & set(warnings(result))
+    assert found["diagnostics"]["arrhenius"]["outcome"] == "untested"
     inference = result._answer.inference
     made = {key: each.make(inference) for key, each in exhibits_of(result.fit).items()}
     steps = [layer.value for layer in made["paths"].layers if isinstance(layer, Rule)]
@@ -90,12 +91,8 @@ def test_one_programme_warns_that_the_energy_is_hard_to_tell_from_curvature(mode
     assert "ea-or-curvature" in {n.code for n in fit_model(study, model, named(model)).notices}
     assumed = fit_model(study, model, named(model) | {"ea": 0.8})
     assert "ea-or-curvature" not in {notice.code for notice in assumed.notices}
-    fitted, residual = assumed.residuals()
-    assert (
-        np.std(assumed.scale.damage(study.response) - fitted)
-        < 1.3 * CASES[model, "one"].truth.sigma
-    )
-    assert np.isfinite(residual).all()
+    life = assumed.path_life(assumed.estimate[None], assumed.scale.damage([80]), np.array([[80.0]]))
+    assert life.item() == pytest.approx(CASES[model, "one"].truth.failure_ages(80, ())[0], rel=0.15)
 
 
 @pytest.mark.parametrize("model", FOLLOWING)

@@ -6,10 +6,12 @@ from unittest import mock
 import pytest
 
 import addt_core
+from addt_core.data import study_file
 from addt_core.data.edits import Cell, Edits
 from addt_core.data.examples import EXAMPLES
 from addt_core.data.files.grid import Source
 from addt_core.data.manifest import Analysis
+from addt_core.data.reader import source_at
 from addt_core.errors import DataError, OptionError
 from addt_core.service import changes
 from addt_core.web.data.controls import DETECT, answer_choices, answers_for, fields_of
@@ -57,7 +59,8 @@ def test_an_examples_study_file_opens_to_the_same_study(bench, tmp_path, key):
         study.checksum,
         study.notes,
     )
-    assert original.sha256 == hashlib.sha256(EXAMPLES[key].path.read_bytes()).hexdigest()
+    shipped = study_file.contents_of(source_at(EXAMPLES[key].path))[1][0]
+    assert original.sha256 == hashlib.sha256(shipped.data).hexdigest()
 
 
 def test_a_downloaded_study_is_the_same_on_another_workbench(bench, tmp_path):

@@ -72,7 +72,7 @@ def _diagnostics(fit: Fit) -> Iterator[_Diagnostic]:
         title = f"Shape at the {acceleration.hottest_name(fit)}"
         yield of_fit("hottest-shape", title, acceleration.shape_finding, acceleration.shapes_chart)
     elif len(fit.study.tested) > 1:
-        yield of_fit("arrhenius", "Relation to stress", acceleration.line_finding)
+        yield _Diagnostic("arrhenius", "Relation to stress", acceleration.line_in_use)
         yield of_fit("hottest-shape", "Shape at the highest stress", acceleration.shape_finding)
     if fit.has_mean_path:
         yield of_fit("lack-of-fit", "Lack of fit", lack_of_fit_finding)

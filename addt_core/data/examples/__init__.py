@@ -92,6 +92,14 @@ EXAMPLES = {
             {"model": "process", "threshold": "15", "use": "45"},
         ),
         Example(
+            "steps",
+            "Gaskets in steps (simulated)",
+            _FOLDER / "steps-simulated.addt",
+            "A step-stress test: half went from cool to hot, and half from hot to cool.",
+            "Simulated from a first-order path, at 0.8 eV.",
+            {"model": "mixed", "path": "first-order", "threshold": "70%", "use": "30"},
+        ),
+        Example(
             "crack",
             "Fatigue cracks in Alloy-A",
             _FOLDER / "crack.csv",

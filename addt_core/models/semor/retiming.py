@@ -24,6 +24,7 @@ _STARTS = (0.5, 2.0, 4.0, 7.0)
 _NUDGE = 1e-5
 # The last step, in standard errors: of a fit, and of a replicate.
 _SETTLED, _SETTLED_IN_REPLICATES = 0.01, 0.2
+_SHORT_STEP = 0.25  # in the slopes: so near the truth, the first step is as good as the last
 _MOST_STEPS = 15
 
 
@@ -50,12 +51,11 @@ class Retiming:
 
     def refit(self, truth: CommonPath, slopes: Floats) -> tuple[CommonPath, Floats]:
         """From the path, rates and slopes that a resample was made with."""
-        rates = truth.rates
-        if len(slopes):
-            step, _, rates = self._step(truth, slopes)
-            slopes = slopes + step
-        solution = solve(self.at(slopes), rates, truth.interior, truth.power)
-        return self._settled(solution, slopes, _SETTLED_IN_REPLICATES)
+        step, _, rates = self._step(truth, slopes) if len(slopes) else (slopes, 0, truth.rates)
+        solution = solve(self.at(slopes + step), rates, truth.interior, truth.power)
+        if (np.abs(step) < _SHORT_STEP).all():
+            return solution, slopes + step
+        return self._settled(solution, slopes + step, _SETTLED_IN_REPLICATES)
 
     def _roughly(self, slopes: Floats, interior: int) -> CommonPath:
         paths = self.at(slopes)

@@ -10,7 +10,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from addt_core.data.files.delimited import CODE_PAGES, is_code_page
-from addt_core.data.options import ALL, NO, NONE, READINGS, TIME_ZERO, TIMES, YES
+from addt_core.data.options import ALL, ENDING, NO, NONE, READINGS, STARTING, TIME_ZERO, TIMES, YES
 from addt_core.data.properties import Properties
 from addt_core.data.quantities import RELATIONS
 from addt_core.data.steps import ReadResult
@@ -42,9 +42,11 @@ _WORDS: dict[str, dict[str, str]] = {
     "detection_limit": {NONE: "They were not measured"},
     "quantitation_limit": {NONE: "They were not measured"},
     "step_stress": {YES: "Yes, in turn", NO: "No, each had its own"},
+    "log_rows": {STARTING: "Holds from its time", ENDING: "Holds up to its time"},
 }
 _HELP = {
     "property": "Which to analyse, of the properties that the file holds.",
+    "log_rows": "Whether a row of the log holds until the next, or since the one before.",
     "step_stress": "Whether the same specimens went through the stresses in turn.",
     "response_name": "What to call the measured property in sentences, plots and reports.",
     "response_unit": "The unit that its readings are in. They are not converted.",
@@ -113,6 +115,11 @@ def fields_of(result: ReadResult) -> dict[str, list[Field]]:
         roles.insert(0, Field("property", "Property", result.property_name or None, held, detected))
     if result.options.step_stress:
         roles.append(_select(result, "step_stress", "Step stress"))
+    if result.options.history:
+        rows = result.options.log_rows
+        roles.append(
+            Field("log_rows", "A log's row", rows or STARTING, _WORDS["log_rows"], not rows)
+        )
     relative = result.options.relative_to or ""
     scales = {DETECT: "As measured", TIME_ZERO: "% of the time-zero reading"}
     if relative not in ("", TIME_ZERO):
@@ -324,7 +331,10 @@ def _marking(result: ReadResult, name: str, label: str, choices: Mapping[str, st
 
 
 def _stress_fields(result: ReadResult) -> list[Field]:
-    stresses, columns = _stresses(result), {name: name for name in result.columns}
+    stresses, columns = (
+        _stresses(result),
+        {name: name for name in (*result.columns, *result.logged)},
+    )
     found = dict(zip(result.roles["stress"], result.roles["relations"], strict=False))
     fields = [Field("stress", "Stresses", list(stresses), columns, not result.options.stress)]
     relations: dict[str, str] = {relation: relation.capitalize() for relation in RELATIONS}

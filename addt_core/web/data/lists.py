@@ -1,6 +1,7 @@
 """The Data page's lists: the study's files, the reader's notes, and the user's changes."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from dash import html
 from dash.development.base_component import Component
@@ -61,7 +62,7 @@ def changes_list(saved: Saved, result: ReadResult, editable: bool) -> list[Compo
         elif tidy and index is not None and out.whole_unit:
             what = f"unit {tidy.unit_names[tidy.unit[index]]} excluded"
         entries.append((f"{where(out.cell)}: {what}. Reason: {out.reason}", "exclusions", position))
-    if chosen := saved.manifest.options.to_dict():
+    if chosen := replace(saved.manifest.options, history=None).to_dict():
         names = ", ".join(name.replace("_", " ") for name in chosen)
         entries.insert(0, (f"Chosen instead of detected: {names}.", "options", 0))
     rows: list[Component] = []

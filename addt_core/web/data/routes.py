@@ -27,6 +27,7 @@ from addt_core.service.store import ConflictError
 from addt_core.web.context import workbench
 from addt_core.web.data import grids as data_grids
 from addt_core.web.data.controls import answer_choices, answers_for
+from addt_core.web.data.ovens import excursion_in
 from addt_core.web.data.preview import preview_view
 from addt_core.web.data.read_only import for_reading
 from addt_core.web.data.selection import place_in_grids, selection_view
@@ -105,9 +106,14 @@ def _change(base: Saved, result: ReadResult, asked: Asked) -> Change:
         case "restore":
             return changes.restored(manifest, *_chosen(result, asked))
         case "withdraw" if name == "options":
-            return Change(replace(manifest, options=ReadOptions()), "Had everything detected again")
+            return Change(
+                replace(manifest, options=ReadOptions(history=manifest.options.history)),
+                "Had everything detected again",
+            )
         case "withdraw":
             return changes.withdrawn(manifest, name, _whole(asked, "position"))
+        case "excursion" if result.study and isinstance(typed := asked.get("typed"), dict):
+            return changes.with_excursion(manifest, excursion_in(typed, result.study))
         case "remove-file":
             return changes.without_read_out(manifest, _whole(asked, "position"))
     raise OptionError(_MALFORMED)
@@ -171,9 +177,16 @@ def _select() -> flask.Response:
 
 
 def _append() -> flask.Response:
-    """With `preview`, only what it would do. The script then sends the same file again."""
+    """With `preview`, only what it would do. The script then sends the same file again.
+
+    With `history`, the file is a log of the stress.
+    """
     given, source, bench = flask.request.args, received(), workbench()
     base = bench.at_revision(given.get("study", ""), given.get("revision", -1, int))
+    if "history" in given:
+        return _json(
+            {"appended": bench.revise(base, changes.with_history(base.manifest, source)).id}
+        )
     change = changes.appended(base.manifest, source, "confirmed" in given)
     if "preview" in given:
         return _json({"preview": preview_view(source.name, bench.preview(base, change))})

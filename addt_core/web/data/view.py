@@ -20,6 +20,7 @@ from addt_core.web.data import grids as data_grids
 from addt_core.web.data.controls import DETECT, Field, choice_buttons, control, fields_of
 from addt_core.web.data.grids import ALL, SUSPECT, review_of, status_name
 from addt_core.web.data.lists import changes_list, files_list, notes_list
+from addt_core.web.data.ovens import ovens_card
 from addt_core.web.live import Part, Reply, Updates
 from addt_core.web.opened import reading_in
 from addt_core.web.url_state import Query, link_to, one
@@ -51,6 +52,7 @@ def page_view(
         "data-design": _design(result.study)
         if result.study
         else html.P(_NO_TABLE, className="soft"),
+        "data-ovens": ovens_card(result, query, not _refusal(saved)),
         "data-notes": notes_list(result),
         "data-changes": changes_list(saved, result, not _refusal(saved)),
         "exhibit-raw-caption": caption,

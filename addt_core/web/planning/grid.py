@@ -67,11 +67,13 @@ def grid_parts(
         settings.setting(name, "unaged"), "Unaged specimens", _HELP["unaged"], "text", cells.unaged
     )
     extra = [unaged] * (study.kind == "destructive")
-    draw = partial(_draw, [h for h in headings.values() if h], rows, extra, bool(stress))
+    stepped = any("until" in row.condition.lower() for row in cells.rows)
+    look = ("ovens" + " stepped" * stepped) * bool(stress)
+    draw = partial(_draw, [h for h in headings.values() if h], rows, extra, look)
     controls = [*extra, *(control for row in rows for control in row)]
     return [
         content(_TABS, _tabs(query, name)),
-        Part(_GRID, (headings, controls), draw),
+        Part(_GRID, (headings, controls, look), draw),
         *(Part(c.name, c.value, partial(_value, c), inside=_GRID) for c in controls),
         *(
             content(_reach_id(n), _reach(cells.rows[n], study, outlook), _GRID)
@@ -103,9 +105,9 @@ def _tabs(query: Query, shown: str) -> list[Component]:
 
 
 def _draw(
-    headings: list[str], rows: list[list[Control]], unaged: list[Control], ovens: bool
+    headings: list[str], rows: list[list[Control]], unaged: list[Control], look: str
 ) -> Updates:
-    fixed = [html.Td(text, className="fixed") for text in ["Unaged", "0"][: 1 + ovens]]
+    fixed = [html.Td(text, className="fixed") for text in ["Unaged", "0"][: 1 + bool(look)]]
     body = [html.Tr([*fixed, html.Td(_cell(control)), html.Td(colSpan=2)]) for control in unaged]
     for place, row in enumerate(rows):
         label = attributes(aria_label=f"Remove oven {place + 1}")
@@ -115,7 +117,7 @@ def _draw(
         body.append(html.Tr([*cells, html.Td(remove if len(rows) > 1 else None)]))
     reaches = html.Th("Reaches", title="The chance that the oven reaches the threshold")
     head = html.Thead(html.Tr([*map(html.Th, headings), reaches, html.Td()]))
-    return [(_GRID, {"children": html.Table([head, html.Tbody(body)], className="ovens" * ovens)})]
+    return [(_GRID, {"children": html.Table([head, html.Tbody(body)], className=look)})]
 
 
 def _reach_id(place: int) -> str:

@@ -47,11 +47,11 @@ def file_link(name: str, **query: str) -> str:
     return link_to(f"/_files/{name}", query)
 
 
-def upload_button(children: Any, kind: str, address: str) -> html.Button:
+def upload_button(children: Any, kind: str, address: str, element: str = "upload") -> html.Button:
     """Opens the file chooser. A file dropped anywhere on its page goes to the same address."""
     most = limits.FILE_SIZE.most
     named = attributes(data_upload=address, data_most=str(most))
-    return html.Button(children, id="upload", className=kind, **named)
+    return html.Button(children, id=element, className=kind, **named)
 
 
 def upload_outcome() -> Component:

@@ -29,7 +29,7 @@ def test_candidates_keep_to_the_budget(example):
     assert others
     for other in others:
         assert (other.specimens, other.duration) == (plan.specimens, plan.duration)
-        assert other.ovens[-1].condition == plan.ovens[-1].condition
+        assert (other.conditions[-1] == plan.conditions[-1]).all()
         assert len(other.ovens) >= (3 if basis.study.stresses else 1)
         assert basis.depth(other) <= basis.depth(plan) * 1.000001
         assert parse_plan(plan_text(other), basis.study, "B") == other
