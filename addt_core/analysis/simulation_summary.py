@@ -10,7 +10,7 @@ from addt_core.arrays import Bools, Floats
 
 
 @dataclass(frozen=True)
-class Figure:
+class Simulated:
     """A result of simulation and its Monte Carlo standard error. NaN when there is none."""
 
     value: float
@@ -25,9 +25,9 @@ class Coverage:
     """
 
     intervals: int
-    covered: Figure
-    too_high: Figure
-    too_low: Figure
+    covered: Simulated
+    too_high: Simulated
+    too_low: Simulated
     open: int
     median_width: float
 
@@ -43,9 +43,9 @@ class Accuracy:
     truth: float
     logarithmic: bool
     answered: int
-    bias: Figure
-    sd: Figure
-    rmse: Figure
+    bias: Simulated
+    sd: Simulated
+    rmse: Simulated
     coverage: dict[str, Coverage]
 
 
@@ -56,7 +56,7 @@ class Summary:
     tests: int
     refused: int
     measures: dict[str, Accuracy]
-    demonstrated: dict[str, Figure]
+    demonstrated: dict[str, Simulated]
 
 
 def summarise(outcomes: Outcomes) -> Summary:
@@ -68,12 +68,12 @@ def summarise(outcomes: Outcomes) -> Summary:
     )
 
 
-def share(happened: Bools, total: int | None = None) -> Figure:
+def share(happened: Bools, total: int | None = None) -> Simulated:
     total = len(happened) if total is None else total
     if not total:
-        return Figure(math.nan, math.nan)
+        return Simulated(math.nan, math.nan)
     value = np.count_nonzero(happened) / total
-    return Figure(float(value), math.sqrt(value * (1 - value) / total))
+    return Simulated(float(value), math.sqrt(value * (1 - value) / total))
 
 
 def _accuracy(outcomes: Outcomes, key: str) -> Accuracy:
@@ -111,14 +111,14 @@ def _coverage(offsets: Floats) -> Coverage:
     )
 
 
-def _mean(values: Floats) -> Figure:
+def _mean(values: Floats) -> Simulated:
     if len(values) < 2:
-        return Figure(float(values[0]) if len(values) else math.nan, math.nan)
-    return Figure(float(values.mean()), float(values.std(ddof=1)) / math.sqrt(len(values)))
+        return Simulated(float(values[0]) if len(values) else math.nan, math.nan)
+    return Simulated(float(values.mean()), float(values.std(ddof=1)) / math.sqrt(len(values)))
 
 
-def _root_mean(errors: Floats, factor: float = 1.0) -> Figure:
+def _root_mean(errors: Floats, factor: float = 1.0) -> Simulated:
     """The error follows by the delta method."""
     square = _mean(factor * errors**2)
     root = math.sqrt(square.value)
-    return Figure(root, square.error / (2 * root) if root else 0.0)
+    return Simulated(root, square.error / (2 * root) if root else 0.0)

@@ -1,5 +1,7 @@
 """The study that a page's settings name, and the question that the study remembers."""
 
+from urllib.parse import quote
+
 from addt_core.analysis.censoring import obstacle
 from addt_core.analysis.fitting import all_model_options
 from addt_core.analysis.question import QUESTION_OPTIONS
@@ -21,8 +23,13 @@ def reading_in(query: Query) -> dict[str, str]:
 
 
 def study_in(query: Query) -> Study:
-    """Raises AddtError."""
-    return workbench().study(one(query, "study"), **reading_in(query))
+    """A link that names only the study opens the property that was last looked at.
+
+    Raises AddtError.
+    """
+    study_id = one(query, "study")
+    reading = reading_in(query) if query.keys() - {"study", *PASSING} else _last_property(study_id)
+    return workbench().study(study_id, **reading)
 
 
 def reading_of(study: Study) -> Query:
@@ -49,8 +56,11 @@ def remember(query: Query) -> None:
     bench.store.check_writable(study_id)
     if not bench.remembers(study_id):
         return
-    study = study_in(query)
-    if reading_of(study) != reading_of(bench.study(study_id)):
+    study, own = study_in(query), bench.study(study_id)
+    if study.group != own.group or reading_of(study).get("response") not in (
+        None,
+        own.origin.options.get("response"),
+    ):
         return
     settings = {
         name: value
@@ -62,18 +72,48 @@ def remember(query: Query) -> None:
     plans = {k: v for k, v in _remembered(study_id, study).items() if k.startswith(_PLANS)}
     if not any(name.startswith(_PLANS) for name in settings):
         settings |= plans
-    bench.store.remember(study_id, settings | _subject(study))
+    prefix, last = _prefix(study), bench.saved(study_id).manifest.last
+    kept = {
+        name: value for name, value in last.items() if "/" in name and not name.startswith(prefix)
+    }
+    if prefix:
+        kept |= {"property": study.property_name, "of_property": own.property_name}
+    bench.store.remember(
+        study_id, kept | {prefix + k: v for k, v in (settings | _subject(study)).items()}
+    )
 
 
 def recalled(study: Study, query: Query) -> Query:
     """The settings to open with, if the link itself has none."""
-    asks = query.keys() - {"study", *PASSING}
-    return {} if asks else _remembered(one(query, "study"), study)
+    if query.keys() - {"study", *PASSING, *READING}:
+        return {}
+    study_id = one(query, "study")
+    reading = reading_in(query) or _last_property(study_id)
+    return {**reading, **_remembered(study_id, study)}
+
+
+def _last_property(study_id: str) -> dict[str, str]:
+    """Unless it is gone, or the Data page has chosen another since."""
+    last = clean_query(workbench().saved(study_id).manifest.last)
+    if (name := one(last, "property")) == one(last, "of_property"):
+        return {}
+    own = workbench().study(study_id)
+    stands = name in own.properties and own.property_name == one(last, "of_property")
+    return {"property": name} if stands else {}
+
+
+def _prefix(study: Study) -> str:
+    """Each of a file's properties has a question of its own."""
+    return f"{quote(study.property_name, safe='')}/" if len(study.properties) > 1 else ""
 
 
 def _remembered(study_id: str, study: Study) -> Query:
     """As much as still means what it did, now that the file may be read in another way."""
-    kept, now = clean_query(workbench().saved(study_id).manifest.last), _subject(study)
+    last, prefix = clean_query(workbench().saved(study_id).manifest.last), _prefix(study)
+    its = {
+        name.removeprefix(prefix): value for name, value in last.items() if name.startswith(prefix)
+    }
+    kept, now = {k: v for k, v in (its or last).items() if "/" not in k}, _subject(study)
     changed = {name for name, value in now.items() if one(kept, name) != value}
     model = MODELS.get(one(kept, "model"))
     if "of_quantities" in changed or model is None or obstacle(model, study):

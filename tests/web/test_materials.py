@@ -96,3 +96,16 @@ def test_a_study_reopens_with_its_question_for_its_owner_and_through_its_link(ow
     pinned = owner.finished("fit", asked | {"study": study, "group": "Epoxy"})
     assert headline(pinned) == before
     assert "--group Epoxy" in json.dumps(pinned)
+
+
+def test_each_property_keeps_its_own_question_and_the_last_one_reopens(owner):
+    study = uploaded(owner, FRAME.assign(**{"Elongation (%)": FRAME["Strength (N)"] ** 2 / 30}))
+    asked = {"Strength": QUICK, "Elongation": QUICK | {"threshold": "50%"}}
+    for name, settings in asked.items():
+        owner.post("/_live/fit/remember", settings | {"study": study, "property": name})
+
+    def opened(**named):
+        return owner.live("fit", {"study": study, **named}).json()["patch"]
+
+    assert opened() == asked["Elongation"] | {"property": "Elongation"}
+    assert opened(property="Strength") == QUICK | {"property": "Strength"}

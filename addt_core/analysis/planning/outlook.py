@@ -10,7 +10,7 @@ from scipy.special import ndtri
 from addt_core.analysis.planning.plans import Plan
 from addt_core.analysis.planning.trials import Trials
 from addt_core.analysis.simulation import MEAN_PATH, Outcomes, is_life
-from addt_core.analysis.simulation_summary import Coverage, Figure, share, summarise
+from addt_core.analysis.simulation_summary import Coverage, Simulated, share, summarise
 from addt_core.arrays import Floats
 
 _FEWEST, _FEWEST_IN_TAIL, _RESAMPLES = 4, 4, 200
@@ -26,7 +26,7 @@ class Precision:
 
     truth: float
     errors: Floats
-    within: Figure
+    within: Simulated
     beyond_data: int
     unbounded: int
     interval: Coverage | None
@@ -43,15 +43,15 @@ class Outlook:
     refusals: Mapping[str, int]
     warnings: Mapping[str, int]
     precision: dict[str, Precision]
-    reaches: tuple[Figure, ...]
-    demonstrated: Figure | None
+    reaches: tuple[Simulated, ...]
+    demonstrated: Simulated | None
 
     @property
     def life(self) -> Precision:
         return self.precision[MEAN_PATH]
 
     @property
-    def no_life(self) -> Figure:
+    def no_life(self) -> Simulated:
         return counted(self.tests - len(self.life.errors), self.tests)
 
 
@@ -75,17 +75,17 @@ def outlook_of(name: str, plan: Plan, trials: Trials, level: float, required: bo
     )
 
 
-def counted(count: int, total: int) -> Figure:
+def counted(count: int, total: int) -> Simulated:
     return share(np.arange(total) < count)
 
 
-def within(errors: Floats, level: float) -> Figure:
+def within(errors: Floats, level: float) -> Simulated:
     """The size that a share `level` of the errors stay within, and its error by resampling.
 
     With too few tests to see that far into the tail, it is the normal multiple of their RMS.
     """
     if len(errors) < _FEWEST:
-        return Figure(math.nan, math.nan)
+        return Simulated(math.nan, math.nan)
 
     def size(samples: Floats) -> Floats:
         if len(errors) * (1 - level) < _FEWEST_IN_TAIL:
@@ -94,7 +94,7 @@ def within(errors: Floats, level: float) -> Figure:
 
     rng = np.random.default_rng(0)
     resampled = [size(rng.choice(errors, (20, len(errors)))) for _ in range(_RESAMPLES // 20)]
-    return Figure(float(size(errors)), float(np.std(resampled)))
+    return Simulated(float(size(errors)), float(np.std(resampled)))
 
 
 def _precision(outcomes: Outcomes, key: str, level: float, interval: Coverage | None) -> Precision:

@@ -21,14 +21,14 @@ from addt_core.analysis.planning.plans import Plan
 from addt_core.analysis.planning.trials import Stage, Trials, joined_trials, with_form_known
 from addt_core.analysis.runner import Runner
 from addt_core.analysis.simulation import MEAN_PATH, Outcomes
-from addt_core.analysis.simulation_summary import Figure
+from addt_core.analysis.simulation_summary import Simulated
 
 SUGGESTED = "Suggested"
 
 _SCREENING_TESTS, _SCREENING_REPLICATES, _FINALISTS = 6, 39, 4
 _FEWEST_EARLY = 100  # tests, below which a Monte Carlo error is itself too rough to stop on
 _NO_ANSWER = math.log(100)  # scores a test that gave no life as out by a factor of 100
-_UNKNOWN = Figure(math.nan, math.nan)
+_UNKNOWN = Simulated(math.nan, math.nan)
 # In Monte Carlo errors. Stopping early takes more, so that looking often claims few more false
 # gains than looking once: the rule of Haybittle and Peto.
 _CLEAR, _CLEAR_EARLY = 2.0, 3.0
@@ -45,7 +45,7 @@ class Suggestion:
     tried: int = 0
     before: Outlook | None = None
     after: Outlook | None = None
-    ratio: Figure = _UNKNOWN
+    ratio: Simulated = _UNKNOWN
 
     @property
     def plan(self) -> Plan | None:
@@ -113,7 +113,7 @@ def judged(before: Outlook, after: Outlook, tried: int, clear: float = _CLEAR) -
     ratio = _UNKNOWN
     if old.value > 0 and new.value > 0:
         value = new.value / old.value
-        ratio = Figure(value, value * math.hypot(old.error / old.value, new.error / new.value))
+        ratio = Simulated(value, value * math.hypot(old.error / old.value, new.error / new.value))
     lost = after.no_life.value - before.no_life.value
     doubt = math.hypot(before.no_life.error, after.no_life.error)
     verdict: Verdict = "no-gain"

@@ -8,7 +8,7 @@ from addt_core.analysis.planning.outlook import Outlook
 from addt_core.analysis.planning.plans import Plan
 from addt_core.analysis.planning.suggestion import Suggestion
 from addt_core.analysis.simulation import MEAN_PATH, THERMAL_INDEX, is_life
-from addt_core.analysis.simulation_summary import Figure
+from addt_core.analysis.simulation_summary import Simulated
 from addt_core.checks import Notice
 from addt_core.data.numerals import duration, figure, percent, short, spoken_unit
 from addt_core.present.sentences import Measure, stated_time
@@ -36,7 +36,7 @@ def factor_text(log_factor: float) -> str:
     return "over a million" if log_factor > _VAST else figure(math.exp(log_factor))
 
 
-def within_text(key: str, size: Figure, with_error: bool = False) -> str:
+def within_text(key: str, size: Simulated, with_error: bool = False) -> str:
     """ "×/÷ 1.85", "± 3.2 K", and with the Monte Carlo error "×/÷ 1.85 (± 0.05)"."""
     if math.isnan(size.value):
         return "too few answers"
@@ -49,7 +49,7 @@ def within_text(key: str, size: Figure, with_error: bool = False) -> str:
     return f"{text} (± {figure(error, 1)})" if with_error and error > 0 else text
 
 
-def chance_text(chance: Figure, digits: int = 0) -> str:
+def chance_text(chance: Simulated, digits: int = 0) -> str:
     """ "87% (± 2)". Only all and none are written as 100% and 0%."""
     if math.isnan(chance.value):
         return "none given"
