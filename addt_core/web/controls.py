@@ -85,7 +85,7 @@ class Control:
 
 
 @dataclass(frozen=True)
-class Panel(Control):
+class CompoundControl(Control):
     """A control that draws its own body around some `inputs`, and again when they or `drawn_from`
     change. `action` is the label and the patch of a button beside its heading."""
 
@@ -105,7 +105,7 @@ def control_parts(group: str, controls: Sequence[Control]) -> list[Part]:
     values += [
         Part(box.name, box.value, partial(_shown, box), inside=group)
         for panel in controls
-        if isinstance(panel, Panel)
+        if isinstance(panel, CompoundControl)
         for box in panel.inputs
     ]
     return [Part(group, list(controls), draw), *values]
@@ -127,7 +127,7 @@ def _shown(control: Control) -> Updates:
 def _value_setter(control: Control) -> Any:
     def render() -> Updates:
         updates: Updates = [(f"{control.name}-badge", {"children": _badge(control)})]
-        updates += [] if isinstance(control, Panel) else _shown(control)
+        updates += [] if isinstance(control, CompoundControl) else _shown(control)
         if control.slider and isinstance(control.value, int | float):
             updates.append((control.id("slider"), {"value": control.value}))
         return updates
@@ -149,9 +149,9 @@ def _badge(control: Control) -> Component | None:
 def _field(control: Control) -> html.Div:
     label = html.Span(control.label, className="label", title=control.help)
     head: list[Component] = [label, html.Span(_badge(control), id=f"{control.name}-badge")]
-    beside = control.kind in ("number", "text") and not isinstance(control, Panel)
+    beside = control.kind in ("number", "text") and not isinstance(control, CompoundControl)
     body: list[Component | str]
-    if isinstance(control, Panel):
+    if isinstance(control, CompoundControl):
         head += [patch_button(*control.action)] if control.action else []
         body = list(control.draw())
     else:

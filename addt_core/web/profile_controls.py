@@ -20,7 +20,7 @@ from addt_core.data.study import Study
 from addt_core.errors import OptionError
 from addt_core.models.options import to_number
 from addt_core.web.context import workbench
-from addt_core.web.controls import Control, Panel, bare_input
+from addt_core.web.controls import Control, CompoundControl, bare_input
 from addt_core.web.live import Patch
 from addt_core.web.option_controls import option_control
 from addt_core.web.profile_routes import address
@@ -78,7 +78,7 @@ def profile_patch(study: Study, query: Query) -> Patch:
     return patch | {PROFILE.name: first, ASIDE: None, "guessed": [*left, PROFILE.name]}
 
 
-def profile_offer(query: Query) -> Panel:
+def profile_offer(query: Query) -> CompoundControl:
     """One line under a constant use condition."""
     study_id = _writable(query)
 
@@ -87,7 +87,7 @@ def profile_offer(query: Query) -> Panel:
         ways += [" or a ", _upload(study_id, "logger's file")] if study_id else []
         return [html.P(ways, className="caption"), *[upload_outcome()] * bool(study_id)]
 
-    return Panel(PROFILE.name, "", "", "text", drawn_from=study_id, draw=draw)
+    return CompoundControl(PROFILE.name, "", "", "text", drawn_from=study_id, draw=draw)
 
 
 def profile_controls(study: Study, query: Query) -> list[Control]:
@@ -103,7 +103,7 @@ def profile_controls(study: Study, query: Query) -> list[Control]:
         "The stress in service. Shares, such as 90%, are finely mixed. Durations, such as 7000 h "
         "or 2 wk, follow each other. Either repeats until failure."
     )
-    panel = Panel(
+    panel = CompoundControl(
         PROFILE.name,
         "Use profile",
         about,

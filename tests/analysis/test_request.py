@@ -73,7 +73,7 @@ def test_one_models_default_is_kept_for_the_model_that_has_another():
 
 
 def test_facts_about_one_material_do_not_pass_to_another():
-    stated = {"ea": 1, "initial": 86.1, "reference": 50}
+    stated = {"ea": 1, "initial": 86.1, "start": 80, "reference": 50}
     request = Request.from_keywords("parametric", stated | {"threshold": "70%", "path": "power"})
     assert request.material.keys() == stated.keys()
     other = {"threshold": "70%", "path": "power", "seed": 2}
