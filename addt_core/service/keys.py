@@ -44,7 +44,8 @@ def _canonical(value: object) -> object:
             return [value.start, value.stop, value.step]
         case Mapping():
             return dict(value)
-    return [type(value).__name__, *[getattr(value, name) for name in _compared(value.__class__)]]
+    kind: type = type(value)
+    return [kind.__name__, *[getattr(value, name) for name in _compared(kind)]]
 
 
 @cache

@@ -20,7 +20,7 @@ from addt_core.data.study import Study
 from addt_core.errors import OptionError
 from addt_core.models.options import to_number
 from addt_core.web.context import workbench
-from addt_core.web.controls import Control, CompoundControl, bare_input
+from addt_core.web.controls import CompoundControl, Control, bare_input
 from addt_core.web.live import Patch
 from addt_core.web.option_controls import option_control
 from addt_core.web.profile_routes import address
