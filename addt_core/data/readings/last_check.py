@@ -134,7 +134,8 @@ def _start_apart(used: _Used) -> str:
     starts, ends = starts[ends > starts], ends[ends > starts]
     # Only a start at time zero is the same in every oven.
     group = evidence.conditions_of(np.column_stack([time, condition * (time > 0)])[starts])
-    for each in np.flatnonzero(np.bincount(group) > 1)[:_MOST_CONDITIONS]:
+    groups, later = np.flatnonzero(np.bincount(group) > 1)[:_MOST_CONDITIONS], []
+    for each in groups:
         own, last = starts[group == each], ends[group == each]
         start, following, change = mean[own], mean[own + 1], np.abs(mean[last] - mean[own])
         high = _two_kinds(start, 4)
@@ -150,9 +151,14 @@ def _start_apart(used: _Used) -> str:
             high if 2 * high.sum() <= len(own) else ~high
         ]
         quiet = gap > 4 * np.median(np.abs(following - start))
+        scatter = np.sqrt(np.mean(evidence.within(used.response, visit)[np.isin(visit, own)] ** 2))
+        quiet = quiet and gap > max(5 * scatter, 0.15 * np.ptp(mean))
         if (distinct or gap > 0.5 * nearest) and gap > 0.4 * moves and stay.mean() > 0.5 and quiet:
-            return _contrast(used, owner[own], high, start, "start")
-    return ""
+            found = _contrast(used, owner[own], high, start, "start")
+            if time[own[0]] == 0:
+                return found
+            later.append(found)
+    return later[0] if 2 * len(later) > len(groups) else ""
 
 
 def _move_apart(used: _Used) -> str:
@@ -189,12 +195,13 @@ def _contrast(used: _Used, series: Ints, high: Bools, values: Floats, what: str)
 
 
 def _worked_out(used: _Used) -> str:
-    """The name of the one series, among those read together, that follows from the others."""
+    """The name of the one series, among those read together, that mostly follows from the rest."""
     cell = evidence.crossed(used.condition, evidence.coded_numbers(used.time))
     together = np.full(len(used.names), len(cell))
     np.minimum.at(together, used.series[used.time > 0], cell[used.time > 0])
     sizes = np.bincount(together)
-    for key in np.flatnonzero((sizes > 2) & (sizes <= _MOST_NEIGHBOURS))[:_MOST_CONDITIONS]:
+    keys, names = np.flatnonzero((sizes > 2) & (sizes <= _MOST_NEIGHBOURS))[:_MOST_CONDITIONS], []
+    for key in keys:
         own = np.flatnonzero(together == key)
         rows = np.flatnonzero(np.isin(used.series, own))
         column = evidence.coded_numbers(cell[rows])
@@ -203,6 +210,5 @@ def _worked_out(used: _Used) -> str:
         made = [
             n for n in range(len(own)) if follows_from(values[n], np.delete(values, n, 0), 1e-5)
         ]
-        if len(made) == 1:
-            return used.names[own[made[0]]]
-    return ""
+        names += [used.names[own[made[0]]]] if len(made) == 1 else []
+    return names[0] if 2 * len(names) > len(keys) else ""

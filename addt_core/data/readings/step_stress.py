@@ -108,9 +108,9 @@ def _join_up(means: _Means) -> bool:
     paths.sort(key=lambda path: direction * path[0])
     for (start, end, _), (following, _, first) in pairwise(paths):
         change = direction * (end - start)
-        allowed = max(0.25 * change, 3 * means.noise)
+        allowed = max(0.03 * change, 3 * means.noise)
         if following != first:  # an extrapolated start, which a bent path may put anywhere
             allowed = min(3 * means.noise, 0.12 * change) * (direction * (first - end) > 0)
-        if change <= 5 * means.noise or abs(following - end) >= min(allowed, 0.4 * change):
+        if change <= 6 * means.noise or abs(following - end) >= min(allowed, 0.4 * change):
             return False
     return True

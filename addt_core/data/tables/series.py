@@ -77,31 +77,39 @@ def worked_out(values: Floats, names: Sequence[str], groups: Sequence[Hashable])
 
 
 def follows_from(series: Floats, others: Floats, chance: float = 0.05) -> bool:
-    """Whether a series is, to within rounding, a straight-line function of a statistic of the
-    others: their mean or spread, or a retention or loss that is worked out from it. A specimen
-    would fit so closely with no more than this `chance`."""
+    """Whether a series is, to within rounding, a straight-line function of the others' mean or
+    median, as a retention or a loss is; or a multiple of their spread.
+
+    One that is like them in size must fit so much better than they do that a specimen would have
+    no more than this `chance` of it.
+    """
     both = np.isfinite(series) & (np.isfinite(others).sum(axis=0) > 1)
     series, others = series[both][:500], others[:, both][:, :500]
-    if len(series) < 4 or np.ptp(series) < 8 * _step(series):
+    if len(series) < 4 or np.ptp(series) < 8 * (step := _step(series)):
         return False
     with warnings.catch_warnings(action="ignore"):
         mean, spread = np.nanmean(others, axis=0), np.nanstd(others, axis=0, ddof=1)
-        statistics = (mean, np.nanmedian(others, axis=0), spread, spread / mean)
-    rounding = _step(others[np.isfinite(others)])
-    scatter = np.median(np.nanstd(others - mean - np.nanmean(others - mean, axis=1)[:, None], 0))
-    for position, statistic in enumerate(statistics):
-        if np.isfinite(statistic).all() and np.ptp(statistic) > 0:
-            centred = (statistic - statistic.mean()) / np.ptp(statistic)
-            rise = centred @ series / (centred @ centred)
-            slope, miss = (
-                rise / np.ptp(statistic),
-                np.abs(series - series.mean() - rise * centred).max(),
-            )
-            allowed = 0.8 * _step(series) + 0.6 * abs(slope) * rounding * (position == 0)
-            loose = abs(slope) * scatter if position < 2 else series.std()
-            if miss <= allowed and miss < loose * chance ** (1 / (len(series) - 2)):
+        unlike = np.median(np.abs(series - mean)) > 10 * np.median(spread) and chance > 0.01
+        rounding = _step(others[np.isfinite(others)])
+        for statistic in (spread, spread / mean) if unlike else ():
+            factor = statistic @ series / (statistic @ statistic)
+            if np.abs(series - factor * statistic).max() <= 0.8 * step + 0.02 * series.max():
+                return True
+        filled = np.where(np.isfinite(others), others, mean)
+        for statistic in (mean, np.nanmedian(others, axis=0)):
+            slope, miss = _line(statistic, series)
+            usual = abs(slope) * np.median([_line(statistic, each)[1] for each in filled])
+            telling = max(miss, 0.4 * step) < usual * chance ** (1 / (len(series) - 2))
+            if miss <= 0.8 * step + 0.6 * abs(slope) * rounding and (unlike or telling):
                 return True
     return False
+
+
+def _line(x: Floats, y: Floats) -> tuple[float, float]:
+    """The slope of y on x, and the largest miss."""
+    x, y = x - x.mean(), y - y.mean()
+    slope = x @ y / (x @ x)
+    return float(slope), float(np.abs(y - slope * x).max())
 
 
 def _step(values: Floats) -> float:

@@ -276,11 +276,14 @@ def _with_bare_temperatures(
         return heads
     if any(each.temperature and not each.time for i, each in enumerate(named) if i not in family):
         return heads
+    labelled = any(TEMPERATURE in label_of(text).settings for text in (*block.titles, block.sheet))
     said = [*map(heading_of, block.header.caption), named[0]]
     unit = next((each.unit for each in said if each.unit in TEMPERATURE_UNITS), "")
     bare = bool(main.numeric[family].all())
     at, names = main.number[family], [""] * len(family)
     if not bare:
+        if labelled:
+            return heads
         if (
             not clocks
             or (found := _numbers_in_names(block, heads, family, clocks[0], options)) is None
@@ -338,7 +341,11 @@ def _numbers_in_names(
         named = any(
             heading_of(re.sub(r"\d+", " ", texts[0])).mentions(w) for w in vocabulary.NAMING
         )
-        if faster or (options.temperature_unit and not named and (at % 5 == 0).all()):
+        if named and len(found[0]) == 1:  # "Unit 10, Unit 20" are seldom ovens
+            faster = faster and (np.diff(rates) > 0).all() and len(rates) > 2 and at.min() >= 25
+        if (faster and at.max() >= 35) or (
+            options.temperature_unit and not named and (at % 5 == 0).all()
+        ):
             rests = [t[: m.start()] + t[m.end() :] for t, m in zip(texts, marks, strict=True)]
             return at, [rest.strip(" _.-") for rest in rests]
     return None

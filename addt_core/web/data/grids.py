@@ -117,7 +117,7 @@ def tidy_columns(tidy: TidyTable) -> list[Row]:
     titles |= {"time": tidy.time_quantity.title, "response": tidy.response_quantity.title}
     columns: list[Row] = []
     for field, title in (titles | {"status": "Status"}).items():
-        least = {"row": 30 + 8 * len(str(len(tidy))), "status": 84}.get(field, 0)
+        least = {"row": 30 + 8 * len(str(len(tidy))), "status": 84, "unit": 104}.get(field, 0)
         least = max(least, min(22 + 6 * len(title), 150))
         names = {"field": field, "headerName": title, "headerTooltip": title}
         columns.append(names | {"minWidth": least, "flex": least})
