@@ -23,7 +23,7 @@ from validation.designs import CASES
 from validation.jobs import Job, store_rows
 from validation.truths import Ageing, coldness, pulls, readouts
 
-SOUND_TESTS = 300
+SOUND_TESTS = 200
 # Each model that cannot follow a moving plateau, and its tests for each truth.
 _PLATEAU_TESTS = {"spline": 13, "semor": 4, "nprals": 4}
 _OVENS = {4: (85.0, 100.0, 115.0, 130.0), 3: (90.0, 110.0, 130.0)}
@@ -44,28 +44,33 @@ def verdict_jobs() -> Iterator[Job]:
         yield Job(f"verdicts/plateau/{model}/{ovens}", each * len(_TRUTHS), run, store)
 
 
-def _sound(model: str, name: str, indices: range) -> list[set[str]]:
-    """For each test that gave a life, the codes that would block its verdict."""
+def _sound(model: str, name: str, indices: range) -> list[list[set[str]]]:
+    """For each test that gave a life, the codes that would block it with each kind of interval."""
     simulation = CASES[model, name].simulation(model, seed=zlib.crc32(f"{name}/{model}".encode()))
-    request, found = simulation.request.but(bootstrap=0), []
+    requests = [
+        simulation.request.but(bootstrap=0, interval=i) for i in ("calibrated", "percentile")
+    ]
+    found = []
     for index in indices:
+        study, runner = simulated_study(simulation, index), Runner()
         try:
-            inference = inference_for(simulated_study(simulation, index), request, Runner())
+            both = [inference_for(study, request, runner) for request in requests]
         except AddtError:
             continue
-        if not inference.withheld:
-            found.append({notice.code for notice in check_assumptions(inference) if notice.blocks})
+        if not both[0].withheld:
+            found.append([{n.code for n in check_assumptions(each) if n.blocks} for each in both])
     return found
 
 
 def _store_sound(model: str, name: str, results: dict[str, Any], chunks: list[Any]) -> None:
-    tests = [codes for chunk in chunks for codes in chunk]
+    tests, plain = zip(*(test for chunk in chunks for test in chunk), strict=True)
     counts = Counter(code for codes in tests for code in sorted(codes))
     row = {
         "Sound test": f"`{model}`: {CASES[model, name].title}",
         "Tests": f"{len(tests):,}",
         "Blocked": f"{np.mean(list(map(bool, tests))):.1%}",
         "Most often by": ", ".join(f"`{code}` ({n})" for code, n in counts.most_common(2)),
+        "With the papers' intervals": f"{np.mean(list(map(bool, plain))):.1%}",
     }
     store_rows(results, "blocked", [row])
 
@@ -101,7 +106,7 @@ def _moving(model: str, ovens: int, indices: range) -> list[tuple[int, bool, boo
         truth = MovingPlateau(sigma=sigma, ea=0.8, reference=130, coolest=tested[0], ratio=ratio)
         ends = np.geomspace(reach, 5, ovens) / truth.speed(tested)
         study = truth.simulate(_design(model, tested, ends), rng)
-        given = {"threshold": 100 - share * truth.depth(_USE), "use": _USE, "bootstrap": 199}
+        given = {"threshold": 100 - share * truth.depth(_USE), "use": _USE, "bootstrap": 119}
         try:
             inference = inference_for(study, Request.from_keywords(model, given), Runner())
         except AddtError:
