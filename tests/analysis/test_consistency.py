@@ -12,6 +12,7 @@ import addt_core
 from addt_core.analysis.answer import answer
 from addt_core.analysis.checks.answer import check_assumptions
 from addt_core.analysis.diagnostics.influence import influence_table, oven_influence
+from addt_core.analysis.life import life_at_use
 from addt_core.analysis.pipeline import inference_for
 from addt_core.analysis.question import Requirement
 from addt_core.analysis.request import Request
@@ -112,6 +113,18 @@ def test_leaving_nothing_out_gives_the_headline(model):
     inference = inferred(model, "sound")
     if table := influence_table(inference, oven_influence(inference)):
         assert table.rows[0] == ["Nothing", answer(inference).life.typical.estimate, 1.0]
+
+
+@pytest.mark.parametrize(("make", "model"), [(destructive, "parametric"), (repeated, "two-stage")])
+def test_the_chosen_path_has_the_headlines_life_among_the_paths_tried(make, model):
+    """Though the estimate follows a bend, or the paths were tried by the mixed model."""
+    request = Request.from_keywords(model, ASKED | {"bootstrap": 0})
+    inference = inference_for(make(1, boost=2.5), request, Runner())
+    (exhibit,) = (each for each in inference.fit.exhibits() if each.title == "Paths tried")
+    table = exhibit.make(inference)
+    (row,) = (row for row in table.rows if row[-1].lower() == "chosen")
+    life = row[list(table.columns).index("life")]
+    assert getattr(life, "estimate", life) == life_at_use(inference).typical.estimate
 
 
 def test_the_life_without_the_hottest_oven_is_the_same_in_the_headline_and_the_table():

@@ -180,7 +180,7 @@ def paths_tried(choice: Choice, study: Study, view: View) -> Table:
             outcome = f"Set aside: {trial.fault.brief}"
         label, batch = trial.path.label + trial.path.qualifier, "Yes" if trial.batch else "No"
         scores = Score(trial.aic), Score(trial.maximum.loglik)
-        rows.append([label, *scores, trial.edf, batch, trial.life_cell(view), outcome])
+        rows.append([label, *scores, trial.edf, batch, trial.life_cell(choice.best, view), outcome])
     for name, error in choice.refused.items():
         rows.append([PATHS[name].label, *[None] * 5, without_flags(str(error)).split(". ")[0]])
     columns = {

@@ -107,8 +107,17 @@ class Candidate(ABC):
         log_factor = self.acceleration.log_factor(slopes, view.use[None])
         return float(self.curve.time_to(theta, log_factor, threshold).item())
 
-    def life_cell(self, view: View) -> Cell:
-        life = math.nan if self.fault else self.life(view)
+    def life_beside(self, chosen: "Candidate", view: View) -> float:
+        """The same, scaled so that the `chosen` one's is the answer's. That may follow a bend, or
+        come from another estimator of the chosen path."""
+        life, own = self.life(view), chosen.life(view)
+        if view.threshold is None or not 0 < own < math.inf:
+            return life
+        answer = float(view.draws.estimate.path_life(view.threshold[:1], view.service)[0, 0])
+        return answer * (life / own) if 0 < answer < math.inf else life
+
+    def life_cell(self, chosen: "Candidate", view: View) -> Cell:
+        life = math.nan if self.fault else self.life_beside(chosen, view)
         if life == math.inf:
             return Estimate(None, status="never")
         return None if math.isnan(life) else life
@@ -189,7 +198,7 @@ class PathChoice(Generic[Fitted]):
         """A warning, if a path within so much of the chosen one's AIC gives quite another life."""
 
         def gives(each: Fitted) -> str:
-            life = each.life(view)
+            life = each.life_beside(chosen, view)
             words = "no failure ever" if life == math.inf else duration(life, study.time_unit)
             return f"{each.path.spoken} path{each.path.qualifier} gives {words}"
 

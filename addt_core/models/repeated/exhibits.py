@@ -89,7 +89,7 @@ def unit_parameters(fit: PopulationFit) -> Floats:
 def _paths_tried(fit: PopulationFit, view: View) -> Table:
     rows: list[list[Cell]] = []
     for trial in fit.selection.ranked:
-        solution, life = trial.solution, trial.life_cell(view)
+        solution, life = trial.solution, trial.life_cell(fit.trial, view)
         numbers: list[Cell] = [None] * 4
         if solution.converged and math.isfinite(solution.aic):
             aics = Score(solution.aic), Score(trial.serial_aic)
@@ -113,6 +113,7 @@ def _paths_tried(fit: PopulationFit, view: View) -> Table:
     }
     which = "AIC with serial correlation" if fit.trial.serially else "AIC"
     caption = f"Mixed-effects fits. The lowest {which} wins, unless its outcome names a drawback."
+    caption += " The lives are scaled so that the chosen one's is the answer's."
     return Table(columns, rows, caption)
 
 
