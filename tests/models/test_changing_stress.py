@@ -20,7 +20,7 @@ from addt_core.models.exhibits import Rule
 from addt_core.models.interface import follows_histories
 from addt_core.models.registry import MODELS
 from validation.step_stress import CASES
-from validation.truths import pulls, readouts
+from validation.truths import Specimens, coldness, pulls, readouts
 
 FOLLOWING = [name for name, model in MODELS.items() if follows_histories(model)]
 QUESTION = {"threshold": 80, "use": 30}
@@ -78,7 +78,8 @@ def test_steps_give_the_true_energy_and_life_and_every_exhibit(model):
         assert value["upper"] < 2.5 * value["lower"]
     assert found["data"]["stresses"][0]["levels"] == [50, 65, 80]
     assert not {"ea-or-curvature", "lack-of-fit", "one-temperature"} & set(warnings(result))
-    assert found["diagnostics"]["arrhenius"]["outcome"] == "untested"
+    assert found["diagnostics"]["arrhenius"]["outcome"] == "passed"
+    assert found["diagnostics"]["hottest-shape"]["outcome"] == "untested"
     inference = result._answer.inference
     made = {key: each.make(inference) for key, each in exhibits_of(result.fit).items()}
     steps = [layer.value for layer in made["paths"].layers if isinstance(layer, Rule)]
@@ -138,6 +139,26 @@ def test_an_excursion_of_a_lone_oven_counts_only_with_an_assumed_energy():
     assert "history-not-counted" not in {
         n.code for n in fit_model(lone, "spline", {"ea": 0.8}).notices
     }
+
+
+class Bent(Specimens):
+    """Below 62 °C the activation energy is 0.35 eV."""
+
+    def speed(self, celsius):
+        cold = super().speed(62) * np.exp(0.35 * (coldness(62) - coldness(celsius)))
+        return np.maximum(super().speed(celsius), cold)
+
+
+def test_a_bend_between_the_steps_is_found_and_allowed_for():
+    case = CASES["parametric", "two"]
+    truth = Bent(**vars(case.truth) | {"sigma": 0.3})
+    study = truth.simulate(case.design, np.random.default_rng(1))
+    result = addt_core.analyse(
+        study, "parametric", bootstrap=199, **QUESTION, **named("parametric")
+    )
+    life, true = result.to_dict()["life"], truth.measures(result._answer.inference.question)
+    assert "not-arrhenius" in warnings(result)
+    assert life["mean_path"]["lower"] < true["mean_path"] < life["straight_line"]["lower"]
 
 
 def test_a_plan_may_have_steps():

@@ -9,6 +9,7 @@ from addt_core.analysis.diagnostics.check import judged, untested
 from addt_core.analysis.evidence import Evidence
 from addt_core.analysis.inference import Inference, is_withheld
 from addt_core.analysis.ovens.comparison import LINE_LEVEL, Departure, Ovens, harshest
+from addt_core.analysis.ovens.speeds import Speeds
 from addt_core.arrays import Floats
 from addt_core.checks import Notice
 from addt_core.data.numerals import short
@@ -68,6 +69,8 @@ def line_finding(evidence: Evidence, use: Floats | None = None, matters: bool = 
         return untested("not-arrhenius", "there is only one condition")
     if not isinstance(fit, ScaledFit):
         return untested("not-arrhenius", "this model does not put the ovens on one line")
+    if not fit.study.has_ovens:
+        return _steps_finding(evidence, use, matters)
     ovens = evidence.ovens()
     if isinstance(ovens, str):
         return untested("not-arrhenius", ovens)
@@ -77,17 +80,31 @@ def line_finding(evidence: Evidence, use: Floats | None = None, matters: bool = 
     sound = f"Each {each}'s own speed agrees with the {line_name(fit)}"
     fault = ""
     if ovens.line.p_value < LINE_LEVEL:
-        fault, in_use = _bend(fit, ovens), abs(_curving(fit, ovens, use))
+        fault, in_use = _bend(fit, ovens), abs(_curving(fit, ovens.speeds, use))
         matters = matters or max(ovens.line.size, in_use) > _MATERIAL_SPEED
     return judged("not-arrhenius", ovens.line.p_value, matters, fault, sound, LINE_LEVEL)
 
 
-def _curving(fit: Fit, ovens: Ovens, use: Floats | None) -> float:
+def _steps_finding(evidence: Evidence, use: Floats | None, matters: bool) -> Notice:
+    fit, speeds = evidence.fit, evidence.line.speeds
+    if not len(speeds.misses(fit.acceleration.centred(fit.study.tested))[1]):
+        reason = "the stress changed, and not in enough clear steps to give each its own speed"
+        return untested("not-arrhenius", reason)
+    line = line_name(fit)
+    matters = matters or (
+        speeds.p_value < LINE_LEVEL and abs(_curving(fit, speeds, use)) > _MATERIAL_SPEED
+    )
+    fault = f"The steps' own speeds do not lie on one {line} {{p}}, or their order matters"
+    sound = f"Each step's own speed agrees with the {line}"
+    return judged("not-arrhenius", speeds.p_value, matters, fault, sound, LINE_LEVEL)
+
+
+def _curving(fit: Fit, speeds: Speeds, use: Floats | None) -> float:
     acceleration = fit.acceleration
     span = np.where(acceleration.span > 0, acceleration.span, np.inf)
-    columns = acceleration.centred(fit.study.conditions) / span
+    columns = acceleration.centred(fit.study.tested) / span
     at = 2 * columns.min(axis=0) if use is None else acceleration.centred(use[None])[0] / span
-    return ovens.speeds.curving(columns, harshest(fit.study, acceleration)[0], at)
+    return speeds.curving(columns, harshest(fit.study, acceleration)[0], at)
 
 
 def shape_finding(evidence: Evidence) -> Notice:

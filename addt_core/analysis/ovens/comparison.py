@@ -15,8 +15,10 @@ from addt_core.analysis.ovens.errors import Units, batch_error, estimator, gain_
 from addt_core.analysis.ovens.speeds import Speeds, speeds_about, unknown_speeds
 from addt_core.analysis.scatter_scale import better_scale, scatter_scores
 from addt_core.arrays import Bools, Floats
+from addt_core.data.histories import MOST_STEPS
 from addt_core.data.study import Study
 from addt_core.models.acceleration import Acceleration, acceleration_for
+from addt_core.models.clock import Clock
 from addt_core.models.interface import Fit, ScaledFit
 from addt_core.models.scales import Scale
 
@@ -70,7 +72,9 @@ class OvenComparisons:
 
 
 def speeds_of(fit: Fit, comparisons: OvenComparisons) -> Speeds:
-    if not (fit.study.has_ovens and 1 < len(fit.study.conditions) <= _MOST_LEVELS):
+    if not fit.study.has_ovens and isinstance(fit, ScaledFit):
+        return _of_steps(fit)
+    if not 1 < len(fit.study.conditions) <= _MOST_LEVELS:
         return unknown_speeds(fit.study)
     if not isinstance(fit, ScaledFit):
         return _about_own_path(fit)
@@ -158,9 +162,43 @@ def _about_own_path(fit: Fit) -> Speeds:
     return speeds.tested(_all_covariates(study, fit.acceleration))
 
 
+def _of_steps(fit: ScaledFit) -> Speeds:
+    """Each step's own speed, about a flexible curve through the ages that the fit gives."""
+    study, acceleration, spent = fit.study, fit.acceleration, fit.study.spent
+    assert spent is not None
+    steps = len(study.tested)
+    if not 2 < steps <= MOST_STEPS or len(study.conditions) > _MOST_LEVELS:
+        return unknown_speeds(study)
+    step = (spent.stress[:, None] == study.tested).all(axis=2)
+    scale = Scale(better_scale(scatter_scores(study), "linear") or "linear", study.direction)
+    damage = scale.damage(study.response)
+    cells = cells_of(fit.steady_study, damage)
+    units = _units(study, damage, cells) if study.kind == "repeated" else None
+    spare, lone = len(cells.time) - (steps + 3), units and np.bincount(units.level).min() < 2
+    if lone or spare < _LEAST_FREEDOM or not step.any(axis=1).all():
+        return unknown_speeds(study)
+    slopes = fit.slopes(fit.estimate[None])
+    present, nominal = (
+        acceleration.log_factor(slopes, c)[0] for c in (study.tested, study.conditions)
+    )
+    # With a covariate for each step, the drift is the share of the ageing that was done in it.
+    clock = Clock(
+        np.column_stack([spent.first, spent.duration, 0 * spent.duration, step]), spent.last
+    )
+    shares, used = np.zeros((len(cells.time), steps)), cells.cell >= 0
+    np.add.at(shares, cells.cell[used], clock.drift(present, study.time)[used])
+    degree = int(np.clip((spare - 2) // 4, 1, 4))
+    curve = best_curve(Family(cells, np.zeros((len(nominal), 0)), nominal, degree))
+    shares /= cells.count[:, None]
+    speeds = speeds_about(
+        cells, curve.fitted, curve.slope, curve.tangents(), present, units, shares
+    )
+    return speeds.tested(_all_covariates(study, acceleration))
+
+
 def _all_covariates(study: Study, acceleration: Acceleration) -> Floats:
     varied = acceleration.span > 0
-    return acceleration.centred(study.conditions)[:, varied] / acceleration.span[varied]
+    return acceleration.centred(study.tested)[:, varied] / acceleration.span[varied]
 
 
 def _units(study: Study, damage: Floats, cells: CellMeans) -> Units:

@@ -86,16 +86,20 @@ def speeds_about(
     free: Floats,
     present: Floats,
     units: Units | None,
+    shares: Floats | None = None,
 ) -> Speeds:
     """One Gauss-Newton step from a path through the cells, whose ovens have the log speeds
     `present`. `slope` is the path's against log age, and `free` has the weighted directions in
-    which it may move while the speeds do not."""
+    which it may move while the speeds do not. In a step-stress test, `shares` says how much of
+    each cell's ageing was done at each step, and the steps stand for the ovens."""
     root, levels = np.sqrt(cells.weight), len(present)
     lengths = np.linalg.norm(free, axis=0)
     basis, sizes, _ = np.linalg.svd(free / np.where(lengths > 0, lengths, 1), full_matrices=False)
     basis = basis[:, sizes > 1e-6]
-    moves = np.eye(levels)[cells.level] * (slope * root)[:, None]
-    weights = np.bincount(units.level) if units else (moves**2).sum(axis=0) + 1e-300
+    moves = (np.eye(levels)[cells.level] if shares is None else shares) * (slope * root)[:, None]
+    weights = (
+        np.bincount(units.level) if units and shares is None else (moves**2).sum(axis=0) + 1e-300
+    )
     apart = moves - basis @ (basis.T @ moves)
     turn, sizes, contrasts = np.linalg.svd(apart - apart.mean(axis=1)[:, None], full_matrices=False)
     firm = sizes > 1e-5 * np.linalg.norm(moves)
@@ -112,7 +116,10 @@ def speeds_about(
     variances, axes = np.full(len(step), variance), np.eye(len(step))
     if units:
         between, axes = np.linalg.eigh(units.covariances(cells, fitted, turn.T).sum(axis=0))
-        variances, freedom = np.maximum(between, variance), len(units.level) - levels
+        variances, freedom = (
+            np.maximum(between, variance),
+            len(units.level) - len(np.unique(units.level)),
+        )
     whiten = (axes / np.sqrt(variances)).T
     observed = whiten @ (contrasts @ present + step)
     return Speeds(whiten @ contrasts, observed, freedom, weights / weights.sum())
