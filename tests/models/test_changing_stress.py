@@ -110,7 +110,7 @@ def test_an_excursion_is_counted_and_the_answer_says_what_it_did(model):
     study = with_excursion(model, 90)
     result = addt_core.analyse(study, model, bootstrap=0, **QUESTION, **named(model))
     ignored = fit_model(replace(study, histories=None), model, named(model))
-    assert abs(energy(result.fit) - 0.8) < 0.1 < 0.8 - energy(ignored)
+    assert abs(energy(result.fit) - 0.8) < 0.06 < 0.8 - energy(ignored)
     assert "longer" in warnings(result)["history-moves-life"]
     assert result.to_dict()["diagnostics"]["arrhenius"]["outcome"] == "passed"
 
