@@ -19,7 +19,7 @@ from addt_core.data.roles.named import Roles, design_codes, question_about
 from addt_core.data.tables.columns import Column, find_column, is_name
 from addt_core.data.tables.layout import Piece
 from addt_core.data.tables.series import serial
-from addt_core.data.tables.table import Table, ovens_in
+from addt_core.data.tables.table import SheetTable, ovens_in
 from addt_core.data.text import spellings, vocabulary
 from addt_core.data.text.cells import coded, place_of
 from addt_core.data.text.headings import heading_of, without_unit
@@ -172,7 +172,9 @@ def _differ(pieces: Sequence[tuple[Piece, str]]) -> bool:
     return len(units) > 1 or sum(map(len, ovens.values())) > len(set().union(*ovens.values()))
 
 
-def among_rows(table: Table, roles: Roles, properties: Properties, notes: Notebook) -> Table | None:
+def among_rows(
+    table: SheetTable, roles: Roles, properties: Properties, notes: Notebook
+) -> SheetTable | None:
     """The rows of the chosen property, if a column names the test that each row is of."""
     response = roles.response or next(iter(measured_columns(roles, table)[0]), None)
     free = [column for column in roles.unused(table) if not column.is_numeric]
@@ -241,7 +243,7 @@ def _tells_apart(column: Column, units: np.ndarray, response: Column, roles: Rol
     return courses.opposed or (courses.far_apart and not materials)
 
 
-def among_columns(table: Table, roles: Roles, properties: Properties, notes: Notebook) -> None:
+def among_columns(table: SheetTable, roles: Roles, properties: Properties, notes: Notebook) -> None:
     """Settles the response, and the properties unless they are known."""
     given, options = roles.response, properties.options
     if given and (given.role or properties.names):

@@ -43,7 +43,7 @@ from addt_core.data.study import Study
 from addt_core.data.tables import stated
 from addt_core.data.tables.layout import pieces_of
 from addt_core.data.tables.sheets import sheets_of
-from addt_core.data.tables.table import Table, labelled_blocks, table_of
+from addt_core.data.tables.table import SheetTable, labelled_blocks, table_of
 from addt_core.data.tables.times_to_level import with_times_in_place
 from addt_core.data.text import dates, spellings
 from addt_core.data.text.cells import address_of
@@ -112,8 +112,8 @@ class Extract:
     blocks: dict[str, str] = field(default_factory=dict)
     subjects: dict[int, Subject] = field(default_factory=dict)  # by source
     header_rows: tuple[int, ...] | None = None
-    table: Table | None = None
-    chosen_table: Table | None = None  # its rows for the chosen property
+    table: SheetTable | None = None
+    chosen_table: SheetTable | None = None  # its rows for the chosen property
     groups: tuple[str, ...] = ()
     group: str | None = None
     may_hold_out: str | None = None
@@ -277,7 +277,7 @@ def _of_property(
     return screen(found, edits, name).unwrap()
 
 
-def _table(found: Extract, grids: Sequence[Grid], names: Sequence[str]) -> Table:
+def _table(found: Extract, grids: Sequence[Grid], names: Sequence[str]) -> SheetTable:
     options, notes, blocks = found.options, found.notes, []
     for source, name in enumerate(names):
         if source != options.history_among(names):
@@ -297,7 +297,7 @@ def _table(found: Extract, grids: Sequence[Grid], names: Sequence[str]) -> Table
     return with_times_in_place(table_of(pieces, notes), options, notes)
 
 
-def _with_roles(found: Extract, table: Table) -> Table:
+def _with_roles(found: Extract, table: SheetTable) -> SheetTable:
     """The rows of one property. Every role is settled but the unit, which depends on the group."""
     properties, notes = found.properties, found.notes
     assign_design(found.roles, table, properties.options, notes)
@@ -309,7 +309,7 @@ def _with_roles(found: Extract, table: Table) -> Table:
     return table
 
 
-def _tidy_up(found: Extract, table: Table) -> None:
+def _tidy_up(found: Extract, table: SheetTable) -> None:
     roles, options, notes = found.roles, found.properties.options, found.notes
     assert roles.response is not None
     found.chosen_table = table

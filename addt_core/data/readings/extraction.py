@@ -16,7 +16,7 @@ from addt_core.data.roles import evidence, flags, identity
 from addt_core.data.roles.named import Roles
 from addt_core.data.study import EXACT, LEFT_CENSORED, RIGHT_CENSORED
 from addt_core.data.tables.columns import Column, is_name
-from addt_core.data.tables.table import Table
+from addt_core.data.tables.table import SheetTable
 from addt_core.data.text.cells import Cells, mistyped_hint, place_of
 from addt_core.data.text.detection_limits import DETECTION, QUANTITATION, below_limit
 from addt_core.data.text.values import Sort
@@ -38,7 +38,7 @@ def groups_of(column: Column | None) -> dict[str, Bools]:
 
 
 def chosen_rows(
-    table: Table, roles: Roles, options: ReadOptions, notes: Notebook
+    table: SheetTable, roles: Roles, options: ReadOptions, notes: Notebook
 ) -> tuple[Ints, str | None]:
     """The rows of the group that was asked for, and its name."""
     groups, wanted, rows = groups_of(roles.group), options.group, np.arange(len(table))
@@ -66,7 +66,7 @@ def chosen_rows(
 
 
 def tidy_table(
-    table: Table,
+    table: SheetTable,
     roles: Roles,
     rows: Ints,
     sheets: Sequence[tuple[int, str]],
@@ -165,7 +165,7 @@ def _ask_about_limits(
         )
 
 
-def series_of(table: Table, roles: Roles, rows: Ints, tidy: TidyTable) -> SeriesNames | None:
+def series_of(table: SheetTable, roles: Roles, rows: Ints, tidy: TidyTable) -> SeriesNames | None:
     """What runs through the read-outs: a unit, a wide table's column or row, or a name."""
     if roles.unit:
         return SeriesNames(tidy.unit, tidy.unit_names)
@@ -209,7 +209,7 @@ def _with_controls_at_zero(time: Floats, roles: Roles, rows: Ints, notes: Notebo
 
 
 def _stresses(
-    table: Table, roles: Roles, rows: Ints, aged: Bools, options: ReadOptions, notes: Notebook
+    table: SheetTable, roles: Roles, rows: Ints, aged: Bools, options: ReadOptions, notes: Notebook
 ) -> tuple[Floats, tuple[Stress, ...]]:
     stress, stresses = np.empty((len(rows), len(roles.stresses))), []
     # A declared unit of temperature says that a lone stress is one, whatever its heading.

@@ -17,7 +17,7 @@ from addt_core.data.readings.applied_stress import Course, rows_by
 from addt_core.data.roles.named import Roles
 from addt_core.data.stress_log import StressLog, read_log
 from addt_core.data.tables.columns import Column, find_column
-from addt_core.data.tables.table import Table
+from addt_core.data.tables.table import SheetTable
 from addt_core.data.text import dates
 from addt_core.data.text.cells import Texts, coded
 from addt_core.data.text.headings import heading_of
@@ -39,7 +39,7 @@ def log_of(source: Source, options: ReadOptions) -> StressLog:
     return read_log(source, rows=options.log_rows or STARTING, options=own, keyed=True)
 
 
-def without_logged(options: ReadOptions, table: Table, log: StressLog) -> ReadOptions:
+def without_logged(options: ReadOptions, table: SheetTable, log: StressLog) -> ReadOptions:
     """The options for the readings' table, which lacks the stresses that only the log has."""
     if not options.stress:
         return options
@@ -47,7 +47,7 @@ def without_logged(options: ReadOptions, table: Table, log: StressLog) -> ReadOp
     return replace(options, stress=tuple(own) or (NONE,))
 
 
-def _only_logged(option: str, table: Table, log: StressLog) -> Quantity | None:
+def _only_logged(option: str, table: SheetTable, log: StressLog) -> Quantity | None:
     names = option, option.rpartition(":")[0].strip()
     if any(name and find_column(table.columns, name) for name in names):
         return None
@@ -59,7 +59,7 @@ def _only_logged(option: str, table: Table, log: StressLog) -> Quantity | None:
 
 
 def with_logged_stresses(
-    tidy: TidyTable, table: Table, log: StressLog, options: ReadOptions
+    tidy: TidyTable, table: SheetTable, log: StressLog, options: ReadOptions
 ) -> TidyTable:
     """With the stresses that only the log has, in the order asked for. Their set points are 0."""
     stresses, values, own = [], [], iter(zip(tidy.stresses, tidy.stress.T, strict=True))
@@ -105,7 +105,7 @@ def _stress(column: Quantity, option: str, log: StressLog, options: ReadOptions)
 
 def logged_courses(
     log: StressLog,
-    table: Table,
+    table: SheetTable,
     roles: Roles,
     rows: Ints,
     tidy: TidyTable,
@@ -128,7 +128,7 @@ def logged_courses(
     return record.by_name(column, texts, np.where(in_table, tidy.stress, np.nan))
 
 
-def _key_column(log: StressLog, table: Table, roles: Roles, rows: Ints) -> Column | None:
+def _key_column(log: StressLog, table: SheetTable, roles: Roles, rows: Ints) -> Column | None:
     """The readings' column that has the log's units or ovens."""
     if log.key is None:
         return None

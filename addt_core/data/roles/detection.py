@@ -15,14 +15,14 @@ from addt_core.data.roles.factors import (
 from addt_core.data.roles.flags import censoring_column
 from addt_core.data.roles.named import Roles, fixed_column, give_roles, question_about
 from addt_core.data.tables.columns import Column, is_count, is_key, is_name
-from addt_core.data.tables.table import Table
+from addt_core.data.tables.table import SheetTable
 from addt_core.data.text import vocabulary
 from addt_core.data.text.headings import PLAINLY
 from addt_core.data.text.labels import TIME
 from addt_core.data.text.values import Sort
 
 
-def assign_design(roles: Roles, table: Table, options: ReadOptions, notes: Notebook) -> None:
+def assign_design(roles: Roles, table: SheetTable, options: ReadOptions, notes: Notebook) -> None:
     """The roles that the user named, the censoring, the time and the stresses."""
     give_roles(roles, table, options)
     if not options.censor:
@@ -36,7 +36,7 @@ def assign_design(roles: Roles, table: Table, options: ReadOptions, notes: Noteb
         roles.stresses = [(column, None) for column in stress_columns(roles, table, notes)]
 
 
-def assign_factors(roles: Roles, table: Table, options: ReadOptions) -> None:
+def assign_factors(roles: Roles, table: SheetTable, options: ReadOptions) -> None:
     """Once the response is known: whatever else sets its readings apart."""
     if not options.stress:
         ask_about_settings(roles, table, options)
@@ -44,7 +44,7 @@ def assign_factors(roles: Roles, table: Table, options: ReadOptions) -> None:
         roles.group = group_column(roles, table)
 
 
-def _time(roles: Roles, table: Table, notes: Notebook) -> Column:
+def _time(roles: Roles, table: SheetTable, notes: Notebook) -> Column:
     free = roles.unused(table)
     if fixed := fixed_column(free, TIME):
         return fixed
@@ -98,7 +98,7 @@ def _likely_time(numeric: list[Column], roles: Roles) -> Column | None:
     return found[0] if (steps != 1).any() or len(numeric) == 2 else None
 
 
-def measured_columns(roles: Roles, table: Table) -> tuple[list[Column], int]:
+def measured_columns(roles: Roles, table: SheetTable) -> tuple[list[Column], int]:
     """The columns that could be the response, and how many of them, at the front, seem to be."""
     numeric = [column for column in roles.unused(table) if column.is_numeric]
     exempt = sole_ageing(numeric, roles)

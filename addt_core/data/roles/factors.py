@@ -10,7 +10,7 @@ from addt_core.data.quantities import RELATIONS
 from addt_core.data.roles import evidence
 from addt_core.data.roles.named import Roles, aged_rows, design_codes, fixed_column, question_about
 from addt_core.data.tables.columns import Column, is_count, is_name
-from addt_core.data.tables.table import GROUP, Table
+from addt_core.data.tables.table import GROUP, SheetTable
 from addt_core.data.text import vocabulary
 from addt_core.data.text.headings import PLAINLY, POSSIBLY
 from addt_core.data.units import TEMPERATURE_UNITS
@@ -83,7 +83,7 @@ def _is_set(column: Column, roles: Roles) -> bool:
     )
 
 
-def stress_columns(roles: Roles, table: Table, notes: Notebook) -> list[Column]:
+def stress_columns(roles: Roles, table: SheetTable, notes: Notebook) -> list[Column]:
     free = [column for column in roles.unused(table) if _is_set(column, roles)]
     free = [
         c for c in free if c.is_numeric or PLAINLY in (c.heading.temperature, c.heading.humidity)
@@ -186,7 +186,7 @@ def _mirrors(column: Column, names: Column) -> bool:
     return evidence.distinct(evidence.crossed(names.codes, column.codes)) == names.levels
 
 
-def ask_about_settings(roles: Roles, table: Table, options: ReadOptions) -> None:
+def ask_about_settings(roles: Roles, table: SheetTable, options: ReadOptions) -> None:
     """A column of settings with an unknown heading may be a stress, which must not be ignored."""
     for column in roles.unused(table):
         if not column.is_numeric or is_name(column) or not _is_setting(column, roles):
@@ -219,7 +219,7 @@ def ask_about_settings(roles: Roles, table: Table, options: ReadOptions) -> None
         )
 
 
-def group_column(roles: Roles, table: Table) -> Column | None:
+def group_column(roles: Roles, table: SheetTable) -> Column | None:
     """A column of materials or lots, known by its heading or by its effect on the readings."""
     assert roles.time is not None
     free = [column for column in roles.unused(table) if column.name != table.names]

@@ -11,7 +11,7 @@ from addt_core.data.options import COLUMN_PER_UNIT, NO, NONE, REPLICATES, YES, R
 from addt_core.data.quantities import Stress
 from addt_core.data.roles import evidence
 from addt_core.data.tables.columns import Column, is_name
-from addt_core.data.tables.table import Table
+from addt_core.data.tables.table import SheetTable
 from addt_core.data.text import spellings, vocabulary
 from addt_core.data.text.cells import coded, place_of
 from addt_core.errors import QuestionError
@@ -28,7 +28,7 @@ class Sample:
 
 
 def unit_column(
-    free: Sequence[Column], table: Table, sample: Sample, options: ReadOptions, notes: Notebook
+    free: Sequence[Column], table: SheetTable, sample: Sample, options: ReadOptions, notes: Notebook
 ) -> Column | None:
     """The column that names units read more than once, if there is one."""
     if table.names and options.layout:
@@ -69,7 +69,7 @@ def unit_column(
     return None
 
 
-def _rank(column: Column, table: Table) -> int:
+def _rank(column: Column, table: SheetTable) -> int:
     """3 for a heading such as "Device", 2 for "Sample", 1 for an unknown one, 0 for "Replicate"."""
     heading = column.heading
     numbers = column.cells.number[column.cells.numeric]
@@ -84,7 +84,7 @@ def _rank(column: Column, table: Table) -> int:
     return 0 if other or column.cells.filled.mean() < 0.9 else 1
 
 
-def _is_unit(column: Column, rank: int, table: Table, sample: Sample) -> bool | None:
+def _is_unit(column: Column, rank: int, table: SheetTable, sample: Sample) -> bool | None:
     """None when the readings do not settle it."""
     name = coded(column.cells.text[sample.rows])[1]
     aged = sample.time > 0
@@ -123,7 +123,7 @@ def _is_unit(column: Column, rank: int, table: Table, sample: Sample) -> bool | 
     return False if kept.refuted and (reused or column.name == table.names) else None
 
 
-def _ovens_share_columns(table: Table) -> bool:
+def _ovens_share_columns(table: SheetTable) -> bool:
     """A column that runs through several ovens is seldom a unit."""
     down = (column for column in table.columns if column.heading.temperature and not column.role)
     return table.layout == COLUMN_PER_UNIT and any(column.levels > 1 for column in down)

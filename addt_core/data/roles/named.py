@@ -11,7 +11,7 @@ from addt_core.data.options import NONE, ReadOptions
 from addt_core.data.quantities import RELATIONS, Relation
 from addt_core.data.roles import evidence
 from addt_core.data.tables.columns import Column, chosen_column, find_column
-from addt_core.data.tables.table import Table
+from addt_core.data.tables.table import SheetTable
 from addt_core.data.text import vocabulary
 from addt_core.data.text.values import TOLERANCE
 from addt_core.errors import DataError, OptionError, QuestionError
@@ -35,12 +35,12 @@ class Roles:
     group: Column | None = None
     stresses: list[tuple[Column, Relation | None]] = field(default_factory=list)
 
-    def unused(self, table: Table) -> list[Column]:
+    def unused(self, table: SheetTable) -> list[Column]:
         single = (self.time, self.start, self.response, self.unit, self.censor, self.held_out)
         used = [*single, self.group, *(column for column, _ in self.stresses)]
         return [column for column in table.columns if not any(column is each for each in used)]
 
-    def holds_means(self, table: Table) -> bool:
+    def holds_means(self, table: SheetTable) -> bool:
         """Whether the response is headed as a mean alone, or has a spread beside it or in it."""
         if self.response and any(map(TOLERANCE.search, self.response.cells.text[:200])):
             return True
@@ -50,7 +50,7 @@ class Roles:
         return self.response.heading.summary or any(spreads)
 
 
-def give_roles(roles: Roles, table: Table, options: ReadOptions) -> None:
+def give_roles(roles: Roles, table: SheetTable, options: ReadOptions) -> None:
     taken: dict[str, str] = {}
 
     def claim(wanted: str | None, keyword: str) -> tuple[Column | None, str | None]:

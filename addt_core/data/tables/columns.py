@@ -13,7 +13,7 @@ from addt_core.data.tables.conditions import ROOM
 from addt_core.data.text import vocabulary
 from addt_core.data.text.cells import Cells, coded, place_of
 from addt_core.data.text.dates import from_serial
-from addt_core.data.text.headings import PLAINLY, Heading, heading_of
+from addt_core.data.text.headings import PLAINLY, ColumnHeading, heading_of
 from addt_core.data.text.values import Sort
 from addt_core.data.text.vocabulary import fold
 from addt_core.data.units import TEMPERATURE_UNITS, TIME_UNITS
@@ -34,7 +34,7 @@ class Column:
     label: str = ""
 
     @cached_property
-    def heading(self) -> Heading:
+    def heading(self) -> ColumnHeading:
         """With the unit that its cells carry, if the heading has none."""
         heading = heading_of(self.label or (self.name if self.named else ""))
         if heading.unit is None:

@@ -25,7 +25,7 @@ GROUP = "group"
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class SheetTable:
     """Columns of equal length and distinct names. `titles` is the text above the headings.
 
     In a wide layout, the column called `names` may identify units or only count replicates.
@@ -40,7 +40,7 @@ class Table:
         return len(self.columns[0].cells)
 
 
-def table_of(pieces: Sequence[Piece], notes: Notebook) -> Table:
+def table_of(pieces: Sequence[Piece], notes: Notebook) -> SheetTable:
     """The pieces one under another, matched by heading."""
     sheets = [piece.sheet for piece in pieces]
     limits.READINGS.check(sum(len(piece.columns[0].cells) for piece in pieces), "The table holds")
@@ -62,7 +62,7 @@ def table_of(pieces: Sequence[Piece], notes: Notebook) -> Table:
         name = first.name if seen[first.name] == 1 else f"{first.name} ({seen[first.name]})"
         columns.append(replace(first, name=name, cells=cells))
     wide = next((piece for piece in pieces if piece.layout != TIDY), pieces[0])
-    return Table(with_derived(columns, notes), wide.layout, pieces[0].titles, wide.names)
+    return SheetTable(with_derived(columns, notes), wide.layout, pieces[0].titles, wide.names)
 
 
 def role_of(column: Column) -> str | None:

@@ -9,7 +9,7 @@ from addt_core.data.notes import Notebook
 from addt_core.data.options import READINGS, TIDY, TIMES, ReadOptions
 from addt_core.data.roles import evidence
 from addt_core.data.tables.columns import Column, is_key
-from addt_core.data.tables.table import Table
+from addt_core.data.tables.table import SheetTable
 from addt_core.data.text import spellings, vocabulary
 from addt_core.data.text.headings import heading_of
 from addt_core.data.text.labels import TEMPERATURE, TIME
@@ -19,7 +19,7 @@ from addt_core.errors import OptionError, QuestionError
 _DOSES = ("km", "Gy", "kGy", "Ah", "mAh", "Wh")  # which may stand in for time
 
 
-def with_times_in_place(table: Table, options: ReadOptions, notes: Notebook) -> Table:
+def with_times_in_place(table: SheetTable, options: ReadOptions, notes: Notebook) -> SheetTable:
     """The table with its levels as the response, if its cells hold times."""
     if options.cells_hold == READINGS:
         return table
@@ -62,7 +62,7 @@ def with_times_in_place(table: Table, options: ReadOptions, notes: Notebook) -> 
     return replace(table, columns=columns)
 
 
-def _levels(table: Table, stated: bool) -> Column | None:
+def _levels(table: SheetTable, stated: bool) -> Column | None:
     """The column that would be taken for the time, if nothing says that it is one."""
     for column in table.columns:
         if column.is_dates or (column.heading.time and column.name != TIME):
@@ -96,7 +96,7 @@ def _time_unit(text: str) -> str | None:
     return next(filter(None, map(spellings.time_unit, re.findall(r"[^\W\d_]{3,}", text))), None)
 
 
-def _series(table: Table) -> np.ndarray:
+def _series(table: SheetTable) -> np.ndarray:
     own = [
         c
         for c in table.columns
@@ -107,7 +107,7 @@ def _series(table: Table) -> np.ndarray:
     )
 
 
-def _runs_one_way(table: Table, level: Column, cells: Column) -> bool:
+def _runs_one_way(table: SheetTable, level: Column, cells: Column) -> bool:
     """Whether every series moves strictly with the level, as times do, and is never negative."""
     rows = np.flatnonzero(level.cells.numeric & cells.cells.numeric)
     series = _series(table)[rows]
@@ -118,7 +118,7 @@ def _runs_one_way(table: Table, level: Column, cells: Column) -> bool:
     return bool(max((steps > 0).mean(), (steps < 0).mean()) > 0.95)
 
 
-def _hotter_is_sooner(table: Table, level: Column, cells: Column) -> bool:
+def _hotter_is_sooner(table: SheetTable, level: Column, cells: Column) -> bool:
     """Readings that rise do so faster in a hotter oven. Times to a level are shorter there."""
     oven = next((c for c in table.columns if c.role == TEMPERATURE or c.heading.temperature), None)
     if oven is None:

@@ -24,7 +24,7 @@ _RUN_TOGETHER = re.compile(
 
 
 @dataclass(frozen=True)
-class Heading:
+class ColumnHeading:
     """`words` are folded, and leave out the unit. `label` is empty if there is only a unit."""
 
     words: tuple[str, ...]
@@ -63,14 +63,14 @@ _WITH_SUMMARY = Words("st dev standard abw type of all grand overall value value
 
 
 @lru_cache(maxsize=4096)
-def heading_of(text: str) -> Heading:
+def heading_of(text: str) -> ColumnHeading:
     name, unit = _split_unit(text[:200])
     tokens = _tokens(name)
     if unit is None:
         tokens, unit = _unit_among(tokens)
     if unit is None and len(tokens) == 1 and spellings.any_unit(name) and len(name) > 1:
         tokens, unit = [], spellings.any_unit(name)
-    return Heading(tuple(map(fold, tokens)), _label(tokens, name), unit)
+    return ColumnHeading(tuple(map(fold, tokens)), _label(tokens, name), unit)
 
 
 def _label(tokens: list[str], name: str) -> str:

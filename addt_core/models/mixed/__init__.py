@@ -9,7 +9,7 @@ from addt_core.models.exhibits import Exhibit
 from addt_core.models.findings import Notice
 from addt_core.models.interface import Fit
 from addt_core.models.mixed.methods import METHODS
-from addt_core.models.mixed.remaining import remaining_table
+from addt_core.models.mixed.remaining import remaining_life
 from addt_core.models.options import Options
 from addt_core.models.paths import SHAPE_CHANGE
 from addt_core.models.repeated import suitability
@@ -46,7 +46,7 @@ class _Likelihood:
 
     def exhibits(self, fit: PopulationFit) -> list[Exhibit]:
         units = partial(units_table, fit, _UNITS_CAPTION)
-        remaining = partial(remaining_table, fit)
+        remaining = partial(remaining_life, fit)
         return [
             *exhibits_of(fit),
             Exhibit("unit-fits", "Unit parameters", units, "table"),

@@ -11,13 +11,12 @@ import numpy as np
 
 from addt_core.arrays import Floats, Ints
 from addt_core.kernels.paths import path_times, path_values
-from addt_core.models.crossings import observed_crossings
-from addt_core.models.exhibits import Cell, Table, View
-from addt_core.models.findings import Estimate
+from addt_core.models.exhibits import Table, View
 from addt_core.models.repeated.likelihood import LinearModel, MixedSolution
 from addt_core.models.repeated.population import PopulationFit
+from addt_core.models.repeated.remaining import remaining_table
 
-_FUTURES, _UNITS_AT_ONCE = 1000, 50
+_FUTURES = 1000
 
 # A model for each plausible serial correlation, and how many futures it gets.
 Models = list[tuple[LinearModel, int]]
@@ -76,60 +75,27 @@ def remaining_lives(
     return curve.duration * left, futures.slopes
 
 
-def remaining_table(fit: PopulationFit, view: View) -> Table | None:
+def remaining_life(fit: PopulationFit, view: View) -> Table | None:
     if view.threshold is None or view.threshold_value is None:
         return None
-    study, last = fit.study, fit.study.unit_starts[1:] - 1
+    study, last, acceleration = fit.study, fit.study.unit_starts[1:] - 1, fit.acceleration
     moved = bool(study.stresses) and view.use is not None and fit.layout.curve.path.scales_time
-    crossed = observed_crossings(study, view.threshold_value).crossed
-    alive, found = np.flatnonzero(~crossed), dict[int, list[Cell]]()
-    models = error_models(fit)
+    models, threshold = error_models(fit), float(view.threshold[0])
     present = np.array(
         [study.level_histories[study.level[row]].onward(study.time[row]) for row in last]
     )
-    for begin in range(0, len(alive), _UNITS_AT_ONCE):
-        units = alive[begin : begin + _UNITS_AT_ONCE]
-        left, slopes = remaining_lives(fit, models, float(view.threshold[0]), units)
+
+    def lives(units: Ints) -> list[Floats]:
+        left, slopes = remaining_lives(fit, models, threshold, units)
         with np.errstate(over="ignore"):
-            age = left * fit.acceleration.factor(slopes, study.stress[last[units]])
-            lives = [age / fit.acceleration.factor(slopes, present[units])]
-        if moved:
-            lives.append(fit.acceleration.time(slopes, view.service, age[:, None])[:, 0])
-        kinds = [_estimates(each, view.level) for each in lives]
-        found |= {int(unit): list(cells) for unit, *cells in zip(units, *kinds, strict=True)}
-    unit = f" ({study.time_unit})" if study.time_unit else ""
-    columns = {
-        "unit": "Unit",
-        "condition": "Condition",
-        "last_reading": f"Last read at{unit}",
-        "status": "Status",
-        "remaining": f"Remaining life on test{unit}",
-    } | ({"remaining_in_use": f"If moved to use{unit}"} if moved else {})
-    spent: list[Cell] = [Estimate(0.0, 0.0, 0.0)] * (1 + moved)
-    rows: list[list[Cell]] = [
-        [
-            name,
-            study.describe(present[index]),
-            float(study.time[row]),
-            "failed" if crossed[index] else "running",
-            *found.get(index, spent),
-        ]
-        for index, (name, row) in enumerate(zip(study.unit_names, last, strict=True))
-    ]
-    caption = (
-        f"From each unit's last reading: the median, and a {100 * view.level:.4g}% prediction "
-        f"interval that {'allows for' if fit.serial.used else 'assumes no'} serial correlation."
-    )
-    return Table(columns, rows, caption)
+            age = left * acceleration.factor(slopes, study.stress[last[units]])
+            on_test = age / acceleration.factor(slopes, present[units])
+        if not moved:
+            return [on_test]
+        return [on_test, acceleration.time(slopes, view.service, age[:, None])[:, 0]]
 
-
-def _estimates(lives: Floats, level: float) -> list[Estimate]:
-    tails = [0.5, (1 - level) / 2, (1 + level) / 2]
-    found = []
-    for column in np.quantile(lives, tails, axis=0, method="inverted_cdf").T:
-        middle, lower, upper = (float(value) if np.isfinite(value) else None for value in column)
-        found.append(Estimate(middle, lower, upper, "never" if upper is None else None))
-    return found
+    allows = f"{'allows for' if fit.serial.used else 'assumes no'} serial correlation"
+    return remaining_table(study, view, lives, moved, allows)
 
 
 def _futures(fit: PopulationFit, models: Models, units: Ints, rng: np.random.Generator) -> _Futures:

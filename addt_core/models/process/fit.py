@@ -22,7 +22,7 @@ from addt_core.models.simulated import recorded
 
 
 @dataclass(frozen=True, eq=False)
-class Course:
+class FittedCourse:
     """Some units' increments, as (draws, units, increments), and zero after a unit's last.
 
     Reading error is filtered out: `stretch` and `rise` say as much of a unit's rate as the
@@ -121,14 +121,14 @@ class ProcessFit(ScaledFit):
         below *= np.where(increments.tied, np.random.default_rng(0).random(len(below)), 1.0)
         return misses, ndtri(below.clip(1e-15, 1 - 1e-15))
 
-    def course(self, draws: Floats, units: Ints) -> Course:
+    def course(self, draws: Floats, units: Ints) -> FittedCourse:
         increments, schedule = self.solution.increments, self.solution.increments.schedule
         clocks = np.array([schedule.ages(own) for own in self.slopes(draws)]) ** power_of(draws)
         stretch = schedule.padded(schedule.stretches(clocks), units)
         rise = schedule.padded(increments.rise, units) + np.zeros(stretch.shape)
         shrunk, carried = np.ones(stretch.shape), np.zeros(stretch.shape)
         if not self.form.error:
-            return Course(stretch, rise, shrunk, carried)
+            return FittedCourse(stretch, rise, shrunk, carried)
         there, error = stretch > 0, draws[:, [ERROR]] ** 2
         wander, left = self.form.process(draws).scatter ** 2, error * ~schedule.exact[units]
         for n in range(stretch.shape[2]):
@@ -141,7 +141,7 @@ class ProcessFit(ScaledFit):
                 error / variance,
             )
             left = error * (1 - carried[:, :, n])
-        return Course(stretch * shrunk, rise * shrunk, shrunk, carried)
+        return FittedCourse(stretch * shrunk, rise * shrunk, shrunk, carried)
 
     def replicate(self, rng: np.random.Generator) -> Floats:
         return self._resampler.replicate(rng)

@@ -17,7 +17,7 @@ _FINEST = 1e-10  # a smaller share of the degradation is lost in rounding, whate
 
 
 @dataclass(frozen=True, eq=False)
-class Schedule:
+class ReadOuts:
     """When a test's rows are read, and which of them each increment lies between.
 
     Rows of one unit at one time are one *reading*, their mean; `reading` numbers them. Increment n
@@ -70,10 +70,10 @@ class Schedule:
         begins, ends = clocks[..., self.grid[3]], clocks[..., self.grid[4]]
         return np.maximum(ends - begins, 1e-15 * ends)[..., self.interval]
 
-    def in_units_of(self, duration: float) -> "Schedule":
+    def in_units_of(self, duration: float) -> "ReadOuts":
         return replace(self, grid=(self.grid[0] / duration, *self.grid[1:]))
 
-    def taken(self, read: Bools) -> tuple["Schedule", Bools]:
+    def taken(self, read: Bools) -> tuple["ReadOuts", Bools]:
         """When only these rows were read, each unit's first ones; and the increments kept."""
         kept = read[self.row]
         starts = np.append(0, np.cumsum(kept))[self.starts]
@@ -94,7 +94,7 @@ class Schedule:
         return values[..., np.where(there, self.starts[units, None] + place, 0)] * there
 
 
-def schedule_of(rows: Study | Design, acceleration: Acceleration, known_start: bool) -> Schedule:
+def schedule_of(rows: Study | Design, acceleration: Acceleration, known_start: bool) -> ReadOuts:
     time, unit = rows.time, rows.unit
     new_unit = np.append(True, unit[1:] != unit[:-1])
     new = new_unit | np.append(True, time[1:] != time[:-1])
@@ -114,7 +114,7 @@ def schedule_of(rows: Study | Design, acceleration: Acceleration, known_start: b
     before, after = before[counts], number[counts]
     pairs, interval = np.unique(point[before] * len(shown) + point[after], return_inverse=True)
     stress = rows.stress[shown]
-    return Schedule(
+    return ReadOuts(
         reading=np.cumsum(new) - 1,
         point=point,
         before=before,
@@ -137,7 +137,7 @@ class Increments:
     """`readings` are in scaled damage. The `resolution` of an increment is the least that could
     have been recorded, other than none."""
 
-    schedule: Schedule
+    schedule: ReadOuts
     readings: Floats
     resolution: Floats
 

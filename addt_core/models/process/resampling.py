@@ -11,7 +11,7 @@ from addt_core.data.design import Design
 from addt_core.errors import FitError
 from addt_core.kernels.increments import ERROR, SCATTER, SLOPES, SPREAD
 from addt_core.models.process.estimation import START, START_SD, Form, Solution, power_of
-from addt_core.models.process.increments import Increments, Schedule
+from addt_core.models.process.increments import Increments, ReadOuts
 
 _WIDEST_SPREAD = 1.0  # a drawn coefficient of variation goes no further past this than the estimate
 
@@ -26,7 +26,7 @@ class Paths:
     known_start: bool
 
     @classmethod
-    def of(cls, form: Form, draw: Floats, design: Design, schedule: Schedule) -> "Paths":
+    def of(cls, form: Form, draw: Floats, design: Design, schedule: ReadOuts) -> "Paths":
         clocks = schedule.ages(draw[SLOPES:START]) ** power_of(draw)
         clock = clocks[schedule.point[schedule.reading]]
         return cls(form, design.unit, clock, bool(schedule.exact[0]))
@@ -62,7 +62,7 @@ class Resampler:
 
     solution: Solution
     design: Design
-    schedule: Schedule
+    schedule: ReadOuts
     resolution: Floats
 
     def replicate(self, rng: np.random.Generator, truth: Floats | None = None) -> Floats:

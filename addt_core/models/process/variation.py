@@ -25,7 +25,7 @@ _MATERIAL = 0.03  # the SD of a path's wandering over the test, as a share of it
 
 
 @dataclass(frozen=True)
-class Source:
+class VariationSource:
     """`gain` is how much lower the best AIC is with this source than without. `share` is its part
     in the variance of the deepest readings, about the typical path."""
 
@@ -43,9 +43,9 @@ class Sources:
     all its checks. `size` is the SD of a path's wandering over the test, over its degradation.
     """
 
-    units: Source
-    wandering: Source
-    reading: Source
+    units: VariationSource
+    wandering: VariationSource
+    reading: VariationSource
     size: float
     unknown: bool
     sound: bool
@@ -79,12 +79,12 @@ def sources_of(study: Study, scale: str) -> Sources | None:
         "error": float(best.vector[ERROR]) ** 2,
     }
 
-    def source(name: str) -> Source:
+    def source(name: str) -> VariationSource:
         without, having = (
             min((s.aic for s in tried if getattr(s.form, name) is has), default=math.inf)
             for has in (False, True)
         )
-        return Source(without - having, variances[name] / sum(variances.values()))
+        return VariationSource(without - having, variances[name] / sum(variances.values()))
 
     flagged = {check.code for check in fit.checks if check.outcome == "flagged"}
     return Sources(

@@ -18,7 +18,12 @@ from addt_core.models.interface import Alternatives, Fit, ScaledFit
 from addt_core.models.options import Option, Options
 from addt_core.models.paths.catalogue import SHAPE_SLOPE, listed, word_for
 from addt_core.models.paths.choice import FAR_AIC, cannot_move, shape_notices
-from addt_core.models.repeated.distribution import is_slow, lives_and_fractions, normal_points
+from addt_core.models.repeated.distribution import (
+    has_many_effects,
+    is_slow,
+    lives_and_fractions,
+    normal_points,
+)
 from addt_core.models.repeated.identification import boundary_notices
 from addt_core.models.repeated.layout import Layout, Schedule, formula_of, parameters_of
 from addt_core.models.repeated.likelihood import Serial, serial_notices
@@ -79,8 +84,8 @@ class PopulationFit(Fit):
 
     @property
     def slow_to_evaluate(self) -> bool:
-        slow = [is_slow(fit.layout) for fit in (self, *self.others)]
-        return slow[0] or bool(self.alternatives.weights @ slow > _SLOW_SHARE)
+        slow = [has_many_effects(fit.layout) for fit in (self, *self.others)]
+        return is_slow(self.layout) or bool(self.alternatives.weights @ slow > _SLOW_SHARE)
 
     def log_factor(self, draws: Floats, conditions: Floats) -> Floats:
         log_factor = self.acceleration.log_factor(self.layout.slopes(draws), conditions)
