@@ -14,6 +14,7 @@ from addt_core.data.histories import MOST_STEPS
 from addt_core.data.numerals import duration, figure, percent, short, spoken_unit, whole_years
 from addt_core.data.study import Study
 from addt_core.data.units import TIME_UNITS, to_kelvin
+from addt_core.errors import without_flags
 from addt_core.models.findings import Estimate
 from addt_core.present.extrapolation import (
     allowance_sentence,
@@ -213,7 +214,7 @@ def verdict_sentence(verdict: Verdict, inference: Inference) -> str:
     if verdict.reasons:
         checks = [reason.check for reason in verdict.reasons]
         faults = " ".join(check.meaning for check in checks)
-        remedies = " ".join(dict.fromkeys(check.remedy for check in checks))
+        remedies = " ".join(dict.fromkeys(without_flags(check.remedy) for check in checks))
         return f"{text} {faults} To settle it: {remedies[0].lower()}{remedies[1:]}"
     bound = f"The one-sided {percent(inference.level)} upper bound"
     if verdict.bound is not None:

@@ -19,7 +19,7 @@ from addt_core.analysis.request import Request
 from addt_core.analysis.runner import Runner
 from addt_core.analysis.verdict import judge_requirement
 from addt_core.checks import Notice
-from addt_core.errors import AddtError
+from addt_core.errors import AddtError, without_flags
 from addt_core.models.registry import MODELS
 from addt_core.present.sentences import verdict_sentence
 from tests.analysis.diagnostics.studies import destructive, line, plateau, repeated, s_shaped
@@ -163,7 +163,7 @@ def test_a_failed_assumption_blocks_the_verdict_and_says_what_would_settle_it(
     assert said.verdict.verdict == "not-demonstrated"
     (notice,) = (each for each in said.verdict.reasons if each.code == reason)
     assert notice in said.notices
-    assert notice.check.remedy[1:] in verdict_sentence(said.verdict, inference)
+    assert without_flags(notice.check.remedy)[1:] in verdict_sentence(said.verdict, inference)
 
 
 def test_a_fault_that_the_interval_allows_for_blocks_nothing():

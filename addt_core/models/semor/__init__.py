@@ -82,7 +82,7 @@ class Semor:
             bandwidth=options["bandwidth"],
             most_knots=most,
         )
-        taken = {"knots": interior, "bandwidth": float(fit.own.bandwidth[0])}
+        taken = {"knots": interior, "bandwidth": float(fit.own.bandwidth[0]), "random": ("rate",)}
         return replace(
             fit,
             chosen={name: value for name, value in taken.items() if options[name] is None},

@@ -237,7 +237,7 @@ class SemorFit(ScaledFit):
 
     def control(self, option: Option) -> Option | None:
         if option.name == "random":
-            return replace(option, choices={"start": "Start"})
+            return replace(option, choices={"rate": "Speed", "start": "Start"})
         if option.name == "knots":
             return replace(
                 option, slider=(0, min(self.most_knots, max(12, self.solution.interior)))
