@@ -7,11 +7,16 @@ import addt_core
 from addt_core.analysis.bootstrap import bootstrap
 from addt_core.analysis.inference import infer
 from addt_core.analysis.question import question_from
+from addt_core.analysis.request import Request
 from addt_core.analysis.thermal.adequacy import adequacy
 from addt_core.analysis.thermal.end_points import observed_end_points
 from addt_core.analysis.thermal.exhibits import end_point_table, endurance_chart
 from addt_core.analysis.thermal.index import endurance
-from addt_core.analysis.thermal.relative_index import control_settings, relative_index
+from addt_core.analysis.thermal.relative_index import (
+    CONTROL_OPTIONS,
+    control_request,
+    relative_index,
+)
 from addt_core.errors import OptionError
 from addt_core.models.exhibits import Points, Rule
 from tests.studies import changed, oven_test, study_of
@@ -150,10 +155,14 @@ def test_a_weak_control_makes_the_relative_index_provisional_or_is_refused():
 def test_the_candidates_own_numbers_are_not_carried_over_to_the_control():
     study = oven_test()
     other = replace(study, response_quantity=replace(study.response_quantity, unit="MPa"))
-    given = {"threshold": "70%", "initial": "95", "ea": "0.8"}
-    settings = given | control_settings(study, other, given)
-    assert (settings["threshold"], settings["initial"], settings["ea"]) == ("70%", None, None)
+
+    def theirs(**given):
+        return control_request(study, other, Request.from_url(given, CONTROL_OPTIONS)).given
+
+    settings = theirs(threshold="70%", initial="95", ea="0.8")
+    assert (settings["threshold"], {"initial", "ea"} & settings.keys()) == ("70%", set())
+    assert theirs(threshold="70%", ea="0.8", control_ea="1.1")["ea"] == 1.1
     with pytest.raises(OptionError, match="threshold of its own"):
-        control_settings(study, other, {"threshold": "60"})
-    own = control_settings(study, other, {"threshold": "60", "control_threshold": "12"})
+        theirs(threshold="60")
+    own = theirs(threshold="60", control_threshold="12")
     assert own["threshold"] == "12"
