@@ -43,7 +43,7 @@ def layout(**given: object) -> Component:
 
 def respond(query: Query, resting: bool) -> Reply:
     try:
-        study, query, patch = question_controls.whole_question(query)
+        study, query, patch = question_controls.whole_question(query, standards=True)
         models = compare_controls.models_controls(study, query)
     except AddtError as error:
         return _refused(error)

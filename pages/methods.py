@@ -5,7 +5,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from addt_core.models.exhibits import Table
-from addt_core.models.registry import MODELS
+from addt_core.models.registry import STANDARDS, every_model
 from addt_core.present.accuracy import coverage_rows, stored_results
 from addt_core.web.url_state import clean_query, link_to, one
 from addt_core.web.widgets import attributes, mathematics, table
@@ -18,14 +18,15 @@ dash.register_page(
 def layout(**given: object) -> Component:
     query = clean_query(given)
     name = one(query, "about") or one(query, "model")
-    model = MODELS.get(name) or next(iter(MODELS.values()))
+    models = every_model()
+    model = models.get(name) or next(iter(models.values()))
     links = [
         dcc.Link(
             each.title,
             link_to("/methods", query | {"about": each.name}),
             className="current" if each is model else "",
         )
-        for each in MODELS.values()
+        for each in models.values()
     ]
     article: list[Component] = [
         html.H1(model.title),
@@ -33,7 +34,7 @@ def layout(**given: object) -> Component:
     ]
     for heading, text in model.methods.sections.items():
         article += [html.H2(heading), mathematics(text)]
-    article += _accuracy(model.name)
+    article += [] if model.name in STANDARDS else _accuracy(model.name)
     article += [html.H2("Sources"), html.Ul([html.Li(source) for source in model.methods.sources])]
     return html.Div(
         [

@@ -8,6 +8,7 @@ from dash.development.base_component import Component
 
 from addt_core.analysis.planning.candidates import starting_plan
 from addt_core.analysis.planning.plans import plan_of
+from addt_core.analysis.question import LOTS
 from addt_core.analysis.runner import UnfinishedError
 from addt_core.errors import AddtError
 from addt_core.models.interface import Model
@@ -20,12 +21,12 @@ from addt_core.web.controls import control_parts
 from addt_core.web.exhibit_cards import exhibit_card
 from addt_core.web.fit.save_analysis import save_analysis
 from addt_core.web.live import ANSWER, Reply
-from addt_core.web.opened import study_in
 from addt_core.web.option_controls import model_control, model_controls, options_by_model
 from addt_core.web.page_work import model_request_in, page_runner
 from addt_core.web.planning import settings, source, view
 from addt_core.web.planning.grid import grid_card, grid_parts
 from addt_core.web.planning.suggestion_card import suggestion_card
+from addt_core.web.properties import TOGETHER
 from addt_core.web.question_controls import patched
 from addt_core.web.study_page import control_group, study_page
 from addt_core.web.unfinished import unfinished_view
@@ -100,10 +101,9 @@ def respond(query: Query, resting: bool) -> Reply:
 
 
 def _from_study(query: Query, resting: bool) -> Reply:
-    study = study_in(query)
-    patch = question_controls.completion(study, query)
-    patch |= settings.completion(patched(query, patch), plan_of(study), automatic=False)
-    query = patched(query, patch)
+    study, query, patch = question_controls.whole_question(query)
+    plans = settings.completion(query, plan_of(study), automatic=False)
+    query, patch = patched(query, plans), patch | plans
     model, fit = model_named(one(query, "model")), None
     try:
         request = model_request_in(query)
@@ -116,6 +116,7 @@ def _from_study(query: Query, resting: bool) -> Reply:
     except AddtError as error:
         reply = _refused(error, *grid_parts(study, query))
     asked = question_controls.question_controls(study, query)
+    asked = [each for each in asked if each.setting not in (LOTS.name, TOGETHER)]
     aim = source.aim_controls(study, query) + question_controls.initial_controls(study, query)
     controls = [
         *control_parts("question", asked),

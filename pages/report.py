@@ -15,7 +15,9 @@ from addt_core.web.compare.controls import included_control
 from addt_core.web.controls import Control, control_parts
 from addt_core.web.extrapolation_controls import allowance_controls
 from addt_core.web.live import ANSWER, Reply, content
+from addt_core.web.opened import study_in
 from addt_core.web.option_controls import censoring_controls, model_control, model_controls
+from addt_core.web.properties import unconfirmed_properties
 from addt_core.web.remedies import error_remedies
 from addt_core.web.report import view as report_view
 from addt_core.web.report.downloads import follow_report, is_finished, unconfirmed
@@ -66,7 +68,7 @@ def layout(**given: object) -> Component:
 
 def respond(query: Query, resting: bool) -> Reply:
     try:
-        study, query, patch = question_controls.whole_question(query)
+        study, query, patch = question_controls.whole_question(query, standards=True)
         model = model_named(one(query, "model"))
     except AddtError as error:
         return _shown([message(str(error))])
@@ -78,7 +80,7 @@ def respond(query: Query, resting: bool) -> Reply:
     parts = [
         content("confirmation", report_view.confirmation(study, query)),
         *control_parts("question", question_controls.question_controls(study, query)),
-        *control_parts("model", [model_control(study, model)]),
+        *control_parts("model", [model_control(study, model, standards=True)]),
         *control_parts("options", options),
         *control_parts("further", _further_controls(study, query)),
         *control_parts("models", [included_control(study, query)]),
@@ -93,11 +95,14 @@ def respond(query: Query, resting: bool) -> Reply:
 
 def _reported(query: Query, resting: bool) -> tuple[Reply, Fit | None]:
     contents, status = follow_report(query, resting)
+    if contents is None:
+        return _shown(_WAITING, report_view.work_view(status), busy=status.busy), None
+    own = contents.answered.get("") or contents.answered.get(study_in(query).property_name)
+    fit = own.inference.fit if own else None
     if is_finished(status):
-        page = report_view.first_page(contents)
-        return _shown(page, ready=not unconfirmed(query)), contents.inference.fit
-    fit = None if contents.is_waiting else contents.inference.fit
-    said = _WAITING if fit is None else report_view.answer_so_far(contents)
+        ready = not unconfirmed(query) and not unconfirmed_properties(query)
+        return _shown(report_view.first_page(contents), ready=ready), fit
+    said = report_view.answer_so_far(contents)
     return _shown(said, report_view.work_view(status), busy=status.busy), fit
 
 

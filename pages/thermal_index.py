@@ -64,8 +64,8 @@ def respond(query: Query, resting: bool) -> Reply:
         model = model_named(one(query, "model"))
     except AddtError as error:
         return _refused(error)
-    patch |= thermal_controls.control_completion(query)
-    query, fit = question_controls.patched(query, patch), None
+    control = thermal_controls.control_completion(query)
+    query, patch, fit = question_controls.patched(query, control), patch | control, None
     try:
         reply, leading = _indexed(study, model, query, resting)
         fit = leading.inference.fit if leading.inference else None

@@ -150,6 +150,55 @@ def write_steps(rng: np.random.Generator) -> None:
     (FOLDER / "steps-simulated.addt").write_bytes(study_file.pack(manifest, [source]))
 
 
+def gasket(rng: np.random.Generator) -> pd.DataFrame:
+    """Three properties of a rubber, on paths of our own. Strength fails first in the hottest ovens
+    and elongation in service. Lot C loses elongation faster, and the lots' hardness differs."""
+    ovens = [(85, 6400), (100, 2400), (115, 1000), (130, 400)]
+    pulls = [(23, 0), *((oven, last * step // 4) for oven, last in ovens for step in range(1, 5))]
+    lot, pull, _ = np.indices((3, len(pulls), 3)).reshape(3, -1)
+    oven, hours = np.array(pulls, dtype=float)[pull].T
+
+    def measured(start: Floats, ea: float, rate: Floats, scatter: float) -> Floats:
+        age = hours / 1000 * np.exp(ea * (_x(oven) - _x(115)))
+        return start * np.exp(rate * age + rng.normal(0, scatter, len(age)))
+
+    alike = np.ones(len(lot))
+    columns = {"Lot": np.array(["A", "B", "C"])[lot], "Temperature (°C)": oven, "Time (h)": hours}
+    return pd.DataFrame(
+        columns
+        | {
+            "Strength (MPa)": measured(14 * alike, 1.0, -0.95 * alike, 0.05).round(2),
+            "Elongation (%)": measured(
+                320 * alike, 0.72, np.array([-0.85, -0.9, -1.1])[lot], 0.06
+            ).round(),
+            "Hardness (Shore A)": measured(
+                np.array([60, 62, 59])[lot], 0.8, 0.27 * alike, 0.012
+            ).round(1),
+        }
+    )
+
+
+def tablets(rng: np.random.Generator) -> pd.DataFrame:
+    """Three lots that lose potency at one rate, from starts of their own."""
+    lot, when, _ = np.indices((3, 7, 2)).reshape(3, -1)
+    months = np.array([0, 3, 6, 9, 12, 18, 24])[when]
+    potency = rng.normal(np.array([101.8, 100.6, 102.3])[lot] - 0.17 * months, 0.55).round(1)
+    names = np.array(["A", "B", "C"])[lot]
+    return pd.DataFrame({"Lot": names, "Time (months)": months, "Potency (%)": potency})
+
+
+def lumen(rng: np.random.Generator) -> pd.DataFrame:
+    """Twenty LEDs at each case temperature, which brighten a little and then fade."""
+    rows = []
+    hours = np.arange(0, 8001, 1000)
+    for unit, (case, _) in enumerate(product([55, 85, 105], range(20)), start=1):
+        age = hours * np.exp(0.35 * (_x(case) - _x(105))) * rng.lognormal(0, 0.15)
+        path = np.exp(-1.9e-5 * age - 0.006 * np.expm1(-age / 400))
+        flux = (rng.normal(112, 3) * path * rng.normal(1, 0.002, len(hours))).round(2)
+        rows += [(unit, case, *reading) for reading in zip(hours, flux, strict=True)]
+    return pd.DataFrame(rows, columns=["Unit", "Temperature (°C)", "Time (h)", "Flux (lm)"])
+
+
 def crack() -> pd.DataFrame:
     """nlme::Fatigue holds each length relative to the initial 0.9 in."""
     export = ["Rscript", "-e", "write.csv(nlme::Fatigue, row.names=FALSE)"]
@@ -167,7 +216,8 @@ def crack() -> pd.DataFrame:
 
 def main() -> None:
     tables = {"crack": crack()}
-    for seed, simulate in enumerate([bond, seal, plateau, humid, amplifier, led]):
+    simulated = [bond, seal, plateau, humid, amplifier, led, gasket, tablets, lumen]
+    for seed, simulate in enumerate(simulated):
         tables[f"{simulate.__name__}-simulated"] = simulate(np.random.default_rng(seed))
     tables["roof-profile-simulated"] = roof_profile(np.random.default_rng(100))
     tables["drift-simulated"] = drift(np.random.default_rng(7))

@@ -5,9 +5,16 @@ from itertools import product
 
 import numpy as np
 
+from addt_core.data.examples import EXAMPLES
 from addt_core.data.quantities import Quantity, Stress
 from addt_core.data.study import Readings
 from addt_core.data.validation import build_study
+from addt_core.models.registry import MODELS
+
+# Those of one property and one lot, for a model of life.
+PLAIN_EXAMPLES = [
+    key for key, each in EXAMPLES.items() if each.settings["model"] in MODELS and not each.reading
+]
 
 
 def study_of(time, response, celsius=None, unit=None, time_unit="h", censor=None):

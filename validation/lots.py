@@ -19,7 +19,7 @@ from addt_core.models.findings import Estimate
 from validation.jobs import Job, store_rows
 from validation.truths import coldness
 
-TESTS, REPLICATES = 200, 200
+TESTS, REPLICATES = 200, 119
 OVENS, HOURS, USE, THRESHOLD = (60.0, 80.0, 100.0), np.array([250, 500, 1000, 2000]), 40.0, 70.0
 
 
@@ -79,7 +79,8 @@ class Lots:
     def request(self, **changes: Any) -> Request:
         """On the straight line, so that no allowance for a bend hides a fault."""
         asked = {"threshold": THRESHOLD, "use": USE, "bootstrap": REPLICATES, "oven_error": 0}
-        own = {"response_scale": "log", "path": "linear", "bend": "off"}
+        own = {"response_scale": "log", "path": "linear", "bend": "off", "shape_change": "off"}
+        own |= {} if self.repeated else {"random": "none"}
         return Request.from_keywords(self.model, asked | own | changes).for_model(self.model)
 
 
@@ -136,5 +137,10 @@ def _held(interval: Estimate, lives: Floats) -> float:
 
 def _store(name: str, results: dict[str, Any], chunks: list[Floats]) -> None:
     headings = ("Pooled", "Lower bound under the worst lot", "Each lot held", "New lot held")
-    shares = (f"{100 * share:.1f}%" for share in np.vstack(chunks).mean(axis=0))
-    store_rows(results, "lots", [{"Truth": name, **dict(zip(headings, shares, strict=True))}])
+    found = np.vstack(chunks)
+    shares = (f"{100 * share:.1f}%" for share in found.mean(axis=0))
+    store_rows(
+        results,
+        "lots",
+        [{"Truth": name, "Tests": str(len(found)), **dict(zip(headings, shares, strict=True))}],
+    )

@@ -17,7 +17,8 @@ from addt_core.errors import AddtError
 from addt_core.models.interface import Model
 from addt_core.models.process import PROCESS_MODEL
 from addt_core.models.process.variation import sources_of
-from addt_core.models.registry import MODELS
+from addt_core.models.registry import MODELS, STANDARDS
+from addt_core.models.standard import Standard
 
 # A page waits for its guesses, so no larger study is fitted for one.
 _MOST_READINGS, _MOST_INCREMENTS = 3000, 30_000
@@ -37,6 +38,12 @@ def propose_from_readings(study: Study, unready: Collection[Model] = ()) -> Mode
     if sources and sources.wander and sources.sound:
         return PROCESS_MODEL
     return propose_model(study)
+
+
+def propose_standard(study: Study) -> Standard | None:
+    """The procedure that the study seems to have been run for, if any."""
+    alike = (each for each in STANDARDS.values() if each.resembles(study))
+    return next((each for each in alike if not obstacle(each, study)), None)
 
 
 def propose_scale(study: Study, model: Model | None) -> str:

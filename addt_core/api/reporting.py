@@ -2,12 +2,13 @@
 
 import os
 import warnings
+from collections.abc import Mapping
 from concurrent.futures import Executor
 from pathlib import Path
-from typing import Unpack
+from typing import Any, Unpack
 
+from addt_core.analysis.by_name import by_property
 from addt_core.analysis.comparison.entries import entries_for
-from addt_core.analysis.comparison.running import compare_models
 from addt_core.analysis.pipeline import inference_for
 from addt_core.analysis.proposals import propose_model
 from addt_core.analysis.request import ANALYSIS_OPTIONS, Request
@@ -24,14 +25,16 @@ from addt_core.present.report.contents import (
     Contents,
     Cover,
     check_complete,
+    contents_for,
     included,
 )
+from addt_core.present.report.product import ProductContents, product_contents
 
 
 @listing((*ANALYSIS_OPTIONS, *REPORT_OPTIONS))
 def report(
     study: Study,
-    model: str | None = None,
+    model: str | Mapping[str, str] | None = None,
     *,
     out: "str | os.PathLike[str]",
     title: str = "",
@@ -51,23 +54,35 @@ def report(
     """
     check_study(study)
     path, cover = _target(out, study), Cover(title, author, notes)
-    leader = propose_model(study).name if model is None else model
-    request = Request.from_keywords(leader, options, REPORT_OPTIONS).about(study)
-    # An option must be one that some model in the comparison takes.
-    names = included(request)
-    taken = {option.name for entry in entries_for(study, names) for option in entry.model.options}
-    request.but(**dict.fromkeys(taken)).strictly()
-    check_complete(study, request.question)
+    keywords, proposed = {**options, "model": model}, model is None
+    each = {name: _request(study, own) for name, own in by_property(study, keywords).items()}
+    request = next(iter(each.values())) if each else _request(study, keywords)
+    contents: Contents | ProductContents
     with runner_for(workers, executor) as runner:
-        # A model that fails, or a bad question, is refused before the long part.
-        inference_for(study, request.but(bootstrap=0), runner)
-        comparison = compare_models(study, request, runner, names)
-    contents = Contents(comparison, study.origin, proposed=model is None)
+        if each:
+            contents = product_contents(study, each, runner, study.origin, proposed)
+        else:
+            # A model that fails, or a bad question, is refused before the long part.
+            inference_for(study, request.but(bootstrap=0), runner)
+            contents = contents_for(study, request, runner, study.origin, proposed)
     document, kind = document_of(contents, cover), path.suffix[1:].lower()
     _write(path, file_of(document, kind))
     if kind == "pdf" and (warning := font_warning(document)):
         warnings.warn(warning, UserWarning, stacklevel=2)
-    return Result(contents.answer, comparison.seed)
+    return Result(contents.answer, request.seed)
+
+
+def _request(study: Study, keywords: dict[str, Any]) -> Request:
+    options = {name: value for name, value in keywords.items() if name != "model"}
+    leader = propose_model(study).name if keywords["model"] is None else keywords["model"]
+    request = Request.from_keywords(leader, options, REPORT_OPTIONS).about(study)
+    # An option must be one that some model in the comparison takes.
+    entries = entries_for(study, included(request))
+    request.but(
+        **dict.fromkeys(o.name for entry in entries for o in entry.model.options)
+    ).strictly()
+    check_complete(study, request.question)
+    return request
 
 
 def _target(out: object, study: Study) -> Path:

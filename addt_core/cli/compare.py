@@ -15,7 +15,7 @@ from addt_core.cli.flags import (
 )
 from addt_core.data.study import Study
 from addt_core.errors import DataError, OptionError
-from addt_core.models.registry import MODELS
+from addt_core.models.registry import every_model
 
 
 def add_flags(parser: ArgumentParser) -> None:
@@ -23,7 +23,7 @@ def add_flags(parser: ArgumentParser) -> None:
         "--model",
         action="append",
         metavar="NAME",
-        help=f"Compare only these. Repeatable. One of: {', '.join(MODELS)}",
+        help=f"Compare only these. Repeatable. One of: {', '.join(every_model())}",
     )
     add_file_flags(parser)
     add_analysis_flags(parser)

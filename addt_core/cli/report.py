@@ -7,6 +7,7 @@ from argparse import ArgumentParser
 from addt_core.api.reporting import report
 from addt_core.cli.executor import command_executor
 from addt_core.cli.flags import (
+    EachName,
     Flags,
     add_analysis_flags,
     add_file_flags,
@@ -14,14 +15,17 @@ from addt_core.cli.flags import (
     print_json,
     take_study,
 )
-from addt_core.models.registry import MODELS
+from addt_core.models.registry import every_model
 from addt_core.present.report.contents import REPORT_OPTIONS
 
 
 def add_flags(parser: ArgumentParser) -> None:
     parser.add_argument("--out", required=True, metavar="FILE", help="NAME.pdf, .html or .xlsx")
     parser.add_argument(
-        "--model", metavar="NAME", help=f"{', '.join(MODELS)}. Default: the first that suits."
+        "--model",
+        metavar="NAME",
+        action=EachName,
+        help=f"{', '.join(every_model())}. Default: the first that suits.",
     )
     for name in ("title", "author", "notes"):
         parser.add_argument(f"--{name}", metavar="TEXT", help=f"The report's {name}, as typed")

@@ -1,7 +1,7 @@
 """Where a study's readings came from, in enough detail to read them again."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from addt_core.data.files.grid import Source
@@ -31,4 +31,11 @@ class Origin:
     options: Mapping[str, Any] = field(default_factory=dict)
     checksums: tuple[tuple[str, str], ...] = ()
     excluded: tuple[Excluded, ...] = ()
+
+    @property
+    def of_any_property(self) -> "Origin":
+        """For an analysis whose thresholds name the properties."""
+        options = {key: value for key, value in self.options.items() if key != "property"}
+        return replace(self, options=options)
+
     profiles: tuple[Source, ...] = field(default=(), repr=False)

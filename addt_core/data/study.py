@@ -115,8 +115,8 @@ class Study(Readings):
 
     @property
     def title(self) -> str:
-        """Its name, with its group."""
-        return f"{self.name} ({self.group})" if self.group else self.name
+        """Its name, with its group if it is of one."""
+        return f"{self.name} ({self.group})" if self.group and self.lot is None else self.name
 
     @property
     def time_unit(self) -> str | None:

@@ -52,7 +52,8 @@ class BackgroundCompiler:
 
     def is_ready(self, model: str) -> bool:
         """If the compiler has stopped for any reason, the first use compiles what is left."""
-        return self._work is None or self._work.done() or _marker(model).exists()
+        stopped = self._work is None or self._work.done()
+        return stopped or model not in MODELS or _marker(model).exists()
 
     def close(self) -> None:
         self._pool.shutdown(kill_workers=True)

@@ -20,7 +20,7 @@ from addt_core.analysis.runner import Runner, UnfinishedError, Value
 from addt_core.analysis.tasks import Task
 from addt_core.data.study import Study
 from addt_core.models.interface import Fit
-from addt_core.models.registry import MODELS
+from addt_core.models.registry import MODELS, model_named
 from addt_core.service.compiling import BackgroundCompiler
 from addt_core.service.fitting_threads import Fitting, FittingThreads, Stopped
 from addt_core.service.jobs import Assignment, Jobs, Progress, follower
@@ -195,7 +195,7 @@ class PageRunner(Runner):
 
 def work_key(request: Request, *studies: Study | None) -> str:
     """Names a request's long work. Only a change that needs other replicates changes it."""
-    models = [MODELS[request.model]] if request.model else MODELS.values()
+    models = [model_named(request.model)] if request.model else MODELS.values()
     fitted = {option.name for model in models for option in options_of(model)}
     options = [pair for pair in request.settings if pair[0] in fitted]
     effort = request.bootstrap, request.seed, request.question.interval == CALIBRATED

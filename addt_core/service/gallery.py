@@ -54,4 +54,4 @@ def _site_example(path: Path) -> Example:
 
 
 def _read(example: Example) -> Study:
-    return replace(read(example.path), name=example.title)
+    return replace(read(example.path, **example.reading), name=example.title)

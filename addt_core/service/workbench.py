@@ -232,7 +232,8 @@ class Workbench:
             (study_id, example.path.stat().st_mtime_ns),
             lambda: study_file.contents_of(source_at(example.path)),
         )
-        return replace(manifest, name=one_line(example.title)), sources
+        options = ReadOptions.from_dict({**manifest.options.to_dict(), **example.reading})
+        return replace(manifest, name=one_line(example.title), options=options), sources
 
     def _read(self, manifest: Manifest, sources: Callable[[], Sequence[Source]]) -> ReadResult:
         names = [original.name for original in manifest.originals]

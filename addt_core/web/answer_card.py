@@ -1,17 +1,20 @@
 """The answer at the top of a page, and the state of its bootstrap."""
 
 from collections.abc import Sequence
+from itertools import zip_longest
 
 from dash import html
 from dash.development.base_component import Component
 
 from addt_core.analysis.answer import Answer
+from addt_core.analysis.properties import ProductAnswer
 from addt_core.analysis.request import Request
 from addt_core.data.numerals import in_words
 from addt_core.errors import without_flags
-from addt_core.present import sentences
+from addt_core.present import properties, sentences
 from addt_core.present.service import service_sentence
 from addt_core.service.engine import Status
+from addt_core.web.properties import unconfirmed_properties
 from addt_core.web.url_state import Query, every
 from addt_core.web.widgets import attributes, message, patch_button
 
@@ -29,10 +32,8 @@ def answer_view(answer: Answer) -> list[Component]:
         headline_view(sentences.headline(answer)),
         html.P(" ".join(sentences.context(answer)), className="soft"),
     ]
-    if inference.threshold is not None:
-        view.append(
-            html.Dl([_measure(m) for m in sentences.measures(answer)], className="measures")
-        )
+    if inference.threshold is not None or answer.procedure:
+        view.append(_measures(sentences.measures(answer)))
     if said := service_sentence(answer):
         view.append(html.P(without_flags(said), className="service-sentence"))
     if answer.verdict:
@@ -42,6 +43,23 @@ def answer_view(answer: Answer) -> list[Component]:
     notices = [notice for notice in answer.notices if notice.severity != "note"]
     view += [message(n.message, n.severity) for n in notices if n.severity != "warning"]
     return view + warnings_view([n.message for n in notices if n.severity == "warning"])
+
+
+def product_view(product: ProductAnswer, shown: str) -> list[Component]:
+    """Each property's name shows that one's controls and plots."""
+    names = (name if name != shown else None for name in product.each)
+    measures = [
+        _measure(each, name) for each, name in zip_longest(properties.measures(product), names)
+    ]
+    view: list[Component] = [headline_view(properties.headline(product))]
+    if context := properties.context(product):
+        view.append(html.P(" ".join(context), className="soft"))
+    view.append(html.Dl(measures, className="measures"))
+    if product.verdict:
+        text = without_flags(properties.verdict_sentence(product))
+        view.append(html.P(text, className=f"verdict {product.verdict.verdict}"))
+    said = [f"{who}: {text}" if who else text for who, text in properties.warnings(product)]
+    return view + warnings_view(said, lines=2)
 
 
 def headline_view(text: str) -> html.P:
@@ -72,6 +90,14 @@ def guesses_view(query: Query, unseen: Sequence[str] = ()) -> list[Component]:
     return [
         html.Span(text, className="badge guess"),
         patch_button("Confirm", {"guessed": left or None}),
+    ]
+
+
+def other_guesses(query: Query) -> list[Component]:
+    """Each leads to a property that is not shown, and whose settings are still guesses."""
+    return [
+        patch_button(f"Check the guesses for {name}", {"property": name}, "badge guess")
+        for name in unconfirmed_properties(query)
     ]
 
 
@@ -107,7 +133,12 @@ def compiling_view(title: str) -> list[Component]:
     ]
 
 
-def _measure(measure: sentences.Measure) -> html.Div:
+def _measures(measures: Sequence[sentences.Measure]) -> html.Dl:
+    return html.Dl([_measure(each) for each in measures], className="measures")
+
+
+def _measure(measure: sentences.Measure, shows: str | None = None) -> html.Div:
     interval = f"({measure.interval})" if measure.interval else ""
     value = html.Dd([html.Strong(measure.value), interval])
-    return html.Div([html.Dt(measure.label), value], className=f"measure-{measure.key}")
+    link = shows and patch_button(measure.label, {"property": shows}, title=f"Show {shows}")
+    return html.Div([html.Dt(link or measure.label), value], className=f"measure-{measure.key}")

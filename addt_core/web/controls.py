@@ -7,6 +7,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import groupby
 from typing import Any, Literal
 
 import dash_mantine_components as dmc
@@ -58,6 +59,7 @@ class Control:
     choices: Mapping[str, str] = field(default_factory=dict)
     disabled: Mapping[str, str] = field(default_factory=dict)
     hints: Mapping[str, str] = field(default_factory=dict)
+    groups: Mapping[str, str] = field(default_factory=dict)  # the heading over each choice
     slider: tuple[float, float, float] | None = None
     unit: str = ""
     placeholder: str = ""
@@ -195,8 +197,10 @@ def bare_input(control: Control) -> Component:
         return dmc.SegmentedControl(data=options, fullWidth=True, transitionDuration=0, **common)
     if control.kind == "select":
         reasons = {"function": "choiceWithReason", "options": {**control.hints, **control.disabled}}
+        headed = groupby(options, lambda option: control.groups.get(str(option["value"]), ""))
+        grouped = [{"group": heading, "items": list(items)} for heading, items in headed]
         return dmc.Select(
-            data=options,
+            data=grouped if control.groups else options,
             allowDeselect=False,
             renderOption=reasons,
             maxDropdownHeight="calc(50vh - 2rem)",

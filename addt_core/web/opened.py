@@ -5,8 +5,10 @@ from urllib.parse import quote
 from addt_core.analysis.censoring import obstacle
 from addt_core.analysis.fitting import all_model_options
 from addt_core.analysis.question import QUESTION_OPTIONS
+from addt_core.data.options import ALL
 from addt_core.data.study import Study
-from addt_core.models.registry import MODELS
+from addt_core.errors import QuestionError
+from addt_core.models.registry import every_model, takes_all_groups
 from addt_core.service.workspaces import is_shared
 from addt_core.web.context import workbench
 from addt_core.web.url_state import PASSING, Query, clean_query, every, one
@@ -29,7 +31,18 @@ def study_in(query: Query) -> Study:
     """
     study_id = one(query, "study")
     reading = reading_in(query) if query.keys() - {"study", *PASSING} else _last_property(study_id)
-    return workbench().study(study_id, **reading)
+    return workbench().study(study_id, **reading, **assumed_group(query))
+
+
+def assumed_group(query: Query) -> dict[str, str]:
+    """All of them, for a procedure whose lots they are, if none has been chosen."""
+    if "group" in query or not takes_all_groups(query.get("model")):
+        return {}
+    try:
+        workbench().study(one(query, "study"), **reading_in(query))
+    except QuestionError as question:
+        return {"group": ALL} if question.keyword == "group" else {}
+    return {}
 
 
 def reading_of(study: Study) -> Query:
@@ -115,7 +128,7 @@ def _remembered(study_id: str, study: Study) -> Query:
     }
     kept, now = {k: v for k, v in (its or last).items() if "/" not in k}, _subject(study)
     changed = {name for name, value in now.items() if one(kept, name) != value}
-    model = MODELS.get(one(kept, "model"))
+    model = every_model().get(one(kept, "model"))
     if "of_quantities" in changed or model is None or obstacle(model, study):
         return {}
     if "of_group" in changed:

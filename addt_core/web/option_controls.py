@@ -8,7 +8,7 @@ from addt_core.data.study import Study
 from addt_core.errors import without_flags
 from addt_core.models.interface import Fit, Model
 from addt_core.models.options import RESPONSE_SCALE, Option, to_number
-from addt_core.models.registry import MODELS
+from addt_core.models.registry import MODELS, PROCEDURES, every_model
 from addt_core.models.threshold import INITIAL, THRESHOLD
 from addt_core.web.controls import AUTOMATIC, Badge, Control, box_number, round_range
 from addt_core.web.url_state import Query, every, one
@@ -16,18 +16,26 @@ from addt_core.web.url_state import Query, every, one
 _LONGEST_SEGMENTS = 26  # characters that fit across the sidebar
 
 
-def model_control(study: Study, model: Model) -> Control:
-    reasons = {name: obstacle(each, study) for name, each in MODELS.items()}
-    names = sorted(MODELS, key=lambda name: reasons[name] is not None)
+def model_control(study: Study, model: Model, standards: bool = False) -> Control:
+    """The models that suit the study, then the procedures, and then the models that do not."""
+    models = every_model() if standards else MODELS
+    reasons = {name: obstacle(each, study) for name, each in models.items()}
+    groups = {
+        name: "Procedures" if name in PROCEDURES else "Not for this study" if why else "Models"
+        for name, why in reasons.items()
+    }
+    order = ("Models", "Procedures", "Not for this study")
+    names = sorted(models, key=lambda name: (order.index(groups[name]), bool(reasons[name])))
     return Control(
         "model",
         "",
         model.methods.summary,
         "select",
         model.name,
-        choices={name: MODELS[name].title for name in names},
+        choices={name: models[name].title for name in names},
         disabled={name: without_flags(why).split(". ")[0] for name, why in reasons.items() if why},
-        hints={name: MODELS[name].methods.summary for name in names},
+        hints={name: models[name].methods.summary for name in names},
+        groups=groups,
         form="model",
     )
 
@@ -42,7 +50,7 @@ def options_by_model() -> dict[str, dict[str, list[str] | None]]:
             for option in model.options
             if option.name not in shared
         }
-        for name, model in MODELS.items()
+        for name, model in every_model().items()
     }
 
 

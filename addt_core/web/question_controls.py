@@ -15,38 +15,62 @@ from addt_core.data.study import Study
 from addt_core.data.units import TIME_UNITS, ZERO_CELSIUS, from_kelvin, hours_in, to_kelvin
 from addt_core.errors import AddtError, OptionError
 from addt_core.models.options import Option, to_number
-from addt_core.models.registry import model_named
-from addt_core.models.threshold import INITIAL, THRESHOLD
+from addt_core.models.registry import STANDARDS, model_named
+from addt_core.models.threshold import INITIAL, THRESHOLD, limits_in
 from addt_core.service.compiling import uncompiled
 from addt_core.service.engine import PageRunner
+from addt_core.web import properties
 from addt_core.web.context import workbench
 from addt_core.web.controls import Badge, Control, box_number, round_range
 from addt_core.web.live import Patch
-from addt_core.web.opened import recalled, study_in
+from addt_core.web.opened import assumed_group, recalled, study_in
 from addt_core.web.option_controls import option_control
 from addt_core.web.profile_controls import profile_controls, profile_offer, profile_patch
+from addt_core.web.properties import SECOND_LIMIT
 from addt_core.web.typed_times import as_typed, times_patch
 from addt_core.web.url_state import BLANK, Query, every, one
 
 
-def whole_question(query: Query) -> tuple[Study, Query, Patch]:
-    """The study, the completed settings, and the patch that completed them. Raises AddtError."""
+def whole_question(query: Query, standards: bool = False) -> tuple[Study, Query, Patch]:
+    """The study, the completed settings, and the patch that completed them. Raises AddtError.
+
+    On a page that has no use for the `standards`, a model stands in for one, but not in the URL.
+    """
     study = study_in(query)
-    patch = completion(study, query)
-    return study, patched(query, patch), patch
+    patch: Patch = {**recalled(study, query), **assumed_group(query)}
+    patch |= properties.named_patch(study, patched(query, patch))
+    study = study_in(patched(query, patch))
+    patch |= properties.switch_patch(study, patched(query, patch))
+    patch |= completion(study, patched(query, patch))
+    for name, own in properties.together(study, patched(query, patch)).items():
+        if name != study.property_name and not {"model", "threshold"} <= own.keys():
+            with contextlib.suppress(AddtError):  # the answer says why it cannot be read
+                other = properties.whole_study(patched(query, patch)).of_property(name)
+                own = recalled(other, {"study": query["study"], "property": name}) | own
+                own = patched(own, completion(other, own))
+                patch |= properties.kept_for(name, own, study.property_name)
+    query = patched(query, patch)
+    if one(query, "model") in STANDARDS and not standards:
+        query["model"] = proposals.propose_model(study).name
+    return study, query, patch
 
 
 def completion(study: Study, query: Query) -> Patch:
     """What to change so that the settings ask a whole question of this study."""
-    patch: Patch = {**recalled(study, query)}
-    patch |= profile_patch(study, patched(query, patch))
+    patch = profile_patch(study, query)
+    if "model" not in query and (standard := proposals.propose_standard(study)):
+        patch["model"] = standard.name
     query = patched(query, patch)
+    standard = STANDARDS.get(one(query, "model"))
+    if _takes_two_limits(query) and len(limits := _limits(query)) == 2:
+        patch |= {"threshold": limits[0], SECOND_LIMIT: limits[1]}
     if "model" not in query:
         # The page must not wait for kernels to compile.
         patch["model"] = (model := proposals.propose_from_readings(study, uncompiled())).name
     guesses: Patch = {}
     if "threshold" not in query:
-        guesses["threshold"] = proposals.propose_threshold(study)
+        usual = standard.usual_threshold if standard else None
+        guesses["threshold"] = usual or proposals.propose_threshold(study)
         if "response_scale" not in query and "model" not in query:
             ready = None if model in uncompiled() else model
             guesses["response_scale"] = proposals.propose_scale(study, ready)
@@ -60,6 +84,15 @@ def completion(study: Study, query: Query) -> Patch:
         restated = restated_threshold(study, patched(query, patch), as_percent)
         patch |= {"threshold_as": None, "threshold": restated}
     return patch | times_patch(query, study.time_unit)
+
+
+def _takes_two_limits(query: Query) -> bool:
+    standard = STANDARDS.get(one(query, "model"))
+    return standard is not None and standard.takes_two_limits
+
+
+def _limits(query: Query) -> list[str]:
+    return [limit for text in every(query, "threshold") for limit in limits_in(text)]
 
 
 def patched(query: Query, patch: Patch) -> Query:
@@ -78,6 +111,8 @@ def analysis_settings(query: Query) -> Query:
         raise OptionError("A use condition is empty. Type its value in service.")
     if threshold and math.isnan(to_number(threshold.removesuffix("%"))):
         raise OptionError(f"“Fails at” cannot be “{threshold}”. Type a number.")
+    if _takes_two_limits(query) and SECOND_LIMIT in query:
+        query = query | {"threshold": [threshold, one(query, SECOND_LIMIT)]}
     for option in (asked.QUANTILE, asked.LEVEL):
         for text in every(query, option.name):
             _check_percentage(option, text)
@@ -128,11 +163,34 @@ def question_controls(study: Study, query: Query) -> list[Control]:
     quantile, level = (_percent_box(o, every(query, o.name)) for o in (asked.QUANTILE, asked.LEVEL))
     about = "Gives the time by which this percentage has failed."
     return [
+        *properties.together_controls(study, query),
         *threshold_controls(study, query),
-        *service_controls(study, query),
+        *_second_limit_controls(study, query),
+        *_use_or_service_controls(study, query),
+        *lots_controls(study, query),
         replace(quantile, help=about, slider=(1, 99, 1)),
         replace(level, slider=(50, 99.5, 0.5)),
     ]
+
+
+def lots_controls(study: Study, query: Query) -> list[Control]:
+    applies = len(study.lot_names) > 1 and one(query, "model") not in STANDARDS
+    return [option_control(asked.LOTS, query)] if applies or asked.LOTS.name in query else []
+
+
+def _use_or_service_controls(study: Study, query: Query) -> list[Control]:
+    """A standard's procedure takes no profile."""
+    if one(query, "model") not in STANDARDS or "profile" in query:
+        return service_controls(study, query)
+    return use_controls(study, query)
+
+
+def _second_limit_controls(study: Study, query: Query) -> list[Control]:
+    if not _takes_two_limits(query):
+        return []
+    about = "With a limit on each side, the confidence bound is two-sided."
+    value, unit = box_number(one(query, SECOND_LIMIT)), study.response_quantity.unit or ""
+    return [Control(SECOND_LIMIT, "… or at", about, "number", value, unit=unit, placeholder="None")]
 
 
 def further_controls(study: Study, query: Query) -> list[Control]:
@@ -202,6 +260,9 @@ def threshold_controls(study: Study, query: Query) -> list[Control]:
     ends = np.array([start + 0.02 * (end - start), end])
     if is_percent and start:
         ends *= 100 / start
+    standard = STANDARDS.get(one(query, "model"))
+    if is_percent and standard and standard.usual_threshold:  # which its readings seldom reach
+        ends = np.array([50.0, 99.0])
     threshold = Control(
         "threshold",
         "Fails at",

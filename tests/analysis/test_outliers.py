@@ -14,7 +14,7 @@ def with_slip(study, row, factor):
 
 @pytest.mark.parametrize("example", EXAMPLES.values(), ids=EXAMPLES)
 def test_clean_data_have_no_suspects(example):
-    assert not suspects(addt_core.read(example.path)).any()
+    assert not suspects(addt_core.read(example.path, **example.reading)).any()
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from addt_core.errors import OptionError
 from addt_core.models.exhibits import Chart, Line, Points
 from addt_core.models.registry import MODELS
 from addt_core.present.comparison.exhibits import panels_of
-from tests.studies import changed, oven_test
+from tests.studies import PLAIN_EXAMPLES, changed, oven_test
 
 ASKED = {"threshold": "70%", "use": 30, "bootstrap": 0}
 
@@ -31,7 +31,7 @@ def test_each_entry_is_what_a_fit_gives_with_the_options_that_the_model_has():
     assert found == [addt_core.analyse(study, m, **options | own[m]).to_dict() for m in own]
 
 
-@pytest.mark.parametrize("key", EXAMPLES)
+@pytest.mark.parametrize("key", PLAIN_EXAMPLES)
 def test_every_example_gives_strict_json_words_and_figures(key):
     settings = {k: v for k, v in EXAMPLES[key].settings.items() if k != "model"}
     study = addt_core.read(EXAMPLES[key].path)

@@ -29,12 +29,16 @@ EFFORTS = {
     **{i: f"--bootstrap 60 --interval {i}" for i in ("calibrated", "percentile", "bias-corrected")},
 }
 SHORT = "--bootstrap 60"
+GASKET = f"--group all --model parametric --path linear --response-scale log --use 60 {SHORT}"
 PLAN = "0x10; 55@1000..5000/1000x4; 70@300,600,1200x5; 85@100,200,400x5"
 VALUES = "--ea 0.8 --life 50000 --scatter 5 --threshold 70% --use 30 --require 0.1@30000"
 
 # name: the subcommand, the example that it reads, and its flags
 CASES = {
-    **{f"read-{key}": ("read", key, "") for key in EXAMPLES},
+    **{
+        f"read-{key}": ("read", key, "--group all" * bool(each.reading))
+        for key, each in EXAMPLES.items()
+    },
     **{
         f"fit-{model}-{effort}": ("fit", example, f"{flags} {more}")
         for model, (example, flags) in FITS.items()
@@ -52,6 +56,18 @@ CASES = {
         f"--model parametric --response-scale log --threshold 50 --use 30 --use 50 {SHORT}",
     ),
     "fit-assumed-ea": ("fit", "bond", f"--model spline --ea 1.2 {BOND} {SHORT}"),
+    "fit-q1e": ("fit", "tablets", "--model q1e --threshold 95 --threshold 105 --storage room"),
+    "fit-tm-21": ("fit", "lumen", f"--model tm-21 --threshold 70% --use 95 {SHORT}"),
+    "fit-new-lot": (
+        "fit",
+        "gasket",
+        f"{GASKET} --property Elongation --threshold 60% --lots random",
+    ),
+    "fit-properties": (
+        "fit",
+        "gasket",
+        f"{GASKET} --threshold Strength=70% --threshold Elongation=60% --require 0.05@9000",
+    ),
     "compare-destructive": ("compare", "bond", f"{BOND} {SHORT}"),
     "compare-repeated": ("compare", "crack", f"{CRACK} {SHORT}"),
     "plan-from-a-study": ("plan", "bond", f"--model spline {BOND} --tests 20"),

@@ -26,6 +26,7 @@ class Comparison:
     variations: tuple[Variation, ...] = ()
     refits: Mapping[str, Sequence[Refit]] = field(default_factory=dict)
     against: Against | None = None
+    procedures: tuple[Entry, ...] = ()  # these answer another question, and are not compared
     sources: Sources | None = None
 
     @property

@@ -17,7 +17,7 @@ from addt_core.errors import AddtError, FitError, UnsuitableModelError
 from addt_core.models.exhibits import Series
 from addt_core.models.interface import Fit, Model
 from addt_core.models.options import Option
-from addt_core.models.registry import MODELS, model_named
+from addt_core.models.registry import MODELS, STANDARDS, model_named
 
 _log = logging.getLogger(__name__)
 
@@ -61,11 +61,22 @@ def entries_for(study: Study, names: Sequence[str] = ()) -> list[Entry]:
     """
     ranked = sorted(MODELS.values(), key=lambda model: obstacle(model, study) is not None)
     wanted = {model_named(name).name for name in names}
+    if wanted and wanted <= STANDARDS.keys():
+        return []
     wanted = wanted or {model.name for model in ranked if obstacle(model, study) is None}
     if not wanted:
         reasons = dict.fromkeys(str(obstacle(model, study)) for model in ranked)
         raise UnsuitableModelError(f"No model suits this study. {' '.join(reasons)}")
     return [Entry(m, Series(i, m.title)) for i, m in enumerate(ranked) if m.name in wanted]
+
+
+def procedures_for(study: Study, names: Sequence[str] = ()) -> list[Entry]:
+    """The same for the standards: those named or, with no names, any that the study resembles."""
+    return [
+        Entry(each, Series(len(MODELS), each.title))
+        for name, each in STANDARDS.items()
+        if (name in names if names else each.resembles(study) and not obstacle(each, study))
+    ]
 
 
 def attempt(work: Callable[..., Value], *arguments: object) -> Value | AddtError:

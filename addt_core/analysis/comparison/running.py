@@ -7,7 +7,13 @@ from dataclasses import dataclass, replace
 from addt_core.analysis.answer import Answer
 from addt_core.analysis.comparison import materials
 from addt_core.analysis.comparison.comparison import Comparison
-from addt_core.analysis.comparison.entries import PASSED_OVER, Entry, attempt, entries_for
+from addt_core.analysis.comparison.entries import (
+    PASSED_OVER,
+    Entry,
+    attempt,
+    entries_for,
+    procedures_for,
+)
 from addt_core.analysis.comparison.folds import Refit, folds_of, refit_folds
 from addt_core.analysis.comparison.variations import variations_of
 from addt_core.analysis.pipeline import answer_for
@@ -55,7 +61,8 @@ def compare_models(
         entries = tuple(_entry(blank, against, theirs, runner) for blank in blanks)
         other = materials.Against(against, theirs, entries, factor)
     entries = tuple(_entry(blank, study, request, runner) for blank in blanks)
-    comparison = Comparison(study, request, entries, against=other)
+    procedures = (_entry(blank, study, request, runner) for blank in procedures_for(study, names))
+    comparison = Comparison(study, request, entries, against=other, procedures=tuple(procedures))
     if not all(entry.answer or entry.error for entry in entries):
         return comparison
     with contextlib.suppress(UnfinishedError):

@@ -17,6 +17,7 @@ from addt_core.analysis.checks.scale import (
 )
 from addt_core.analysis.comparison.entries import Entry, attempt, point_lives
 from addt_core.analysis.inference import infer, is_withheld
+from addt_core.analysis.pipeline import inference_for
 from addt_core.analysis.request import Request
 from addt_core.analysis.runner import Runner
 from addt_core.arrays import Floats
@@ -92,7 +93,8 @@ def variations_of(study: Study, entry: Entry, request: Request, runner: Runner) 
 
     def varied(blank: Variation) -> Variation:
         changed = request.for_model(entry.model.name).but(**{blank.choice: blank.value})
-        fit = known_fit(entry, blank.choice, blank.value) or runner.fit(study, changed)
+        fit = known_fit(entry, blank.choice, blank.value)
+        fit = fit or inference_for(study, changed.but(bootstrap=0), runner).fit  # for its worst lot
         if is_withheld(fit):
             raise FitError(next(n.message for n in fit.notices if n.severity == "withhold"))
         lives = point_lives(infer(fit, None, changed.question))

@@ -6,11 +6,13 @@ from pathlib import Path
 
 _FOLDER = Path(__file__).parent
 _XIE = "Simulated from the design and estimates in Xie, King, Hong & Yang (2018)."
+_OURS = "Simulated from paths and values of our own."
 
 
 @dataclass(frozen=True)
 class Example:
-    """`settings` are the model and the usual question, spelt as in a page's URL."""
+    """`settings` are the model and the usual question, spelt as in a page's URL. `reading` has
+    the options with which the file is read."""
 
     key: str
     title: str
@@ -18,6 +20,7 @@ class Example:
     about: str = ""
     credit: str = ""
     settings: Mapping[str, str | list[str]] = field(default_factory=dict)
+    reading: Mapping[str, str] = field(default_factory=dict)
 
 
 EXAMPLES = {
@@ -106,6 +109,37 @@ EXAMPLES = {
             "21 specimens, each followed until its crack reached 1.6 in.",
             "Measured by Hudak et al. (1978); Lu & Meeker (1993); from the R package nlme.",
             {"model": "semor", "response_scale": "log", "threshold": "1.6"},
+        ),
+        Example(
+            "gasket",
+            "Gasket rubber (simulated)",
+            _FOLDER / "gasket-simulated.csv",
+            "Three properties of three lots. Which fails first depends on the temperature.",
+            _OURS,
+            {
+                "model": "parametric",
+                "response_scale": "log",
+                "threshold": ["Strength=70%", "Elongation=60%", "Hardness=75"],
+                "use": "60",
+            },
+            {"group": "all", "property": "Strength"},
+        ),
+        Example(
+            "tablets",
+            "Tablet shelf life (simulated)",
+            _FOLDER / "tablets-simulated.csv",
+            "The potency of three lots, stored for two years.",
+            _OURS,
+            {"model": "q1e", "threshold": "95", "storage": "room"},
+            {"group": "all"},
+        ),
+        Example(
+            "lumen",
+            "LED lumen maintenance (simulated)",
+            _FOLDER / "lumen-simulated.csv",
+            "Sixty LEDs at three case temperatures, followed for 8,000 hours.",
+            _OURS,
+            {"model": "tm-21", "threshold": "70%", "use": "95"},
         ),
     )
 }

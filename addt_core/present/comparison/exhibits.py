@@ -10,6 +10,7 @@ from addt_core.analysis.comparison.comparison import Comparison
 from addt_core.analysis.comparison.variations import changes_for
 from addt_core.models.exhibits import Chart, Table
 from addt_core.present.comparison import tables
+from addt_core.present.comparison.procedures import procedures_table
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,7 @@ def panels_of(comparison: Comparison) -> dict[str, Panel]:
         "life": chart("Life by each model", forests.life_forest),
         "use-paths": chart("Paths in use", overlays.use_paths),
         "lives": table("The answers", tables.lives_table),
+        "procedures": table("Procedures, which answer another question", procedures_table),
         "ratio": chart("Ratio of lives", forests.ratio_forest),
         "ratios": table("The two studies", tables.ratios_table),
         "ea": chart("Activation energy by each model", forests.ea_forest),
@@ -52,7 +54,9 @@ def panels_of(comparison: Comparison) -> dict[str, Panel]:
         ),
         "back-tests": table("Back-tests", tables.back_tests_table),
     }
-    applies = {"ea": heated, "mildest": bool(varied)}
+    if not comparison.entries:
+        return {"procedures": panels["procedures"]}
+    applies = {"ea": heated, "mildest": bool(varied), "procedures": bool(comparison.procedures)}
     applies |= dict.fromkeys(("ratio", "ratios"), comparison.against is not None)
     others = any(any(changes_for(study, entry, comparison.request)) for entry in comparison.entries)
     applies |= dict.fromkeys(("choices", "variations"), others)

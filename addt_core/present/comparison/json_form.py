@@ -22,6 +22,7 @@ _LIVES = ("life", "quantile_life")
 
 def comparison_json(comparison: Comparison) -> Json:
     cautious = [sensitivity.most_cautious(comparison, which) for which in range(len(_LIVES))]
+    procedures = _models(comparison.procedures, comparison.seed)
     document = {
         "format": FORMAT,
         "version": __version__,
@@ -34,6 +35,7 @@ def comparison_json(comparison: Comparison) -> Json:
         "requirement": sentences.requirement(comparison) or None,
         "quantile": comparison.question.quantile[0],
         "models": _models(comparison.entries, comparison.seed),
+        **({"procedures": procedures} if procedures else {}),
         "scores": [_scores(comparison, entry) for entry in comparison.answered],
         "back_tests": [
             {"model": entry.model.name, "without": refit.fold.purpose}

@@ -41,6 +41,8 @@ def comparison_html(comparison: Comparison) -> str:
 
 def findings(comparison: Comparison) -> list[str]:
     """Every sentence that there is to say, the headline first."""
+    if not comparison.entries:
+        return []
     speakers = (
         sentences.headline,
         conclusion,

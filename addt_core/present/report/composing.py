@@ -1,50 +1,82 @@
 """Putting a report together, and writing it in one of its forms."""
 
 import datetime
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 
+from addt_core.models.exhibits import Table
 from addt_core.present.report import evidence, record, sections
-from addt_core.present.report.blocks import Callout, Document, Paragraph, Section, numbered
+from addt_core.present.report.blocks import Block, Callout, Document, Paragraph, Section, numbered
 from addt_core.present.report.contents import Contents, Cover
 from addt_core.present.report.html_form import html_of
 from addt_core.present.report.opening import opening_blocks
 from addt_core.present.report.pdf_form import fonts_of, pdf_of
+from addt_core.present.report.product import ProductContents, product_opening, together_blocks
 from addt_core.present.report.workbook import workbook_of
 from addt_core.present.study_tables import readings_table
 from addt_core.present.tables import estimates_table, life_table
 from addt_core.version import __version__
 
-SECTIONS = {
+_ALWAYS = {
     "The data": sections.data_blocks,
     "The model": sections.model_blocks,
     "Results": sections.result_blocks,
+}
+_EVIDENCE = {
     "Diagnostics": evidence.diagnostic_blocks,
     "Comparison of models": evidence.comparison_blocks,
     "Thermal index": evidence.index_blocks,
+}
+_CLOSING = {
     "Reproducing this report": record.reproduction_blocks,
     "References": record.reference_blocks,
 }
 WRITERS = {"pdf": pdf_of, "html": html_of, "xlsx": workbook_of}
 
 
-def document_of(contents: Contents, cover: Cover) -> Document:
-    study, today = contents.study, datetime.date.today()
-    parts = [Section(title, list(make(contents))) for title, make in SECTIONS.items()]
+def sections_of(contents: Contents | ProductContents) -> dict[str, Callable[[], Iterable[Block]]]:
+    """By title. A procedure's steps are fixed, so it has no evidence to weigh."""
+    found: dict[str, Callable[[], Iterable[Block]]] = {}
+    if isinstance(contents, ProductContents):
+        found["The properties together"] = partial(together_blocks, contents)
+    for name, own in contents.answered.items():
+        makers = {"The answer": opening_blocks} if name else {}
+        for title, make in (makers | _ALWAYS | ({} if own.answer.procedure else _EVIDENCE)).items():
+            found[f"{name}: {title.lower()}" if name else title] = partial(make, own)
+    each = contents.each if isinstance(contents, ProductContents) else contents.answered
+    return found | {title: partial(make, each) for title, make in _CLOSING.items()}
+
+
+def first_page_of(contents: Contents | ProductContents) -> list[Block]:
+    if isinstance(contents, ProductContents):
+        return list(product_opening(contents))
+    return list(opening_blocks(contents))
+
+
+def document_of(contents: Contents | ProductContents, cover: Cover) -> Document:
+    study, today = next(iter(contents.answered.values())).study, datetime.date.today()
+    parts = [Section(title, list(make())) for title, make in sections_of(contents).items()]
     if notes := cover.notes.strip():
         parts.insert(0, Section("Author's notes", [Paragraph(notes)]))
     document = Document(
         title=" ".join(cover.title.splitlines()).strip() or default_title(study.title),
         author=" ".join(cover.author.splitlines()).strip(),
         byline=f"{today.day} {today:%B %Y} · Made with ADDT Workbench {__version__}",
-        opening=list(opening_blocks(contents)),
+        opening=first_page_of(contents),
         sections=parts,
-        sheets=[
-            ("Data", readings_table(study)),
-            ("Answer", life_table(contents.answer)),
-            ("Parameters", estimates_table(contents.answer)),
-        ],
+        sheets=list(_sheets(contents.answered)),
     )
     return numbered(document)
+
+
+def _sheets(each: Mapping[str, Contents]) -> Iterator[tuple[str, Table]]:
+    """A sheet's name must be short, plain and unlike any other, which a property's need not be."""
+    for number, (name, own) in enumerate(each.items(), 1):
+        ending = name and f" {number} {''.join(filter(str.isalnum, name))[:16]}".rstrip()
+        yield f"Data{ending}", readings_table(own.study)
+        yield f"Answer{ending}", life_table(own.answer)
+        yield f"Parameters{ending}", estimates_table(own.answer)
 
 
 def default_title(study_name: str) -> str:

@@ -7,12 +7,14 @@ from typing import Any
 from addt_core.analysis.answer import Answer, answer_at_index
 from addt_core.analysis.censoring import obstacle
 from addt_core.analysis.comparison.comparison import Comparison
-from addt_core.analysis.comparison.entries import INCLUDED
+from addt_core.analysis.comparison.entries import INCLUDED, Entry
+from addt_core.analysis.comparison.running import compare_models
 from addt_core.analysis.diagnostics.diagnosis import diagnose
 from addt_core.analysis.fitting import all_model_options
 from addt_core.analysis.inference import Inference
 from addt_core.analysis.question import QUESTION_OPTIONS, Question
 from addt_core.analysis.request import Request
+from addt_core.analysis.runner import Runner
 from addt_core.analysis.thermal.adequacy import LIMITS, Criterion, adequacy
 from addt_core.checks import Notice
 from addt_core.data.origin import Origin
@@ -20,7 +22,7 @@ from addt_core.data.study import Study
 from addt_core.errors import FitError, OptionError, UnsuitableModelError
 from addt_core.models.interface import Model
 from addt_core.models.options import Option, Options
-from addt_core.models.registry import model_named
+from addt_core.models.registry import STANDARDS, model_named
 from addt_core.present.endurance import index_warnings
 
 REPORT_OPTIONS = (INCLUDED, *LIMITS)
@@ -74,17 +76,27 @@ class Contents:
     @property
     def is_waiting(self) -> bool:
         """Whether the model is still being fitted."""
-        own = [entry for entry in self.comparison.entries if entry.model.name == self.model.name]
-        return bool(own) and own[0].answer is None and own[0].error is None
+        return self._entry is not None and self._entry.answer is None and self._entry.error is None
+
+    @property
+    def _entry(self) -> Entry | None:
+        entries = (*self.comparison.entries, *self.comparison.procedures)
+        return next((entry for entry in entries if entry.model.name == self.model.name), None)
 
     @cached_property
     def answer(self) -> Answer:
         if reason := obstacle(self.model, self.study):
             raise UnsuitableModelError(reason)
-        entry = next(e for e in self.comparison.entries if e.model.name == self.model.name)
+        entry = self._entry
+        assert entry is not None
         if entry.answer is None:
             raise entry.error or FitError("The model has not been fitted yet.")
         return entry.answer
+
+    @property
+    def answered(self) -> dict[str, "Contents"]:
+        """As a report on several properties has them. A lone one has no name."""
+        return {"": self}
 
     @property
     def inference(self) -> Inference:
@@ -127,8 +139,17 @@ class Contents:
         return own | {name: v for name, v in self.request.keywords().items() if name in further}
 
 
+def contents_for(
+    study: Study, request: Request, runner: Runner, origin: Origin, proposed: bool
+) -> Contents:
+    return Contents(compare_models(study, request, runner, included(request)), origin, proposed)
+
+
 def included(request: Request) -> list[str]:
-    """The models that a report compares, where none stands for all. Its own is always one."""
+    """The models that a report compares, where none stands for all. Its own is always one.
+    A standard's answer stands alone."""
+    if request.model_name in STANDARDS:
+        return [request.model_name]
     named = request.given.get(INCLUDED.name)
     return [request.model_name, *named] if named else []
 

@@ -9,6 +9,7 @@ from addt_core.analysis.diagnostics.influence import oven_name
 from addt_core.data.numerals import percent
 from addt_core.errors import without_flags
 from addt_core.models.options import RESPONSE_SCALE
+from addt_core.models.threshold import limits_in
 from addt_core.present import endurance, sentences
 from addt_core.present.comparison import remarks
 from addt_core.present.comparison import sentences as compared
@@ -25,7 +26,7 @@ from addt_core.present.report.blocks import (
 from addt_core.present.report.contents import Contents
 from addt_core.present.service import profile_sentence, service_sentence
 
-_VERDICTS: dict[str, Tone] = {"demonstrated": "good", "contradicted": "bad"}
+VERDICT_TONES: dict[str, Tone] = {"demonstrated": "good", "contradicted": "bad"}
 
 
 def opening_blocks(contents: Contents) -> Iterator[Block]:
@@ -33,20 +34,21 @@ def opening_blocks(contents: Contents) -> Iterator[Block]:
     yield Paragraph(sentences.headline(answer), "headline")
     if context := sentences.context(answer):
         yield Paragraph(" ".join(context))
-    if inference.threshold is not None and (measures := list(_measures(answer))):
+    answered = inference.threshold is not None or answer.procedure
+    if answered and (measures := list(_measures(answer))):
         yield Measures(measures)
     if service := service_sentence(answer):
         yield Paragraph(without_flags(service))
     if answer.verdict:
         said = sentences.requirement_text(answer)
-        tone = _VERDICTS.get(answer.verdict.verdict, "warning")
+        tone = VERDICT_TONES.get(answer.verdict.verdict, "warning")
         if answer.verdict_leans:
             said, tone = (
                 f"{said} It leans on one {oven_name(inference.fit)}: see the warnings.",
                 "warning",
             )
         yield Callout("Requirement.", said, tone)
-    if firmness := _firmness(comparison):
+    if comparison.entries and (firmness := _firmness(comparison)):
         yield Heading("How firm the answer is")
         yield Paragraph(firmness)
     yield Heading("Warnings")
@@ -79,7 +81,7 @@ def _warnings(contents: Contents) -> Iterator[Callout]:
         verdict = check.message
         if check.outcome == "flagged" and not any(verdict in text for _, text in said):
             said.append((check.brief, verdict))
-    if contents.inference.replicates is None:
+    if contents.inference.replicates is None and not contents.answer.procedure:
         said.append(("Intervals", "No bootstrap was run, so the estimates have no intervals."))
     said += [("Thermal index", text) for text in contents.index_warnings]
     if about_index := _index_warning(contents):
@@ -118,7 +120,10 @@ def _question(contents: Contents) -> Iterator[tuple[str, str]]:
         f"{threshold} of its initial value" if "%" in threshold else response.with_unit(threshold)
     )
     verb = "rises" if study.direction > 0 else "falls"
-    yield "Failure", f"The {response.label} {verb} to {target}."
+    if contents.answer.procedure:
+        yield "Limit" + "s" * (len(limits_in(threshold)) > 1), f"A {response.label} of {target}."
+    else:
+        yield "Failure", f"The {response.label} {verb} to {target}."
     if duty := inference.duty:
         yield "Service", profile_sentence(duty, study)
     elif study.stresses and inference.use is not None:

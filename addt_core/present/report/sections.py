@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
-from addt_core.analysis.charts.exhibits import MAIN_CHARTS, exhibits_of
+from addt_core.analysis.charts.exhibits import MAIN_CHARTS, answer_exhibits
 from addt_core.analysis.charts.paths import readings_chart
 from addt_core.analysis.diagnostics.diagnosis import SECTION
 from addt_core.analysis.intervals import CALIBRATED
@@ -84,8 +84,9 @@ def model_blocks(contents: Contents) -> Iterator[Block]:
 
 
 def result_blocks(contents: Contents) -> Iterator[Block]:
-    yield Tabulation("The answer, in the file's units", life_table(contents.answer))
-    exhibits = exhibits_of(contents.inference.fit)
+    if not contents.answer.procedure:
+        yield Tabulation("The answer, in the file's units", life_table(contents.answer))
+    exhibits = answer_exhibits(contents.answer)
     yield from exhibit_blocks(contents, [e for e in exhibits.values() if e.section != SECTION])
 
 

@@ -13,6 +13,7 @@ from addt_core.analysis.request import Request
 from addt_core.analysis.simulation import simulation_from
 from addt_core.errors import AddtError
 from addt_core.models.interface import Fit
+from addt_core.models.standard import StandardFit
 from addt_core.present.check_words import coverage_table, verdict
 from addt_core.service.keys import key_of
 from addt_core.service.simulations import Refinement, refine
@@ -52,6 +53,8 @@ def with_check(reply: Reply, fit: Fit | None, request: Request | None, query: Qu
 def _check(fit: Fit | None, request: Request | None, query: Query) -> Reply:
     if fit is None or request is None or is_withheld(fit):
         return _reply([html.P("There is no answer to check yet.", className="soft")])
+    if isinstance(fit, StandardFit):
+        return _reply([html.P("A procedure has no interval to check.", className="soft")])
     if len(fit.study) > _MOST_READINGS:
         text = f"The check takes studies of up to {_MOST_READINGS:,} readings."
         return _reply([html.P(text, className="soft")])

@@ -1,7 +1,10 @@
 """Copying a page's analysis as Python or as a command. `assets/downloads.js` does the copying."""
 
+from collections.abc import Mapping
+
 from dash import html
 
+from addt_core.analysis.by_name import joined
 from addt_core.analysis.request import Request
 from addt_core.data.origin import Origin
 from addt_core.data.study_file import SUFFIX
@@ -25,9 +28,13 @@ def origin_of(query: Query) -> Origin:
     return Origin(safe_name(checksums[0][0]), manifest.options.to_dict(), checksums, excluded)
 
 
-def copy_as(query: Query, request: Request) -> html.Span:
-    """The two buttons, and a link to the file that what they give reads."""
-    origin, keywords = origin_of(query), request.for_model(request.model_name).keywords()
+def copy_as(query: Query, requests: Mapping[str, Request]) -> html.Span:
+    """The two buttons, and a link to the file that what they give reads. There is a request for
+    each property."""
+    each = {name: own.for_model(own.model_name).keywords() for name, own in requests.items()}
+    origin, keywords = origin_of(query), next(iter(each.values()))
+    if len(each) > 1:
+        origin, keywords = origin.of_any_property, joined(each)
     texts = {
         "Python": python_script(origin, keywords),
         "command": " ".join(command_pieces("fit", origin, keywords)),

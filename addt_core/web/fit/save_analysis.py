@@ -111,7 +111,7 @@ def _settings(query: Query) -> Query:
 def _remember(page: str) -> dict[str, str]:
     """Settings that are refused leave the last good ones in place."""
     try:
-        _, query, _ = whole_question(checked_query(flask.request.get_json()))
+        _, query, _ = whole_question(checked_query(flask.request.get_json()), standards=True)
         request_in(query)
         remember(query)
     except AddtError as error:

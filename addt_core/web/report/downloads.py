@@ -6,6 +6,8 @@ import dash
 import flask
 
 from addt_core.analysis.proposals import propose_model
+from addt_core.analysis.request import Request
+from addt_core.analysis.runner import UnfinishedError
 from addt_core.data.study_file import SUFFIX
 from addt_core.errors import OptionError
 from addt_core.present.report.composing import WRITERS, document_of, file_of, font_warning
@@ -15,16 +17,18 @@ from addt_core.present.report.contents import (
     Contents,
     Cover,
     check_complete,
-    included,
+    contents_for,
 )
-from addt_core.service.engine import Status
+from addt_core.present.report.product import ProductContents, product_contents
+from addt_core.service.engine import Status, work_key
 from addt_core.web.answer_card import GUESSES
 from addt_core.web.attachments import answered, attachment, refusal
 from addt_core.web.compare.controls import chosen_models
 from addt_core.web.context import workbench
 from addt_core.web.fit.copy_as import origin_of
 from addt_core.web.opened import study_in
-from addt_core.web.page_work import comparison_so_far, request_in
+from addt_core.web.page_work import each_property, page_runner, request_in
+from addt_core.web.properties import unconfirmed_properties, whole_study
 from addt_core.web.studies.transfers import download
 from addt_core.web.url_state import Query, checked_query, every, one
 
@@ -36,14 +40,30 @@ def install(app: dash.Dash) -> None:
     app.server.add_url_rule(route, "report", lambda: answered(_download), methods=["POST"])
 
 
-def follow_report(query: Query, resting: bool = True) -> tuple[Contents, Status]:
-    """Starts whatever work is missing. The contents are whole once `is_finished`."""
+def follow_report(
+    query: Query, resting: bool = True
+) -> tuple[Contents | ProductContents | None, Status]:
+    """Starts whatever work is missing. The contents are None until the answer has been fitted, and
+    whole once `is_finished`."""
     study = study_in(query)
     models: Query = {"models": chosen_models(study, query)}
-    request = request_in({"model": propose_model(study).name} | query | models, REPORT_OPTIONS)
-    check_complete(study, request.question)
-    comparison, status = comparison_so_far(study, request, query, resting, included(request))
-    return Contents(comparison, origin_of(query), "model" not in query), status
+
+    def request_of(own: Query) -> Request:
+        asked = request_in({"model": propose_model(study).name} | own | models, REPORT_OPTIONS)
+        check_complete(study, asked.question)
+        return asked
+
+    request, origin, proposed = request_of(query), origin_of(query), "model" not in query
+    runner = page_runner(query, work_key(request.but(model=None), study, None), resting, False)
+    try:
+        if each := each_property(study, query, request_of):
+            return product_contents(
+                whole_study(query), each, runner, origin, proposed
+            ), runner.status
+    except UnfinishedError:
+        return None, runner.status
+    contents = contents_for(study, request, runner, origin, proposed)
+    return None if contents.is_waiting else contents, runner.status
 
 
 def is_finished(status: Status) -> bool:
@@ -64,9 +84,11 @@ def _download(asked: dict[str, Any]) -> flask.Response:
         return refusal(f"A report comes as one of: {', '.join(WRITERS)}.", 400)
     if names := [GUESSES[name] for name in unconfirmed(query)]:
         raise OptionError(f"A report cannot rest on a guess. Confirm the {' and '.join(names)}.")
+    if others := unconfirmed_properties(query):
+        raise OptionError(f"A report cannot rest on a guess. Confirm those for {others[0]}.")
     cover = Cover(**{name: asked.get(name) or "" for name in LONGEST})
     contents, status = follow_report(query)
-    if not is_finished(status):
+    if contents is None or not is_finished(status):
         return refusal("The intervals and the comparison are not finished. Try again soon.", 409)
     document = document_of(contents, cover)
     name = cover.title.strip() or f"{study.title} report"

@@ -7,15 +7,17 @@ import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
+from addt_core.analysis.properties import ProductAnswer
 from addt_core.data.study import Study
 from addt_core.models.options import RESPONSE_SCALE, to_number
+from addt_core.present import properties
 from addt_core.present.report import blocks
-from addt_core.present.report.composing import SECTIONS
+from addt_core.present.report.composing import first_page_of, sections_of
 from addt_core.present.report.contents import LONGEST, Contents
-from addt_core.present.report.opening import opening_blocks
+from addt_core.present.report.product import ProductContents
 from addt_core.present.sentences import headline
 from addt_core.service.engine import Status
-from addt_core.web.answer_card import GUESSES, headline_view, progress_view
+from addt_core.web.answer_card import GUESSES, headline_view, other_guesses, progress_view
 from addt_core.web.report.downloads import STUDY_FILE, unconfirmed
 from addt_core.web.url_state import Query, every, one
 from addt_core.web.widgets import attributes, message, patch_button
@@ -66,7 +68,7 @@ def download_buttons(ready: bool) -> list[Component]:
 def confirmation(study: Study, query: Query) -> list[Component]:
     """The guesses with their values, and the button that accepts them."""
     if not (names := unconfirmed(query)):
-        return []
+        return other_guesses(query)
     threshold, scale = one(query, "threshold"), one(query, "response_scale")
     use = zip(study.stresses, map(to_number, every(query, "use")), strict=False)
     values = {
@@ -101,15 +103,17 @@ def work_view(status: Status) -> list[Component]:
     return [html.Span("Fitting every model…")]
 
 
-def answer_so_far(contents: Contents) -> list[Component]:
+def answer_so_far(contents: Contents | ProductContents) -> list[Component]:
     rest = "The rest follows when every model's intervals and back-tests are finished."
-    said = headline_view(headline(contents.answer))
-    return [said, html.P(rest, className="soft")]
+    answer = contents.answer
+    said = properties.headline(answer) if isinstance(answer, ProductAnswer) else headline(answer)
+    return [headline_view(said), html.P(rest, className="soft")]
 
 
-def first_page(contents: Contents) -> list[Component]:
-    shown = [part for block in opening_blocks(contents) for part in _components(block)]
-    rest = ", ".join(title.lower() for title in SECTIONS)
+def first_page(contents: Contents | ProductContents) -> list[Component]:
+    shown = [part for block in first_page_of(contents) for part in _components(block)]
+    titles = dict.fromkeys(title.partition(":")[0] for title in sections_of(contents))
+    rest = ", ".join(title.lower() for title in titles)
     return [*shown, html.P(f"Then follow: {rest}.", className="caption")]
 
 

@@ -27,7 +27,7 @@ def test_a_run_of_times_ends_where_it_says():
 
 @pytest.mark.parametrize("example", EXAMPLES)
 def test_a_studys_own_plan_survives_being_written(example):
-    study = read(EXAMPLES[example].path)
+    study = read(EXAMPLES[example].path, **EXAMPLES[example].reading)
     plan = plan_of(study)
     assert parse_plan(plan_text(plan), study, "A") == plan
     assert plan.specimens == study.units

@@ -16,11 +16,12 @@ from addt_core.analysis.tasks import run_task
 from addt_core.api.planning import basis_for
 from addt_core.data.examples import EXAMPLES
 from addt_core.present.planning.words import suggestion_sentence
+from tests.studies import PLAIN_EXAMPLES
 
 VALUES = {"ea": 0.8, "life": 50_000, "scatter": 5, "threshold": "70%", "use": 30, "bootstrap": 0}
 
 
-@pytest.mark.parametrize("example", EXAMPLES)
+@pytest.mark.parametrize("example", PLAIN_EXAMPLES)
 def test_candidates_keep_to_the_budget(example):
     settings = dict(EXAMPLES[example].settings)
     basis = basis_for(addt_core.read(EXAMPLES[example].path), settings.pop("model"), settings)
