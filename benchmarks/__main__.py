@@ -11,7 +11,17 @@ from addt_core.data.numerals import short
 from benchmarks.harness import PUBLISHED, Row
 from tests.serving import NO_CHROMIUM, find_chromium
 
-MODULES = ("models", "reporting", "scaling", "sliders", "profiles", "start_up", "planning", "load")
+MODULES = (
+    "models",
+    "processes",
+    "reporting",
+    "scaling",
+    "sliders",
+    "profiles",
+    "start_up",
+    "planning",
+    "load",
+)
 
 
 def yardstick() -> float:

@@ -94,6 +94,8 @@ def _centred(values: Floats, group: Ints) -> Floats:
 
 
 def _wrong_way_acceleration(fit: Fit) -> Iterator[Notice]:
+    if fit.acceleration.temperature is None:
+        return
     for parameter in fit.parameters(fit.estimate[None]):
         if parameter.name == "ea" and parameter.values[0] <= 0:
             yield Notice(

@@ -128,7 +128,7 @@ class Solution:
 
     @cached_property
     def draw(self) -> Floats:
-        return np.append(self.vector, self._start())
+        return np.concatenate((self.vector, self._start()))
 
     @property
     def errors(self) -> Floats:

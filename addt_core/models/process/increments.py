@@ -1,6 +1,6 @@
 """A test as the process model sees it: each unit's first reading, and the increments after it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +13,7 @@ from addt_core.models.acceleration import Acceleration
 from addt_core.models.clock import Clock
 from addt_core.models.scales import Scale
 
+_ZERO = np.zeros(1)
 _FINEST = 1e-10  # a smaller share of the degradation is lost in rounding, whatever the instrument
 
 
@@ -84,7 +85,7 @@ class ReadOuts:
         """From the rows' values, which are measured from the known start if there is one."""
         if self.reading[-1] + 1 < len(values):
             values = np.bincount(self.reading, values) / np.bincount(self.reading)
-        return np.append(values, 0.0)
+        return np.concatenate((values, _ZERO))
 
     def padded(self, values: Floats, units: Ints) -> Floats:
         """(..., units, most increments), from (..., increments): zero after a unit's last."""
@@ -140,10 +141,11 @@ class Increments:
     schedule: ReadOuts
     readings: Floats
     resolution: Floats
+    rise: Floats = field(init=False)
 
-    @cached_property
-    def rise(self) -> Floats:
-        return self.readings[self.schedule.after] - self.readings[self.schedule.before]
+    def __post_init__(self) -> None:
+        rise = self.readings[self.schedule.after] - self.readings[self.schedule.before]
+        object.__setattr__(self, "rise", rise)
 
     @property
     def tied(self) -> Bools:

@@ -64,4 +64,6 @@ def _ages(
 def _last_stress(fit: ProcessFit, units: Ints) -> Floats:
     study = fit.study
     last = study.unit_starts[units + 1] - 1
-    return np.array([study.level_histories[study.level[row]].at(study.time[row]) for row in last])
+    return np.array(
+        [study.level_histories[study.level[row]].onward(study.time[row]) for row in last]
+    )

@@ -51,6 +51,7 @@ from addt_core.models.repeated.likelihood import MixedSolution, Serial, refit, s
 from addt_core.models.repeated.resampling import Sampler, sampler_for
 from addt_core.models.repeated.unit_fits import runaway_fault
 from addt_core.models.scales import scale_for
+from addt_core.progress import begin
 
 START = replace(
     paths.START,
@@ -367,6 +368,7 @@ def _try_layout(
     to_beat: float = math.inf,
 ) -> Trial:
     """`switch` is the SERIAL option. With `alone`, each unit must also take the path singly."""
+    begin(f"the {layout.curve.title}")
     schedule, damage = readings_of(layout, study)
     found = [solve(layout, schedule, damage, guess, to_beat) for guess in guesses]
     settled = [solution for solution in found if solution.converged]

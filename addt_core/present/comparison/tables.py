@@ -111,7 +111,7 @@ def variations_table(comparison: Comparison) -> Table | None:
             lives = forests.varied_lives(varied)
             row["life"], row["quantile"] = (forests.scaled(life, factor) for life in lives)
         rows.append(row | {"aic": None if varied.aic is None else f"{varied.aic:,.1f}"})
-    caption = "One choice is changed at a time."
+    caption = "One choice is changed at a time. These AICs compare within a model."
     if any(varied.rejected for varied in comparison.variations):
         caption += f" A scale is ruled out when its AIC is over {RULED_OUT:g} above the best."
     return _table(columns, rows, caption)
