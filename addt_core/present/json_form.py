@@ -75,7 +75,14 @@ def reading_json(study: Study) -> Json:
     """What `addt read --json` prints."""
     notes = [{"code": n.code, "message": n.message, "rows": n.rows} for n in study.notes]
     return strict(
-        {"format": FORMAT, "data": study_json(study), "roles": study.roles, "notes": notes}
+        {
+            "format": FORMAT,
+            "data": study_json(study),
+            "roles": study.roles,
+            "properties": study.properties,
+            "property": study.property_name,
+            "notes": notes,
+        }
     )
 
 

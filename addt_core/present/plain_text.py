@@ -28,6 +28,8 @@ def study_text(study: Study) -> str:
     for role, name in (("unit", "Unit"), ("censor", "Censored"), ("held_out", "Held out")):
         if study.roles.get(role):
             lines.append(f"{name + ':':10}{study.roles[role]}")
+    if others := [name for name in study.properties if name != study.property_name]:
+        lines.append(f"{'Also:':10}{', '.join(others)} (--property)")
     if study.notes:
         lines += ["", *(_item("Note", note.message) for note in study.notes)]
     return "\n".join(lines)

@@ -193,8 +193,8 @@ def test_a_property_is_named_and_switched(page, tmp_path):
     page.goto(f"/data?study={study_id}&property=EB")
     expect(page.locator("#tidy-grid")).to_contain_text("EB (%)")
     settle(page)
-    page.get_by_text("Names, stresses and what to ignore").click()
-    page.get_by_role("textbox", name="Its name").fill("Elongation")
+    page.get_by_text("More corrections").click()
+    page.get_by_role("textbox", name="Property name").fill("Elongation")
     page.keyboard.press("Enter")
     expect(page.locator("#tidy-grid")).to_contain_text("Elongation (%)")
     assert downloaded(page, tmp_path).response_quantity.title == "TS (MPa)"

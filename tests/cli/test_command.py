@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -117,3 +118,12 @@ def test_help_prints(command, capsys):
     with pytest.raises(SystemExit, match="0"):
         build_parser().parse_args([command, "--help"])
     assert "usage: addt" in capsys.readouterr().out
+
+
+def test_a_flag_given_twice_keeps_its_last_value_with_a_warning(capsys):
+    file = str(Path(__file__).parents[1] / "data/fixtures/cases/two-properties-side-by-side.csv")
+    code, out, err = run(capsys, "read", file, "--property", "TS", "--property", "EB", "--json")
+    read = json.loads(out)
+    assert (code, read["property"], read["properties"]) == (0, "EB", ["TS", "EB"])
+    assert "--property takes one value, so 'EB' is used, and not 'TS'" in err
+    assert run(capsys, "read", file, "--ignore", "3", "--ignore", "4")[2] == ""

@@ -44,6 +44,39 @@ def test_an_r_file_with_two_frames_has_two_sheets():
     assert read(FIXTURES / "two.rda", sheet="other").response.max() == 201
 
 
+def test_r_frames_open_beside_anything():
+    """A workspace with a model, a function and an environment. One column is a list."""
+    study, twin = read(FIXTURES / "crowded.RData"), read(FIXTURES / "small.csv")
+    assert (contents(study), study.time_unit) == (contents(twin), "d")
+
+
+def test_an_error_in_an_xls_file_is_not_an_empty_cell():
+    with pytest.raises(DataError, match=r"Row 6, Temp \(°C\): '#DIV/0!'"):
+        read(FIXTURES / "error.xls")
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        (
+            b"schemas.openxmlformats.org/spreadsheetml/2006/main",
+            b"purl.oclc.org/ooxml/spreadsheetml/main",
+        ),
+        (b'<color theme="1"/>', b'<color rgb="black"/>'),
+        (b'<fill><patternFill patternType="none"/></fill>', b"<fill/>"),
+        (b'<dimension ref="A1:C53"/>', b'<dimension ref="A1"/>'),
+    ],
+)
+def test_workbooks_as_other_programs_write_them(old, new):
+    packed, found = io.BytesIO(), False
+    with zipfile.ZipFile(io.BytesIO(xlsx(ROWS))) as book, zipfile.ZipFile(packed, "w") as out:
+        for name in book.namelist():
+            found |= old in book.read(name)
+            out.writestr(name, book.read(name).replace(old, new))
+    assert found
+    assert_holds(study(packed.getvalue()), SPECIMENS)
+
+
 @pytest.mark.parametrize("write", [xlsx, ods])
 def test_workbooks(write):
     assert_holds(study(write(ROWS)), SPECIMENS)

@@ -7,6 +7,7 @@ import gzip
 import io
 import lzma
 import numbers
+import re
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
@@ -23,6 +24,10 @@ if TYPE_CHECKING:
 
 Convert = Callable[[Any], Any]
 
+# R's codes. Raw bytes are stored like a string, a package like a namespace, and the base namespace
+# and the unbound value like the global environment.
+_STORED_LIKE = {24: 9, 247: 249, 248: 249, 250: 253, 252: 253}
+_IN_BYTE_CODE = (2, 6, 21, 239, 240, 243, 244)  # kinds that have been read already
 _UNPACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZ": bz2.open, b"\xfd7": lzma.open}
 
 
@@ -93,7 +98,7 @@ def _r_frames(data: bytes) -> dict[str, "pd.DataFrame"]:
     import rdata
 
     with warnings.catch_warnings(action="ignore"):  # about classes that add nothing
-        parsed = rdata.parser.parse_data(data)
+        parsed = _parsed(data)
         converter = rdata.conversion.SimpleConverter(
             default_encoding=parsed.extra.encoding or "utf-8"
         )
@@ -105,6 +110,31 @@ def _r_frames(data: bytes) -> dict[str, "pd.DataFrame"]:
         else:
             named = _tagged(top, convert)
         return {n: _r_frame(each, convert) for n, each in named.items() if _is_frame(each, convert)}
+
+
+def _parsed(data: bytes) -> Any:
+    """The parser lacks some kinds of object that fitted models hold. None is part of a table, so
+    each is passed to it as a kind that is stored in the same way."""
+    import rdata
+    from rdata.parser._xdr import ParserXDR
+
+    class Tolerant(ParserXDR):
+        at_kind = False
+
+        def parse_R_object(self, *lists: Any, info_int: int | None = None) -> Any:
+            self.at_kind = info_int not in _IN_BYTE_CODE
+            return super().parse_R_object(*lists, info_int=info_int)  # type: ignore[misc]
+
+        def parse_int(self) -> int:
+            number, at_kind, self.at_kind = super().parse_int(), self.at_kind, False
+            return (
+                number & ~255 | _STORED_LIKE.get(number & 255, number & 255) if at_kind else number
+            )
+
+    if header := re.match(rb"(?:RDX\d\n)?X\n", data):
+        body, compact = memoryview(data)[header.end() :], rdata.parser.DEFAULT_ALTREP_MAP
+        return Tolerant(body, expand_altrep=True, altrep_constructor_dict=compact).parse_all()
+    return rdata.parser.parse_data(data)
 
 
 def _tagged(pairs: Any, convert: Convert) -> dict[str, Any]:

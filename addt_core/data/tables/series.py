@@ -141,7 +141,8 @@ def by_property(values: Floats, names: Sequence[str], captions: Sequence[str]) -
     worded = all(units) and min(map(len, initials)) > 1 and len(set(initials)) == len(set(short))
     if _several(short) and (worded or _set_apart(values, short)):
         return headings
-    if _several(keys := [(s, u) for s, u in zip(stems, units, strict=True)]):
+    keys = list(zip(stems, units, strict=True))
+    if _several(keys) or (all(units) and len(set(units)) > 1):
         first = dict(reversed(list(zip(keys, headings, strict=True))))
         return [first[key] for key in keys]
     repeated = len(set(names)) < len(names)

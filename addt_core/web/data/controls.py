@@ -171,8 +171,8 @@ def _further_fields(result: ReadResult) -> list[Field]:
         _own(result, entries) for entries in (options.response_name, options.response_unit)
     )
     fields = [
-        Field("response_name", "Its name", name, hint=quantity.label if quantity else ""),
-        Field("response_unit", "Its unit", unit, hint=(quantity and quantity.unit) or "None"),
+        Field("response_name", "Property name", name, hint=quantity.label if quantity else ""),
+        Field("response_unit", "Property unit", unit, hint=(quantity and quantity.unit) or "None"),
         Field(
             "ignore",
             "Ignore columns",

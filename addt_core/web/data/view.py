@@ -97,9 +97,7 @@ def _more(result: ReadResult, fields: list[Field]) -> Component:
     needed = (
         result.study is None or unstressed or any(f.value and f.value != DETECT for f in fields)
     )
-    return html.Details(
-        [html.Summary("Names, stresses and what to ignore"), *map(control, fields)], open=needed
-    )
+    return html.Details([html.Summary("More corrections"), *map(control, fields)], open=needed)
 
 
 def _refusal(saved: Saved) -> str:
@@ -154,7 +152,8 @@ def _open_questions(result: ReadResult, study: Study) -> Iterator[Component]:
             yield _question(note.message, buttons) if asked else message(note.message, "warning")
     if len(result.properties) > 1 and any(note.code == "first-property" for note in study.notes):
         yield _question(
-            "The file holds several properties. Analyse:", choice_buttons(result, "property")
+            f"The file holds several properties, and {study.property_name} is shown. Choose one:",
+            choice_buttons(result, "property"),
         )
     if study.time_unit is None:
         text = "The file names no unit of time, which years and a thermal index need. It is in:"
