@@ -364,15 +364,19 @@ def restated_threshold(study: Study, query: Query, as_percent: bool) -> str:
 
 
 def _initial_value(study: Study, query: Query) -> float:
-    """The base of a percentage, as the chosen model has it."""
+    """The base of a percentage, as the chosen model has it. 0 while its fit is under way."""
     initial = one(query, INITIAL.name)
     if not math.isnan(stated := to_number(initial)):
         return stated
     if initial == "fitted" or study.observed_start is None:
-        with contextlib.suppress(AddtError, UnfinishedError):  # the answer says why
+        try:
             model = model_named(one(query, "model"))
             own = {option.name: query.get(option.name) for option in options_of(model)}
             fit = PageRunner(workbench().engine).fit(study, Request.from_keywords(model.name, own))
             if math.isfinite(start := fit.scale.measured(fit.start(fit.estimate[None]))[0]):
                 return float(start)
+        except UnfinishedError:
+            return 0
+        except AddtError:  # the answer says why
+            pass
     return proposals.response_start(study)
