@@ -17,6 +17,7 @@ from addt_core.models.acceleration import transformed, untransformed
 from addt_core.models.draws import Draws
 from addt_core.models.exposure import Exposure, Steady
 from addt_core.models.interface import Fit, ScaledFit
+from addt_core.models.standard import StandardFit
 from addt_core.models.varying import Varying, varying
 
 _MOST_SPEEDS = 50_000_000  # conditions times draws
@@ -64,6 +65,11 @@ def duty_for(fit: Fit, question: Question, draws: int) -> Duty | None:
         raise OptionError(
             "A profile (--profile) stands in for the use condition (--use). Give only one of them."
         )
+    if isinstance(fit, StandardFit):
+        raise OptionError(
+            "This procedure follows a standard's steps at one constant condition, so it takes no "
+            "profile (--profile). Give the use condition (--use), or choose a model."
+        )
     if not study.stresses:
         raise OptionError("A profile (--profile) does not apply: this study has no stress.")
     lowest = tuple(study.tested.min(axis=0).tolist())
@@ -87,7 +93,7 @@ def duty_for(fit: Fit, question: Question, draws: int) -> Duty | None:
             "In this fit, stress changes the path's shape as well as its speed, so time at one "
             "stress cannot be added to time at another, and a profile has no life. Ask for the "
             "life at the profile's harshest condition instead (--use), or choose a path that "
-            "stress only speeds up (--path), if that fits."
+            "stress only speeds up (--path, --shape-change off), if that fits."
         )
     if draws * len(duty.exposure.conditions) > _MOST_SPEEDS:
         most = _MOST_SPEEDS // len(duty.exposure.conditions) - 1
