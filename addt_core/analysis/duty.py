@@ -127,6 +127,8 @@ def duty_of(
             spans.lengths, spans.conditions, stresses, np.array(lowest), spans.ordered
         )
     mean = np.average(spans.conditions, axis=0, weights=spans.lengths)
+    shown = [float(f"{value:.4g}") for value in mean]  # as captions state it
+    mean = np.clip(shown, spans.conditions.min(axis=0), spans.conditions.max(axis=0))
     return Duty(profile, offset, spans, exposure, mean)
 
 

@@ -143,6 +143,8 @@ class View(Protocol):
         """What lives in use are under. For a profile, `use` is only its constant equivalent."""
 
     @property
+    def use_name(self) -> str: ...
+    @property
     def in_use(self) -> str:
         """ "at 30 °C", or "under the profile “Boulder”". Empty with no stress."""
 

@@ -195,7 +195,7 @@ def _panel(
     if boxes and writable:
         named = attributes(data_profile=address("name", study=writable))
         form = [
-            text_box("profile-name", "Name, to keep it with the study"),
+            text_box("profile-name", "Name this profile"),
             html.Button("Keep", className="button small quiet", **named),
         ]
         drawn.append(html.Div(form, className="inline-form"))
@@ -211,7 +211,7 @@ def _table(study: Study, boxes: list[Control]) -> html.Table:
         named = attributes(aria_label=f"Remove row {number + 1}")
         remove = patch_button("×", {DO: str(number)}, disabled=len(boxes) == width, **named)
         rows.append(html.Tr([*cells, html.Td(remove)]))
-    head = html.Thead(html.Tr([*(html.Th(title, title=title) for title in titles), html.Td()]))
+    head = html.Thead(html.Tr([*(html.Th(title) for title in titles), html.Td()]))
     return html.Table([head, html.Tbody(rows)], className="profile-table")
 
 

@@ -47,7 +47,9 @@ def life_stress_chart(inference: Inference, index: int) -> Chart | None:
     for more, said in parts:
         layers, caption = layers + more, f"{caption} {said}".strip()
     if inference.use is not None:
-        label = f"{'Equivalent' if inference.duty else 'Use'} {stress.describe(base[index])}"
+        label = f"Use {stress.describe(base[index])}"
+        if inference.duty:
+            label = f"Equivalent {stress.describe(float(f'{base[index]:.3g}'))}"
         layers.append(Rule("x", float(base[index]), label, "use"))
     return Chart(stress_axis(study, index), life_axis(study), layers, caption)
 

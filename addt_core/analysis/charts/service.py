@@ -28,19 +28,19 @@ def ageing_chart(inference: Inference) -> Chart | None:
         np.bincount(member, each, len(centres)) / each.sum()
         for each in (duty.spans.lengths, ageing_by_row(inference, duty))
     )
-    layers = _bars(centres - 0.45 * width, centres, time, "neutral", "Time spent")
-    layers += _bars(centres, centres + 0.45 * width, ageing, "accent", "Ageing done")
+    layers = _bars(centres, width, -1, time, "neutral", "Time spent")
+    layers += _bars(centres, width, 1, ageing, "accent", "Ageing done")
     assert inference.use is not None
     level, highest = float(inference.use[index]), float(fit.acceleration.highest[index])
-    layers.append(Rule("x", level, f"Equivalent {stress.describe(round(level, 1))}"))
+    layers.append(Rule("x", level))
     if values.max() > highest:
         layers.append(Zone("x", highest, np.inf, "Above the test"))
     first = min(int(np.searchsorted(np.cumsum(ageing), 0.5)), len(centres) - 1)
     caption = (
         f"{percent(ageing[first:].sum(), 2)} of the ageing is done in the "
         f"{percent(time[first:].sum(), 2)} of the time that is spent at "
-        f"{stress.describe(values[member >= first].min())} or above. Damage by cycling itself is "
-        "not modelled."
+        f"{stress.describe(values[member >= first].min())} or above. Dashed: the constant "
+        "equivalent. Damage by cycling itself is not modelled."
     )
     top = 1.15 * max(time.max(), ageing.max())
     return Chart(Axis(stress.title), Axis("Share", "percent", (0.0, top)), layers, caption)
@@ -53,15 +53,13 @@ def service_table(inference: Inference) -> Table | None:
     unit = f" ({study.time_unit})" if study.time_unit else ""
     rows: list[tuple[str, Cell]] = [("Rows", len(duty.spans.lengths))]
     rows += [(f"One pass{unit}", duty.period)] * (duty.period is not None)
-    for stress, values, mean in zip(
-        study.stresses, duty.spans.conditions.T, duty.mean, strict=True
-    ):
+    for stress, values in zip(study.stresses, duty.spans.conditions.T, strict=True):
         title = stress.title[:1].lower() + stress.title[1:]
         rows += [
             (f"Lowest {title}", float(values.min())),
             (f"Highest {title}", float(values.max())),
         ]
-        rows.append((f"Mean {title}", float(mean)))
+        rows.append((f"Mean {title}", float(np.average(values, weights=duty.spans.lengths))))
         if stress.relation == "arrhenius":
             rows.append((f"Mean kinetic {title}", service.mean_kinetic_temperature))
             rows.append((f"Equivalent {title}", service.equivalent_temperature))
@@ -91,7 +89,14 @@ def _bins(values: Floats) -> tuple[Floats, np.ndarray, float]:
     return (np.arange(place.min(), place.max() + 1) + 0.5) * width, place - place.min(), width
 
 
-def _bars(left: Floats, right: Floats, heights: Floats, tone: Tone, label: str) -> list[Layer]:
-    x = np.column_stack([left, left, right, right]).ravel()
-    y = np.outer(heights, [0, 1, 1, 0]).ravel()
+def _bars(
+    centres: Floats, width: float, side: int, heights: Floats, tone: Tone, label: str
+) -> list[Layer]:
+    """A few stand on this `side` of their levels. Many make one outline."""
+    if len(centres) <= _MOST_LEVELS:
+        x = np.add.outer(centres, np.sort([0, 0, side, side]) * 0.45 * width).ravel()
+        y = np.outer(heights, [0, 1, 1, 0]).ravel()
+    else:
+        x = np.repeat(np.append(centres, centres[-1] + width) - width / 2, 2)
+        y = np.pad(np.repeat(heights, 2), 1)
     return [Band(x, np.zeros(len(x)), y, tone), Line(x, y, tone, label)]

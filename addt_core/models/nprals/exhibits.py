@@ -26,6 +26,7 @@ from addt_core.models.nprals.alignment import Alignment, cross_validation
 from addt_core.models.nprals.estimation import LevelTables
 from addt_core.models.time_scaling.exhibits import age_axis, drawable
 from addt_core.models.time_scaling.screening import Screened, name_levels
+from addt_core.models.varying import Varying
 
 _MOST_LISTED = 4
 
@@ -191,8 +192,9 @@ def _factor_table(fit: ScaledFit, smooth: Smooth, view: View) -> Table:
         for level, condition in enumerate(study.conditions)
     ]
     if view.use is not None:
-        at_use = view.estimate(_on_line(fit, smooth, view.draws.values, view.use[None])[:, 0])
-        rows.append([f"Use: {study.describe(view.use)}", None, None, at_use])
+        speeds = _on_line(fit, smooth, view.draws.values, view.service.conditions)
+        mean = speeds @ view.service.shares if isinstance(view.service, Varying) else speeds[:, 0]
+        rows.append([f"Use: {view.use_name}", None, None, view.estimate(mean)])
     columns = {
         "condition": "Condition",
         "units": "Units",
