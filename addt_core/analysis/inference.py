@@ -170,7 +170,8 @@ def infer(
     if fit.acceleration.prior or (allowance and (follows or len(draws) > 1)):
         departing = allowance or Allowance(evidence.line, "off", 0.0)
         draws = replace(draws, relation=departing.departures(follows, len(draws) - 1, seed))
-        use = equivalent_conditions(duty, draws.estimate)[0] if duty else use
+        if duty and (follows or fit.acceleration.prior):  # the estimate itself has moved
+            use = equivalent_conditions(duty, draws.estimate)[0]
     if question.lot and threshold is not None and len(draws) > 1:
         draws, threshold = question.lot.applied(fit, draws, failure, seed)
     return Inference(

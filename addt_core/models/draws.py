@@ -138,12 +138,12 @@ class Draws:
 
     def _speeds(self, exposure: Exposure) -> Floats:
         """Every measure of one answer needs those of a profile's many conditions."""
-        if exposure not in self._known_speeds:
-            self._known_speeds[exposure] = self.factor(exposure.conditions)
-        return self._known_speeds[exposure]
+        if (key := exposure.conditions.tobytes()) not in self._known_speeds:
+            self._known_speeds[key] = self.factor(exposure.conditions)
+        return self._known_speeds[key]
 
     @cached_property
-    def _known_speeds(self) -> dict[Exposure, Floats]:
+    def _known_speeds(self) -> dict[bytes, Floats]:
         return {}
 
     def _fitted_parameters(self) -> list[Parameter]:

@@ -6,7 +6,7 @@ transformed stresses. Time is never binned: every row keeps its place and its le
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import isqrt
 
@@ -20,11 +20,12 @@ from addt_core.models.exposure import Exposure
 
 # For one, two, and more stresses that vary: the most conditions that are evaluated one by one,
 # and the most parabolas along each stress of a grid.
-_MOST_EXACT = (400, 9000, 9000)
+_MOST_EXACT = (200, 9000, 9000)
 _MOST_PARABOLAS = (200, 50, 9)
-# Of 11605 / kelvin. At 2 eV, a parabola this wide misses no speed by more than 0.003%.
-_WIDTH = 0.07
+# Of 11605 / kelvin. At 2 eV, a parabola this wide misses no speed by more than 0.02%.
+_WIDTH = 0.14
 _LEAST_PARABOLAS = 32
+_AT_ONCE = 50_000  # numbers, so that they stay in the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,11 +64,22 @@ class Mixture(Varying):
             return age / (speeds @ self.shares)[:, None, None]
 
 
+@dataclass(frozen=True, eq=False)
 class Cycle(Varying):
     """The rows follow each other, and start again after the last.
 
     Whole cycles are counted, then whole blocks of rows, and then the rows of one block.
     """
+
+    # A time is followed through its block's rows unless the block is this small a part of it.
+    tolerance: float = 0.0
+
+    @cached_property
+    def for_drawing(self) -> "Cycle":
+        """Quicker, with times that are right to about a line's width."""
+        rough = replace(self, tolerance=0.03)
+        vars(rough).update(_spent_before=self._spent_before, _by_block=self._by_block)
+        return rough
 
     @property
     def period(self) -> float:
@@ -89,14 +101,22 @@ class Cycle(Varying):
 
     def time(self, speeds: Floats, age: Floats) -> Floats:
         age = np.broadcast_to(age, (len(speeds), 1, np.shape(age)[-1]))
-        times, reached = age.copy(), speeds @ self._spent_before.T
-        for column in range(age.shape[2]):
-            own = np.flatnonzero(np.isfinite(age[:, 0, column]) & (age[:, 0, column] > 0))
-            with np.errstate(over="ignore", invalid="ignore"):
-                cycles, rest = np.divmod(age[own, 0, column], reached[own, -1])
-                within = self._time_within(speeds, reached, own, rest)
-                times[own, 0, column] = cycles * self.period + within
-        return times
+        times, reached = age.flatten(), speeds @ self._spent_before.T
+        known = np.flatnonzero(np.isfinite(times) & (times > 0))
+        draws = known // age.shape[2]
+        with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+            cycles, rest = np.divmod(times[known], reached[draws, -1])
+            block = _last_reached(reached, draws, rest)
+            left, edges = rest - reached[draws, block], self._block_starts
+            part = (left / (reached[draws, block + 1] - reached[draws, block])).clip(0, 1)
+            before, length = cycles * self.period, np.diff(edges)[block]
+            within = edges[block] + length * np.nan_to_num(part)
+            close = np.flatnonzero(length > self.tolerance * (before + edges[block]))
+            step = max(_AT_ONCE // (self._block * self.nodes.shape[1]), 1)
+            for own in np.split(close, range(step, len(close), step)):
+                within[own] = self._time_within(speeds, draws[own], block[own], left[own])
+            times[known] = before + within
+        return times.reshape(age.shape)
 
     @cached_property
     def _starts(self) -> Floats:
@@ -106,7 +126,11 @@ class Cycle(Varying):
     def _block(self) -> int:
         """How many rows make a block."""
         rows = len(self.lengths)
-        return -(-rows // min(max(2 * isqrt(rows), 256), 2_000_000 // len(self.conditions)))
+        return -(-rows // min(max(2 * isqrt(rows), 128), 2_000_000 // len(self.conditions)))
+
+    @cached_property
+    def _block_starts(self) -> Floats:
+        return np.append(self._starts[: -1 : self._block], self.period)
 
     @cached_property
     def _spent_before(self) -> Floats:
@@ -114,6 +138,16 @@ class Cycle(Varying):
         firsts = range(0, len(self.lengths), self._block)
         spent = [self._spent(first, first + self._block) for first in firsts]
         return np.cumsum([np.zeros(len(self.conditions)), *spent], axis=0)
+
+    @cached_property
+    def _by_block(self) -> tuple[NDArray[np.int32], Floats]:
+        """(blocks, nodes of a row, rows of a block): the nodes, and the time at each."""
+
+        def blocked(table: np.ndarray) -> np.ndarray:
+            padded = np.pad(table, ((0, -len(table) % self._block), (0, 0)))
+            return padded.reshape(-1, self._block, table.shape[1]).transpose(0, 2, 1).copy()
+
+        return blocked(self.nodes), blocked(self.weights * self.lengths[:, None])
 
     def _spent_by(self, time: float) -> Floats:
         cycles, rest = divmod(time, self.period)
@@ -124,21 +158,26 @@ class Cycle(Varying):
         spent[self.nodes[row]] += self.weights[row].astype(float) * (rest - self._starts[row])
         return spent
 
-    def _time_within(self, speeds: Floats, reached: Floats, draws: Ints, age: Floats) -> Floats:
-        """When, in one cycle, each of these draws reaches its age."""
-        each, last = np.arange(len(draws)), len(self.lengths) - 1
-        block = (reached[draws, 1:-1] <= age[:, None]).sum(axis=1)
-        left = age - reached[draws, block]
-        rows = np.minimum(block[:, None] * self._block + np.arange(self._block), last)
-        pace = np.zeros(rows.shape)
-        for nodes, weights in zip(self.nodes.T, self.weights.T, strict=True):
-            pace += weights[rows] * speeds.take(draws[:, None] * speeds.shape[1] + nodes[rows])
-        added = np.maximum(pace, 1e-300) * self.lengths[rows]
+    def _time_within(self, speeds: Floats, draws: Ints, block: Ints, left: Floats) -> Floats:
+        """When, in one cycle, each of these draws has added the age that is `left` in its block."""
+        each = np.arange(len(draws))
+        nodes, spent = (table[block] for table in self._by_block)
+        nodes += (draws * speeds.shape[1]).astype(np.int32)[:, None, None]
+        added = np.einsum("ijk,ijk->ik", speeds.take(nodes), spent).clip(1e-300)
         passed = np.cumsum(added, axis=1)
         place = (passed[:, :-1] <= left[:, None]).sum(axis=1)
-        left -= np.where(place > 0, passed[each, place - 1], 0.0)
-        row = rows[each, place]
+        left = left - np.where(place > 0, passed[each, place - 1], 0.0)
+        row = np.minimum(block * self._block + place, len(self.lengths) - 1)
         return self._starts[row] + self.lengths[row] * np.clip(left / added[each, place], 0, 1)
+
+
+def _last_reached(reached: Floats, draws: Ints, age: Floats) -> Ints:
+    """The block in which each age falls, by a bisection in all these draws at once."""
+    block, blocks = np.zeros(len(draws), np.int64), reached.shape[1] - 1
+    for power in reversed(range(blocks.bit_length())):
+        later = np.minimum(block + 2**power, blocks - 1)
+        block = np.where(reached.take(draws * (blocks + 1) + later) <= age, later, block)
+    return block
 
 
 def varying(

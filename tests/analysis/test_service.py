@@ -29,7 +29,7 @@ def boulder(published):
 
 def life(result):
     """In weeks."""
-    return result.to_dict()["life"]["mean_path"]["estimate"] / 168
+    return result.life["estimate"].iloc[0] / 168
 
 
 def service(result, key):

@@ -59,6 +59,7 @@ def test_ages_and_lives_are_those_of_the_rows_one_by_one(rows, stresses, exact):
         np.interp(t, edges, np.append(0, own)) for t, own in zip(own_times, added, strict=True)
     ]
     np.testing.assert_allclose(reached, ages, rtol=tolerance)
+    np.testing.assert_allclose(cycle.for_drawing.time(speeds, ages), own_times, rtol=0.03)
     np.testing.assert_allclose(cycle.age(speeds, own_times), ages, rtol=1e-6)
 
 

@@ -12,7 +12,7 @@ from addt_core.models.applied import exposure_to
 from addt_core.models.crossings import observed_crossings, plotting_positions
 from addt_core.models.exhibits import Axis, Band, Chart, Layer, Line, Points, Rule, Table, Zone
 from addt_core.models.interface import ScaledFit
-from addt_core.models.varying import Varying
+from addt_core.models.varying import Cycle, Varying
 
 _PROBABILITIES = ndtr(np.linspace(ndtri(0.01), ndtri(0.99), 15))
 
@@ -26,7 +26,9 @@ def quantiles_chart(inference: Inference) -> Chart | None:
     fractions = np.union1d(_PROBABILITIES, inference.quantiles)
     lives = inference.draws.quantile_life(inference.threshold, exposure_to(histories), fractions)
     if inference.duty:
-        served = inference.draws.quantile_life(inference.threshold, inference.service, fractions)
+        service = inference.service
+        service = service.for_drawing if isinstance(service, Cycle) else service
+        served = inference.draws.quantile_life(inference.threshold, service, fractions)
         lives, tones = np.concatenate([lives, served], axis=1), [*tones, "use"]
     lower, upper = life_bounds(inference, lives)
     layers: list[Layer] = []
