@@ -5,6 +5,10 @@ import pandas as pd
 import pytest
 
 import addt_core
+from addt_core.analysis.pipeline import answer_for
+from addt_core.analysis.request import Request
+from addt_core.analysis.runner import Runner
+from addt_core.api.result import Result
 from addt_core.errors import AddtError
 
 EQUATION_14 = {"response_scale": "log", "path": "linear", "time_scale": "sqrt", "batch": "off"}
@@ -13,11 +17,13 @@ SHARES = "90%@25; 10%@45"
 
 @pytest.fixture(scope="module")
 def bond(published):
-    study = addt_core.read(published / "adhesive_bond_b.csv")
+    """`analyse`, with one runner so that the fit and its checks are made once."""
+    study, runner = addt_core.read(published / "adhesive_bond_b.csv"), Runner()
 
     def ask(**asked):
         usual = {"threshold": "70%", "initial": "fitted", "bend": "off", "bootstrap": 0}
-        return addt_core.analyse(study, "parametric", **EQUATION_14 | usual | asked)
+        request = Request.from_keywords("parametric", EQUATION_14 | usual | asked).about(study)
+        return Result(answer_for(study, request, runner), request.seed)
 
     return ask
 

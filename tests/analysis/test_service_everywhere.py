@@ -107,9 +107,7 @@ def test_another_material_in_other_units_has_the_same_service(bond):
         pd.DataFrame({"temp_f": 1.8 * heat + 32, "days": time / 24, "N": strength})
     )
     found = addt_core.compare(bond, "spline", against=other, profile="300d@25; 9wk@45", **BOND)
-    assert found.to_dict()["against"]["ratios"][0]["life"]["estimate"] == pytest.approx(
-        1, rel=1e-4
-    )
+    assert found.to_dict()["against"]["ratios"][0]["life"]["estimate"] == pytest.approx(1, rel=1e-4)
 
 
 def test_the_report_states_the_service_and_how_to_repeat_it(bond, tmp_path):
