@@ -9,7 +9,7 @@ from scipy.special import chdtrc, fdtrc, ndtr
 
 from addt_core.arrays import Floats
 from addt_core.checks import Notice
-from addt_core.data.numerals import percent, short
+from addt_core.data.numerals import figure, percent
 from addt_core.models.process.estimation import START, power_of
 from addt_core.models.process.fit import ProcessFit
 
@@ -66,7 +66,7 @@ def check_acceleration(fit: ProcessFit) -> Notice | None:
         float(fdtrc(count, freedom, weight @ trend**2 / count / max(variance, 1e-12))),
         ratio > _SPEED_RATIO,
         f"Across the tested stresses, the units' average rates give an acceleration that differs "
-        f"from the fitted one by a factor of {short(ratio, 2)}",
+        f"from the fitted one by a factor of {figure(ratio, 2)}",
         "Stress does not speed up the wandering and the drift alike, or the path is no power law, "
         f"so {'no life is given' if ratio > _WRONG_SPEED else 'the life is in doubt'}. Use the "
         "mixed model, or assume the activation energy that it finds (--ea).",
@@ -178,8 +178,8 @@ def _ovens(fit: ProcessFit, scores: Floats) -> Notice | None:
         "Do they scatter alike at every condition?",
         float(chdtrc(len(levels) - 1, statistic * 2 / (kurtosis - 1))),
         ratio > _RATIO,
-        f"For the ageing done, the increments scatter {short(ratio, 2)} times as much at {most} as "
-        f"at {least}",
+        f"For the ageing done, the increments scatter {figure(ratio, 2)} times as much at {most} "
+        f"as at {least}",
         "This model takes stress to speed up the wandering as much as the drift, and its "
         "activation energy leans on that. Compare it with the mixed model's.",
     )
@@ -220,7 +220,7 @@ def _units(fit: ProcessFit, scores: Floats) -> Notice | None:
         "Are the units alike?",
         float(chdtrc(len(totals), totals.sum())),
         ratio > 1.2,
-        f"The units end {short(ratio, 2)} times as far apart as wandering alone would take them",
+        f"The units end {figure(ratio, 2)} times as far apart as wandering alone would take them",
         "Taking them as alike makes early failures look far rarer than they are. Let the rate "
         "vary (--random rate).",
     )

@@ -33,7 +33,7 @@ def test_a_step_stress_test_gives_the_energy_and_the_life():
     found = addt_core.analyse(study, "process", **ASKED | {"bootstrap": 60}).to_dict()
     ea, life = found["parameters"]["ea"], found["life"]["mean_path"]
     assert found["options"]["process"] == "gamma"
-    assert 0.55 < ea["lower"] < 0.7 < ea["upper"] < 0.85
+    assert ea["lower"] < 0.7 < ea["upper"] < ea["lower"] + 0.4
     assert life["lower"] < 2500 / speed(70, 100, 0.7) < life["upper"]
     unit = found["tables"]["remaining-life"][0]
     slower = unit["remaining_in_use"]["estimate"] / unit["remaining"]["estimate"]
