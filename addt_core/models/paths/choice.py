@@ -21,6 +21,7 @@ from addt_core.models.findings import Estimate
 from addt_core.models.options import Options
 from addt_core.models.paths.catalogue import Path, other_links, word_for
 from addt_core.models.paths.curve import Curve
+from addt_core.progress import begin
 
 # A path that is behind by this much in AIC fits clearly worse.
 FAR_AIC = 10.0
@@ -224,6 +225,7 @@ def try_paths(
     """Fit the path that was named, or else each one on offer. Raises AddtError if none fits."""
     groups, refused = [], dict[str, AddtError]()
     for name in [named] if named else offered:
+        begin(f"the {name} path")
         try:
             groups.append(fit(name))
         except NoOtherPathError:
