@@ -142,8 +142,10 @@ def test_device_b_does_not_demonstrate_one_percent_by_130000_hours(published):
     study = addt_core.read(published / "device_b.csv")
     asked = {"threshold": -0.5, "use": 80, "path": "first-order", "bootstrap": 100}
     found = compare(study, **asked, require="0.01@130000")
-    assert len(found["models"]) == 5
-    for model in found["models"]:
+    *smooth, process = found["models"]
+    assert len(smooth) == 5
+    assert process["requirement"]["verdict"] == "not-demonstrated"  # its paths cannot level off
+    for model in smooth:
         assert model["requirement"]["verdict"] != "demonstrated"
         assert model["requirement"]["bound"] > 0.1
     assert "one-sided 95%" in found["requirement"]

@@ -103,7 +103,7 @@ def test_repeated_measures_get_an_index_from_each_model(page):
     example = EXAMPLES["amplifier"]
     asked = "model=mixed&path=first-order&threshold=-0.5&use=80&bootstrap=80"
     page.goto(f"/thermal-index?study=example-amplifier&{asked}")
-    expect(page.locator(".index-tile")).to_have_count(5)
+    expect(page.locator(".index-tile")).to_have_count(6)
     options = {
         "path": "first-order",
         "threshold": -0.5,
