@@ -25,7 +25,7 @@ from addt_core.data.text.cells import coded, place_of
 from addt_core.data.text.headings import heading_of, without_unit
 from addt_core.data.text.labels import label_of, names_the_test, quantity_in
 from addt_core.data.text.vocabulary import fold
-from addt_core.errors import OptionError
+from addt_core.errors import DataError, OptionError
 
 MOST_PROPERTIES = 200
 
@@ -197,6 +197,11 @@ def among_rows(
         stated = not unit or unit in (name, "-") or heading_of(name).unit
         headings.append(name if stated else f"{name} ({unit})")
     index = properties.choose(headings, notes)
+    if own[index].sum() < 3:
+        raise DataError(
+            f"{notes.where(column.cells.address[own[index]])}, {column.name}: too few rows are of "
+            f"{properties.chosen!r}. Correct its spelling, or choose another (--property)."
+        )
     properties.elsewhere = response.cells.address[~own[index]]
     kept = [
         replace(each, label=headings[index], role="response") if each is response else each
@@ -226,7 +231,9 @@ def _tells_apart(column: Column, units: np.ndarray, response: Column, roles: Rol
         return evidence.distinct(evidence.crossed(column.codes[stated], unit)) == each
     headed = names_the_test(column.name)
     others = (vocabulary.REMARK, vocabulary.OVEN)
-    if not headed and (is_name(column) or any(map(column.heading.mentions, others))):
+    if not headed and (
+        (is_name(column) and column.name != "specimen") or any(map(column.heading.mentions, others))
+    ):
         return False
     if not rows.any() or serial(list(set(column.cells.text))).all():
         return False
@@ -284,6 +291,8 @@ def _in_doubt(found: list[Column], roles: Roles, properties: Properties, notes: 
     time, condition = design_codes(roles, np.ones(len(rows[0]), dtype=bool))
     cell = evidence.conditions_of(np.column_stack([condition, np.nan_to_num(time)]))
     if not np.intersect1d(*(cell[each & (time != 0)] for each in rows[:2])).size:
+        return True
+    if serial([column.name for column in found]).any():
         return True
     if len({column.heading.unit for column in found}) > 1:
         return False

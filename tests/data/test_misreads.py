@@ -702,3 +702,36 @@ def test_an_option_with_no_effect_gets_a_note(options):
 def test_a_file_without_readings_left_is_refused():
     with pytest.raises((DataError, OptionError), match="Every row is ignored"):
         study(PROPERTIES["a column each"][0], ignore_row="1-999")
+
+
+def test_a_stability_table_has_a_property_in_each_row():
+    rows = [["Test", "Initial", "1M", "3M", "6M"], ["Assay (%)", 100.1, 99.2, 98.1, 96.5]]
+    read = study([*rows, ["Impurity A (%)", 0.05, 0.12, 0.3, 0.55]])
+    assert read.of_property("Impurity A").response.tolist() == [0.05, 0.12, 0.3, 0.55]
+
+
+def test_titled_blocks_side_by_side_are_properties():
+    head = [["Hardness", *[""] * 4, "Mass change"], [H, *HEATS, "", H, *HEATS]]
+    rows = [[h, *(A[o, h][0] for o in OVENS), "", h, *(B[o, h][0] for o in OVENS)] for h in HOURS]
+    assert holds(study([*head, *rows], property="Mass change"), {key: B[key][:1] for key in B})
+
+
+def test_the_third_oven_is_not_in_celsius():
+    rows = [[H, "Oven A", "Oven B", "Oven C"], *([h, *(A[o, h][0] for o in OVENS)] for h in HOURS)]
+    read = study(rows, layout="column-per-unit")
+    assert (read.stresses, read.units) == ((), 3)
+
+
+def test_a_rate_of_charging_is_asked_about():
+    series = dict(
+        zip(("25C 1C", "25C 2C", "45C 1C", "45C 2C"), second("{} {}").values(), strict=True)
+    )
+    rows = [["Cycles", *series], *zip(HOURS, *series.values(), strict=True)]
+    assert attempt(rows).error.keyword == "stress"
+
+
+def test_a_column_of_times_for_each_oven_is_asked_about():
+    rows = [["Retention (%)", *(f"Hours at {oven}C" for oven in OVENS)], *DOWN]
+    assert attempt(rows).error.keyword == "cells_hold"
+    read = study(rows, cells_hold="times")
+    assert (sorted(read.time), read.time_unit) == (sorted(TIMES.values()), "h")

@@ -48,11 +48,16 @@ class Piece:
 
 
 def columns_of(block: Block) -> list[Column]:
-    body = block.body
-    return [
-        Column(name or f"column {place_of(body.address[0, index])[2]}", body[:, index], bool(name))
-        for index, name in enumerate(block.header.names)
-    ]
+    """The C of "Oven C" is no unit of temperature where Oven A and Oven B stand beside it."""
+    body, names, columns = block.body, block.header.names, []
+    for index, name in enumerate(names):
+        lettered = re.fullmatch(r"(.+[ _-])[C-K]", name)
+        in_series = lettered and {f"{lettered[1]}A", f"{lettered[1]}B"} <= set(names)
+        heading = name or f"column {place_of(body.address[0, index])[2]}"
+        columns.append(
+            Column(heading, body[:, index], bool(name), label=name[:-2] * bool(in_series))
+        )
+    return columns
 
 
 def pieces_of(block: Block, options: ReadOptions, notes: Notebook) -> list[Piece]:
@@ -78,7 +83,8 @@ def _pieces(block: Block, options: ReadOptions, notes: Notebook) -> list[Piece]:
     heads = [] if options.layout == TIDY or chosen else heads_of(block)
     marked = _with_worked_out(columns, heads) if heads else columns
     wide = wide_columns(block, marked, heads, options) if heads else None
-    titles = (*filter(None, header.caption), *block.titles)
+    captions = tuple(filter(None, header.caption))
+    titles = (*captions, *block.titles[bool(block.beside and captions) :])  # less its neighbours'
     if wide is None:
         if options.layout not in (None, TIDY):
             raise OptionError(
@@ -235,7 +241,7 @@ def _melted(
             texts = _counted(kinds or [()] * len(values))
             names = len(columns)
             columns.append(Column("specimen", made_cells(texts, values.address[:, 0])[row]))
-        elif not any(keys[names].heading.mentions(words) for words in vocabulary.NAMING):
+        elif not any(map(keys[names].heading.mentions, (*vocabulary.NAMING, vocabulary.PROPERTY))):
             columns[names] = replace(columns[names], name="specimen", named=True)
     else:
         names = len(columns)
@@ -303,7 +309,7 @@ def _response_heading(block: Block, heads: list[Head]) -> str:
             return text
     shared = {re.sub(r"[ _.#-]*\d+", "", head.name).strip() for head in heads if head.name}
     text = shared.pop() if len(shared) == 1 else ""
-    if stem_of(text + " 1"):
+    if stem_of(text + " 1") or heading_of(text).time:
         return text
     unit = heading_of(text).unit if "(" in text or "[" in text else None
     return f"response ({unit})" if unit else "response"

@@ -14,7 +14,6 @@ from addt_core.data.text.cells import cells_of, mistyped_hint
 from addt_core.data.text.detection_limits import with_limits
 from addt_core.data.text.headings import PLAINLY, heading_of
 from addt_core.data.text.labels import TIME, label_of, quantity_in
-from addt_core.data.text.values import parse
 from addt_core.data.text.vocabulary import fold
 from addt_core.errors import DataError, OptionError, QuestionError
 
@@ -109,7 +108,7 @@ def _one_an_oven(sheets: list[Sheet]) -> bool:
     """Whether every sheet has its own condition, by its name, its title or its column."""
     labelled = conditions_of([(sheet.blocks[0].titles, sheet.name) for sheet in sheets])
     by_title = [
-        tuple(own.values()) if set(own) - {TIME} and not parse(sheet.name).by_point >= 0 else ()
+        tuple(own.values()) if set(own) - {TIME} and not sheet.name.isdecimal() else ()
         for own, sheet in zip(labelled, sheets, strict=True)
     ]
     by_name = [tuple(label_of(sheet.name).settings.values()) for sheet in sheets]

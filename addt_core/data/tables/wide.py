@@ -7,11 +7,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from addt_core.data.notes import listed
-from addt_core.data.options import COLUMN_PER_UNIT, REPLICATES, ROW_PER_UNIT, TIMES, ReadOptions
+from addt_core.data.options import (
+    COLUMN_PER_UNIT,
+    READINGS,
+    REPLICATES,
+    ROW_PER_UNIT,
+    TIMES,
+    ReadOptions,
+)
 from addt_core.data.roles import evidence
 from addt_core.data.tables.blocks import Block
 from addt_core.data.tables.columns import Column, find_column, is_key
-from addt_core.data.tables.series import stem_of
+from addt_core.data.tables.series import serial, stem_of
 from addt_core.data.text import vocabulary
 from addt_core.data.text.cells import Cells, made_cells
 from addt_core.data.text.headings import PLAINLY, heading_of
@@ -109,6 +116,7 @@ def wide_columns(
         if column is given or (column.is_clock and TIME not in heads[index].settings)
         if options.cells_hold != TIMES
     ]
+    _ask_about_times(columns, numeric, clocks, options)
     if options.layout != COLUMN_PER_UNIT:
         timed = _times_across(block, columns, heads, numeric, bool(clocks), options)
         if timed:
@@ -118,7 +126,8 @@ def wide_columns(
     if not clocks and numeric:
         clocks = [numeric[0]]
         side = columns[numeric[0]]
-        if not options.layout and side.named and (is_key(side) or stem_of(side.name) is not None):
+        in_series = stem_of(side.name) is not None and not side.heading.unit
+        if not options.layout and side.named and (is_key(side) or in_series):
             return None
     rest = [
         index
@@ -134,6 +143,26 @@ def wide_columns(
     if clocks and not columns[clocks[0]].named:
         columns[clocks[0]] = replace(columns[clocks[0]], name=TIME, named=True)
     return COLUMN_PER_UNIT, family, _with_bare_temperatures(block, heads, family, clocks, options)
+
+
+def _ask_about_times(
+    columns: list[Column], numeric: list[int], clocks: list[int], options: ReadOptions
+) -> None:
+    """One column of values, and then a column of times for each oven or unit."""
+    timed = [columns[index].name for index in clocks]
+    alone = len(numeric) == len(clocks) + 1 and numeric[0] not in clocks
+    if (
+        alone
+        and len(timed) > 1
+        and serial(timed).all()
+        and not (options.cells_hold or options.time)
+    ):
+        raise QuestionError(
+            f"{listed(timed)} may be the times taken to reach each value of "
+            f"{columns[numeric[0]].name}. Do they hold {TIMES} or {READINGS} (--cells-hold)?",
+            "cells_hold",
+            (TIMES, READINGS),
+        )
 
 
 def _with_other_stresses(block: Block, heads: list[Head], rest: list[int]) -> list[Head]:

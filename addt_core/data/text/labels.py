@@ -131,7 +131,11 @@ def other_settings(
         counts = all(b - a == 1 for a, b in pairwise(numbers))
         name = heading
         if lettered and (counts or (first["unit"] in "ANg" and not with_ovens)):
-            name = heading if with_ovens is None else f"setting ({first['unit']})"
+            name = (
+                heading
+                if with_ovens is None or "setting" in heading
+                else f"setting ({first['unit']})"
+            )
         sure = heading_of(name).mentions(vocabulary.OTHER_STRESS)
         if with_ovens is None or (len(numbers) > 1 and (sure or with_ovens)):
             settings[name] = values
@@ -152,6 +156,8 @@ def _heading(found: re.Match[str]) -> str:
         return f"{word} setting (%)".strip()
     if found["unit"].lower() in ("soc", "dod"):
         return f"{found['unit'].upper()} (%)"
+    if found["unit"] == "C":  # once the temperature is taken, a rate of charging
+        return "rate setting"
     unit = spellings.any_unit(found["unit"]) or ""
     return f"{_STRESS_OF[unit]} ({unit})" if unit in _STRESS_OF else ""
 
