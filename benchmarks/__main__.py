@@ -18,6 +18,8 @@ MODULES = (
     "scaling",
     "sliders",
     "profiles",
+    "properties",
+    "properties",
     "start_up",
     "planning",
     "load",

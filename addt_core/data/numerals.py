@@ -42,6 +42,10 @@ def percent(fraction: float, digits: int = 3) -> str:
     return short(100 * fraction, digits) + "%"
 
 
+def p_text(p_value: float) -> str:
+    return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.2g}"
+
+
 def spoken_unit(time: float, unit: str | None) -> tuple[float, str]:
     """The factor to multiply by, and the unit to say: years from one on, else the file's unit."""
     hours = hours_in(unit)

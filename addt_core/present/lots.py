@@ -1,6 +1,7 @@
 """Which lot an answer is for, and why."""
 
-from addt_core.analysis.lots.choice import Lots, p_text, term_names
+from addt_core.analysis.lots.choice import Lots, term_names
+from addt_core.data.numerals import p_text
 
 
 def lots_sentence(lots: Lots) -> str:

@@ -159,7 +159,9 @@ def measures(answer: Answer) -> list[Measure]:
         found = [Measure("procedure", *each, "") for each in answer.procedure.measures]
     if answer.beside and answer.beside.life:
         label = f"Typical life by the {answer.beside.inference.fit.model} model"
-        found.append(Measure("beside", label, *life_texts(answer.beside.life.typical, study)))
+        theirs = answer.beside.life.typical  # in the file's unit, as a standard states it
+        value = value_text(theirs, lambda time: study.time_quantity.with_unit(figure(time)))
+        found.append(Measure("beside", label, value, interval_text(theirs)))
     if answer.straight_line and life and answer.straight_line != life.typical:
         texts = life_texts(answer.straight_line, study)
         found.append(Measure("straight-line", straight_label(inference), *texts))

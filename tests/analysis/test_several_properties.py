@@ -17,6 +17,7 @@ from addt_core.errors import OptionError
 
 LIMITS = {"Strength": "70%", "Elongation": "60%", "Hardness": 75}
 USUAL = {"response_scale": "log", "path": "linear", "use": 60, "bootstrap": 100, "bend": "off"}
+USUAL |= {"random": "none", "shape_change": "off", "batch": "off"}
 
 
 @cache

@@ -6,7 +6,8 @@ from tests.reports import Page, run, sheets_of
 
 GASKET = (
     f"{EXAMPLES['gasket'].path} --group A --path linear --response-scale log --use 60 "
-    "--threshold Strength=70% --threshold Elongation=60% --bootstrap 0"
+    "--threshold Strength=70% --threshold Elongation=60% --bootstrap 0 --random none "
+    "--shape-change off --batch off"
 )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from addt_core.checks import Notice, Outcome
+from addt_core.data.numerals import p_text
 
 OUTCOMES: dict[Outcome, str] = {"passed": "Fine", "flagged": "Look", "untested": "Not tested"}
 
@@ -36,7 +37,3 @@ def summary(checks: Collection[Notice]) -> str:
     text = f"{flagged or 'none'} need{'s' * (flagged < 2)} a look"
     text += f" and {skipped} could not be made" * bool(skipped)
     return f"Of {len(checks)} check{'s' * (len(checks) > 1)}, {text}."
-
-
-def p_text(p_value: float) -> str:
-    return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.2g}"

@@ -35,6 +35,8 @@ def borrowing(differences: Differences, terms: tuple[Term, ...]) -> Borrowing:
 
     def lot(name: str | None, centre: Floats, root: Floats, freedom: int, power: float) -> Lot:
         moved = _moved_study(study, differences, offsets, centre, name)
+        if "speed" in offsets.terms:
+            root = np.hstack([root, differences.shared_errors(curve)])
         stresses = differences.acceleration, differences.pivot
         doubt = LotUncertainty(root, freedom, power, *stresses, depths, gains)
         return Lot(name, study, moved, doubt)

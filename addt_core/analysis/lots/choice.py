@@ -9,7 +9,7 @@ from addt_core.analysis.limiting import lowest
 from addt_core.analysis.lots.borrowing import Borrowing
 from addt_core.analysis.lots.differences import Differences, Term
 from addt_core.checks import Notice
-from addt_core.data.numerals import figure, in_words
+from addt_core.data.numerals import in_words, p_text
 from addt_core.data.study import Study
 from addt_core.errors import OptionError
 from addt_core.models.findings import Estimate
@@ -110,7 +110,3 @@ def term_name(differences: Differences, term: Term) -> str:
     acceleration = differences.acceleration
     by_heat = acceleration.free == (acceleration.temperature,)
     return {"slopes": "activation energy" if by_heat else "response to stress"}.get(term, term)
-
-
-def p_text(p_value: float) -> str:
-    return "p < 0.001" if p_value < 0.001 else f"p = {figure(p_value, 2)}"

@@ -148,6 +148,29 @@ class Differences:
         covariances *= np.outer(sizes, sizes)
         return Offsets(terms, values * sizes, covariances, errors.freedom, chance, curve)
 
+    def shared_errors(self, curve: CommonCurve) -> Floats:
+        """(offsets, pulls): the root of the covariance that a pull's error adds, when its lots
+        share it. Once their times are moved apart, a model takes each for a batch of its own."""
+        cells, level = self.cells, self.cells.level // self.lots
+        aged, missed = cells.time > 0, cells.mean - curve.fitted
+        pull = np.unique(np.c_[level, cells.time][aged], axis=0, return_inverse=True)[1].ravel()
+        counts, sums = np.bincount(pull), np.bincount(pull, missed[aged])
+        pairs, spare = counts @ (counts - 1), len(counts) + 1 - self.pooled.family.size
+        root = np.sqrt(cells.weight)[:, None]
+        weights = np.linalg.pinv(root * self._effects(curve)) * root.T
+        if self.study.kind == "repeated" or not pairs:
+            return weights[:, :0]
+        shared = max(sums @ sums - missed[aged] @ missed[aged], 0.0) / pairs
+        shared *= len(counts) / max(spare, 1)
+        errors = np.array([np.bincount(pull, row[aged]) for row in weights])
+        errors[0] *= self.size
+        return errors * np.sqrt(shared * (1 - 1 / counts))
+
+    def _effects(self, curve: CommonCurve) -> Floats:
+        """(cells, offsets): how each mean moves with each of its lot's offsets."""
+        covariates = self.covariates(self.study.conditions)[self.cells.level // self.lots]
+        return np.c_[np.ones(len(covariates)), curve.slope, curve.slope[:, None] * covariates]
+
     @property
     def full(self) -> CommonCurve:
         return self._curve(tuple(self.codings))
@@ -214,9 +237,7 @@ class Differences:
 
     def _to_lots(self, curve: CommonCurve, terms: Sequence[Term]) -> Floats:
         """(lots, offsets, coefficients): from the terms' coefficients to the centred offsets."""
-        covariates = self.covariates(self.study.conditions)[self.cells.level // self.lots]
-        effects = np.column_stack([np.ones(len(covariates)), curve.slope])
-        effects = np.hstack([effects, curve.slope[:, None] * covariates])
+        effects = self._effects(curve)
         own = np.eye(self.lots)[self.cell_lot] * np.sqrt(self.cells.weight)[:, None]
         blocks = []
         for term in terms:

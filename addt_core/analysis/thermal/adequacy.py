@@ -5,12 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from addt_core.analysis.diagnostics.acceleration import line_finding
-from addt_core.analysis.diagnostics.check import p_text
 from addt_core.analysis.inference import Inference
 from addt_core.analysis.ovens.comparison import LINE_LEVEL
 from addt_core.analysis.thermal.end_points import end_points
 from addt_core.analysis.thermal.index import oven_celsius, temperatures_reached
-from addt_core.data.numerals import figure, short
+from addt_core.data.numerals import figure, p_text, short
 from addt_core.data.units import hours_in
 from addt_core.models.exhibits import Table
 from addt_core.models.options import Option, Options, parse_options

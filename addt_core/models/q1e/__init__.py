@@ -6,7 +6,7 @@ import numpy as np
 
 from addt_core.arrays import Ints
 from addt_core.checks import Notice
-from addt_core.data.numerals import figure
+from addt_core.data.numerals import p_text
 from addt_core.data.study import Study
 from addt_core.data.units import hours_in
 from addt_core.errors import FitError, OptionError
@@ -176,11 +176,11 @@ def _description(data: Stability, pooling: Pooling, options: Options) -> str:
     }[pooling]
     if options["pooling"]:
         return f"The lots are not pooled by the tests: as asked, {fitted}."
-    slopes, starts = (figure(test.p_value, 2) for test in data.tests())
+    slopes, starts = (p_text(test.p_value) for test in data.tests())
     found = {
-        "common": f"agree in slope (p = {slopes}) and intercept (p = {starts})",
-        "common-slope": f"agree in slope (p = {slopes}) but not in intercept (p = {starts})",
-        "separate": f"differ in slope (p = {slopes})",
+        "common": f"agree in slope ({slopes}) and intercept ({starts})",
+        "common-slope": f"agree in slope ({slopes}) but not in intercept ({starts})",
+        "separate": f"differ in slope ({slopes})",
     }[pooling]
     return f"The lots {found}, so {fitted}."
 
@@ -204,7 +204,7 @@ def _notices(
     if (bend := data.curvature()) and bend.p_value < _CURVATURE_LEVEL:
         yield Notice(
             "not-straight",
-            f"The {label} does not change along a straight line (p = {figure(bend.p_value, 2)}), "
+            f"The {label} does not change along a straight line ({p_text(bend.p_value)}), "
             "which the procedure assumes. Compare a curved path (--model parametric).",
         )
     if (heading := _heading(common)) and heading not in limits:

@@ -106,7 +106,7 @@ def _effect(study: Study, query: Query) -> list[Component]:
     if study.histories is None:
         return []
     with suppress(AddtError, UnfinishedError):  # which that page explains
-        asked = question_controls.patched(query, question_controls.completion(study, query))
+        asked = question_controls.whole_question(query)[1]
         request = model_request_in(asked).but(bootstrap=0)
         inference = inference_for(study, request, PageRunner(workbench().engine))
         question = f" That is to {inference.question.threshold} {inference.in_use}, as on Fit."
