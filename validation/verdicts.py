@@ -44,33 +44,28 @@ def verdict_jobs() -> Iterator[Job]:
         yield Job(f"verdicts/plateau/{model}/{ovens}", each * len(_TRUTHS), run, store)
 
 
-def _sound(model: str, name: str, indices: range) -> list[list[set[str]]]:
-    """For each test that gave a life, the codes that would block it with each kind of interval."""
+def _sound(model: str, name: str, indices: range) -> list[set[str]]:
+    """For each test that gave a life, the codes that would block its verdict."""
     simulation = CASES[model, name].simulation(model, seed=zlib.crc32(f"{name}/{model}".encode()))
-    requests = [
-        simulation.request.but(bootstrap=0, interval=i) for i in ("calibrated", "percentile")
-    ]
-    found = []
+    request, found = simulation.request.but(bootstrap=0), []
     for index in indices:
-        study, runner = simulated_study(simulation, index), Runner()
         try:
-            both = [inference_for(study, request, runner) for request in requests]
+            inference = inference_for(simulated_study(simulation, index), request, Runner())
         except AddtError:
             continue
-        if not both[0].withheld:
-            found.append([{n.code for n in check_assumptions(each) if n.blocks} for each in both])
+        if not inference.withheld:
+            found.append({notice.code for notice in check_assumptions(inference) if notice.blocks})
     return found
 
 
 def _store_sound(model: str, name: str, results: dict[str, Any], chunks: list[Any]) -> None:
-    tests, plain = zip(*(test for chunk in chunks for test in chunk), strict=True)
+    tests = [codes for chunk in chunks for codes in chunk]
     counts = Counter(code for codes in tests for code in sorted(codes))
     row = {
         "Sound test": f"`{model}`: {CASES[model, name].title}",
         "Tests": f"{len(tests):,}",
         "Blocked": f"{np.mean(list(map(bool, tests))):.1%}",
         "Most often by": ", ".join(f"`{code}` ({n})" for code, n in counts.most_common(2)),
-        "With the papers' intervals": f"{np.mean(list(map(bool, plain))):.1%}",
     }
     store_rows(results, "blocked", [row])
 

@@ -7,6 +7,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from addt_core.analysis.answer import Answer
+from addt_core.analysis.intervals import fewest_replicates
 from addt_core.analysis.properties import ProductAnswer
 from addt_core.analysis.request import Request
 from addt_core.data.numerals import in_words
@@ -106,6 +107,8 @@ def bands_view(status: Status, request: Request) -> list[Component]:
     again, progress = {"cancelled": None}, status.progress
     if not request.bootstrap:
         return [html.Span("No bootstrap: estimates only.")]
+    if progress is None and request.bootstrap < fewest_replicates(request.question.level):
+        return [html.Span("Too few replicates: estimates only.")]
     if progress is None:
         made = f"{request.bootstrap:,} bootstrap replicates, seed {request.seed}"
         return [html.Span(f"{request.question.interval.capitalize()} intervals from {made}.")]
