@@ -48,7 +48,7 @@ def outcome(file, model):
     threshold, use, _, _ = QUESTIONS[file.stem]
     try:
         result = addt_core.analyse(
-            addt_core.read(file), model, threshold=threshold, use=use, bootstrap=20
+            addt_core.read(file), model, threshold=threshold, use=use, bootstrap=20, level=0.9
         )
     except addt_core.AddtError as error:
         return error

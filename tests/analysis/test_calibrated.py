@@ -103,7 +103,7 @@ def test_sigma_lies_in_its_interval_when_readings_drift(published):
 
 @pytest.mark.parametrize("batch_sd", [0, 4])
 def test_a_spline_is_warned_of_when_it_has_a_batch_effect(batch_sd):
-    found = addt_core.analyse(oven_test(batch_sd=batch_sd), "spline", bootstrap=20).to_dict()
+    found = addt_core.analyse(oven_test(batch_sd=batch_sd), "spline", bootstrap=39).to_dict()
     codes = {warning["code"] for warning in found["warnings"]}
     assert ("batch-effect-coverage" in codes) == bool(batch_sd)
 

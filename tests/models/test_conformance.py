@@ -66,7 +66,7 @@ def assert_same(found, expected):
     np.testing.assert_allclose(found, expected, rtol=2e-3)
 
 
-def fit_and_view(name, replicates=20):
+def fit_and_view(name, replicates=39):
     study, settings = case(name)
     fit = addt_core.fit(study, name, **{k: v for k, v in settings.items() if k != "use"})
     drawn = bootstrap(fit, replicates, 1, interval="calibrated") if replicates else None
