@@ -17,7 +17,6 @@ from addt_core.models.acceleration import transformed, untransformed
 from addt_core.models.draws import Draws
 from addt_core.models.exposure import Exposure, Steady
 from addt_core.models.interface import Fit, ScaledFit
-from addt_core.models.standard import StandardFit
 from addt_core.models.varying import Varying, varying
 
 _MOST_SPEEDS = 50_000_000  # conditions times draws
@@ -64,11 +63,6 @@ def duty_for(fit: Fit, question: Question, draws: int) -> Duty | None:
     if question.use is not None:
         raise OptionError(
             "A profile (--profile) stands in for the use condition (--use). Give only one of them."
-        )
-    if isinstance(fit, StandardFit):
-        raise OptionError(
-            "This procedure follows a standard's steps at one constant condition, so it takes no "
-            "profile (--profile). Give the use condition (--use), or choose a model."
         )
     if not study.stresses:
         raise OptionError("A profile (--profile) does not apply: this study has no stress.")

@@ -111,7 +111,9 @@ def _timestamps(table: LongTable, column: Column, name: str, order: str | None) 
             return from_serial(numbers)
         return numbers / 1000 if np.nanmin(numbers) > 3e11 else numbers
     texts, code = table.texts(column)
-    readings = {each: seconds[code] for each, seconds in seconds_by_order(texts).items()}
+    readings = seconds_by_order(texts)
+    for each in readings:
+        readings[each] = readings[each][code]
     faults = {
         each: (
             np.isnan(seconds).sum(),

@@ -210,7 +210,8 @@ def read_log(
     order = np.argsort(group, kind="stable")
     if not times.lengths and _newest_first(times.values[kept[order]], group[order]):
         order = np.lexsort((-kept, group))
-    kept, group = kept[order], group[order]
+    kept, group, source_row = kept[order], group[order], table.rows
+    del table  # whose texts take most of the memory
     log = StressLog(
         name=source.name,
         start=times.values[kept],
@@ -218,7 +219,7 @@ def read_log(
         time_unit=times.unit,
         columns=tuple(map(_quantity, stated)),
         values=values[kept],
-        source_row=table.rows[kept],
+        source_row=source_row[kept],
         rows=rows,
         dated=times.dated,
         shares=times.shares,

@@ -22,8 +22,8 @@ from addt_core.models.exposure import Exposure
 # and the most parabolas along each stress of a grid.
 _MOST_EXACT = (200, 9000, 9000)
 _MOST_PARABOLAS = (200, 50, 9)
-# Of 11605 / kelvin. At 2 eV, a parabola this wide misses no speed by more than 0.02%.
-_WIDTH = 0.14
+# Of 11605 / kelvin. At 2 eV, a parabola this wide misses no speed by more than 0.01%.
+_WIDTH = 0.1
 _LEAST_PARABOLAS = 32
 _AT_ONCE = 50_000  # numbers, so that they stay in the processor's cache
 
