@@ -163,7 +163,7 @@ def test_a_simulated_test_gives_a_like_life(name):
     assert abs(again - estimate) < 1.5 * (upper - lower)
 
 
-@pytest.mark.parametrize("replicates", [0, 20])
+@pytest.mark.parametrize("replicates", [0, 39])
 def test_every_exhibit_can_be_drawn(name, replicates):
     fit, view = fit_and_view(name, replicates)
     for exhibit in exhibits_of(fit).values():
