@@ -17,6 +17,7 @@ from validation.document import DOCUMENT, with_tables
 from validation.extrapolation import extrapolation_jobs
 from validation.jobs import KEPT, PUBLISHED, Job, finished_chunks
 from validation.nprals_paper import nprals_paper_jobs
+from validation.paths import path_jobs
 from validation.semor_paper import semor_paper_jobs
 from validation.spline_paper import spline_paper_jobs
 from validation.step_stress import step_stress_jobs
@@ -56,6 +57,7 @@ def _jobs(results: dict[str, Any]) -> Iterator[Job]:
     yield from coverage_jobs()
     yield from repeat_jobs(results)
     yield from extrapolation_jobs()
+    yield from path_jobs()
     yield from verdict_jobs()
     yield from step_stress_jobs()
     yield from semor_paper_jobs()

@@ -25,7 +25,7 @@ from addt_core.models.varying import Varying
 
 _CUSTOMARY_ENERGY = 10_000.0  # kelvin: the activation energy over the gas constant
 _MUCH_UNTESTED = 0.1  # of the ageing
-_MANY_UNSCALED = 0.25  # of the draws
+_MANY_UNSCALED = 0.5  # of the draws: a shape that does not move still leaves them a quarter
 _BINNING = 0.001
 
 

@@ -82,7 +82,14 @@ def _against_replicates(evidence: Evidence, parameters: int) -> Notice:
     batch = np.unique(fit.study.batch[rows], return_inverse=True)[1]
     misses, count = _misses(evidence)[rows], np.bincount(batch)
     means, freedom = _means(batch, misses), len(rows) - len(count)
-    within = float(((misses - means[batch]) ** 2).sum())
+    # Where the model's scatter varies, each miss is judged by its own. They keep their usual size.
+    residuals = evidence.once(residuals_of)
+    assert residuals is not None
+    scores = residuals[1][rows] * np.sqrt(
+        misses @ misses / max(np.sum(residuals[1][rows] ** 2), 1e-300)
+    )
+    shared = _means(batch, scores)
+    within = float(((scores - shared[batch]) ** 2).sum())
     if freedom < 2 or within < 1e-18 * _depth(fit) ** 2:
         return untested("lack-of-fit", "there are no replicates to judge the misses by")
     if len(count) <= parameters:
@@ -90,9 +97,9 @@ def _against_replicates(evidence: Evidence, parameters: int) -> Notice:
             "lack-of-fit", "the path has as many parameters as there are uncensored batches"
         )
     p_value = gain_p_value(
-        float(count @ means**2), len(count) - parameters, within / freedom, freedom
+        float(count @ shared**2), len(count) - parameters, within / freedom, freedom
     )
-    worst = int((count * means**2).argmax())
+    worst = int((count * shared**2).argmax())
     return judged(
         "lack-of-fit",
         p_value,

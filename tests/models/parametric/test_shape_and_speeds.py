@@ -9,6 +9,8 @@ from scipy.special import ndtr
 
 import addt_core
 from addt_core.analysis.bootstrap import bootstrap
+from addt_core.analysis.diagnostics.lack_of_fit import lack_of_fit_finding
+from addt_core.analysis.evidence import Evidence
 from addt_core.data.design import design_of
 from addt_core.errors import OptionError
 from tests.models.parametric.studies import (
@@ -165,6 +167,12 @@ def test_speeds_beside_a_larger_batch_effect_are_warned_of_and_can_be_asked_for(
     assert notices(fitted(study, **options))["specimen-speeds"].severity == "warning"
     both = values(fitted(study, random="rate", **options))
     assert [both["sd_log_rate"], both["sigma_between"]] == pytest.approx([0.15, 5], rel=0.35)
+
+
+def test_the_uneven_scatter_of_speeds_is_not_taken_for_lack_of_fit():
+    named = {"path": "first-order", "random": "rate", "shape_change": "off", "batch": "off"}
+    fits = [addt_core.fit(at_own_speeds(each=4, seed=s), "parametric", **named) for s in range(20)]
+    assert sum(lack_of_fit_finding(Evidence(fit)).outcome == "flagged" for fit in fits) <= 1
 
 
 def test_readings_of_exactly_100_at_time_zero_are_not_taken_for_speeds():
