@@ -120,29 +120,30 @@ def _by_speeds(study: Study, options: Options, choice: Choice, asked: bool) -> C
     the batch effect is the larger, they are only warned of, and left for the user to ask for.
     """
     best, with_speeds = choice.best, cache(partial(_with_speeds, study, options))
-    if not asked:
-        if best.fault or len(study) < 3 * best.edf:
-            return choice
-        if (other := with_speeds(best)).fault or other.aic >= best.aic:
-            return choice
-        clear, instead = other.aic < best.aic - CLEARLY, None
-        minor = other.batch and _speeds_alone(other.likelihood, best).loglik < best.maximum.loglik
-        if minor or (study.censor != EXACT).any():
-            instead = [replace(best, neglects_speeds=clear)]
-        elif not clear:
-            instead = [best, other]
-        if instead:
-            groups = [
-                [*instead, *rest] if head is best else [head, *rest]
-                for head, *rest in choice.groups
-            ]
-            return replace(choice, groups=groups)
 
     def revised(trial: DestructiveTrial) -> DestructiveTrial:
         hopeless = trial.fault or trial.aic > best.aic + 3 * CLOSE_AIC
         return trial if hopeless and trial is not best else with_speeds(trial)
 
-    return replace(choice, groups=[ranked([*map(revised, group)]) for group in choice.groups])
+    def chosen_again() -> Choice:
+        return replace(choice, groups=[ranked([*map(revised, group)]) for group in choice.groups])
+
+    def led_by(*trials: DestructiveTrial) -> Choice:
+        groups = [[*trials, *group[1:]] if group[0] is best else group for group in choice.groups]
+        return replace(choice, groups=groups)
+
+    if asked:
+        return chosen_again()
+    if best.fault or len(study) < 3 * best.edf or (other := with_speeds(best)).aic >= best.aic:
+        return choice
+    minor = other.batch and _speeds_alone(other.likelihood, best).loglik < best.maximum.loglik
+    left_out = minor or (study.censor != EXACT).any()
+    if other.aic > best.aic - CLEARLY:
+        return choice if left_out else led_by(best, other)
+    # Speeds may show that the best path only followed their scatter, and leave it unidentified.
+    if not left_out and (again := chosen_again()).best.speeds and not again.best.fault:
+        return again
+    return led_by(replace(best, neglects_speeds=True))
 
 
 def misfit(study: Study, choice: Choice, options: Options) -> list[Notice]:

@@ -169,6 +169,13 @@ def test_speeds_beside_a_larger_batch_effect_are_warned_of_and_can_be_asked_for(
     assert [both["sd_log_rate"], both["sigma_between"]] == pytest.approx([0.15, 5], rel=0.35)
 
 
+def test_two_reactions_that_only_follow_the_scatter_of_speeds_give_way():
+    study = at_own_speeds(each=4)
+    assert fitted(study, random="none").chosen["path"] == "two-reaction"
+    chosen = fitted(study).chosen
+    assert (chosen["path"], chosen["random"]) == ("first-order", ("rate",))
+
+
 def test_the_uneven_scatter_of_speeds_is_not_taken_for_lack_of_fit():
     named = {"path": "first-order", "random": "rate", "shape_change": "off", "batch": "off"}
     fits = [addt_core.fit(at_own_speeds(each=4, seed=s), "parametric", **named) for s in range(20)]
