@@ -84,6 +84,7 @@ def test_steps_give_the_true_energy_and_life_and_every_exhibit(model):
     made = {key: each.make(inference) for key, each in exhibits_of(result.fit).items()}
     steps = [layer.value for layer in made["paths"].layers if isinstance(layer, Rule)]
     assert steps == [500, 1000, 80]
+    assert made["history"].layers[0].y.tolist() == [50, 65, 80, 80]
 
 
 @pytest.mark.parametrize("model", FOLLOWING)

@@ -1,13 +1,14 @@
 """All the charts and tables of a fit: the common ones, and the model's own."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Literal, cast
 
 from addt_core.analysis.answer import Answer
 from addt_core.analysis.charts.life import factors_table, quantiles_chart
 from addt_core.analysis.charts.life_stress import life_stress_chart
-from addt_core.analysis.charts.paths import paths_chart, use_path_chart
+from addt_core.analysis.charts.paths import history_chart, paths_chart, use_path_chart
 from addt_core.analysis.charts.properties import property_exhibits
 from addt_core.analysis.charts.service import ageing_chart, service_table
 from addt_core.analysis.checks.held_out import can_predict, held_out_chart
@@ -43,6 +44,16 @@ def exhibits_of(fit: Fit) -> dict[str, Exhibit]:
     ]
     if study.held_out is not None and can_predict(fit):
         first.append(_common("held-out", "Held-out readings", held_out_chart))
+    for index, stress in enumerate(study.stresses if study.histories else ()):
+        key, title = (
+            f"history-{index + 1}" if index else "history",
+            f"{stress.label.capitalize()} in the test",
+        )
+        first.append(
+            replace(
+                _common(key, title, partial(history_chart, index=index)), follows_question=False
+            )
+        )
     movable = [index for index in range(len(study.stresses)) if acceleration.can_move(index)]
     for place, index in enumerate(movable):
         key = f"life-stress-{place + 1}" if place else "life-stress"

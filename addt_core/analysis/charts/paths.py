@@ -18,6 +18,7 @@ from addt_core.models.layers import lot_layers, step_rules
 from addt_core.models.varying import Cycle
 
 _STEPS = np.linspace(0, 1, 25) ** 2  # closer together early, where paths bend most
+_MOST_SPANS = 400
 
 
 def oven_at(study: Study, use: Floats | None) -> int | None:
@@ -63,6 +64,30 @@ def readings_chart(study: Study) -> Chart:
     """The readings alone."""
     axes = Axis(study.time_quantity.title), Axis(study.response_quantity.title)
     return Chart(*axes, lot_layers(study) + step_rules(study))
+
+
+def history_chart(inference: Inference, index: int) -> Chart:
+    """One stress against time, for each level. A long log is shown by its means."""
+    study, layers = inference.fit.study, list[Layer]()
+    for level, (history, end) in enumerate(
+        zip(study.level_histories, study.durations, strict=True)
+    ):
+        ends, stress = history.until(end)
+        edges, values = np.append(0.0, ends), stress[:, index]
+        if len(values) > _MOST_SPANS:
+            area, coarse = (
+                np.append(0.0, np.cumsum(np.diff(edges) * values)),
+                np.linspace(0, end, _MOST_SPANS + 1),
+            )
+            edges, values = coarse, np.diff(np.interp(coarse, edges, area)) / np.diff(coarse)
+        layers.append(Line(edges, np.append(values, values[-1]), level, style="steps"))
+    caption = (
+        "Each stretch of time counts times its acceleration factor, and the path follows the sum. "
+        "Any damage from the changes themselves is not modelled."
+    )
+    return Chart(
+        Axis(study.time_quantity.title), Axis(study.stresses[index].title), layers, caption
+    )
 
 
 def paths_chart(inference: Inference) -> Chart:

@@ -29,6 +29,7 @@ class Endurance:
     halving: Estimate
     lower_bound: float | None = None
     ovens: int = 0
+    steady: bool = True
 
     @property
     def provisional(self) -> bool:
@@ -43,6 +44,11 @@ class Endurance:
             f"The thermal index is provisional: {reached} reached the end point, and it is "
             "customary to have three. Age the cooler ovens for longer, or add one."
         )
+        if not self.steady:
+            message = (
+                "The thermal index is provisional: the stress changed during the test, and it is "
+                "customary to have end points from three constant ovens."
+            )
         return [Notice("provisional-index", message)]
 
 
@@ -85,7 +91,9 @@ def endurance_at(inference: Inference, hours: Floats) -> Endurance:
         return Endurance(value, Estimate(None, status=value.status))
     bound = float(inference.bounds(index, 2 * inference.level - 1)[0])
     ovens = len(temperatures_reached(inference))
-    return Endurance(value, rise, bound if np.isfinite(bound) else None, ovens)
+    return Endurance(
+        value, rise, bound if np.isfinite(bound) else None, ovens, inference.fit.study.has_ovens
+    )
 
 
 def index_draws(inference: Inference, hours: float) -> Floats:
