@@ -29,7 +29,10 @@ def files_list(saved: Saved) -> list[Component]:
 
 def notes_list(result: ReadResult) -> list[Component]:
     """The user's own changes come last, so that many of them cannot crowd out a guess."""
-    notes = sorted(result.notes, key=lambda note: note.code in ("excluded", "corrected"))
+    notes = sorted(
+        (n for n in result.notes if n.code != "excursion"),
+        key=lambda note: note.code in ("excluded", "corrected"),
+    )
     listed = [
         message(note.message, "warning" if note.doubt else "note") for note in notes[:_MOST_LISTED]
     ]
@@ -73,7 +76,11 @@ def changes_list(saved: Saved, result: ReadResult, editable: bool) -> list[Compo
         rows.append(html.P([html.Span(text), back], className="listed"))
     total = bool(chosen) + bool(edits.held_out) + len(edits.corrections) + len(edits.exclusions)
     how = " Select readings in the table or the plot to exclude them or hold them out."
-    return _bounded(rows, total, "None." + how * editable)
+    return _bounded(
+        rows,
+        total,
+        ("Only the excursions below." if edits.excursions else "None.") + how * editable,
+    )
 
 
 def _bounded(rows: Sequence[Component], total: int, nothing: str) -> list[Component]:

@@ -109,7 +109,7 @@ def _effect(study: Study, query: Query) -> list[Component]:
         asked = question_controls.whole_question(query)[1]
         request = model_request_in(asked).but(bootstrap=0)
         inference = inference_for(study, request, PageRunner(workbench().engine))
-        question = f" That is to {inference.question.threshold} {inference.in_use}, as on Fit."
+        question = f" (To {inference.question.threshold} {inference.in_use}, as on Fit.)"
         uncounted = [n.message for n in inference.fit.notices if n.code == "history-not-counted"]
         said = [message(text, "warning") for text in uncounted]
         return said + [message(n.message + question, "note") for n in history_effect(inference)]
