@@ -16,6 +16,7 @@ from validation.coverage import coverage_jobs, repeat_jobs
 from validation.document import DOCUMENT, with_tables
 from validation.extrapolation import extrapolation_jobs
 from validation.jobs import KEPT, PUBLISHED, Job, finished_chunks
+from validation.lots import lots_jobs
 from validation.nprals_paper import nprals_paper_jobs
 from validation.paths import path_jobs
 from validation.semor_paper import semor_paper_jobs
@@ -59,6 +60,7 @@ def _jobs(results: dict[str, Any]) -> Iterator[Job]:
     yield from extrapolation_jobs()
     yield from path_jobs()
     yield from verdict_jobs()
+    yield from lots_jobs()
     yield from step_stress_jobs()
     yield from semor_paper_jobs()
     yield from nprals_paper_jobs()
