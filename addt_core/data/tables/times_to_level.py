@@ -64,7 +64,7 @@ def with_times_in_place(table: SheetTable, options: ReadOptions, notes: Notebook
 
 def _levels(table: SheetTable, stated: bool) -> Column | None:
     """The column that would be taken for the time, if nothing says that it is one."""
-    for column in table.columns:
+    for column in (each for each in table.columns if each.role != "response"):
         if column.is_dates or (column.heading.time and column.name != TIME):
             return None
         if column.name == TIME:
