@@ -9,6 +9,7 @@ from addt_core.analysis.simulation import Simulation
 from addt_core.arrays import Floats
 from addt_core.data.design import Design
 from addt_core.models.options import Options
+from validation.processes import Wanderers
 from validation.truths import Specimens, Units, coldness, pulls, readouts
 
 WEEK = 168.0
@@ -182,6 +183,17 @@ _OWN_STARTS = _leds(
     readouts([(oven, 8, np.arange(0, 9601, 960)) for oven in (25, 65, 105)]),
 )
 
+
+def _wandering(title: str, about: str, units: int, every: int, truth: Wanderers) -> Case:
+    design = readouts([(oven, units, np.arange(0, 3001, every)) for oven in (70, 85, 100)])
+    about = f"{units} units in each of 3 ovens, {3000 // every + 1} read-outs; {about}"
+    about += "; every choice automatic, and 119 replicates"
+    truth = replace(truth, ea=0.7, reference=100)
+    return Case(title, about, truth, design, threshold=15, use=45, options={"bootstrap": 119})
+
+
+_GAMMA = Wanderers(kind="gamma", rate=6, scatter=1.5, spread=0.2)
+
 CASES: dict[tuple[str, str], Case] = {
     ("spline", "published"): _BOND,
     ("spline", "small"): _SMALL,
@@ -233,6 +245,19 @@ CASES: dict[tuple[str, str], Case] = {
         "The LEDs' design, at lognormal speeds: units are not normal about the mean path",
         Units(path=fade_at_own_speed, sigma=0.008, typical=None),
         _MANY_LEDS,
+    ),
+    ("process", "wiener"): _wandering(
+        "Wiener",
+        "rates that vary by 15%, and reading error",
+        *(6, 200, replace(_GAMMA, kind="wiener", spread=0.15, sigma=0.2)),
+    ),
+    ("process", "gamma"): _wandering(
+        "Gamma", "rates that vary by 20%, and steps that rounding hides", 6, 200, _GAMMA
+    ),
+    ("process", "inverse-gaussian"): _wandering(
+        "Inverse Gaussian",
+        "time to the power 0.7, and rates that vary by 15%",
+        *(6, 200, replace(_GAMMA, kind="inverse-gaussian", scatter=1.2, spread=0.15, power=0.7)),
     ),
     ("traditional", "published"): _BOND,
     ("traditional", "small"): _SMALL,
