@@ -19,7 +19,6 @@ MODULES = (
     "sliders",
     "profiles",
     "properties",
-    "properties",
     "start_up",
     "planning",
     "load",
