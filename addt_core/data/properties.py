@@ -243,7 +243,8 @@ def _tells_apart(column: Column, units: np.ndarray, response: Column, roles: Rol
     visits = evidence.distinct(evidence.crossed(cell, name))
     if visits < 1.3 * evidence.distinct(cell):
         return False
-    if headed and evidence.explains(name, cell, values):
+    measured = any(heading_of(t).mentions(vocabulary.MEASURED) for t in set(column.cells.text))
+    if headed and (measured or evidence.explains(name, cell, values)):
         return True
     courses = evidence.courses(name, condition, time, values)
     materials = not headed and visits < 0.9 * len(name)  # which differ in size too

@@ -288,6 +288,19 @@ def test_the_last_check_asks_whatever_the_headings_say(form):
     assert noted(confirmed, "confirmed") is not None
 
 
+def test_named_properties_are_two_however_alike_their_numbers():
+    both = (("Tear retention", A), ("Modulus retention", made(42, -19, 5)))
+    rows = ([*key, name, v] for name, each in both for key in each for v in each[key])
+    read = study([[T, H, "Attribute", "Value"], *rows])
+    assert read.properties == ("Tear retention", "Modulus retention")
+    assert holds(read, A)
+
+
+def test_the_temperature_of_measurement_is_not_the_response():
+    rows = ([o, 22 + (n + h // 50) % 3, h, v] for o, h in A for n, v in enumerate(A[o, h]))
+    assert holds(study([["Aging Temp (°C)", "Measurement Temp (°C)", H, "Strength"], *rows]), A)
+
+
 def test_one_slipped_reading_is_no_second_property():
     rows = across(numbered("Unit {}"), A.get)
     rows[1][2] *= 10
@@ -385,6 +398,8 @@ def second(label):
         ("SOC{1}_{0}degC", "%"),
         ("{}°C, {} % DoD", "%"),
         ("{}C{}RH", "%"),
+        ("{}deg_{}rh", "%"),
+        ("{}° {}%RH", "%"),
         ("{} C {} MPa", "MPa"),
     ],
 )

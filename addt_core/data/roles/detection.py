@@ -126,6 +126,7 @@ def measured_columns(roles: Roles, table: SheetTable) -> tuple[list[Column], int
         return candidates, len(candidates)
     trends = {column: _trend_of(column, roles) for column in candidates}
     known = [column for column in candidates if column.heading.mentions(vocabulary.RESPONSE)]
+    known = [column for column in known if not column.heading.temperature]  # "Measurement temp"
     measured = [c for c in candidates if c in known or not _is_held(c, roles)]
     if any(trends[column] > 2.5 for column in measured):
         candidates = measured

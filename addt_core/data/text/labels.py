@@ -28,6 +28,9 @@ _DAMP_HEAT = re.compile(  # "40/75" is a stability test's 40 °C and 75% RH
     r"|(25(?=/60)|30(?=/[67]5)|40(?=/75)|85(?=/85))/(\d\d))"
     r"(?![\w./%]| [^\W\d]{1,3}\b)"
 )
+_BEFORE_HUMIDITY = re.compile(  # "40deg 75%RH" is a temperature, though "60°" alone may be an angle
+    r"(?<![\d.,])(\d{2,3}) ?(?:°|deg(?:rees)?)(?=[ _/,;-]+\d+ ?%?[ _]?r\.?h)", re.IGNORECASE
+)
 _SETTING = re.compile(
     rf"(?<![\d.,])(?P<number>{_DIGITS})(?P<gap>[ _]?)(?P<unit>[^\W\d_]+(?:/[^\W_]+)?)(?![^\W_])"
     rf"|(?<![\d.,])(?P<share>{_DIGITS}) ?%[ _]?(?P<of>[^\W\d_]+2?)?"
@@ -100,6 +103,7 @@ def label_of(text: str) -> Label:
 
     plain = unicodedata.normalize("NFKC", text[:200].replace("º", "°"))
     plain = _DAMP_HEAT.sub(r"\1\3°C \2\4%RH", TOLERANCE.sub("", plain))
+    plain = _BEFORE_HUMIDITY.sub(r" temperature \1 ", plain)
     rest = _NAMED.sub(named, _WITH_UNIT.sub(with_unit, plain))
     if not settings:
         words = heading_of(text).words
