@@ -29,18 +29,27 @@ def lowest(values: Mapping[Key, Estimate]) -> Key:
 
 
 def weakest(verdicts: Mapping[Key, Verdict]) -> tuple[Key, Verdict]:
-    """The one that is furthest from demonstrated, with what blocks any of them."""
+    """The one that is furthest from demonstrated, with bounds that hold for them all, and with what
+    blocks any of them. Lives rank them: far in the tail, a fraction says little of the margin."""
     order = (DEMONSTRATED, NOT_DEMONSTRATED, CONTRADICTED)
 
-    def rank(key: Key) -> tuple[int, float, float]:
+    def rank(key: Key) -> tuple[int, bool, float, float, float]:
         each = verdicts[key]
-        bound = np.inf if each.bound is None else each.bound
-        return order.index(each.verdict), bound, each.estimate or 0.0
+        life = np.inf if each.life_bound is None else each.life_bound
+        fractions = each.bound or 0.0, each.estimate or 0.0
+        return order.index(each.verdict), each.bound is None, -life, *fractions
 
     key = max(verdicts, key=rank)
-    if verdicts[key].verdict == CONTRADICTED:
-        return key, verdicts[key]
-    return key, blocked(verdicts[key], (n for each in verdicts.values() for n in each.reasons))
+    own, every = verdicts[key], verdicts.values()
+    if own.bound is not None:
+        own = replace(own, bound=max(each.bound or 0.0 for each in every))
+    if own.estimate is not None:
+        own = replace(own, estimate=max(each.estimate or 0.0 for each in every))
+    if own.life_bound is not None:
+        own = replace(own, life_bound=min(v.life_bound for v in every if v.life_bound is not None))
+    if own.verdict == CONTRADICTED:
+        return key, own
+    return key, blocked(own, (notice for each in every for notice in each.reasons))
 
 
 def blocked(verdict: Verdict, notices: Iterable[Notice]) -> Verdict:

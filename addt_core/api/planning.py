@@ -16,7 +16,7 @@ from addt_core.analysis.planning.plans import MOST_PLANS, NAMES, Plan
 from addt_core.analysis.planning.trials import stage_for
 from addt_core.analysis.planning.value_options import ENERGY, VALUE_OPTIONS
 from addt_core.analysis.planning.values import stated_fit
-from addt_core.analysis.question import QUESTION_OPTIONS, SEED
+from addt_core.analysis.question import QUESTION_OPTIONS, SEED, Question
 from addt_core.analysis.request import Request
 from addt_core.analysis.runner import Runner
 from addt_core.api.analysing import check_study
@@ -103,6 +103,7 @@ def plan(
     """
     tests = TESTS.parse(options.get("tests"))
     basis = basis_for(study, model, options)
+    _refuse_unused(basis.inference.question)
     plans, level = _plans(plan, basis), basis.inference.level
     required = basis.inference.question.require is not None
     with runner_for(workers, executor) as runner:
@@ -141,6 +142,20 @@ def basis_for(study: Study | None, model: str | None, options: Options) -> Basis
     check_study(study)
     request = request.about(study)
     return basis_from(Runner().fit(study, request), request)
+
+
+def _refuse_unused(question: Question) -> None:
+    """A chance of demonstrating would be read as allowing for these."""
+    if question.ea_below is not None:
+        raise OptionError(
+            "A plan's tests are judged on the fitted line, and cannot suppose another activation "
+            "energy below the ovens. Leave that out (--ea-below)."
+        )
+    if question.lots not in ("auto", "pooled"):
+        raise OptionError(
+            "A plan takes the pooled fit as the truth. Leave the choice of lots out (--lots), or "
+            "plan from one lot (--group)."
+        )
 
 
 def _plans(given: str | Sequence[str] | None, basis: Basis) -> dict[str, Plan]:

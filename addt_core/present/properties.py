@@ -47,7 +47,8 @@ def context(product: ProductAnswer) -> list[str]:
     for crossing in product.crossings:
         below, above = (spoken(product, name) for name in (crossing.below, crossing.above))
         at = _temperature(product.on_a_line[crossing.below], crossing.celsius)
-        said.append(f"The lines cross near {at}: {below} fails first below it, and {above} above.")
+        lines = "At a constant temperature, the lines" if product.inference.duty else "The lines"
+        said.append(f"{lines} cross near {at}: {below} fails first below it, and {above} above.")
     return said
 
 

@@ -10,7 +10,10 @@ import pytest
 import addt_core
 from addt_core.analysis import runner as running
 from addt_core.analysis.by_name import by_property, joined, requests_for
+from addt_core.analysis.limiting import weakest
 from addt_core.analysis.pipeline import product_answer_for
+from addt_core.analysis.question import Requirement
+from addt_core.analysis.verdict import Verdict
 from addt_core.cli import main
 from addt_core.data.examples import EXAMPLES
 from addt_core.errors import OptionError
@@ -77,6 +80,34 @@ def test_it_works_under_a_profile():
     found = result(use=None, profile="90%@50; 10%@130", require="0.05@300").to_dict()
     assert found["limiting"] == "Strength"
     assert found["requirement"]["verdict"] == "demonstrated"
+
+
+def test_under_a_profile_no_one_temperature_is_called_the_use():
+    found = result(use=None, profile="90%@50; 10%@130", bootstrap=0)
+    assert "At a constant temperature, the lines cross" in str(found)
+    assert "Use " not in found.figure("properties").to_json()
+
+
+def test_the_covering_verdict_has_the_lowest_life_and_the_highest_fraction():
+    def met(life, bound):
+        return Verdict(Requirement(0.1, 4000), "demonstrated", bound / 2, bound, life_bound=life)
+
+    name, verdict = weakest({"scattered": met(14_000, 1e-20), "short": met(12_000, 1e-30)})
+    assert (name, verdict.life_bound, verdict.bound) == ("short", 12_000, 1e-20)
+
+
+def test_compare_names_the_lot_and_gives_the_what_if():
+    lots = addt_core.read(EXAMPLES["gasket"].path, group="all", property="Strength")
+    asked = {"threshold": "70%", "use": 60, "require": "0.05@9000", "ea_below": 0, "bootstrap": 0}
+    said = " ".join(str(addt_core.compare(lots, lots="worst", **asked)).split())
+    assert ", for lot " in said
+    assert "If 0 eV below " in said
+
+
+@pytest.mark.parametrize(("name", "value"), [("ea_below", 0.2), ("lots", "worst")])
+def test_a_plan_refuses_what_it_would_pass_over(name, value):
+    with pytest.raises(OptionError, match=f"--{name.replace('_', '-')}"):
+        addt_core.plan(gasket(), "spline", threshold="70%", use=60, **{name: value})
 
 
 @pytest.mark.parametrize("fault", ["flat", "unsuitable"])

@@ -40,10 +40,13 @@ def arrhenius_chart(answer: ProductAnswer) -> Chart:
         layers.append(Line(as_read(celsius), known * lives[0], tone))
     coolest = min(oven_celsius(each).min() for each in lines.values())
     layers.append(Zone("x", -np.inf, float(as_read(coolest)), "Extrapolation"))
-    for use in as_read(use_celsius(first)):
+    # A profile equals a different constant temperature for each activation energy.
+    for use in () if first.duty else as_read(use_celsius(first)):
         layers.append(Rule("x", float(use), f"Use {stress.describe(round(use, 1))}", "use"))
     life = Axis(f"Life ({study.time_unit})", "log")
     caption = f"Typical lives, with {percent(first.level)} bands. The lowest line fails first."
+    if first.duty:
+        caption += " These are at constant temperatures: under the profile the order may differ."
     return Chart(
         Axis(f"{stress.title}, Arrhenius scale", "arrhenius", unit=stress.unit),
         life,

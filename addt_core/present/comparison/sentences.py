@@ -9,10 +9,12 @@ from addt_core.analysis.comparison.entries import PASSED_OVER
 from addt_core.analysis.comparison.forests import ratios, two_lives
 from addt_core.analysis.diagnostics.influence import oven_name
 from addt_core.analysis.fitting import all_model_options
+from addt_core.analysis.lots.uncertainty import lot_title
 from addt_core.analysis.question import QUESTION_OPTIONS
 from addt_core.data.numerals import in_words, percent
 from addt_core.present import sentences
 from addt_core.present.comparison.phrases import life_span, sentence, study_names
+from addt_core.present.extrapolation import what_if_label
 
 
 def headline(comparison: Comparison) -> str:
@@ -31,6 +33,8 @@ def headline(comparison: Comparison) -> str:
     total = len(comparison.entries)
     models = f"the {total}" if len(lives) == total else f"{len(lives)} of the {total}"
     span = life_span(min(lives.values()), max(lives.values()), comparison)
+    lots = dict.fromkeys(lot_title(lot.name) for e in lives if (lot := e.inference.question.lot))
+    span += f", for {in_words(lots, 'or')}" if lots else ""
     return sentence(f"{place} {models} models give typical lives {span}".lstrip())
 
 
@@ -72,7 +76,19 @@ def requirement(comparison: Comparison) -> str:
         who = in_words(entry.model.title for entry in leaning)
         contents = "That" if len(leaning) == len(verdicts["demonstrated"]) else f"By {who}, that"
         text += f" {contents} leans on one {oven_name(leaning[0].fit)}."
-    return text
+    return text + _supposed(comparison)
+
+
+def _supposed(comparison: Comparison) -> str:
+    """If 0.3 eV below 80 °C: contradicted by Monotone spline."""
+    verdicts, label = defaultdict(list), ""
+    for entry in comparison.answered:
+        supposed = entry.answer and entry.answer.what_if
+        if supposed and supposed.verdict and entry.fit.has_distribution:
+            verdicts[supposed.verdict.verdict.replace("-", " ")].append(entry.model.title)
+            label = what_if_label(entry.inference)
+    said = "; ".join(f"{verdict} by {in_words(names)}" for verdict, names in verdicts.items())
+    return f" {label}: {said}." if said else ""
 
 
 def fractions_failed(comparison: Comparison) -> str:
