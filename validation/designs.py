@@ -22,7 +22,7 @@ class Case:
 
     title: str
     about: str
-    truth: Specimens | Units
+    truth: Specimens | Units | Wanderers
     design: Design
     threshold: float
     use: float | None
