@@ -45,6 +45,7 @@ class Lots:
                 "lots-not-compared",
                 f"The lots are pooled without a test of whether they agree, since {found}. Analyse "
                 "each by itself (--group) to see whether one is worse.",
+                "note" if self.asked == "pooled" else "warning",
             )
         elif self.pooled and not found.agree:
             p_value = found.overall.p_value

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import addt_core
@@ -128,6 +129,20 @@ def test_lots_that_cannot_be_told_from_their_ovens_are_pooled_with_a_warning():
     assert "lots-not-compared" in codes(found)
     with pytest.raises(OptionError, match="cannot be told from its oven"):
         answer(apart, lots="worst")
+
+
+def test_an_excursion_does_not_let_a_bad_lot_hide_in_the_pool():
+    study = study_of(FASTER_B)
+    oven, end = study.conditions.max(), study.time.max()
+    readings = {"Temp (°C)": study.stress[:, 0], "Time (h)": study.time, "Peel": study.response}
+    log = {"Set point (°C)": oven, "Time (h)": [0, 5, 6, end], "Temperature (°C)": oven}
+    log["Temperature (°C)"] = oven + np.array([0, 1, 0, 0])
+    frame = pd.DataFrame({"Lot": np.array(study.lot_names)[study.lot], **readings})
+    logged = addt_core.read(frame, group="all", history=pd.DataFrame(log))
+    asked = {"require": "0.5@1", "bootstrap": 39}
+    assert "lots-not-compared" in answer(logged, **asked)["requirement"]["reasons"]
+    pooled = answer(logged, lots="pooled", **asked)
+    assert "lots-not-compared" in codes(pooled) - set(pooled["requirement"]["reasons"])
 
 
 def test_the_requirement_must_hold_for_every_lot():
