@@ -177,9 +177,9 @@ def run(row: Cell, indices: range, **options: object) -> list[Result]:
         else:
             lives = draws.quantile_life(threshold, service, np.array([row.fraction]))
             lower, upper = inference.bounds(lives[:, 0, 0])
-        life, ea = material.life(row.fraction, row.model == "parametric"), (np.nan, np.nan)
+        life, ea = material.life(row.fraction, row.model == "parametric"), np.full(2, np.nan)
         if row.table == "walk":
-            ea = inference.bounds(next(p.values for p in draws.parameters() if p.name == "ea"))
+            ea[:] = inference.bounds(next(p.values for p in draws.parameters() if p.name == "ea"))
         codes = {notice.code for notice in inference.fit.notices} & _WARNINGS
         if row.table != "neither":
             codes = {

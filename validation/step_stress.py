@@ -50,7 +50,7 @@ class Wandering(Units):
 
     def failure_ages(self, threshold: float, fractions: tuple[float, ...]) -> list[float]:
         mean, shape = (100 - threshold) / _DRIFT, ((100 - threshold) / self.sigma) ** 2
-        return [mean, *invgauss.ppf(fractions, mean / shape, scale=shape)]
+        return [mean, *np.atleast_1d(invgauss.ppf(fractions, mean / shape, scale=shape))]
 
 
 def steady_drift(age: Floats, first: Floats, second: Floats) -> Floats:

@@ -40,8 +40,8 @@ def verdict_jobs() -> Iterator[Job]:
             run, store = partial(_sound, model, name), partial(_store_sound, model, name)
             yield Job(f"verdicts/sound/{model}/{name}", SOUND_TESTS, run, store)
     for (model, each), ovens in product(_PLATEAU_TESTS.items(), _OVENS):
-        run, store = partial(_moving, model, ovens), partial(_store_moving, model, ovens)
-        yield Job(f"verdicts/plateau/{model}/{ovens}", each * len(_TRUTHS), run, store)
+        moving, store = partial(_moving, model, ovens), partial(_store_moving, model, ovens)
+        yield Job(f"verdicts/plateau/{model}/{ovens}", each * len(_TRUTHS), moving, store)
 
 
 def _sound(model: str, name: str, indices: range) -> list[set[str]]:

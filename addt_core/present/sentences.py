@@ -160,8 +160,8 @@ def measures(answer: Answer) -> list[Measure]:
     if answer.beside and answer.beside.life:
         label = f"Typical life by the {answer.beside.inference.fit.model} model"
         theirs = answer.beside.life.typical  # in the file's unit, as a standard states it
-        value = value_text(theirs, lambda time: study.time_quantity.with_unit(figure(time)))
-        found.append(Measure("beside", label, value, interval_text(theirs)))
+        said = value_text(theirs, lambda time: study.time_quantity.with_unit(figure(time)))
+        found.append(Measure("beside", label, said, interval_text(theirs)))
     if answer.straight_line and life and answer.straight_line != life.typical:
         texts = life_texts(answer.straight_line, study)
         found.append(Measure("straight-line", straight_label(inference), *texts))

@@ -160,7 +160,7 @@ class Differences:
         weights = np.linalg.pinv(root * self._effects(curve)) * root.T
         if self.study.kind == "repeated" or not pairs:
             return weights[:, :0]
-        shared = max(sums @ sums - missed[aged] @ missed[aged], 0.0) / pairs
+        shared = max(float(sums @ sums - missed[aged] @ missed[aged]), 0.0) / pairs
         shared *= len(counts) / max(spare, 1)
         errors = np.array([np.bincount(pull, row[aged]) for row in weights])
         errors[0] *= self.size
@@ -221,7 +221,7 @@ class Differences:
         """The log factors of each pair of a condition and a lot, for a unit of each coefficient."""
         conditions = self.study.conditions
         across = self.covariates(conditions) if term == "slopes" else np.ones((len(conditions), 1))
-        return np.kron(across, self.codings[term])
+        return np.asarray(np.kron(across, self.codings[term]), dtype=float)
 
     def _tangents(self, curve: CommonCurve, term: Term) -> Floats:
         root = np.sqrt(self.cells.weight)[:, None]

@@ -92,7 +92,7 @@ def _form(study: Study) -> Component:
         return html.Label([html.Span(label), dmc.TextInput(name=name, size="xs", w=80)])
 
     stresses = {stress.column: stress.unit or stress.label for stress in study.stresses}
-    unit = html.Span(next(iter(stresses.values())))
+    unit: Component = html.Span(next(iter(stresses.values())))
     if len(stresses) > 1:
         unit = choice("column", "Stress", {s.column: s.title for s in study.stresses})
     add = action_button("Add excursion", {"do": "excursion"}, "button quiet small")
@@ -112,5 +112,5 @@ def _effect(study: Study, query: Query) -> list[Component]:
         question = f" (To {inference.question.threshold} {inference.in_use}, as on Fit.)"
         uncounted = [n.message for n in inference.fit.notices if n.code == "history-not-counted"]
         said = [message(text, "warning") for text in uncounted]
-        return said + [message(n.message + question, "note") for n in history_effect(inference)]
+        return [*said, *(message(n.message + question, "note") for n in history_effect(inference))]
     return []
