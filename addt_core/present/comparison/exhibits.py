@@ -14,7 +14,7 @@ from addt_core.present.comparison.procedures import procedures_table
 
 
 @dataclass(frozen=True)
-class Panel:
+class ComparisonPanel:
     """As an Exhibit, but of a whole comparison. `make` gives None when it does not apply."""
 
     title: str
@@ -22,14 +22,14 @@ class Panel:
     kind: Literal["chart", "table"] = "chart"
 
 
-def panels_of(comparison: Comparison) -> dict[str, Panel]:
+def panels_of(comparison: Comparison) -> dict[str, ComparisonPanel]:
     """By key, in the order of the page. The charts need no study to be drawn."""
 
-    def chart(title: str, make: Callable[..., Chart | None], *more: str) -> Panel:
-        return Panel(title, partial(make, comparison, *more))
+    def chart(title: str, make: Callable[..., Chart | None], *more: str) -> ComparisonPanel:
+        return ComparisonPanel(title, partial(make, comparison, *more))
 
-    def table(title: str, make: Callable[[Comparison], Table | None]) -> Panel:
-        return Panel(title, partial(make, comparison), "table")
+    def table(title: str, make: Callable[[Comparison], Table | None]) -> ComparisonPanel:
+        return ComparisonPanel(title, partial(make, comparison), "table")
 
     study = comparison.study
     varied = [s for i, s in enumerate(study.stresses) if len(set(study.tested[:, i])) > 1]

@@ -11,7 +11,7 @@ from addt_core.errors import without_flags
 from addt_core.models.exhibits import Chart
 from addt_core.present.comparison import remarks, sentences
 from addt_core.present.comparison.conclusion import conclusion
-from addt_core.present.comparison.exhibits import Panel, panels_of
+from addt_core.present.comparison.exhibits import ComparisonPanel, panels_of
 from addt_core.present.comparison.explanation import explanation
 from addt_core.present.figures import plotly_figure
 from addt_core.service.engine import Status
@@ -140,7 +140,9 @@ def _remarks_view(comparison: Comparison) -> list[Component]:
     return [html.H2("Warnings"), *(said or [message("No model gives a warning.", "note")])]
 
 
-def _panel_updates(key: str, panel: Panel, comparison: Comparison, status: Status) -> Updates:
+def _panel_updates(
+    key: str, panel: ComparisonPanel, comparison: Comparison, status: Status
+) -> Updates:
     card, made = card_id(key), panel.make()
     updates = card_updates(key, lambda: made, plotly_figure)
     if isinstance(made, Chart) and len(made.y.categories) > 7:
