@@ -112,7 +112,8 @@ def test_the_command_prints_the_librarys_json_and_writes_the_schedule(tmp_path, 
 def test_the_workbooks_sheet_of_readings_can_be_filled_in_and_read(tmp_path, more, rows, units):
     addt_core.plan(**VALUES, **QUICK, **more).save_schedule(tmp_path / "pulls.xlsx")
     sheet = pd.read_excel(tmp_path / "pulls.xlsx", "Readings A", engine="calamine")
-    sheet["Response"] = 100 - sheet["Time (h)"] / 200 - sheet["Specimen"] / 70
+    speed = 2 ** (sheet.filter(like="Temp").iloc[:, 0].fillna(0) / 10 - 7)
+    sheet["Response"] = 100 - speed * sheet["Time (h)"] / 200 - sheet["Specimen"] / 70
     study = addt_core.read(sheet)
     assert (len(study), study.units, study.time_unit) == (rows, units, "h")
 

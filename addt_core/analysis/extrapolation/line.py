@@ -8,11 +8,14 @@ from functools import cached_property
 
 import numpy as np
 
+from addt_core.analysis.ovens.comparison import LINE_LEVEL
 from addt_core.analysis.ovens.speeds import Speeds
 from addt_core.arrays import Floats
 from addt_core.data.units import to_kelvin
 from addt_core.models.acceleration import KELVIN_PER_EV
 from addt_core.models.interface import Fit
+
+_LEAST_EA, _MOST_EA = 0.1, 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +46,9 @@ class OvenLine:
     def ea(self) -> float:
         """The fitted energy, kept to a range in which it can scale a bend."""
         fitted = self.fit.parameters(self.fit.estimate[None])
-        return float(np.clip(max(p.values[0] for p in fitted if p.unit == "eV"), 0.1, 3))
+        return float(
+            np.clip(max(p.values[0] for p in fitted if p.unit == "eV"), _LEAST_EA, _MOST_EA)
+        )
 
     @cached_property
     def slopes(self) -> tuple[Floats, Floats]:
@@ -81,10 +86,13 @@ class OvenLine:
 
     @cached_property
     def per_kelvin(self) -> Floats:
-        """Each oven's change in log speed."""
+        """Each oven's change in log speed. Ovens far off the line can drive a model's energy up,
+        which would make errors of any size look small."""
+        own = self.slopes[1][self.heat] if self.speeds.p_value < LINE_LEVEL else np.nan
+        ea = float(np.clip(np.fmin(self.ea, own), _LEAST_EA, None))
         study = self.fit.study
         kelvin = to_kelvin(study.tested[:, self.heat], study.stresses[self.heat].unit or "°C")
-        return self.ea * KELVIN_PER_EV / kelvin**2
+        return ea * KELVIN_PER_EV / kelvin**2
 
     @cached_property
     def missed(self) -> tuple[Floats, Floats, Floats]:

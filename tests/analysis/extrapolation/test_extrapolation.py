@@ -26,6 +26,7 @@ def bent(model="spline", **options):
 
 def straight(study=None, **options):
     asked = {"threshold": 70, "use": 30, "path": "first-order", "bootstrap": 399}
+    asked |= {"shape_change": "off", "random": "none"}
     return addt_core.analyse(study or oven_test(), "parametric", **asked | options).to_dict()
 
 
