@@ -87,7 +87,8 @@ def profile_offer(query: Query) -> CompoundControl:
         ways += [" or a ", _upload(study_id, "logger's file")] if study_id else []
         return [html.P(ways, className="caption"), *[upload_outcome()] * bool(study_id)]
 
-    return CompoundControl(PROFILE.name, "", "", "text", drawn_from=study_id, draw=draw)
+    about = "A table of shares or durations, or a logger's file, in place of one condition."
+    return CompoundControl(PROFILE.name, "", about, "text", drawn_from=study_id, draw=draw)
 
 
 def profile_controls(study: Study, query: Query) -> list[Control]:
