@@ -69,7 +69,7 @@ def test_estimates_come_first_and_the_rest_can_be_cancelled_and_resumed(page):
 def test_two_lots_of_one_file(page, tmp_path):
     file = two_lots(tmp_path)
     page.goto(f"/compare?{BOND}&against={open_upload(page, file.name, file.read_bytes())}")
-    expect(page.locator("#answer .error")).to_contain_text("groups")
+    expect(page.locator(".answer")).to_contain_text("left out. The readings fall into groups")
     choose(page, "against_group", "B")
     ours, theirs = addt_core.read(EXAMPLES["bond"].path), addt_core.read(file, group="B")
     said = expect_library_answer(page, ours, against=theirs)["against"]["conclusion"]

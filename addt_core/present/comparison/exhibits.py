@@ -56,7 +56,11 @@ def panels_of(comparison: Comparison) -> dict[str, ComparisonPanel]:
     }
     if not comparison.entries:
         return {"procedures": panels["procedures"]}
-    applies = {"ea": heated, "mildest": bool(varied), "procedures": bool(comparison.procedures)}
+    applies = {
+        "ea": heated,
+        "mildest": bool(varied) and study.has_ovens,
+        "procedures": bool(comparison.procedures),
+    }
     applies |= dict.fromkeys(("ratio", "ratios"), comparison.against is not None)
     others = any(any(changes_for(study, entry, comparison.request)) for entry in comparison.entries)
     applies |= dict.fromkeys(("choices", "variations"), others)

@@ -21,6 +21,8 @@ TESTS = {
 
 def straight_fit(study, **options):
     model = "mixed" if study.kind == "repeated" else "parametric"
+    if model == "parametric":  # specimens' speeds would account for a scatter that grows
+        options["random"] = "none"
     return Evidence(addt_core.fit(study, model, path="linear", **options))
 
 
@@ -56,7 +58,9 @@ def test_good_repeated_data_are_doubted_no_more_than_the_nominal_rate():
 def test_a_curved_path_is_not_mistaken_for_a_bend_or_another_shape(path):
     fits = [Evidence(addt_core.fit(destructive(seed, path), "spline")) for seed in range(40)]
     assert flagged(map(acceleration.line_finding, fits)) <= 0.1
-    assert flagged(map(acceleration.shape_finding, fits)) <= 0.05
+    doubts = [n.code for n in map(acceleration.shape_finding, fits) if n.outcome == "flagged"]
+    assert doubts.count("hottest-shape") <= 0.05 * len(fits)
+    assert doubts.count("shape-follows-stress") <= 0.1 * len(fits)  # a test at twice the level
 
 
 def growing(rng, _time, _celsius, mean):

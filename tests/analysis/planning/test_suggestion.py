@@ -102,9 +102,8 @@ def test_confirmation_stops_early_only_when_the_outcome_is_plain(spread, verdict
         outcomes = Outcomes({MEAN_PATH: 1.0}, lives, bounds, {"percentile": lives[:, 0] > 0})
         return Trials(outcomes, np.zeros(len(plan.ovens), int))
 
-    found = suggestion.suggest(
-        basis, own, "A", 400, lambda s: [trials(p, s.tests) for p in s.plans]
-    )
+    runner = SimpleNamespace(run=lambda stage: [trials(p, stage.tests) for p in stage.plans])
+    found = suggestion.suggest(basis, own, "A", 400, runner)
     assert (found.verdict, found.after.tests) == (verdict, tests)
 
 

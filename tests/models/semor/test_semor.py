@@ -69,7 +69,7 @@ def test_frailties_have_mean_one_and_silvermans_bandwidth(crack):
     frailties = crack.frailties
     spread = min(frailties.std(ddof=1), np.ptp(np.quantile(frailties, [0.25, 0.75])) / 1.34)
     assert frailties.mean() == pytest.approx(1)
-    assert crack.chosen == {"bandwidth": pytest.approx(0.9 * spread * 21**-0.2)}
+    assert crack.chosen["bandwidth"] == pytest.approx(0.9 * spread * 21**-0.2)
 
 
 def test_a_stated_bandwidth_widens_the_lives_and_holds_in_replicates():
