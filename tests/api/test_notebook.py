@@ -29,8 +29,8 @@ def test_its_frames_hold_the_numbers_of_its_json(result):
     said, ends = result.to_dict(), ["estimate", "lower", "upper"]
     assert result.parameters.loc["ea", ends].to_dict() == said["parameters"]["ea"]
     assert result.life.loc["10% life", ends].to_dict() == said["life"]["quantiles"]["0.1"]
-    assert result.life.loc["Failed by 50,000 hours", "upper"] == pytest.approx(
-        said["life"]["failed_by"]["50000"]["upper"]
+    assert result.life.loc["Failed by 50,000 hours", "lower"] == pytest.approx(
+        said["life"]["failed_by"]["50000"]["lower"]
     )
     factors = [row["factor"]["lower"] for row in said["tables"]["acceleration"]]
     assert result.to_frame("acceleration")["factor_lower"].tolist() == factors

@@ -16,6 +16,7 @@ def test_each_property_keeps_its_threshold_and_the_first_to_fail_is_named(page):
     expect(headline).to_contain_text("elongation fails first, in lot C")
     box.fill("97")
     expect(headline).to_contain_text("strength fails first")
+    box.blur()  # as a click would
     press(page.get_by_title("Show Elongation"))
     expect(page.locator("#exhibit-paths-title")).to_contain_text("Elongation")
     expect(box).to_have_value("60")

@@ -12,6 +12,7 @@ from addt_core.models.findings import Estimate
 from tests.studies import changed, oven_test
 
 ASKED = {"threshold": "70%", "use": 50, "bootstrap": 200, "path": "first-order"}
+ASKED |= {"shape_change": "off"}  # the coolest oven stops far short of the threshold
 
 
 def against(ours, theirs, **options):

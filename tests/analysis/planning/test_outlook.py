@@ -77,6 +77,7 @@ def test_simulated_tests_recover_the_stated_lives(more):
 def test_the_chance_of_demonstrating_falls_as_the_requirement_nears_the_truth():
     def chance(time):
         asked = {"require": f"0.1@{time}", "bootstrap": 59, "tests": 30, "plan": PLAN}
+        asked |= {"bend": "off", "oven_error": 0}
         document = addt_core.plan(**VALUES | asked).to_dict()
         return document["plans"][0]["demonstrated"]["value"], document["warnings"]
 
