@@ -1,4 +1,4 @@
-"""The .addt file. The version 1 fixture must never change: every release has to open it."""
+"""The .addt file. A version's fixture must never change: every release has to open it."""
 
 import hashlib
 import io
@@ -92,6 +92,18 @@ def test_version_1_gives_its_numbers_from_the_command(capsys):
     assert answer["loglik"] == pytest.approx(33.72229, abs=1e-4)
     assert answer["parameters"]["ea"]["estimate"] == pytest.approx(1.29556, rel=1e-4)
     assert answer["life"]["mean_path"]["estimate"] == pytest.approx(32078, rel=1e-3)
+
+
+def test_version_2_keeps_its_excursion_profile_and_last_question():
+    path = VERSION_1.with_name("study-version-2.addt")
+    expected = "7518fdd627cc68f2fb27569e62e67198bc0016db6409724e9a137c828b3136c6"
+    assert hashlib.sha256(path.read_bytes()).hexdigest() == expected
+    manifest, study = unpack(Source("a", path.read_bytes()))[0], addt_core.read(path)
+    assert (manifest.version, manifest.options) == (2, ReadOptions(encoding="utf-8"))
+    assert (len(study), [note.code for note in study.notes]) == (82, ["excluded", "excursion"])
+    found = addt_core.analyse(study, **manifest.last, response_scale="log", bootstrap=0).to_dict()
+    assert found["headline"].startswith("Under the profile “Van”")
+    assert found["life"]["mean_path"]["estimate"] == pytest.approx(8539, rel=1e-3)
 
 
 def test_packing_keeps_everything_and_is_repeatable():
