@@ -32,6 +32,7 @@ def test_each_entry_is_what_a_fit_gives_with_the_options_that_the_model_has():
 
 
 @pytest.mark.parametrize("key", PLAIN_EXAMPLES)
+@pytest.mark.slow
 def test_every_example_gives_strict_json_words_and_figures(key):
     settings = {k: v for k, v in EXAMPLES[key].settings.items() if k != "model"}
     study = addt_core.read(EXAMPLES[key].path)

@@ -98,6 +98,7 @@ def test_the_servers_jobs_run_on_the_cluster(cluster, tmp_path):
     assert tasks_done(cluster) > before
 
 
+@pytest.mark.slow
 def test_results_are_identical_when_a_worker_is_lost(cluster, monkeypatch):
     here, lost = analysed(6000), []
 

@@ -52,6 +52,7 @@ def test_a_process_that_stops_is_reported():
         list(executor.map(operator.call, calls))
 
 
+@pytest.mark.slow
 def test_a_script_with_no_main_guard_runs_once_and_gets_the_same_result(tmp_path):
     (script := tmp_path / "script.py").write_text(_UNGUARDED)
     env = os.environ | {"PYTHONPATH": str(ROOT)}

@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 import addt_core
@@ -66,6 +67,7 @@ def test_estimates_come_first_and_the_rest_can_be_cancelled_and_resumed(page):
     expect(page.get_by_role("progressbar", name="Refits")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_two_lots_of_one_file(page, tmp_path):
     file = two_lots(tmp_path)
     page.goto(f"/compare?{BOND}&against={open_upload(page, file.name, file.read_bytes())}")
@@ -77,6 +79,7 @@ def test_two_lots_of_one_file(page, tmp_path):
     expect(seen(page, "ratios").locator("tbody tr")).to_have_count(3)
 
 
+@pytest.mark.slow
 def test_a_model_runs_without_the_censored_rows_in_one_click_on_both_pages(page, published):
     file = published / "adhesive_bond_b_censored.csv"
     study = open_upload(page, file.name, file.read_bytes())

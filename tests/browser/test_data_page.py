@@ -205,6 +205,7 @@ def test_a_property_is_named_and_switched(page, tmp_path):
     expect(switch.locator("[aria-current]")).to_have_text("TS")
 
 
+@pytest.mark.slow
 def test_a_second_tab_cannot_overwrite_the_first(page):
     study_id, other = open_upload(page, "a.csv", BOND), page.context.new_page()
     open_data(page, study_id)
@@ -233,6 +234,7 @@ def test_users_text_stays_text(page):
     expect(page.locator("main b, main i, .ytitle tspan, mjx-container")).to_have_count(0)
 
 
+@pytest.mark.slow
 def test_a_large_study_is_paged_and_says_that_its_plot_is_thinned(page):
     rows = (
         f"{50 + 10 * (i % 3)},{100 * (i % 7)},{100 - (i % 7) * (1 + i % 3) + i % 11 / 10}"

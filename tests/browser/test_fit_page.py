@@ -188,6 +188,7 @@ def test_a_model_that_does_not_suit_is_disabled_with_its_reason(page):
 
 
 @pytest.mark.parametrize("name", MODELS)
+@pytest.mark.slow
 def test_every_model_works_on_fit_and_has_its_methods_entry(page, name):
     example = EXAMPLES[MODELS[name].example]
     asked = "&".join(

@@ -1,5 +1,6 @@
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.settling import press, settings_with, settle
@@ -49,6 +50,7 @@ def test_plans_are_edited_compared_and_restored_from_the_link(page):
     assert settled(page) == first
 
 
+@pytest.mark.slow
 def test_a_bad_cell_is_named_and_kept(page):
     page.goto(VALUES + QUICK)
     settled(page)
@@ -62,6 +64,7 @@ def test_a_bad_cell_is_named_and_kept(page):
     settled(page)
 
 
+@pytest.mark.slow
 def test_the_first_plan_follows_the_values_until_it_is_edited(page):
     page.goto("/plan?tests=20" + QUICK)
     settled(page)
@@ -86,6 +89,7 @@ def test_long_work_shows_a_first_estimate_and_can_be_cancelled(page):
     expect(page.locator("#status")).to_contain_text("of 2,000")
 
 
+@pytest.mark.slow
 def test_a_studys_plan_is_improved_and_outlasts_a_change_of_model(page):
     poor = "&plan_a_oven=35&plan_a_oven=65&plan_a_oven=70&plan_a_unaged=8"
     poor += "&plan_a_times=2688&plan_a_times=100,200&plan_a_times=100,200"
@@ -102,6 +106,7 @@ def test_a_studys_plan_is_improved_and_outlasts_a_change_of_model(page):
     assert settings_with(page, "model=spline")["plan_b_oven"] == ovens
 
 
+@pytest.mark.slow
 def test_the_check_reports_coverage_and_is_for_one_analysis(page):
     """The check that is cancelled would take a minute, and the one that is finished is quick."""
     slow = "/fit?study=example-bond&model=spline&response_scale=log&threshold=70%25&use=30"

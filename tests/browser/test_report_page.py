@@ -132,6 +132,7 @@ def test_the_data_pages_plot_downloads_though_the_page_is_not_live(page):
 
 
 @pytest.mark.parametrize("edited", [False, True])
+@pytest.mark.slow
 def test_what_is_copied_gives_the_pages_numbers_without_a_secure_origin(page, tmp_path, edited):
     source = tmp_path / "upload" / "my lot (A).csv"
     source.parent.mkdir()

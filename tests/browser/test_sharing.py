@@ -26,6 +26,7 @@ def pages(browser, shared_server):
     assert [fault for fault in faults if "ERR_INTERNET_DISCONNECTED" not in fault] == []
 
 
+@pytest.mark.slow
 def test_a_study_is_private_then_shared_to_read_then_private_again(pages):
     owner, other = pages
     owner.goto("/")
@@ -61,6 +62,7 @@ def test_a_study_is_private_then_shared_to_read_then_private_again(pages):
     expect(other.locator("#upload-outcome")).to_contain_text("link is not valid")
 
 
+@pytest.mark.slow
 def test_one_user_s_cancel_does_not_stop_the_other_s_job(pages):
     def done(page):
         said = re.search(r"Bootstrap: ([\d,]+)", page.locator("#status").inner_text())
@@ -77,6 +79,7 @@ def test_one_user_s_cancel_does_not_stop_the_other_s_job(pages):
         reached = until(lambda last=reached: (now := done(other)) > last and now)
 
 
+@pytest.mark.slow
 def test_the_connection_lost_and_back(pages):
     page, settings = pages[0], QUESTION | {"bootstrap": "100"}
     page.goto(f"/fit?{urlencode(settings)}&study=example-bond")

@@ -3,6 +3,7 @@
 import re
 from urllib.parse import unquote
 
+import pytest
 from playwright.sync_api import expect
 
 import addt_core
@@ -108,6 +109,7 @@ def test_search_rename_duplicate_delete_and_download(page, tmp_path):
     assert study_in(page) != study_id
 
 
+@pytest.mark.slow
 def test_the_gallery_shows_a_sites_files_even_when_one_is_bad(browser, tmp_path):
     (tmp_path / "site").mkdir()
     (tmp_path / "site" / "ours.csv").write_bytes(BOND)

@@ -41,6 +41,7 @@ def until(ask, done=lambda standing: not standing.busy):
     return standing
 
 
+@pytest.mark.slow
 def test_it_ends_with_the_librarys_comparison(follow):
     study, other = oven_test(), oven_test(seed=1)
     standing = until(lambda: follow(study, ASKED, against=other))

@@ -97,6 +97,7 @@ def test_the_cache_never_unpickles(tmp_path):
     assert not (tmp_path / "ran").exists()
 
 
+@pytest.mark.slow
 def test_a_second_process_compiles_nothing(settings):
     script = """
 from numba.core import event

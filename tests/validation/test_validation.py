@@ -23,6 +23,7 @@ def test_each_design_has_stored_figures_for_the_measures_that_its_model_gives(mo
     assert all(0 <= cell["covered"] <= 1 for cell in cells.values())
 
 
+@pytest.mark.slow
 def test_a_seeded_slice_of_the_small_designs_covers_as_it_should():
     """150 tests cannot judge a cell, so the cells are pooled, at a level that misses more often."""
     covered = {"percentile": [], "calibrated": []}

@@ -62,6 +62,7 @@ def held_in_a_job(server, user, settings):
         yield workers
 
 
+@pytest.mark.slow
 def test_a_worker_killed_in_a_job(site):
     (server, user), settings = site, asking("example-bond", 500, 1)
     with held_in_a_job(server, user, settings) as workers:
@@ -81,6 +82,7 @@ def test_a_worker_that_dies_while_idle_is_replaced_unasked(site):
         until(lambda: all(worker.nice() == min(own + 5, 19) for worker in workers_of(server)))
 
 
+@pytest.mark.slow
 def test_health_fails_while_no_worker_stays_alive(site):
     server, user = site
     until(lambda: kill(workers_of(server)) or user.get("/healthz").status_code == 503)
@@ -123,6 +125,7 @@ def test_a_damaged_study_file(site, file):
     assert user.get("/_files/original", study=bad).content == BOND
 
 
+@pytest.mark.slow
 def test_a_server_killed_in_a_save_and_a_job_then_a_corrupt_cache_and_a_restore(tmp_path):
     """One story, since each start of a server takes seconds."""
     saved = []

@@ -27,6 +27,7 @@ def test_a_material_that_lasts_twice_as_long():
     assert "that Slow lasts longer" in found["against"]["conclusion"]
 
 
+@pytest.mark.slow
 def test_the_ratios_interval_covers_the_true_ratio():
     def life(scale, seed):
         study = oven_test(lambda age: 100 * np.exp(-age / scale), seed=seed)

@@ -35,6 +35,7 @@ def test_the_truth_is_what_was_stated():
     assert speed(precision["thermal_index"]["truth"], 70, 0.8) == pytest.approx(1000 / 100_000)
 
 
+@pytest.mark.slow
 def test_the_precision_is_that_of_least_squares(planned):
     """log y = start + log(0.7) t / life(T), with the log life at use and ea as parameters."""
     cells = [(30, 0)] * 10
@@ -127,6 +128,7 @@ def test_the_first_estimate_has_enough_tests_however_slow_they_are(monkeypatch):
     assert np.array_equal(first.estimates, same.estimates)
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_tests():
     basis = basis_for(None, None, VALUES)
     plan = parse_plan(PLAN.replace("x5", "x100"), basis.study, "A")

@@ -36,6 +36,7 @@ def test_candidates_keep_to_the_budget(example):
         assert parse_plan(plan_text(other), basis.study, "B") == other
 
 
+@pytest.mark.slow
 def test_a_poor_plan_is_improved_and_confirmed_on_fresh_tests(monkeypatch):
     monkeypatch.setattr(suggestion, "_SCREENING_TESTS", 1)
     basis, stages = basis_for(None, None, VALUES), []

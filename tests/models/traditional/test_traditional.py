@@ -112,6 +112,7 @@ def test_polynomials_through_every_point_are_said_to_hide_the_scatter():
 
 
 @pytest.mark.parametrize("batch_sd", [0, 2.5])
+@pytest.mark.slow
 def test_the_interval_covers_with_and_without_a_batch_effect(batch_sd):
     design = {"ovens": (60, 70, 80), "times": (150, 400, 700, 1100, 1600, 2400)}
     truth = -900 * np.log(0.7) / speed(40, 80, 0.7)
