@@ -12,10 +12,11 @@ from addt_core.cli import main
 from addt_core.data.examples import EXAMPLES
 from addt_core.data.numerals import figure
 from addt_core.errors import OptionError, without_flags
-from addt_core.present.report.composing import SECTIONS
+from addt_core.present.report.composing import _ALWAYS, _CLOSING, _EVIDENCE
 from tests.analysis.diagnostics.studies import destructive
 from tests.reports import AWKWARD, Page, pdf_pages, run, sheets_of, with_exclusion
 
+SECTIONS = (*_ALWAYS, *_EVIDENCE, *_CLOSING)
 BOND = EXAMPLES["bond"]
 QUICK = {"threshold": "70%", "use": 30, "bootstrap": 0}
 ASKED = {"threshold": "70%", "use": 30, "at": 50_000, "bootstrap": 100, "seed": 7}

@@ -41,6 +41,7 @@ def choose(page, control, option):
     page.get_by_role("option", name=option, exact=True).click()
 
 
+@pytest.mark.slow
 def test_the_question_carries_over_from_fit_and_every_model_follows_it(page):
     study = addt_core.read(EXAMPLES["bond"].path)
     page.goto(f"/fit?{BOND}&model=spline")

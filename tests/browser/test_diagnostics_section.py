@@ -1,5 +1,6 @@
 """The diagnostics on the Fit page. Their verdicts are held to the library's."""
 
+import pytest
 from playwright.sync_api import expect
 
 import addt_core
@@ -9,6 +10,7 @@ from tests.browser.test_compare_page import seen
 from tests.browser.uploading import open_upload
 
 
+@pytest.mark.slow
 def test_a_bent_line_is_flagged_by_the_headline_and_in_the_list(page, tmp_path):
     study, file = destructive(1, boost=2.5), tmp_path / "bent.csv"
     rows = zip(study.stress[:, 0], study.time, study.response, strict=True)

@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.serving import running_server
@@ -6,6 +7,7 @@ from tests.visitors import PATIENCE, suspended, until, workers_of
 QUESTION = "study=example-bond&model=spline&threshold=70%25&use=30&bootstrap=0"
 
 
+@pytest.mark.slow
 def test_the_page_says_when_kernels_are_compiling_and_then_answers(browser, tmp_path):
     """The compiler is held before and after its first model, so that the page sees each state."""
     kernels = tmp_path / "kernels"

@@ -37,6 +37,7 @@ def downloaded(page, control):
     return arriving.value.path().read_bytes()
 
 
+@pytest.mark.slow
 def test_pages_files_and_share_links_work_under_the_prefix(page, server):
     page.goto(server.url)
     expect(page.locator("[data-upload]")).to_be_visible()

@@ -13,7 +13,7 @@ from tests.data.writing import assert_holds, attempt, ods, text, xlsx
 
 FORMS = [*DESTRUCTIVE.values(), *REPEATED.values()]
 FILES = [
-    *(path.read_bytes() for path in sorted((Path(__file__).parent / "fixtures").iterdir())),
+    *(path.read_bytes() for path in sorted((Path(__file__).parent / "fixtures").glob("*.*"))),
     *(write(FORMS[0]) for write in (xlsx, ods)),
     *map(text, FORMS),
 ]

@@ -20,6 +20,7 @@ def _registered(monkeypatch):
     monkeypatch.setitem(MODELS, "line", StraightLine())
 
 
+@pytest.mark.slow
 def test_it_is_analysed_compared_reported_and_planned_from(tmp_path):
     result = addt_core.report(STUDY, "line", out=tmp_path / "line.html", **QUESTION)
     life = result.to_dict()["life"]["mean_path"]

@@ -1,6 +1,8 @@
 import sqlite3
 from contextlib import closing, suppress
 
+import pytest
+
 from addt_core.data.examples import EXAMPLES
 from addt_core.service.compiling import compile_kernels
 from tests.service.benches import BOND, bench_in
@@ -16,6 +18,7 @@ def results_in(folder):
     return 0
 
 
+@pytest.mark.slow
 def test_a_demonstration_has_results_ready_and_saves_nothing(tmp_path):
     compile_kernels()
     study = bench_in(tmp_path / "data").add(BOND).id
