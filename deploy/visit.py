@@ -83,7 +83,7 @@ def _files(visitor: Visitor) -> None:
     for file in assets:
         path = f"/{file.relative_to(ROOT).as_posix()}"
         require(visitor.ask(path) == file.read_bytes(), f"{path} is not the checkout's.")
-    examples = list(EXAMPLES.glob("*.csv"))
+    examples = [file for file in EXAMPLES.glob("*.csv") if "-profile" not in file.stem]
     for file in examples:
         path = f"/_files/original?study=example-{file.stem.removesuffix('-simulated')}"
         require(visitor.ask(path) == file.read_bytes(), f"{file.name} is not the checkout's.")

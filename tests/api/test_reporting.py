@@ -12,7 +12,9 @@ from addt_core.cli import main
 from addt_core.data.examples import EXAMPLES
 from addt_core.data.numerals import figure
 from addt_core.errors import OptionError, without_flags
+from addt_core.models.findings import Estimate
 from addt_core.present.report.composing import _ALWAYS, _CLOSING, _EVIDENCE
+from addt_core.present.tables import cell_text
 from tests.analysis.diagnostics.studies import destructive
 from tests.reports import AWKWARD, Page, pdf_pages, run, sheets_of, with_exclusion
 
@@ -49,9 +51,13 @@ def test_the_pdf_holds_the_numbers_of_the_json(bond):
     pages, said = bond
     text, life = " ".join(pages), said["life"]
     lives = [life["mean_path"], life["quantiles"]["0.1"], life["failed_by"]["50000"]]
+    assert "status" not in life["mean_path"]
     for value in (*lives, said["thermal_index"]):
-        estimate, lower, upper = (figure(value[end]) for end in ("estimate", "lower", "upper"))
-        assert f"{estimate} ({lower} to {upper})" in text
+        if "status" in value:  # open at one end
+            assert cell_text(Estimate(**value)) in text
+        else:
+            estimate, lower, upper = map(figure, value.values())
+            assert f"{estimate} ({lower} to {upper})" in text
     for name in ("ea", "sigma"):
         estimate, lower, upper = map(figure, said["parameters"][name].values())
         assert f"{estimate} {lower} to {upper}" in text
@@ -108,7 +114,7 @@ def test_the_html_needs_nothing_else_and_says_what_does_not_apply(tmp_path):
 
 def test_the_workbook_has_the_data_the_parameters_and_every_curve(tmp_path):
     study = addt_core.read(with_exclusion(BOND.path, tmp_path / "a.addt", 20, 3, "=1+1"))
-    result = addt_core.report(study, out=tmp_path / "a.xlsx", **QUICK | {"bootstrap": 20})
+    result = addt_core.report(study, out=tmp_path / "a.xlsx", **QUICK | {"bootstrap": 39})
     sheets = sheets_of((tmp_path / "a.xlsx").read_bytes())
     head, *rows = sheets["Data"]
     assert [row[head.index("Strength (N)")] for row in rows[:-1]] == study.response.tolist()
