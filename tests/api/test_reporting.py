@@ -53,10 +53,11 @@ def test_the_pdf_holds_the_numbers_of_the_json(bond):
     lives = [life["mean_path"], life["quantiles"]["0.1"], life["failed_by"]["50000"]]
     assert "status" not in life["mean_path"]
     for value in (*lives, said["thermal_index"]):
-        if "status" in value:  # open at one end
-            assert cell_text(Estimate(**value)) in text
+        ends = [value[end] for end in ("estimate", "lower", "upper")]
+        if None in ends:
+            assert cell_text(Estimate(*ends, value["status"])) in text
         else:
-            estimate, lower, upper = map(figure, value.values())
+            estimate, lower, upper = map(figure, ends)
             assert f"{estimate} ({lower} to {upper})" in text
     for name in ("ea", "sigma"):
         estimate, lower, upper = map(figure, said["parameters"][name].values())
