@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from scipy.special import fdtrc
+
 from addt_core.arrays import Floats
 from addt_core.checks import Notice
 
@@ -39,3 +41,16 @@ def narrow_intervals(code: str, cause: str) -> Notice:
         f"{cause}, so even a calibrated 95% interval may hold the truth only 90% to 93% of "
         "the time. Where the margin is slim, use a higher confidence level (--level).",
     )
+
+
+@dataclass(frozen=True)
+class FTest:
+    """A `ratio` of mean squares, on `count` and `freedom` degrees of freedom."""
+
+    ratio: float
+    count: int
+    freedom: int
+
+    @property
+    def p_value(self) -> float:
+        return float(fdtrc(self.count, self.freedom, self.ratio))

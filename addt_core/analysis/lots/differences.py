@@ -13,7 +13,6 @@ from typing import Literal
 
 import numpy as np
 from scipy.linalg import null_space
-from scipy.special import fdtrc
 
 from addt_core.analysis.checks.data import no_degradation
 from addt_core.analysis.lots.errors import Errors, batch_errors, unit_errors
@@ -29,6 +28,7 @@ from addt_core.analysis.ovens.errors import estimator
 from addt_core.arrays import Bools, Floats, Ints
 from addt_core.data.study import Study
 from addt_core.models.acceleration import Acceleration, acceleration_for
+from addt_core.models.findings import FTest
 from addt_core.models.interface import Fit
 from addt_core.models.scales import Scale, scale_for
 
@@ -40,17 +40,6 @@ MOST_LOTS = 30
 _MOST_LEVELS, _LEAST_READ_OUTS, _LEAST_FREEDOM = 60, 3, 2
 _SLOWEST = np.log(1e-3)  # of the fastest lot's speed: a slower lot is not degrading
 _VAGUE = 0.5  # the standard error of a log speed that is too poorly known to have a slope
-
-
-@dataclass(frozen=True)
-class LotTest:
-    ratio: float
-    count: int
-    freedom: int
-
-    @property
-    def p_value(self) -> float:
-        return float(fdtrc(self.count, self.freedom, self.ratio))
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +92,7 @@ class Differences:
         return self.cells.level % self.lots
 
     @cached_property
-    def overall(self) -> LotTest:
+    def overall(self) -> FTest:
         return self._test(tuple(self.codings), ())
 
     @property
@@ -111,7 +100,7 @@ class Differences:
         return self.overall.p_value >= POOLING_LEVEL
 
     @cached_property
-    def tests(self) -> dict[Term, LotTest]:
+    def tests(self) -> dict[Term, FTest]:
         """From the slopes to the start. Each term is shared, if it passes, before the next."""
         found, kept = {}, list(self.codings)
         for term in reversed(self.codings):
@@ -182,13 +171,13 @@ class Differences:
         damage = self.scale.damage(self.study.response) / self.size
         return unit_errors(self.study, damage, self.full, "start" in self.codings)
 
-    def _test(self, terms: Sequence[Term], given: Sequence[Term]) -> LotTest:
+    def _test(self, terms: Sequence[Term], given: Sequence[Term]) -> FTest:
         curve = self._curve(tuple(given))
         tested = np.hstack([self._tangents(curve, term) for term in terms])
         weights = estimator(curve.tangents(), tested)
         found, covariance = weights @ curve.residual, self.errors.covariance(curve, weights)
         distance = found @ np.linalg.pinv(covariance, hermitian=True) @ found
-        return LotTest(max(float(distance), 0.0) / len(found), len(found), self.errors.freedom)
+        return FTest(max(float(distance), 0.0) / len(found), len(found), self.errors.freedom)
 
     @cached_property
     def _curves(self) -> dict[tuple[Term, ...], CommonCurve]:

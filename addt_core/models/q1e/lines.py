@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy.special import fdtrc, stdtrit
+from scipy.special import stdtrit
 
 from addt_core.arrays import Floats, Ints
+from addt_core.models.findings import FTest
 
 Pooling = Literal["common", "common-slope", "separate"]
 
@@ -25,17 +26,6 @@ class LeastSquares:
     @property
     def variance(self) -> float:
         return self.squares / self.freedom
-
-
-@dataclass(frozen=True)
-class FTest:
-    ratio: float
-    count: int
-    freedom: int
-
-    @property
-    def p_value(self) -> float:
-        return float(fdtrc(self.count, self.freedom, self.ratio))
 
 
 @dataclass(frozen=True, eq=False)
