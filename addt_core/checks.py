@@ -46,13 +46,22 @@ CHECKS = {check.code: check for check in _checks(tomllib.loads(_REGISTRY))}
 
 
 @dataclass(frozen=True)
+class QuotedTime:
+    """A `time` in the file's unit, and its `text` in a message. It was stated, or estimated."""
+
+    time: float
+    text: str
+    is_stated: bool
+
+
+@dataclass(frozen=True)
 class Notice:
     """What a check found, in an engineer's words and with this study's numbers.
 
     `severity` is the check's usual one unless it is given. `brief` is a few words for a table, and
     `rows` are the file's own row numbers. Only diagnostics report an `outcome` other than
     flagged, and one that passed may still have a small `p_value`. A fault that the intervals have
-    `allowed_for` blocks nothing.
+    `allowed_for` blocks nothing. The `times` that it quotes can be put into another unit.
     """
 
     code: str
@@ -64,6 +73,7 @@ class Notice:
     outcome: Outcome = "flagged"
     p_value: float | None = None
     allowed_for: bool = False
+    times: tuple[QuotedTime, ...] = ()
 
     def __post_init__(self) -> None:
         if self.code not in CHECKS:

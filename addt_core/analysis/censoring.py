@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from addt_core.analysis.leaving_out import LEFT_OUT
 from addt_core.checks import Notice
 from addt_core.data.study import EXACT, Study
 from addt_core.data.validation import name_rows, rebuild_study
@@ -20,7 +21,8 @@ CENSORED = Option(
     default="use",
     choices={"use": "As bounds", "omit": "Left out", "exact": "As exact"},
 )
-LABELS = OMITTED, AS_EXACT = "censored-omitted", "censored-as-exact"  # codes of notices
+OMITTED, AS_EXACT = "censored-omitted", "censored-as-exact"
+LABELS = OMITTED, AS_EXACT, LEFT_OUT  # codes of the notices that say which readings were fitted
 
 
 class CensoredRowsError(UnsuitableModelError):
@@ -43,7 +45,7 @@ def treated(study: Study, treatment: str) -> Study:
             f"Only {exact.sum()} of the {len(study)} readings are not censored, which is too few "
             "to fit. Use the censored readings as bounds (--censored use)."
         )
-    return replace(rest, held_out=study.held_out, notes=study.notes)
+    return replace(rest, held_out=study.held_out, notes=study.notes, left_out=study.left_out)
 
 
 def obstacle(model: Model, study: Study) -> str | None:

@@ -8,6 +8,7 @@ from typing import Any
 from addt_core.analysis.censoring import CENSORED, check_suits, treated, treatment_notices
 from addt_core.analysis.checks.data import check_fit, no_degradation
 from addt_core.analysis.extrapolation.prior import EA_SD, fit_with_prior
+from addt_core.analysis.leaving_out import left_out_notices
 from addt_core.data.study import Study
 from addt_core.errors import FitError, OptionError
 from addt_core.models.interface import Fit, Model
@@ -77,7 +78,7 @@ def checked_options(model: Model, given: Options) -> dict[str, Any]:
 def fit_model(study: Study, name: str, given: Options) -> Fit:
     model = model_named(name)
     options = checked_options(model, given)
-    labels = treatment_notices(study, options[CENSORED.name])
+    labels = left_out_notices(study) + treatment_notices(study, options[CENSORED.name])
     study = treated(study, options[CENSORED.name])
     check_suits(model, study)
     begin(f"{len(study):,} readings on the {options.get(RESPONSE_SCALE.name, 'linear')} scale")

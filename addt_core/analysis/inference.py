@@ -1,6 +1,7 @@
 """A question put to a fit and its replicates: the `View` of charts and life measures."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from addt_core.analysis.observed import unseen_crossing
 from addt_core.analysis.question import TEST_AT, USE, Question
 from addt_core.arrays import Floats
 from addt_core.checks import Notice
+from addt_core.data.shown_time import ShownUnit
 from addt_core.data.study import Study
 from addt_core.errors import OptionError
 from addt_core.models.acceleration import condition_from
@@ -72,6 +74,22 @@ class Inference:
     def in_use(self) -> str:
         """ "at 30 °C", or "under the profile “Boulder”"."""
         return self.use_name and f"{'under the' if self.duty else 'at'} {self.use_name}"
+
+    @cached_property
+    def shown(self) -> ShownUnit:
+        """The unit of time for all that is said and drawn. Unless one was asked for, it suits the
+        life or the requirement, whichever is longer. A standard keeps to the file's."""
+        study, question = self.fit.study, self.question
+        if question.show_in:
+            return ShownUnit.named(study.time_unit, question.show_in)
+        if isinstance(self.fit, StandardFit):
+            return ShownUnit.of_file(study.time_unit)
+        life = np.nan
+        if self.threshold is not None and self.use is not None:
+            life = self.draws.estimate.path_life(self.threshold[:1], self.service)[0, 0]
+        life = life if 0 < life < np.inf else self.tested.time.max()
+        required = question.require.time if question.require else 0.0
+        return ShownUnit.suiting(study.time_unit, max(life, required))
 
     @property
     def tested(self) -> Study:
@@ -137,6 +155,8 @@ def infer(
     """`evidence` is the fit's, if some has been kept. Raises OptionError when the threshold or the
     use condition makes no sense for this fit."""
     evidence = evidence or Evidence(fit)
+    if question.show_in:
+        ShownUnit.named(fit.study.time_unit, question.show_in)  # refused before any long work
     if replicates is not None and replicates.calibrated != (question.interval == CALIBRATED):
         raise ValueError("These replicates are for another interval: pass it to bootstrap().")
     enough = replicates is not None and len(replicates.values) >= fewest_replicates(question.level)

@@ -10,6 +10,8 @@ from addt_core.analysis.intervals import CALIBRATED, METHODS
 from addt_core.analysis.lots.uncertainty import Lot
 from addt_core.data.options import ENDING, STARTING
 from addt_core.data.profiles import Profile, profile_in
+from addt_core.data.text import spellings
+from addt_core.data.units import TIME_UNITS
 from addt_core.errors import OptionError
 from addt_core.models.options import Option, Options, parse_options, to_number
 from addt_core.models.threshold import INITIAL, THRESHOLD
@@ -40,7 +42,7 @@ def _requirement(given: object) -> Requirement | None:
     return Requirement(fraction, time)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, order=True)
 class Condition:
     """One value a stress, written 85/60."""
 
@@ -50,15 +52,26 @@ class Condition:
         return "/".join(format(value, ".12g") for value in self.values)
 
 
-def _condition(given: object) -> Condition:
+def condition_in(given: object, what: str = "The test condition (--test-at)") -> Condition:
     parts = given if isinstance(given, list | tuple) else str(given).split("/")
     values = tuple(map(to_number, parts))
     if not values or any(map(math.isnan, values)):
         raise OptionError(
-            f"The test condition (--test-at) cannot be {str(given)[:40]!r}. Give a number in the "
-            "file's unit, such as 85, or one for each stress, such as 85/60."
+            f"{what} cannot be {str(given)[:40]!r}. Give a number in the file's unit, such as 85, "
+            "or one for each stress, such as 85/60."
         )
     return Condition(values)
+
+
+def _time_unit(given: object) -> str | None:
+    text = str(given).strip()
+    unit = text if text in TIME_UNITS else spellings.time_unit(text)
+    if unit is None and text.lower() not in ("", "auto"):
+        raise OptionError(
+            f"Times cannot be shown in {text[:40]!r} (--show-in). Give one of: "
+            f"{', '.join(TIME_UNITS)}."
+        )
+    return unit
 
 
 USE = Option(
@@ -101,7 +114,7 @@ TEST_AT = Option(
     "text",
     default=(),
     repeatable=True,
-    read=_condition,
+    read=condition_in,
 )
 QUANTILE = Option(
     "quantile",
@@ -204,6 +217,15 @@ LOTS = Option(
         "random": "A new lot",
     },
 )
+SHOW_IN = Option(
+    "show_in",
+    "Show times in",
+    "The unit of time in sentences, tables and plots. Left out, it is years if the life or the "
+    "requirement is a year or more. The JSON's numbers stay in the file's unit.",
+    "choice",
+    choices={name: unit.plural.capitalize() for name, unit in TIME_UNITS.items()},
+    read=_time_unit,
+)
 
 BOOTSTRAP = Option(
     "bootstrap",
@@ -254,6 +276,7 @@ class Question:
     oven_error: float | str = _asks(OVEN_ERROR)
     ea_below: float | None = _asks(EA_BELOW)
     lots: str = _asks(LOTS)
+    show_in: str | None = _asks(SHOW_IN)
     lot: Lot | None = None
 
     def __post_init__(self) -> None:

@@ -10,12 +10,15 @@ from functools import cached_property
 from typing import Any
 
 from addt_core.analysis.fitting import all_model_options, checked_options, options_of, own_options
+from addt_core.analysis.leaving_out import LEAVING_OUT, UNTIL, WITHOUT_OVEN
 from addt_core.analysis.question import (
     BOOTSTRAP,
     INTERVAL,
     PROFILE,
     QUESTION_OPTIONS,
     SEED,
+    SHOW_IN,
+    Condition,
     Question,
     question_from,
 )
@@ -29,7 +32,7 @@ from addt_core.models.registry import every_model, model_named
 from addt_core.models.threshold import INITIAL
 
 # What is asked of any model.
-ANALYSIS_OPTIONS = (*QUESTION_OPTIONS, BOOTSTRAP, SEED)
+ANALYSIS_OPTIONS = (*QUESTION_OPTIONS, *LEAVING_OUT, BOOTSTRAP, SEED)
 
 _STATED_APART = (INITIAL, EA)  # the facts that can be given for a second material too
 
@@ -97,6 +100,11 @@ class Request:
         return self.given[SEED.name]
 
     @property
+    def leaving_out(self) -> tuple[tuple[Condition, ...], float | None]:
+        """The ovens to do without, and the time after which read-outs do not count."""
+        return self.given.get(WITHOUT_OVEN.name, ()), self.given.get(UNTIL.name)
+
+    @property
     def model_name(self) -> str:
         if self.model is None:
             raise OptionError(f"Name a model (--model). Choose one of: {', '.join(every_model())}.")
@@ -151,8 +159,10 @@ class Request:
         return self.for_model(self.model_name)
 
     def like(self, fit: Fit) -> "Request":
-        """The same question and effort, with the model and options that made this fit."""
-        asked = {option.name: self.given.get(option.name) for option in ANALYSIS_OPTIONS}
+        """The same question and effort, with the model and options that made this fit. It is for
+        other readings, so it leaves none out."""
+        asked = {o.name: self.given.get(o.name) for o in (*QUESTION_OPTIONS, BOOTSTRAP, SEED)}
+        asked[SHOW_IN.name] = None
         return _parsed(fit.model, {**asked, **fit.options}).for_model(fit.model)
 
     @property

@@ -5,6 +5,7 @@ from concurrent.futures import Executor
 from typing import Any, TypeVar
 
 from addt_core.analysis.fitting import fit_model
+from addt_core.analysis.leaving_out import narrowed
 from addt_core.analysis.request import Request
 from addt_core.analysis.tasks import Task, run_task
 from addt_core.data.study import Study
@@ -25,7 +26,12 @@ class Runner:
         self._kept: dict[Hashable, Any] = {}
 
     def fit(self, study: Study, request: Request) -> Fit:
-        return self.once(_fit, study, request.fitting)
+        return self.once(_fit, self.analysed(study, request), request.fitting)
+
+    def analysed(self, study: Study, request: Request) -> Study:
+        """The study without what the request leaves out. Raises OptionError."""
+        asked = request.leaving_out
+        return self.kept(narrowed, study, *asked) if any(asked) else study
 
     def once(self, make: Callable[..., Value], *arguments: object) -> Value:
         """Work of about a fit's size, kept for when it is asked for again."""

@@ -6,21 +6,24 @@ from typing import Unpack, cast
 
 from addt_core.analysis.by_name import requests_for, strictly
 from addt_core.analysis.fitting import fit_model
+from addt_core.analysis.leaving_out import LEAVING_OUT, narrowed
 from addt_core.analysis.pipeline import answer_for, product_answer_for
 from addt_core.analysis.request import ANALYSIS_OPTIONS, Request
 from addt_core.api.executors import runner_for
-from addt_core.api.keywords import AnalysisKeywords, FitKeywords, listing
+from addt_core.api.keywords import AnalysisKeywords, StudyKeywords, listing
 from addt_core.api.result import Result
 from addt_core.data.study import Study
 from addt_core.errors import OptionError
 from addt_core.models.interface import Fit
 
 
-@listing(())
-def fit(study: Study, model: str, **options: Unpack[FitKeywords]) -> Fit:
+@listing(LEAVING_OUT)
+def fit(study: Study, model: str, **options: Unpack[StudyKeywords]) -> Fit:
     """Fit a model. The keywords are the model's flags, such as `response_scale="log"`."""
     check_study(study)
-    return fit_model(study, model, options)
+    given = dict(options)
+    ovens, until = (option.parse(given.pop(option.name, None)) for option in LEAVING_OUT)
+    return fit_model(narrowed(study, ovens, until), model, given)
 
 
 @listing(ANALYSIS_OPTIONS)

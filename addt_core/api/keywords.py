@@ -44,7 +44,12 @@ class FitKeywords(TypedDict, total=False):
     censored: str
 
 
-class AnalysisKeywords(FitKeywords, total=False):
+class StudyKeywords(FitKeywords, total=False):
+    without_oven: Numbers | str | Sequence[str | Sequence[float]]
+    until: float
+
+
+class AnalysisKeywords(StudyKeywords, total=False):
     use: Numbers
     profile: Any  # text, a path or a DataFrame
     profile_offset: float
@@ -60,6 +65,7 @@ class AnalysisKeywords(FitKeywords, total=False):
     oven_error: float | str
     ea_below: float
     lots: str
+    show_in: str
     bootstrap: int
     seed: int
 

@@ -7,6 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
+from addt_core.analysis.leaving_out import LEAVING_OUT
 from addt_core.analysis.planning import suggestion
 from addt_core.analysis.planning.basis import REPLICATES, TESTS, Basis, basis_from, check_plan
 from addt_core.analysis.planning.candidates import starting_plan
@@ -32,7 +33,7 @@ from addt_core.present.planning.summary import Planning, planning_json, planning
 if TYPE_CHECKING:
     import pandas
 
-PLAN_OPTIONS = (*QUESTION_OPTIONS, TESTS, REPLICATES, SEED)
+PLAN_OPTIONS = (*QUESTION_OPTIONS, *LEAVING_OUT, TESTS, REPLICATES, SEED)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -127,6 +128,11 @@ def basis_for(study: Study | None, model: str | None, options: Options) -> Basis
     if study is None:
         stated = {option.name for option in VALUE_OPTIONS}
         request = Request.from_keywords(None, {k: v for k, v in given.items() if k not in stated})
+        if any(request.leaving_out):
+            raise OptionError(
+                "Planning values have no readings to leave out (--without-oven, --until). Change "
+                "the plan itself (--plan), or name a study's file."
+            )
         asked = {option.name for option in PLAN_OPTIONS}
         others = {name: v for name, v in given.items() if name not in stated | asked}
         return basis_from(stated_fit(given, request.question, model, others), request)

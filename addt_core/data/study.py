@@ -71,6 +71,15 @@ class Readings:
         )
 
 
+@dataclass(frozen=True, eq=False)
+class LeftOut:
+    """The `readings` that one analysis does without: those of these ovens, and after this time."""
+
+    ovens: tuple[tuple[float, ...], ...]
+    until: float | None
+    readings: Readings
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Study(Readings):
     """A degradation test. Made by `validation.build_study`, which guarantees the following.
@@ -100,6 +109,7 @@ class Study(Readings):
     properties: tuple[str, ...] = ()
     property_name: str = ""
     reread: Callable[[str], "Study"] | None = None
+    left_out: LeftOut | None = None
 
     def __repr__(self) -> str:
         return f"<Study {self.name!r}: {self.kind}, {len(self)} readings, {self.units} units>"

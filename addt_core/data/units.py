@@ -13,10 +13,11 @@ ZERO_CELSIUS = 273.15
 
 @dataclass(frozen=True)
 class TimeUnit:
-    """`hours` is None for a count of use, such as cycles."""
+    """`hours` is None for a count of use, which is so many `cycles`."""
 
     plural: str
     hours: float | None
+    cycles: float | None = None
 
 
 TIME_UNITS = {
@@ -28,9 +29,9 @@ TIME_UNITS = {
     "wk": TimeUnit("weeks", 168.0),
     "mo": TimeUnit("months", HOURS_PER_YEAR / 12),
     "y": TimeUnit("years", HOURS_PER_YEAR),
-    "cycles": TimeUnit("cycles", None),
-    "kilocycles": TimeUnit("thousand cycles", None),
-    "megacycles": TimeUnit("million cycles", None),
+    "cycles": TimeUnit("cycles", None, 1.0),
+    "kilocycles": TimeUnit("thousand cycles", None, 1e3),
+    "megacycles": TimeUnit("million cycles", None, 1e6),
 }
 
 # kelvin = value x scale + offset
@@ -41,6 +42,16 @@ TEMPERATURE_UNITS = tuple(_KELVIN)
 def hours_in(time_unit: str | None) -> float | None:
     """The hours in one unit of time, or None when it is unknown or not a duration."""
     return TIME_UNITS[time_unit].hours if time_unit else None
+
+
+def time_factor(given: str | None, wanted: str | None) -> float | None:
+    """What turns a time in the one unit into the other. None if nothing does."""
+    if given is None or wanted is None:
+        return 1.0 if given == wanted else None
+    old, new = TIME_UNITS[given], TIME_UNITS[wanted]
+    if old.hours and new.hours:
+        return old.hours / new.hours
+    return old.cycles / new.cycles if old.cycles and new.cycles else None
 
 
 def to_kelvin(value: ArrayLike, unit: str) -> Floats:

@@ -17,7 +17,7 @@ from addt_core.analysis.thermal.index import Endurance
 from addt_core.analysis.verdict import Verdict
 from addt_core.checks import Notice
 from addt_core.data.histories import MOST_STEPS
-from addt_core.data.study import Study
+from addt_core.data.study import LeftOut, Study
 from addt_core.models.exhibits import Table
 from addt_core.models.findings import Estimate
 from addt_core.present.extrapolation import allowance_sentence
@@ -40,12 +40,18 @@ def study_json(study: Study) -> Json:
         "response_unit": study.response_quantity.unit,
         "censored": int(np.count_nonzero(study.censor)),
         "held_out": 0 if study.held_out is None else len(study.held_out),
+        **({"left_out": _left_out(study.left_out)} if study.left_out else {}),
         **({"histories": _histories(study)} if study.histories else {}),
         "stresses": [
             {"column": s.column, "relation": s.relation, "unit": s.unit, "levels": levels.tolist()}
             for s, levels in zip(study.stresses, map(np.unique, study.tested.T), strict=True)
         ],
     }
+
+
+def _left_out(left_out: LeftOut) -> Json:
+    ovens = [list(oven) for oven in left_out.ovens]
+    return {"ovens": ovens, "until": left_out.until, "rows": len(left_out.readings)}
 
 
 def _histories(study: Study) -> list[Json]:

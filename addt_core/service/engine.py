@@ -199,4 +199,4 @@ def work_key(request: Request, *studies: Study | None) -> str:
     fitted = {option.name for model in models for option in options_of(model)}
     options = [pair for pair in request.settings if pair[0] in fitted]
     effort = request.bootstrap, request.seed, request.question.interval == CALIBRATED
-    return key_of(studies, request.model, options, effort)
+    return key_of(studies, request.leaving_out, request.model, options, effort)

@@ -4,7 +4,7 @@ from urllib.parse import quote
 
 from addt_core.analysis.censoring import obstacle
 from addt_core.analysis.fitting import all_model_options
-from addt_core.analysis.question import QUESTION_OPTIONS
+from addt_core.analysis.request import ANALYSIS_OPTIONS
 from addt_core.data.options import ALL
 from addt_core.data.study import Study
 from addt_core.errors import QuestionError
@@ -16,7 +16,7 @@ from addt_core.web.url_state import PASSING, Query, clean_query, every, one
 # A link or a saved analysis may name these, in place of what the Data page has chosen.
 READING = ("group", "property", "response")
 
-_PLANS, _TIMES = "plan_", ("at", "require", "until")
+_PLANS, _TIMES = "plan_", ("at", "require", "until", "show_in")
 _SECOND_STUDY = ("against", "control")
 
 
@@ -55,7 +55,7 @@ def reading_of(study: Study) -> Query:
 
 def without_material(query: Query) -> Query:
     """Without the facts about one material."""
-    declared = (*all_model_options().values(), *QUESTION_OPTIONS)
+    declared = (*all_model_options().values(), *ANALYSIS_OPTIONS)
     stated = {o.name for o in declared if o.is_material(one(query, o.name))}
     return {name: value for name, value in query.items() if name not in stated}
 

@@ -17,7 +17,7 @@ from addt_core.service.keys import key_of
 from addt_core.web.url_state import clean_query
 
 # A value for each option of kind "text". Those of the other kinds follow from the declarations.
-TEXTS = {"threshold": "70%", "require": "1%@87600.5", "random": "rate"}
+TEXTS = {"without_oven": "80", "threshold": "70%", "require": "1%@87600.5", "random": "rate"}
 TEXTS |= {"profile": "90%@25; 10%@45", "test_at": "85/60"}
 
 

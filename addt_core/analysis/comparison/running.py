@@ -54,6 +54,7 @@ def compare_models(
 ) -> Comparison:
     """Each model takes those of the request's options that it has. A model that fails is an entry
     with an error, even if all do. Whatever the runner has not finished is left out."""
+    study = runner.analysed(study, request)
     blanks, other = entries_for(study, names), None
     if against is not None:
         factor = materials.time_factor(study, against)

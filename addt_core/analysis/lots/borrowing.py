@@ -70,9 +70,8 @@ def _moved_study(
     held_out = study.held_out
     if held_out is not None:
         held_out = _moved(held_out, study, differences, moves, name)
-    return replace(
-        moved, direction=study.direction, held_out=held_out, notes=study.notes, origin=study.origin
-    )
+    kept = "direction", "notes", "origin", "left_out"
+    return replace(moved, held_out=held_out, **{name: getattr(study, name) for name in kept})
 
 
 def _moved(

@@ -1,6 +1,7 @@
 """Which studies, and which of their units, have paths that can be followed unit by unit."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 from scipy import special
@@ -69,7 +70,7 @@ def without_improving_units(study: Study) -> tuple[Study, list[Notice]]:
     )
     rows = improving[unit]
     notice = Notice("units-improve", message, rows=tuple(study.source_row[rows].tolist()))
-    return rebuild_study(study, study.take(~rows)), [notice]
+    return replace(rebuild_study(study, study.take(~rows)), left_out=study.left_out), [notice]
 
 
 def name_units(study: Study, units: Iterable[int], most: int = 8) -> str:
