@@ -14,7 +14,7 @@ import pytest
 from addt_core.checks import CHECKS, Notice
 
 ROOT = Path(__file__).parents[1]
-PAGE = ROOT / "docs/checks.md"
+PAGE = ROOT / "docs/generated/checks.md"
 MARK = "<!-- The rest is written from addt_core/checks.toml by `python -m tests.test_checks`. -->\n"
 
 

@@ -1,4 +1,4 @@
-"""Runs the studies, and rewrites the stored results and the tables of docs/validation.md."""
+"""Runs the studies, and rewrites the stored results and the manual's tables of them."""
 
 import argparse
 import json
@@ -13,7 +13,7 @@ from addt_core.api.processes import process_pool
 from addt_core.durable import replace_file
 from addt_core.present.accuracy import RESULTS, stored_results
 from validation.coverage import coverage_jobs, repeat_jobs
-from validation.document import DOCUMENT, with_tables
+from validation.document import pages
 from validation.extrapolation import extrapolation_jobs
 from validation.jobs import KEPT, PUBLISHED, Job, finished_chunks
 from validation.lots import lots_jobs
@@ -51,7 +51,8 @@ def save(results: dict[str, Any]) -> None:
     text = json.dumps(results, indent=1, ensure_ascii=False)
     one_line_a_cell = re.sub(r"\{[^{}]*\}", lambda cell: " ".join(cell[0].split()), text)
     replace_file(RESULTS, f"{one_line_a_cell}\n".encode())
-    replace_file(DOCUMENT, with_tables(DOCUMENT.read_text("utf-8"), results).encode())
+    for path, page in pages(results).items():
+        replace_file(path, page.encode())
 
 
 def _jobs(results: dict[str, Any]) -> Iterator[Job]:

@@ -7,13 +7,39 @@ from addt_core.present.accuracy import stored_results
 from validation import jobs
 from validation.coverage import repeat_jobs
 from validation.designs import CASES
-from validation.document import DOCUMENT, with_tables
+from validation.document import pages
+from validation.headline import headline_rows
 
 
 def test_the_document_shows_the_stored_results():
-    text = DOCUMENT.read_text("utf-8")
-    assert with_tables(text, stored_results()) == text
-    assert all(f"<!-- coverage: {model} -->" in text for model, _ in CASES)
+    written = pages(stored_results())
+    assert {path: path.read_text("utf-8") for path in written} == written
+    assert all(f"Coverage of `{model}`" in "".join(written.values()) for model, _ in CASES)
+
+
+def test_the_leading_table_takes_the_worst_of_the_other_models():
+    results = stored_results()
+    results["papers"]["extrapolation"] = [
+        {
+            "Test and truth": name,
+            "Too high": figure,
+            "False pass": "1%",
+            "Covered": figure,
+            "Width": "1",
+        }
+        for name, figure in {
+            "`semor`, 4 ovens: plain bend": "9.0%",
+            "`nprals`, 4 ovens: plain bend": "11.0%",
+            "`nprals`, 4 ovens: slighter bend": "50.0%",
+            "`mixed`, 3 ovens: plain bend": "2.0%",
+            "`semor`, 3 ovens: straight line": "100.0%",
+            "`process`, 3 ovens: straight line": "94.0%",
+        }.items()
+    ]
+    rows = {row["Truth, and what is counted"]: row for row in headline_rows(results)}
+    assert rows["Plain bend: interval too high"]["Other models"] == "11.0% / –"
+    assert rows["Plain bend: interval too high"]["`mixed`"] == "– / 2.0%"
+    assert rows["Straight line: covered"]["Other models"] == "– / 94.0%"
 
 
 @pytest.mark.parametrize(("model", "name"), CASES)
