@@ -78,8 +78,7 @@ class Acceleration:
 
     def covariates(self, conditions: Floats) -> Floats:
         """(conditions, free): 0 at the highest tested level and -1 at the lowest."""
-        free = list(self.free)
-        return self.centred(conditions)[:, free] / self.span[free]
+        return self.spanned(conditions)[:, list(self.free)]
 
     def offset(self, conditions: Floats) -> Floats:
         """(conditions,): the part of the log factor that an assumed activation energy fixes."""
@@ -140,6 +139,14 @@ class Acceleration:
             top = transformed(stress, self.highest[index])
             centred[:, index] = transformed(stress, conditions[:, index]) - top
         return centred
+
+    def spanned(self, conditions: Floats) -> Floats:
+        """The same in units of the tested range, and 0 for a stress that did not vary."""
+        return self.centred(conditions) / self.divisor
+
+    @property
+    def divisor(self) -> Floats:
+        return np.where(self.span > 0, self.span, np.inf)
 
 
 def acceleration_for(

@@ -5,6 +5,7 @@ import numpy as np
 from addt_core.analysis.charts.life import life_axis, life_bounds, positive, stress_axis
 from addt_core.analysis.extrapolation.what_if import coolest_oven, supposing
 from addt_core.analysis.inference import Inference
+from addt_core.analysis.ovens.comparison import WIDEST_DRAWN
 from addt_core.arrays import Floats
 from addt_core.data.numerals import percent, short
 from addt_core.data.study import Study
@@ -14,8 +15,6 @@ from addt_core.models.exhibits import Band, Chart, Layer, Line, Points, Rule
 from addt_core.models.interface import ScaledFit
 
 Said = tuple[list[Layer], str]  # layers, and their part of the caption
-
-_VAGUE = np.log(20)  # an oven whose own life has a wider margin than this is not drawn
 
 
 def life_stress_chart(inference: Inference, index: int) -> Chart | None:
@@ -112,7 +111,7 @@ def _ovens(inference: Inference, index: int) -> Said:
         points = Points(study.tested[:, index], positive(held), "accent")
         return [points], "Points: the fitted life at the tested stresses, if each were held."
     lives, margins = _own_lives(inference)
-    for level in np.flatnonzero(np.isfinite(lives) & ~(margins > _VAGUE)).tolist():
+    for level in np.flatnonzero(np.isfinite(lives) & ~(margins > WIDEST_DRAWN)).tolist():
         bar = lives[level] * np.exp(margins[level] * np.array([-1, 1]))
         layers += [Line(tested[[level, level]], bar, level)]
         layers += [Points(tested[[level]], lives[[level]], level)]

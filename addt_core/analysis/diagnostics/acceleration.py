@@ -8,7 +8,7 @@ from addt_core.analysis.charts.life import stress_axis
 from addt_core.analysis.diagnostics.check import judged, untested
 from addt_core.analysis.evidence import Evidence
 from addt_core.analysis.inference import Inference, is_withheld
-from addt_core.analysis.ovens.comparison import LINE_LEVEL, Departure, Ovens, harshest
+from addt_core.analysis.ovens.comparison import LINE_LEVEL, WIDEST_DRAWN, Departure, Ovens, harshest
 from addt_core.analysis.ovens.speeds import Speeds
 from addt_core.arrays import Floats
 from addt_core.checks import Notice
@@ -21,7 +21,6 @@ _MATERIAL_SPEED = np.log(1.05)  # distance from the line, in an oven or in use
 _MATERIAL_SHAPE = 0.02  # of all the degradation seen
 # Speeds take up most of a plateau that moves steadily, so what is left to see is slight.
 _MATERIAL_TREND, _TREND_LEVEL = 0.01, 0.02
-_VAGUE = np.log(20)  # a speed with a wider margin than this is not drawn
 
 
 def compares_ovens(fit: Fit) -> bool:
@@ -101,9 +100,8 @@ def _steps_finding(evidence: Evidence, use: Floats | None, matters: bool) -> Not
 
 def _curving(fit: Fit, speeds: Speeds, use: Floats | None) -> float:
     acceleration = fit.acceleration
-    span = np.where(acceleration.span > 0, acceleration.span, np.inf)
-    columns = acceleration.centred(fit.study.tested) / span
-    at = 2 * columns.min(axis=0) if use is None else acceleration.centred(use[None])[0] / span
+    columns = acceleration.spanned(fit.study.tested)
+    at = 2 * columns.min(axis=0) if use is None else acceleration.spanned(use[None])[0]
     return speeds.curving(columns, harshest(fit.study, acceleration)[0], at)
 
 
@@ -156,7 +154,7 @@ def speeds_chart(evidence: Evidence) -> Chart | None:
     across, axis = study.conditions[:, index], stress_axis(study, index)
     if np.count_nonzero(fit.acceleration.span) > 1:
         across, axis = on_line, Axis("Speed by the relation", "log")
-    order, drawn = np.argsort(across), np.flatnonzero(ovens.margin < _VAGUE)
+    order, drawn = np.argsort(across), np.flatnonzero(ovens.margin < WIDEST_DRAWN)
     layers: list[Layer] = [
         Line(across[order], on_line[order], "accent", line_name(fit).capitalize())
     ]
@@ -194,7 +192,7 @@ def shapes_chart(evidence: Evidence) -> Chart | None:
 def _bend(fit: Fit, ovens: Ovens) -> str:
     study, acceleration, own = fit.study, fit.acceleration, ovens.own.log_factors
     names = [study.describe(condition) for condition in study.conditions]
-    known = np.flatnonzero(ovens.margin < _VAGUE)
+    known = np.flatnonzero(ovens.margin < WIDEST_DRAWN)
     if is_thermal(fit) and acceleration.assumed_ea is None and len(known) > 2:
         heat = acceleration.temperature or 0
         across = transformed(study.stresses[heat], study.conditions[known, heat])

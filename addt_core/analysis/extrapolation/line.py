@@ -53,12 +53,9 @@ class OvenLine:
     @cached_property
     def slopes(self) -> tuple[Floats, Floats]:
         """See `Speeds.slopes`."""
-        slopes, observed = self.speeds.slopes(self.columns / self._span)
-        return slopes / self._span[:, None], observed / self._span
-
-    @property
-    def _span(self) -> Floats:
-        return np.where(self.fit.acceleration.span > 0, self.fit.acceleration.span, 1.0)
+        acceleration = self.fit.acceleration
+        slopes, observed = self.speeds.slopes(acceleration.spanned(self.fit.study.tested))
+        return slopes / acceleration.divisor[:, None], observed / acceleration.divisor
 
     def _line_of(self, slopes: Floats) -> Floats:
         weights = self.speeds.weights
@@ -98,7 +95,9 @@ class OvenLine:
     def missed(self) -> tuple[Floats, Floats, Floats]:
         """The contrasts that a line leaves at 0, turned so that the ovens' errors are independent
         in them too; each as observed; and the variance that errors of SD 1 K add to it."""
-        contrasts, observed = self.speeds.misses(self.columns / self._span)
+        contrasts, observed = self.speeds.misses(
+            self.fit.acceleration.spanned(self.fit.study.tested)
+        )
         moved = contrasts * self.per_kelvin
         added, turn = np.linalg.eigh(moved @ moved.T)
         return turn.T @ contrasts, turn.T @ observed, added

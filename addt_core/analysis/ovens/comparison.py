@@ -25,6 +25,7 @@ from addt_core.models.scales import Scale
 # A bend in the Arrhenius line does the most harm and is the hardest to see, so its test has the
 # usual level, where the other checks are stricter.
 LINE_LEVEL = 0.05
+WIDEST_DRAWN = np.log(20)  # an oven whose speed has a wider margin is left off the charts
 
 _LEAST_FREEDOM, _MOST_LEVELS = 2, 60
 _STEP = 1e-4
@@ -137,7 +138,7 @@ def _compare(study: Study, acceleration: Acceleration) -> Ovens | str:
         about.family.cells, about.fitted, about.slope, free, about.log_factors, units
     )
     exact = acceleration.assumed_ea is None  # otherwise the test above is of the energy as well
-    speeds = speeds.tested(_all_covariates(study, acceleration), p_value if exact else None)
+    speeds = speeds.tested(acceleration.spanned(study.tested), p_value if exact else None)
     return Ovens(scale, own, on_line, margin, test, shape, trend, speeds)
 
 
@@ -159,7 +160,7 @@ def _about_own_path(fit: Fit) -> Speeds:
     if not (np.isfinite(free).all() and np.isfinite(slope).all()):
         return unknown_speeds(study)
     speeds = speeds_about(cells, fitted, slope, free, np.zeros(levels), units)
-    return speeds.tested(_all_covariates(study, fit.acceleration))
+    return speeds.tested(fit.acceleration.spanned(study.tested))
 
 
 def _of_steps(fit: ScaledFit) -> Speeds:
@@ -193,12 +194,7 @@ def _of_steps(fit: ScaledFit) -> Speeds:
     speeds = speeds_about(
         cells, curve.fitted, curve.slope, curve.tangents(), present, units, shares
     )
-    return speeds.tested(_all_covariates(study, acceleration))
-
-
-def _all_covariates(study: Study, acceleration: Acceleration) -> Floats:
-    varied = acceleration.span > 0
-    return acceleration.centred(study.tested)[:, varied] / acceleration.span[varied]
+    return speeds.tested(acceleration.spanned(study.tested))
 
 
 def _units(study: Study, damage: Floats, cells: CellMeans) -> Units:
