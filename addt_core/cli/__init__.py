@@ -24,8 +24,10 @@ _COMMANDS = {
 
 def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # a Windows code page has no σ
-            stream.reconfigure(errors="replace")
+        if isinstance(stream, io.TextIOWrapper):
+            # Windows would give a file or a pipe its code page, which has no σ.
+            chosen = stream.isatty() or "PYTHONIOENCODING" in os.environ
+            stream.reconfigure(encoding=None if chosen else "utf-8", errors="replace")
     given = _join_negative_values(sys.argv[1:] if arguments is None else arguments)
     flags = vars(build_parser().parse_args(given))
     try:
