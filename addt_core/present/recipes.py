@@ -1,24 +1,42 @@
 """An analysis as a command, or as Python, that gives the same numbers again."""
 
-import re
-import shlex
-
 from addt_core.data.origin import Origin
 from addt_core.models.options import Options, to_number
+from addt_core.present.shells import POSIX, SHELLS, Shell
 
 UNSAVED = "readings.csv"  # stands for a data frame, which has no file
 
 
-def command_pieces(subcommand: str, origin: Origin, keywords: Options) -> list[str]:
-    """The command, its file, and then each flag with its value, quoted for a shell."""
+def command_pieces(
+    subcommand: str, origin: Origin, keywords: Options, shell: Shell = POSIX
+) -> list[str]:
+    """The command, its file, and then each flag with its value, or True for none. Empty if the
+    shell cannot take one of the values."""
     file = origin.file or UNSAVED
-    pieces = [f"addt {subcommand}", _quoted(f"./{file}" if file.startswith("-") else file)]
+    texts = [f"./{file}" if file.startswith("-") else file]
+    pieces = [f"addt {subcommand}", shell.quoted(texts[0])]
     for name, values in {**origin.options, **keywords}.items():
+        flag = f"--{name.replace('_', '-')}"
         for value in values if isinstance(values, list | tuple) else [values]:
-            text = str(value)
-            joiner = "=" if text.startswith("-") else " "
-            pieces.append(f"--{name.replace('_', '-')}{joiner}{_quoted(text)}")
-    return pieces
+            texts.append(text := str(value))
+            joiner = "=" if text[:1] in ("-", "") else " "
+            pieces.append(flag if value is True else f"{flag}{joiner}{shell.quoted(text)}")
+    around = shell.around(texts)
+    return [*around[0], *pieces, *around[1]] if around else []
+
+
+def commands(subcommand: str, origin: Origin, keywords: Options) -> dict[str, list[str]]:
+    """Each form of the command, by the shells that take it: "PowerShell and cmd". Most have one
+    form for all, whose key is ""."""
+    forms: dict[tuple[str, ...], list[str]] = {}
+    for shell in SHELLS:
+        pieces = command_pieces(subcommand, origin, keywords, shell)
+        forms.setdefault(tuple(pieces), []).append(shell.name)
+    return {
+        " and ".join(names) if len(forms) > 1 else "": list(pieces)
+        for pieces, names in forms.items()
+        if pieces
+    }
 
 
 def python_script(origin: Origin, keywords: Options) -> str:
@@ -43,10 +61,3 @@ def _literal(value: object) -> str:
     text = repr(value)
     plain = isinstance(value, str) and '"' not in value and "'" not in value
     return f'"{text[1:-1]}"' if plain else text
-
-
-def _quoted(text: str) -> str:
-    """In double quotes where that is safe, since Windows' shells take no others."""
-    if re.fullmatch(r"[\w./:+-][\w./:+@%-]*", text):
-        return text
-    return shlex.quote(text) if re.search(r'["$`!\n]|\\(\\|$)', text) else f'"{text}"'

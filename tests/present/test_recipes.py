@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from addt_core.analysis.request import Request
 from addt_core.data.origin import Origin
-from addt_core.present.recipes import command_pieces, python_script
+from addt_core.present.recipes import command_pieces, commands, python_script
 from tests.reports import AWKWARD
 
 NAMES = st.text(st.characters(exclude_categories=["Cs", "Cc"]), min_size=1)
@@ -40,3 +40,36 @@ def test_a_real_shell_expands_nothing(name):
         pytest.skip("no POSIX shell")
     quoted = command_pieces("fit", Origin(name), {})[1]
     assert subprocess.check_output([shell, "-c", f"printf %s {quoted}"], text=True) == name
+
+
+def test_an_ordinary_command_has_one_form_for_every_shell():
+    keywords = {"threshold": ["70%", "Elongation (%)=50%"], "profile": "90%@25; 10%@45"}
+    forms = commands(
+        "fit", Origin(r"C:\Oven 2\µ.csv", {"stress": "%RH"}), keywords | {"json": True}
+    )
+    assert {shells: " ".join(pieces) for shells, pieces in forms.items()} == {
+        "": r'addt fit "C:\Oven 2\µ.csv" --stress "%RH" --threshold 70% '
+        '--threshold "Elongation (%)=50%" --profile "90%@25; 10%@45" --json'
+    }
+
+
+LEGACY = "& { $PSNativeCommandArgumentPassing = 'Legacy'; addt fit "
+
+
+@pytest.mark.parametrize(
+    ("file", "wanted"),
+    [
+        (r"\\lab\a", {"PowerShell and cmd": r'"\\lab\a"', "bash": r"'\\lab\a'"}),
+        ("$a", {"PowerShell and bash": "'$a'", "cmd": '"$a"'}),
+        ("a%PATH%", {"PowerShell and bash": "a%PATH%", "cmd": '"a%"P"ATH%"'}),
+        ("“Bo’s”", {"PowerShell": "'“Bo’’s”'", "cmd and bash": '"“Bo’s”"'}),
+        ("a\nb", {"PowerShell and bash": "'a\nb'"}),
+        ('1" & b', {"PowerShell": '\'"1"" & b"\' }', "cmd": '"1"" & b"', "bash": "'1\" & b'"}),
+        ("a b\\", {"PowerShell": r"""'"a b\\"' }""", "cmd": r'"a b\\"', "bash": r"'a b\'"}),
+    ],
+)
+def test_where_the_shells_differ_each_has_its_form(file, wanted):
+    forms = {key: " ".join(pieces) for key, pieces in commands("fit", Origin(file), {}).items()}
+    assert forms == {
+        key: (LEGACY if text.endswith("}") else "addt fit ") + text for key, text in wanted.items()
+    }

@@ -8,7 +8,7 @@ from addt_core.analysis.by_name import joined
 from addt_core.analysis.request import Request
 from addt_core.data.origin import Origin
 from addt_core.data.study_file import SUFFIX
-from addt_core.present.recipes import command_pieces, python_script
+from addt_core.present.recipes import commands, python_script
 from addt_core.web.context import workbench
 from addt_core.web.opened import reading_in, study_in
 from addt_core.web.studies.transfers import file_link, safe_name
@@ -29,16 +29,15 @@ def origin_of(query: Query) -> Origin:
 
 
 def copy_as(query: Query, requests: Mapping[str, Request]) -> html.Span:
-    """The two buttons, and a link to the file that what they give reads. There is a request for
+    """The buttons, and a link to the file that what they give reads. There is a request for
     each property."""
     each = {name: own.for_model(own.model_name).keywords() for name, own in requests.items()}
     origin, keywords = origin_of(query), next(iter(each.values()))
     if len(each) > 1:
         origin, keywords = origin.of_any_property, joined(each)
-    texts = {
-        "Python": python_script(origin, keywords),
-        "command": " ".join(command_pieces("fit", origin, keywords)),
-    }
+    texts = {"Python": python_script(origin, keywords)}
+    for shells, pieces in commands("fit", origin, keywords).items():
+        texts[f"command for {shells}" if shells else "command"] = " ".join(pieces)
     buttons = [
         html.Button(
             f"Copy as {kind}", className="link-button", title=text, **attributes(data_copy=text)
