@@ -4,11 +4,12 @@ services:
     build: .
     image: addt-workbench
     pull_policy: build # never a stranger's image of the same name
+    uts: host # the machine's own name, so that the server answers to it in full
     ports:
       - "8050:8050" # behind a proxy on this machine: "127.0.0.1:8050:8050"
     environment:
       ADDT_MODE: shared
-      # ADDT_ALLOWED_HOSTS: labs.example.com
+      ADDT_ALLOWED_HOSTS: ${ADDT_ALLOWED_HOSTS:-} # for any other name: labs.example.com
       # ADDT_URL_PREFIX: /addt
       # ADDT_USER_HEADER: X-Remote-User
       # ADDT_TRUSTED_PROXIES: 172.18.0.1 # for a proxy on this machine, the network's gateway

@@ -1,4 +1,9 @@
-"""Changes to files that a crash cannot leave half made."""
+"""Changes to files that a crash cannot leave half made.
+
+A draft is made beside its target, and not by `tempfile`. On Windows, what comes out of a temporary
+folder keeps that folder's owner-only access list, and `tempfile` tries two thousand million names
+in a folder that it may not write to.
+"""
 
 import os
 import secrets
@@ -30,6 +35,13 @@ def write(path: Path, data: bytes) -> None:
     path.parent.mkdir(exist_ok=True)
     replace_file(path, data)
     _sync(path.parent)
+
+
+def check_writable(folder: Path) -> None:
+    """Raises OSError unless a file can be saved there."""
+    probe = unfinished_in(folder)
+    replace_file(probe, bytes(8192))
+    probe.unlink()
 
 
 def move(old: Path, new: Path) -> None:

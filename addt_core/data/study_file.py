@@ -10,6 +10,7 @@ from typing import Any
 
 from addt_core.data import limits
 from addt_core.data.files.grid import Source
+from addt_core.data.json_text import parse_json
 from addt_core.data.manifest import Manifest, Original, damaged, one_line, original_of, verified
 
 SUFFIX, MANIFEST, ORIGINALS = ".addt", "addt-study.json", "originals"
@@ -94,9 +95,9 @@ def json_bytes(value: object) -> bytes:
 
 def json_value(text: bytes, subject: str) -> Any:
     try:
-        value = json.loads(text)
+        value = parse_json(text)
         json.dumps(value, ensure_ascii=False).encode()  # half a surrogate pair is not text
-    except (RecursionError, ValueError) as fault:
+    except ValueError as fault:
         raise damaged(subject, "its description is not valid JSON") from fault
     return value
 

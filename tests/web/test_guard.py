@@ -2,6 +2,7 @@
 
 import os
 import re
+import socket
 from types import SimpleNamespace
 from unittest import mock
 
@@ -12,11 +13,22 @@ from addt_core.errors import OptionError
 from addt_core.service.settings import settings_from_environment
 from addt_core.service.workbench import Workbench
 from addt_core.web.context import workbench
-from addt_core.web.hosting import guard, health
+from addt_core.web.hosting import guard, health, hosts
 from tests.serving import ROOT
 
 SHARED = {"ADDT_MODE": "shared"}
 SIGN_ON = SHARED | {"ADDT_USER_HEADER": "X-User", "ADDT_TRUSTED_PROXIES": "192.0.2.0/28"}
+
+
+@pytest.fixture(autouse=True)
+def _machine(tmp_path, monkeypatch):
+    """It is called Oven-PC, and its resolver is set as Docker sets a container's."""
+    resolver = tmp_path / "resolv.conf"
+    resolver.write_text("# search old.example\nsearch corp.example. plant.example com .\n")
+    monkeypatch.setattr(hosts, "RESOLVER_SETTINGS", resolver)
+    monkeypatch.setattr(socket, "gethostname", lambda: "Oven-PC")
+    monkeypatch.setattr(socket, "getfqdn", lambda: "Oven-PC.ad.example")
+    monkeypatch.setattr(hosts, "own_names", hosts.own_names.__wrapped__)
 
 
 @pytest.fixture
@@ -87,6 +99,11 @@ def test_the_manual_has_every_setting():
             SHARED,
             "localhost 192.0.2.7:80 [2001:db8::1] lab lab.internal",
             "addt.example a.local.example",
+        ),
+        (
+            SHARED | {"ADDT_ALLOWED_HOSTS": ""},  # as compose.yaml leaves it
+            "oven-pc oven-pc.corp.example:8050 OVEN-PC.plant.example oven-pc.ad.example",
+            "oven-pc.other.example oven-pc.com oven-pc.old.example other.corp.example",
         ),
         (
             SHARED | {"ADDT_ALLOWED_HOSTS": "ADDT.example, *.lab.example"},

@@ -5,11 +5,15 @@ import re
 import secrets
 from functools import partial
 from ipaddress import IPv6Address, ip_address
+from pathlib import PurePosixPath
+from typing import Any
 
 import dash
 import flask
+from flask.json.provider import DefaultJSONProvider
 from werkzeug.exceptions import RequestEntityTooLarge
 
+from addt_core.data.json_text import parse_json
 from addt_core.data.limits import MEGABYTE
 from addt_core.service.jobs import USER
 from addt_core.service.settings import PERSONAL, Settings
@@ -26,6 +30,9 @@ LARGEST_REQUEST = 2 * MEGABYTE  # but for an upload, which has its own limit
 _COOKIE_DAYS = 400  # the most that browsers allow; each visit renews it
 _SECRET = re.compile("[0-9a-f]{64}")
 _STATIC = re.compile("static$|_dash-component-suites/|_favicon")  # by endpoint
+# Python would ask the Windows registry, which may say anything. With nosniff, a browser then
+# refuses the scripts, and the page stays blank.
+_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 _POLICY = (
     "default-src 'self'; script-src {scripts}; style-src 'self' 'unsafe-inline'; "
     "img-src 'self' data: blob:; font-src 'self' data:; object-src 'none'; base-uri 'none'; "
@@ -40,9 +47,17 @@ _HEADERS = {
 
 def install(app: dash.Dash, workbench: Workbench) -> None:
     app.server.config["MAX_CONTENT_LENGTH"] = LARGEST_REQUEST
+    app.server.json = _BoundedJson(app.server)
     app.server.before_request(partial(_admit, workbench))
     app.server.after_request(partial(_finish, app))
     app.server.register_error_handler(RequestEntityTooLarge, _too_large)
+
+
+class _BoundedJson(DefaultJSONProvider):
+    """For every route, and Dash's too. Flask answers its ValueError with 400."""
+
+    def loads(self, s: str | bytes, **_options: Any) -> Any:
+        return parse_json(s)
 
 
 def _admit(workbench: Workbench) -> flask.Response | None:
@@ -99,6 +114,8 @@ def _finish(app: dash.Dash, response: flask.Response) -> flask.Response:
     scripts = " ".join(["'self'", *(app.csp_hashes() if is_page else ())])
     response.headers.update(_HEADERS | {"Content-Security-Policy": _POLICY.format(scripts=scripts)})
     if _STATIC.search(request.endpoint or ""):  # may be cached for all, so it gets no cookie
+        if response.status_code < 300 and (kind := _TYPES.get(PurePosixPath(request.path).suffix)):
+            response.mimetype = kind
         return response
     response.headers["Cache-Control"] = "no-store"
     # A browser withholds the cookie from another site's frames and pictures. Answering those with

@@ -1,12 +1,11 @@
 """/healthz: 200 while the server can do its work, and otherwise 503 with the reason."""
 
-import os
-import tempfile
 from functools import partial
 
 import dash
 import flask
 
+from addt_core.durable import check_writable
 from addt_core.service.settings import DEMO, Settings
 from addt_core.service.workbench import Workbench
 
@@ -30,10 +29,7 @@ def _folder_fault(settings: Settings) -> str:
     if settings.mode == DEMO:
         return ""
     try:
-        with tempfile.TemporaryFile(dir=settings.data_folder) as file:
-            file.write(bytes(8192))
-            file.flush()
-            os.fsync(file.fileno())
+        check_writable(settings.data_folder)
     except OSError as fault:
         return f"The data folder cannot be written to: {fault.strerror}."
     return ""

@@ -4,8 +4,12 @@ A site on the internet can point a name of its own at this server (DNS rebinding
 browser would then let it read the answers. So a name that anybody could register must be listed.
 """
 
+import re
 import socket
+from contextlib import suppress
+from functools import cache
 from ipaddress import ip_address
+from pathlib import Path
 from urllib.parse import urlsplit
 
 from werkzeug.datastructures import Headers
@@ -13,6 +17,7 @@ from werkzeug.datastructures import Headers
 from addt_core.service.settings import PERSONAL, Settings, is_loopback
 
 _PRIVATE_ENDINGS = (".local", ".internal", ".home.arpa")
+RESOLVER_SETTINGS = Path("/etc/resolv.conf")
 
 
 def host_refusal(headers: Headers, settings: Settings) -> str:
@@ -32,7 +37,8 @@ def host_refusal(headers: Headers, settings: Settings) -> str:
         return ""
     return (
         f"This ADDT Workbench does not answer to the name {name[:100]!r}. If that is its proper "
-        "name, its administrator should add it to the setting ADDT_ALLOWED_HOSTS."
+        "name, its administrator should add it to the setting ADDT_ALLOWED_HOSTS (under Docker "
+        "Compose, in compose.yaml), and start it again."
     )
 
 
@@ -54,7 +60,20 @@ def _is_allowed(name: str, allowed: tuple[str, ...]) -> bool:
         return bool(ip_address(name))
     except ValueError:
         private = "." not in name or name.endswith(_PRIVATE_ENDINGS)
-        return bool(name) and (private or name == socket.gethostname().lower())
+        return bool(name) and (private or name in own_names())
+
+
+@cache
+def own_names() -> frozenset[str]:
+    """This machine's name, alone and in full. A container cannot look the full one up, but it is
+    given the machine's search domains, which complete it."""
+    short, domains = socket.gethostname(), []
+    with suppress(OSError):  # Windows has no such file
+        settings = RESOLVER_SETTINGS.read_text("ascii", "replace")
+        domains = " ".join(re.findall(r"^(?:search|domain)[ \t]([^#;\n]*)", settings, re.M)).split()
+    # Under a domain of one word, such as "com", anybody could register the name.
+    full = [f"{short}.{domain}" for domain in domains if "." in domain.strip(".")]
+    return frozenset(name.lower().rstrip(".") for name in (short, socket.getfqdn(), *full))
 
 
 def _name_in(url: str) -> str:

@@ -2,10 +2,12 @@
 
 import logging
 import signal
+import socket
 import sys
 import webbrowser
 
 import waitress
+from waitress.adjustments import Adjustments
 
 from addt_core.data import limits
 from addt_core.errors import OptionError
@@ -31,20 +33,13 @@ def serve(host: str, port: int, open_browser: bool = False) -> None:
         raise OptionError(f"There is no port {port}. Choose one from 1 to 65535 (--port).")
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     settings = settings_from_environment(host)
+    sockets = _listen(host, port)
     workbench = Workbench(settings)
     try:
         app = create_app(workbench)
-        try:
-            server = waitress.create_server(app.server, host=host, port=port, **_tuning(settings))
-        except (OSError, ValueError) as fault:
-            raise OptionError(
-                f"Cannot listen on {host}, port {port}: {getattr(fault, 'strerror', fault)}. "
-                "Choose another port (--port) or address (--host)."
-            ) from None
+        server = waitress.create_server(app.server, sockets=sockets, **_tuning(settings))
         shown = "127.0.0.1" if host == "0.0.0.0" else f"[{host}]" if ":" in host else host
-        url = (
-            f"http://{shown}:{getattr(server, 'effective_port', port)}{app.get_relative_path('/')}"
-        )
+        url = f"http://{shown}:{sockets[0].getsockname()[1]}{app.get_relative_path('/')}"
         print(f"ADDT Workbench is at {url} (Ctrl-C stops it)", flush=True)
         _log.info("The mode is %s. The data folder is %s.", settings.mode, settings.data_folder)
         if settings.mode == PERSONAL and not is_loopback(host):
@@ -54,6 +49,19 @@ def serve(host: str, port: int, open_browser: bool = False) -> None:
         server.run()
     finally:
         workbench.close()
+
+
+def _listen(host: str, port: int) -> list[socket.socket]:
+    """waitress's own sockets have SO_REUSEADDR, with which Windows lets them take a busy port."""
+    try:
+        places = Adjustments(host=host, port=port).listen
+        return [socket.create_server(address, family=family) for family, *_, address in places]
+    except (OSError, ValueError) as fault:
+        cause = str(getattr(fault, "strerror", fault)).partition(" (while")[0].rstrip(".")
+        raise OptionError(
+            f"Cannot listen on {host}, port {port}: {cause}. If ADDT Workbench is running already, "
+            "use that one. Otherwise choose another port (--port) or address (--host)."
+        ) from None
 
 
 def _tuning(settings: Settings) -> dict[str, object]:
