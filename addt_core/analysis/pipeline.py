@@ -27,6 +27,7 @@ from addt_core.analysis.properties import ProductAnswer, product_answer
 from addt_core.analysis.question import Question
 from addt_core.analysis.request import Request
 from addt_core.analysis.runner import Runner, UnfinishedError
+from addt_core.analysis.verdict import Verdict, judge_requirement
 from addt_core.data.study import Study
 from addt_core.errors import AddtError, OptionError
 from addt_core.models.interface import Fit
@@ -66,6 +67,15 @@ def _answer_from(pooled: Fit, request: Request, runner: Runner) -> Answer:
 def inference_for(study: Study, request: Request, runner: Runner) -> Inference:
     """The pipeline as far as the draws, for those who want one measure and no checks."""
     return _inference(_by_lot(runner.fit(study, request), request, runner)[0])
+
+
+def verdict_for(
+    inference: Inference, study: Study, request: Request, runner: Runner
+) -> Verdict | None:
+    """That of the whole answer, for the `inference_for` these. Only lots need more than it."""
+    if len(study.lot_names) > 1 and request.question.require:
+        return answer_for(study, request, runner).verdict
+    return judge_requirement(inference)
 
 
 def product_answer_for(

@@ -14,12 +14,12 @@ from typing import Any, Protocol
 import numpy as np
 
 from addt_core.analysis.inference import Inference, infer, is_withheld
-from addt_core.analysis.pipeline import inference_for
+from addt_core.analysis.pipeline import inference_for, verdict_for
 from addt_core.analysis.question import Question
 from addt_core.analysis.request import Request
 from addt_core.analysis.runner import Runner
 from addt_core.analysis.thermal.index import index_draws, index_obstacle
-from addt_core.analysis.verdict import judge_requirement
+from addt_core.analysis.verdict import DEMONSTRATED
 from addt_core.arrays import Bools, Floats
 from addt_core.data.design import Design, design_of
 from addt_core.data.study import Study
@@ -27,6 +27,7 @@ from addt_core.errors import AddtError, FitError
 from addt_core.models.interface import Fit
 
 MEAN_PATH, THERMAL_INDEX = "mean_path", "thermal_index"
+DATA, REPLICATES, TRUTH = range(3)  # a test's streams of random numbers
 
 
 def quantile_key(fraction: float) -> str:
@@ -91,6 +92,15 @@ class Simulation:
 
 
 @dataclass(frozen=True, eq=False)
+class Analysis:
+    """One test's: its estimates, and by interval its draws and whether it met the requirement."""
+
+    plain: Inference
+    sampled: Mapping[str, Inference]
+    demonstrated: Mapping[str, bool]
+
+
+@dataclass(frozen=True, eq=False)
 class Outcomes:
     """A row for each test that was not refused, and a column for each measure of `truth`.
 
@@ -143,46 +153,61 @@ def measure_draws(inference: Inference) -> dict[str, Floats]:
 
 def simulated_study(simulation: Simulation, index: int) -> Study:
     """The data of the test with this number."""
-    return simulation.truth.simulate(simulation.design, _generator(simulation, index, 0))
+    return simulation.truth.simulate(simulation.design, generator(simulation, index, DATA))
+
+
+def analysis_of(simulation: Simulation, study: Study, index: int) -> Analysis:
+    """Of the test with this number. Raises AddtError if it is refused."""
+    runner, sampled, demonstrated = Runner(), {}, {}
+    plain = _unless_withheld(inference_for(study, simulation.request.but(bootstrap=0), runner))
+    seed = int(generator(simulation, index, REPLICATES).integers(2**62))
+    for method in simulation.methods:
+        request = simulation.request.but(seed=seed, interval=method)
+        sampled[method] = inference_for(study, request, runner)
+        verdict = verdict_for(sampled[method], study, request, runner)
+        demonstrated[method] = verdict is not None and verdict.verdict == DEMONSTRATED
+    return Analysis(plain, sampled, demonstrated)
 
 
 def run_tests(simulation: Simulation, indices: range) -> Outcomes:
     """The tests with these numbers. Only their results are kept."""
+
+    def attempt(index: int) -> Analysis | AddtError:
+        try:
+            return analysis_of(simulation, simulated_study(simulation, index), index)
+        except AddtError as error:
+            return error
+
+    return outcomes_of(simulation, map(attempt, indices))
+
+
+def outcomes_of(simulation: Simulation, analyses: Iterable[Analysis | AddtError]) -> Outcomes:
     truth, methods = dict(simulation.truth.measures(simulation.question)), simulation.methods
-    estimates = np.full((len(indices), len(truth)), np.nan)
-    bounds = {method: np.full((*estimates.shape, 2), np.nan) for method in methods}
-    demonstrated = {method: np.zeros(len(indices), dtype=bool) for method in methods}
-    answered = np.zeros(len(indices), dtype=bool)
+    estimates: list[list[float]] = []
+    bounds: dict[str, list[Floats]] = {method: [] for method in methods}
+    demonstrated: dict[str, list[bool]] = {method: [] for method in methods}
     refusals: Counter[str] = Counter()
     warnings: Counter[str] = Counter()
-    unsampled = simulation.request.but(bootstrap=0)
-    for row, index in enumerate(indices):
-        runner = Runner()
-        try:
-            study = simulated_study(simulation, index)
-            plain = _unless_withheld(inference_for(study, unsampled, runner))
-        except AddtError as error:
-            refusals[str(error).split(". ")[0].rstrip(".")] += 1
+    for analysis in analyses:
+        if isinstance(analysis, AddtError):
+            refusals[str(analysis).split(". ")[0].rstrip(".")] += 1
             continue
-        answered[row] = True
-        warnings.update({n.code for n in plain.fit.notices if n.severity == "warning"})
-        found = measure_draws(plain)
-        estimates[row] = [found[key][0] if key in found else np.nan for key in truth]
-        seed = int(_generator(simulation, index, 1).integers(2**62))
-        for method in methods:
-            request = simulation.request.but(seed=seed, interval=method)
-            inference = inference_for(study, request, runner)
-            found = measure_draws(inference)
+        warnings.update({n.code for n in analysis.plain.fit.notices if n.severity == "warning"})
+        found = measure_draws(analysis.plain)
+        estimates.append([found[key][0] if key in found else np.nan for key in truth])
+        for method, inference in analysis.sampled.items():
+            found, own = measure_draws(inference), np.full((len(truth), 2), np.nan)
             for column, key in enumerate(truth):
-                if not np.isnan(estimates[row, column]):
-                    bounds[method][row, column] = inference.bounds(found[key])
-            verdict = judge_requirement(inference)
-            demonstrated[method][row] = verdict is not None and verdict.verdict == "demonstrated"
+                if not np.isnan(estimates[-1][column]):
+                    own[column] = inference.bounds(found[key])
+            bounds[method].append(own)
+            demonstrated[method].append(analysis.demonstrated[method])
+    shape = len(estimates), len(truth)
     return Outcomes(
         truth,
-        estimates[answered],
-        {method: values[answered] for method, values in bounds.items()},
-        {method: values[answered] for method, values in demonstrated.items()},
+        np.reshape(estimates, shape),
+        {method: np.reshape(values, (*shape, 2)) for method, values in bounds.items()},
+        {method: np.array(values, dtype=bool) for method, values in demonstrated.items()},
         dict(refusals),
         dict(warnings),
     )
@@ -211,7 +236,7 @@ def simulate(
     return joined_outcomes(executor.map(partial(run_tests, simulation), chunks))
 
 
-def _generator(simulation: Simulation, index: int, stream: int) -> np.random.Generator:
+def generator(simulation: Simulation, index: int, stream: int) -> np.random.Generator:
     """Apart from the streams of a bootstrap with the same seed."""
     return np.random.default_rng(
         np.random.SeedSequence(simulation.request.seed, spawn_key=(index, stream))

@@ -9,6 +9,8 @@ from addt_core.arrays import Bools, Floats, Ints
 from addt_core.data.histories import Histories, History, Spent
 from addt_core.data.study import EXACT, LEFT_CENSORED, RIGHT_CENSORED, Readings, Study
 
+FIRST_ROW = 2  # of simulated readings, as of a file with a row of headings
+
 
 @dataclass(frozen=True, eq=False)
 class Design:
@@ -31,6 +33,13 @@ class Design:
     def spent(self) -> Spent | None:
         return self.histories.spent(self.time) if self.histories else None
 
+    def take(self, rows: Bools) -> "Design":
+        """These rows alone, with the units that remain numbered from 0."""
+        unit = np.unique(self.unit[rows], return_inverse=True)[1]
+        histories = self.histories and self.histories.take(rows)
+        limits = self.floor[rows], self.ceiling[rows], self.stop_at
+        return Design(self.time[rows], self.stress[rows], unit, *limits, histories)
+
     def censored(self, response: Floats) -> tuple[Floats, Ints]:
         """What the instrument records for these true values, and the censoring codes."""
         censor = np.where(response > self.ceiling, RIGHT_CENSORED, EXACT)
@@ -50,7 +59,7 @@ class Design:
         """The readings that this test yields from these true values."""
         recorded, censor = self.censored(response)
         names = tuple(str(unit + 1) for unit in range(self.unit.max() + 1))
-        rows = np.arange(len(response)) + 2
+        rows = np.arange(len(response)) + FIRST_ROW
         planned = Readings(
             self.time,
             recorded,

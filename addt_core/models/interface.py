@@ -6,14 +6,14 @@ resample and to show it.
 
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, ClassVar, Protocol
+from typing import Any, ClassVar, Protocol, Self
 
 import numpy as np
 
 from addt_core.arrays import Bools, Floats
-from addt_core.data.design import Design
+from addt_core.data.design import FIRST_ROW, Design
 from addt_core.data.study import Readings, Study
 from addt_core.errors import FitError
 from addt_core.models.exhibits import Exhibit, View
@@ -105,6 +105,28 @@ class Fit(Formulas):
     @abstractmethod
     def simulate(self, design: Design, rng: np.random.Generator) -> Study:
         """A test of this design, if the estimate were the truth."""
+
+    def at(self, draw: Floats) -> Self:
+        """With one of its draws in place of the estimate, to simulate from."""
+        return replace(self, estimate=draw)
+
+    def responses(
+        self, design: Design, rng: np.random.Generator, known: Floats | None = None
+    ) -> Floats:
+        """What each planned reading would be, before any limit or stopping rule. NaN if unread.
+
+        `known` has the damage of those that are taken already, which are each unit's first, and
+        NaN for the rest: a unit goes on from them. A path that ends goes on straight.
+        """
+        if known is not None and self.study.kind == "repeated":
+            raise FitError(
+                "This model has no path for each unit, so it cannot say how a unit goes on from "
+                "its readings. Choose one that has, such as mixed or process (--model)."
+            )
+        no_limit, found = np.full(len(design.time), np.inf), np.full(len(design.time), np.nan)
+        study = self.simulate(replace(design, floor=-no_limit, ceiling=no_limit, stop_at=None), rng)
+        found[study.source_row - FIRST_ROW] = study.response
+        return found
 
     def confidence_draw(self, rng: np.random.Generator) -> Floats:
         """A replicate for calibrated intervals: parameters as they may truly be, given the data.

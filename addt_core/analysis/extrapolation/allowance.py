@@ -39,13 +39,19 @@ _COLD = -2.5  # in warmth: about 25 K below the coolest oven
 @dataclass(frozen=True, eq=False)
 class Departures:
     """A `Relation`. Each draw is faster by its bend, and by its `line`: a constant, and a slope
-    for each stress. Under a prior, `energies` are the draws' activation energies."""
+    for each stress. Under a prior, `energies` are the draws' activation energies.
+
+    No life depends on the rest, which are in log speed, and are for simulating tests: how far each
+    tested oven is `off`, and the `oven_sd` of another.
+    """
 
     acceleration: Acceleration
     coolest: float
     bends: Bends
     lines: Floats
     energies: Floats | None = None
+    off: Floats | None = None
+    oven_sd: Floats | None = None
 
     @property
     def estimate(self) -> "Departures":
@@ -117,14 +123,15 @@ class Allowance:
             np.zeros(count + 1, dtype=np.int64),
             np.zeros((count + 1, len(self.line.mover))),
         )
+        off, oven_sd = np.zeros((count + 1, ovens)), np.zeros(count + 1)
         if count:
             order, cumulative = self._ranked
             places = np.minimum(cumulative.searchsorted(shares), len(cumulative) - 1)
             ranks, errors = np.divmod(places, len(self._errors[0]))
             bends[1:] = order[ranks]
-            lines[1:] = (
-                -self._oven_errors(bends[1:], errors, noise[:, 1:]) @ self.line.error_mover.T
-            )
+            cautious, off[1:] = self._oven_errors(bends[1:], errors, noise[:, 1:])
+            lines[1:] = -cautious @ self.line.error_mover.T
+            oven_sd[1:] = self._errors[0][errors] * self.line.per_kelvin.mean()
         if follow:
             bends[0] = self._typical_bend
         if bends.any():
@@ -135,7 +142,7 @@ class Allowance:
             lines += change[:, None] * self.line.tilt
             energies = (acceleration.assumed_ea or 0.0) + change
         chosen = self._bends[bends] if bends.any() else no_bends(len(bends))
-        return Departures(acceleration, self.line.coolest, chosen, lines, energies)
+        return Departures(acceleration, self.line.coolest, chosen, lines, energies, off, oven_sd)
 
     @cached_property
     def _bend_moves(self) -> Floats:
@@ -220,8 +227,9 @@ class Allowance:
         middle = int(cumulative.searchsorted(1 - self.bend_chance / 2))
         return int(order[min(middle // len(self._errors[0]), len(order) - 1)])
 
-    def _oven_errors(self, bends: Ints, errors: Ints, noise: Floats) -> Floats:
-        """(draws, ovens), in log speed: drawn from the prior, and moved to meet what was seen."""
+    def _oven_errors(self, bends: Ints, errors: Ints, noise: Floats) -> tuple[Floats, Floats]:
+        """(draws, ovens), in log speed: drawn from the prior, and moved to meet what was seen.
+        The first are cautious. The second move the line alike, and leave it as the ovens did."""
         contrasts, observed, _ = self.line.missed
         sd, ovens = self._errors[0][errors, None] * self.line.per_kelvin, len(self.line.per_kelvin)
         drawn = sd * noise[:, :ovens]
@@ -233,5 +241,7 @@ class Allowance:
         # What looks like ovens that are off may be a change of shape, or a bend the other way. So
         # it may not lengthen the life in the cold: half of such draws take it the other way round.
         lengthens = seen @ self.line.error_mover[1 + self.line.heat] < 0
-        seen[lengthens & (noise[:, -1] < 0)] *= -1
-        return drawn - unseen + seen
+        turned = -2 * seen * (lengthens & (noise[:, -1] < 0))[:, None]
+        line = turned @ self.line.error_mover.T
+        errors_seen = drawn - unseen + seen
+        return errors_seen + turned, errors_seen + line[:, :1] + line[:, 1:] @ self.line.columns.T

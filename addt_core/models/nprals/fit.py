@@ -19,9 +19,8 @@ from addt_core.models.nprals.confidence import MeanUncertainty, uncertainty_of
 from addt_core.models.nprals.estimation import LevelTables, NpralsParts
 from addt_core.models.nprals.exhibits import Smooth, exhibits_of
 from addt_core.models.options import Option
-from addt_core.models.simulated import planned_ages, recorded
+from addt_core.models.simulated import check_reach, path_going_on, recorded, scores_given
 from addt_core.models.time_scaling.misfit import observed_share_notices
-from addt_core.models.time_scaling.readouts import extended
 from addt_core.models.time_scaling.screening import Screened
 
 # Outside the fitted ages the fraction failed is unknown, unless it is already this near 0 or 1.
@@ -118,12 +117,20 @@ class NpralsFit(ScaledFit):
         return self._uncertainty.draw(rng)
 
     def simulate(self, design: Design, rng: np.random.Generator) -> Study:
+        check_reach(self, design, self.own.ages[0, -1])
+        return recorded(self, design, self._damage(design, rng, None))
+
+    def responses(
+        self, design: Design, rng: np.random.Generator, known: Floats | None = None
+    ) -> Floats:
+        return self.scale.measured(self._damage(design, rng, known))
+
+    def _damage(self, design: Design, rng: np.random.Generator, known: Floats | None) -> Floats:
         """Equation 2, with the components of the tested level that got nearest in age.
 
         They are scaled to the pooled scatter, so that simulated units have the reported life.
         """
-        own, sample = self.own, self.sample
-        ages = planned_ages(self, design, own.ages[0, -1])
+        own, sample, ages = self.own, self.sample, self.ages(design)
         factors = np.exp(own.log_factors[0] - own.intercept[0])
         usable = [level for level, table in enumerate(sample.levels) if table.units > 1]
         reached = np.array([factors[k] * sample.components[k].times[-1] for k in usable])
@@ -131,22 +138,26 @@ class NpralsFit(ScaledFit):
         np.maximum.at(oldest, design.unit, ages)
         with np.errstate(divide="ignore"):
             nearest = np.abs(np.log(oldest[:, None] / reached)).argmin(axis=1)[design.unit]
-        scores = np.zeros(len(ages))
+        count = max(sample.components[level].kept for level in usable)
+        loadings, scores = np.zeros((2, len(ages), count))
         for place, level in enumerate(usable):
             rows, components = nearest == place, sample.components[level]
-            known = factors[level] * components.times
-            loadings = np.array([np.interp(ages[rows], known, row) for row in components.loadings])
-            mix = rng.standard_normal((components.kept, len(oldest)))[:, design.unit[rows]]
-            scores[rows] = (mix * loadings).sum(axis=0) / np.sqrt(
-                (loadings**2).sum(axis=0) + 1e-300
+            seen, kept = factors[level] * components.times, components.kept
+            loadings[rows, :kept] = np.transpose(
+                [np.interp(ages[rows], seen, row) for row in components.loadings]
             )
-        # Past its ends, the mean path goes on along the chord of its outer tenth.
-        ends = own.ages[0, 0] + np.ptp(own.ages) * np.array([0, 0.1, 0.9, 1])
-        chords = extended(ages, ends, np.interp(ends, own.ages[0], own.means[0]))
-        damage = self.path_at(self.estimate[None], ages[None])[0]
-        damage = np.where(np.isnan(damage), chords, damage)
-        damage += scores * np.interp(ages, own.ages[0], own.spreads[0])
-        return recorded(self, design, damage + rng.normal(0, own.sigma[0], len(ages)))
+            scores[rows, :kept] = rng.standard_normal((kept, len(oldest))).T[design.unit[rows]]
+        spread = np.interp(ages, own.ages[0], own.spreads[0])
+        loadings *= (spread / np.sqrt((loadings**2).sum(axis=1) + 1e-300))[:, None]
+        mean, sigma = path_going_on(self, ages, own.ages[0, 0], own.ages[0, -1]), own.sigma[0]
+        if known is not None:
+
+            def misses(scores: Floats) -> Floats:
+                departure = (scores[design.unit] * loadings).sum(axis=1)
+                return (known - mean - departure) / max(sigma, 1e-100)
+
+            scores = scores_given(misses, design.unit, count, rng)[design.unit]
+        return mean + (scores * loadings).sum(axis=1) + rng.normal(0, sigma, len(ages))
 
     def deepest(self) -> float:
         return float(min(self.own.means.max(), self.screened.damage.max()))

@@ -15,7 +15,7 @@ from addt_core.models.findings import Parameter
 from addt_core.models.interface import ScaledFit
 from addt_core.models.paths.curve import tex_number
 from addt_core.models.process.estimation import START, START_SD, Form, Solution, power_of
-from addt_core.models.process.increments import Scaling, schedule_of
+from addt_core.models.process.increments import ReadOuts, Scaling, schedule_of
 from addt_core.models.process.kinds import Gamma, InverseGaussian, Process
 from addt_core.models.process.resampling import Paths, Resampler
 from addt_core.models.simulated import recorded
@@ -143,6 +143,20 @@ class ProcessFit(ScaledFit):
             left = error * (1 - carried[:, :, n])
         return FittedCourse(stretch * shrunk, rise * shrunk, shrunk, carried)
 
+    def present(self, draws: Floats, units: Ints) -> tuple[Process, Floats, Floats]:
+        """Each (draws, units), at the last reading: the unit's own process, and the mean and SD of
+        its true scaled damage."""
+        increments, schedule = self.solution.increments, self.solution.increments.schedule
+        course, last = self.course(draws, units), self.study.unit_starts[units + 1] - 1
+        own = self.form.process(draws).given(course.stretch.sum(axis=2), course.rise.sum(axis=2))
+        steps = np.diff(schedule.starts)[units]
+        final = slice(None), np.arange(len(units)), np.maximum(steps - 1, 0)
+        miss = course.rise[final] - own.rate * course.stretch[final]
+        carried = course.carried[final] * (steps > 0)
+        level = increments.readings[schedule.reading[last]]
+        level = level - carried * miss / course.shrunk[final].clip(1e-300)
+        return own, level, draws[:, [ERROR]] * np.sqrt(1 - carried)
+
     def replicate(self, rng: np.random.Generator) -> Floats:
         return self._resampler.replicate(rng)
 
@@ -150,29 +164,62 @@ class ProcessFit(ScaledFit):
         return self._resampler.confidence_draw(rng)
 
     def simulate(self, design: Design, rng: np.random.Generator) -> Study:
+        return recorded(self, design, self._damage(design, rng, None))
+
+    def responses(
+        self, design: Design, rng: np.random.Generator, known: Floats | None = None
+    ) -> Floats:
+        """The `known` readings are the study's, in its order."""
+        return self.scale.measured(self._damage(design, rng, known))
+
+    def _damage(self, design: Design, rng: np.random.Generator, known: Floats | None) -> Floats:
         """Where the instrument was too coarse to show every rise, so is the simulated one."""
         scaling = self.scaling
-        schedule = schedule_of(design, self.acceleration, scaling.known_start)
-        paths = Paths.of(self.form, self.estimate, design, schedule.in_units_of(scaling.duration))
-        damage = scaling.damage(paths.draw(self.estimate, rng))
+        paths = Paths.of(self.form, self.estimate, design, self._schedule_of(design))
+        scaled = paths.draw(self.estimate, rng)
+        if known is not None:
+            self._go_on(design, paths.clock, ~np.isnan(known), scaled, rng)
+        damage = scaling.damage(scaled)
         if self.form.kind.only_rises and self.solution.increments.tied.any():
             start = self.scale.measured(scaling.origin)
             steps = np.round((self.scale.measured(damage) - start) / scaling.least_step)
             rounded = self.scale.damage(start + steps * scaling.least_step)
             damage = np.where(np.isfinite(rounded), rounded, damage)
-        return recorded(self, design, damage)
+        return damage
+
+    def _go_on(
+        self, design: Design, clock: Floats, taken: Bools, scaled: Floats, rng: np.random.Generator
+    ) -> None:
+        """Replaces what is `scaled` after each unit's `taken` rows. The design sets their ages."""
+        increments = replace(
+            self.solution.increments, schedule=self._schedule_of(design.take(taken))
+        )
+        timed = replace(self, solution=replace(self.solution, increments=increments))
+        own, level, blur = timed.present(self.estimate[None], np.arange(self.study.units))
+        rate, scatter, spread = np.broadcast_arrays(own.rate, own.scatter, own.spread)
+        for place, unit in enumerate(np.unique(design.unit[taken])):
+            if len(rows := np.flatnonzero((design.unit == unit) & ~taken)):
+                process = type(own)(rate[:, place], scatter[:, place], spread[:, place])
+                stretch = np.maximum(clock[rows] - clock[rows - 1], 1e-100)
+                risen = process.rises(stretch, np.zeros(len(rows), dtype=np.int64), rng).cumsum()
+                errors = self.form.error * self.estimate[ERROR] * rng.standard_normal(len(rows))
+                scaled[rows] = rng.normal(level[0, place], abs(blur[0, place])) + risen + errors
+
+    def _schedule_of(self, design: Design) -> ReadOuts:
+        schedule = schedule_of(design, self.acceleration, self.scaling.known_start)
+        return schedule.in_units_of(self.scaling.duration)
 
     @cached_property
     def _resampler(self) -> Resampler:
         design, increments = design_of(self.study), self.solution.increments
         if design.stop_at is None:
             return Resampler(self.solution, design, increments.schedule, increments.resolution)
-        schedule = schedule_of(design, self.acceleration, self.scaling.known_start)
+        schedule = self._schedule_of(design)
         stop_at = float(self.scaling.scaled(self.scale.damage(design.stop_at)))
         return Resampler(
             self.solution,
             replace(design, stop_at=stop_at),
-            schedule.in_units_of(self.scaling.duration),
+            schedule,
             np.full(len(schedule.after), np.median(increments.resolution)),
         )
 

@@ -8,7 +8,6 @@ own slice of that distribution, so the same question gets the same answer.
 import numpy as np
 
 from addt_core.arrays import Floats, Ints
-from addt_core.kernels.increments import ERROR
 from addt_core.models.draws import Draws
 from addt_core.models.process.fit import ProcessFit
 
@@ -40,17 +39,8 @@ def _ages(
     fit: ProcessFit, draws: Floats, threshold: Floats, fractions: Floats, units: Ints
 ) -> Floats:
     """(draws, fractions, units). With reading error, where a unit truly is is itself uncertain."""
-    increments, schedule = fit.solution.increments, fit.solution.increments.schedule
-    course, last = fit.course(draws, units), fit.study.unit_starts[units + 1] - 1
-    own = fit.form.process(draws).given(course.stretch.sum(axis=2), course.rise.sum(axis=2))
-    steps = np.diff(schedule.starts)[units]
-    final = slice(None), np.arange(len(units)), np.maximum(steps - 1, 0)
-    miss = (course.rise[final] - own.rate * course.stretch[final]) / course.shrunk[final].clip(
-        1e-300
-    )
-    carried = course.carried[final] * (steps > 0)
-    level = increments.readings[schedule.reading[last]] - carried * miss
-    blur = draws[:, [ERROR]] * np.sqrt(1 - carried)
+    schedule, last = fit.solution.increments.schedule, fit.study.unit_starts[units + 1] - 1
+    own, level, blur = fit.present(draws, units)
     distance = fit.scaling.scaled(threshold)[:, None] - level
     ahead = own.clock_of(fractions.T[:, :, None], distance, blur)
     points = schedule.point[schedule.reading[last]]

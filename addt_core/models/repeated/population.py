@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress
-from typing import Protocol
+from typing import Protocol, Self
 
 import numpy as np
 
@@ -191,14 +191,27 @@ class PopulationFit(Fit):
         return spreads, weights[weights > 0]
 
     def simulate(self, design: Design, rng: np.random.Generator) -> Study:
-        truth = np.append(self.estimate[:-1], self.sampler.truth[-1])
-        sampler = sampler_for(
-            self.layout, truth, self.sampler.serial, self.sampler.anchored, design
-        )
-        _, damage, read = sampler.planned(rng)
+        _, damage, read = self._sampler_of(design).planned(rng)
         measured = self.scale.measured(self.layout.curve.unscaled(damage))
         readings = replace(design, stop_at=None).record(measured, self.study.direction)
         return rebuild_study(self.study, readings.take(read))
+
+    def at(self, draw: Floats) -> Self:
+        """With serial correlation the errors are larger than σ says, and stay so."""
+        sigma = draw[-1] * self.sampler.truth[-1] / max(self.estimate[-1], 1e-300)
+        sampler = replace(self.sampler, truth=np.append(draw[:-1], sigma))
+        return replace(self, estimate=draw, sampler=sampler)
+
+    def responses(
+        self, design: Design, rng: np.random.Generator, known: Floats | None = None
+    ) -> Floats:
+        sampler, curve = self._sampler_of(replace(design, stop_at=None)), self.layout.curve
+        _, damage, read = sampler.planned(rng, None if known is None else curve.scaled(known))
+        return self.scale.measured(curve.unscaled(np.where(read, damage, np.nan)))
+
+    def _sampler_of(self, design: Design) -> Sampler:
+        truth, own = np.append(self.estimate[:-1], self.sampler.truth[-1]), self.sampler
+        return sampler_for(self.layout, truth, own.serial, own.anchored, design)
 
     def formula(self) -> str:
         return formula_of(self.layout, self.estimate)

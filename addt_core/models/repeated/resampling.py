@@ -10,6 +10,7 @@ from addt_core.data.design import Design
 from addt_core.kernels.nonlinear_mixed import autoregress
 from addt_core.models.repeated.layout import Layout, Schedule, schedule_for
 from addt_core.models.repeated.likelihood import MixedSolution
+from addt_core.models.simulated import scores_given
 
 # Scaled damage past this is a path that has run away, as Paris's does: the unit broke unread.
 _BROKEN = 1e3
@@ -28,17 +29,25 @@ class Sampler:
     design: Design
     schedule: Schedule
 
-    def planned(self, rng: np.random.Generator) -> tuple[Floats, Floats, Bools]:
-        """The units' effects, every planned reading's scaled damage, and which rows are read."""
-        layout, schedule, truth = self.layout, self.schedule, self.truth
-        effects = rng.standard_normal((schedule.units, len(layout.random))) @ layout.root(truth).T
-        noise = rng.standard_normal(len(schedule.time))
+    def planned(
+        self, rng: np.random.Generator, known: Floats | None = None
+    ) -> tuple[Floats, Floats, Bools]:
+        """The units' effects, every planned reading's scaled damage, and which rows are read.
+        Units go on from any scaled damage that is `known`, which is NaN for the other rows."""
+        schedule, truth, count = self.schedule, self.truth, len(self.layout.random)
+        root = self.layout.root(truth).T
+        if known is None:
+            scores = rng.standard_normal((schedule.units, count))
+        else:
+            scores = scores_given(lambda z: self._news(z @ root, known), schedule.unit, count, rng)
+        effects, noise = scores @ root, rng.standard_normal(len(schedule.time))
+        if known is not None:
+            noise = np.where(np.isnan(known), noise, self._news(effects, known))
         if self.anchored:
             noise[schedule.time == 0] = 0
         if self.serial:
             autoregress(noise, schedule.starts, self.serial)
-        damage = schedule.paths(layout, layout.unit_thetas(truth, effects), layout.slopes(truth))
-        damage += truth[-1] * noise
+        damage = self._paths(effects) + truth[-1] * noise
         read = self.design.taken(damage, 1) & (damage < _BROKEN)
         read[schedule.starts[:-1]] = True
         return effects, damage, read
@@ -49,6 +58,20 @@ class Sampler:
         if read.all():
             return self.schedule, damage, effects
         return self.schedule.taken(read), damage[read], effects
+
+    def _paths(self, effects: Floats) -> Floats:
+        layout, truth = self.layout, self.truth
+        return self.schedule.paths(layout, layout.unit_thetas(truth, effects), layout.slopes(truth))
+
+    def _news(self, effects: Floats, damage: Floats) -> Floats:
+        """The standard normals from which `autoregress` makes these readings' errors."""
+        path = np.fmin(self._paths(effects), _BROKEN)
+        errors, first = (damage - path) / max(self.truth[-1], 1e-100), self.schedule.starts[:-1]
+        news = (errors - self.serial * np.roll(np.nan_to_num(errors), 1)) / np.sqrt(
+            1 - self.serial**2
+        )
+        news[first] = errors[first]
+        return news
 
 
 def sampler_for(

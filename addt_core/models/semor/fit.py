@@ -32,7 +32,7 @@ from addt_core.models.semor.estimation import (
 from addt_core.models.semor.exhibits import Frailties, exhibits_of
 from addt_core.models.semor.retiming import Retiming
 from addt_core.models.semor.starts import StartSpread, start_spread, with_starts
-from addt_core.models.simulated import planned_ages, recorded
+from addt_core.models.simulated import check_reach, recorded, scores_given
 from addt_core.models.time_scaling.misfit import observed_share_notices
 from addt_core.models.time_scaling.screening import Screened
 
@@ -215,13 +215,40 @@ class SemorFit(ScaledFit):
         return summarise(paths, solution, slopes, self.stressing, self.bandwidth)[0]
 
     def simulate(self, design: Design, rng: np.random.Generator) -> Study:
-        own = self.own
-        ages = planned_ages(self, design, own.knots[0, -1])
+        check_reach(self, design, self.own.knots[0, -1])
+        return recorded(self, design, self._damage(design, rng))
+
+    def responses(
+        self, design: Design, rng: np.random.Generator, known: Floats | None = None
+    ) -> Floats:
+        """A unit's own readings outweigh the frailties' shape, so that is taken as lognormal."""
+        if known is None:
+            return self.scale.measured(self._damage(design, rng))
+        own, ages, starts = self.own, self.ages(design), self._starts
+        logs = np.log(np.maximum(own.frailties[0], 1e-3))
+        spread, sigma = np.hypot(logs.std(), own.bandwidth[0]), max(own.sigma[0], 1e-100)
+
+        def paths(scores: Floats) -> Floats:
+            faster = spread * scores[design.unit, 0]
+            path = path_beyond(
+                own.knots[0], own.coefficients[0], ages * np.exp(logs.mean() + faster)
+            )
+            if starts:
+                path += starts.slope * faster + starts.sd * scores[design.unit, 1]
+            return path
+
+        scores = scores_given(
+            lambda scores: (known - paths(scores)) / sigma, design.unit, 1 + bool(starts), rng
+        )
+        return self.scale.measured(paths(scores) + rng.normal(0, sigma, len(ages)))
+
+    def _damage(self, design: Design, rng: np.random.Generator) -> Floats:
+        own, ages = self.own, self.ages(design)
         frailties = self._draw_frailties(design.unit.max() + 1, rng)
         damage = path_beyond(own.knots[0], own.coefficients[0], ages * frailties[design.unit])
         if self._starts:
             damage += self._starts.starts(frailties, rng)[design.unit]
-        return recorded(self, design, damage + rng.normal(0, own.sigma[0], len(ages)))
+        return damage + rng.normal(0, own.sigma[0], len(ages))
 
     def deepest(self) -> float:
         return float(self.solution.coefficients[-1])

@@ -49,6 +49,11 @@ class StartSpread:
     seen: MeanSquare
     error: float
 
+    @property
+    def sd(self) -> float:
+        """Of the part that is their own."""
+        return float(np.sqrt(max(self.seen.value - self.error, 0.0)))
+
     def drawn(self, rng: np.random.Generator) -> "StartSpread":
         """As it may truly be."""
         slope = self.slope + self.slope_error * rng.standard_normal()
@@ -61,7 +66,7 @@ class StartSpread:
         if exact:
             own -= own.mean() + logs * (own @ logs) / (logs @ logs + 1e-300)
             own /= own.std() or 1.0
-        return self.slope * logs + np.sqrt(max(self.seen.value - self.error, 0.0)) * own
+        return self.slope * logs + self.sd * own
 
 
 def start_spread(unit: Ints, solution: CommonPath, frailties: Floats, sigma: float) -> StartSpread:

@@ -18,7 +18,7 @@ from addt_core.models.averaging import akaike_weights
 from addt_core.models.exhibits import Exhibit, View
 from addt_core.models.findings import Parameter, narrow_intervals
 from addt_core.models.interface import Alternatives, ScaledFit
-from addt_core.models.simulated import batch_errors, recorded
+from addt_core.models.simulated import batch_errors, path_going_on, recorded
 from addt_core.models.spline import exhibits
 from addt_core.models.spline.batches import Batches, Shape
 from addt_core.models.spline.selection import SplineSearch
@@ -115,9 +115,14 @@ class SplineFit(ScaledFit):
                 "The spline says nothing outside the ageing that its test covered, and this design "
                 "goes outside it. Shorten the design, or plan from a parametric fit."
             )
-        sigma, rho = self._sigma(self.estimate[None])[0, 0], self.estimate[kernel.RHO]
-        errors = batch_errors(design, sigma * np.sqrt(rho), sigma * np.sqrt(1 - rho), rng)
-        return recorded(self, design, damage + errors)
+        return recorded(self, design, damage + self._errors(design, rng))
+
+    def responses(
+        self, design: Design, rng: np.random.Generator, known: Floats | None = None
+    ) -> Floats:
+        knots = self._splines(self.estimate[None])[0][0]
+        path = path_going_on(self, self.ages(design), knots[0], knots[-1])
+        return self.scale.measured(path + self._errors(design, rng))
 
     def question_notices(self, view: View) -> list[Notice]:
         if self.shape.correlated and len(view.draws) > 1:
@@ -127,6 +132,10 @@ class SplineFit(ScaledFit):
 
     def exhibits(self) -> list[Exhibit]:
         return exhibits.of_spline(self, self.selection)
+
+    def _errors(self, design: Design, rng: np.random.Generator) -> Floats:
+        sigma, rho = self._sigma(self.estimate[None])[0, 0], self.estimate[kernel.RHO]
+        return batch_errors(design, sigma * np.sqrt(rho), sigma * np.sqrt(1 - rho), rng)
 
     def _sigma(self, draws: Floats) -> Floats:
         return draws[:, kernel.SIGMA, None] * self.batches.spread
