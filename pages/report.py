@@ -1,6 +1,6 @@
 """Report: confirm the question, add your own words, and download the files."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import dash
 from dash import html
@@ -21,8 +21,13 @@ from addt_core.web.properties import unconfirmed_properties
 from addt_core.web.remedies import error_remedies
 from addt_core.web.report import view as report_view
 from addt_core.web.report.downloads import follow_report, is_finished, unconfirmed
+from addt_core.web.second_study import AGAINST, CONTROL, SecondStudy
 from addt_core.web.study_page import control_group, further_group, study_page
-from addt_core.web.thermal.controls import limit_controls
+from addt_core.web.thermal.controls import (
+    control_completion,
+    control_material_controls,
+    limit_controls,
+)
 from addt_core.web.url_state import Query, clean_query, one
 from addt_core.web.widgets import attributes, message
 
@@ -46,14 +51,17 @@ def layout(**given: object) -> Component:
         further_group(given),
         control_group("model", "Model", "options"),
         control_group("models", "Models compared", folded="models" not in given),
+        _second_group(AGAINST, "Another material", given),
+        _second_group(CONTROL, "Relative index", given),
         control_group("limits", "Adequacy limits", folded=True),
         control_group("bootstrap", "Bootstrap", folded=True),
     ]
     said = html.Div(_WAITING, id=ANSWER, **attributes(aria_live="polite"))
-    preview = html.Section([html.H2("The first page"), said], className="card preview")
+    preview = html.Section([html.H2("The first two pages"), said], className="card preview")
     form = report_view.cover_form(one(clean_query(given), "study"))
     downloads = [
         html.H2("Download"),
+        html.Div(id="length"),
         html.Div(id="confirmation"),
         html.Div(id="status", className="status"),
         html.Div(report_view.download_buttons(False), id="downloads"),
@@ -72,6 +80,8 @@ def respond(query: Query, resting: bool) -> Reply:
         model = model_named(one(query, "model"))
     except AddtError as error:
         return _shown([message(str(error))])
+    completion = control_completion(query)
+    query, patch = question_controls.patched(query, completion), patch | completion
     try:
         reply, fit = _reported(query, resting)
     except AddtError as error:
@@ -84,6 +94,11 @@ def respond(query: Query, resting: bool) -> Reply:
         *control_parts("options", options),
         *control_parts("further", _further_controls(study, query)),
         *control_parts("models", [included_control(study, query)]),
+        AGAINST.part(query),
+        *control_parts("against-material", AGAINST.own_controls(query)),
+        CONTROL.part(query),
+        *control_parts("control-material", control_material_controls(query)),
+        *control_parts("length", [report_view.length_control(query)]),
         *control_parts("limits", limit_controls(query)),
         *control_parts(
             "bootstrap",
@@ -101,7 +116,7 @@ def _reported(query: Query, resting: bool) -> tuple[Reply, Fit | None]:
     fit = own.inference.fit if own else None
     if is_finished(status):
         ready = not unconfirmed(query) and not unconfirmed_properties(query)
-        return _shown(report_view.first_page(contents), ready=ready), fit
+        return _shown(report_view.first_pages(contents), ready=ready), fit
     said = report_view.answer_so_far(contents)
     return _shown(said, report_view.work_view(status), busy=status.busy), fit
 
@@ -114,6 +129,11 @@ def _shown(
 ) -> Reply:
     buttons = content("downloads", report_view.download_buttons(ready))
     return Reply([content(ANSWER, said), content("status", status), buttons], busy=busy)
+
+
+def _second_group(second: SecondStudy, title: str, given: Mapping[str, object]) -> Component:
+    folded = not second.is_chosen(clean_query(given))
+    return control_group(second.setting, title, f"{second.setting}-material", folded=folded)
 
 
 def _further_controls(study: Study, query: Query) -> list[Control]:

@@ -75,7 +75,12 @@ class CompareKeywords(AnalysisKeywords, total=False):
     against_ea: float
 
 
-class ReportKeywords(AnalysisKeywords, total=False):
+class ReportKeywords(CompareKeywords, total=False):
+    control_index: float
+    control_threshold: float | str
+    control_use: Numbers
+    control_initial: float
+    control_ea: float
     models: str | Sequence[str]
     least_ovens: int
     least_spacing: float

@@ -12,6 +12,7 @@ from addt_core.analysis.comparison.entries import entries_for
 from addt_core.analysis.pipeline import inference_for
 from addt_core.analysis.proposals import propose_model
 from addt_core.analysis.request import ANALYSIS_OPTIONS, Request
+from addt_core.analysis.thermal.relative_index import CONTROL_INDEX, relative_index
 from addt_core.api.analysing import check_study
 from addt_core.api.executors import runner_for
 from addt_core.api.keywords import ReportKeywords, listing
@@ -24,8 +25,12 @@ from addt_core.present.report.contents import (
     REPORT_OPTIONS,
     Contents,
     Cover,
+    Others,
+    SecondMaterial,
     check_complete,
+    check_others,
     contents_for,
+    control_inference,
     included,
 )
 from addt_core.present.report.product import ProductContents, product_contents
@@ -40,6 +45,9 @@ def report(
     title: str = "",
     author: str = "",
     notes: str = "",
+    brief: bool = False,
+    against: Study | None = None,
+    control: Study | None = None,
     workers: int = 1,
     executor: Executor | None = None,
     **options: Unpack[ReportKeywords],
@@ -50,22 +58,36 @@ def report(
     threshold is needed, and so is a use condition unless the test had only one. Without a model,
     the first that suits the study gives the answer. Warns (UserWarning) when a PDF lacks a font.
 
+    A `brief` report is the first two pages alone. `against` adds the ratio of lives to another
+    material, and `control` with `control_index` a relative thermal index.
+
     >>> report(study, "spline", out="bond.pdf", response_scale="log", threshold="70%", use=30)
     """
     check_study(study)
-    path, cover = _target(out, study), Cover(title, author, notes)
+    if not isinstance(brief, bool):
+        raise OptionError(f"A report is brief (--brief) or not. Give True or False, not {brief!r}.")
+    others = _others({"against": against, "control": control})
+    path, cover = (
+        _target(out, [study, *(o.study for o in others.values())]),
+        Cover(title, author, notes),
+    )
     keywords, proposed = {**options, "model": model}, model is None
     each = {name: _request(study, own) for name, own in by_property(study, keywords).items()}
     request = next(iter(each.values())) if each else _request(study, keywords)
+    for own in each.values() or [request]:
+        check_others(own, others)
     contents: Contents | ProductContents
     with runner_for(workers, executor) as runner:
         if each:
-            contents = product_contents(study, each, runner, study.origin, proposed)
+            contents = product_contents(study, each, runner, study.origin, proposed, others)
         else:
             # A model that fails, or a bad question, is refused before the long part.
-            inference_for(study, request.but(bootstrap=0), runner)
-            contents = contents_for(study, request, runner, study.origin, proposed)
-    document, kind = document_of(contents, cover), path.suffix[1:].lower()
+            inference = inference_for(study, quick := request.but(bootstrap=0), runner)
+            if control is not None:
+                theirs = control_inference(study, control, quick, runner)
+                relative_index(inference, theirs, request.given[CONTROL_INDEX.name])
+            contents = contents_for(study, request, runner, study.origin, proposed, others)
+    document, kind = document_of(contents, cover, brief), path.suffix[1:].lower()
     _write(path, file_of(document, kind))
     if kind == "pdf" and (warning := font_warning(document)):
         warnings.warn(warning, UserWarning, stacklevel=2)
@@ -85,7 +107,14 @@ def _request(study: Study, keywords: dict[str, Any]) -> Request:
     return request
 
 
-def _target(out: object, study: Study) -> Path:
+def _others(studies: Mapping[str, Study | None]) -> Others:
+    given = {role: study for role, study in studies.items() if study is not None}
+    for study in given.values():
+        check_study(study)
+    return {role: SecondMaterial(study, study.origin) for role, study in given.items()}
+
+
+def _target(out: object, studies: list[Study]) -> Path:
     path = Path(out) if isinstance(out, str | os.PathLike) else Path()
     if path.suffix[1:].lower() not in WRITERS:
         raise OptionError(
@@ -95,8 +124,8 @@ def _target(out: object, study: Study) -> Path:
     try:
         if not path.parent.is_dir():
             raise OptionError(f"There is no folder {path.parent}. Make it, or use another (--out).")
-        data = Path(study.origin.file)
-        if path.exists() and data.is_file() and path.samefile(data):
+        files = (Path(study.origin.file) for study in studies)
+        if path.exists() and any(data.is_file() and path.samefile(data) for data in files):
             raise OptionError(f"{path} is the data file. Give the report another name (--out).")
     except OSError as fault:
         raise _unwritable(path, fault) from None

@@ -13,7 +13,12 @@ from addt_core.data.numerals import figure, percent, short
 from addt_core.data.units import hours_in
 from addt_core.models.exhibits import Table
 from addt_core.models.registry import MODELS
-from addt_core.present.sentences import distance_from_test, interval_text, value_text
+from addt_core.present.sentences import (
+    distance_from_test,
+    interval_text,
+    threshold_basis,
+    value_text,
+)
 
 _QUOTED_LIFE = re.compile(r"\b[Tt]he life (?=is |depends |would be )")
 
@@ -113,6 +118,11 @@ def relative_sentences(relative: RelativeIndex, level: float) -> tuple[str, str]
     if found.provisional:
         basis += " In one of the tests, fewer than three ovens reached the end point."
     return f"{text}.", basis
+
+
+def control_sentence(control: Inference) -> str:
+    fitted = f"The control is fitted by the {MODELS[control.fit.model].title} model."
+    return f"{fitted} {threshold_basis(control)}".strip()
 
 
 def indices_table(indices: Sequence[tuple[Inference, Endurance]]) -> Table:

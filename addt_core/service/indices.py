@@ -8,6 +8,7 @@ from addt_core.analysis.inference import Inference
 from addt_core.analysis.pipeline import inference_for
 from addt_core.analysis.request import Request
 from addt_core.analysis.runner import UnfinishedError
+from addt_core.analysis.thermal.relative_index import control_model
 from addt_core.data.study import Study
 from addt_core.errors import AddtError
 from addt_core.models.interface import Model
@@ -43,11 +44,7 @@ class Rater:
         return [self._rating(study, model, request) for model in models]
 
     def control(self, study: Study, request: Request) -> Rating:
-        """By the leading model or, if that does not suit the control, by the first that does."""
-        leading = MODELS[request.model_name]
-        able = (m for m in (leading, *MODELS.values()) if not obstacle(m, study))
-        model = next((m for m in able if not m.unsuitable(study)), leading)
-        return self._rating(study, model, request)
+        return self._rating(study, control_model(study, request), request)
 
     def _rating(self, study: Study, model: Model, request: Request) -> Rating:
         try:

@@ -29,13 +29,19 @@ class SecondStudy:
     def is_chosen(self, query: Query) -> bool:
         return self.setting in query or self.group_setting in query
 
+    def query(self, query: Query) -> Query:
+        """The settings that would open it on a page of its own, if it is chosen."""
+        other, group = one(query, self.setting), one(query, self.group_setting)
+        own = {} if other else reading_in(query)  # a group of this file has this one's property
+        own |= {"group": group} if group else {}
+        return {"study": other or one(query, "study"), **own}
+
     def study(self, query: Query) -> Study | None:
         """Another study, or a group of this study's file or of that one's. Raises AddtError."""
-        bench, other, group = workbench(), one(query, self.setting), one(query, self.group_setting)
-        if not group:
-            return bench.study(other) if other else None
-        own = {} if other else reading_in(query)  # a group of this file has this one's property
-        return bench.study(other or one(query, "study"), **own | {"group": group})
+        if not self.is_chosen(query):
+            return None
+        theirs = self.query(query)
+        return workbench().study(one(theirs, "study"), **reading_in(theirs))
 
     def own_controls(self, query: Query) -> list[Control]:
         """For the facts about the second material. An initial value is the base of a percentage."""

@@ -38,13 +38,22 @@ def bond(published, tmp_path_factory):
     return pdf_pages(path.read_bytes()), addt_core.analyse(study, "spline", **asked).to_dict()
 
 
-def test_the_first_page_has_the_answer_and_every_warning(bond):
+def test_the_first_pages_have_the_answer_and_every_warning(bond):
     pages, said = bond
     warnings = [w["message"] for w in said["warnings"] if w["severity"] != "note"]
     warnings += [c["verdict"] for c in said["diagnostics"].values() if c["outcome"] == "flagged"]
     assert warnings
-    for text in (said["headline"], "Ovens & Co", "not demonstrated", *warnings):
-        assert without_flags(text).replace(" ", "") in pages[0].replace(" ", "")
+    first = (said["headline"], "Ovens & Co", "not demonstrated", "Life against temperature")
+    for page, texts in zip(pages, (first, warnings), strict=False):
+        assert all(without_flags(t).replace(" ", "") in page.replace(" ", "") for t in texts)
+
+
+def test_the_brief_is_the_full_reports_first_two_pages(bond, published, tmp_path):
+    study = addt_core.read(published / "adhesive_bond_b.csv")
+    asked = ASKED | {"require": "0.01@8760", "author": "Ovens & Co", "notes": AWKWARD}
+    addt_core.report(study, "spline", out=tmp_path / "a.pdf", brief=True, **asked)
+    whole = [page.replace(f"of {len(bond[0])}", "of 2") for page in bond[0][:2]]
+    assert pdf_pages((tmp_path / "a.pdf").read_bytes()) == whole
 
 
 def test_the_pdf_holds_the_numbers_of_the_json(bond):
@@ -97,7 +106,7 @@ def test_a_study_with_an_exclusion_lists_it_and_reproduces_itself(tmp_path, monk
     page = Page((tmp_path / "first.html").read_bytes())
     assert ("td", AWKWARD) in page.texts
     assert hashlib.sha256(BOND.path.read_bytes()).hexdigest() in page.text
-    run(commands_in(tmp_path / "first.html")[0].replace("report.pdf", "again.html"))
+    run(commands_in(tmp_path / "first.html")[1].replace("report.pdf", "again.html"))
     assert (tmp_path / "again.html").read_bytes() == (tmp_path / "first.html").read_bytes()
 
 

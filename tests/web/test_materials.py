@@ -55,11 +55,17 @@ def test_compare_follows_the_chosen_model_and_outlasts_a_left_over_group(owner):
     assert "There is no group 'Silicone'" in text_of(reply, "status")
     assert "At 30 °C" in headline(reply)
 
-    owner.finished("report", asked)
+    asked |= {"against_group": "Acrylic", "control_group": "Acrylic", "control_index": "50"}
+    assert "relative index is" in text_of(owner.finished("report", asked), "answer")
     report = owner.post("/_live/report/file", {"settings": asked, "format": "html"}).text
     assert "bond (Epoxy)" in report
     assert "--models spline" in report
     assert "Parametric" not in report
+    assert "--against bond.csv --against-group Acrylic --control bond.csv" in report
+    assert "Ratio of lives" in report
+    brief = {"settings": asked | {"brief": "yes"}, "format": "html"}
+    assert "Ratio of lives" not in (report := owner.post("/_live/report/file", brief).text)
+    assert "lasts 0.333 times as long" in report
 
 
 def test_the_controls_boxes_have_their_units_and_its_group_is_named(owner):

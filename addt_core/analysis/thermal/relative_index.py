@@ -5,20 +5,26 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from addt_core.analysis.answer import answer
+from addt_core.analysis.censoring import obstacle
 from addt_core.analysis.inference import Inference, infer
 from addt_core.analysis.request import Request, facts_of
 from addt_core.analysis.thermal.index import (
     Endurance,
+    asked_at,
     endurance_at,
     hours_at,
     index_obstacle,
     temperatures_reached,
 )
+from addt_core.checks import Notice
 from addt_core.data.study import Study
 from addt_core.data.units import ZERO_CELSIUS
 from addt_core.errors import OptionError
 from addt_core.models.findings import Estimate
+from addt_core.models.interface import Model
 from addt_core.models.options import Option
+from addt_core.models.registry import MODELS
 
 CONTROL_INDEX = Option(
     "control_index",
@@ -88,6 +94,18 @@ def control_request(candidate: Study, control: Study, request: Request) -> Reque
     return steady.for_another_material("control").but(threshold=threshold, use=use)
 
 
+def control_model(control: Study, request: Request) -> Model:
+    """The request's or, if that does not suit the control, the first that does."""
+    leading = MODELS[request.model_name]
+    able = (m for m in (leading, *MODELS.values()) if not obstacle(m, control))
+    return next((m for m in able if not m.unsuitable(control)), leading)
+
+
+def control_notices(control: Inference, known: float) -> list[Notice]:
+    """The doubts about the control's life at its known index."""
+    return [notice for notice in answer(asked_at(control, known)).notices if notice.doubt]
+
+
 def shared_use(candidate: Study, control: Study, request: Request) -> list[float]:
     """The candidate's use condition without its temperature, if the control's is of that kind."""
     ours, theirs = (
@@ -101,8 +119,8 @@ def shared_use(candidate: Study, control: Study, request: Request) -> list[float
 def relative_index(candidate: Inference, control: Inference, known: float) -> RelativeIndex:
     """Pairs the two bootstraps, draw by draw. Until both have run, there is no interval."""
     for role, inference in (("candidate", candidate), ("control", control)):
-        if obstacle := index_obstacle(inference):
-            raise OptionError(f"The {role}, {inference.fit.study.title}, {OBSTACLES[obstacle]}.")
+        if status := index_obstacle(inference):
+            raise OptionError(f"The {role}, {inference.fit.study.title}, {OBSTACLES[status]}.")
     hours = hours_at(control, np.array([known]))[:, 0]
     if not 0 < hours[0] < np.inf:
         raise OptionError(

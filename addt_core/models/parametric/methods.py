@@ -58,6 +58,7 @@ Some specimens may so count as failed when new, and with a plateau some may neve
 """
 
 _LIMITS = """
+- Each stress's relation, such as the Arrhenius line, holds from the test down to the use condition.
 - The path's shape is assumed, also beyond the deepest reading. Paths that fit equally well can give
   very different lives, and only calibrated intervals allow for the choice among them.
 - Apart from the specimens' speeds, the scatter is the same at every age, on the chosen scale. All

@@ -68,6 +68,7 @@ class Callout:
     label: str
     text: str
     tone: Tone
+    large: bool = False
 
 
 @dataclass(frozen=True)
@@ -95,6 +96,7 @@ class Figure:
     plot: Plot
     half: bool = False
     number: int = 0
+    tall: bool = False
 
 
 Words = Heading | Paragraph | Items | Formula | Command | Callout | Facts | Measures
@@ -109,7 +111,8 @@ class Section:
 
 @dataclass(frozen=True)
 class Document:
-    """`opening` is the first page. `sheets` are tables for the workbook alone, by their names."""
+    """`opening` is the first page, and `grounds` the second. A brief report has no `sections`.
+    `sheets` are tables for the workbook alone, by their names."""
 
     title: str
     author: str
@@ -117,9 +120,11 @@ class Document:
     opening: Sequence[Block]
     sections: Sequence[Section]
     sheets: Sequence[tuple[str, Table]] = ()
+    grounds: Sequence[Block] = ()
 
     def blocks(self) -> Iterator[Block]:
         yield from self.opening
+        yield from self.grounds
         for section in self.sections:
             yield from section.blocks
 
@@ -135,8 +140,9 @@ def numbered(document: Document) -> Document:
         return replace(block, number=counts[type(block)])
 
     opening = [number(block) for block in document.opening]
+    grounds = [number(block) for block in document.grounds]
     sections = [Section(s.title, [number(b) for b in s.blocks]) for s in document.sections]
-    return replace(document, opening=opening, sections=sections)
+    return replace(document, opening=opening, grounds=grounds, sections=sections)
 
 
 def spans_of(text: Text) -> tuple[Span, ...]:

@@ -7,12 +7,13 @@ from functools import partial
 
 from addt_core.models.exhibits import Table
 from addt_core.present.report import evidence, record, sections
-from addt_core.present.report.blocks import Block, Callout, Document, Paragraph, Section, numbered
+from addt_core.present.report.blocks import Block, Callout, Document, Section, numbered
 from addt_core.present.report.contents import Contents, Cover
+from addt_core.present.report.grounds import second_page
 from addt_core.present.report.html_form import html_of
-from addt_core.present.report.opening import opening_blocks
+from addt_core.present.report.opening import answer_blocks, first_page
 from addt_core.present.report.pdf_form import fonts_of, pdf_of
-from addt_core.present.report.product import ProductContents, product_opening, together_blocks
+from addt_core.present.report.product import ProductContents, together_blocks
 from addt_core.present.report.workbook import workbook_of
 from addt_core.present.study_tables import readings_table
 from addt_core.present.tables import estimates_table, life_table
@@ -41,29 +42,28 @@ def sections_of(contents: Contents | ProductContents) -> dict[str, Callable[[], 
     if isinstance(contents, ProductContents):
         found["The properties together"] = partial(together_blocks, contents)
     for name, own in contents.answered.items():
-        makers = {"The answer": opening_blocks} if name else {}
+        makers = {"The answer": answer_blocks} if name else {}
         for title, make in (makers | _ALWAYS | ({} if own.answer.procedure else _EVIDENCE)).items():
             found[f"{name}: {title.lower()}" if name else title] = partial(make, own)
-    each = contents.each if isinstance(contents, ProductContents) else contents.answered
-    return found | {title: partial(make, each) for title, make in _CLOSING.items()}
+    return found | {title: partial(make, contents) for title, make in _CLOSING.items()}
 
 
-def first_page_of(contents: Contents | ProductContents) -> list[Block]:
-    if isinstance(contents, ProductContents):
-        return list(product_opening(contents))
-    return list(opening_blocks(contents))
-
-
-def document_of(contents: Contents | ProductContents, cover: Cover) -> Document:
+def document_of(
+    contents: Contents | ProductContents, cover: Cover, brief: bool = False
+) -> Document:
+    """A brief one is the first two pages of the full one."""
     study, today = next(iter(contents.answered.values())).study, datetime.date.today()
-    parts = [Section(title, list(make())) for title, make in sections_of(contents).items()]
-    if notes := cover.notes.strip():
-        parts.insert(0, Section("Author's notes", [Paragraph(notes)]))
+    opening = list(first_page(contents))
+    grounds, parts = second_page(contents, cover.notes.strip(), opening), []
+    if not brief:
+        parts = [Section(title, list(make())) for title, make in sections_of(contents).items()]
+        parts[:0] = grounds.in_full
     document = Document(
         title=" ".join(cover.title.splitlines()).strip() or default_title(study.title),
         author=" ".join(cover.author.splitlines()).strip(),
         byline=f"{today.day} {today:%B %Y} · Made with ADDT Workbench {__version__}",
-        opening=first_page_of(contents),
+        opening=opening,
+        grounds=grounds.blocks,
         sections=parts,
         sheets=list(_sheets(contents.answered)),
     )

@@ -1,31 +1,48 @@
 """All that a report is about, and the settings that make it again."""
 
-from dataclasses import dataclass
+import contextlib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
+from types import MappingProxyType
 from typing import Any
 
 from addt_core.analysis.answer import Answer, answer_at_index
 from addt_core.analysis.censoring import obstacle
 from addt_core.analysis.comparison.comparison import Comparison
 from addt_core.analysis.comparison.entries import INCLUDED, Entry
+from addt_core.analysis.comparison.materials import AGAINST_OPTIONS
 from addt_core.analysis.comparison.running import compare_models
 from addt_core.analysis.diagnostics.diagnosis import diagnose
 from addt_core.analysis.fitting import all_model_options
 from addt_core.analysis.inference import Inference
-from addt_core.analysis.question import QUESTION_OPTIONS, Question
+from addt_core.analysis.pipeline import inference_for
+from addt_core.analysis.question import INDEX_HOURS, QUESTION_OPTIONS, Question
 from addt_core.analysis.request import Request
-from addt_core.analysis.runner import Runner
+from addt_core.analysis.runner import Runner, UnfinishedError
 from addt_core.analysis.thermal.adequacy import LIMITS, Criterion, adequacy
+from addt_core.analysis.thermal.relative_index import (
+    CONTROL_INDEX,
+    CONTROL_OPTIONS,
+    RelativeIndex,
+    control_model,
+    control_notices,
+    control_request,
+    relative_index,
+)
 from addt_core.checks import Notice
 from addt_core.data.origin import Origin
 from addt_core.data.study import Study
-from addt_core.errors import FitError, OptionError, UnsuitableModelError
+from addt_core.errors import AddtError, FitError, OptionError, UnsuitableModelError
 from addt_core.models.interface import Model
 from addt_core.models.options import Option, Options
 from addt_core.models.registry import STANDARDS, model_named
 from addt_core.present.endurance import index_warnings
 
-REPORT_OPTIONS = (INCLUDED, *LIMITS)
+ROLES = {"against": "other material", "control": "control"}
+SECOND_OPTIONS = (*AGAINST_OPTIONS, CONTROL_INDEX, *CONTROL_OPTIONS)  # each is named for its role
+OF_ONE_PROPERTY = [o for o in SECOND_OPTIONS if o.name.endswith(("_threshold", "_initial", "_ea"))]
+REPORT_OPTIONS = (INCLUDED, *LIMITS, *SECOND_OPTIONS)
 LONGEST = {"title": 200, "author": 200, "notes": 20_000}
 
 
@@ -49,13 +66,27 @@ class Cover:
 
 
 @dataclass(frozen=True, eq=False)
+class SecondMaterial:
+    """The study that lives are compared against, or the control of a relative index."""
+
+    study: Study
+    origin: Origin
+
+
+Others = Mapping[str, SecondMaterial]  # by a key of ROLES
+NO_OTHERS: Others = MappingProxyType({})
+
+
+@dataclass(frozen=True, eq=False)
 class Contents:
     """The model of the comparison's request gives the answer. It is `proposed` when the user named
-    none."""
+    none. `control` is there once any control has been fitted."""
 
     comparison: Comparison
     origin: Origin
     proposed: bool = False
+    others: Others = field(default_factory=dict)
+    control: Inference | None = None
 
     @property
     def request(self) -> Request:
@@ -98,6 +129,8 @@ class Contents:
         """As a report on several properties has them. A lone one has no name."""
         return {"": self}
 
+    each = answered
+
     @property
     def inference(self) -> Inference:
         return self.answer.inference
@@ -121,6 +154,28 @@ class Contents:
         index = self.answer.thermal_index.estimate
         return () if index is None else adequacy(self.inference, index, self.settings)
 
+    @property
+    def quotes_index(self) -> bool:
+        """Whether the first page gives the thermal index, which is so if something asks for it."""
+        asking = {INDEX_HOURS.name, *(limit.name for limit in LIMITS)}
+        return "control" in self.others or not asking.isdisjoint(self.settings)
+
+    @cached_property
+    def relative(self) -> RelativeIndex | None:
+        if self.control is None:
+            return None
+        return relative_index(self.inference, self.control, self.settings[CONTROL_INDEX.name])
+
+    @property
+    def second_notices(self) -> Iterator[tuple[str, Notice]]:
+        """The doubts about each second material, as this report's model fits it."""
+        against = self.comparison.against
+        for entry in against.entries if against else ():
+            if entry.answer and entry.model.name == self.model.name:
+                yield from (("Other material", n) for n in entry.answer.notices if n.doubt)
+        if self.control and self.relative:
+            yield from (("Control", n) for n in control_notices(self.control, self.relative.known))
+
     @cached_property
     def rival_options(self) -> list[Option]:
         """Those that were given, and that only other models in the comparison have."""
@@ -140,9 +195,47 @@ class Contents:
 
 
 def contents_for(
-    study: Study, request: Request, runner: Runner, origin: Origin, proposed: bool
+    study: Study,
+    request: Request,
+    runner: Runner,
+    origin: Origin,
+    proposed: bool,
+    others: Others = NO_OTHERS,
 ) -> Contents:
-    return Contents(compare_models(study, request, runner, included(request)), origin, proposed)
+    against, control = (others[role].study if role in others else None for role in ROLES)
+    fitted = None
+    with contextlib.suppress(UnfinishedError):
+        fitted = None if control is None else control_inference(study, control, request, runner)
+    comparison = compare_models(study, request, runner, included(request), against)
+    return Contents(comparison, origin, proposed, others, fitted)
+
+
+def control_inference(study: Study, control: Study, request: Request, runner: Runner) -> Inference:
+    theirs = control_request(study, control, request)
+    try:
+        return inference_for(control, theirs.for_model(control_model(control, theirs).name), runner)
+    except AddtError as error:
+        raise type(error)(f"The control cannot be analysed. {error}") from None
+
+
+def check_others(request: Request, others: Others) -> None:
+    """Each second material must have its settings, and each setting its material."""
+    for option in SECOND_OPTIONS:
+        role = option.name.partition("_")[0]
+        if option.name in request.given and role not in others:
+            raise OptionError(
+                f"“{option.label}” ({option.flag}) is about the {ROLES[role]}, and there is none. "
+                f"Name one (--{role})."
+            )
+    if others and request.model_name in STANDARDS:
+        raise OptionError(
+            f"A procedure answers for one study alone. Leave out the {ROLES[next(iter(others))]} "
+            f"(--{next(iter(others))}), or choose a model (--model)."
+        )
+    if "control" in others and CONTROL_INDEX.name not in request.given:
+        raise OptionError(
+            f"A relative index needs the control's known index ({CONTROL_INDEX.flag}), in °C."
+        )
 
 
 def included(request: Request) -> list[str]:

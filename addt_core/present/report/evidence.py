@@ -17,6 +17,7 @@ from addt_core.present.plots import inference_plot
 from addt_core.present.report.blocks import Block, Callout, Figure, Heading, Paragraph, Tabulation
 from addt_core.present.report.contents import Contents
 from addt_core.present.report.sections import exhibit_blocks, shown
+from addt_core.present.report.warning_list import index_warnings
 
 # What each heading of the comparison gathers. A panel that is not named comes with the first.
 _COMPARISON_PARTS = {
@@ -65,11 +66,14 @@ def index_blocks(contents: Contents) -> Iterator[Block]:
     answer, inference = contents.answer, contents.inference
     said = [endurance.index_sentence(inference, answer.endurance)]
     if not index_obstacle(inference):
-        said.append(endurance.provisional_sentence(answer.endurance))
         said.append(endurance.adequacy_sentence(contents.criteria) * bool(contents.criteria))
     yield Paragraph(without_flags(" ".join(filter(None, said))))
     if index_obstacle(inference):
         return
+    yield from (warning.callout for warning in index_warnings(contents))
+    if contents.control and contents.relative:
+        said = [*endurance.relative_sentences(contents.relative, inference.level)]
+        yield Paragraph(" ".join([*said, endurance.control_sentence(contents.control)]))
     others = [e.answer for e in contents.comparison.entries if e.answer and e.answer is not answer]
     answers = [answer, *(other for other in others if not index_obstacle(other.inference))]
     inferences = [each.inference for each in answers]

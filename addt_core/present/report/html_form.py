@@ -1,6 +1,5 @@
 """A document as one HTML file, with no script and nothing to fetch."""
 
-import base64
 import html
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -9,7 +8,7 @@ from addt_core.models.exhibits import Table
 from addt_core.present.printable import printable
 from addt_core.present.report import blocks
 from addt_core.present.report.blocks import Block, Document, Figure, Text, in_rows, name_of
-from addt_core.present.report.layout import caption_of, grid_of, svg_of
+from addt_core.present.report.layout import caption_of, grid_of, image_address
 from addt_core.present.report.mathematics import lines_of, mathml, tree_of
 
 _TAGS = {"strong": "strong", "emphasis": "em", "code": "code"}
@@ -29,7 +28,8 @@ def html_of(document: Document) -> bytes:
         _tag("p", document.author, "author") if document.author else "",
         _tag("p", document.byline, "soft"),
         f"</header>\n<main>\n{_blocks(document.opening)}",
-        f'<nav aria-label="Contents"><ol>{contents}</ol></nav>',
+        f'<div class="grounds">{_blocks(document.grounds)}</div>',
+        f'<nav aria-label="Contents"><ol>{contents}</ol></nav>' * bool(contents),
     ]
     for number, section in sections:
         heading = f"<h2><span>{number}</span> {escaped(section.title)}</h2>"
@@ -80,8 +80,9 @@ def _block(block: Block) -> str:
             return f'<div class="formula">{"".join(lines)}</div>'
         case blocks.Command():
             return _tag("pre", block.text)
-        case blocks.Callout(label, text, tone):
-            return f'<p class="callout {tone}">{_tag("strong", label)} {escaped(text)}</p>'
+        case blocks.Callout(label, text, tone, large):
+            kind = f"callout {tone}" + " large" * large
+            return f'<p class="{kind}">{_tag("strong", label)} {escaped(text)}</p>'
         case blocks.Facts(pairs):
             return _terms("facts", (_tag("dt", key) + _tag("dd", value) for key, value in pairs))
         case blocks.Measures(measures):
@@ -103,10 +104,10 @@ def _terms(look: str, entries: Iterable[str]) -> str:
 def _figures(row: list[Figure]) -> str:
     drawn = []
     for figure in row:
-        image = base64.b64encode(svg_of(figure, len(row) > 1).encode()).decode()
+        image = image_address(figure, len(row) > 1)
         title = _tag("strong", f"{name_of(figure)}. {figure.title}.")
         drawn.append(
-            f'<figure><img alt="{escaped(figure.title)}" src="data:image/svg+xml;base64,{image}">'
+            f'<figure><img alt="{escaped(figure.title)}" src="{image}">'
             f"<figcaption>{title} {escaped(caption_of(figure))}</figcaption></figure>"
         )
     return f'<div class="figures">{"".join(drawn)}</div>'

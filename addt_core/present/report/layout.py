@@ -1,5 +1,6 @@
 """What the PDF and the HTML lay out alike: a table's text, and a figure's image."""
 
+import base64
 import re
 from dataclasses import dataclass
 
@@ -10,7 +11,7 @@ from addt_core.present.tables import cell_text
 from addt_core.present.thinning import thinned
 
 _MOST_ROWS = 80
-_HALF = (234.0, 182.0)
+_HALF, _TALL = (234.0, 182.0), (234.0, 228.0)
 _NUMBER = re.compile(r"[-+−<>×]? ?\d[\d,.e+-]*(%| \S+)?( \(.*\)| to .*)?")
 
 
@@ -38,8 +39,13 @@ def grid_of(table: Table, most_rows: int = _MOST_ROWS) -> PrintedTable:
 
 
 def svg_of(figure: Figure, paired: bool) -> str:
-    drawn = image_of(figure.plot, "svg", _HALF if paired else WIDE).decode()
+    size = (_TALL if figure.tall else _HALF) if paired else WIDE
+    drawn = image_of(figure.plot, "svg", size).decode()
     return drawn[drawn.index("<svg") :]
+
+
+def image_address(figure: Figure, paired: bool) -> str:
+    return f"data:image/svg+xml;base64,{base64.b64encode(svg_of(figure, paired).encode()).decode()}"
 
 
 def caption_of(figure: Figure) -> str:

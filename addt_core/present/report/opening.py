@@ -1,138 +1,166 @@
-"""The first page: the answer, every warning about it, and the question."""
+"""The first page: the question, the answer, the verdict, and the two charts that show them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import islice
 
 from addt_core.analysis.answer import Answer
-from addt_core.analysis.comparison.comparison import Comparison
+from addt_core.analysis.charts.exhibits import answer_exhibits
+from addt_core.analysis.charts.properties import PROPERTIES
 from addt_core.analysis.diagnostics.influence import oven_name
+from addt_core.analysis.properties import ProductAnswer
 from addt_core.data.numerals import percent
 from addt_core.errors import without_flags
-from addt_core.models.options import RESPONSE_SCALE
 from addt_core.models.threshold import limits_in
-from addt_core.present import endurance, sentences
-from addt_core.present.comparison import remarks
+from addt_core.present import endurance, properties, sentences
 from addt_core.present.comparison import sentences as compared
-from addt_core.present.comparison.conclusion import conclusion
 from addt_core.present.report.blocks import (
     Block,
     Callout,
     Facts,
+    Figure,
     Heading,
     Measures,
     Paragraph,
     Tone,
 )
 from addt_core.present.report.contents import Contents
+from addt_core.present.report.product import ProductContents
+from addt_core.present.report.sections import exhibit_blocks
+from addt_core.present.report.warning_list import NO_LIFE, gists, warnings_of
 from addt_core.present.service import profile_sentence, service_sentence
 
-VERDICT_TONES: dict[str, Tone] = {"demonstrated": "good", "contradicted": "bad"}
+_VERDICT_TONES: dict[str, Tone] = {"demonstrated": "good", "contradicted": "bad"}
+_MOST_GISTS = 3
+_MOST_PROPERTIES = 4  # of which each gets a sentence
 
 
-def opening_blocks(contents: Contents) -> Iterator[Block]:
-    answer, inference, comparison = contents.answer, contents.inference, contents.comparison
-    yield Paragraph(sentences.headline(answer), "headline")
-    if context := sentences.context(answer):
-        yield Paragraph(" ".join(context))
-    answered = inference.threshold is not None or answer.procedure
-    if answered and (measures := list(_measures(answer))):
-        yield Measures(measures)
-    if service := service_sentence(answer):
-        yield Paragraph(without_flags(service))
-    if answer.verdict:
-        said = sentences.requirement_text(answer)
-        tone = VERDICT_TONES.get(answer.verdict.verdict, "warning")
-        if answer.verdict_leans:
-            said, tone = (
-                f"{said} It leans on one {oven_name(inference.fit)}: see the warnings.",
-                "warning",
-            )
-        yield Callout("Requirement.", said, tone)
-    if comparison.entries and (firmness := _firmness(comparison)):
-        yield Heading("How firm the answer is")
-        yield Paragraph(firmness)
-    yield Heading("Warnings")
-    yield from (warnings := list(_warnings(contents)))
-    if not warnings:
-        yield Paragraph("None was raised about this answer.")
-    if any(notice not in answer.notices for _, notice in remarks.notices(comparison)):
-        yield Paragraph("The other models' warnings are listed with the comparison.", "soft")
+def first_page(contents: Contents | ProductContents) -> Iterator[Block]:
     yield Heading("The question")
     yield Facts(list(_question(contents)))
+    yield Heading("The answer")
+    yield from answer_blocks(contents)
+    yield from _gravest(contents)
+    yield from (replace(figure, half=True, tall=True) for figure in _charts(contents))
 
 
-def _firmness(comparison: Comparison) -> str:
-    """What the other models and choices make of the same question."""
-    if len(comparison.with_life) < 2:
-        return conclusion(comparison)
-    speakers = compared.headline, compared.fractions_failed, compared.requirement, conclusion
-    return " ".join(
-        said for speak in (*speakers, compared.variation) if (said := speak(comparison))
+def answer_blocks(contents: Contents | ProductContents) -> Iterator[Block]:
+    answer, each = contents.answer, leading_first(contents)
+    if isinstance(answer, ProductAnswer):
+        headline, verdict = properties.headline(answer), properties.verdict_sentence(answer)
+        context, measures = properties.context(answer), properties.measures(answer)
+        context.append(f"{answer.limiting}: {' '.join(sentences.context(answer))}")
+    else:
+        headline, verdict = sentences.headline(answer), sentences.requirement_text(answer)
+        context, measures = sentences.context(answer), sentences.measures(answer)
+        measures *= answer.inference.threshold is not None or bool(answer.procedure)
+    yield Paragraph(headline, "headline")
+    if answer.verdict:
+        yield _verdict(answer, verdict, [own.answer for own in each.values()])
+    quoted = any(own.quotes_index for own in each.values())
+    if measures := [measure for measure in measures if quoted or measure.key != "index"]:
+        level = f"{percent(answer.inference.level)} interval"
+        yield Measures(
+            [replace(m, interval=m.interval and f"{level} {m.interval}") for m in measures]
+        )
+    if context:
+        yield Paragraph(without_flags(" ".join(context)), "soft")
+    yield from _of_each(each, "Service.", lambda own: service_sentence(own.answer))
+    yield from _of_each(each, "Other material.", lambda own: compared.materials(own.comparison))
+    yield from _of_each(dict(sorted(each.items(), key=_by_index)), "Control.", _relative_index)
+
+
+def leading_first(contents: Contents | ProductContents) -> dict[str, Contents]:
+    """The properties that have an answer, with the limiting one first."""
+    limiting = contents.answer.limiting if isinstance(contents, ProductContents) else ""
+    return {limiting: contents.answered[limiting]} | contents.answered
+
+
+def _verdict(answer: Answer, said: str, each: Sequence[Answer]) -> Callout:
+    assert answer.verdict is not None
+    tone = _VERDICT_TONES.get(answer.verdict.verdict, "warning")
+    if tone == "good" and any(own.verdict_leans for own in each):
+        said = f"{said} It leans on one {oven_name(answer.inference.fit)}: see the warnings."
+        tone = "warning"
+    return Callout("Verdict.", without_flags(said), tone, large=True)
+
+
+def _of_each(
+    each: Mapping[str, Contents], label: str, say: Callable[[Contents], str]
+) -> Iterator[Block]:
+    said = [f"{name}: {text}" if name else text for name, o in each.items() if (text := say(o))]
+    if (more := len(said) - _MOST_PROPERTIES) > 0:
+        said[_MOST_PROPERTIES:] = [f"The full report gives this for {more} more of the properties."]
+    if said:
+        yield Callout(label, without_flags(" ".join(said)), "note")
+
+
+def _relative_index(contents: Contents) -> str:
+    if contents.relative is None:
+        return ""
+    return " ".join(endurance.relative_sentences(contents.relative, contents.inference.level))
+
+
+def _by_index(named: tuple[str, Contents]) -> float:
+    """The lowest relative index rates the product."""
+    relative = named[1].relative
+    index = relative.endurance.index.estimate if relative else None
+    return float("-inf") if index is None else index
+
+
+def _gravest(contents: Contents | ProductContents) -> Iterator[Callout]:
+    """So that the first page, read alone, does not look surer than the report is."""
+    if not (warnings := warnings_of(contents)):
+        return
+    said, count = gists(warnings), len(warnings)
+    rest = "The rest follow" if len(said) > _MOST_GISTS else "Details follow"
+    yield Callout(
+        f"{count} warning{'s' * (count > 1)}.",
+        f"{' '.join(said[:_MOST_GISTS])} {rest} under Warnings.",
+        "bad" if warnings[0].rank == NO_LIFE else "warning",
     )
 
 
-def _warnings(contents: Contents) -> Iterator[Callout]:
-    notices = contents.answer.notices
-    for notice in notices:
-        if notice.severity == "withhold":
-            yield Callout("No life.", without_flags(notice.message), "bad")
-    said = [("Fit", notice.message) for notice in notices if notice.severity == "warning"]
-    for check in contents.checks:
-        verdict = check.message
-        if check.outcome == "flagged" and not any(verdict in text for _, text in said):
-            said.append((check.brief, verdict))
-    if contents.inference.replicates is None and not contents.answer.procedure:
-        said.append(("Intervals", "No bootstrap was run, so the estimates have no intervals."))
-    said += [("Thermal index", text) for text in contents.index_warnings]
-    if about_index := _index_warning(contents):
-        said.append(("Thermal index", about_index))
-    if names := [option.label.lower() for option in contents.rival_options]:
-        text = f"This model takes no {' or '.join(names)}. That was used only in the comparison."
-        said.append(("Settings", text))
-    yield from (Callout(f"{label}.", without_flags(text), "warning") for label, text in said)
+def _charts(contents: Contents | ProductContents) -> list[Figure]:
+    """The answer as a path to the threshold, and the way to it from the ovens."""
+    further = (key for key in answer_exhibits(contents.answer) if key.startswith("life-stress"))
+    lives = list(figures_of(contents, PROPERTIES, *further, "quantiles"))
+    lives.sort(key=lambda figure: figure.plot.chart.x.scale != "arrhenius")
+    path = islice(figures_of(contents, "use-path", "paths"), 1)
+    return [*path, *(lives[:1] or figures_of(contents, "residuals-time"))]
 
 
-def _index_warning(contents: Contents) -> str:
-    unmet = [f"“{c.required}” (found: {c.found})" for c in contents.criteria if c.met is False]
-    checks = (
-        f"The test does not meet the adequacy check{'s' * (len(unmet) > 1)} {'; '.join(unmet)}."
-    )
-    provisional = endurance.provisional_sentence(contents.answer.endurance)
-    return f"{provisional} {checks * bool(unmet)}".strip()
+def figures_of(contents: Contents | ProductContents, *keys: str) -> Iterator[Figure]:
+    """Those of these exhibits that there are, for the limiting property."""
+    name, own = next(iter(leading_first(contents).items()))
+    exhibits = answer_exhibits(contents.answer)
+    for key in filter(exhibits.__contains__, keys):
+        for block in exhibit_blocks(own, [exhibits[key]]):
+            if isinstance(block, Figure):
+                whose = f" ({name})" * bool(name and key != PROPERTIES)
+                yield replace(block, title=block.title + whose)
 
 
-def _measures(answer: Answer) -> Iterator[sentences.Measure]:
-    level = percent(answer.inference.level)
-    for measure in sentences.measures(answer):
-        interval = f"{level} interval {measure.interval}" if measure.interval else ""
-        yield replace(measure, interval=interval)
-
-
-def _question(contents: Contents) -> Iterator[tuple[str, str]]:
-    inference, study = contents.inference, contents.study
-    fit, response = inference.fit, study.response_quantity
-    about = sentences.study_sentence(study)
-    if excluded := len(study.origin.excluded):
-        about += f" {excluded:,} more {'was' if excluded == 1 else 'were'} excluded."
-    yield "Study", f"{study.title}. {about}"
-    threshold = str(inference.question.threshold)
+def _question(contents: Contents | ProductContents) -> Iterator[tuple[str, str]]:
+    name, own = next(iter(leading_first(contents).items()))
+    inference, study = own.inference, own.study
+    response, threshold = study.response_quantity, str(inference.question.threshold)
     target = (
         f"{threshold} of its initial value" if "%" in threshold else response.with_unit(threshold)
     )
-    verb = "rises" if study.direction > 0 else "falls"
-    if contents.answer.procedure:
+    yield "Study", f"{study.title}{name and f' ({name})'}. {sentences.study_sentence(study)}"
+    if isinstance(contents, ProductContents) and (count := len(contents.answer.each)) > 1:
+        yield "Failure", f"The first of {count} properties reaches its threshold."
+    elif own.answer.procedure:
         yield "Limit" + "s" * (len(limits_in(threshold)) > 1), f"A {response.label} of {target}."
     else:
+        verb = "rises" if study.direction > 0 else "falls"
         yield "Failure", f"The {response.label} {verb} to {target}."
     if duty := inference.duty:
         yield "Service", profile_sentence(duty, study)
     elif study.stresses and inference.use is not None:
         yield "Use condition", study.describe(inference.use)
-    model = contents.model.title
-    if scale := fit.options.get(RESPONSE_SCALE.name):
-        model += f", on the {RESPONSE_SCALE.choices[scale].lower()} response scale"
-    chosen = " No model was named, so this is the first that suits the study." * contents.proposed
-    yield "Model", f"{model}.{chosen}"
-    if (made := inference.replicates) and len(inference.draws) > 1:
-        method = f"{percent(inference.level)}, {inference.question.interval}"
-        yield "Intervals", f"{method}, from {made.requested:,} bootstrap replicates."
+    if asked := inference.question.require:
+        time, level = inference.shown.stated(asked.time), percent(inference.level)
+        text = f"At most {percent(asked.fraction)} failed by {time}, with {level} confidence."
+        yield "Requirement", text

@@ -28,6 +28,7 @@ def pdf_of(document: Document) -> bytes:
         "byline": document.byline,
         "fonts": fonts_of(document).families,
         "opening": _blocks(document.opening),
+        "grounds": _blocks(document.grounds),
         "sections": [{"title": s.title, "blocks": _blocks(s.blocks)} for s in document.sections],
     }
     source = Path(__file__).with_name("report.typ").read_bytes()

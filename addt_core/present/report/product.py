@@ -4,27 +4,23 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from addt_core.analysis.by_name import studies_of
-from addt_core.analysis.charts.properties import arrhenius_chart
 from addt_core.analysis.pipeline import product_answer_for
 from addt_core.analysis.properties import ProductAnswer
 from addt_core.analysis.request import Request
 from addt_core.analysis.runner import Runner
 from addt_core.data.origin import Origin
 from addt_core.data.study import Study
-from addt_core.errors import without_flags
+from addt_core.errors import AddtError, OptionError
 from addt_core.present import properties
-from addt_core.present.plots import inference_plot
-from addt_core.present.report.blocks import (
-    Block,
-    Callout,
-    Figure,
-    Heading,
-    Measures,
-    Paragraph,
-    Tabulation,
+from addt_core.present.report.blocks import Block, Paragraph, Tabulation
+from addt_core.present.report.contents import (
+    NO_OTHERS,
+    OF_ONE_PROPERTY,
+    Contents,
+    Others,
+    SecondMaterial,
+    contents_for,
 )
-from addt_core.present.report.contents import Contents, contents_for
-from addt_core.present.report.opening import VERDICT_TONES
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,33 +36,34 @@ class ProductContents:
 
 
 def product_contents(
-    study: Study, requests: Mapping[str, Request], runner: Runner, origin: Origin, proposed: bool
+    study: Study,
+    requests: Mapping[str, Request],
+    runner: Runner,
+    origin: Origin,
+    proposed: bool,
+    others: Others = NO_OTHERS,
 ) -> ProductContents:
     """Each request may hold the options of the other models that it is compared with."""
+    for option in OF_ONE_PROPERTY:
+        if len(requests) > 1 and any(option.name in each.given for each in requests.values()):
+            raise OptionError(
+                f"“{option.label}” ({option.flag}) can hold for only one property. Leave it out, "
+                "or report on each property by itself (--property)."
+            )
     own = {name: request.for_model(request.model_name) for name, request in requests.items()}
-    answer = product_answer_for(study, own, runner)
-    each = {
-        name: contents_for(found, requests[name], runner, origin, proposed)
-        for name, found in studies_of(study, requests).items()
-        if isinstance(found, Study)
-    }
+    answer, each = product_answer_for(study, own, runner), {}
+    for name, found in studies_of(study, requests).items():
+        if isinstance(found, Study):
+            theirs = {role: _of_property(other, name) for role, other in others.items()}
+            each[name] = contents_for(found, requests[name], runner, origin, proposed, theirs)
     return ProductContents(answer, each)
 
 
-def product_opening(contents: ProductContents) -> Iterator[Block]:
-    product = contents.answer
-    yield Paragraph(properties.headline(product), "headline")
-    if context := properties.context(product):
-        yield Paragraph(" ".join(context))
-    yield Measures(properties.measures(product))
-    if product.verdict:
-        tone = VERDICT_TONES.get(product.verdict.verdict, "warning")
-        yield Callout("Requirement.", without_flags(properties.verdict_sentence(product)), tone)
-    yield Heading("Warnings")
-    for who, message in (warnings := list(properties.warnings(product))):
-        yield Callout(f"{who or 'No life'}.", without_flags(message), "warning" if who else "bad")
-    rest = "Each property's own sections give its checks, and the warnings that come of them."
-    yield Paragraph(f"{'No fit raised one. ' * (not warnings)}{rest}", "soft")
+def _of_property(other: SecondMaterial, name: str) -> SecondMaterial:
+    try:
+        return SecondMaterial(other.study.of_property(name), other.origin)
+    except AddtError as error:
+        raise type(error)(f"In {other.study.name}: {error}") from None
 
 
 def together_blocks(contents: ProductContents) -> Iterator[Block]:
@@ -76,6 +73,3 @@ def together_blocks(contents: ProductContents) -> Iterator[Block]:
         "has the lowest lower bound limits the product."
     )
     yield Tabulation("Each property", properties.properties_table(product))
-    if product.on_a_line:
-        plot = inference_plot(arrhenius_chart(product), product.inference)
-        yield Figure("Each property against temperature", plot)

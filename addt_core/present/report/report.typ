@@ -130,20 +130,20 @@
   else if it.kind == "items" { (if it.numbered { enum } else { list })(..it.items.map(inline)) }
   else if it.kind == "formula" { for line in it.lines { block(width: 100%, spacing: 1.3em, formula(line)) } }
   else if it.kind == "command" {
-    block(width: 100%, inset: 7pt, radius: 3pt, fill: tones.note.last(), text(size: 9.5pt, raw(it.command)))
+    block(width: 100%, inset: 7pt, radius: 3pt, fill: tones.note.last(), text(size: 1em, raw(it.command)))
   }
   else if it.kind == "callout" {
     let (colour, wash) = tones.at(it.tone)
     block(
-      width: 100%, spacing: 4pt, inset: (x: 7pt, y: 5.5pt), fill: wash, stroke: (left: 2pt + colour), breakable: false,
-      par(leading: 0.5em, text(size: 8.5pt)[#bold(fill: colour, it.label) #it.text]),
+      width: 100%, spacing: if it.large { 10pt } else { 4pt }, inset: (x: 7pt, y: 5.5pt), fill: wash, stroke: (left: 2pt + colour), breakable: false,
+      par(leading: 0.5em, text(size: if it.large { 10pt } else { 8.5pt })[#bold(fill: colour, it.label) #it.text]),
     )
   }
   else if it.kind == "facts" {
     set text(size: 8.5pt)
     set par(leading: 0.5em)
     table(
-      columns: (100pt, 1fr),
+      columns: (85pt, 1fr),
       inset: (x: 0pt, y: 4pt),
       column-gutter: 0pt,
       stroke: (_, _) => (bottom: 0.4pt + hairline),
@@ -163,14 +163,19 @@
 }
 
 #let first-page = {
-  block(width: 100%, below: 1.6em, inset: (bottom: 10pt), stroke: (bottom: 1.5pt + accent), {
+  block(width: 100%, below: 0pt, inset: (bottom: 10pt), stroke: (bottom: 1.5pt + accent), {
     par(leading: 0.45em, bold(size: if doc.title.len() > 90 { 15pt } else { 20pt }, doc.title))
     if doc.author != "" { block(above: 1.2em, text(size: 10.5pt, doc.author)) }
     block(above: 1em, small(doc.byline))
   })
   for it in doc.opening { show-block(it) }
 }
-#let contents = block(above: 1.6em, breakable: false, {
+#let second-page = {
+  set text(size: 9pt)
+  set list(spacing: 0.7em)
+  for it in doc.grounds { show-block(it) }
+}
+#let contents = block(breakable: false, {
   show-block((kind: "heading", text: "Contents"))
   set text(size: 8.5pt)
   context {
@@ -182,18 +187,22 @@
   }
 })
 
-// However many warnings there are, they share the first page with the answer: it is set smaller
-// until they do. The contents follow if there is room.
-#context {
+// One page, whatever it holds. A crowded one is set smaller on longer lines, and what is still
+// too tall after that is scaled down as it stands.
+#let one-page(body) = context {
   let (width, height) = (480pt, 297mm - 42mm)
-  let tall(body, share) = measure(block(width: width / share, body)).height * share
-  let share = (1, 0.95, 0.9, 0.85, 0.8, 0.75, 0.7).find(share => tall(first-page, share) < height)
-  if share in (1, none) { first-page } else {
-    scale(share * 100%, origin: top + left, reflow: true, box(width: width / share, first-page))
-  }
-  if tall(first-page, 1) + 100pt < height { contents }
-  if share != none { pagebreak() }
+  let set-out(share) = block(width: width / share, breakable: false, body)
+  let tall(share) = measure(set-out(share)).height
+  let share = range(100, 59, step: -4).map(n => n / 100).find(share => tall(share) * share <= height)
+  let (share, factor) = if share == none { (0.6, height / tall(0.6)) } else { (share, share) }
+  block(width: width, height: height, place(scale(factor * 100%, origin: top + left, box(
+    width: width / share, height: tall(share), place(set-out(share)),
+  ))))
 }
+
+#one-page(first-page)
+#if doc.grounds.len() > 0 { pagebreak(); one-page(second-page) }
+#if doc.sections.len() > 0 { pagebreak(); contents }
 
 #for section in doc.sections {
   heading(level: 1, section.title)

@@ -86,7 +86,7 @@ def _write_summary(sheet: Any, document: Document, looks: dict[str, Any]) -> Non
         sheet.set_column(column, column, width)
     _write(sheet, 0, 0, document.title, looks["title"])
     lines = [("Author", document.author)] * bool(document.author) + [("", document.byline)]
-    lines += [line for block in document.opening for line in _lines(block)]
+    lines += [line for block in (*document.opening, *document.grounds) for line in _lines(block)]
     for section in document.sections:
         lines += [("", ""), (section.title, "")]
         lines += [line for block in section.blocks for line in _lines(block)]

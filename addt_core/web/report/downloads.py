@@ -14,9 +14,12 @@ from addt_core.present.report.composing import WRITERS, document_of, file_of, fo
 from addt_core.present.report.contents import (
     LONGEST,
     REPORT_OPTIONS,
+    SECOND_OPTIONS,
     Contents,
     Cover,
+    SecondMaterial,
     check_complete,
+    check_others,
     contents_for,
 )
 from addt_core.present.report.product import ProductContents, product_contents
@@ -29,10 +32,16 @@ from addt_core.web.fit.copy_as import origin_of
 from addt_core.web.opened import study_in
 from addt_core.web.page_work import each_property, page_runner, request_in
 from addt_core.web.properties import unconfirmed_properties, whole_study
+from addt_core.web.question_controls import patched
+from addt_core.web.second_study import AGAINST, CONTROL, SecondStudy
 from addt_core.web.studies.transfers import download
+from addt_core.web.thermal.controls import empty_boxes
 from addt_core.web.url_state import Query, checked_query, every, one
 
 STUDY_FILE = SUFFIX.removeprefix(".")
+BRIEF = "brief"
+
+_SECOND = (AGAINST, CONTROL)
 
 
 def install(app: dash.Dash) -> None:
@@ -47,23 +56,37 @@ def follow_report(
     whole once `is_finished`."""
     study = study_in(query)
     models: Query = {"models": chosen_models(study, query)}
+    others = {each.setting: other for each in _SECOND if (other := _material(each, query))}
+    unasked = [o.name for o in SECOND_OPTIONS if o.name.partition("_")[0] not in others]
+    unused = dict.fromkeys(unasked) | (empty_boxes(query) if CONTROL.setting in others else {})
 
     def request_of(own: Query) -> Request:
-        asked = request_in({"model": propose_model(study).name} | own | models, REPORT_OPTIONS)
+        own = patched({"model": propose_model(study).name} | own | models, unused)
+        check_others(asked := request_in(own, REPORT_OPTIONS), others)
         check_complete(study, asked.question)
         return asked
 
     request, origin, proposed = request_of(query), origin_of(query), "model" not in query
-    runner = page_runner(query, work_key(request.but(model=None), study, None), resting, False)
+    studies = [study, *(other.study for other in others.values())]
+    runner = page_runner(query, work_key(request.but(model=None), *studies), resting, False)
     try:
         if each := each_property(study, query, request_of):
             return product_contents(
-                whole_study(query), each, runner, origin, proposed
+                whole_study(query), each, runner, origin, proposed, others
             ), runner.status
     except UnfinishedError:
         return None, runner.status
-    contents = contents_for(study, request, runner, origin, proposed)
+    contents = contents_for(study, request, runner, origin, proposed, others)
     return None if contents.is_waiting else contents, runner.status
+
+
+def _material(second: SecondStudy, query: Query) -> SecondMaterial | None:
+    study = second.study(query)
+    return SecondMaterial(study, origin_of(second.query(query))) if study else None
+
+
+def is_brief(query: Query) -> bool:
+    return one(query, BRIEF) == "yes"
 
 
 def is_finished(status: Status) -> bool:
@@ -90,7 +113,7 @@ def _download(asked: dict[str, Any]) -> flask.Response:
     contents, status = follow_report(query)
     if contents is None or not is_finished(status):
         return refusal("The intervals and the comparison are not finished. Try again soon.", 409)
-    document = document_of(contents, cover)
-    name = cover.title.strip() or f"{study.title} report"
+    document = document_of(contents, cover, is_brief(query))
+    name = cover.title.strip() or f"{study.title} {'brief' if is_brief(query) else 'report'}"
     warning = font_warning(document) if kind == "pdf" else ""
     return attachment(file_of(document, kind), name[:120], kind, warning)

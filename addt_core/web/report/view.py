@@ -1,4 +1,4 @@
-"""What the Report page shows: the user's words, the downloads, and the report's first page."""
+"""What the Report page shows: the user's words, the downloads, and the report's first pages."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -12,13 +12,15 @@ from addt_core.data.study import Study
 from addt_core.models.options import RESPONSE_SCALE, to_number
 from addt_core.present import properties
 from addt_core.present.report import blocks
-from addt_core.present.report.composing import first_page_of, sections_of
-from addt_core.present.report.contents import LONGEST, Contents
+from addt_core.present.report.composing import document_of, sections_of
+from addt_core.present.report.contents import LONGEST, Contents, Cover
+from addt_core.present.report.layout import image_address
 from addt_core.present.report.product import ProductContents
 from addt_core.present.sentences import headline
 from addt_core.service.engine import Status
 from addt_core.web.answer_card import GUESSES, headline_view, other_guesses, progress_view
-from addt_core.web.report.downloads import STUDY_FILE, unconfirmed
+from addt_core.web.controls import AUTOMATIC, Control
+from addt_core.web.report.downloads import BRIEF, STUDY_FILE, is_brief, unconfirmed
 from addt_core.web.url_state import Query, every, one
 from addt_core.web.widgets import attributes, message, patch_button
 
@@ -110,15 +112,44 @@ def answer_so_far(contents: Contents | ProductContents) -> list[Component]:
     return [headline_view(said), html.P(rest, className="soft")]
 
 
-def first_page(contents: Contents | ProductContents) -> list[Component]:
-    shown = [part for block in first_page_of(contents) for part in _components(block)]
+def first_pages(contents: Contents | ProductContents) -> list[Component]:
+    """Without the user's own words, which only the browser has."""
+    document = document_of(contents, Cover(), brief=True)
+    pages = [
+        html.Div(
+            [part for row in blocks.in_rows(page) for part in _components(row)], className="sheet"
+        )
+        for page in (document.opening, document.grounds)
+    ]
     titles = dict.fromkeys(title.partition(":")[0] for title in sections_of(contents))
     rest = ", ".join(title.lower() for title in titles)
-    return [*shown, html.P(f"Then follow: {rest}.", className="caption")]
+    return [*pages, html.P(f"The full report goes on: {rest}.", className="caption")]
 
 
-def _components(block: blocks.Block) -> Iterator[Component]:
+def length_control(query: Query) -> Control:
+    choices = {"yes": "Brief: two pages", AUTOMATIC: "Full report"}
+    about = "The full report opens with the same two pages, and goes on to the evidence."
+    chosen = "yes" if is_brief(query) else AUTOMATIC
+    return Control(BRIEF, "Length", about, "segments", chosen, choices=choices)
+
+
+def _components(block: blocks.Block | list[blocks.Figure]) -> Iterator[Component]:
     match block:
+        case list(figures):
+            drawn = [
+                html.Figure(
+                    [
+                        html.Img(src=image_address(figure, len(figures) > 1), alt=figure.title),
+                        html.Figcaption(f"{blocks.name_of(figure)}. {figure.title}"),
+                    ]
+                )
+                for figure in figures
+            ]
+            yield html.Div(drawn, className="figures")
+        case blocks.Items(items):
+            yield html.Ul([html.Li(blocks.plain(item)) for item in items])
+        case blocks.Command():
+            yield html.Pre(block.text)
         case blocks.Heading(text):
             yield html.H3(text)
         case blocks.Paragraph(text, "headline"):

@@ -125,12 +125,21 @@ def index_request(query: Query) -> Request:
             str(tested.max()) if s.relation == "arrhenius" and math.isnan(to_number(text)) else text
             for text, s, tested in asked
         ]
-    for name in (CONTROL_THRESHOLD.name, CONTROL_USE.name):
-        if all(value.startswith(BLANK) for value in every(query, name)):
-            unused[name] = None
-    if BLANK in every(query, CONTROL_USE.name) and CONTROL_USE.name not in unused:
+    return request_in(
+        question_controls.patched(query, unused | empty_boxes(query)), CONTROL_OPTIONS
+    )
+
+
+def empty_boxes(query: Query) -> Patch:
+    """Removes those of the control's settings whose boxes are empty. Raises OptionError."""
+    empty: Patch = {
+        name: None
+        for name in (CONTROL_THRESHOLD.name, CONTROL_USE.name)
+        if all(value.startswith(BLANK) for value in every(query, name))
+    }
+    if BLANK in every(query, CONTROL_USE.name) and CONTROL_USE.name not in empty:
         raise OptionError("A use condition of the control is empty. Fill in all of them, or none.")
-    return request_in(question_controls.patched(query, unused), CONTROL_OPTIONS)
+    return empty
 
 
 def limit_controls(query: Query) -> list[Control]:

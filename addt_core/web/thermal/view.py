@@ -6,13 +6,13 @@ from functools import partial
 from dash import html
 from dash.development.base_component import Component
 
-from addt_core.analysis.answer import answer, answer_at_index
+from addt_core.analysis.answer import answer_at_index
 from addt_core.analysis.inference import Inference
 from addt_core.analysis.request import Request
 from addt_core.analysis.thermal.adequacy import DISCLAIMER, OUTCOMES, adequacy
 from addt_core.analysis.thermal.exhibits import end_point_table, endurance_chart
-from addt_core.analysis.thermal.index import Endurance, asked_at, endurance
-from addt_core.analysis.thermal.relative_index import relative_index
+from addt_core.analysis.thermal.index import Endurance, endurance
+from addt_core.analysis.thermal.relative_index import control_notices, relative_index
 from addt_core.errors import AddtError, without_flags
 from addt_core.models.interface import Model
 from addt_core.present import endurance as words
@@ -90,14 +90,11 @@ def relative_view(
     except AddtError as error:
         return [message(str(error))]
     headline, basis = words.relative_sentences(relative, candidate.inference.level)
-    fitted = f"The control is fitted by the {control.model.title} model. "
-    fitted += threshold_basis(control.inference)
-    notices = answer(asked_at(control.inference, known)).notices
-    doubts = [notice for notice in notices if notice.severity != "note"]
+    doubts = control_notices(control.inference, known)
     return [
         html.P(headline, className="headline"),
         html.P(basis),
-        html.P(fitted.strip(), className="caption"),
+        html.P(words.control_sentence(control.inference), className="caption"),
         *(message(f"Control: {notice.message}", notice.severity) for notice in doubts),
     ]
 

@@ -5,6 +5,7 @@ import re
 import zipfile
 
 import numpy as np
+import pypdf
 import pytest
 
 from addt_core.models.exhibits import Axis, Chart, Line, Table
@@ -93,12 +94,21 @@ def test_figures_and_tables_are_counted_apart_and_pages_are_numbered():
     assert len(sheets_of(file_of(made, "xlsx"))["Table 1. Rows"]) == 101
 
 
-def test_many_warnings_still_share_the_first_page_with_the_answer():
-    warnings = [blocks.Callout("Fit.", f"Doubt {n}: " + "word " * 50, "warning") for n in range(22)]
+@pytest.mark.parametrize("count", [22, 150])
+def test_each_opening_page_stays_one_page_and_loses_nothing(count):
+    warnings = [blocks.Callout("Fit.", f"Doubt {n}: " + "word " * 50, "bad") for n in range(count)]
     answer = [blocks.Paragraph("The answer.", "headline"), blocks.Measures([Measure(*"abcd")])]
-    first = pdf_pages(file_of(document(opening=[*answer, *warnings]), "pdf"))[0]
-    assert "The answer." in first
-    assert first.count("Doubt") == 22
+    content = file_of(Document("Title", "", "", [*answer, *warnings], [], (), warnings), "pdf")
+    assert [page.count("Doubt") for page in pdf_pages(content)] == [count, count]
+    heights = []
+
+    def place(text, outer, inner, *_):
+        if "Doubt" in text:
+            heights.append(pypdf.mult(inner, outer)[5])
+
+    for page in pypdf.PdfReader(io.BytesIO(content)).pages:
+        page.extract_text(visitor_text=place)
+    assert 60 < min(heights) < 150  # points: the page is filled, and none runs into the footer
 
 
 def test_a_workbook_has_estimates_as_numbers():
