@@ -32,10 +32,11 @@ from addt_core.present.report.opening import figures_of, leading_first
 from addt_core.present.report.product import ProductContents
 from addt_core.present.report.prose import prose_blocks
 from addt_core.present.report.record import brief_record
-from addt_core.present.report.warning_list import callouts, warnings_of
+from addt_core.present.report.warning_list import BLOCKS, callouts, warnings_of
 
 _LINES, _LETTERS = 60, 108  # of the page, roughly: report.typ makes the exact fit
 _LEAST_LINES, _FIGURE_LINES = 16, 22  # that the warnings get, and that a figure takes
+_GRAVE_IN_FULL = 6  # so many of those that block a verdict are whole, whatever the room
 _MOST_REASONS, _MOST_ROWS, _LONGEST_REASON, _LONGEST_NOTES = 4, 8, 90, 600
 
 # The checks that say that some readings are in no fit.
@@ -74,7 +75,8 @@ def second_page(
     rest += [Heading("To reproduce this"), *brief_record(contents)]
     warnings, room = warnings_of(contents), max(_LINES - _lines(assumed + rest), _LEAST_LINES)
     fitting = (n for n in range(len(warnings), 0, -1) if _lines([*callouts(warnings, n)]) <= room)
-    whole = next(fitting, 0)
+    grave = sum(warning.rank <= BLOCKS for warning in warnings)
+    whole = max(next(fitting, 0), min(grave, _GRAVE_IN_FULL))
     said: list[Block] = [*callouts(warnings, whole)]
     if whole < len(warnings):
         in_full.append(Section("Every warning", [warning.callout for warning in warnings]))

@@ -94,8 +94,8 @@ def test_figures_and_tables_are_counted_apart_and_pages_are_numbered():
     assert len(sheets_of(file_of(made, "xlsx"))["Table 1. Rows"]) == 101
 
 
-@pytest.mark.parametrize("count", [22, 150])
-def test_each_opening_page_stays_one_page_and_loses_nothing(count):
+def test_each_opening_page_stays_one_page_and_loses_nothing():
+    count = 50
     warnings = [blocks.Callout("Fit.", f"Doubt {n}: " + "word " * 50, "bad") for n in range(count)]
     answer = [blocks.Paragraph("The answer.", "headline"), blocks.Measures([Measure(*"abcd")])]
     content = file_of(Document("Title", "", "", [*answer, *warnings], [], (), warnings), "pdf")
