@@ -7,6 +7,7 @@ import hashlib
 import os
 import subprocess
 import sys
+import tempfile
 import venv
 from pathlib import Path
 
@@ -83,10 +84,28 @@ def image(*arguments: str) -> None:
     run(PYTHON, "-m", "deploy.try_image", *arguments)
 
 
+def windows(*arguments: str) -> None:
+    """Try the product on Windows Python, under Wine. Needs Debian. Takes --only, and pytest's."""
+    setup()
+    install_uv()
+    run(PYTHON, "-m", "deploy.try_windows", *arguments, threads="1")
+
+
+def lowest(*arguments: str) -> None:
+    """Run the tests at the lowest versions that pyproject.toml allows. Takes pytest's arguments."""
+    install_uv()
+    with tempfile.TemporaryDirectory(prefix="addt-lowest-", ignore_cleanup_errors=True) as folder:
+        venv.create(folder, symlinks=os.name != "nt")
+        python = str(Path(folder) / Path(PYTHON).relative_to(VENV))
+        what = ("--resolution", "lowest-direct", "--all-extras", "--requirements", "pyproject.toml")
+        run(PYTHON, "-m", "uv", "pip", "install", "--python", python, *what)
+        pins = ("--ignore", "tests/test_requirements.py")  # which describe another environment
+        run(python, "-m", "pytest", *pins, *arguments, threads="1")
+
+
 def lock(*arguments: str) -> None:
     """Pin pyproject.toml's dependencies in requirements.txt. Takes --upgrade."""
-    create_environment()
-    run(PYTHON, "-m", "pip", "install", "--quiet", "uv")
+    install_uv()
     how = ("--all-extras", "--universal", "--python-version", "3.11", "--no-annotate", "--quiet")
     header = ("--custom-compile-command", "python tasks.py lock")
     run(
@@ -104,10 +123,8 @@ def lock(*arguments: str) -> None:
     )
 
 
-TASKS = {
-    task.__name__: task
-    for task in (setup, serve, test, golden, lint, bench, validate, wheel, image, lock)
-}
+_TASKS = (setup, serve, test, golden, lint, bench, validate, wheel, image, windows, lowest, lock)
+TASKS = {task.__name__: task for task in _TASKS}
 
 
 def create_environment() -> None:
@@ -129,6 +146,11 @@ def install(tools: bool) -> None:
         pip = (PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check")
         run(*pip, "--constraint", "requirements.txt", "--editable", ".[dev]" if tools else ".")
         stamp.write_text(wanted)
+
+
+def install_uv() -> None:
+    create_environment()
+    run(PYTHON, "-m", "pip", "install", "--quiet", "uv")
 
 
 def run(*command: str, threads: str | None = None) -> None:

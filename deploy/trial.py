@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from threading import Thread
 from typing import Any
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -37,13 +38,14 @@ def serving(
 ) -> Iterator[tuple["subprocess.Popen[str]", str]]:
     """Runs an `addt serve` command on a free loopback port. Yields its process and address."""
     whole = [*command, "--host", "127.0.0.1", "--port", "0"]
-    with subprocess.Popen(
-        whole, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, text=True, **how
-    ) as process:
+    how = {"stdin": subprocess.DEVNULL} | how
+    with subprocess.Popen(whole, stdout=subprocess.PIPE, text=True, **how) as process:
         try:
             said = process.stdout.readline() if process.stdout else ""
             address = re.findall(r"(http://\S+)/ ", said)
             require(address, f"The server did not start. {said}")
+            # Its log may share the pipe, which would fill.
+            Thread(target=sys.stdout.writelines, args=[process.stdout], daemon=True).start()
             yield process, address[0]
         finally:
             process.terminate()

@@ -1,3 +1,6 @@
+import os
+from types import SimpleNamespace
+
 import pytest
 from playwright.sync_api import expect
 
@@ -20,6 +23,10 @@ def browser():
 
 @pytest.fixture(scope="session")
 def server(browser, tmp_path_factory):
+    """Its own, unless ADDT_TEST_SERVER gives the address of one, such as Windows Python's."""
+    if address := os.environ.get("ADDT_TEST_SERVER"):
+        yield SimpleNamespace(url=address)
+        return
     with running_server(tmp_path_factory.mktemp("server")) as process:
         yield process
 
