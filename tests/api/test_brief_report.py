@@ -66,12 +66,12 @@ def test_two_pages_hold_a_study_with_every_warning_and_many_exclusions(tmp_path,
     first, second = pdf_pages((tmp_path / "brief.pdf").read_bytes())
     assert "Figure 2. Life against temperature" in first
     for doubt in doubts:
-        said = squeezed(doubt.message), squeezed(doubt.check.meaning)
+        said = squeezed(doubt.message), squeezed(doubt.check.meaning.partition(". ")[0])
         assert any(text in squeezed(second) for text in said)
     blocking = max(second.index(doubt.code) for doubt in doubts if doubt.blocks)
     assert blocking < second.index("In short.")
-    assert "Another 460 readings excluded" in second
-    assert "--until 2500" in second
+    assert squeezed("Another 460 readings excluded") in squeezed(second)
+    assert "--until2500" in squeezed(second)
     addt_core.report(study, out=tmp_path / "full.html", **asked)
     full = Page((tmp_path / "full.html").read_bytes()).text
     assert all(doubt.message.strip() in full for doubt in doubts)

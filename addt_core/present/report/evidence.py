@@ -74,7 +74,8 @@ def index_blocks(contents: Contents) -> Iterator[Block]:
     if contents.control and contents.relative:
         said = [*endurance.relative_sentences(contents.relative, inference.level)]
         yield Paragraph(" ".join([*said, endurance.control_sentence(contents.control)]))
-    others = [e.answer for e in contents.comparison.entries if e.answer and e.answer is not answer]
+    entries = (e for e in contents.comparison.entries if e.model.name != contents.model.name)
+    others = [entry.answer for entry in entries if entry.answer]
     answers = [answer, *(other for other in others if not index_obstacle(other.inference))]
     inferences = [each.inference for each in answers]
     indices = endurance.indices_table([(each.inference, each.endurance) for each in answers])

@@ -87,7 +87,12 @@ def _of(notice: Notice, label: str = "", diagnostic: bool = False) -> ReportWarn
         rank, label = NO_LIFE, "No life"
     elif notice.blocks and not diagnostic:
         rank, label = BLOCKS, "Blocks a verdict"
-    return ReportWarning(rank, label, notice.message, notice.check.meaning)
+    return ReportWarning(rank, label, notice.message, _gist(notice))
+
+
+def _gist(notice: Notice) -> str:
+    """What the check means, without the registry's rule for when that is a warning."""
+    return notice.check.meaning.partition(" It is a warning")[0]
 
 
 def _on_the_answer(contents: Contents) -> Iterator[ReportWarning]:
@@ -106,7 +111,7 @@ def _on_the_answer(contents: Contents) -> Iterator[ReportWarning]:
 def _on_the_rest(contents: Contents) -> Iterator[ReportWarning]:
     """About the second materials, the thermal index if it is quoted, and the settings."""
     for label, notice in contents.second_notices:
-        gist = f"{label}: {notice.check.meaning}"
+        gist = f"{label}: {_gist(notice)}"
         yield ReportWarning(ON_THE_REST, label, notice.message, gist)
     if contents.quotes_index:
         yield from index_warnings(contents)
