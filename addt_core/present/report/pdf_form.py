@@ -16,6 +16,7 @@ from addt_core.present.report.layout import caption_of, grid_of, svg_of
 from addt_core.present.report.mathematics import lines_of, tree_of
 
 _COMMAND_WIDTH = 92
+_ON_WINDOWS = "\n# On Windows, join these into one line, without the backslashes at their ends."
 _LONG_WORD = re.compile(r"\S{66,}")  # longer than a checksum
 
 
@@ -100,11 +101,11 @@ def _spans(text: Text) -> list[dict[str, Any]]:
 
 
 def _continued(pieces: Sequence[str]) -> str:
-    """On lines that still run as one command when they are copied from the page."""
+    """On lines that still run as one command when they are copied from the page to bash."""
     lines = [pieces[0]]
     for piece in pieces[1:]:
         if len(lines[-1]) + len(piece) < _COMMAND_WIDTH:
             lines[-1] += f" {piece}"
         else:
             lines.append(f"  {piece}")
-    return " \\\n".join(lines)
+    return " \\\n".join(lines) + (_ON_WINDOWS if len(lines) > 1 else "")

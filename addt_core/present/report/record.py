@@ -8,7 +8,7 @@ from typing import Any
 from addt_core.analysis.by_name import joined
 from addt_core.data.manifest import fingerprint_of
 from addt_core.data.origin import Origin
-from addt_core.present.recipes import UNSAVED, command_pieces
+from addt_core.present.recipes import UNSAVED, commands
 from addt_core.present.report.blocks import Block, Command, Facts, Items, Paragraph
 from addt_core.present.report.contents import ROLES, Contents
 from addt_core.present.report.product import ProductContents
@@ -23,8 +23,9 @@ def brief_record(contents: Contents | ProductContents) -> Iterator[Block]:
     if (more := len(files) - _MOST_FILES) > 0:
         files[_MOST_FILES:] = [f"and {more} more"]
     made = f"Made with ADDT Workbench {__version__}{' from ' * bool(files)}{', '.join(files)}."
-    lead, pieces = _report_command(each)
-    command = Command([*pieces, "--brief", "--out brief.pdf"])
+    lead, forms = _report_commands(each, brief=True, out="brief.pdf")
+    shells, pieces = next(iter(forms.items()))
+    lead, command = lead + (shells and f", for {shells},"), Command(pieces)
     if len(command.text) > _LONGEST_COMMAND:
         yield Paragraph(f"{made} The command is too long for this page: the full report gives it.")
         return
@@ -48,12 +49,19 @@ def reproduction_blocks(contents: Contents | ProductContents) -> Iterator[Block]
             ("Bootstrap", f"{made.requested:,} replicates, of which {made.failed:,} failed")
         )
     yield Facts(facts)
-    lead, pieces = _report_command(each)
+    lead, forms = _report_commands(each, out="report.pdf")
     yield Paragraph(f"{lead} makes the report again, apart from its title, author and notes:")
-    yield Command([*pieces, "--out report.pdf"])
+    yield from _command_blocks(forms)
     yield Paragraph("This one prints the answer with every digit:")
     keywords = _keywords({n: c.request.for_model(c.model.name).keywords() for n, c in each.items()})
-    yield Command([*command_pieces("fit", _origin(each), keywords), "--json"])
+    yield from _command_blocks(commands("fit", _origin(each), keywords | {"json": True}))
+
+
+def _command_blocks(forms: Mapping[str, list[str]]) -> Iterator[Block]:
+    for shells, pieces in forms.items():
+        if shells:
+            yield Paragraph(f"For {shells}:")
+        yield Command(pieces)
 
 
 def _origin(each: Mapping[str, Contents]) -> Origin:
@@ -72,8 +80,8 @@ def _checksums(each: Mapping[str, Contents]) -> list[tuple[str, str]]:
     return list(dict.fromkeys(found))
 
 
-def _report_command(each: Mapping[str, Contents]) -> tuple[str, list[str]]:
-    """The words that lead up to "makes", and the command without its --out."""
+def _report_commands(each: Mapping[str, Contents], **last: Any) -> tuple[str, dict[str, list[str]]]:
+    """The words that lead up to "makes", and the command's forms, which end with these flags."""
     origin, needs = _origin(each), []
     if not origin.file:
         needs.append(f"The readings came from a data frame: save it as {UNSAVED}.")
@@ -91,7 +99,7 @@ def _report_command(each: Mapping[str, Contents]) -> tuple[str, list[str]]:
             needs.append(f"Save the {ROLES[role]}'s data as {file}.")
         keywords |= {role: file} | ({f"{role}_group": group} if group else {})
     lead = f"{' '.join(needs)} Then this command" if needs else "This command"
-    return lead, command_pieces("report", origin, keywords)
+    return lead, commands("report", origin, keywords | last)
 
 
 def _reading(origin: Origin) -> dict[str, Any]:
