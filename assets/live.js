@@ -72,8 +72,8 @@
   // ---- Requests
 
   function onScreen(id) {
-    const box = document.getElementById(id)?.getBoundingClientRect();
-    return box && box.bottom > -200 && box.top < innerHeight + 200;
+    const element = document.getElementById(id), box = element?.getBoundingClientRect();
+    return box && !element.closest("[hidden]") && box.bottom > -200 && box.top < innerHeight + 200;
   }
 
   async function ask(mine, resting) {

@@ -12,18 +12,15 @@ from benchmarks import models
 from benchmarks.harness import PUBLISHED, Row
 from tests.serving import running_chromium, running_server
 
-# Presses a key on the slider, and waits until both main plots have been redrawn and painted.
+# Presses a key on the slider, and waits until the quantile curves have been redrawn and painted.
 _MOVE = """async (key) => {
-  const [paths, quantiles] = document.querySelectorAll(".first-screen .js-plotly-plot");
-  const drawn = [
-    new Promise((done) => paths.once("plotly_relayout", done)),
-    new Promise((done) => quantiles.once("plotly_afterplot", done)),
-  ];
+  const plot = document.querySelector("#exhibit-quantiles .js-plotly-plot");
+  const drawn = new Promise((done) => plot.once("plotly_afterplot", done));
   performance.clearResourceTimings();
   const start = performance.now();
   document.querySelector("#control-threshold [role=slider]")
     .dispatchEvent(new KeyboardEvent("keydown", { key, bubbles: true }));
-  await Promise.all(drawn);
+  await drawn;
   await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
   const request = performance.getEntriesByType("resource").find((r) => r.name.includes("_live"));
   return [request.serverTiming[0].duration / 1000, (performance.now() - start) / 1000];
@@ -50,7 +47,7 @@ def _moves(model: str, interval: str, profile: str = "") -> list[float]:
         running_chromium() as browser,
     ):
         page = browser.new_page(viewport={"width": 1280, "height": 720})
-        page.goto(f"{server.url}/fit?{query}")
+        page.goto(f"{server.url}/fit?{query}&step=quantiles")
         page.wait_for_selector("#status:has-text('intervals from'):not(:has(progress))")
         times = []
         for key in ["ArrowRight"] * 6 + ["ArrowLeft"] * 6:

@@ -6,62 +6,56 @@ import dash
 from dash import html
 from dash.development.base_component import Component
 
-from addt_core.analysis.answer import Answer
-from addt_core.analysis.pipeline import answer_for, product_answer_for
-from addt_core.analysis.request import Request
+from addt_core.analysis.question import INDEX_HOURS
 from addt_core.analysis.runner import UnfinishedError
 from addt_core.data.study import Study
 from addt_core.errors import AddtError
-from addt_core.models.interface import Fit
+from addt_core.models.interface import Fit, Model
 from addt_core.models.registry import STANDARDS, model_named
-from addt_core.service.engine import PageRunner, Status, work_key
+from addt_core.service.engine import Status, work_key
 from addt_core.web import live, question_controls
-from addt_core.web.answer_card import (
-    answer_view,
-    bands_view,
-    guesses_view,
-    other_guesses,
-    product_view,
-)
-from addt_core.web.controls import control_parts
-from addt_core.web.exhibit_cards import exhibit_card
+from addt_core.web.answer_card import bands_view, guesses_view, headline_view, other_guesses
+from addt_core.web.controls import Control, control_parts
 from addt_core.web.extrapolation_controls import (
     allowance_controls,
     what_if_controls,
     with_prior_control,
 )
+from addt_core.web.fit import stage
+from addt_core.web.fit.answers import PageAnswer, page_answer
 from addt_core.web.fit.check_card import check_card, with_check
 from addt_core.web.fit.copy_as import copy_as
+from addt_core.web.fit.findings import findings_view
+from addt_core.web.fit.other_models import other_models, work_view
+from addt_core.web.fit.pin import Pin, pin_button, pin_in, pin_view
 from addt_core.web.fit.view import MORE, fit_parts, unfitted_parts
+from addt_core.web.leaving_out_controls import leaving_out_controls
 from addt_core.web.live import ANSWER, Part, Reply, content
-from addt_core.web.opened import study_in
 from addt_core.web.option_controls import censoring_controls, model_control, model_controls
-from addt_core.web.page_work import each_property, model_request_in, page_runner
-from addt_core.web.properties import whole_study
-from addt_core.web.remedies import error_remedies, scale_remedies
-from addt_core.web.study_page import control_group, first_screen, further_group, study_page
+from addt_core.web.page_work import model_request_in, page_runner
+from addt_core.web.properties import together, whole_study
+from addt_core.web.remedies import error_remedies
+from addt_core.web.study_page import control_group, folded_group, study_page
 from addt_core.web.unfinished import fitting_line, unfinished_view
 from addt_core.web.url_state import Query, one
 from addt_core.web.widgets import message
 
 dash.register_page(__name__, path="/fit", name="Fit", title="Fit · ADDT Workbench", order=3)
 
+_MORE = ("at", "test_at", "index_hours", "initial", "show_in")
+_WHAT_IF = ("without_oven", "until", "ea_below", "bend", "oven_error")
+
 
 def layout(**given: object) -> Component:
     groups = [
         control_group("question", "Question"),
-        further_group(given),
+        folded_group("what-if", "Leave out, or suppose", given, _WHAT_IF),
+        folded_group("further", "Units and more", given, _MORE),
         control_group("model", "Model", "options"),
         control_group("bootstrap", "Bootstrap", folded=True),
     ]
-    plots = [
-        exhibit_card("paths", "Degradation paths"),
-        exhibit_card("quantiles", "Quantile curves"),
-    ]
-    first = first_screen(plots)
-    return study_page(
-        "fit", given, groups, [first, check_card(), html.Div(id=MORE, className="exhibits")]
-    )
+    results = [stage.first_screen(), html.Div(id=MORE, className="exhibits"), check_card()]
+    return study_page("fit", given, groups, results)
 
 
 def respond(query: Query, resting: bool) -> Reply:
@@ -71,77 +65,92 @@ def respond(query: Query, resting: bool) -> Reply:
     except AddtError as error:
         return Reply([content(ANSWER, message(str(error)))])
     fit = request = None
+    pin = pin_in(query, resting)
     try:
         request = model_request_in(query)
         runner = page_runner(query, work_key(request, study), resting)
-        if each := each_property(study, query, model_request_in):
-            reply, fit = _together(study.property_name, each, runner, query)
-        else:
-            fit = runner.fit(study, request)
-            reply = _fitted(answer_for(study, request, runner), request, runner.status, query)
+        fit = None if together(study, query) else runner.fit(study, request)
+        found = page_answer(study, query, runner)
+        if found.product and found.own:
+            fit = runner.fit(whole_study(query).of_property(found.shown), request)
+        reply = _answered(study, found, runner.status, pin, query, resting)
     except UnfinishedError:
-        status = runner.status
-        reply = replace(_unfitted(study, unfinished_view(status, model.title)), busy=status.busy)
+        said = unfinished_view(runner.status, model.title)
+        reply = replace(_unanswered(study, said, pin, query), busy=runner.status.busy)
     except AddtError as error:
-        reply = _unfitted(study, [message(str(error)), *error_remedies([error])])
-    further = question_controls.further_controls(study, query)
-    further += question_controls.initial_controls(study, query)
-    further += what_if_controls(fit, query) + allowance_controls(study, query)
+        reply = _unanswered(study, [message(str(error)), *error_remedies([error])], pin, query)
+    parts = [*reply.parts, *_control_parts(study, model, fit, query)]
+    busy = reply.busy or (pin is not None and pin.busy)
+    return with_check(Reply(parts, patch, busy), fit, request, query)
+
+
+def _answered(
+    study: Study, found: PageAnswer, status: Status, pin: Pin | None, query: Query, resting: bool
+) -> Reply:
+    others = None
+    if one(query, stage.STEP) == stage.COMPARISON.name and not found.whole.procedure:
+        others = other_models(study, query, resting)
+    line = _status_line(found, status, query) + (work_view(others.status) if others else [])
+    # The copy gives what the page shows, which has no intervals once their bootstrap has stopped.
+    requests = found.requests
+    if status.progress is not None and not status.busy:
+        requests = {name: request.but(bootstrap=0) for name, request in requests.items()}
+    pinned = [pin_view(pin, query)] if pin else []
+    parts = [
+        content(ANSWER, headline_view(found.headline)),
+        content("status", [*line, pin_button(query), copy_as(query, requests)]),
+        content(stage.FINDINGS, pinned + findings_view(found, query)),
+        *(fit_parts(found, status.key, query, pin, others) if found.own else unfitted_parts(study)),
+    ]
+    return Reply(parts, busy=status.busy or (others is not None and others.status.busy))
+
+
+def _status_line(found: PageAnswer, status: Status, query: Query) -> list[Component]:
+    answer, line = found.own or found.whole, guesses_view(query) + other_guesses(query)
+    if not answer.procedure or answer.beside or status.progress:
+        line += fitting_line(status) or bands_view(status, next(iter(found.requests.values())))
+    return line
+
+
+def _unanswered(study: Study, said: list[Component], pin: Pin | None, query: Query) -> Reply:
+    findings = content(stage.FINDINGS, [pin_view(pin, query)] if pin else [])
+    return Reply([content(ANSWER, said), content("status", []), findings, *unfitted_parts(study)])
+
+
+def _control_parts(study: Study, model: Model, fit: Fit | None, query: Query) -> list[Part]:
     asked = question_controls.question_controls(study, query)
     if fit and not fit.has_distribution:
         asked = [control for control in asked if control.setting != "quantile"]
+    required = question_controls.requirement_controls(study, query)
+    further = [c for c in question_controls.further_controls(study, query) if c not in required]
+    further = [_on_request(c, query) if c.setting == INDEX_HOURS.name else c for c in further]
+    further += question_controls.initial_controls(study, query)
+    what_if = what_if_controls(fit, query) + allowance_controls(study, query)
     bootstrap = question_controls.bootstrap_controls(query)
     if model.name in STANDARDS:  # its steps are fixed, so little else applies
-        further = [each for each in further if each.setting in (*query, "initial")]
+        required, further, what_if = (
+            [each for each in group if each.setting in (*query, "initial")]
+            for group in (required, further, what_if)
+        )
         bootstrap = bootstrap if fit and fit.study.kind == "repeated" else []
-    controls = [
-        *control_parts("question", asked),
+    place = next(n for n, each in enumerate(asked) if each.setting in ("quantile", "level"))
+    options = with_prior_control(model_controls(model, fit, query), query)
+    return [
+        *control_parts("question", [*asked[:place], *required, *asked[place:]]),
+        *control_parts("what-if", leaving_out_controls(study, query) + what_if),
+        *control_parts("further", question_controls.unit_controls(study, query) + further),
         *control_parts("model", [model_control(study, model, standards=True)]),
-        *control_parts(
-            "options",
-            censoring_controls(study, query)
-            + with_prior_control(model_controls(model, fit, query), query),
-        ),
-        *control_parts("further", further),
+        *control_parts("options", censoring_controls(study, query) + options),
         *control_parts("bootstrap", bootstrap),
     ]
-    return with_check(Reply([*reply.parts, *controls], patch, reply.busy), fit, request, query)
 
 
-def _fitted(found: Answer, request: Request, status: Status, query: Query) -> Reply:
-    parts = [content(ANSWER, answer_view(found)), _status(found, {"": request}, status, query)]
-    return Reply(parts + fit_parts(found, status.key), busy=status.busy)
-
-
-def _together(
-    shown: str, requests: dict[str, Request], runner: PageRunner, query: Query
-) -> tuple[Reply, Fit | None]:
-    """The answer for all the properties, above the plots of the one that is shown."""
-    whole = whole_study(query)
-    product = product_answer_for(whole, requests, runner)
-    status, own = runner.status, product.answered.get(shown)
-    said = content(ANSWER, product_view(product, shown))
-    parts = [said, _status(own or product, requests, status, query)]
-    if own is None:
-        return Reply(parts + unfitted_parts(study_in(query)), busy=status.busy), None
-    fit = runner.fit(whole.of_property(shown), requests[shown])
-    return Reply(parts + fit_parts(own, status.key, product), busy=status.busy), fit
-
-
-def _status(found: Answer, requests: dict[str, Request], status: Status, query: Query) -> Part:
-    line = guesses_view(query) + other_guesses(query)
-    if not found.procedure:
-        line += scale_remedies([found.inference.evidence])
-    if not found.procedure or found.beside or status.progress:
-        line += fitting_line(status) or bands_view(status, next(iter(requests.values())))
-    # The copy gives what the page shows, which has no intervals once their bootstrap has stopped.
-    if status.progress is not None and not status.busy:
-        requests = {name: request.but(bootstrap=0) for name, request in requests.items()}
-    return content("status", [*line, copy_as(query, requests)])
-
-
-def _unfitted(study: Study, said: list[Component]) -> Reply:
-    return Reply([content(ANSWER, said), content("status", []), *unfitted_parts(study)])
+def _on_request(index: Control, query: Query) -> Control:
+    """Here the thermal index is given only once its life is typed."""
+    value = index.value if index.setting in query else None
+    return replace(
+        index, label="Thermal index for", value=value, unit="h", placeholder="e.g. 20,000"
+    )
 
 
 live.register("fit", respond)

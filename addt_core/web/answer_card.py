@@ -1,19 +1,14 @@
 """The answer at the top of a page, and the state of its bootstrap."""
 
 from collections.abc import Sequence
-from itertools import zip_longest
 
 from dash import html
 from dash.development.base_component import Component
 
-from addt_core.analysis.answer import Answer
 from addt_core.analysis.intervals import fewest_replicates
-from addt_core.analysis.properties import ProductAnswer
 from addt_core.analysis.request import Request
 from addt_core.data.numerals import in_words
 from addt_core.errors import without_flags
-from addt_core.present import properties, sentences
-from addt_core.present.service import service_sentence
 from addt_core.service.engine import Status
 from addt_core.web.properties import unconfirmed_properties
 from addt_core.web.url_state import Query, every
@@ -27,42 +22,6 @@ GUESSES = {
 }
 
 
-def answer_view(answer: Answer) -> list[Component]:
-    inference = answer.inference
-    view: list[Component] = [
-        headline_view(sentences.headline(answer)),
-        html.P(" ".join(sentences.context(answer)), className="soft"),
-    ]
-    if inference.threshold is not None or answer.procedure:
-        view.append(_measures(sentences.measures(answer)))
-    if said := service_sentence(answer):
-        view.append(html.P(without_flags(said), className="service-sentence"))
-    if answer.verdict:
-        text = sentences.requirement_text(answer)
-        look = "leaning" if answer.verdict_leans else answer.verdict.verdict
-        view.append(html.P(text, className=f"verdict {look}"))
-    notices = [notice for notice in answer.notices if notice.severity != "note"]
-    view += [message(n.message, n.severity) for n in notices if n.severity != "warning"]
-    return view + warnings_view([n.message for n in notices if n.severity == "warning"])
-
-
-def product_view(product: ProductAnswer, shown: str) -> list[Component]:
-    """Each property's name shows that one's controls and plots."""
-    names = (name if name != shown else None for name in product.each)
-    measures = [
-        _measure(each, name) for each, name in zip_longest(properties.measures(product), names)
-    ]
-    view: list[Component] = [headline_view(properties.headline(product))]
-    if context := properties.context(product):
-        view.append(html.P(" ".join(context), className="soft"))
-    view.append(html.Dl(measures, className="measures"))
-    if product.verdict:
-        text = without_flags(properties.verdict_sentence(product))
-        view.append(html.P(text, className=f"verdict {product.verdict.verdict}"))
-    said = [f"{who}: {text}" if who else text for who, text in properties.warnings(product)]
-    return view + warnings_view(said, lines=2)
-
-
 def headline_view(text: str) -> html.P:
     text = without_flags(text)
     lead, bracket, interval = text.rpartition(" (")
@@ -72,8 +31,11 @@ def headline_view(text: str) -> html.P:
 
 
 def warnings_view(texts: Sequence[str], lines: int = 3) -> list[Component]:
+    return folded_warnings([message(text, "warning") for text in texts], lines)
+
+
+def folded_warnings(shown: list[Component], lines: int = 3) -> list[Component]:
     """Of more warnings than `lines`, the later ones fold, so that the plots stay on the screen."""
-    shown: list[Component] = [message(text, "warning") for text in texts]
     if len(shown) <= lines:
         return shown
     folded = shown[lines - 1 :]
@@ -111,7 +73,8 @@ def bands_view(status: Status, request: Request) -> list[Component]:
         return [html.Span("Too few replicates: estimates only.")]
     if progress is None:
         made = f"{request.bootstrap:,} bootstrap replicates, seed {request.seed}"
-        return [html.Span(f"{request.question.interval.capitalize()} intervals from {made}.")]
+        said = f"{request.question.interval.capitalize()} intervals from {made}."
+        return [html.Span(said, className="made-from")]
     if status.cancelled:
         return [html.Span("Bootstrap cancelled: estimates only."), patch_button("Resume", again)]
     if progress.failure:
@@ -134,14 +97,3 @@ def compiling_view(title: str) -> list[Component]:
         html.P(f"Compiling the {title} model for this machine…", className="headline"),
         html.P(text, className="soft"),
     ]
-
-
-def _measures(measures: Sequence[sentences.Measure]) -> html.Dl:
-    return html.Dl([_measure(each) for each in measures], className="measures")
-
-
-def _measure(measure: sentences.Measure, shows: str | None = None) -> html.Div:
-    interval = f"({measure.interval})" if measure.interval else ""
-    value = html.Dd([html.Strong(measure.value), interval])
-    link = shows and patch_button(measure.label, {"property": shows}, title=f"Show {shows}")
-    return html.Div([html.Dt(link or measure.label), value], className=f"measure-{measure.key}")

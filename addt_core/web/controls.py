@@ -53,7 +53,7 @@ class Control:
     setting: str
     label: str
     help: str
-    kind: Literal["number", "text", "segments", "select", "multiple"]
+    kind: Literal["number", "text", "segments", "select", "multiple", "switches"]
     value: Any = field(default=None, compare=False)
     badge: Badge = field(default="", compare=False)
     choices: Mapping[str, str] = field(default_factory=dict)
@@ -206,6 +206,9 @@ def bare_input(control: Control) -> Component:
             maxDropdownHeight="calc(50vh - 2rem)",
             **common,
         )
+    if control.kind == "switches":
+        boxes = [dmc.Checkbox(label=o["label"], value=o["value"], size="xs") for o in options]
+        return dmc.CheckboxGroup(html.Div(boxes, className="switches-row"), **common)
     if control.kind == "multiple":
         return dmc.MultiSelect(data=options, placeholder=control.placeholder, **common)
     unit = html.Span(control.unit, className="unit") if control.unit else None

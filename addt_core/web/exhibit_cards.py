@@ -14,7 +14,7 @@ from addt_core.present.plots import Plot
 from addt_core.present.thinning import thinned
 from addt_core.web.live import Updates
 from addt_core.web.plotting import plot_holder
-from addt_core.web.widgets import attributes, table
+from addt_core.web.widgets import attributes, icon, table
 
 PLOT_FORMATS = ("svg", "png", "csv")
 
@@ -77,7 +77,7 @@ def _is_empty(chart: Chart) -> bool:
 
 
 def _download_buttons(card: str) -> html.Div:
-    """`assets/downloads.js` and `plot_downloads` do the rest."""
+    """`assets/downloads.js` and `plot_downloads` do the rest, and `assets/stage.js` enlarges."""
     buttons = [
         html.Button(
             kind.upper(),
@@ -87,4 +87,8 @@ def _download_buttons(card: str) -> html.Div:
         )
         for kind in PLOT_FORMATS
     ]
-    return html.Div(buttons, className="plot-downloads")
+    named = attributes(aria_label="Fill the screen")
+    whole = html.Button(
+        icon("enlarge"), className="link-button enlarge", title="Fill the screen", **named
+    )
+    return html.Div([*buttons, whole], className="plot-downloads")

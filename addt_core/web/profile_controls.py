@@ -7,6 +7,7 @@ carries out.
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 from dash import html
@@ -117,7 +118,7 @@ def profile_controls(study: Study, query: Query) -> list[Control]:
     )
     controls: list[Control] = [panel]
     if any(stress.relation == "arrhenius" for stress in study.stresses):
-        controls.append(option_control(PROFILE_OFFSET, query))
+        controls.append(replace(option_control(PROFILE_OFFSET, query), slider=(0, 40, 1)))
     if LOG_ROWS.name in query or (text in stored and _is_logged(query)):
         controls.append(option_control(LOG_ROWS, query))
     return controls

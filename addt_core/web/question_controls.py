@@ -11,6 +11,7 @@ from addt_core.analysis import question as asked
 from addt_core.analysis.fitting import options_of
 from addt_core.analysis.request import Request
 from addt_core.analysis.runner import UnfinishedError
+from addt_core.data.shown_time import units_for
 from addt_core.data.study import Study
 from addt_core.data.units import TIME_UNITS, ZERO_CELSIUS, from_kelvin, hours_in, to_kelvin
 from addt_core.errors import AddtError, OptionError
@@ -193,16 +194,11 @@ def _second_limit_controls(study: Study, query: Query) -> list[Control]:
     return [Control(SECOND_LIMIT, "… or at", about, "number", value, unit=unit, placeholder="None")]
 
 
-def further_controls(study: Study, query: Query) -> list[Control]:
-    """The questions that are asked less often."""
-    unit = study.time_unit
+def requirement_controls(study: Study, query: Query) -> list[Control]:
     fraction, time = _requirement_halves(query)
     about = "Fill in both boxes for a verdict on a requirement, such as at most 1% by 10 years."
-    example, how = unit or "", "Type a number in the file's unit."
-    if unit and hours_in(unit):
-        example, bare = "e.g. 5 y", TIME_UNITS[unit].plural
-        how = f"Type a unit, as in 5 years. A bare number is in {bare}."
-    controls = [
+    unit, (example, how) = study.time_unit, _typing_a_time(study)
+    return [
         Control(
             "require",
             "Require at most",
@@ -211,6 +207,7 @@ def further_controls(study: Study, query: Query) -> list[Control]:
             box_number(fraction, 100),
             "needed" if time and not fraction else "",
             unit="%",
+            placeholder="e.g. 1",
             form="requirement",
             index=0,
         ),
@@ -225,6 +222,31 @@ def further_controls(study: Study, query: Query) -> list[Control]:
             form="requirement",
             index=1,
         ),
+    ]
+
+
+def _typing_a_time(study: Study) -> tuple[str, str]:
+    """An example, and the rule."""
+    if (unit := study.time_unit) and hours_in(unit):
+        bare = TIME_UNITS[unit].plural
+        return "e.g. 5 y", f"Type a unit, as in 5 years. A bare number is in {bare}."
+    return unit or "", "Type a number in the file's unit."
+
+
+def unit_controls(study: Study, query: Query) -> list[Control]:
+    units = units_for(study.time_unit)
+    if len(units) < 2 and asked.SHOW_IN.name not in query:
+        return []
+    about = "The unit of time in every sentence, table and plot."
+    choices = {unit: asked.SHOW_IN.choices[unit] for unit in units}
+    return [option_control(replace(asked.SHOW_IN, choices=choices, help=about), query)]
+
+
+def further_controls(study: Study, query: Query) -> list[Control]:
+    """The questions that are asked less often."""
+    unit, (example, how) = study.time_unit, _typing_a_time(study)
+    controls = [
+        *requirement_controls(study, query),
         Control(
             "at",
             asked.AT.label,

@@ -1,7 +1,7 @@
 """The layout of a live page about one study."""
 
 import contextlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from dash import dcc, html
 from dash.development.base_component import Component
@@ -90,9 +90,16 @@ def control_group(element: str, title: str, *more: str, folded: bool = False) ->
 
 
 def further_group(given: Mapping[str, object]) -> Component:
-    """Open from the start if the link asks one of its questions."""
+    settings = ("require", "at", "initial", "ea_below", "bend", "oven_error")
+    return folded_group("further", "Requirement and more", given, settings)
+
+
+def folded_group(
+    element: str, title: str, given: Mapping[str, object], settings: Collection[str]
+) -> Component:
+    """Open from the start if the link has one of these settings."""
     query = clean_query(given)
     with contextlib.suppress(AddtError):  # `study_page` says why
         query |= recalled(study_in(query), query)
-    asked = bool({"require", "at", "initial", "ea_below", "bend", "oven_error"} & set(query))
-    return html.Details([html.Summary("Requirement and more"), html.Div(id="further")], open=asked)
+    asked = any(name in query for name in settings)
+    return html.Details([html.Summary(title), html.Div(id=element)], open=asked)

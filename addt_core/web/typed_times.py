@@ -17,9 +17,10 @@ _TYPED = re.compile(r"([1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?|\d*\.?\d+(?:e[-+]\d+)?)
 def times_patch(query: Query, unit: str | None) -> Patch:
     """What to change so that the question's times are plain numbers."""
     patch: Patch = {}
-    times = [in_file_unit(time, unit) for time in every(query, "at")]
-    if times != every(query, "at"):
-        patch["at"] = times
+    for name in ("at", "until"):
+        times = [in_file_unit(time, unit) for time in every(query, name)]
+        if times != every(query, name):
+            patch[name] = times
     fraction, _, typed = one(query, "require").partition("@")
     if (time := in_file_unit(typed, unit)) != typed:
         patch["require"] = f"{fraction}@{time}"

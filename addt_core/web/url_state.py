@@ -10,7 +10,7 @@ from addt_core.errors import OptionError
 Query = dict[str, str | list[str]]
 
 # The state of one visit to a page, which is neither saved nor remembered.
-PASSING = ("visit", "cancelled", "check", "about", "plan_suggest")
+PASSING = ("visit", "cancelled", "check", "about", "plan_suggest", "step", "pinned")
 BLANK = "?"  # stands for a box that must have a value, and has been emptied
 
 _MOST_KEYS, _MOST_VALUES, _LONGEST = 200, 100, 20_000

@@ -30,10 +30,11 @@ def icon(name: str) -> html.Span:
     return html.Span(className=f"icon icon-{name}", **attributes(aria_hidden="true"))
 
 
-def message(text: str, severity: Severity = "error") -> html.Div:
+def message(text: str, severity: Severity = "error", remedy: Component | None = None) -> html.Div:
     symbol = icon("note" if severity == "note" else "warning")
+    said = html.Span(without_flags(text))
     return html.Div(
-        [symbol, html.Span(without_flags(text))],
+        [symbol, said if remedy is None else html.Div([html.Div(said), remedy])],
         className=f"message {severity}",
         role="alert" if severity == "error" else None,
     )

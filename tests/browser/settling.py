@@ -14,6 +14,15 @@ def settle(page, selector="#answer"):
     page.wait_for_function(_SETTLED, arg=selector, polling=50)
 
 
+def step_to(page, name):
+    """Shows one of the Fit page's charts, and gives its card."""
+    page.get_by_role("tab", name=name).click()
+    panel = page.locator(f"#step-{name.lower()}")
+    panel.wait_for()
+    settle(page)
+    return panel
+
+
 def press(button):
     """For a page that moves while its work runs, where a mouse could come up somewhere else."""
     button.dispatch_event("click")

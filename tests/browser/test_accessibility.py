@@ -57,8 +57,8 @@ def test_a_requirement_is_typed_in_years_by_keyboard_alone(page):
     page.goto("/fit" + BOND.partition("&require")[0])
     expect(page.locator("#status")).to_contain_text("intervals from")
     settle(page)
-    page.get_by_role("textbox", name="Confidence level", exact=True).focus()
-    for key in ("Tab", "Tab", "Enter", "Tab", "1", "Tab"):
+    page.get_by_role("textbox", name="Use temperature", exact=True).focus()
+    for key in ("Tab", "Tab", "Tab", "Tab", "1", "Tab"):
         page.keyboard.press(key)
     page.keyboard.type("5 years")
     expect(page.locator("#control-require-1 .help")).to_be_visible()

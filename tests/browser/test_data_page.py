@@ -160,7 +160,7 @@ def test_appending_a_read_out_and_holding_it_out(page):
     button(page, "Hold out").click()
     expect(headline(page)).to_contain_text("83 readings at 3 temperatures")
     page.get_by_role("link", name="Fit these readings").click()
-    expect(page.locator("#answer")).to_contain_text("3 of 3 held-out readings fall outside")
+    expect(page.locator("#findings")).to_contain_text("3 of 3 held-out readings fall outside")
 
 
 def test_a_read_out_is_previewed_before_it_is_appended(page):

@@ -10,8 +10,9 @@ import addt_core
 from addt_core.data.examples import EXAMPLES
 from addt_core.errors import without_flags
 from addt_core.models.registry import MODELS
-from addt_core.web.url_state import clean_query
-from tests.browser.settling import settle
+from addt_core.web.fit.stage import STEPS
+from addt_core.web.url_state import PASSING, clean_query
+from tests.browser.settling import settle, step_to
 from tests.browser.uploading import upload
 
 BOND = "/fit?study=example-bond&model=spline&response_scale=log&threshold=70%25&use=30"
@@ -25,9 +26,7 @@ def settings(page):
 def expect_library_answer(page, path=EXAMPLES["bond"].path, **wanted):
     """Waits for the URL to hold these settings, and the page to give the library's answer to it."""
     page.wait_for_url(lambda _: {name: settings(page).get(name) for name in wanted} == wanted)
-    options = {
-        k: v for k, v in settings(page).items() if k not in ("study", "guessed", "cancelled")
-    }
+    options = {k: v for k, v in settings(page).items() if k not in ("study", "guessed", *PASSING)}
     answer = addt_core.analyse(addt_core.read(path), **options).to_dict()
     expect(page.locator("#answer .headline")).to_have_text(without_flags(answer["headline"]))
     return answer
@@ -44,7 +43,9 @@ def box(page, label):
 
 
 def plot_traces(page, key):
-    """A plot below the fold may be out of date until it is scrolled to."""
+    """A plot may be out of date until it is looked at."""
+    if step := next((step for step in STEPS if step.card == key), None):
+        step_to(page, step.name.capitalize())
     settle(page, f"#exhibit-{key}")
     return page.locator(f"#exhibit-{key}-plot .js-plotly-plot").evaluate("plot => plot.data")
 
@@ -54,10 +55,10 @@ def test_a_dropped_file_gives_an_answer_with_no_further_set_up(page, published):
     page.goto("/")
     upload(page, file.name, file.read_bytes())
     answer = expect_library_answer(page, file, model="spline", threshold="70%", use="25")
-    expect(page.locator("#answer")).to_contain_text("25 K below the coolest oven (50 °C)")
+    expect(page.locator("#findings")).to_contain_text("25 K below the coolest oven (50 °C)")
     expect(page.locator("#status")).to_contain_text("are guesses")
-    for key in ("paths", "quantiles"):
-        expect(page.locator(f"#exhibit-{key}")).to_be_in_viewport(ratio=0.99)
+    expect(page.locator("#exhibit-paths")).to_be_in_viewport(ratio=0.99)
+    expect(page.locator(".measure-index")).to_have_count(0)
     points = [trace for trace in plot_traces(page, "paths") if trace["mode"] == "markers"]
     assert sum(len(trace["x"]) for trace in points) == 82
     curve = next(
@@ -142,10 +143,10 @@ def test_a_threshold_on_the_wrong_side_or_too_deep_says_so_and_loses_nothing(pag
     open_bond(page)
     box(page, "Fails at").fill("120")
     expect(page.locator("#answer [role=alert]")).to_contain_text("wrong side of the start")
-    assert plot_traces(page, "paths")
+    assert plot_traces(page, "readings")
     box(page, "Fails at").fill("5")
     expect(page.locator("#answer .headline")).to_contain_text("beyond the data")
-    expect(page.locator("#exhibit-quantiles-plot")).to_be_hidden()
+    expect(step_to(page, "Quantiles").locator(".plot")).to_be_hidden()
     box(page, "Fails at").fill("75")
     expect_library_answer(page, threshold="75%")
 

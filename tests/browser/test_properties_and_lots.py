@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.browser.settling import press, settings_with, settle
+from tests.browser.settling import press, settings_with, settle, step_to
 
 GASKET = (
     "/fit?study=example-gasket&model=parametric&path=linear&response_scale=log&use=60&bootstrap=0"
@@ -23,7 +23,7 @@ def test_each_property_keeps_its_threshold_and_the_first_to_fail_is_named(page):
     assert settings_with(page, "threshold.Strength")["threshold.Strength"] == ["97%"]
     page.reload()
     expect(headline).to_contain_text("strength fails first")
-    expect(page.locator("#exhibit-quantiles-title")).to_contain_text("Each property")
+    expect(step_to(page, "Extrapolation")).to_contain_text("Each property")
 
 
 def test_a_stability_file_is_given_a_shelf_life_with_one_limit_or_two(page):
@@ -33,4 +33,4 @@ def test_a_stability_file_is_given_a_shelf_life_with_one_limit_or_two(page):
     assert settings_with(page, "model=")["model"] == ["q1e"]
     expect(page.locator("#control-bootstrap, #control-quantile")).to_have_count(0)
     page.get_by_label("… or at").fill("105")
-    expect(page.locator("#answer")).to_contain_text("two-sided")
+    expect(page.locator("#findings")).to_contain_text("two-sided")

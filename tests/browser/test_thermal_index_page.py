@@ -51,7 +51,7 @@ def test_adhesive_bond_b_from_fit_to_a_provisional_index(page, published):
     expect(seen(page, "end-points")).to_contain_text("not reached")
     go_to(page, "Fit", "threshold=50")
     expect(page.locator(".measure-index")).to_contain_text("provisional")
-    expect(page.locator("#exhibit-quantiles h2")).to_have_text("Life against temperature")
+    expect(page.locator("#exhibit-life-stress h2")).to_have_text("Life against temperature")
 
 
 def test_presets_and_limits_change_the_answer_and_survive_a_reload(page):

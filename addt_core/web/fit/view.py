@@ -1,5 +1,7 @@
 """What the Fit page shows of one fit, as parts."""
 
+import contextlib
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -7,33 +9,48 @@ from dash import html
 from dash.development.base_component import Component
 
 from addt_core.analysis.answer import Answer
-from addt_core.analysis.charts.exhibits import MAIN_CHARTS, answer_exhibits
+from addt_core.analysis.charts.exhibits import answer_exhibits
 from addt_core.analysis.charts.paths import readings_chart, threshold_chart
 from addt_core.analysis.charts.properties import property_exhibits
 from addt_core.analysis.charts.service import ONLY_WITH_A_PROFILE
 from addt_core.analysis.diagnostics.diagnosis import SECTION
 from addt_core.analysis.inference import Inference
-from addt_core.analysis.properties import ProductAnswer
 from addt_core.data.study import Study
-from addt_core.models.exhibits import Chart, Exhibit
+from addt_core.errors import AddtError
+from addt_core.models.exhibits import Chart, Exhibit, Table, View
 from addt_core.present.figures import inference_figure, plotly_figure
 from addt_core.present.tables import parameters_table
 from addt_core.web.exhibit_cards import card_id, card_updates, exhibit_card
+from addt_core.web.fit import stage
+from addt_core.web.fit.answers import PageAnswer
 from addt_core.web.fit.diagnostics import VERDICTS, diagnostics_frames, verdict_updates
+from addt_core.web.fit.other_models import OtherModels, models_chart
+from addt_core.web.fit.pin import Pin, with_pinned
 from addt_core.web.live import Part, Updates, content
+from addt_core.web.url_state import Query
 from addt_core.web.widgets import mathematics, message, table
 
-PATHS, QUANTILES = MAIN_CHARTS
 MORE, MODEL_CARD, NOTES_CARD = "more-exhibits", "fitted-model", "notes"
 
+_STAGED = {step.card: step for step in stage.STEPS}
 
-def fit_parts(answer: Answer, identity: str, product: ProductAnswer | None = None) -> list[Part]:
-    """`identity` names the fit and its bootstrap. The answer may be one of a `product`'s."""
-    inference = answer.inference
-    question, exhibits = inference.question, _placed(answer, product)
-    if inference.duty is None:
-        exhibits = {key: e for key, e in exhibits.items() if key not in ONLY_WITH_A_PROFILE}
-    others = [exhibit for key, exhibit in exhibits.items() if key not in MAIN_CHARTS]
+
+def fit_parts(
+    found: PageAnswer, identity: str, query: Query, pin: Pin | None, others: OtherModels | None
+) -> list[Part]:
+    """Of the shown property. `identity` names the fit and its bootstrap. The `others` are there
+    while the comparison is looked at."""
+    answer, pinned = found.own, pin.answer if pin else None
+    assert answer is not None
+    inference, exhibits = answer.inference, _placed(found)
+    question, theirs = inference.question, _placed(pinned) if pinned else {}
+    if not answer.procedure:
+        exhibits[stage.COMPARISON.card] = _comparison(
+            answer, pinned.own if pinned else None, others
+        )
+    offered = [step for step in stage.STEPS if step.card in exhibits]
+    step = stage.step_in(query, offered)
+    below = [exhibit for key, exhibit in exhibits.items() if key not in _STAGED]
     fixed = (
         identity,
         inference.fit.study.name,
@@ -41,39 +58,38 @@ def fit_parts(answer: Answer, identity: str, product: ProductAnswer | None = Non
         len(inference.draws),
         question.level,
         question.interval,
+        inference.shown,
     )
-
-    def frames() -> Updates:
-        cards: list[Component] = [
-            exhibit_card(e.key, e.title, e.kind) for e in others if e.section != SECTION
-        ]
-        if diagnostics := [e for e in others if e.section == SECTION]:
-            cards += diagnostics_frames(diagnostics)
-        texts = [
-            html.Section(id=name, className="card exhibit") for name in (MODEL_CARD, NOTES_CARD)
-        ]
-        return [(MORE, {"children": [*texts, *cards]})]
-
-    parts = [Part(MORE, [(exhibit.key, exhibit.title) for exhibit in others], frames)]
-    line = threshold_chart(inference)
+    parts = [
+        stage.steps_part(offered, step),
+        Part(MORE, [(each.key, each.title) for each in below], partial(_frames, below)),
+    ]
+    line, slides = threshold_chart(inference), not (answer.procedure or pinned)
     for key, exhibit in exhibits.items():
         signature: object = (fixed, question if exhibit.follows_question else None)
-        if key == QUANTILES and product:
-            signature = [_identity(each) for each in product.answered.values()]
+        if key == stage.EXTRAPOLATION.card and found.product:
+            signature = [_identity(each) for each in found.product.answered.values()]
+        elif key == stage.COMPARISON.card and others:
+            signature = (signature, [_identity(e.answer) for e in others.entries if e.answer])
         elif key.startswith("lot") and answer.lots:
             signature = (signature, answer.lots.each)
-        elif key == PATHS and not answer.procedure:  # as the threshold moves, only its line is sent
+        elif key == stage.FIT.card and slides:  # as the threshold moves, only its line is sent
             signature = (fixed, question.use, line.y)
-        main = key in MAIN_CHARTS
+        if key not in _STAGED:
+            render = partial(_exhibit_updates, exhibit, inference)
+            parts.append(Part(card_id(key), signature, render, True, MORE))
+            continue
+        if pinned and pinned.own and key != stage.DATA.card:
+            signature = (signature, _identity(pinned.own))
+            if key in theirs:
+                exhibit = _beside(exhibit, theirs[key], pinned.own.inference)
         render = partial(_exhibit_updates, exhibit, inference)
-        parts.append(Part(card_id(key), signature, render, not main, None if main else MORE))
-    if QUANTILES not in exhibits:
-        parts.append(_blank(QUANTILES))
+        parts.append(Part(card_id(key), signature, render, lazy=key != step.card))
+    if slides and step == stage.FIT:
+        parts.append(Part("threshold-line", line, partial(_threshold_updates, line)))
     if not answer.procedure:
-        parts += [
-            Part(f"{card_id(PATHS)}-threshold", line, partial(_threshold_updates, line)),
-            Part(VERDICTS, (fixed, question), partial(verdict_updates, inference), True, MORE),
-        ]
+        verdicts = partial(verdict_updates, inference)
+        parts.append(Part(VERDICTS, (fixed, question), verdicts, True, MORE))
     return [
         *parts,
         Part(MODEL_CARD, fixed, partial(_model_card, answer), True, MORE),
@@ -83,37 +99,70 @@ def fit_parts(answer: Answer, identity: str, product: ProductAnswer | None = Non
 
 def unfitted_parts(study: Study) -> list[Part]:
     """With no fit, the readings alone."""
-    draw = partial(plotly_figure, study=study)
-    readings = partial(card_updates, PATHS, partial(readings_chart, study), draw)
+    key, draw = stage.DATA.card, partial(plotly_figure, study=study)
+    readings = partial(card_updates, key, partial(readings_chart, study), draw)
     return [
-        Part(card_id(PATHS), study.checksum, readings),
-        _blank(QUANTILES),
+        stage.steps_part([stage.DATA], stage.DATA),
+        Part(card_id(key), study.checksum, readings),
         content(MORE, []),
     ]
 
 
-def _placed(answer: Answer, product: ProductAnswer | None) -> dict[str, Exhibit]:
-    """By the key of its card. The second of the main cards is for the properties together, or for
-    a procedure's second chart."""
-    exhibits = list(answer_exhibits(answer).values())
-    if product and (together := property_exhibits(product)):
-        exhibits = [replace(e, key="own-quantiles") if e.key == QUANTILES else e for e in exhibits]
-        exhibits.insert(1, replace(together[0], key=QUANTILES))
-    elif answer.procedure and exhibits[1].kind == "chart":
-        exhibits[1] = replace(exhibits[1], key=QUANTILES)
+def _frames(exhibits: Sequence[Exhibit]) -> Updates:
+    cards: list[Component] = [
+        exhibit_card(e.key, e.title, e.kind) for e in exhibits if e.section != SECTION
+    ]
+    if diagnostics := [e for e in exhibits if e.section == SECTION]:
+        cards += diagnostics_frames(diagnostics)
+    texts = [html.Section(id=name, className="card exhibit") for name in (MODEL_CARD, NOTES_CARD)]
+    return [(MORE, {"children": [*texts, *cards]})]
+
+
+def _placed(found: PageAnswer) -> dict[str, Exhibit]:
+    """By the key of its card. The properties together are the extrapolation; so is the life against
+    stress of a model that has it in place of quantile curves."""
+    if (answer := found.own) is None:
+        return {}
+    inference, product = answer.inference, found.product
+    readings = Exhibit(stage.DATA.card, "Readings", lambda _: readings_chart(inference.tested))
+    exhibits = {readings.key: readings} | answer_exhibits(answer)
+    if inference.duty is None:
+        exhibits = {key: e for key, e in exhibits.items() if key not in ONLY_WITH_A_PROFILE}
+    if not inference.fit.has_distribution and (curves := exhibits.pop(stage.QUANTILES.card, None)):
+        exhibits |= {stage.EXTRAPOLATION.card: curves} if inference.fit.study.stresses else {}
     if product:
-        name = next(name for name, each in product.each.items() if each is answer)
-        exhibits[0] = replace(exhibits[0], title=f"{exhibits[0].title}: {name}")
-    return {exhibit.key: exhibit for exhibit in exhibits}
+        named = exhibits.keys() & _STAGED
+        exhibits |= {
+            k: replace(exhibits[k], title=f"{exhibits[k].title}: {found.shown}") for k in named
+        }
+        for together in property_exhibits(product):
+            own = exhibits.get(stage.EXTRAPOLATION.card)
+            exhibits = ({"own-life-stress": own} if own else {}) | exhibits
+            exhibits[stage.EXTRAPOLATION.card] = together
+    return {key: replace(exhibit, key=key) for key, exhibit in exhibits.items()}
+
+
+def _comparison(answer: Answer, pinned: Answer | None, others: OtherModels | None) -> Exhibit:
+    def make(_: View) -> Chart | None:
+        return models_chart(answer, pinned, others) if others else None
+
+    return Exhibit(stage.COMPARISON.card, "Life by each model", make, follows_question=True)
+
+
+def _beside(exhibit: Exhibit, pinned: Exhibit, its: Inference) -> Exhibit:
+    def make(view: View) -> Chart | Table | None:
+        ours = exhibit.make(view)
+        with contextlib.suppress(AddtError):
+            if isinstance(ours, Chart) and isinstance(theirs := pinned.make(its), Chart):
+                return with_pinned(ours, theirs)
+        return ours
+
+    return replace(exhibit, make=make)
 
 
 def _identity(answer: Answer) -> tuple[object, ...]:
     inference = answer.inference
     return id(inference.fit), inference.question, answer.life and answer.life.typical
-
-
-def _blank(key: str) -> Part:
-    return Part(card_id(key), None, partial(card_updates, key, lambda: None, plotly_figure))
 
 
 def _exhibit_updates(exhibit: Exhibit, inference: Inference) -> Updates:
@@ -123,7 +172,9 @@ def _exhibit_updates(exhibit: Exhibit, inference: Inference) -> Updates:
 
 
 def _threshold_updates(line: Chart) -> Updates:
-    return [(f"{card_id(PATHS)}-plot", {"shapes": plotly_figure(line)["layout"]["shapes"]})]
+    return [
+        (f"{card_id(stage.FIT.card)}-plot", {"shapes": plotly_figure(line)["layout"]["shapes"]})
+    ]
 
 
 def _model_card(answer: Answer) -> Updates:

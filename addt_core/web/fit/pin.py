@@ -1,0 +1,133 @@
+"""A pinned answer, which stays in view while the settings change.
+
+The setting `pinned` holds the settings of that answer, spelt as a URL's query.
+"""
+
+from dataclasses import dataclass, replace
+from urllib.parse import parse_qs, urlencode
+
+from dash import html
+from dash.development.base_component import Component
+
+from addt_core.analysis.fitting import all_model_options
+from addt_core.analysis.request import ANALYSIS_OPTIONS
+from addt_core.analysis.runner import UnfinishedError
+from addt_core.errors import AddtError, without_flags
+from addt_core.models.exhibits import Axis, Band, Chart, Layer, Line, Points, Rule, Series
+from addt_core.models.registry import model_named
+from addt_core.service.engine import Status, work_key
+from addt_core.web.answer_card import bands_view
+from addt_core.web.fit.answers import PageAnswer, page_answer
+from addt_core.web.opened import study_in
+from addt_core.web.page_work import model_request_in, page_runner
+from addt_core.web.unfinished import fitting_line
+from addt_core.web.url_state import PASSING, Query, checked_query, every, one
+from addt_core.web.widgets import message, patch_button
+
+PINNED = "pinned"
+TONE = Series(2, "Pinned")
+
+
+@dataclass(frozen=True, eq=False)
+class Pin:
+    """With neither an `answer` nor an `error`, its fit is under way."""
+
+    settings: Query
+    answer: PageAnswer | None = None
+    status: Status | None = None
+    error: str = ""
+
+    @property
+    def busy(self) -> bool:
+        return self.status is not None and self.status.busy
+
+
+def pin_in(query: Query, resting: bool) -> Pin | None:
+    """It is always about the page's own study."""
+    if PINNED not in query:
+        return None
+    pin = Pin({})
+    try:
+        pin = Pin(_settings(checked_query(parse_qs(one(query, PINNED)))))
+        asked = pin.settings | {"study": one(query, "study")}
+        study = study_in(asked)
+        runner = page_runner(query, work_key(model_request_in(asked), study), resting)
+        return Pin(pin.settings, page_answer(study, asked, runner), runner.status)
+    except UnfinishedError:
+        return replace(pin, status=runner.status)
+    except AddtError as error:
+        return replace(pin, error=str(error))
+
+
+def pin_button(query: Query) -> Component:
+    label = "Pin this one instead" if PINNED in query else "Pin this answer"
+    about = "Keep this answer in view, and on the charts, while you change anything"
+    patch = {PINNED: urlencode(_settings(query), doseq=True)}
+    return patch_button(label, patch, "link-button pin", title=about)
+
+
+def pin_view(pin: Pin, query: Query) -> Component:
+    now = _settings(query)
+    actions = [patch_button("Unpin", {PINNED: None})]
+    said: list[Component] = []
+    if pin.error:
+        said.append(message(f"There is no answer for what was pinned. {pin.error}", "warning"))
+    elif now != pin.settings:
+        actions.insert(0, patch_button("Go back to it", {**dict.fromkeys(now), **pin.settings}))
+    if pin.answer and now == pin.settings:
+        said.append(html.P("Change anything to see both answers.", className="soft"))
+    elif pin.answer:
+        verdict = pin.answer.verdict.partition(". ")[0].rstrip(".")
+        said.append(html.P(without_flags(pin.answer.headline), className="pinned-headline"))
+        said += [html.P(f"{verdict}.")] * bool(verdict)
+        said.append(html.P(_differences(pin.settings, now), className="caption"))
+    if pin.status and now != pin.settings:
+        line = fitting_line(pin.status)
+        if pin.answer and pin.status.progress and not line:
+            line = bands_view(pin.status, next(iter(pin.answer.requests.values())))
+        said += [html.Div(line, className="status")] * bool(line)
+    return html.Div([html.Div([html.H2("Pinned"), *actions]), *said], className="pinned")
+
+
+def with_pinned(chart: Chart, pinned: Chart) -> Chart:
+    """With the other's curves, the band and marks of its use condition, and those of its rules that
+    have moved. A chart of other quantities adds nothing."""
+    if (chart.x.title, chart.y.title) != (pinned.x.title, pinned.y.title):
+        return chart
+    rules = {(each.axis, each.value) for each in chart.layers if isinstance(each, Rule)}
+    layers: list[Layer] = []
+    for layer in pinned.layers:
+        if isinstance(layer, Rule) and (layer.axis, layer.value) not in rules:
+            layers.append(replace(layer, tone=TONE, label=""))
+        elif isinstance(layer, Line) and layer.style == "solid" and len(layer.x) > 2:
+            layers.append(replace(layer, tone=TONE, label="", style="dashed"))
+        elif isinstance(layer, Band | Points) and layer.tone in ("use", "accent"):
+            layers.append(replace(layer, tone=TONE, label=""))
+    x, y = _covering(chart.x, pinned.x), _covering(chart.y, pinned.y)
+    return replace(chart, x=x, y=y, layers=[*chart.layers, *layers])
+
+
+def _covering(axis: Axis, other: Axis) -> Axis:
+    if not (axis.limits and other.limits):
+        return axis
+    ends = *axis.limits, *other.limits
+    return replace(axis, limits=(min(ends), max(ends)))
+
+
+def _settings(query: Query) -> Query:
+    return {name: value for name, value in query.items() if name not in ("study", *PASSING)}
+
+
+def _differences(pinned: Query, now: Query) -> str:
+    """Model: Monotone spline · Use condition: 30. Each is as it was pinned."""
+    options = {option.name: option for option in (*all_model_options().values(), *ANALYSIS_OPTIONS)}
+    said = []
+    if one(pinned, "model") != one(now, "model"):
+        said.append(f"Model: {model_named(one(pinned, 'model')).title}")
+    for name in dict.fromkeys([*pinned, *now]):
+        own, _, whose = name.partition(".")
+        if own in options and every(pinned, name) != every(now, name):
+            option = options[own]
+            values = ", ".join(option.choices.get(text, text) for text in every(pinned, name))
+            said.append(f"{option.label}{whose and f' ({whose})'}: {values or 'not set'}")
+    return " · ".join(said)
