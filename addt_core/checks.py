@@ -47,11 +47,11 @@ CHECKS = {check.code: check for check in _checks(tomllib.loads(_REGISTRY))}
 
 @dataclass(frozen=True)
 class QuotedTime:
-    """A `time` in the file's unit, and its `text` in a message. It was stated, or estimated."""
+    """A `time` in the file's unit, and its `text` in a message. It was given, or estimated."""
 
     time: float
     text: str
-    is_stated: bool
+    was_given: bool
 
 
 @dataclass(frozen=True)

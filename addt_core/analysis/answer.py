@@ -20,6 +20,7 @@ from addt_core.analysis.service import Service, service_of
 from addt_core.analysis.thermal.index import Endurance, asked_at, endurance
 from addt_core.analysis.verdict import DEMONSTRATED, Verdict, judge_requirement
 from addt_core.checks import Notice
+from addt_core.data.shown_time import ShownUnit
 from addt_core.models.findings import Estimate, Parameter
 from addt_core.models.standard import Outcome, StandardFit
 
@@ -57,6 +58,12 @@ class Answer:
         """Whether the requirement is demonstrated only thanks to one oven."""
         return any(notice.code == VERDICT_LEANS for notice in self.notices)
 
+    def showing(self, shown: ShownUnit) -> "Answer":
+        """In the unit of time of something that it is shown beside. A standard keeps to its own."""
+        if self.procedure or (inference := self.inference.showing(shown)) is self.inference:
+            return self
+        return replace(self, inference=inference, notices=_ranked(self.notices, inference))
+
 
 def answer(inference: Inference) -> Answer:
     parameters = estimate_parameters(inference)
@@ -76,7 +83,7 @@ def answer(inference: Inference) -> Answer:
         life=life,
         endurance=index,
         verdict=verdict,
-        notices=_gravest_first(notices),
+        notices=_ranked(notices, inference),
         without_hottest=without_hottest(inference, notices),
         straight_line=typical_life(inference.as_fitted) if life else None,
         what_if=supposed,
@@ -88,13 +95,15 @@ def answer(inference: Inference) -> Answer:
 def answer_at_index(inference: Inference, found: Endurance) -> Answer:
     """With the index as the use temperature, so that warnings quote the life that defines it."""
     index = found.index.estimate
-    return answer(inference if index is None else asked_at(inference, index))
+    at_index = inference if index is None else asked_at(inference, index)
+    return answer(at_index.showing(inference.shown.by_the_hour))
 
 
 def with_notices(found: Answer, more: Iterable[Notice]) -> Answer:
     """Those that block count against its verdict too."""
-    added = [notice for notice in more if notice not in found.notices]
-    return replace(blocked_by(found, added), notices=_gravest_first([*added, *found.notices]))
+    added = [notice for notice in _ranked(more, found.inference) if notice not in found.notices]
+    notices = _ranked([*added, *found.notices], found.inference)
+    return replace(blocked_by(found, added), notices=notices)
 
 
 def blocked_by(found: Answer, notices: Sequence[Notice]) -> Answer:
@@ -124,7 +133,9 @@ def with_weakest(
     return found, name
 
 
-def _gravest_first(notices: Iterable[Notice]) -> tuple[Notice, ...]:
+def _ranked(notices: Iterable[Notice], inference: Inference) -> tuple[Notice, ...]:
+    """The gravest first, with their times in the answer's unit."""
+    notices = map(inference.shown.restated, notices)
     return tuple(sorted(notices, key=lambda notice: _SEVERITIES.index(notice.severity)))
 
 
@@ -138,7 +149,7 @@ def _by_the_standard(
         life=None if outcome.life is None else Life(outcome.life, {}, {}),
         endurance=Endurance(none, none),
         verdict=judge_requirement(inference),
-        notices=_gravest_first([*outcome.notices, *inference.notices]),
+        notices=_ranked([*outcome.notices, *inference.notices], inference),
         procedure=outcome,
     )
 

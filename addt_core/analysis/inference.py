@@ -56,6 +56,7 @@ class Inference:
     allowance: Allowance | None = None
     follows_bend: bool = False
     duty: Duty | None = None
+    shared_unit: ShownUnit | None = None
 
     @property
     def service(self) -> Exposure:
@@ -78,18 +79,30 @@ class Inference:
     @cached_property
     def shown(self) -> ShownUnit:
         """The unit of time for all that is said and drawn. Unless one was asked for, it suits the
-        life or the requirement, whichever is longer. A standard keeps to the file's."""
+        life or the requirement, whichever is longer. A standard keeps to its own."""
         study, question = self.fit.study, self.question
+        if self.shared_unit:
+            return self.shared_unit
         if question.show_in:
             return ShownUnit.named(study.time_unit, question.show_in)
         if isinstance(self.fit, StandardFit):
-            return ShownUnit.of_file(study.time_unit)
+            return study.own_unit.by_the_hour if self.fit.counts_hours else study.own_unit
         life = np.nan
         if self.threshold is not None and self.use is not None:
             life = self.draws.estimate.path_life(self.threshold[:1], self.service)[0, 0]
         life = life if 0 < life < np.inf else self.tested.time.max()
         required = question.require.time if question.require else 0.0
         return ShownUnit.suiting(study.time_unit, max(life, required))
+
+    def showing(self, shown: ShownUnit) -> "Inference":
+        """In the unit of something that it is shown beside."""
+        shown = replace(shown, file_unit=self.fit.study.time_unit)
+        return self if shown == self.shown else replace(self, shared_unit=shown)
+
+    @property
+    def in_file_unit(self) -> "Inference":
+        """For what programs read."""
+        return self.showing(self.fit.study.own_unit)
 
     @property
     def tested(self) -> Study:

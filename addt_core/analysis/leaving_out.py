@@ -82,13 +82,13 @@ def left_out_words(study: Study, shown: ShownUnit) -> str:
 def left_out_notices(study: Study) -> list[Notice]:
     if (left_out := study.left_out) is None:
         return []
-    count, shown = len(left_out.readings), ShownUnit.of_file(study.time_unit)
+    count, shown = len(left_out.readings), study.own_unit
     message = (
         f"Left out of this analysis: {left_out_words(study, shown)} ({count:,} of "
         f"{count + len(study):,} readings). The answer holds only if there is good reason for that."
     )
     rows = tuple(np.unique(left_out.readings.source_row).tolist())
-    times = shown.quoted(stated=[left_out.until] if left_out.until else [])
+    times = shown.quoted([left_out.until] if left_out.until else [])
     return [Notice(LEFT_OUT, message, rows=rows, times=times)]
 
 
@@ -98,7 +98,7 @@ def _words(study: Study, left_out: LeftOut, shown: ShownUnit) -> str:
         listed = in_words(names) if len(study.stresses) == 1 else "; ".join(names)
         said.append(f"the oven{'s' * (len(names) > 1)} at {listed}")
     if left_out.until:
-        said.append(f"the read-outs after {shown.stated(left_out.until)}")
+        said.append(f"the read-outs after {shown.given(left_out.until)}")
     return ", and ".join(said)
 
 
@@ -135,7 +135,7 @@ def _rest(study: Study, rows: Bools, left_out: LeftOut) -> Study:
     except DataError:
         rest = None
     if rest is None or rest.kind != study.kind:
-        words = _words(study, left_out, ShownUnit.of_file(study.time_unit))
+        words = _words(study, left_out, study.own_unit)
         raise OptionError(
             f"Without {words}, too little is left to show any ageing: {rows.sum():,} of the "
             f"{len(study):,} readings. Leave out less (--without-oven, --until)."

@@ -113,7 +113,11 @@ def product_answer(each: Mapping[str, Answer | AddtError]) -> ProductAnswer:
         raise type(error)(" ".join(f"{name}: {error}" for name, error in each.items()))
     lives = {name: _life(answer) for name, answer in answered.items()}
     known = {name: life for name, life in lives.items() if life.status != "withheld"}
-    limiting, notices = lowest(known or lives), tuple(_unassessed(each))
+    limiting = lowest(known or lives)
+    shown = answered[limiting].inference.shown
+    answered = {name: answer.showing(shown) for name, answer in answered.items()}
+    each = {**each, **answered}
+    notices = tuple(_unassessed(each))
     own, deciding = answered[limiting], None
     if verdicts := {name: answer.verdict for name, answer in answered.items() if answer.verdict}:
         supposed = (answer.what_if for answer in answered.values())

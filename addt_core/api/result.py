@@ -7,7 +7,7 @@ from addt_core.analysis.answer import Answer
 from addt_core.analysis.charts.exhibits import answer_exhibits
 from addt_core.analysis.properties import ProductAnswer
 from addt_core.errors import OptionError
-from addt_core.models.exhibits import Chart, Exhibit, Table
+from addt_core.models.exhibits import Chart, Exhibit, Table, View
 from addt_core.models.interface import Fit
 from addt_core.present.figures import inference_figure
 from addt_core.present.json_form import answer_json
@@ -71,10 +71,13 @@ class Result:
         return {key: exhibit.title for key, exhibit in answer_exhibits(self._answer).items()}
 
     def to_frame(self, name: str | None = None) -> "pd.DataFrame":
-        """One of the `exhibits`: a table, or the numbers behind a plot. With no name, `life`."""
+        """One of the `exhibits`: a table, or the numbers behind a plot. With no name, `life`.
+        Times are in the file's unit, unless another was asked for with `show_in`."""
         if name is None:
             return self.life
-        made = self._made(name, answer_exhibits(self._answer), "table or figure")
+        view = self._answer.inference
+        view = view if view.shown.asked else view.in_file_unit
+        made = self._made(name, answer_exhibits(self._answer), "table or figure", view)
         if isinstance(made, Chart):
             made = numbers_of(inference_plot(made, self._answer.inference))
         return frame_of(made)
@@ -84,14 +87,16 @@ class Result:
         import plotly.graph_objects
 
         charts = {key: e for key, e in answer_exhibits(self._answer).items() if e.kind == "chart"}
-        chart = self._made(name, charts, "figure")
+        chart = self._made(name, charts, "figure", self._answer.inference)
         assert isinstance(chart, Chart)
         return plotly.graph_objects.Figure(inference_figure(chart, self._answer.inference))
 
-    def _made(self, name: str, exhibits: dict[str, Exhibit], kind: str) -> Chart | Table:
+    def _made(
+        self, name: str, exhibits: dict[str, Exhibit], kind: str, view: View
+    ) -> Chart | Table:
         if name not in exhibits:
             raise OptionError(f"There is no {kind} {name!r}. Choose one of: {', '.join(exhibits)}.")
-        if (made := exhibits[name].make(self._answer.inference)) is None:
+        if (made := exhibits[name].make(view)) is None:
             if self._answer.life is None:
                 raise OptionError(f"The {kind} {name!r} needs a life: give a threshold and a use.")
             raise OptionError(f"The {kind} {name!r} has nothing to show for this fit and question.")

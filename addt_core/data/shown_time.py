@@ -1,13 +1,27 @@
 """The one unit in which an answer shows its times. Until then they are in the file's unit."""
 
+import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from addt_core.checks import Notice, QuotedTime
-from addt_core.data.numerals import figure, in_words, short
+from addt_core.data.numerals import figure, in_words, short, to_digits
 from addt_core.data.units import HOURS_PER_YEAR, TIME_UNITS, hours_in, time_factor
 from addt_core.errors import OptionError
+
+
+class TimeTitle(str):
+    """ "Life (h)": the title of an axis or column of times. They can be put in another unit."""
+
+    name: str
+    unit: str | None
+
+    @classmethod
+    def of(cls, name: str, unit: str | None, written: str | None = None) -> "TimeTitle":
+        title = cls(f"{name} ({written or unit})" if unit else name)
+        title.name, title.unit = name, unit
+        return title
 
 
 @dataclass(frozen=True)
@@ -46,6 +60,11 @@ class ShownUnit:
         return cls(file_unit, "h" if file_unit in ("s", "min", "kh") and hours >= 2 else file_unit)
 
     @property
+    def by_the_hour(self) -> "ShownUnit":
+        """For what is defined in hours, or run by the hour. A unit that was asked for stands."""
+        return self if self.asked or not hours_in(self.unit) else replace(self, unit="h")
+
+    @property
     def factor(self) -> float:
         return time_factor(self.file_unit, self.unit) or 1.0
 
@@ -63,7 +82,7 @@ class ShownUnit:
         return self.with_unit(figure(time * self.factor, digits))
 
     def stated(self, time: float) -> str:
-        """A time that was set, such as a read-out's or a requirement's: "1.6 years"."""
+        """A time that was set, and not estimated: "1.6 years"."""
         number = short(time * self.factor, self.stated_digits(time))
         return self.with_unit(number) if self.unit else number
 
@@ -72,12 +91,42 @@ class ShownUnit:
         whole = (n for n in range(1, 7) if _is_exact(time * self.factor, n))
         return next(whole, max(3, min(len(f"{time * self.factor:.0f}"), 6)))
 
+    def given(self, time: float) -> str:
+        """A time that the user must know again, from the question or the file. If this unit
+        rounds it unasked, the file's own follows: "0.57 years (5,000 hours)"."""
+        number = time * self.factor
+        if self.asked or self.factor == 1 or _is_exact(number, self.stated_digits(time)):
+            return self.stated(time)
+        return f"{self.stated(time)} ({self.of_file(self.file_unit).stated(time)})"
+
+    def at_least(self, time: float, required: float) -> str:
+        """A lower bound, rounded down a little, but never to look as if it were on the other side
+        of the time that is required."""
+        bound, limit = time * self.factor, required * self.factor
+        if not bound > 0:
+            return self.with_unit("0")
+        written = to_digits(limit, self.stated_digits(required))
+        for digits in range(2, 10):
+            step = 10.0 ** (math.floor(math.log10(bound)) - digits + 1)
+            down = to_digits(math.floor(bound / step + 1e-9) * step, digits)
+            sides = {(down - at > 0) - (down - at < 0) for at in (limit, written)}
+            if down > 0.97 * bound and sides == {1 if bound > limit else -1}:
+                break
+        return self.with_unit(figure(down, digits) if digits < 9 else short(down, digits))
+
+    def titled(self, title: TimeTitle) -> tuple[TimeTitle, float]:
+        """The title in this unit, and the factor for the times under it."""
+        factor = time_factor(title.unit, self.unit)
+        if factor is None or title.unit == self.unit:
+            return title, 1.0
+        return TimeTitle.of(title.name, self.unit, self.name), factor
+
     def quoted(
-        self, stated: Iterable[float] = (), estimated: Iterable[float] = ()
+        self, given: Iterable[float] = (), estimated: Iterable[float] = ()
     ) -> tuple[QuotedTime, ...]:
         """For a notice whose message holds these times, as this unit writes them."""
         return (
-            *(QuotedTime(float(time), self.stated(time), True) for time in stated),
+            *(QuotedTime(float(time), self.given(time), True) for time in given),
             *(QuotedTime(float(time), self.estimated(time), False) for time in estimated),
         )
 
@@ -86,15 +135,20 @@ class ShownUnit:
         if not notice.times or not self.unit:
             return notice
         times = tuple(
-            replace(each, text=(self.stated if each.is_stated else self.estimated)(each.time))
+            replace(each, text=(self.given if each.was_given else self.estimated)(each.time))
             for each in notice.times
         )
         now = {old.text: new.text for old, new in zip(notice.times, times, strict=True)}
-        quotes = re.compile(rf"(?<![\d.,])(?:{'|'.join(map(re.escape, now))})\b")
+        quotes = re.compile(rf"(?<![\d.,])(?:{'|'.join(map(re.escape, now))})(?!\w)")
         message, brief = (
             quotes.sub(lambda found: now[found[0]], text) for text in (notice.message, notice.brief)
         )
         return replace(notice, message=message, brief=brief, times=times)
+
+
+def duration(time: float, unit: str | None) -> str:
+    """A time that belongs to no answer, in a unit of its own: 5.30 years; 1,200 hours."""
+    return ShownUnit.suiting(unit, time).estimated(time)
 
 
 def units_for(file_unit: str | None) -> list[str]:
@@ -103,4 +157,4 @@ def units_for(file_unit: str | None) -> list[str]:
 
 
 def _is_exact(value: float, digits: int) -> bool:
-    return abs(float(f"{value:.{digits}g}") - value) <= 1e-9 * abs(value)
+    return abs(to_digits(value, digits) - value) <= 1e-9 * abs(value)

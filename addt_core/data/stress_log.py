@@ -15,9 +15,10 @@ from addt_core.checks import Notice
 from addt_core.data.files.grid import Source
 from addt_core.data.log_times import LogTimes, log_times
 from addt_core.data.notes import Notebook, listed
-from addt_core.data.numerals import duration, percent
+from addt_core.data.numerals import percent
 from addt_core.data.options import ENDING, STARTING, ReadOptions
 from addt_core.data.quantities import Quantity, Stress
+from addt_core.data.shown_time import duration
 from addt_core.data.tables.columns import Column, find_column
 from addt_core.data.tables.long_table import LongTable, long_table
 from addt_core.data.text import spellings, vocabulary

@@ -14,6 +14,7 @@ from addt_core.data.histories import Histories, History, Spent, tested_condition
 from addt_core.data.numerals import digits_within, figure
 from addt_core.data.origin import Origin
 from addt_core.data.quantities import Quantity, Stress
+from addt_core.data.shown_time import ShownUnit, TimeTitle
 from addt_core.errors import OptionError
 
 Kind = Literal["destructive", "repeated"]
@@ -131,6 +132,16 @@ class Study(Readings):
     @property
     def time_unit(self) -> str | None:
         return self.time_quantity.unit
+
+    @property
+    def own_unit(self) -> ShownUnit:
+        """For times that are written before there is an answer to choose a unit for."""
+        return ShownUnit.of_file(self.time_unit)
+
+    def time_title(self, name: str = "") -> TimeTitle:
+        """ "Time (h)", or "Life (h)" for that name."""
+        label = name or self.time_quantity.label
+        return TimeTitle.of(label[:1].upper() + label[1:], self.time_unit)
 
     @cached_property
     def baseline(self) -> Bools:

@@ -1,10 +1,11 @@
 """Charts and tables as plain data. Models describe them; `present` draws them."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Literal, Protocol
+from dataclasses import dataclass, replace
+from typing import Any, Literal, Protocol
 
 from addt_core.arrays import Floats
+from addt_core.data.shown_time import ShownUnit, TimeTitle
 from addt_core.models.draws import Draws
 from addt_core.models.exposure import Exposure
 from addt_core.models.findings import Estimate
@@ -105,6 +106,27 @@ class Chart:
     layers: Sequence[Layer]
     caption: str = ""
 
+    def in_unit(self, shown: ShownUnit) -> "Chart":
+        """With each axis that has a `TimeTitle` in this unit."""
+        chart = self
+        for which, axis in (("x", self.x), ("y", self.y)):
+            if isinstance(axis.title, TimeTitle) and axis.title.unit != shown.unit:
+                title, factor = shown.titled(axis.title)
+                limits = axis.limits and (axis.limits[0] * factor, axis.limits[1] * factor)
+                layers = [_stretched(layer, which, factor) for layer in chart.layers]
+                changes: dict[str, Any] = {which: replace(axis, title=title, limits=limits)}
+                chart = replace(chart, layers=layers, **changes)
+        return chart
+
+
+def _stretched(layer: Layer, which: str, factor: float) -> Layer:
+    if isinstance(layer, Rule | Zone):
+        along = ["value"] if isinstance(layer, Rule) else ["start", "end"]
+        along *= layer.axis == which
+    else:
+        along = ["lower", "upper"] if isinstance(layer, Band) and which == "y" else [which]
+    return replace(layer, **{name: getattr(layer, name) * factor for name in along})
+
 
 class Score(float):
     """A log-likelihood or an AIC. Only differences matter, so it is shown to one decimal."""
@@ -120,6 +142,24 @@ class Table:
     columns: dict[str, str]
     rows: Sequence[Sequence[Cell]]
     caption: str = ""
+
+    def in_unit(self, shown: ShownUnit) -> "Table":
+        """With each column that has a `TimeTitle` in this unit."""
+        titled = [
+            shown.titled(title) if isinstance(title, TimeTitle) else (title, 1.0)
+            for title in self.columns.values()
+        ]
+        if all(factor == 1 for _, factor in titled):
+            return self
+        titles, factors = zip(*titled, strict=True)
+        rows = [list(map(_scaled, row, factors)) for row in self.rows]
+        return Table(dict(zip(self.columns, titles, strict=True)), rows, self.caption)
+
+
+def _scaled(cell: Cell, factor: float) -> Cell:
+    if factor == 1 or cell is None or isinstance(cell, str):
+        return cell
+    return cell.scaled(factor) if isinstance(cell, Estimate) else cell * factor
 
 
 class View(Protocol):
@@ -149,6 +189,10 @@ class View(Protocol):
         """ "at 30 °C", or "under the profile “Boulder”". Empty with no stress."""
 
     @property
+    def shown(self) -> ShownUnit:
+        """The unit in which to write a time. Charts and tables keep to the file's until made."""
+
+    @property
     def level(self) -> float: ...
     @property
     def quantiles(self) -> tuple[float, ...]: ...
@@ -166,7 +210,7 @@ class View(Protocol):
 
 @dataclass(frozen=True)
 class Exhibit:
-    """A chart or table, made only when it is looked at. `make` gives None when it does not apply.
+    """A chart or table, made only when it is looked at. It is None when it does not apply.
 
     One that `follows_question` is made again when the threshold, use condition or quantile moves.
     Those with a `section` are shown together, apart from the rest.
@@ -174,7 +218,12 @@ class Exhibit:
 
     key: str
     title: str
-    make: Callable[[View], Chart | Table | None]
+    describe: Callable[[View], Chart | Table | None]
     kind: Literal["chart", "table"] = "chart"
     follows_question: bool = False
     section: str = ""
+
+    def make(self, view: View) -> Chart | Table | None:
+        """What `describe` gives, in the view's unit of time."""
+        made = self.describe(view)
+        return made and made.in_unit(view.shown)

@@ -33,6 +33,11 @@ class Estimate:
     upper: float | None = None
     status: str | None = None
 
+    def scaled(self, factor: float) -> "Estimate":
+        numbers = (self.estimate, self.lower, self.upper)
+        estimate, lower, upper = (None if each is None else each * factor for each in numbers)
+        return Estimate(estimate, lower, upper, self.status)
+
 
 def narrow_intervals(code: str, cause: str) -> Notice:
     """The warning for a kind of design on which intervals cover less than they say."""

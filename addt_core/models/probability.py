@@ -53,7 +53,7 @@ def probability_chart(
     layers += [Line(life, _PROBABILITIES, tone) for life, tone in zip(lives, tones, strict=True)]
     layers += [*extra, *_observed(crossings)]
     y = Axis("Fraction failed", paper, limits=_SHOWN)
-    return Chart(Axis(fit.study.time_quantity.title, "log"), y, layers, caption)
+    return Chart(Axis(fit.study.time_title(), "log"), y, layers, caption)
 
 
 def _bands(fit: Fit, view: View, threshold: Floats, use: Exposure, tone: Tone) -> list[Layer]:

@@ -7,7 +7,7 @@ common diagnostics, and Compare lists it apart from the models of life.
 from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, ClassVar, Protocol
 
 import numpy as np
 
@@ -40,9 +40,11 @@ class Outcome:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class StandardFit(Fit):
-    """`failure` is the threshold as the procedure took it. Its exhibits are all that is shown."""
+    """`failure` is the threshold as the procedure took it. Its exhibits are all that is shown.
+    One that `counts_hours` shows its times so, and any other in the file's unit."""
 
     has_distribution = False
+    counts_hours: ClassVar[bool] = False
 
     failure: Threshold
 

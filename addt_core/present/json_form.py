@@ -278,7 +278,7 @@ def _procedure(answer: Answer, seed: int) -> Json:
 
 
 def _tables(answer: Answer) -> Json:
-    tables, inference = {}, answer.inference
+    tables, inference = {}, answer.inference.in_file_unit
     for key, exhibit in answer_exhibits(answer).items():
         if exhibit.kind == "table" and isinstance(table := exhibit.make(inference), Table):
             tables[key] = [dict(zip(table.columns, row, strict=True)) for row in table.rows]

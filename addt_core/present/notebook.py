@@ -28,7 +28,7 @@ def answer_html(answer: Answer) -> str:
     context += [sentences.requirement_text(answer)] if answer.verdict else []
     parts = [_lead(sentences.headline(answer)), _said(" ".join(context))]
     parts += [_lead(f"Warning: {n.message}") for n in answer.notices if n.severity != "note"]
-    parts += [table_html(life)] if (life := life_table(answer)).rows else []
+    parts += [table_html(life)] if (life := life_table(answer, inference.shown)).rows else []
     parts += [_said(inference.fit.description), table_html(parameters_table(answer))]
     parts += [_said(f"Note: {n.message}") for n in answer.notices if n.severity == "note"]
     return _without_tex(parts)

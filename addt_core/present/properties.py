@@ -1,6 +1,7 @@
 """An answer about several properties, in words, as a table and as JSON."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from addt_core.analysis.answer import Answer
 from addt_core.analysis.inference import Inference
@@ -11,18 +12,19 @@ from addt_core.data.units import ZERO_CELSIUS, from_kelvin
 from addt_core.models.exhibits import Cell, Table
 from addt_core.models.findings import Estimate
 from addt_core.present import sentences
+from addt_core.present.estimates import bound_text, interval_text, life_texts, value_text
 from addt_core.present.json_form import Json, answer_json, index_json, strict, verdict_json
-from addt_core.present.sentences import Measure, interval_text, life_texts, value_text
+from addt_core.present.sentences import Measure
 
 
 def headline(product: ProductAnswer) -> str:
-    """At 60 °C elongation fails first, after 8.10 years (95% interval 5.90 to 11.0)."""
+    """At 60 °C elongation fails first, after 8.1 years (95% interval 5.9 to 11.0)."""
     inference, life, name = product.inference, product.life, spoken(product, product.limiting)
     if len(product.each) == 1 or life is None or life.typical.status == "withheld":
         return sentences.headline(product)
     if product.procedure:
         return f"{name[0].upper()}{name[1:]} limits. {product.procedure.headline}"
-    value, interval = life_texts(life.typical, inference.fit.study)
+    value, interval = life_texts(life.typical, inference)
     lot = inference.question.lot
     text = f"{name} fails first{' of those with a life' * bool(product.product_notices)}, "
     text += f"in {lot_title(lot.name)}, " if lot else ""
@@ -81,7 +83,8 @@ def verdict_sentence(product: ProductAnswer) -> str:
     )
     if product.any_property is None:
         return f"{said}. There is no bound for failing by any of them."
-    return f"{said}. The bound for failing by any of them is {percent(product.any_property)}."
+    bound = bound_text(replace(product.verdict, bound=product.any_property))
+    return f"{said}. The bound for failing by any of them is {bound}."
 
 
 def warnings(product: ProductAnswer) -> Iterator[tuple[str, str]]:
@@ -111,8 +114,7 @@ def properties_table(product: ProductAnswer) -> Table:
         if each.thermal_index.estimate is not None:
             row["index"] = _bracketed(*_index_texts(each.thermal_index))
         if verdict:
-            bound = "" if verdict.bound is None else percent(verdict.bound)
-            row["requirement"] = _bracketed(verdict.verdict.replace("-", " "), bound)
+            row["requirement"] = _bracketed(verdict.verdict.replace("-", " "), bound_text(verdict))
         rows.append(row)
     columns = {"property": "Property", "threshold": "Fails at", "model": "Model", "lot": "Lot"}
     columns |= {"life": "Life", "ea": "Ea (eV)", "index": "Thermal index"}
@@ -176,7 +178,7 @@ def _life_texts(answer: Answer) -> tuple[str, str]:
         return answer.procedure.measures[0][1], ""
     if answer.life is None:
         return "not computed", ""
-    return life_texts(answer.life.typical, answer.inference.fit.study)
+    return life_texts(answer.life.typical, answer.inference)
 
 
 def _index_texts(index: Estimate) -> tuple[str, str]:

@@ -1,6 +1,5 @@
 """An answer in an engineer's words."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -9,13 +8,22 @@ import numpy as np
 from addt_core.analysis.answer import Answer
 from addt_core.analysis.inference import Inference
 from addt_core.analysis.lots.uncertainty import lot_title
-from addt_core.analysis.verdict import Verdict
+from addt_core.analysis.verdict import CONTRADICTED, DEMONSTRATED, Verdict
 from addt_core.data.histories import MOST_STEPS
-from addt_core.data.numerals import duration, figure, percent, short, spoken_unit, whole_years
+from addt_core.data.numerals import percent, short, whole_years
+from addt_core.data.shown_time import ShownUnit
 from addt_core.data.study import Study
-from addt_core.data.units import TIME_UNITS, to_kelvin
+from addt_core.data.units import to_kelvin
 from addt_core.errors import without_flags
 from addt_core.models.findings import Estimate
+from addt_core.present.estimates import (
+    STATUS_WORDS,
+    bound_text,
+    interval_text,
+    life_texts,
+    share_texts,
+    value_text,
+)
 from addt_core.present.extrapolation import (
     allowance_sentence,
     break_even_sentence,
@@ -24,23 +32,10 @@ from addt_core.present.extrapolation import (
 )
 from addt_core.present.lots import lots_sentence
 
-STATUS_WORDS = {
-    "beyond-data": "beyond the data",
-    "before-data": "before the first read-out",
-    "never": "never",
-    "no-fit": "cannot be fitted",
-    "not-reached": "not reached",
-    "withheld": "withheld",
-    "unbounded": "unbounded",
-    "needs-time-unit": "needs the time unit",
-    "not-applicable": "does not apply",
-    "not-computed": "not computed",
-}
-
 
 @dataclass(frozen=True)
 class Measure:
-    """One figure of the answer: "10% life", "2.31 years", "1.10 to 4.92"."""
+    """One figure of the answer: "10% life", "2.3 years", "1.1 to 4.9"."""
 
     key: str
     label: str
@@ -48,26 +43,8 @@ class Measure:
     interval: str
 
 
-def value_text(value: Estimate, write: Callable[[float], str] = figure) -> str:
-    if value.estimate is None:
-        return STATUS_WORDS.get(value.status or "", value.status or "")
-    return write(value.estimate)
-
-
-def interval_text(value: Estimate, write: Callable[[float], str] = figure) -> str:
-    """ "2.60 to 12.0", "2.60 to beyond the data", or "" when there is no interval."""
-    status = value.status or ""
-    if value.lower is None and value.upper is None:
-        bounded = value.estimate is None or status in ("not-computed", "fixed", "")
-        return "" if bounded else "unbounded"
-    unknown = STATUS_WORDS.get(status, status)
-    if value.lower is None:
-        return f"up to {write(value.upper or 0.0)}"
-    return f"{write(value.lower)} to {unknown if value.upper is None else write(value.upper)}"
-
-
 def headline(answer: Answer) -> str:
-    """At 30 °C the mean strength falls to 70% after 5.30 years (95% interval 2.60 to 12.0)."""
+    """At 30 °C the mean strength falls to 70% after 5.3 years (95% interval 2.6 to 12)."""
     inference, life = answer.inference, answer.life
     study = inference.fit.study
     if answer.procedure:
@@ -82,7 +59,7 @@ def headline(answer: Answer) -> str:
     contents, verb = _subject(inference), "rise" if study.direction > 0 else "fall"
     target = _target(inference)
     if typical.estimate is not None:
-        value, interval = life_texts(typical, study)
+        value, interval = life_texts(typical, inference)
         text = f"{contents} {verb}s to {target} after {value}"
         text += f" ({percent(inference.level)} interval {interval})" if interval else ""
     elif typical.status == "never":
@@ -94,13 +71,12 @@ def headline(answer: Answer) -> str:
 
 
 def _no_life(inference: Inference, survived: float | None) -> str:
-    study = inference.fit.study
     if survived is None or inference.use is None:
         return "These data give no life that can be trusted."
     place = inference.in_use
     return (
         f"These data give no estimate of the life, but{place and ' ' + place} it is at least "
-        f"{stated_time(survived, study)}: the test ran that long short of the threshold."
+        f"{inference.shown.stated(survived)}: the test ran that long short of the threshold."
     )
 
 
@@ -115,7 +91,7 @@ def extrapolation(inference: Inference, life: Estimate) -> str:
         parts[0] = f"like a constant {study.describe(rounded)}, {parts[0]}"
     if life.estimate:
         longest = inference.tested.time.max()
-        test = f"the longest test ({stated_time(longest, study)})"
+        test = f"the longest test ({inference.shown.stated(longest)})"
         ratio = life.estimate / longest
         parts.append(
             f"{short(ratio, 2)} times {test}"
@@ -159,29 +135,26 @@ def measures(answer: Answer) -> list[Measure]:
         found = [Measure("procedure", *each, "") for each in answer.procedure.measures]
     if answer.beside and answer.beside.life:
         label = f"Typical life by the {answer.beside.inference.fit.model} model"
-        theirs = answer.beside.life.typical  # in the file's unit, as a standard states it
-        said = value_text(theirs, lambda time: study.time_quantity.with_unit(figure(time)))
-        found.append(Measure("beside", label, said, interval_text(theirs)))
+        found.append(Measure("beside", label, *life_texts(answer.beside.life.typical, inference)))
     if answer.straight_line and life and answer.straight_line != life.typical:
-        texts = life_texts(answer.straight_line, study)
+        texts = life_texts(answer.straight_line, inference)
         found.append(Measure("straight-line", straight_label(inference), *texts))
     if (supposed := answer.what_if) and supposed.life:
-        texts = life_texts(supposed.life.typical, study)
+        texts = life_texts(supposed.life.typical, inference)
         found.append(Measure("what-if", what_if_label(inference), *texts))
     if other := answer.without_hottest:
         label = f"Life without the {other.omitted}"
-        found.append(Measure("without-hottest", label, *life_texts(other.life, study)))
+        found.append(Measure("without-hottest", label, *life_texts(other.life, inference)))
     if answer.service and (level := answer.service.equivalent_temperature).estimate is not None:
         stress = study.stresses[inference.fit.acceleration.temperature or 0]
         texts = stress.with_unit(f"{level.estimate:.1f}"), interval_text(level, "{:.1f}".format)
         found.append(Measure("equivalent", "Equivalent temperature", *texts))
     for fraction, value in life.quantiles.items() if life else ():
-        found.append(Measure("quantile", f"{percent(fraction)} life", *life_texts(value, study)))
+        label = f"{percent(fraction)} life"
+        found.append(Measure("quantile", label, *life_texts(value, inference)))
     for time, value in life.failed_by.items() if life else ():
-        label = f"Failed by {stated_time(time, study)}"
-        found.append(
-            Measure("at", label, value_text(value, percent), interval_text(value, percent))
-        )
+        label = f"Failed by {inference.shown.given(time)}"
+        found.append(Measure("at", label, *share_texts(value)))
     if index.status != "not-applicable" and (index.estimate or index.status != "not-computed"):
         label = f"Thermal index, {short(inference.question.index_hours, 6)} h"
         label += ", provisional" * answer.endurance.provisional
@@ -199,18 +172,18 @@ def requirement_text(answer: Answer) -> str:
     """The verdict, and how it depends on what happens below the coolest oven."""
     if answer.verdict is None:
         return ""
-    said = [verdict_sentence(answer.verdict, answer.inference), break_even_sentence(answer)]
+    said = [verdict_sentence(answer.verdict, answer.inference), sides_sentence(answer)]
+    said.append(break_even_sentence(answer))
     if answer.what_if and (supposed := answer.what_if.verdict):
         said.append(f"{what_if_label(answer.inference)}: {supposed.verdict.replace('-', ' ')}.")
     return " ".join(filter(None, said))
 
 
 def verdict_sentence(verdict: Verdict, inference: Inference) -> str:
-    asked = verdict.requirement
-    time = stated_time(asked.time, inference.fit.study)
-    text = (
-        f"At most {percent(asked.fraction)} failed by {time}: {verdict.verdict.replace('-', ' ')}."
-    )
+    """The verdict, and the one-sided bounds that give it."""
+    asked, sided = verdict.requirement, f"one-sided {percent(inference.level)}"
+    time, share = inference.shown.given(asked.time), percent(asked.fraction, 6)
+    text = f"At most {share} failed by {time}: {verdict.verdict.replace('-', ' ')}."
     if verdict.status == "not-applicable":
         return f"{text} This model has no life distribution, so it cannot judge a requirement."
     if verdict.reasons:
@@ -218,21 +191,38 @@ def verdict_sentence(verdict: Verdict, inference: Inference) -> str:
         faults = " ".join(check.meaning for check in checks)
         remedies = " ".join(dict.fromkeys(without_flags(check.remedy) for check in checks))
         return f"{text} {faults} To settle it: {remedies[0].lower()}{remedies[1:]}"
-    bound = f"The one-sided {percent(inference.level)} upper bound"
-    if verdict.bound is not None:
-        return f"{text} {bound} is {percent(verdict.bound)}."
-    return f"{text} {bound} is {STATUS_WORDS[verdict.status or 'not-computed']}."
+    failed = bound_text(verdict) or STATUS_WORDS[verdict.status or "not-computed"]
+    if verdict.life_bound is None:
+        return f"{text} The {sided} upper bound on the fraction failed is {failed}."
+    life = inference.shown.at_least(verdict.life_bound, asked.time)
+    bound = f"The {sided} lower bound on the {share} life is {life}"
+    bound += f", and the upper bound on the fraction failed is {failed}."
+    if verdict.verdict == CONTRADICTED:
+        bound += " Even the upper bound on that life falls short."
+    return f"{text} {bound}"
+
+
+def sides_sentence(answer: Answer) -> str:
+    """Why an interval may start short of a time that is demonstrated."""
+    verdict, life = answer.verdict, answer.life
+    if verdict is None or life is None or verdict.verdict != DEMONSTRATED:
+        return ""
+    asked, tail = verdict.requirement, 1 - answer.inference.level
+    later = [value for share, value in life.quantiles.items() if share >= asked.fraction]
+    if not any(each.lower and each.lower < asked.time for each in (life.typical, *later)):
+        return ""
+    return (
+        f"A two-sided interval starts lower, since it leaves {percent(tail / 2)} below it, "
+        f"not {percent(tail)}."
+    )
 
 
 def stated_time(time: float, study: Study) -> str:
     """A time in the file's own unit, unless it is a whole number of years."""
-    unit = study.time_unit
-    if years := whole_years(time, unit):
-        return years
-    return short(time, 6) + (f" {TIME_UNITS[unit].plural}" if unit else "")
+    return whole_years(time, study.time_unit) or study.own_unit.stated(time)
 
 
-def study_sentence(study: Study) -> str:
+def study_sentence(study: Study, shown: ShownUnit | None = None) -> str:
     """Destructive test: 82 readings at 3 conditions, over 2,688 hours."""
     kind = "Destructive test" if study.kind == "destructive" else "Repeated measures"
     text = f"{kind}: {len(study):,} readings"
@@ -248,16 +238,7 @@ def study_sentence(study: Study) -> str:
         else:
             text += " under a logged stress"
     unnamed = "" if study.time_unit else " time units"
-    return f"{text}, over {stated_time(study.time.max(), study)}{unnamed}."
-
-
-def life_texts(life: Estimate, study: Study) -> tuple[str, str]:
-    """The value with its unit, and the interval in the same unit."""
-    factor, name = spoken_unit(life.estimate or life.lower or life.upper or 0, study.time_unit)
-    interval = interval_text(life, lambda time: figure(time * factor))
-    if life.estimate is None and interval:
-        interval = interval_text(life, lambda time: duration(time, study.time_unit))
-    return value_text(life, lambda time: f"{figure(time * factor)} {name}"), interval
+    return f"{text}, over {(shown or study.own_unit).stated(study.time.max())}{unnamed}."
 
 
 def _not_the_median(inference: Inference, life: Estimate) -> str:

@@ -6,17 +6,17 @@ import numpy as np
 
 from addt_core.analysis.answer import Answer
 from addt_core.analysis.duty import Duty
-from addt_core.data.numerals import figure, in_words, percent, spoken_unit
+from addt_core.data.numerals import in_words, percent
+from addt_core.data.shown_time import ShownUnit
 from addt_core.data.study import Study
-from addt_core.data.units import hours_in
 from addt_core.models.findings import Estimate
-from addt_core.present.sentences import interval_text, stated_time
+from addt_core.present.estimates import interval_text, time_texts
 
 _SHARE = partial(percent, digits=2)
 
 
 def service_sentence(answer: Answer) -> str:
-    """This service of 10 years uses 36% of the life (22% to 61%), and equals 391 hours at 150 °C
+    """This service of 10 years uses 36% of the life (22% to 61%), and equals 390 hours at 150 °C
     (310 to 480). Empty when there is nothing to say."""
     service, inference = answer.service, answer.inference
     if service is None:
@@ -30,24 +30,25 @@ def service_sentence(answer: Answer) -> str:
             f"uses {_SHARE(share.estimate)} of the life{_bracketed(_share_interval(share))}"
         )
     tests = [
-        _test(time, study.describe(np.array(condition.values)), study)
+        _test(time, study.describe(np.array(condition.values)), inference.shown)
         for condition, time in service.equivalent_tests.items()
         if time.estimate is not None
     ]
     said += [f"equals {in_words(tests, 'or')}"] * bool(tests)
-    length = stated_time(service.time, study)
+    length = inference.shown.given(service.time)
     subject = f"This service of {length}" if inference.question.require else f"One pass of {length}"
     return f"{subject} {', and '.join(said)}." if said else ""
 
 
-def profile_sentence(duty: Duty, study: Study) -> str:
+def profile_sentence(duty: Duty, study: Study, shown: ShownUnit | None = None) -> str:
     """Profile “Boulder”: -23 °C to 36 °C, repeated every 8,760 hours."""
     conditions, name = duty.spans.conditions, duty.name[0].upper() + duty.name[1:]
     ranges = [
         " to ".join(dict.fromkeys(stress.describe(end(values)) for end in (np.min, np.max)))
         for stress, values in zip(study.stresses, conditions.T, strict=True)
     ]
-    order = f"repeated every {stated_time(duty.period, study)}" if duty.period else "finely mixed"
+    shown = shown or study.own_unit
+    order = f"repeated every {shown.stated(duty.period)}" if duty.period else "finely mixed"
     return f"{name}: {in_words(ranges)}, {order}."
 
 
@@ -57,13 +58,10 @@ def _share_interval(share: Estimate) -> str:
     return interval_text(share, _SHARE)
 
 
-def _test(time: Estimate, place: str, study: Study) -> str:
+def _test(time: Estimate, place: str, shown: ShownUnit) -> str:
     """An oven is run by the hour."""
-    assert time.estimate is not None
-    hours = hours_in(study.time_unit)
-    factor, unit = (hours, "hours") if hours else spoken_unit(time.estimate, study.time_unit)
-    interval = interval_text(time, lambda value: figure(value * factor))
-    return f"{figure(time.estimate * factor)} {unit} at {place}{_bracketed(interval)}"
+    value, interval = time_texts(time, shown.by_the_hour)
+    return f"{value} at {place}{_bracketed(interval)}"
 
 
 def _bracketed(text: str) -> str:

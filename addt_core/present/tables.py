@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from functools import partial
 
 from addt_core.analysis.answer import Answer
-from addt_core.data.numerals import digits_within, figure, percent, short
+from addt_core.data.numerals import figure, percent, short
+from addt_core.data.shown_time import ShownUnit
 from addt_core.models.exhibits import Cell, Score, Table
 from addt_core.models.findings import Estimate
-from addt_core.present.sentences import STATUS_WORDS, interval_text, stated_time, value_text
+from addt_core.present.estimates import STATUS_WORDS, estimate_texts
+from addt_core.present.sentences import stated_time
 
 
 def parameters_table(answer: Answer) -> Table:
@@ -19,13 +21,11 @@ def parameters_table(answer: Answer) -> Table:
         columns["standard_error"] = "Standard error"
     rows = []
     for parameter, value in answer.parameters:
-        # A narrow interval needs more digits, or its ends would look alike.
-        width = 0.0 if value.lower is None or value.upper is None else value.upper - value.lower
-        write = partial(figure, digits=digits_within(value.estimate or 0.0, 30 * width))
+        estimate, interval = estimate_texts(value)
         cells: dict[str, Cell] = {
             "parameter": parameter.label + (f" ({parameter.unit})" if parameter.unit else ""),
-            "estimate": value_text(value, write),
-            "interval": "fixed" if parameter.fixed else interval_text(value, write),
+            "estimate": estimate,
+            "interval": "fixed" if parameter.fixed else interval,
             "standard_error": parameter.standard_error,
         }
         rows.append([cells[key] for key in columns])
@@ -41,8 +41,8 @@ def cell_text(cell: Cell) -> str:
     if cell is None or cell != cell:
         return ""
     if isinstance(cell, Estimate):
-        interval = interval_text(cell)
-        return value_text(cell) + (f" ({interval})" if interval else "")
+        value, interval = estimate_texts(cell)
+        return value + (f" ({interval})" if interval else "")
     if isinstance(cell, Score):
         return f"{cell:,.1f}"
     return figure(cell) if isinstance(cell, float) else str(cell)
@@ -55,16 +55,25 @@ def estimates_table(answer: Answer) -> Table:
     return Table(columns | {"standard_error": "Standard error"}, rows)
 
 
-def life_table(answer: Answer) -> Table:
-    """The life measures in the file's own unit, as the JSON has them."""
+def life_table(answer: Answer, shown: ShownUnit | None = None) -> Table:
+    """The life measures in this unit, or else in the file's own, as the JSON has them."""
     inference, life, index = answer.inference, answer.life, answer.thermal_index
     study, rows = inference.fit.study, list[tuple[Cell, ...]]()
+    stated = shown.stated if shown else partial(stated_time, study=study)
+    shown = shown or study.own_unit
     if life:
         typical = "Life of the typical path" if inference.fit.has_mean_path else "Median life"
-        rows.append((typical, life.typical, study.time_unit))
-        rows += [(f"{percent(p)} life", v, study.time_unit) for p, v in life.quantiles.items()]
+        rows.append((typical, life.typical.scaled(shown.factor), shown.unit))
         rows += [
-            (f"Failed by {stated_time(time, study)}", value, "fraction")
+            (f"{percent(p)} life", v.scaled(shown.factor), shown.unit)
+            for p, v in life.quantiles.items()
+        ]
+        rows += [
+            (
+                f"Failed by {stated(time)}",
+                value,
+                "fraction",
+            )
             for time, value in life.failed_by.items()
         ]
     rows.append((f"Thermal index, {short(inference.question.index_hours, 6)} h", index, "°C"))

@@ -80,7 +80,7 @@ def test_steps_give_the_true_energy_and_life_and_every_exhibit(model):
     assert not {"ea-or-curvature", "lack-of-fit", "one-temperature"} & set(warnings(result))
     assert found["diagnostics"]["arrhenius"]["outcome"] == "passed"
     assert found["diagnostics"]["hottest-shape"]["outcome"] == "untested"
-    inference = result._answer.inference
+    inference = result._answer.inference.in_file_unit
     made = {key: each.make(inference) for key, each in exhibits_of(result.fit).items()}
     steps = [layer.value for layer in made["paths"].layers if isinstance(layer, Rule)]
     assert steps == [500, 1000, 80]

@@ -2,7 +2,8 @@ import numpy as np
 import plotly.graph_objects as go
 import pytest
 
-from addt_core.data.numerals import duration, figure, percent
+from addt_core.data.numerals import figure, percent
+from addt_core.data.shown_time import duration
 from addt_core.models.exhibits import Axis, Band, Chart, Line, Points, Rule, Zone
 from addt_core.present.axes import band_outlines, ruler_for
 from addt_core.present.figures import plotly_figure

@@ -36,7 +36,10 @@ def test_a_reports_first_page_gives_the_other_models_fractions_and_verdicts(tmp_
     lines = " ".join(repr(addt_core.compare(destructive(1), **asked)).split())
     addt_core.report(destructive(1), "spline", out=tmp_path / "report.html", **asked)
     first = Page((tmp_path / "report.html").read_bytes()).text.partition("The question")[0]
-    for opening_words in ("Failed by 9,000 hours: from", "at one-sided 95%: demonstrated by Mono"):
+    for opening_words in (
+        "Failed by 1.03 years (9,000 hours): from",
+        "at one-sided 95%: demonstrated by Mono",
+    ):
         assert opening_words in first
         assert opening_words in lines
 
@@ -56,7 +59,7 @@ def test_readings_that_differ_only_in_their_last_digits_are_shown_with_them():
         addt_core.analyse(study_of(time, hertz), "parametric", threshold=9999975.5, **asked)
     )
     assert "falls to 9,999,975.5" in said
-    assert "10,000,000.0 " in said.partition("Start of the path")[2].splitlines()[0]
+    assert "10,000,000.00 " in said.partition("Start of the path")[2].splitlines()[0]
     said = repr(
         addt_core.analyse(study_of(time, hertz), "parametric", threshold="99.9997%", **asked)
     )

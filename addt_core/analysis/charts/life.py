@@ -89,7 +89,7 @@ def stress_axis(study: Study, index: int) -> Axis:
 
 
 def life_axis(study: Study) -> Axis:
-    return Axis(f"Life ({study.time_unit})" if study.time_unit else "Life", "log")
+    return Axis(study.time_title("Life"), "log")
 
 
 def positive(lives: Floats) -> Floats:

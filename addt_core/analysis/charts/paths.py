@@ -62,7 +62,7 @@ def threshold_rule(inference: Inference) -> list[Layer]:
 
 def readings_chart(study: Study) -> Chart:
     """The readings alone."""
-    axes = Axis(study.time_quantity.title), Axis(study.response_quantity.title)
+    axes = Axis(study.time_title()), Axis(study.response_quantity.title)
     return Chart(*axes, lot_layers(study) + step_rules(study))
 
 
@@ -85,9 +85,7 @@ def history_chart(inference: Inference, index: int) -> Chart:
         "Each stretch of time counts times its acceleration factor, and the path follows the sum. "
         "Any damage from the changes themselves is not modelled."
     )
-    return Chart(
-        Axis(study.time_quantity.title), Axis(study.stresses[index].title), layers, caption
-    )
+    return Chart(Axis(study.time_title()), Axis(study.stresses[index].title), layers, caption)
 
 
 def paths_chart(inference: Inference) -> Chart:
@@ -115,7 +113,7 @@ def paths_chart(inference: Inference) -> Chart:
 
 def threshold_chart(inference: Inference) -> Chart:
     """All of `paths_chart` that depends on the threshold: its axes and the threshold's line."""
-    time = Axis(inference.fit.study.time_quantity.title)
+    time = Axis(inference.fit.study.time_title())
     return Chart(time, _response_axis(inference), threshold_rule(inference))
 
 
@@ -143,9 +141,7 @@ def use_path_chart(inference: Inference) -> Chart | None:
         f"The typical path {inference.in_use}, with its {percent(inference.level)} "
         "confidence band. Dotted: 10% and 90% of units."
     )
-    return Chart(
-        Axis(study.time_quantity.title), Axis(study.response_quantity.title), layers, caption
-    )
+    return Chart(Axis(study.time_title()), Axis(study.response_quantity.title), layers, caption)
 
 
 def _response_axis(inference: Inference) -> Axis:

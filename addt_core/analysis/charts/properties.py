@@ -43,7 +43,7 @@ def arrhenius_chart(answer: ProductAnswer) -> Chart:
     # A profile equals a different constant temperature for each activation energy.
     for use in () if first.duty else as_read(use_celsius(first)):
         layers.append(Rule("x", float(use), f"Use {stress.describe(round(use, 1))}", "use"))
-    life = Axis(f"Life ({study.time_unit})", "log")
+    life = Axis(study.time_title("Life"), "log")
     caption = f"Typical lives, with {percent(first.level)} bands. The lowest line fails first."
     if first.duty:
         caption += " These are at constant temperatures: under the profile the order may differ."

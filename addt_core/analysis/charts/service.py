@@ -50,9 +50,13 @@ def service_table(inference: Inference) -> Table | None:
     duty, study, service = inference.duty, inference.fit.study, service_of(inference)
     if duty is None or service is None:
         return None
-    unit = f" ({study.time_unit})" if study.time_unit else ""
+    shown = inference.shown
     rows: list[tuple[str, Cell]] = [("Rows", len(duty.spans.lengths))]
-    rows += [(f"One pass{unit}", duty.period)] * (duty.period is not None)
+    rows += (
+        [(shown.titled(study.time_title("One pass"))[0], duty.period * shown.factor)]
+        if duty.period
+        else []
+    )
     for stress, values in zip(study.stresses, duty.spans.conditions.T, strict=True):
         title = stress.title[:1].lower() + stress.title[1:]
         rows += [

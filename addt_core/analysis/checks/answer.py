@@ -20,7 +20,7 @@ from addt_core.analysis.service import service_notices
 from addt_core.analysis.thermal.index import index_obstacle
 from addt_core.arrays import Floats
 from addt_core.checks import Notice
-from addt_core.data.numerals import duration, percent
+from addt_core.data.numerals import percent
 from addt_core.data.validation import rebuild_study
 from addt_core.errors import AddtError, OptionError
 from addt_core.models.exposure import Exposure
@@ -100,13 +100,14 @@ def _assumed_ea(inference: Inference) -> Iterator[Notice]:
         (ea, typical_life(refit, inference))
         for ea, refit in inference.evidence.once(_at_other_energies)
     ]
-    unit = fit.study.time_unit
-    others = [f"{duration(life, unit)} at {ea:.3g} eV" for ea, life in lives if np.isfinite(life)]
+    shown, known = inference.shown, {ea: life for ea, life in lives if np.isfinite(life)}
+    others = [f"{shown.estimated(life)} at {ea:.3g} eV" for ea, life in known.items()]
     yield Notice(
         "assumed-ea",
         f"The activation energy of {fit.acceleration.assumed_ea:g} eV is assumed, not estimated, "
         "and the intervals leave out its uncertainty."
         + (f" The life would be {' and '.join(others)}." if others else ""),
+        times=shown.quoted(estimated=known.values()),
     )
 
 
@@ -130,13 +131,14 @@ def history_effect(inference: Inference) -> Iterator[Notice]:
         return
     counted, without = typical_life(inference.evidence, inference), typical_life(refit, inference)
     if 0 < counted < np.inf and 0 < without < np.inf and counted != without:
-        change = counted / without - 1
+        change, shown = counted / without - 1, inference.shown
         moved = f"{percent(abs(change), 2)} {'longer' if change > 0 else 'shorter'}"
         yield Notice(
             "history-moves-life",
             f"Counting what the ovens really did makes the life {moved}: "
-            f"{duration(counted, study.time_unit)}, against {duration(without, study.time_unit)} "
-            "if each had held steady.",
+            f"{shown.estimated(counted)}, against {shown.estimated(without)} if each had held "
+            "steady.",
+            times=shown.quoted(estimated=[counted, without]),
         )
 
 
@@ -259,7 +261,7 @@ def _other_initial_value(inference: Inference) -> Iterator[Notice]:
         typical_life(inference.evidence, inference, initial=other),
     )
     if 0 < min(ours, theirs) * MATERIAL < max(ours, theirs) < np.inf and not np.isnan(theirs):
-        unit = fit.study.time_unit
+        shown = inference.shown
         starts = {
             "observed": fit.study.observed_start or 0.0,
             "fitted": float(fit.scale.measured(inference.draws.estimate.start())[0]),
@@ -267,9 +269,10 @@ def _other_initial_value(inference: Inference) -> Iterator[Notice]:
         said = {name: fit.study.describe_response(value) for name, value in starts.items()}
         yield Notice(
             "initial-value-matters",
-            f"The life depends on which initial value is used: {duration(ours, unit)} from the "
-            f"{basis} {said[str(basis)]}, as here, but {duration(theirs, unit)} from the {other} "
+            f"The life depends on which initial value is used: {shown.estimated(ours)} from the "
+            f"{basis} {said[str(basis)]}, as here, but {shown.estimated(theirs)} from the {other} "
             f"{said[other]} (--initial {other}).",
+            times=shown.quoted(estimated=[ours, theirs]),
         )
 
 

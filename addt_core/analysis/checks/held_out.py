@@ -110,9 +110,7 @@ def held_out_chart(inference: Inference) -> Chart | None:
         layers += [Band(times, low, high, tone), Line(times, middle, tone)]
         layers.append(Points(held.time[rows], held.response[rows], tone, label, "open"))
     caption = f"These readings were not fitted. The band should hold {inference.level * 100:g}%."
-    return Chart(
-        Axis(study.time_quantity.title), Axis(study.response_quantity.title), layers, caption
-    )
+    return Chart(Axis(study.time_title()), Axis(study.response_quantity.title), layers, caption)
 
 
 def _by_history(fit: Fit, held: Readings) -> Iterator[tuple[History, np.ndarray]]:

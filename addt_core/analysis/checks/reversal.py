@@ -109,17 +109,20 @@ def _notice(study: Study, row: int, beyond_batches: bool) -> Notice:
     seen = (
         f"The mean {study.response_quantity.label} {verb} from {study.observed_start:.3g} when new "
         f"to {study.response[readings].mean():.3g} after "
-        f"{study.time_quantity.with_unit(f'{study.time[row]:.6g}')}{place and ' at ' + place}"
+        f"{study.own_unit.stated(study.time[row])}{place and ' at ' + place}"
     )
     advice = "Check which initial value the threshold should use."
+    times = study.own_unit.quoted([study.time[row]])
     if beyond_batches:
         return Notice(
             "early-rise" if study.direction < 0 else "early-fall",
             f"Lack of fit: there is an early {move}. {seen}, which a monotone path cannot follow. "
             f"Post-cure does this, and so can a batch effect. {advice}",
+            times=times,
         )
     return Notice(
         "better-than-new",
         f"{seen}. Batches differ enough to explain this early {move}, though post-cure could also "
         f"cause it. {advice}",
+        times=times,
     )

@@ -11,6 +11,7 @@ from addt_core.analysis.comparison.materials import Against
 from addt_core.analysis.comparison.variations import Variation
 from addt_core.analysis.question import Question
 from addt_core.analysis.request import Request
+from addt_core.data.shown_time import ShownUnit
 from addt_core.data.study import Study
 from addt_core.models.process.variation import Sources
 
@@ -32,6 +33,11 @@ class Comparison:
     @property
     def question(self) -> Question:
         return self.request.question
+
+    @property
+    def shown(self) -> ShownUnit:
+        """The unit of time, which all its models' answers share."""
+        return self.answered[0].inference.shown if self.answered else self.study.own_unit
 
     @property
     def seed(self) -> int:

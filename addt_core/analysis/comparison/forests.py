@@ -1,19 +1,18 @@
 """Forest plots: a row for each answer, with its interval as a bar."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
+from addt_core.analysis.charts.life import life_axis
 from addt_core.analysis.comparison.comparison import Comparison
 from addt_core.analysis.comparison.entries import Entry
 from addt_core.analysis.comparison.materials import life_ratio
 from addt_core.analysis.comparison.variations import Variation
 from addt_core.analysis.inference import NOT_COMPUTED
 from addt_core.data.numerals import percent
-from addt_core.data.study import Study
-from addt_core.data.units import HOURS_PER_YEAR, hours_in
 from addt_core.models.exhibits import Axis, Chart, Layer, Line, Points, Rule, Series
 from addt_core.models.findings import Estimate
 
@@ -57,14 +56,6 @@ def forest(rows: Sequence[ForestRow], axis: Axis, caption: str, *rules: Rule) ->
     return Chart(axis, Axis("", categories=labels), layers, caption)
 
 
-def life_axis(study: Study, lives: Sequence[float | None]) -> tuple[Axis, float]:
-    """In years when the lives are that long, with the factor from the file's unit."""
-    hours, known = hours_in(study.time_unit), [t for t in lives if t and np.isfinite(t)]
-    if hours and known and np.median(known) * hours >= HOURS_PER_YEAR:
-        return Axis("Life (years)", "log"), hours / HOURS_PER_YEAR
-    return Axis(f"Life ({study.time_unit})" if study.time_unit else "Life", "log"), 1.0
-
-
 def two_lives(entry: Entry) -> list[Estimate]:
     """The typical life, and that of the smallest quantile."""
     if entry.answer is None or (life := entry.answer.life) is None:
@@ -90,7 +81,7 @@ def ratios(comparison: Comparison) -> list[tuple[Entry, Entry, list[Estimate]]]:
 
 def life_forest(comparison: Comparison) -> Chart | None:
     rows = [ForestRow(e.model.title, e.tone, two_lives(e)) for e in comparison.answered]
-    return _life_forest(comparison, rows, _key(comparison) + _bars(comparison))
+    return forest(rows, life_axis(comparison.study), _key(comparison) + _bars(comparison))
 
 
 def ea_forest(comparison: Comparison) -> Chart | None:
@@ -110,7 +101,7 @@ def variations_forest(comparison: Comparison) -> Chart | None:
     caption = f"One choice is changed at a time. {_key(comparison)}"
     if any(varied.rejected for varied in comparison.variations):
         caption += " * The data rule this scale out."
-    return _life_forest(comparison, rows, caption)
+    return forest(rows, life_axis(comparison.study), caption)
 
 
 def ratio_forest(comparison: Comparison) -> Chart | None:
@@ -129,18 +120,6 @@ def as_estimate(life: float) -> Estimate:
         return Estimate(float(life), status=NOT_COMPUTED)
     status = "beyond-data" if np.isnan(life) else "never" if life > 0 else "before-data"
     return Estimate(None, status=status)
-
-
-def scaled(value: Estimate, factor: float) -> Estimate:
-    numbers = (value.estimate, value.lower, value.upper)
-    estimate, lower, upper = (None if each is None else each * factor for each in numbers)
-    return Estimate(estimate, lower, upper, value.status)
-
-
-def _life_forest(comparison: Comparison, rows: list[ForestRow], caption: str) -> Chart | None:
-    axis, factor = life_axis(comparison.study, [row.values[0].estimate for row in rows])
-    rows = [replace(row, values=[scaled(value, factor) for value in row.values]) for row in rows]
-    return forest(rows, axis, caption)
 
 
 def _key(comparison: Comparison) -> str:

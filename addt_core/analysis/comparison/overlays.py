@@ -5,11 +5,11 @@ from typing import Literal
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from addt_core.analysis.charts.life import life_axis
 from addt_core.analysis.charts.paths import path_times, threshold_rule
 from addt_core.analysis.comparison.comparison import Comparison
 from addt_core.analysis.comparison.entries import Entry, point_lives
 from addt_core.analysis.comparison.folds import Purpose, can_reach
-from addt_core.analysis.comparison.forests import life_axis
 from addt_core.arrays import Bools, Floats
 from addt_core.data.design import read_outs
 from addt_core.data.numerals import percent
@@ -44,23 +44,20 @@ def use_paths(comparison: Comparison) -> Chart | None:
     if not lives:
         return None
     study, place = comparison.study, entries[0].inference.in_use
-    axis, factor = life_axis(study, list(lives.values()))
     times = 1.4 * max(lives.values()) * _STEPS
     layers = _threshold(entries)
     for entry in (entry for entry in entries if entry.fit.has_mean_path):
         path = entry.inference.draws.estimate.mean_path(times[None], entry.inference.service)[0, 0]
-        layers += _line(entry, times * factor, entry.fit.scale.measured(path))
+        layers += _line(entry, times, entry.fit.scale.measured(path))
     for entry, life in lives.items():
         layers.append(
-            Points(
-                np.array([life * factor]), np.array([entry.inference.threshold_value]), entry.tone
-            )
+            Points(np.array([life]), np.array([entry.inference.threshold_value]), entry.tone)
         )
-    layers.append(Zone("x", float(study.time.max()) * factor, np.inf, "Longer than the test"))
+    layers.append(Zone("x", float(study.time.max()), np.inf, "Longer than the test"))
     caption = (
         f"Typical paths{place and ' '}{place}, as far as their data go. Points: the typical lives."
     )
-    across = Axis(axis.title.replace("Life", "Time"))
+    across = Axis(study.time_title("Time"))
     return Chart(across, Axis(study.response_quantity.title), layers, caption)
 
 
@@ -75,16 +72,15 @@ def life_distributions(comparison: Comparison) -> Chart | None:
         curves[entry] = np.where((lives > 0) & np.isfinite(lives), lives, np.nan)
     if not any(np.isfinite(lives).any() for lives in curves.values()):
         return None
-    axis, factor = life_axis(study, [point_lives(entry.inference)[0] for entry in curves])
-    layers = [line for e, lives in curves.items() for line in _line(e, lives * factor, fractions)]
+    layers = [line for e, lives in curves.items() for line in _line(e, lives, fractions)]
     layers += [Rule("y", fraction, percent(fraction)) for fraction in question.quantile]
     if asked := question.require:
         fractions = np.union1d(fractions, [asked.fraction])
-        point = np.array([asked.time * factor]), np.array([asked.fraction])
+        point = np.array([asked.time]), np.array([asked.fraction])
         layers.append(Points(*point, "neutral", "Requirement", "knot"))
     limits = float(fractions[0] * 0.8), float(fractions[-1])
     caption = "The fraction failed in use. A curve ends where the data, or the failures, do."
-    return Chart(axis, Axis("Fraction failed", "normal", limits), layers, caption)
+    return Chart(life_axis(study), Axis("Fraction failed", "normal", limits), layers, caption)
 
 
 def back_test_chart(comparison: Comparison, purpose: Purpose) -> Chart | None:
@@ -100,7 +96,7 @@ def back_test_chart(comparison: Comparison, purpose: Purpose) -> Chart | None:
     layers.append(Points(*_shown(study, fold.held), "neutral", "Held out"))
     points = "the mean of each read-out" if study.kind == "repeated" else "readings"
     caption = f"{fold.label}. Points are {points}. A line ends where its data do."
-    axes = Axis(study.time_quantity.title), Axis(study.response_quantity.title)
+    axes = Axis(study.time_title()), Axis(study.response_quantity.title)
     return Chart(*axes, layers, caption)
 
 
@@ -154,4 +150,4 @@ def _on_readings(study: Study, layers: list[Layer], caption: str) -> Chart:
     values = [study.response.min(), study.response.max(), *thresholds]
     margin = 0.06 * (max(values) - min(values)) or 1.0
     up = Axis(study.response_quantity.title, limits=(min(values) - margin, max(values) + margin))
-    return Chart(Axis(study.time_quantity.title), up, layers, caption)
+    return Chart(Axis(study.time_title()), up, layers, caption)

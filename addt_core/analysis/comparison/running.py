@@ -1,6 +1,7 @@
 """Making a comparison: each model goes through the pipeline, and then is varied and tested."""
 
 import contextlib
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
@@ -20,6 +21,7 @@ from addt_core.analysis.pipeline import answer_for
 from addt_core.analysis.request import Request
 from addt_core.analysis.runner import Runner, UnfinishedError
 from addt_core.checks import Notice
+from addt_core.data.shown_time import ShownUnit
 from addt_core.data.study import Study
 from addt_core.errors import AddtError
 from addt_core.models.interface import Fit
@@ -62,6 +64,10 @@ def compare_models(
         entries = tuple(_entry(blank, against, theirs, runner) for blank in blanks)
         other = materials.Against(against, theirs, entries, factor)
     entries = tuple(_entry(blank, study, request, runner) for blank in blanks)
+    if units := Counter(entry.inference.shown for entry in entries if entry.answer):
+        shown = units.most_common(1)[0][0]
+        entries = _showing(entries, shown)
+        other = other and replace(other, entries=_showing(other.entries, shown))
     procedures = (_entry(blank, study, request, runner) for blank in procedures_for(study, names))
     comparison = Comparison(study, request, entries, against=other, procedures=tuple(procedures))
     if not all(entry.answer or entry.error for entry in entries):
@@ -81,6 +87,10 @@ def compare_models(
     # All or none, since the models are scored on the rows that they all predict.
     whole = len(refits) == len(comparison.answered)
     return replace(comparison, refits=refits) if whole else comparison
+
+
+def _showing(entries: tuple[Entry, ...], shown: ShownUnit) -> tuple[Entry, ...]:
+    return tuple(replace(e, answer=e.answer.showing(shown)) if e.answer else e for e in entries)
 
 
 def _entry(blank: Entry, study: Study, request: Request, runner: Runner) -> Entry:

@@ -180,9 +180,8 @@ def shapes_chart(evidence: Evidence) -> Chart | None:
     for level in range(len(study.conditions)):
         here = shown & (cells.level == level)
         layers.append(Points(age[here], ovens.scale.measured(cells.mean[here]), level))
-    unit = f" ({study.time_unit})" if study.time_unit else ""
     return Chart(
-        Axis(f"Equivalent time at the fastest condition{unit}", "log"),
+        Axis(study.time_title("Equivalent time at the fastest condition"), "log"),
         Axis(study.response_quantity.title),
         layers,
         "Each read-out's mean, slid along in time to match best. All should follow one curve.",

@@ -34,7 +34,10 @@ class _Diagnostic:
 
 def diagnose(inference: Inference) -> dict[str, Notice]:
     """Those that apply, by the key of the exhibit that shows the evidence. `brief` is the title."""
-    return {d.key: replace(d.judge(inference), brief=d.title) for d in _diagnostics(inference.fit)}
+    return {
+        each.key: replace(inference.shown.restated(each.judge(inference)), brief=each.title)
+        for each in _diagnostics(inference.fit)
+    }
 
 
 def diagnostic_exhibits(fit: Fit) -> Iterator[Exhibit]:

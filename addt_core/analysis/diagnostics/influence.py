@@ -18,7 +18,7 @@ from addt_core.analysis.diagnostics.refits import (
 from addt_core.analysis.inference import Inference
 from addt_core.analysis.verdict import Verdict, judge_requirement
 from addt_core.checks import Notice
-from addt_core.data.numerals import figure, percent, short, spoken_unit
+from addt_core.data.numerals import percent, short
 from addt_core.models.exhibits import Cell, Table
 from addt_core.models.findings import Estimate
 from addt_core.models.interface import Fit
@@ -83,7 +83,10 @@ def oven_influence(inference: Inference) -> Influence | str:
 def group_influence(inference: Inference) -> Influence | str:
     fit = inference.fit
     return _influence(
-        inference, group_name(fit), *group_omissions(inference.evidence), _MATERIAL_GROUP
+        inference,
+        group_name(fit),
+        *group_omissions(inference.evidence, inference.shown),
+        _MATERIAL_GROUP,
     )
 
 
@@ -140,18 +143,14 @@ def leanings(
 def influence_table(inference: Inference, influence: Influence | str) -> Table | None:
     if isinstance(influence, str):
         return None
-    unit = inference.fit.study.time_unit
     rows: list[list[Cell]] = [["Nothing", influence.whole, 1.0]]
     for omitted, life in zip(influence.omissions, influence.lives, strict=True):
         shown = life if life.estimate is None else life.estimate
         rows.append([omitted.name, shown, influence.ratios.get(omitted)])
-    factor, spoken = spoken_unit(influence.whole, unit)
     caption = "The typical life in use, with the model's automatic choices held fixed."
-    if factor != 1:
-        caption += f" With nothing left out, it is {figure(influence.whole * factor)} {spoken}."
     if (count := len(influence.omissions)) < influence.total:
         caption += f" These are the {count} most unusual of {influence.total:,}."
-    life_heading = f"Life ({unit})" if unit else "Life"
+    life_heading = inference.fit.study.time_title("Life")
     return Table({"left_out": "Left out", "life": life_heading, "ratio": "Ratio"}, rows, caption)
 
 

@@ -12,8 +12,8 @@ from addt_core.analysis.ovens.cells import cells_of, grouped_times
 from addt_core.analysis.ovens.common_curve import Family, best_curve
 from addt_core.analysis.ovens.errors import gain_p_value, mean_p_value
 from addt_core.arrays import Floats, Ints
-from addt_core.checks import Notice
-from addt_core.data.numerals import figure, percent
+from addt_core.checks import Notice, QuotedTime
+from addt_core.data.numerals import percent, to_digits
 from addt_core.models.interface import Fit
 
 _MATERIAL = 0.02  # of all the degradation seen
@@ -100,14 +100,16 @@ def _against_replicates(evidence: Evidence, parameters: int) -> Notice:
         float(count @ shared**2), len(count) - parameters, within / freedom, freedom
     )
     worst = int((count * shared**2).argmax())
-    return judged(
+    place, times = _place(fit, rows[batch == worst])
+    found = judged(
         "lack-of-fit",
         p_value,
         abs(means[worst]) > _MATERIAL * _depth(fit),
         f"The batch means miss the path by more than replicates explain {{p}}, most "
-        f"{_place(fit, rows[batch == worst])}: try another path, or a batch effect",
+        f"{place}: try another path, or a batch effect",
         f"{_SOUND} as closely as replicates agree",
     )
+    return replace(found, times=times)
 
 
 def _against_batches(evidence: Evidence, parameters: int) -> Notice:
@@ -163,14 +165,16 @@ def _against_units(evidence: Evidence) -> Notice:
     # Of the stretches that miss clearly, the largest miss is the one to name.
     worst = int((np.abs(mean) * (chance <= max(chance.min(), 0.01))).argmax())
     share = abs(mean[worst]) / _depth(fit)
-    return judged(
+    place, times = _place(fit, rows[stretch == stretches[worst]])
+    found = judged(
         "lack-of-fit",
         float(chance.min()),
         share > _MATERIAL,
-        f"The units miss the path on the same side {_place(fit, rows[stretch == stretches[worst]])}"
-        f", by {percent(share, 2)} of the degradation {{p}}: try another path",
+        f"The units miss the path on the same side {place}, by {percent(share, 2)} of the "
+        f"degradation {{p}}: try another path",
         f"{_SOUND} as closely as units agree",
     )
+    return replace(found, times=times)
 
 
 def _misses(evidence: Evidence) -> Floats:
@@ -189,11 +193,11 @@ def _means(group: Ints, values: Floats) -> Floats:
     return np.bincount(group, values) / np.bincount(group)
 
 
-def _place(fit: Fit, rows: Ints) -> str:
-    """When new; near 336 h at 70 °C."""
+def _place(fit: Fit, rows: Ints) -> tuple[str, tuple[QuotedTime, ...]]:
+    """When new; near 336 hours at 70 °C. With the time that it quotes."""
     study, times = fit.study, fit.study.time[rows]
     where = study.describe_level(study.level[rows[0]]) if study.level[rows[0]] >= 0 else ""
-    when = f"after {study.time_quantity.with_unit(f'{times[0]:,.6g}')}" if times[0] else "when new"
-    if np.ptp(times):
-        when = f"near {study.time_quantity.with_unit(figure(float(np.median(times)), 2))}"
-    return when + (where and f" at {where}")
+    time = to_digits(float(np.median(times)), 2) if np.ptp(times) else times[0]
+    when = f"{'near' if np.ptp(times) else 'after'} {study.own_unit.stated(time)}"
+    when = when if times.any() else "when new"
+    return when + (where and f" at {where}"), study.own_unit.quoted([time])

@@ -11,6 +11,7 @@ from addt_core.analysis.fitting import fit_model
 from addt_core.analysis.inference import Inference, infer
 from addt_core.analysis.ovens.comparison import harshest
 from addt_core.arrays import Bools, Floats
+from addt_core.data.shown_time import ShownUnit
 from addt_core.data.validation import rebuild_study
 from addt_core.errors import AddtError
 from addt_core.models.findings import Estimate
@@ -27,7 +28,7 @@ class Omission:
     """`rows` are left out. `key` names them within one fit, and `name` in a table."""
 
     key: tuple[str, int]
-    name: str
+    name: str = field(compare=False)
     rows: Bools = field(compare=False)
 
 
@@ -58,7 +59,7 @@ def oven_omissions(fit: Fit) -> list[Omission]:
     return [_oven(fit, level) for level in _foremost(fit, distance, most)]
 
 
-def group_omissions(evidence: Evidence) -> tuple[list[Omission], int]:
+def group_omissions(evidence: Evidence, shown: ShownUnit) -> tuple[list[Omission], int]:
     """Aged batches, or units, and how many there are. Among too many, the most unusual."""
     fit = evidence.fit
     study = fit.study
@@ -79,7 +80,7 @@ def group_omissions(evidence: Evidence) -> tuple[list[Omission], int]:
     found = []
     for batch in _foremost(fit, scores[skipped:].astype(float), _MOST_BATCHES):
         rows = study.batch == batch + skipped
-        time = study.time_quantity.with_unit(f"{study.time[rows][0]:,.6g}")
+        time = shown.given(study.time[rows][0])
         name = " at ".join(filter(None, [time, study.describe_level(study.level[rows][0])]))
         found.append(Omission(("batch", batch), name, rows))
     return found, len(scores) - skipped

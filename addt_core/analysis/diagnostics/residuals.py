@@ -143,7 +143,7 @@ def against_fitted(evidence: Evidence) -> Chart:
 def against_time(evidence: Evidence) -> Chart:
     fit = evidence.fit
     caption = "A slope or a bow that the conditions share points to a wrong path, or to drift."
-    return _chart(evidence, Axis(fit.study.time_quantity.title), fit.study.time, caption)
+    return _chart(evidence, Axis(fit.study.time_title()), fit.study.time, caption)
 
 
 def against_stress(evidence: Evidence) -> Chart:

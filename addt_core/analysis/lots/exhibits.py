@@ -47,10 +47,10 @@ def _chart(lots: Lots, found: Differences, view: View) -> Chart:
         if lots.borrowing and "slopes" not in lots.borrowing.offsets.terms:
             layers.append(Line(age[own], fitted[own], Series(lot)))
         layers.append(Points(age[own], means[own], Series(lot, f"Lot {name}")))
-    title, caption = study.time_quantity.title, "Each lot's mean at each read-out."
+    title, caption = study.time_title(), "Each lot's mean at each read-out."
     if len(study.conditions) > 1:
         harshest = study.describe(study.conditions[-1])
-        title = f"{title}, as if at {harshest}"
+        title = study.time_title(f"Time as if at {harshest}")
         caption += f" Times at the other conditions are shortened to what they are at {harshest}."
     return Chart(Axis(title), Axis(study.response_quantity.title), layers, caption)
 
@@ -61,7 +61,6 @@ def _lives(lots: Lots, view: View) -> Table:
     assert study.lot is not None
     starts = found.scale.measured(found.size * offsets.curve.start + offsets.starts)
     energies = [p for p in found.acceleration.parameters(offsets.values[:, 2:]) if not p.fixed]
-    unit = f" ({study.time_unit})" if study.time_unit else ""
     columns: dict[str, tuple[str, list[Cell]]] = {
         "lot": ("Lot", list(study.lot_names)),
         "readings": ("Readings", np.bincount(study.lot).tolist()),
@@ -73,7 +72,7 @@ def _lives(lots: Lots, view: View) -> Table:
     for energy in energies if "slopes" in offsets.terms else ():
         heading = "Ea, ± eV" if energy.name == "ea" else f"{energy.label}, ±"
         columns[energy.name] = (heading, energy.values.tolist())
-    columns["life"] = (f"Life{unit}", list(lots.each.values()))
+    columns["life"] = (study.time_title("Life"), list(lots.each.values()))
     headings = {key: heading for key, (heading, _) in columns.items()}
     rows = list(zip(*(cells for _, cells in columns.values()), strict=True))
     caption = "Speeds and energies are against the average lot's. " * ("speed" in columns)

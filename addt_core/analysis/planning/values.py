@@ -24,8 +24,9 @@ from addt_core.analysis.planning.value_options import (
 from addt_core.analysis.question import USE, Question
 from addt_core.arrays import Floats
 from addt_core.data.design import Design
-from addt_core.data.numerals import duration, short
+from addt_core.data.numerals import short
 from addt_core.data.quantities import Quantity, Stress
+from addt_core.data.shown_time import duration
 from addt_core.data.study import Readings, Study
 from addt_core.data.validation import build_study, rebuild_study
 from addt_core.errors import FitError, OptionError

@@ -13,6 +13,7 @@ from addt_core.analysis.thermal.end_points import end_points, seen_end_points
 from addt_core.analysis.thermal.index import Endurance, hours_at, oven_celsius
 from addt_core.arrays import Floats
 from addt_core.data.numerals import percent, short
+from addt_core.data.shown_time import TimeTitle
 from addt_core.data.units import hours_in
 from addt_core.models.exhibits import (
     Axis,
@@ -68,19 +69,22 @@ def endurance_chart(inferences: Sequence[Inference], leading: Endurance) -> Char
         caption = "Points: end-point times. Arrows: ovens that had not reached it by then."
     if len(lives) > 1:
         caption += f" Band: down to the {percent(first.level)} lower bound."
-    layers.append(Rule("y", hours, f"{short(hours, 6)} h"))
+    shown, label = first.shown.by_the_hour, f"{short(hours, 6)} h"
+    label += f" ({shown.stated(hours / _hours(first))})" * (shown.unit != "h")
+    layers.append(Rule("y", hours, label))
     if leading.index.estimate is not None:
         label = f"{index:.1f} °C" + ", provisional" * leading.provisional
         layers.append(Rule("x", float(index), label, "accent"))
     if len(first.fit.study.stresses) > 1:
         caption += " Lines have the other stresses at their use values; points, at their own."
     across = Axis("Temperature (°C), Arrhenius scale", "arrhenius", unit="°C")
-    return Chart(across, Axis("Time to the end point (h)", "log"), layers, caption)
+    up = Axis(TimeTitle.of("Time to the end point", "h"), "log")
+    return Chart(across, up, layers, caption).in_unit(shown)
 
 
 def end_point_table(inferences: Sequence[Inference]) -> Table:
     first = inferences[0]
-    study = first.fit.study
+    study, shown = first.fit.study, first.shown.by_the_hour
     assert first.threshold_value is not None
     columns = {"condition": "Oven", "observed": "Observed"}
     times = [seen_end_points(first.fit, first.threshold_value)]
@@ -94,20 +98,22 @@ def end_point_table(inferences: Sequence[Inference]) -> Table:
         )
         columns[fit.model] = MODELS[fit.model].title
     rows = [
-        [study.describe(condition), *(_cell(each[oven] * _hours(first)) for each in times)]
+        [study.describe(condition), *(_cell(each[oven] * shown.factor) for each in times)]
         for oven, condition in enumerate(study.conditions)
         if study.level_histories[oven].held
     ]
     observed = "the batch means cross, pooled where they turn back"
     if study.kind == "repeated":
         observed = "half the units had crossed"
-    return Table(columns, rows, f"Hours to the end point. Observed is when {observed}.")
+    return Table(
+        columns, rows, f"{shown.name.capitalize()} to the end point. Observed is when {observed}."
+    )
 
 
-def _cell(hours: float) -> Cell:
-    if np.isfinite(hours):
-        return float(hours)
-    return Estimate(None, status="before-data" if hours < 0 else "not-reached")
+def _cell(time: float) -> Cell:
+    if np.isfinite(time):
+        return float(time)
+    return Estimate(None, status="before-data" if time < 0 else "not-reached")
 
 
 def _hours(inference: Inference) -> float:

@@ -10,11 +10,11 @@ from addt_core.arrays import Floats, Ints
 from addt_core.data.files.grid import Source
 from addt_core.data.histories import tolerances
 from addt_core.data.notes import Notebook, listed
-from addt_core.data.numerals import duration
 from addt_core.data.options import EACH_UNIT, NONE, STARTING, ReadOptions
 from addt_core.data.quantities import RELATIONS, Quantity, Relation, Stress
 from addt_core.data.readings.applied_stress import Course, rows_by
 from addt_core.data.roles.named import Roles
+from addt_core.data.shown_time import duration
 from addt_core.data.stress_log import StressLog, read_log
 from addt_core.data.tables.columns import Column, find_column
 from addt_core.data.tables.table import SheetTable

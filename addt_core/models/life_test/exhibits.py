@@ -71,7 +71,7 @@ def _failure_times(study: Study, lives: Lives, pseudo: bool, view: View) -> Tabl
             lives.units, lives.level, lives.time, lives.censor, strict=True
         )
     ]
-    columns = {"unit": "Unit", "condition": "Condition", "time": study.time_quantity.title}
+    columns = {"unit": "Unit", "condition": "Condition", "time": study.time_title()}
     caption = "Crossings are interpolated on a straight line between readings."
     if pseudo:
         caption = "These were not observed: each is where the unit's own fitted path crosses."

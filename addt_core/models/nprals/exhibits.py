@@ -100,7 +100,7 @@ def _averages(fit: ScaledFit, smooth: Smooth, view: View) -> Chart:
             Line(grid, fitted, int(tone)),
         ]
     caption = "Points are each level's averages. Lines are the one smooth, at that level's factor."
-    x, y = Axis(study.time_quantity.title), Axis(study.response_quantity.title)
+    x, y = Axis(study.time_title()), Axis(study.response_quantity.title)
     return Chart(x, y, layers + _threshold(view), caption)
 
 
@@ -228,7 +228,7 @@ def _components(fit: ScaledFit, smooth: Smooth, view: View) -> Chart:
         "The main ways in which a unit departs from its level's mean path, each with the share "
         "of the variance that it explains. Upward is more degraded."
     )
-    return Chart(Axis(study.time_quantity.title), Axis(f"One SD: {title}"), layers, caption)
+    return Chart(Axis(study.time_title()), Axis(f"One SD: {title}"), layers, caption)
 
 
 def _shares(smooth: Smooth, view: View) -> Table:
@@ -263,10 +263,14 @@ def _bandwidths(fit: ScaledFit, smooth: Smooth, view: View) -> Chart:
         Points(bandwidths[settled], errors[settled], "accent"),
         Rule("x", smooth.alignment.bandwidth),
     ]
-    unit = f" ({fit.study.time_unit})" if fit.study.time_unit else ""
     caption = (
         "Each unit is predicted from all the others. Differences between units set the floor, so "
         "the curve is often flat until the smooth starts to cut corners. The dashed line is the "
         "bandwidth in use."
     )
-    return Chart(Axis(f"Bandwidth{unit}", "log"), Axis("Prediction error, RMS"), layers, caption)
+    return Chart(
+        Axis(fit.study.time_title("Bandwidth"), "log"),
+        Axis("Prediction error, RMS"),
+        layers,
+        caption,
+    )

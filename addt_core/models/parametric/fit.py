@@ -200,8 +200,7 @@ class PathFit(Fit):
         return [Exhibit("paths-tried", "Paths tried", self._paths_tried, "table", True)]
 
     def question_notices(self, view: View) -> list[Notice]:
-        message = self.choice.disagreement(self.choice.best, self.study, view, within=2.0)
-        return [Notice("paths-disagree", message)] if message else []
+        return self.choice.disagreement("paths-disagree", self.choice.best, view, within=2.0)
 
     def control(self, option: Option) -> Option | None:
         if option.name == "distribution":

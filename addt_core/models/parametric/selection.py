@@ -190,7 +190,7 @@ def paths_tried(choice: Choice, study: Study, view: View) -> Table:
         "loglik": "Log-likelihood",
         "edf": "Parameters",
         "batch": "Batch effect",
-        "life": f"Life ({study.time_unit})" if study.time_unit else "Life",
+        "life": study.time_title("Life"),
         "outcome": "Outcome",
     }
     caption = (

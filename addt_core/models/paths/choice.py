@@ -11,7 +11,7 @@ import numpy as np
 
 from addt_core.arrays import Floats
 from addt_core.checks import Notice
-from addt_core.data.numerals import duration, figure
+from addt_core.data.numerals import figure
 from addt_core.data.study import Study
 from addt_core.errors import AddtError, FitError
 from addt_core.models.acceleration import Acceleration
@@ -195,12 +195,13 @@ class PathChoice(Generic[Fitted]):
         message += " If the physics calls for a path, name it (--path)."
         return [Notice("path-chosen", message)]
 
-    def disagreement(self, chosen: Fitted, study: Study, view: View, within: float) -> str | None:
+    def disagreement(self, code: str, chosen: Fitted, view: View, within: float) -> list[Notice]:
         """A warning, if a path within so much of the chosen one's AIC gives quite another life."""
+        quoted = []
 
         def gives(each: Fitted) -> str:
-            life = each.life_beside(chosen, view)
-            words = "no failure ever" if life == math.inf else duration(life, study.time_unit)
+            quoted.append(life := each.life_beside(chosen, view))
+            words = "no failure ever" if life == math.inf else view.shown.estimated(life)
             return f"{each.path.spoken} path{each.path.qualifier} gives {words}"
 
         life = chosen.life(view)
@@ -211,12 +212,13 @@ class PathChoice(Generic[Fitted]):
             if (other := each.life(view)) > _DIFFERENT_LIFE * life or life > _DIFFERENT_LIFE * other
         ]
         if not others:
-            return None
-        return (
+            return []
+        message = (
             f"The life depends on the choice of path, and the data cannot settle it. The "
             f"{gives(chosen)}. Fitting about as well, the {' and the '.join(others[:2])}. Only "
             "calibrated intervals allow for this. If you can, choose from the physics (--path)."
         )
+        return [Notice(code, message, times=view.shown.quoted(estimated=quoted))]
 
 
 def try_paths(

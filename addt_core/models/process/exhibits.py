@@ -123,7 +123,7 @@ class ChosenFit(ProcessFit):
             f"{_SAMPLES} units simulated from the estimate{where and ' ' + where}, without "
             "reading error. A unit fails when it first touches the threshold."
         )
-        axes = Axis(study.time_quantity.title), Axis(study.response_quantity.title)
+        axes = Axis(study.time_title()), Axis(study.response_quantity.title)
         return Chart(*axes, layers, caption)
 
     def _increments(self, view: View) -> Chart:

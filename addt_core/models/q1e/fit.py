@@ -8,7 +8,7 @@ import numpy as np
 from addt_core.arrays import Floats
 from addt_core.checks import Notice
 from addt_core.data.numerals import figure, percent, short
-from addt_core.data.units import TIME_UNITS, hours_in
+from addt_core.data.units import hours_in
 from addt_core.errors import OptionError
 from addt_core.models.exhibits import (
     Axis,
@@ -106,14 +106,14 @@ class ShelfLifeFit(StandardFit):
         line = min(trend.meets(limit, side) for side, limit in self.limits.items())
         bound = first.time if first.time < np.inf else None
         life = Estimate(line, bound, None, "one-sided")
-        measures = [("Calculated", self._said(first.time)), ("Claimable", self._said(claimable))]
+        measures = [("Calculated", _said(first.time, view)), ("Claimable", _said(claimable, view))]
         return Outcome(
-            headline=self._headline(first, claimable),
+            headline=self._headline(first, claimable, view),
             life=life if line < np.inf else Estimate(None, bound, None, "never"),
             facts=facts,
-            context=(self._bound_sentence(first, view.level), self._claim_sentence(first, most)),
+            context=(self._bound_sentence(first, view), self._claim_sentence(first, most, view)),
             measures=tuple(measures),
-            notices=tuple(self._notices(first, claimable)),
+            notices=tuple(self._notices(first, claimable, view)),
         )
 
     def exhibits(self) -> list[Exhibit]:
@@ -151,49 +151,42 @@ class ShelfLifeFit(StandardFit):
         month = (hours_in("mo") or 0.0) / (hours_in(self.study.time_unit) or np.nan)
         return min(times * self._observed, self._observed + months * month)
 
-    def _said(self, time: float) -> str:
-        """In the file's own unit, as a label states it."""
-        unit = self.study.time_unit
-        if time == np.inf:
-            return "no limit"
-        return f"{short(time)} {TIME_UNITS[unit].plural if unit else 'time units'}"
-
     def _limit(self, side: int) -> str:
         return self.study.response_quantity.with_unit(short(self.limits[side], 6))
 
-    def _headline(self, first: LotLife, claimable: float) -> str:
+    def _headline(self, first: LotLife, claimable: float, view: View) -> str:
         lot = self._lot(first.index)
         if first.time == 0:
             whose = f"Lot {lot} is" if lot else "The product is"
             return f"There is no shelf life. {whose} not shown to be within the limit when new."
         if claimable < first.time:
-            found = "no limit" if first.time == np.inf else self._said(first.time)
-            return f"A shelf life of {self._said(claimable)} can be claimed ({found} calculated)."
-        return f"The shelf life is {self._said(first.time)}{f', set by lot {lot}' * bool(lot)}."
+            found = "no limit" if first.time == np.inf else _said(first.time, view)
+            return f"A shelf life of {_said(claimable, view)} can be claimed ({found} calculated)."
+        return f"The shelf life is {_said(first.time, view)}{f', set by lot {lot}' * bool(lot)}."
 
-    def _bound_sentence(self, first: LotLife, level: float) -> str:
+    def _bound_sentence(self, first: LotLife, view: View) -> str:
         sides = "one" if len(self.limits) == 1 else "two"
         lot, label = self._lot(first.index), self.study.response_quantity.label
-        bound = f"The {sides}-sided {percent(level)} confidence bound on the mean {label}"
+        bound = f"The {sides}-sided {percent(view.level)} confidence bound on the mean {label}"
         if first.time == np.inf:
             return f"{bound} never meets a limit. {self.description}"
-        when = f"after {self._said(first.time)}" if first.time else "from the start"
+        when = f"after {_said(first.time, view)}" if first.time else "from the start"
         limit = f"the {_SIDES[first.side]} limit, {self._limit(first.side)}"
         return f"{bound}{f' of lot {lot}' * bool(lot)} is at {limit}, {when}. {self.description}"
 
-    def _claim_sentence(self, first: LotLife, most: float) -> str:
-        observed = self._said(self._observed)
+    def _claim_sentence(self, first: LotLife, most: float, view: View) -> str:
+        observed = _said(self._observed, view)
         if first.time <= self._observed:
             return ""
         if self.storage in EXTRAPOLATION:
             return (
                 f"Stored {_STORED[self.storage]}, {observed} of data support a claim of at most "
-                f"{self._said(most)}. That assumes no significant change under acceleration."
+                f"{_said(most, view)}. That assumes no significant change under acceleration."
             )
         why = "For frozen storage" if self.storage else "Until the storage is stated (--storage)"
         return f"{why}, no more can be claimed than the {observed} observed."
 
-    def _notices(self, first: LotLife, claimable: float) -> Iterator[Notice]:
+    def _notices(self, first: LotLife, claimable: float, view: View) -> Iterator[Notice]:
         if first.time == 0:
             yield Notice(
                 "outside-at-start",
@@ -205,8 +198,8 @@ class ShelfLifeFit(StandardFit):
         if ends[shortest] < min(claimable, 0.9 * self._observed):
             yield Notice(
                 "lot-followed-briefly",
-                f"Lot {self.names[shortest]} was followed for only {self._said(ends[shortest])}, "
-                f"while the limit on extrapolation counts the study's {self._said(self._observed)}"
+                f"Lot {self.names[shortest]} was followed for only {_said(ends[shortest], view)}, "
+                f"while the limit on extrapolation counts the study's {_said(self._observed, view)}"
                 ". Confirm the shelf life with its later read-outs.",
             )
 
@@ -228,14 +221,14 @@ class ShelfLifeFit(StandardFit):
         for side, limit in self.limits.items():
             layers.append(Rule("y", limit, f"{_SIDES[side].title()} limit {self._limit(side)}"))
         if 0 < first.time < end:
-            layers.append(Rule("x", first.time, self._said(first.time), "use"))
+            layers.append(Rule("x", first.time, _said(first.time, view), "use"))
         layers.append(Zone("x", self._observed, np.inf, "Longer than the test"))
         whose = f" of lot {limiting}" if (limiting := self._lot(first.index)) else ""
         caption = f"Dashed: the {percent(view.level)} confidence bound on the mean{whose}."
         shown = [*data.response, *self.limits.values()]
         room = 0.15 * (max(shown) - min(shown))
         up = Axis(study.response_quantity.title, limits=(min(shown) - room, max(shown) + room))
-        return Chart(Axis(study.time_quantity.title), up, layers, caption)
+        return Chart(Axis(study.time_title()), up, layers, caption)
 
     def _residual_chart(self, view: View) -> Chart:
         data, layers = self.data, list[Layer]([Rule("y", 0.0)])
@@ -245,7 +238,7 @@ class ShelfLifeFit(StandardFit):
             layers.append(Points(time, missed, Series(lot, name and f"Lot {name}")))
         up = Axis(f"{self.study.response_quantity.title}, less its line")
         caption = "A straight line suits the readings if these show no bend."
-        return Chart(Axis(self.study.time_quantity.title), up, layers, caption)
+        return Chart(Axis(self.study.time_title()), up, layers, caption)
 
     def _pooling_table(self, view: View) -> Table:
         rows, needed = [], True
@@ -265,6 +258,11 @@ class ShelfLifeFit(StandardFit):
             life = time if time < np.inf else Estimate(None, status="never")
             start = figure(trend.start, 5)
             rows.append((self._lot(index) or "All", start, trend.slope, life))
-        unit = f" ({self.study.time_unit})" if self.study.time_unit else ""
-        columns = {"lot": "Lot", "start": "Start", "slope": "Slope", "life": f"Shelf life{unit}"}
+        columns = {"lot": "Lot", "start": "Start", "slope": "Slope"}
+        columns["life"] = self.study.time_title("Shelf life")
         return Table(columns, rows, "As calculated, before any limit on extrapolation.")
+
+
+def _said(time: float, view: View) -> str:
+    """As a label states it."""
+    return "no limit" if time == np.inf else view.shown.with_unit(short(time * view.shown.factor))

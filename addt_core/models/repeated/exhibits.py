@@ -108,7 +108,7 @@ def _paths_tried(fit: PopulationFit, view: View) -> Table:
         "edf": "Parameters",
         "aic": "AIC",
         "aic_serial": "AIC with serial correlation",
-        "life": "Typical life in use" + (f" ({fit.study.time_unit})" * bool(fit.study.time_unit)),
+        "life": fit.study.time_title("Typical life in use"),
         "outcome": "Outcome",
     }
     which = "AIC with serial correlation" if fit.trial.serially else "AIC"
@@ -145,7 +145,7 @@ def _unit_paths(fit: PopulationFit, view: View) -> Chart:
         layers.append(Line(x[levels == level].ravel(), y[levels == level].ravel(), level))
     if view.threshold_value is not None:
         layers.append(Rule("y", view.threshold_value, "Threshold"))
-    axes = Axis(study.time_quantity.title), Axis(study.response_quantity.title)
+    axes = Axis(study.time_title()), Axis(study.response_quantity.title)
     return Chart(*axes, layers, "Points are the readings, and each line is one unit's fitted path.")
 
 

@@ -224,9 +224,7 @@ class PopulationFit(Fit):
         if self.study.units <= _FEW_UNITS and len(view.draws) > 1:
             cause = f"With only {self.study.units} units, how they vary is itself uncertain"
             notices.append(narrow_intervals("few-units-for-intervals", cause))
-        if message := self.selection.disagreement(self.trial, self.study, view, within=FAR_AIC):
-            notices.append(Notice("path-matters", message))
-        return notices
+        return notices + self.selection.disagreement("path-matters", self.trial, view, FAR_AIC)
 
     def control(self, option: Option) -> Option | None:
         curve = self.layout.curve

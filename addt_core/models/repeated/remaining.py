@@ -26,14 +26,13 @@ def remaining_table(
         units = alive[begin : begin + _UNITS_AT_ONCE]
         kinds = [_estimates(lives, view.level) for lives in futures(units)]
         found |= {int(unit): list(cells) for unit, *cells in zip(units, *kinds, strict=True)}
-    unit = f" ({study.time_unit})" if study.time_unit else ""
     columns = {
         "unit": "Unit",
         "condition": "Condition",
-        "last_reading": f"Last read at{unit}",
+        "last_reading": study.time_title("Last read at"),
         "status": "Status",
-        "remaining": f"Remaining life on test{unit}",
-    } | ({"remaining_in_use": f"If moved to use{unit}"} if moved else {})
+        "remaining": study.time_title("Remaining life on test"),
+    } | ({"remaining_in_use": study.time_title("If moved to use")} if moved else {})
     spent: list[Cell] = [Estimate(0.0, 0.0, 0.0)] * (1 + moved)
     rows: list[list[Cell]] = [
         [

@@ -134,7 +134,7 @@ def _reliability(fit: ScaledFit, view: View) -> Chart | None:
         f"Fitted reliability with its pointwise {view.level:.0%} band. The steps are the "
         "Kaplan-Meier curve of the crossings that were observed."
     )
-    x = Axis(study.time_quantity.title, "log" if len(curves) > 1 else "linear")
+    x = Axis(study.time_title(), "log" if len(curves) > 1 else "linear")
     return Chart(x, Axis("Reliability, R(t)", "percent", (0.0, 1.0)), layers, caption)
 
 
@@ -173,7 +173,7 @@ def _reliability_table(fit: ScaledFit, view: View) -> Table | None:
         observed = _greenwood(crossings, tested[0], time) if len(tested) else []
         rows.append([float(time), view.estimate(values), *errors[not plain :], *observed])
     columns = {
-        "time": study.time_quantity.title,
+        "time": study.time_title(),
         "reliability": "Reliability, R(t)",
         **({"bias": "Bootstrap bias"} if plain else {}),
         "standard_error": "Bootstrap standard error",

@@ -59,7 +59,7 @@ def _baseline(fit: ScaledFit, selection: SplineSearch, view: View) -> Chart:
     place = study.describe(fit.acceleration.highest)
     title = f"Equivalent time at {place}" if place else "Time"
     return Chart(
-        Axis(f"{title} ({study.time_unit})" if study.time_unit else title),
+        Axis(study.time_title(title)),
         Axis(study.response_quantity.title),
         layers,
         f"Each reading's time is multiplied by its acceleration factor. If stress only speeds up "

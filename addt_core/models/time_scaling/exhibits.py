@@ -10,9 +10,8 @@ from addt_core.models.time_scaling.screening import Screened
 
 def age_axis(study: Study, whose: str, ages: Floats) -> Axis:
     """Logarithmic when most readings would otherwise crowd into the left edge."""
-    unit = f" ({study.time_unit})" if study.time_unit else ""
     crowded = np.median(ages[ages > 0]) < 0.08 * ages.max()
-    return Axis(f"Equivalent time {whose}{unit}", "log" if crowded else "linear")
+    return Axis(study.time_title(f"Equivalent time {whose}"), "log" if crowded else "linear")
 
 
 def drawable(axis: Axis, x: Floats) -> Floats:

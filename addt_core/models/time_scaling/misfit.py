@@ -37,11 +37,11 @@ def shape_notices(screened: Screened, misses: list[Floats]) -> list[Notice]:
         f"The common curve misses the average readings at "
         f"{name_levels(study, [level for _, level, _ in found])}: by {share:.0%} of the "
         f"degradation at {name_levels(study, [index])}, near "
-        f"{study.time_quantity.with_unit(f'{time:,.6g}')}. The path may turn back, bend more "
+        f"{study.own_unit.stated(time)}. The path may turn back, bend more "
         "sharply than the smoothing allows, or change shape with stress. Look at the collapsed "
         "paths before trusting the life."
     )
-    return [Notice("lack-of-fit", message)]
+    return [Notice("lack-of-fit", message, times=study.own_unit.quoted([time]))]
 
 
 def off_line_notice(study: Study, level: int, ratio: float, assumed: bool) -> Notice:
@@ -86,13 +86,13 @@ def observed_share_notices(fit: Fit, screened: Screened, limit: Floats) -> list[
             gap = np.where(chance < 0.003, count / level.units - share, 0)
             at = int(gap.argmax())
             if gap[at] > max(worst[0], 0.2):
-                when = study.time_quantity.with_unit(f"{level.times[at]:,.6g}")
+                when = study.own_unit.stated(level.times[at])
                 text = (
                     f"After {when} at {name_levels(study, [index])}, {count[at]} of {level.units} "
                     f"units were {state} the threshold, where the fit expects {share[at]:.0%}."
                 )
-                worst = (gap[at], text)
+                worst, times_said = (gap[at], text), study.own_unit.quoted([level.times[at]])
     if not worst[1]:
         return []
     message = f"{worst[1]} The life distribution does not match the test: compare other models."
-    return [Notice("crossings-disagree", message)]
+    return [Notice("crossings-disagree", message, times=times_said)]

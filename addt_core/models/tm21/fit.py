@@ -1,13 +1,15 @@
 """The projection to the use temperature, in words, a plot and a table."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from addt_core.arrays import Floats, Ints
 from addt_core.checks import Notice
 from addt_core.data.numerals import figure, percent, short
+from addt_core.data.shown_time import ShownUnit, TimeTitle
 from addt_core.data.study import Study
 from addt_core.data.units import hours_in, to_kelvin
 from addt_core.errors import OptionError
@@ -24,6 +26,10 @@ from addt_core.models.tm21.decay import (
     interpolated,
 )
 
+Writer = Callable[[float | None], str]  # of a time in hours
+
+_LIVES = {"calculated": "Life", "observed": "Seen", "limit": "Limit"}
+
 
 @dataclass(frozen=True)
 class Projection:
@@ -38,6 +44,8 @@ class Projection:
 class LumenFit(StandardFit):
     """`tested` has an entry for each of the study's conditions. Failure is at this `fraction` of
     the initial flux. `relative` has single LEDs, each over its own start; None for means."""
+
+    counts_hours = True
 
     tested: list[Maintenance]
     fraction: float
@@ -64,13 +72,13 @@ class LumenFit(StandardFit):
         if view.use is None:
             blank = dict.fromkeys(("calculated", "reported", "capped"))
             return Outcome("Give the use condition (--use) to get a life.", None, blank)
-        found = self.projection(view.use)
+        found, said = self.projection(view.use), partial(self._said, view.shown)
         decay, tested = found.decay, [self.tested[level] for level in found.levels]
         hours, limit = decay.life(self.fraction), decay.limit
         capped = limit is not None and hours > limit
         reported = None if limit is None else min(hours, limit)
         name = f"L{short(100 * self.fraction)}({round(min(t.duration for t in tested) / 1000)}k)"
-        statement = f"{name} {'>' if capped else '='} {_hours(reported)}" if limit else None
+        statement = f"{name} {'>' if capped else '='} {figure(reported or 0)} h" if limit else None
         seen = tested[0].crossing(self.fraction) if len(tested) == 1 else None
         flux_at = {time: float(decay.flux(np.array(time * self._unit))) for time in view.times}
         facts = {
@@ -88,18 +96,18 @@ class LumenFit(StandardFit):
         }
         measures = [
             ("Reported", statement or "nothing"),
-            ("Calculated", _hours(hours)),
-            *[("The readings cross at", _hours(seen))] * (seen is not None),
-            *[("Reporting limit", _hours(limit))] * (limit is not None),
-            *((f"Flux at {_hours(t * self._unit)}", percent(flux)) for t, flux in flux_at.items()),
+            ("Calculated", said(hours)),
+            *[("The readings cross at", said(seen))] * (seen is not None),
+            *[("Reporting limit", said(limit))] * (limit is not None),
+            *((f"Flux at {view.shown.stated(t)}", percent(flux)) for t, flux in flux_at.items()),
         ]
         return Outcome(
-            headline=self._headline(view.use, reported, capped),
+            headline=self._headline(view.use, reported, capped, said),
             life=Estimate(self._in_file(hours), status="not-applicable"),
             facts=facts,
-            context=tuple(self._context(view.use, found)),
+            context=tuple(self._context(view.use, found, view.shown)),
             measures=tuple(measures),
-            notices=tuple(self._notices(found, hours, seen)),
+            notices=tuple(self._notices(found, hours, seen, said)),
         )
 
     def _levels_like(self, use: Floats) -> Ints:
@@ -153,32 +161,41 @@ class LumenFit(StandardFit):
     def _in_file(self, hours: float | None) -> float | None:
         return None if hours is None else hours / self._unit
 
+    def _said(self, shown: ShownUnit, hours: float | None) -> str:
+        return shown.estimated((hours or 0.0) / self._unit)
+
+    def _span(self, shown: ShownUnit, tested: Maintenance) -> str:
+        first, last = tested.hours[tested.used][0] / self._unit, tested.duration / self._unit
+        return f"{shown.stated(first).split()[0]} to {shown.stated(last)}"
+
     def _place(self, level: int) -> str:
         return self.study.describe(self.study.conditions[level]) or "the test's condition"
 
-    def _headline(self, use: Floats, reported: float | None, capped: bool) -> str:
+    def _headline(self, use: Floats, reported: float | None, capped: bool, said: Writer) -> str:
         target = percent(self.fraction)
         if reported is None:
             return f"No life can be reported: fewer than {FEWEST_LEDS} LEDs survived the test."
-        text = f"the mean flux falls to {target} after {_hours(reported)}."
+        text = f"the mean flux falls to {target} after {said(reported)}."
         if capped:
-            text = f"the mean flux stays above {target} for more than {_hours(reported)}."
+            text = f"the mean flux stays above {target} for more than {said(reported)}."
         place = self.study.describe(use)
         return f"At {place} {text}" if place else text[0].upper() + text[1:]
 
-    def _context(self, use: Floats, found: Projection) -> Iterator[str]:
+    def _context(self, use: Floats, found: Projection, shown: ShownUnit) -> Iterator[str]:
         if len(found.levels) == 2:
             yield f"That is interpolated between {' and '.join(map(self._place, found.levels))}."
         elif not np.allclose(use, self.study.conditions[found.levels[0]]):
             coolest = self._place(found.levels[0])
             yield f"That is the life at {coolest}: below the coolest test, the coolest stands in."
-        spans = dict.fromkeys(_span(self.tested[level]) for level in found.levels)
-        yield f"The read-outs from {' h and from '.join(spans)} h are fitted."
+        spans = dict.fromkeys(self._span(shown, self.tested[level]) for level in found.levels)
+        yield f"The read-outs from {' and from '.join(spans)} are fitted."
         yield "The procedure concerns the average LED, and has no interval."
         if self.relative is None:
             yield "A model's interval would need each LED's own readings."
 
-    def _notices(self, found: Projection, hours: float, seen: float | None) -> Iterator[Notice]:
+    def _notices(
+        self, found: Projection, hours: float, seen: float | None, said: Writer
+    ) -> Iterator[Notice]:
         for level in found.levels:
             tested, place = self.tested[level], self._place(level)
             if tested.is_floored:
@@ -204,8 +221,8 @@ class LumenFit(StandardFit):
         if seen is not None and seen < 0.9 * hours:
             yield Notice(
                 "readings-cross-sooner",
-                f"The readings reach {percent(self.fraction)} at {_hours(seen)}, well before the "
-                f"fitted curve does at {_hours(hours)}. Rely on the readings.",
+                f"The readings reach {percent(self.fraction)} at {said(seen)}, well before the "
+                f"fitted curve does at {said(hours)}. Rely on the readings.",
             )
 
     def _chart(self, view: View) -> Chart:
@@ -229,7 +246,7 @@ class LumenFit(StandardFit):
         flux = np.concatenate([[1.0, self.fraction], *(tested.flux for tested in self.tested)])
         up = Axis("Mean flux, of initial", "percent", (flux.min() - 0.05, flux.max() + 0.03))
         caption = "Filled: the read-outs that are fitted. Open: those that are passed over."
-        return Chart(Axis("Time (h)"), up, layers, caption)
+        return Chart(Axis(TimeTitle.of("Time", "h")), up, layers, caption)
 
     def _lives_chart(self, view: View) -> Chart:
         study, heat = self.study, self.acceleration.temperature or 0
@@ -253,23 +270,15 @@ class LumenFit(StandardFit):
             layers.append(Rule("x", float(use[heat]), f"Use {stress.describe(use[heat])}", "use"))
         across = Axis(f"{stress.title}, Arrhenius scale", "arrhenius", unit=stress.unit)
         caption = "Interpolated between neighbouring tests. The lower line is what is reported."
-        return Chart(across, Axis("Life (h)", "log"), layers, caption)
+        return Chart(across, Axis(TimeTitle.of("Life", "h"), "log"), layers, caption)
 
     def _table(self, view: View) -> Table:
         rows = []
         for level, tested in enumerate(self.tested):
-            decay, read = tested.decay(), f"{tested.used.sum()}: {_span(tested)}"
+            decay, read = tested.decay(), f"{tested.used.sum()}: {self._span(view.shown, tested)}"
             lives = decay.life(self.fraction), tested.crossing(self.fraction)
             rows.append((self._place(level), tested.leds, read, *lives, decay.limit))
-        columns = {"condition": "Condition", "leds": "LEDs", "read_outs": "Read-outs fitted (h)"}
-        columns |= {"calculated": "Life (h)", "observed": "Seen (h)", "limit": "Limit (h)"}
+        columns = {"condition": "Condition", "leds": "LEDs", "read_outs": "Read-outs fitted"}
+        columns |= {key: TimeTitle.of(name, "h") for key, name in _LIVES.items()}
         caption = "Life: as calculated. Seen: where the readings cross. Limit: the most to report."
         return Table(columns, rows, caption)
-
-
-def _hours(hours: float | None) -> str:
-    return f"{figure(hours or 0.0)} h"
-
-
-def _span(tested: Maintenance) -> str:
-    return f"{tested.hours[tested.used][0]:,.0f} to {tested.duration:,.0f}"

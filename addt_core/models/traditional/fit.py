@@ -142,9 +142,12 @@ class TraditionalFit(ScaledFit):
             )
             for oven, condition in enumerate(study.conditions)
         ]
-        unit = f" ({study.time_unit})" if study.time_unit else ""
         return Table(
-            {"condition": "Oven", "polynomial": "Polynomial", "time": f"End-point time{unit}"},
+            {
+                "condition": "Oven",
+                "polynomial": "Polynomial",
+                "time": study.time_title("End-point time"),
+            },
             rows,
             f"Where each oven's polynomial first crosses, with its {percent(view.level)} interval.",
         )

@@ -26,10 +26,10 @@ def panels_of(comparison: Comparison) -> dict[str, ComparisonPanel]:
     """By key, in the order of the page. The charts need no study to be drawn."""
 
     def chart(title: str, make: Callable[..., Chart | None], *more: str) -> ComparisonPanel:
-        return ComparisonPanel(title, partial(make, comparison, *more))
+        return ComparisonPanel(title, partial(_made, make, comparison, *more))
 
     def table(title: str, make: Callable[[Comparison], Table | None]) -> ComparisonPanel:
-        return ComparisonPanel(title, partial(make, comparison), "table")
+        return ComparisonPanel(title, partial(_made, make, comparison), "table")
 
     study = comparison.study
     varied = [s for i, s in enumerate(study.stresses) if len(set(study.tested[:, i])) > 1]
@@ -65,3 +65,10 @@ def panels_of(comparison: Comparison) -> dict[str, ComparisonPanel]:
     others = any(any(changes_for(study, entry, comparison.request)) for entry in comparison.entries)
     applies |= dict.fromkeys(("choices", "variations"), others)
     return {key: panel for key, panel in panels.items() if applies.get(key, True)}
+
+
+def _made(
+    make: Callable[..., Chart | Table | None], comparison: Comparison, *more: str
+) -> Chart | Table | None:
+    made = make(comparison, *more)
+    return made and made.in_unit(comparison.shown)

@@ -8,7 +8,7 @@ from addt_core.analysis.comparison.comparison import Comparison
 from addt_core.analysis.comparison.entries import Entry
 from addt_core.analysis.comparison.forests import activation_energy, two_lives
 from addt_core.analysis.comparison.sensitivity import TYPICAL, Disagreement
-from addt_core.data.numerals import duration, figure
+from addt_core.data.numerals import figure
 
 
 def explanation(comparison: Comparison) -> str:
@@ -21,7 +21,7 @@ def explanation(comparison: Comparison) -> str:
     if len(study.tested) == 1:
         text += " They draw different curves through the same readings."
     else:
-        brief, long = (duration(life, study.time_unit) for life in gap.tested)
+        brief, long = map(comparison.shown.estimated, gap.tested)
         text += (
             f" Inside the test, at {study.describe(gap.condition)}, their curves give {long} "
             f"against {brief}, a ratio of {figure(gap.in_test)}. Extrapolating to the use "

@@ -3,9 +3,8 @@
 import numpy as np
 
 from addt_core.analysis.comparison.comparison import Comparison
-from addt_core.analysis.comparison.forests import two_lives
 from addt_core.analysis.comparison.sensitivity import TYPICAL
-from addt_core.data.numerals import figure, percent, spoken_unit
+from addt_core.data.numerals import percent
 
 
 def study_names(comparison: Comparison) -> tuple[str, str]:
@@ -21,15 +20,8 @@ def life_name(comparison: Comparison, which: int) -> str:
     )
 
 
-def _unit(comparison: Comparison) -> tuple[float, str]:
-    """One unit for all lives in use, as in the tables, with the factor from the file's."""
-    lives = [life for entry in comparison.answered if (life := two_lives(entry)[0].estimate)]
-    return spoken_unit(float(np.median(lives or [0])), comparison.study.time_unit)
-
-
 def life_text(life: float, comparison: Comparison) -> str:
-    factor, unit = _unit(comparison)
-    return "zero" if life == 0 else "never" if life == np.inf else f"{figure(life * factor)} {unit}"
+    return "zero" if life == 0 else "never" if life == np.inf else comparison.shown.estimated(life)
 
 
 def life_span(low: float, high: float, comparison: Comparison) -> str:

@@ -14,6 +14,7 @@ from addt_core.analysis.question import QUESTION_OPTIONS
 from addt_core.data.numerals import in_words, percent
 from addt_core.present import sentences
 from addt_core.present.comparison.phrases import life_span, sentence, study_names
+from addt_core.present.estimates import estimate_texts
 from addt_core.present.extrapolation import what_if_label
 
 
@@ -69,7 +70,7 @@ def requirement(comparison: Comparison) -> str:
     if len(verdicts) == 1 and sum(map(len, verdicts.values())) == len(comparison.entries) > 1:
         verdict = next(iter(verdicts))
         said = f"{verdict} by {'any' if verdict.startswith('not') else 'every'} model"
-    time = sentences.stated_time(asked.time, comparison.study)
+    time = comparison.shown.given(asked.time)
     level = percent(comparison.question.level)
     text = f"At most {percent(asked.fraction)} failed by {time}, at one-sided {level}: {said}."
     if leaning := [e for e in comparison.answered if e.answer and e.answer.verdict_leans]:
@@ -107,7 +108,7 @@ def fractions_failed(comparison: Comparison) -> str:
         span = least if len(found) == 1 else f"from {least} to {most}"
         if len(found) < len(comparison.entries):
             span += f", by {len(found)} of the {len(comparison.entries)} models"
-        said.append(f"Failed by {sentences.stated_time(time, comparison.study)}: {span}.")
+        said.append(f"Failed by {comparison.shown.given(time)}: {span}.")
     return " ".join(said)
 
 
@@ -134,8 +135,8 @@ def _longer(comparison: Comparison) -> str:
     if not known:
         return f"No model gives a life for both {ours} and {theirs}."
     entry, ratio = min(known, key=lambda pair: pair[0].model.name != comparison.request.model)
-    interval, level = sentences.interval_text(ratio), percent(comparison.question.level)
-    text = f"{ours} lasts {sentences.value_text(ratio)} times as long as {theirs}, by "
+    (times, interval), level = estimate_texts(ratio, limit=1.0), percent(comparison.question.level)
+    text = f"{ours} lasts {times} times as long as {theirs}, by "
     text += entry.model.title + (f" ({level} interval {interval})." if interval else ".")
     if any(value.lower is None for _, value in known):
         return text

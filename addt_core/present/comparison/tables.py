@@ -9,34 +9,36 @@ from addt_core.analysis.comparison import forests
 from addt_core.analysis.comparison.comparison import Comparison
 from addt_core.analysis.comparison.scores import CrossValidation
 from addt_core.data.numerals import figure, percent
+from addt_core.data.shown_time import TimeTitle
 from addt_core.errors import without_flags
 from addt_core.models.exhibits import Cell, Table
 from addt_core.models.findings import Estimate
 from addt_core.present.comparison.phrases import study_names
 from addt_core.present.comparison.sentences import back_tests
-from addt_core.present.sentences import interval_text, stated_time, value_text
+from addt_core.present.estimates import bound_text, share_texts
 
 _NONE = "–"
 
 
 def lives_table(comparison: Comparison) -> Table | None:
     study, question = comparison.study, comparison.question
-    unit, factor = _life_unit(comparison)
-    columns = {"model": "Model", "life": f"Typical life{unit}"}
-    columns |= {f"quantile_{p:.12g}": f"{percent(p)} life{unit}" for p in question.quantile}
-    columns |= {f"at_{t:.12g}": f"Failed by {stated_time(t, study)}" for t in question.at}
+    columns = {"model": "Model", "life": study.time_title("Typical life")}
+    columns |= {
+        f"quantile_{p:.12g}": study.time_title(f"{percent(p)} life") for p in question.quantile
+    }
+    columns |= {f"at_{t:.12g}": f"Failed by {comparison.shown.given(t)}" for t in question.at}
     columns |= {"ea": "Activation energy (eV)", "verdict": "Requirement (bound)"}
     rows = []
     for entry in comparison.answered:
         assert entry.answer is not None
         row: dict[str, Cell] = {"model": entry.model.title, "ea": forests.activation_energy(entry)}
         if life := entry.answer.life:
-            row["life"] = forests.scaled(life.typical, factor)
+            row["life"] = life.typical
             for fraction, value in life.quantiles.items():
-                row[f"quantile_{fraction:.12g}"] = forests.scaled(value, factor)
+                row[f"quantile_{fraction:.12g}"] = value
             row |= {f"at_{t:.12g}": _share(value) for t, value in life.failed_by.items()}
         if (verdict := entry.answer.verdict) and entry.fit.has_distribution:
-            bound = "" if verdict.bound is None else f" ({percent(verdict.bound)})"
+            bound = "" if verdict.bound is None else f" ({bound_text(verdict)})"
             row["verdict"] = verdict.verdict.replace("-", " ") + bound
         rows.append(row)
     level = percent(question.level)
@@ -93,12 +95,12 @@ def fit_table(comparison: Comparison) -> Table | None:
 
 
 def variations_table(comparison: Comparison) -> Table | None:
-    unit, factor = _life_unit(comparison)
+    study = comparison.study
     columns = {
         "model": "Model",
         "choice": "Choice",
-        "life": f"Typical life{unit}",
-        "quantile": f"{percent(comparison.question.quantile[0])} life{unit}",
+        "life": study.time_title("Typical life"),
+        "quantile": study.time_title(f"{percent(comparison.question.quantile[0])} life"),
         "aic": "AIC",
         "remark": "Remark",
     }
@@ -109,7 +111,7 @@ def variations_table(comparison: Comparison) -> Table | None:
         row["remark"] = _brief(varied.error) or ruled_out or _brief(varied.warning) or None
         if not varied.error and (comparison.with_life or not comparison.answered):
             lives = forests.varied_lives(varied)
-            row["life"], row["quantile"] = (forests.scaled(life, factor) for life in lives)
+            row["life"], row["quantile"] = lives
         rows.append(row | {"aic": None if varied.aic is None else f"{varied.aic:,.1f}"})
     caption = "One choice is changed at a time. These AICs compare within a model."
     if any(varied.rejected for varied in comparison.variations):
@@ -118,7 +120,7 @@ def variations_table(comparison: Comparison) -> Table | None:
 
 
 def back_tests_table(comparison: Comparison) -> Table | None:
-    unit, factor = _life_unit(comparison)
+    study = comparison.study
     measured = f" ({name})" if (name := comparison.study.response_quantity.unit) else ""
     columns = {
         "test": "Refit",
@@ -127,7 +129,7 @@ def back_tests_table(comparison: Comparison) -> Table | None:
         "inside": "In 95% range",
         "error": f"Error{measured}",
         "optimism": f"Optimism{measured}",
-        "life": f"Typical life{unit}",
+        "life": study.time_title("Typical life"),
         "remark": "Remark",
     }
     rows = []
@@ -141,7 +143,7 @@ def back_tests_table(comparison: Comparison) -> Table | None:
         if refit.fit and entry.fit.has_mean_path:
             row["predicted"] = f"{test.predicted} of {test.held}"
         if refit.fit and entry in comparison.with_life:
-            row["life"] = forests.as_estimate(test.life * factor)
+            row["life"] = forests.as_estimate(test.life)
         rest = "the rest are beyond the data" if test.predicted < test.held else None
         rows.append(row | {"remark": _brief(test.reason) or rest})
     caption = (
@@ -155,21 +157,19 @@ def back_tests_table(comparison: Comparison) -> Table | None:
 def ratios_table(comparison: Comparison) -> Table | None:
     if (against := comparison.against) is None:
         return None
-    (unit, factor), (our_name, their_name) = _life_unit(comparison), study_names(comparison)
+    study, (our_name, their_name) = comparison.study, study_names(comparison)
     columns = {
         "model": "Model",
-        "life": f"{our_name}{unit}",
-        "other_life": f"{their_name}{unit}",
+        "life": TimeTitle.of(our_name, study.time_unit),
+        "other_life": TimeTitle.of(their_name, study.time_unit),
         "ratio": "Ratio of typical lives",
         "quantile_ratio": f"Ratio of {percent(comparison.question.quantile[0])} lives",
     }
     rows: list[dict[str, Cell]] = [
         {
             "model": ours.model.title,
-            "life": forests.scaled(forests.two_lives(ours)[0], factor),
-            "other_life": forests.scaled(
-                forests.two_lives(theirs)[0], factor * against.time_factor
-            ),
+            "life": forests.two_lives(ours)[0],
+            "other_life": forests.two_lives(theirs)[0].scaled(against.time_factor),
             "ratio": pair[0],
             "quantile_ratio": pair[1],
         }
@@ -194,15 +194,9 @@ def _table(
     return Table(kept, cells, caption.strip()) if rows else None
 
 
-def _life_unit(comparison: Comparison) -> tuple[str, float]:
-    lives = [forests.two_lives(entry)[0].estimate for entry in comparison.answered]
-    axis, factor = forests.life_axis(comparison.study, lives)
-    return axis.title.removeprefix("Life"), factor
-
-
 def _share(value: Estimate) -> str:
-    interval = interval_text(value, percent)
-    return value_text(value, percent) + (f" ({interval})" if interval else "")
+    share, interval = share_texts(value)
+    return share + (f" ({interval})" if interval else "")
 
 
 def _counted(scores: Mapping[str, CrossValidation], items: str) -> str:

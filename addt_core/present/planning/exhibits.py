@@ -12,13 +12,13 @@ from addt_core.analysis.planning.notation import rows_of
 from addt_core.analysis.planning.outlook import Outlook
 from addt_core.analysis.planning.plans import Plan
 from addt_core.analysis.simulation import MEAN_PATH
-from addt_core.data.numerals import duration, percent, spoken_unit
+from addt_core.data.numerals import percent
 from addt_core.data.study import Study
 from addt_core.models.applied import exposure_to
 from addt_core.models.exhibits import Axis, Cell, Chart, Layer, Line, Rule, Table, Tone
 from addt_core.models.layers import reading_layers, step_rules
 from addt_core.present.planning import words
-from addt_core.present.sentences import stated_time
+from addt_core.present.planning.words import schedule_unit
 
 _STEPS = np.linspace(0, 1, 41) ** 2
 
@@ -46,7 +46,7 @@ def comparison_table(outlooks: Sequence[Outlook], basis: Basis) -> Table:
     )
     if first.plan.kind == "repeated":
         add("Readings", lambda o: f"{o.plan.readings:,}")
-    add("Duration", lambda o: stated_time(o.plan.duration, basis.study))
+    add("Duration", lambda o: schedule_unit(basis).stated(o.plan.duration))
     for key in words.shown_measures(first):
         add_precision(key)
     if any(outlook.life.interval for outlook in outlooks):
@@ -78,8 +78,8 @@ def ovens_table(outlook: Outlook, basis: Basis) -> Table:
         rows.append(
             [
                 oven.history.describe(study.stresses) or "All",
-                stated_time(oven.times[-1], study),
-                duration(life, study.time_unit) if math.isfinite(life) else "unknown",
+                schedule_unit(basis).stated(oven.times[-1]),
+                schedule_unit(basis).estimated(life) if math.isfinite(life) else "unknown",
                 words.chance_text(reaches),
             ]
         )
@@ -93,7 +93,7 @@ def ovens_table(outlook: Outlook, basis: Basis) -> Table:
 def plan_table(plan: Plan, study: Study) -> Table:
     rows: list[list[Cell]] = [["Unaged", "0", str(plan.unaged)]] if plan.unaged else []
     for oven, row in zip(plan.ovens, rows_of(plan), strict=True):
-        steps = " and ".join(stated_time(until, study) for _, until in oven.steps)
+        steps = " and ".join(study.own_unit.stated(until) for _, until in oven.steps)
         name = oven.history.describe(study.stresses) + (steps and f", changing at {steps}")
         rows.append([name or "All", row.times, row.counts])
     columns = {"oven": "Oven", "times": times_heading(study), "counts": counts_heading(study)}
@@ -120,15 +120,16 @@ def example_chart(example: Study, basis: Basis) -> Chart:
             layers.append(Line(times, fit.scale.measured(path), level))
     layers += step_rules(example)
     layers += reading_layers(example, example.time, example.response)
-    axes = Axis(example.time_quantity.title), Axis(example.response_quantity.title)
+    axes = Axis(example.time_title()), Axis(example.response_quantity.title)
     caption = "One simulated test" + ", with the true paths." * fit.has_mean_path
-    return Chart(*axes, layers + threshold_rule(basis.inference), caption)
+    chart = Chart(*axes, layers + threshold_rule(basis.inference), caption)
+    return chart.in_unit(schedule_unit(basis))
 
 
 def estimates_chart(outlooks: Sequence[Outlook], basis: Basis) -> Chart | None:
     """Each plan's estimates of the life, as a distribution function over all of its tests."""
     truth = basis.truths[MEAN_PATH]
-    factor, unit = spoken_unit(truth, basis.study.time_unit)
+    factor, unit = basis.inference.shown.factor, basis.inference.shown.name
     looks: list[tuple[Tone, Literal["solid", "dashed"]]] = [
         ("accent", "solid"),
         ("neutral", "solid"),

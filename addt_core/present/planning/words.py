@@ -10,8 +10,9 @@ from addt_core.analysis.planning.suggestion import Suggestion
 from addt_core.analysis.simulation import MEAN_PATH, THERMAL_INDEX, is_life
 from addt_core.analysis.simulation_summary import Simulated
 from addt_core.checks import Notice
-from addt_core.data.numerals import duration, figure, percent, short, spoken_unit
-from addt_core.present.sentences import Measure, stated_time
+from addt_core.data.numerals import figure, percent, short, writer_within
+from addt_core.data.shown_time import ShownUnit
+from addt_core.present.sentences import Measure
 
 _OFTEN = 0.05  # of tests
 _VAST = math.log(1e6)
@@ -62,13 +63,19 @@ def chance_text(chance: Simulated, digits: int = 0) -> str:
     return f"{100 * chance.value:.{digits}f}% (± {error})"
 
 
+def schedule_unit(basis: Basis) -> ShownUnit:
+    """A plan's own times are shown in the unit that it is written in, unless another is asked."""
+    shown = basis.inference.shown
+    return shown if shown.asked else basis.study.own_unit
+
+
 def truth_sentence(basis: Basis) -> str:
-    life = duration(basis.truths[MEAN_PATH], basis.study.time_unit)
+    life = basis.inference.shown.estimated(basis.truths[MEAN_PATH])
     source = "The planning values give" if basis.is_stated else "The fit, taken as the truth, gives"
     text = f"{source} a typical life of {life}{_place(basis)}"
     asked, failed = basis.inference.question.require, basis.failed_by_requirement
     if asked and failed is not None and not math.isnan(failed):
-        text += f", with {percent(failed, 2)} failed by {stated_time(asked.time, basis.study)}"
+        text += f", with {percent(failed, 2)} failed by {basis.inference.shown.given(asked.time)}"
     return f"{text}."
 
 
@@ -76,7 +83,8 @@ def plan_sentence(plan: Plan, basis: Basis) -> str:
     what = "specimens" if plan.kind == "destructive" else "units"
     ovens = len(plan.ovens)
     where = f" in {ovens} oven{'s' * (ovens > 1)}" if basis.study.stresses else ""
-    return f"{plan.specimens:,} {what}{where}, over {stated_time(plan.duration, basis.study)}."
+    length = schedule_unit(basis).stated(plan.duration)
+    return f"{plan.specimens:,} {what}{where}, over {length}."
 
 
 def headline(outlook: Outlook, basis: Basis, hopeful: bool = False) -> str:
@@ -100,9 +108,11 @@ def range_sentence(outlook: Outlook, basis: Basis) -> str:
     size, truth = outlook.life.within.value, outlook.life.truth
     if not size <= _VAST:
         return truth_sentence(basis)
-    factor, unit = spoken_unit(truth, basis.study.time_unit)
-    low, high = (figure(truth * factor * math.exp(sign * size)) for sign in (-1, 1))
-    return f"{truth_sentence(basis)} Expect an estimated life between {low} and {high} {unit}."
+    shown, ends = basis.inference.shown, (truth * math.exp(-size), truth * math.exp(size))
+    within = writer_within(*(time * shown.factor for time in (truth, *ends)))
+    low, high = (within(time * shown.factor) for time in ends)
+    between = f"between {low} and {shown.with_unit(high)}"
+    return f"{truth_sentence(basis)} Expect an estimated life {between}."
 
 
 def first_sentence(outlook: Outlook, basis: Basis) -> str:
@@ -134,7 +144,7 @@ def measures(outlook: Outlook, basis: Basis) -> list[Measure]:
 def demonstration_label(basis: Basis) -> str:
     asked = basis.inference.question.require
     assert asked is not None
-    time = stated_time(asked.time, basis.study)
+    time = basis.inference.shown.given(asked.time)
     return f"Chance of demonstrating at most {percent(asked.fraction)} failed by {time}"
 
 

@@ -148,7 +148,8 @@ def _question(contents: Contents | ProductContents) -> Iterator[tuple[str, str]]
     target = (
         f"{threshold} of its initial value" if "%" in threshold else response.with_unit(threshold)
     )
-    yield "Study", f"{study.title}{name and f' ({name})'}. {sentences.study_sentence(study)}"
+    about = sentences.study_sentence(study, inference.shown)
+    yield "Study", f"{study.title}{name and f' ({name})'}. {about}"
     if isinstance(contents, ProductContents) and (count := len(contents.answer.each)) > 1:
         yield "Failure", f"The first of {count} properties reaches its threshold."
     elif own.answer.procedure:
@@ -157,10 +158,10 @@ def _question(contents: Contents | ProductContents) -> Iterator[tuple[str, str]]
         verb = "rises" if study.direction > 0 else "falls"
         yield "Failure", f"The {response.label} {verb} to {target}."
     if duty := inference.duty:
-        yield "Service", profile_sentence(duty, study)
+        yield "Service", profile_sentence(duty, study, inference.shown)
     elif study.stresses and inference.use is not None:
         yield "Use condition", study.describe(inference.use)
     if asked := inference.question.require:
-        time, level = inference.shown.stated(asked.time), percent(inference.level)
+        time, level = inference.shown.given(asked.time), percent(inference.level)
         text = f"At most {percent(asked.fraction)} failed by {time}, with {level} confidence."
         yield "Requirement", text

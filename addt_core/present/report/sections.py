@@ -34,15 +34,15 @@ _CALIBRATED = (
 
 
 def data_blocks(contents: Contents) -> Iterator[Block]:
-    study = contents.study
+    study, unit = contents.study, contents.inference.shown
     quantities = (study.response_quantity, study.time_quantity, *study.stresses)
     columns = ", ".join(f"“{quantity.column}”" for quantity in quantities)
-    text = f"{sentences.study_sentence(study)} They are read from the columns {columns}."
+    text = f"{sentences.study_sentence(study, unit)} They are read from the columns {columns}."
     if study.held_out is not None:
         text += f" Another {len(study.held_out):,} are held out: compared with the fit, not fitted."
     yield Paragraph(text)
     yield Tabulation("The test", conditions_table(study))
-    chart = readings_chart(study)
+    chart = readings_chart(study).in_unit(unit)
     caption = (
         "Each line is one unit." if study.kind == "repeated" else "Each point is one specimen."
     )

@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 from dash.development.base_component import Component
 
 from addt_core.analysis.answer import Answer
+from addt_core.analysis.charts.life import life_axis
 from addt_core.analysis.comparison.entries import Entry, attempt, entries_for
-from addt_core.analysis.comparison.forests import ForestRow, forest, life_axis, scaled, two_lives
+from addt_core.analysis.comparison.forests import ForestRow, forest, two_lives
 from addt_core.analysis.pipeline import answer_for
 from addt_core.analysis.runner import UnfinishedError
 from addt_core.data.numerals import in_words, percent
@@ -70,9 +71,7 @@ def models_chart(own: Answer, pinned: Answer | None, others: OtherModels) -> Cha
     caption += f" Bars: {percent(question.level)} intervals." * (len(own.inference.draws) > 1)
     if failed := [entry.model.title for entry in others.entries if entry.error]:
         caption += f" No answer from {in_words(failed)}: the Compare page says why."
-    axis, factor = life_axis(own.inference.fit.study, [row.values[0].estimate for row in rows])
-    rows = [replace(row, values=[scaled(value, factor) for value in row.values]) for row in rows]
-    return forest(rows, axis, caption)
+    return forest(rows, life_axis(own.inference.fit.study), caption)
 
 
 def _row(label: str, tone: Series, answer: Answer) -> ForestRow:

@@ -153,11 +153,13 @@ def _beside(exhibit: Exhibit, pinned: Exhibit, its: Inference) -> Exhibit:
     def make(view: View) -> Chart | Table | None:
         ours = exhibit.make(view)
         with contextlib.suppress(AddtError):
-            if isinstance(ours, Chart) and isinstance(theirs := pinned.make(its), Chart):
+            if isinstance(ours, Chart) and isinstance(
+                theirs := pinned.make(its.showing(view.shown)), Chart
+            ):
                 return with_pinned(ours, theirs)
         return ours
 
-    return replace(exhibit, make=make)
+    return replace(exhibit, describe=make)
 
 
 def _identity(answer: Answer) -> tuple[object, ...]:

@@ -66,12 +66,12 @@ def test_one_spoilt_batch_is_named():
     found = analyse(study, "parametric", path="linear", batch="off", bootstrap=200).to_dict()
     check = found["diagnostics"]["influence-batches"]
     assert check["outcome"] == "flagged"
-    assert "2,000 h at 50 °C" in check["verdict"]
+    assert "2,000 hours at 50 °C" in check["verdict"]
     clean = analyse(
         changed(study, np.flatnonzero(~spoilt)), "parametric", path="linear", batch="off"
     )
     lives = {row["left_out"]: row["life"] for row in found["tables"]["influence-batches"]}
-    assert lives["2,000 h at 50 °C"] == pytest.approx(
+    assert lives["2,000 hours at 50 °C"] == pytest.approx(
         clean.to_dict()["life"]["mean_path"]["estimate"]
     )
 
