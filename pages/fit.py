@@ -95,11 +95,10 @@ def _answered(
     requests = found.requests
     if status.progress is not None and not status.busy:
         requests = {name: request.but(bootstrap=0) for name, request in requests.items()}
-    pinned = [pin_view(pin, query)] if pin else []
     parts = [
-        content(ANSWER, headline_view(found.headline)),
+        content(ANSWER, [headline_view(found.headline)]),
         content("status", [*line, pin_button(query), copy_as(query, requests)]),
-        content(stage.FINDINGS, pinned + findings_view(found, query)),
+        content(stage.FINDINGS, findings_view(found, query, pin)),
         *(fit_parts(found, status.key, query, pin, others) if found.own else unfitted_parts(study)),
     ]
     return Reply(parts, busy=status.busy or (others is not None and others.status.busy))

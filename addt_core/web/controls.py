@@ -207,7 +207,10 @@ def bare_input(control: Control) -> Component:
             **common,
         )
     if control.kind == "switches":
-        boxes = [dmc.Checkbox(label=o["label"], value=o["value"], size="xs") for o in options]
+        boxes = [
+            dmc.Checkbox(label=o["label"], value=o["value"], size="xs", radius="sm")
+            for o in options
+        ]
         return dmc.CheckboxGroup(html.Div(boxes, className="switches-row"), **common)
     if control.kind == "multiple":
         return dmc.MultiSelect(data=options, placeholder=control.placeholder, **common)

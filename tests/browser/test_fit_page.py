@@ -17,6 +17,10 @@ from tests.browser.uploading import upload
 
 BOND = "/fit?study=example-bond&model=spline&response_scale=log&threshold=70%25&use=30"
 BOND += "&interval=percentile"
+PLOT_HAS_ROOM = """(step) => {
+  const box = (part) => document.querySelector(`#step-${step} ${part}`)?.getBoundingClientRect();
+  return box(".nsewdrag")?.height >= 300 && box(".xtitle").bottom <= innerHeight;
+}"""
 
 
 def settings(page):
@@ -216,3 +220,28 @@ def test_the_formulas_change_with_the_model_on_the_methods_page(page):
     page.get_by_role("link", name=MODELS["spline"].title).click()
     expect(page.locator("article mjx-container[display]")).to_have_count(2)
     expect(letter_z).to_have_count(0)
+
+
+def test_a_crowded_answer_leaves_the_plot_its_room_and_is_presented_by_keyboard(page):
+    def expect_room(step):
+        expect(page.locator(f"#tab-{step}")).to_have_attribute("aria-selected", "true")
+        settle(page)
+        page.wait_for_function(PLOT_HAS_ROOM, arg=step)
+
+    asked = "model=parametric&path=linear&threshold=50&use=30&use=50&require=0.01@3650&bootstrap=0"
+    page.goto(f"/fit?study=example-humid&{asked}")
+    expect_room("fit")
+    page.get_by_role("button", name="Pin this answer").press("Enter")
+    page.get_by_text("Leave out, or suppose").press("Enter")
+    page.get_by_role("checkbox", name="70 °C, 80% humidity").press("Space")
+    expect(page.locator("#findings")).to_contain_text("Left out of this analysis")
+    page.keyboard.press("p")
+    expect(page.get_by_role("slider")).to_have_count(3)
+    expect_room("fit")
+    for key, step in [("ArrowRight", "extrapolation"), ("End", "verdict"), ("Home", "data")]:
+        page.keyboard.press(key)
+        expect_room(step)
+    page.keyboard.press("Escape")
+    expect(page.locator("#control-model")).to_be_visible()
+    page.get_by_role("button", name="Fill the screen").first.click()
+    expect(page.locator(".stage:fullscreen")).to_be_visible()

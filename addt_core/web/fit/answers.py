@@ -7,6 +7,7 @@ from addt_core.analysis.pipeline import answer_for, product_answer_for
 from addt_core.analysis.properties import ProductAnswer
 from addt_core.analysis.request import Request
 from addt_core.data.study import Study
+from addt_core.errors import without_flags
 from addt_core.present import properties, sentences
 from addt_core.service.engine import PageRunner
 from addt_core.web.page_work import each_property, model_request_in
@@ -33,10 +34,13 @@ class PageAnswer:
         return properties.headline(self.product) if self.product else sentences.headline(self.whole)
 
     @property
-    def verdict(self) -> str:
+    def verdict(self) -> tuple[str, str]:
+        """Its first sentence, and then the grounds. Both are empty with no requirement."""
+        said = sentences.requirement_text(self.whole)
         if self.product:
-            return properties.verdict_sentence(self.product)
-        return sentences.requirement_text(self.whole)
+            said = properties.verdict_sentence(self.product)
+        claim, stop, grounds = without_flags(said).partition(". ")
+        return claim + stop.strip(), grounds
 
 
 def page_answer(study: Study, query: Query, runner: PageRunner) -> PageAnswer:

@@ -17,6 +17,7 @@ from addt_core.present import properties, sentences
 from addt_core.present.service import service_sentence
 from addt_core.web.answer_card import folded_warnings
 from addt_core.web.fit.answers import PageAnswer
+from addt_core.web.fit.pin import Pin, pin_view
 from addt_core.web.remedies import remedy_for
 from addt_core.web.url_state import Query
 from addt_core.web.widgets import icon, message, patch_button
@@ -31,14 +32,10 @@ class _Doubt:
     about: list[str]
 
 
-def findings_view(found: PageAnswer, query: Query) -> list[Component]:
+def findings_view(found: PageAnswer, query: Query, pin: Pin | None) -> list[Component]:
     """The most pressing first. Explanations are folded until they are asked for."""
-    whole, product, view = found.whole, found.product, list[Component]()
-    if whole.verdict:
-        look = "leaning" if whole.verdict_leans else whole.verdict.verdict
-        claim, _, grounds = without_flags(found.verdict).partition(". ")
-        said = [html.Strong(f"{claim.rstrip('.')}. "), html.Span(grounds, className="grounds")]
-        view.append(html.P(said, className=f"verdict {look}"))
+    whole, product = found.whole, found.product
+    view = _verdict(found) + ([pin_view(pin, query)] if pin else [])
     if served := service_sentence(whole):
         view.append(html.P(without_flags(served), className="service-sentence"))
     view += _warnings(found, query)
@@ -53,6 +50,18 @@ def findings_view(found: PageAnswer, query: Query) -> list[Component]:
         texts = [html.P(without_flags(text)) for text in rest]
         view.append(html.Details([html.Summary(title), *texts], className="soft context"))
     return view
+
+
+def _verdict(found: PageAnswer) -> list[Component]:
+    """What blocks a verdict is among the warnings too, so here it is folded."""
+    if (verdict := found.whole.verdict) is None:
+        return []
+    look = "leaning" if found.whole.verdict_leans else verdict.verdict
+    claim, grounds = found.verdict
+    why: Component = html.P(grounds, className="grounds")
+    if verdict.reasons:
+        why = html.Details([html.Summary("Why"), html.P(grounds)], className="grounds")
+    return [html.Div([html.Strong(f"{claim} "), why], className=f"verdict {look}")]
 
 
 def _warnings(found: PageAnswer, query: Query) -> list[Component]:

@@ -13,8 +13,9 @@ from addt_core.analysis.fitting import all_model_options
 from addt_core.analysis.request import ANALYSIS_OPTIONS
 from addt_core.analysis.runner import UnfinishedError
 from addt_core.errors import AddtError, without_flags
-from addt_core.models.exhibits import Axis, Band, Chart, Layer, Line, Points, Rule, Series
-from addt_core.models.registry import model_named
+from addt_core.models.exhibits import Axis, Band, Chart, Layer, Line, Rule, Series
+from addt_core.models.options import Option
+from addt_core.models.registry import every_model
 from addt_core.service.engine import Status, work_key
 from addt_core.web.answer_card import bands_view
 from addt_core.web.fit.answers import PageAnswer, page_answer
@@ -77,9 +78,9 @@ def pin_view(pin: Pin, query: Query) -> Component:
     if pin.answer and now == pin.settings:
         said.append(html.P("Change anything to see both answers.", className="soft"))
     elif pin.answer:
-        verdict = pin.answer.verdict.partition(". ")[0].rstrip(".")
+        verdict = pin.answer.verdict[0]
         said.append(html.P(without_flags(pin.answer.headline), className="pinned-headline"))
-        said += [html.P(f"{verdict}.")] * bool(verdict)
+        said += [html.P(verdict)] * bool(verdict)
         said.append(html.P(_differences(pin.settings, now), className="caption"))
     if pin.status and now != pin.settings:
         line = fitting_line(pin.status)
@@ -90,8 +91,8 @@ def pin_view(pin: Pin, query: Query) -> Component:
 
 
 def with_pinned(chart: Chart, pinned: Chart) -> Chart:
-    """With the other's curves, the band and marks of its use condition, and those of its rules that
-    have moved. A chart of other quantities adds nothing."""
+    """With the other's curves, the edges of its band in use, and any rule that has moved.
+    A chart of other quantities adds nothing."""
     if (chart.x.title, chart.y.title) != (pinned.x.title, pinned.y.title):
         return chart
     rules = {(each.axis, each.value) for each in chart.layers if isinstance(each, Rule)}
@@ -101,8 +102,8 @@ def with_pinned(chart: Chart, pinned: Chart) -> Chart:
             layers.append(replace(layer, tone=TONE, label=""))
         elif isinstance(layer, Line) and layer.style == "solid" and len(layer.x) > 2:
             layers.append(replace(layer, tone=TONE, label="", style="dashed"))
-        elif isinstance(layer, Band | Points) and layer.tone in ("use", "accent"):
-            layers.append(replace(layer, tone=TONE, label=""))
+        elif isinstance(layer, Band) and layer.tone in ("use", "accent"):
+            layers += [Line(layer.x, y, TONE, style="faint") for y in (layer.lower, layer.upper)]
     x, y = _covering(chart.x, pinned.x), _covering(chart.y, pinned.y)
     return replace(chart, x=x, y=y, layers=[*chart.layers, *layers])
 
@@ -119,15 +120,18 @@ def _settings(query: Query) -> Query:
 
 
 def _differences(pinned: Query, now: Query) -> str:
-    """Model: Monotone spline · Use condition: 30. Each is as it was pinned."""
+    """Since then: use condition 30 → 40; model Monotone spline → Parametric path."""
     options = {option.name: option for option in (*all_model_options().values(), *ANALYSIS_OPTIONS)}
+    titles = {name: model.title for name, model in every_model().items()}
+    options["model"] = Option("model", "Model", "", "choice", choices=titles)
     said = []
-    if one(pinned, "model") != one(now, "model"):
-        said.append(f"Model: {model_named(one(pinned, 'model')).title}")
     for name in dict.fromkeys([*pinned, *now]):
         own, _, whose = name.partition(".")
-        if own in options and every(pinned, name) != every(now, name):
-            option = options[own]
-            values = ", ".join(option.choices.get(text, text) for text in every(pinned, name))
-            said.append(f"{option.label}{whose and f' ({whose})'}: {values or 'not set'}")
-    return " · ".join(said)
+        if (option := options.get(own)) and every(pinned, name) != every(now, name):
+            before, after = (
+                ", ".join(option.choices.get(text, text) for text in every(query, name))
+                for query in (pinned, now)
+            )
+            label = option.label[0].lower() + option.label[1:] + (whose and f" of {whose}")
+            said.append(f"{label} {before and f'{before} → '}{after or 'cleared'}")
+    return f"Since then: {'; '.join(said)}." if said else ""
