@@ -7,7 +7,7 @@ Interior knots must be distinct and strictly inside the boundaries.
 import numpy as np
 
 from addt_core.arrays import Floats
-from addt_core.kernels.compiler import entry, kernel
+from addt_core.kernels.compiler import allocating_kernel, kernel
 
 
 @kernel
@@ -64,7 +64,7 @@ def _polynomials(
         span_polynomial(knots, coefficients, degree, span, powers[span], work)
 
 
-@entry
+@allocating_kernel
 def spline_values(knots: Floats, coefficients: Floats, degree: int, x: Floats) -> Floats:
     """Row b of x on spline b. NaN outside the boundaries, by more than rounding."""
     size = coefficients.shape[1]
@@ -85,7 +85,7 @@ def spline_values(knots: Floats, coefficients: Floats, degree: int, x: Floats) -
     return out
 
 
-@entry
+@allocating_kernel
 def spline_crossings(knots: Floats, coefficients: Floats, degree: int, levels: Floats) -> Floats:
     """Where non-decreasing spline b first reaches each level in row b.
 

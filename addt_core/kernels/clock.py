@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from addt_core.arrays import Floats, Ints
-from addt_core.kernels.compiler import entry, kernel
+from addt_core.kernels.compiler import allocating_kernel
 
 # A table with a row for each entry of `data.histories.Spent`, and each point's last entry. Offset
 # and covariates are departures from the nominal stress. Both are empty at constant stress.
@@ -18,7 +18,7 @@ Spans = tuple[Floats, Ints]
 FIRST, DURATION, OFFSET, COVARIATES = range(4)
 
 
-@kernel
+@allocating_kernel
 def retimed(spans: Spans, slopes: Floats, time: Floats) -> tuple[Floats, Floats]:
     """The equivalent times, and the drift (points, slopes). With no spans, that has no rows."""
     table, last = spans
@@ -46,7 +46,7 @@ def retimed(spans: Spans, slopes: Floats, time: Floats) -> tuple[Floats, Floats]
     return equivalent, drift
 
 
-@kernel
+@allocating_kernel
 def steadied(
     spans: Spans, slopes: Floats, time: Floats, offset: Floats, covariates: Floats
 ) -> tuple[Floats, Floats, Floats]:
@@ -61,8 +61,3 @@ def steadied(
             shifted[p] -= slopes[s] * drift[p, s]
             drift[p, s] += covariates[p, s]
     return equivalent, shifted, drift
-
-
-@entry
-def equivalent_times(spans: Spans, slopes: Floats, time: Floats) -> tuple[Floats, Floats]:
-    return retimed(spans, slopes, time)

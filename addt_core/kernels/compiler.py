@@ -1,11 +1,13 @@
-"""Compiles kernels once for each state of this folder's source.
+"""Compiles kernels once for each state of this folder's source, and only when they are first used.
 
-numba checks only the file that defines a kernel, so it would keep an old formula that the kernel
-imports from an edited file. The cache folder is therefore named by a hash of all the kernels.
+numba's own cache checks only the file that defines a kernel, so it would keep an old formula that
+the kernel imports from an edited file, and it trusts whatever it reads. Here the folder is named by
+a hash of all the kernels, and each file starts with a checksum of the rest.
 """
 
 import hashlib
 import os
+import pickle
 import shutil
 import sys
 import tempfile
@@ -15,13 +17,17 @@ from functools import cache, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
 import platformdirs
-from llvmlite.binding import get_host_cpu_name
-from numba.core.caching import InTreeCacheLocator
+
+from addt_core.durable import replace_file
+from addt_core.progress import interrupt, resume
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+COMPILING = "compiling for this machine, which happens once"
+
+_unlinked: list[tuple[Callable[..., Any], bool]] = []
 
 
 def source_hash(*folders: Path) -> str:
@@ -31,6 +37,9 @@ def source_hash(*folders: Path) -> str:
         for path in sorted(folder.rglob("*.py")):
             digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
+
+
+_SOURCE = source_hash(Path(__file__).parent)  # as imported, whatever is installed later
 
 
 def cache_root() -> Path:
@@ -45,9 +54,11 @@ def kernel_folder() -> Path:
     A NUMBA_CACHE_DIR that cannot be written, as in a container's image, is copied to the cache
     folder, so that its kernels are used and others can join them. The last resort is temporary.
     """
+    import numba
+    from llvmlite.binding import get_host_cpu_name
+
     processor = numba.config.CPU_NAME or get_host_cpu_name()
-    source = source_hash(Path(__file__).parent)
-    name = f"{source}-{numba.__version__}-{sys.implementation.cache_tag}-{processor}"
+    name = f"{_SOURCE}-{numba.__version__}-{sys.implementation.cache_tag}-{processor}"
     own = cache_root() / "kernels"
     wanted = Path(os.environ.get("NUMBA_CACHE_DIR") or own) / name
     with suppress(OSError):
@@ -64,8 +75,7 @@ def _writable(folder: Path) -> Path:
 
 
 def _copy(original: Path, copy: Path) -> Path:
-    """Whole or not at all, and never into an existing folder: an index names its files by number,
-    so two sets of kernels must not mix."""
+    """Whole or not at all, and never into an existing folder."""
     if not copy.exists():
         with tempfile.TemporaryDirectory(dir=_writable(copy.parent)) as scratch:
             draft = _writable(Path(scratch) / copy.name)
@@ -76,37 +86,81 @@ def _copy(original: Path, copy: Path) -> Path:
     return copy
 
 
-class KernelLocator(InTreeCacheLocator):
-    """Keeps kernels in `kernel_folder`, wherever the package is installed."""
-
-    def get_cache_path(self) -> str:
-        return str(kernel_folder())
-
-
 def kernel(function: Function) -> Function:
-    """Compile a function that other kernels call. Division by zero gives inf or NaN."""
-    theirs = numba.config.CACHE_LOCATOR_CLASSES  # read once, when the function is decorated
-    numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.{KernelLocator.__name__}"
-    try:
-        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
-    finally:
-        numba.config.CACHE_LOCATOR_CLASSES = theirs
+    """Compile a function that only borrows arrays. It counts no references to them, which makes it
+    quicker to compile and to run. Division by zero gives inf or NaN."""
+    return _compiled(function, allocates=False)
 
 
-def entry(function: Function) -> Function:
-    """Compile a function that Python calls.
+def allocating_kernel(function: Function) -> Function:
+    """The same for one that makes arrays, or is given them by a kernel that it calls."""
+    return _compiled(function, allocates=True)
 
-    numba compiles again for each memory layout and for read-only arrays, so array arguments are
-    first made contiguous and writable.
-    """
-    compiled = kernel(function)
+
+def _compiled(function: Function, allocates: bool) -> Function:
+    """numba compiles again for each memory layout and for read-only arrays, so the arrays that
+    Python passes are first made contiguous and writable."""
 
     @wraps(function)
     def call(*arguments: Any) -> Any:
-        return compiled(*[_plain(a) if isinstance(a, np.ndarray) else a for a in arguments])
+        return _dispatcher(function)(
+            *[
+                np.array(a, order="C") if isinstance(a, np.ndarray) and not a.flags.carray else a
+                for a in arguments
+            ]
+        )
 
+    _unlinked.append((call, allocates))
     return cast(Function, call)
 
 
-def _plain(array: np.ndarray) -> np.ndarray:
-    return array if array.flags.carray else np.array(array, order="C")
+@cache
+def _dispatcher(function: Callable[..., Any]) -> Any:
+    import numba
+
+    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    dispatcher._cache = _MachineCode(function)
+    return dispatcher
+
+
+class _MachineCode:
+    """A kernel's files, one a signature. numba calls it, holding the compiler's lock."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """None if the file is missing or damaged, and numba then compiles the kernel."""
+        from numba.core.compiler import CompileResult
+        from numba.core.runtime import rtsys
+
+        with suppress(OSError):
+            checksum, _, code = self._path(signature).read_bytes().partition(b"\n")
+            if checksum == _checksum(code):
+                rtsys.initialize(context)
+                return CompileResult._rebuild(context, *pickle.loads(code))
+        _prepare_to_compile()
+        return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        from numba.core.serialize import dumps
+
+        code = dumps(compiled._reduce())
+        with suppress(OSError):  # a full disk costs only the next start's time
+            replace_file(self._path(signature), _checksum(code) + b"\n" + code)
+        resume()
+
+    def _path(self, signature: Any) -> Path:
+        return kernel_folder() / f"{self._name}-{_checksum(str(signature).encode()).decode()}.nbc"
+
+
+def _checksum(data: bytes) -> bytes:
+    return hashlib.sha256(data).hexdigest()[:16].encode()
+
+
+def _prepare_to_compile() -> None:
+    from addt_core.kernels.linking import link_into_callers
+
+    interrupt(COMPILING)
+    while _unlinked:
+        link_into_callers(*_unlinked.pop())

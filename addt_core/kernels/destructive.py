@@ -12,7 +12,7 @@ import numpy as np
 from addt_core.arrays import Bools, Floats, Ints
 from addt_core.kernels.batch_likelihood import batch_loglik
 from addt_core.kernels.clock import Spans, steadied
-from addt_core.kernels.compiler import entry, kernel
+from addt_core.kernels.compiler import allocating_kernel, kernel
 from addt_core.kernels.linear_algebra import damped_step, take_step
 from addt_core.kernels.paths import MOST_PARAMETERS, Form, path_gradient, path_terms
 from addt_core.kernels.specimen_speeds import Batches, speeds_loglik
@@ -24,7 +24,7 @@ LEAST_ERROR = 0.005
 _NUDGE = 1e-7
 
 
-@entry
+@allocating_kernel
 def maximise(
     form: Form,
     family: int,

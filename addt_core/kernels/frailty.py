@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from addt_core.arrays import Floats
-from addt_core.kernels.compiler import entry, kernel
+from addt_core.kernels.compiler import allocating_kernel, kernel
 
 # The normal tail is tabulated, and read by cubic Hermite interpolation to about 1e-10. That is
 # several times quicker than erfc and exp, which would take most of a slider's time.
@@ -40,7 +40,7 @@ def _above(frailties: Floats, b: int, width: float, x: float) -> tuple[float, fl
     return mass, density, bend
 
 
-@entry
+@allocating_kernel
 def share_above(frailties: Floats, widths: Floats, x: Floats) -> Floats:
     """The share of distribution b above each value in row b of x. NaN stays NaN."""
     out = np.empty(x.shape)
@@ -52,7 +52,7 @@ def share_above(frailties: Floats, widths: Floats, x: Floats) -> Floats:
     return out
 
 
-@entry
+@allocating_kernel
 def exceeded_by(frailties: Floats, widths: Floats, shares: Floats) -> Floats:
     """(B, Q): the frailties that these shares exceed, by Halley's method inside a bracket."""
     count = frailties.shape[1]

@@ -12,7 +12,7 @@ import numpy as np
 
 from addt_core.arrays import Bools, Floats, Ints
 from addt_core.kernels.clock import Spans, retimed
-from addt_core.kernels.compiler import entry, kernel
+from addt_core.kernels.compiler import allocating_kernel, kernel
 from addt_core.kernels.linear_algebra import damped_step, take_step
 
 WIENER, GAMMA, INVERSE_GAUSSIAN = range(3)
@@ -31,7 +31,7 @@ _LOG_2PI = math.log(2 * math.pi)
 _NUDGE = 0.005  # derivatives are differences over this many standard errors
 
 
-@entry
+@allocating_kernel
 def maximise(
     kind: int,
     grid: Grid,
@@ -98,7 +98,7 @@ def maximise(
     return loglik, False
 
 
-@kernel
+@allocating_kernel
 def _loglik(
     kind: int,
     data: tuple[Grid, Spans, Rises, Floats, tuple[Floats, Floats, Floats]],

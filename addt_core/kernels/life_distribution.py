@@ -13,7 +13,7 @@ from functools import cache
 import numpy as np
 
 from addt_core.arrays import Floats
-from addt_core.kernels.compiler import entry, kernel
+from addt_core.kernels.compiler import allocating_kernel, kernel
 from addt_core.kernels.normal_mixture import mixture_below, mixture_quantiles
 from addt_core.kernels.paths import Form, path_terms, path_time
 
@@ -48,7 +48,7 @@ def _linked(life: float, power: float) -> float:
     return -math.exp(-power * math.log(life)) if power else math.log(life)
 
 
-@kernel
+@allocating_kernel
 def _mixture(
     form: Form, population: Population, draw: int, power: float, cells: Floats, mixture: Floats
 ) -> int:
@@ -110,7 +110,7 @@ def _mixture(
     return size
 
 
-@entry
+@allocating_kernel
 def life_distribution(
     form: Form,
     population: Population,

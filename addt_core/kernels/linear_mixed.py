@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from addt_core.arrays import Floats, Ints
-from addt_core.kernels.compiler import kernel
+from addt_core.kernels.compiler import allocating_kernel, kernel
 
 # A column that the others explain to within this share is not identified.
 _DEPENDENT = 1e-13
@@ -63,7 +63,7 @@ def _solve_bordered(matrix: Floats, solution: Floats) -> bool:
     return True
 
 
-@kernel
+@allocating_kernel
 def profile(
     grams: Floats, rows: int, root: Floats, swept: Floats, effects: Floats, scores: Floats
 ) -> tuple[float, float]:
@@ -111,7 +111,7 @@ def profile(
     return log_determinant + squares / variance + rows * math.log(2 * math.pi * variance), variance
 
 
-@kernel
+@allocating_kernel
 def _curvature(swept: Floats, scores: Floats, rows: int, root: Floats, variance: float) -> Floats:
     """The deviance's Hessian in the entries of L, row by row, bordered by minus its gradient.
 
@@ -157,7 +157,7 @@ def _curvature(swept: Floats, scores: Floats, rows: int, root: Floats, variance:
     return system
 
 
-@kernel
+@allocating_kernel
 def maximise(
     grams: Floats,
     rows: int,

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from addt_core.arrays import Floats, Ints
-from addt_core.kernels.compiler import entry, kernel
+from addt_core.kernels.compiler import allocating_kernel, kernel
 
 # A widened window reaches this far past its third time, which would otherwise have no weight.
 MARGIN = 1.25
@@ -72,7 +72,7 @@ def _smooth(
         out[WIDTH, m], out[CONSTANT, m], out[TILT, m] = width, s2 * inverse, -s1 * inverse
 
 
-@entry
+@allocating_kernel
 def local_lines(
     ages: Floats, means: Floats, counts: Floats, starts: Ints, bandwidth: float, at: Floats
 ) -> Floats:
@@ -86,7 +86,7 @@ def local_lines(
     return out
 
 
-@entry
+@allocating_kernel
 def align_levels(
     times: Floats,
     means: Floats,

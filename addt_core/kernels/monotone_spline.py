@@ -13,7 +13,7 @@ import numpy as np
 from addt_core.arrays import Bools, Floats, Ints
 from addt_core.kernels.bspline import basis_at, find_span
 from addt_core.kernels.clock import COVARIATES, Spans, retimed
-from addt_core.kernels.compiler import entry, kernel
+from addt_core.kernels.compiler import allocating_kernel, kernel
 from addt_core.kernels.nonnegative import solve_nonnegative
 
 # Rows of `cells`, which has a column a batch. age = time x exp(slope x covariate + offset),
@@ -58,7 +58,7 @@ class Work(NamedTuple):
     factor: Floats
 
 
-@entry
+@allocating_kernel
 def fit_spline(
     cells: Floats,
     spans: Spans,
@@ -174,11 +174,7 @@ def _climb(work: Work, x: float, fa: float, fx: float, fb: float) -> tuple[float
 def _loglik(work: Work, slope: float) -> float:
     """The ordinary log-likelihood at the constrained path and the REML σ and ρ (equation 9)."""
     cells, state = work.cells, work.state
-    time = cells[TIME]
-    if len(work.spans[1]):
-        time = retimed(work.spans, np.full(work.spans[0].shape[1] - COVARIATES, slope), time)[0]
-    for b in range(len(work.age)):
-        work.age[b] = time[b] * math.exp(slope * cells[COVARIATE, b] + cells[OFFSET, b])
+    _fill_ages(cells, work.spans, slope, work.age)
     _place_knots(work)
     _fill_design(work)
     below, above = -1.0, np.inf
@@ -204,6 +200,15 @@ def _loglik(work: Work, slope: float) -> float:
         for b in range(len(work.age)):
             total += math.log1p(cells[COUNT, b] * state[_LAMBDA])
     return -0.5 * total
+
+
+@allocating_kernel
+def _fill_ages(cells: Floats, spans: Spans, slope: float, age: Floats) -> None:
+    time = cells[TIME]
+    if len(spans[1]):
+        time = retimed(spans, np.full(spans[0].shape[1] - COVARIATES, slope), time)[0]
+    for b in range(len(age)):
+        age[b] = time[b] * math.exp(slope * cells[COVARIATE, b] + cells[OFFSET, b])
 
 
 @kernel

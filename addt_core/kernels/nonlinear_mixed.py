@@ -10,7 +10,7 @@ import numpy as np
 
 from addt_core.arrays import Floats, Ints
 from addt_core.kernels.clock import Spans, retimed
-from addt_core.kernels.compiler import entry, kernel
+from addt_core.kernels.compiler import allocating_kernel, kernel
 from addt_core.kernels.linear_mixed import maximise, profile, unit_grams
 from addt_core.kernels.paths import MOST_PARAMETERS, Form, path_gradient, path_terms
 
@@ -26,7 +26,7 @@ CORRELATED, INDEPENDENT, HELD = range(3)
 _CREEPING, _MANY_ROUNDS = 1e-5, 100  # good enough for a fit that has spent so long on a flat ridge
 
 
-@kernel
+@allocating_kernel
 def _linearise(
     form: Form, panel: Panel, order: Ints, vector: Floats, effects: Floats, columns: Floats
 ) -> float:
@@ -95,7 +95,7 @@ def _measure(
     return length, pull, turn
 
 
-@entry
+@allocating_kernel
 def fit_mixed(
     form: Form,
     panel: Panel,
@@ -169,7 +169,7 @@ def fit_mixed(
     return WANDERING, deviance, variance
 
 
-@entry
+@kernel
 def autoregress(noise: Floats, starts: Ints, serial: float) -> None:
     """Turn independent standard normals into a stationary AR(1) series for each unit, in place."""
     fresh = math.sqrt(1 - serial * serial)

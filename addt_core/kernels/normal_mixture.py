@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from addt_core.arrays import Floats
-from addt_core.kernels.compiler import entry, kernel
+from addt_core.kernels.compiler import allocating_kernel, kernel
 
 _REACH, _PER_UNIT = 8.5, 32
 _NODES = np.arange(-_REACH * _PER_UNIT, _REACH * _PER_UNIT + 1) / _PER_UNIT
@@ -88,7 +88,7 @@ def mixture_quantiles(
         low = min(floor, x)
 
 
-@entry
+@allocating_kernel
 def evaluate_mixtures(
     mixtures: Floats, probabilities: Floats, scores: Floats, values: Floats
 ) -> tuple[Floats, Floats]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from addt_core.arrays import Bools, Floats
 from addt_core.kernels.clock import Spans, steadied
-from addt_core.kernels.compiler import entry, kernel
+from addt_core.kernels.compiler import allocating_kernel
 from addt_core.kernels.linear_algebra import damped_step, take_step
 from addt_core.kernels.paths import MOST_PARAMETERS, Form, path_gradient, path_terms
 
@@ -14,7 +14,7 @@ from addt_core.kernels.paths import MOST_PARAMETERS, Form, path_gradient, path_t
 Points = tuple[Floats, Floats, Floats, Floats, Floats]
 
 
-@entry
+@allocating_kernel
 def fit_path(
     form: Form, vector: Floats, free: Bools, points: Points, spans: Spans, gram: Floats
 ) -> float:
@@ -49,7 +49,7 @@ def fit_path(
     return squares
 
 
-@kernel
+@allocating_kernel
 def _normal_equations(
     form: Form,
     vector: Floats,

@@ -3,7 +3,7 @@
 A `form` is four integers: the path, the time scale, the response scale and the direction. `theta`
 holds the path's parameters, the start first. Stress enters as `log_factor`, the log of the factor
 by which it speeds up time. For each unit or draw, take `path_terms` once, and then use it at any
-number of times or levels. Nothing but the two entries allocates.
+number of times or levels.
 
 With x = rate x (factor x time)^k, where k is 1, or 1/2 on square-root time, damage rises by:
 
@@ -33,7 +33,7 @@ import math
 import numpy as np
 
 from addt_core.arrays import Floats
-from addt_core.kernels.compiler import entry, kernel
+from addt_core.kernels.compiler import allocating_kernel, kernel
 
 LINEAR, POWER, FIRST_ORDER, SECOND_ORDER, HILL, GOMPERTZ, TWO_REACTION = range(7)
 LOG_LOGISTIC, PARIS = 7, 8
@@ -266,7 +266,7 @@ def _two_reaction_time(rate: float, a: float, other: float, b: float, rise: floa
     return tau
 
 
-@entry
+@allocating_kernel
 def path_values(form: Form, theta: Floats, log_factor: Floats, time: Floats) -> Floats:
     """(B, S, T): the damage, from theta (B, P), log_factor (B, S) and time (B, S, T)."""
     out = np.empty(time.shape)
@@ -278,7 +278,7 @@ def path_values(form: Form, theta: Floats, log_factor: Floats, time: Floats) -> 
     return out
 
 
-@entry
+@allocating_kernel
 def path_times(form: Form, theta: Floats, log_factor: Floats, level: Floats) -> Floats:
     """(B, S, Q): the crossing times, from theta (B, P), log_factor (B, S) and level (B, Q)."""
     out = np.empty((level.shape[0], log_factor.shape[1], level.shape[1]))

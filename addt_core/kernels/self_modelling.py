@@ -15,7 +15,7 @@ import numpy as np
 
 from addt_core.arrays import Bools, Floats, Ints
 from addt_core.kernels.bspline import basis_at, find_span
-from addt_core.kernels.compiler import entry, kernel
+from addt_core.kernels.compiler import allocating_kernel, kernel
 from addt_core.kernels.nonnegative import solve_nonnegative
 
 # Each coefficient exceeds the last by at least this, so that the path has an inverse.
@@ -25,7 +25,7 @@ LEAST_AGE = 1e-7
 _TOLERANCE = 1e-8
 
 
-@entry
+@allocating_kernel
 def fit_common_path(
     time: Floats,
     y: Floats,

@@ -12,7 +12,7 @@ import numpy as np
 
 from addt_core.arrays import Floats, Ints
 from addt_core.kernels.batch_likelihood import NORMAL, reading_loglik
-from addt_core.kernels.compiler import kernel
+from addt_core.kernels.compiler import allocating_kernel, kernel
 from addt_core.kernels.paths import MOST_PARAMETERS, Form, path_gradient, path_terms, path_value
 
 # Each batch's time, fixed log factor and covariates, and where its rows start and the last ends.
@@ -23,7 +23,7 @@ _NEGLIGIBLE = 20.0  # below the largest term, in logs
 _NUDGE = 1e-7
 
 
-@kernel
+@allocating_kernel
 def speeds_loglik(
     form: Form,
     family: int,
@@ -88,7 +88,7 @@ def _sharp(family: int) -> float:
     return 0.7 if family == NORMAL else 0.45
 
 
-@kernel
+@allocating_kernel
 def _nodes(
     form: Form, vector: Floats, time: float, offset: float, x: Floats, resolution: float
 ) -> Floats:
@@ -139,7 +139,7 @@ def _batch_grid(
     return pull / bend, 1.3 * _sharp(family) / math.sqrt(bend)
 
 
-@kernel
+@allocating_kernel
 def _given_batch(
     family: int,
     nodes: Floats,

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from addt_core.arrays import Floats
-from addt_core.kernels.compiler import entry, kernel
+from addt_core.kernels.compiler import allocating_kernel, kernel
 
 
 @kernel
@@ -26,7 +26,7 @@ def _locate(ages: Floats, b: int, age: float) -> tuple[int, float]:
     return low, (age - ages[b, low]) / (ages[b, high] - ages[b, low])
 
 
-@entry
+@allocating_kernel
 def table_values(ages: Floats, values: Floats, at: Floats) -> Floats:
     """Row b of `at` in table b. NaN outside the table."""
     out = np.empty(at.shape)
@@ -37,7 +37,7 @@ def table_values(ages: Floats, values: Floats, at: Floats) -> Floats:
     return out
 
 
-@entry
+@allocating_kernel
 def first_crossings(
     ages: Floats, means: Floats, spreads: Floats, limits: Floats, scores: Floats
 ) -> Floats:
@@ -62,7 +62,7 @@ def first_crossings(
     return out
 
 
-@entry
+@allocating_kernel
 def lowest_failed_scores(
     ages: Floats, means: Floats, spreads: Floats, limits: Floats, at: Floats
 ) -> Floats:

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from addt_core.arrays import Bools, Floats, Ints
-from addt_core.kernels.clock import COVARIATES, FIRST, Spans, equivalent_times
+from addt_core.kernels.clock import COVARIATES, FIRST, Spans, retimed
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,13 +39,13 @@ class Clock:
 
     def times(self, slopes: Floats, time: Floats) -> Floats:
         """The equivalent of each reading's time, at its nominal stress."""
-        return time if self.is_steady else equivalent_times(self.spans, slopes, time)[0]
+        return time if self.is_steady else retimed(self.spans, slopes, time)[0]
 
     def drift(self, slopes: Floats, time: Floats) -> Floats:
         """(readings, slopes): the derivatives of the logs of those times."""
         if self.is_steady:
             return np.zeros((len(time), len(slopes)))
-        return equivalent_times(self.spans, slopes, time)[1]
+        return retimed(self.spans, slopes, time)[1]
 
 
 STEADY = Clock(np.zeros((0, COVARIATES)), np.zeros(0, dtype=np.int64))

@@ -1,7 +1,7 @@
 """Compiling the kernels ahead of use, one model at a time.
 
-`python -m addt_core.service.compiling` does it now. A server does it in the background, so that
-the first model is usable while the others compile.
+`python -m addt_core.service.compiling` does it now, on two cores. A server does it in the
+background, on one, so that the first model is usable while the others compile.
 """
 
 from pathlib import Path
@@ -35,12 +35,24 @@ def uncompiled() -> list[Model]:
     return [model for model in MODELS.values() if not _marker(model.name).exists()]
 
 
-def compile_kernels(verbose: bool = False) -> None:
-    for model in uncompiled():
-        if verbose:
-            print(f"Compiling the {model.name} model", flush=True)
-        exercise(model)
-        _marker(model.name).touch()
+def compile_kernels(verbose: bool = False, backwards: bool = False) -> None:
+    for model in uncompiled()[:: -1 if backwards else 1]:
+        if model in uncompiled():  # another process may be at work too
+            if verbose:
+                print(f"Compiling the {model.name} model", flush=True)
+            exercise(model)
+            _marker(model.name).touch()
+
+
+def compile_on_two_cores() -> None:
+    """From both ends of the list: neighbours share kernels, so little is compiled twice."""
+    if uncompiled():
+        helper = process_pool(1)
+        helper.submit(compile_kernels, verbose=True, backwards=True)
+        try:
+            compile_kernels(verbose=True)
+        finally:
+            helper.shutdown(kill_workers=True)
 
 
 class BackgroundCompiler:
@@ -64,4 +76,4 @@ def _marker(model: str) -> Path:
 
 
 if __name__ == "__main__":
-    compile_kernels(verbose=True)
+    compile_on_two_cores()

@@ -1,11 +1,14 @@
-"""Where compiled kernels are kept."""
+"""How kernels are compiled, and where they are kept."""
 
+import contextvars
 import tempfile
 from pathlib import Path
 
 import numba
+import numpy as np
 import pytest
 
+from addt_core import progress
 from addt_core.kernels import compiler
 
 find_folder = compiler.kernel_folder.__wrapped__
@@ -63,3 +66,62 @@ def test_another_processor_compiles_its_own_into_the_cache(shipped, lock, tmp_pa
     monkeypatch.setattr(numba.config, "CPU_NAME", "another")
     assert find_folder().parent == tmp_path / "volume" / "kernels"
     assert list(find_folder().iterdir()) == []
+
+
+@compiler.kernel
+def _half(x):
+    return x / 2
+
+
+@compiler.kernel
+def _quarter(x):
+    return _half(_half(x))
+
+
+@compiler.allocating_kernel
+def _fresh(x):
+    return np.empty(1)
+
+
+@compiler.kernel
+def _leaking(x):
+    return _fresh(x)[0]
+
+
+@compiler.kernel
+def _calls_leaking(x):
+    return _leaking(x)
+
+
+@pytest.fixture
+def start_afresh(tmp_path, monkeypatch):
+    """Calls a kernel as a new process would, and gives its value and the steps that it told of."""
+    monkeypatch.setattr(compiler, "kernel_folder", lambda: tmp_path)
+    monkeypatch.setattr(compiler, "_dispatcher", compiler._dispatcher.__wrapped__)
+
+    def call(kernel):
+        steps = []
+        progress.WATCHER.set(steps.append)
+        progress.begin("fitting")
+        return kernel(10.0), steps
+
+    return lambda kernel: contextvars.Context().run(call, kernel)
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [lambda code: b"", lambda code: code[:-200], lambda code: code[:900].ljust(len(code), b"\0")],
+    ids=["empty", "truncated", "zeroed"],
+)
+def test_a_damaged_file_is_compiled_again_and_the_wait_is_explained(start_afresh, tmp_path, damage):
+    compiled = 2.5, ["fitting", compiler.COMPILING, "fitting"]
+    assert start_afresh(_quarter) == compiled
+    (file,) = tmp_path.iterdir()
+    file.write_bytes(damage(file.read_bytes()))
+    assert start_afresh(_quarter) == compiled
+    assert start_afresh(_quarter) == (2.5, ["fitting"])
+
+
+def test_a_kernel_that_would_leak_an_array_is_refused(start_afresh):
+    with pytest.raises(TypeError, match="_fresh and its caller must be allocating kernels"):
+        start_afresh(_calls_leaking)
