@@ -81,8 +81,10 @@ def fit_model(study: Study, name: str, given: Options) -> Fit:
     labels = left_out_notices(study) + treatment_notices(study, options[CENSORED.name])
     study = treated(study, options[CENSORED.name])
     check_suits(model, study)
-    begin(f"{len(study):,} readings on the {options.get(RESPONSE_SCALE.name, 'linear')} scale")
+    scale = options.get(RESPONSE_SCALE.name, "linear")
+    begin(f"fitting {name} to {len(study):,} readings on the {scale} scale")
     fit = _fit_with_any_prior(model, study, options)
+    begin(f"checking the {name} fit")
     doubts = (note for note in study.notes if note.doubt) if name in STANDARDS else check_fit(fit)
     notices = (*labels, *fit.acceleration.notices, *doubts, *fit.notices)
     return replace(

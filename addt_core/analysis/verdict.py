@@ -43,6 +43,17 @@ def judge_requirement(
     return replace(verdict, verdict=NOT_DEMONSTRATED, reasons=reasons) if reasons else verdict
 
 
+def life_bound(inference: Inference, asked: Requirement) -> float | None:
+    """The verdict's `life_bound` alone, for an inference that has a threshold and a use."""
+    return inference.estimate(_required_life(inference, asked), 2 * inference.level - 1).lower
+
+
+def _required_life(inference: Inference, asked: Requirement) -> Floats:
+    assert inference.threshold is not None
+    fraction = np.array([asked.fraction])
+    return inference.draws.quantile_life(inference.threshold, inference.service, fraction)[:, 0, 0]
+
+
 def _by_the_bounds(inference: Inference, asked: Requirement) -> Verdict:
     """Demonstrated when the one-sided lower bound on the fraction's life reaches the time, and
     contradicted when the upper one falls short of it too."""
@@ -54,7 +65,7 @@ def _by_the_bounds(inference: Inference, asked: Requirement) -> Verdict:
     estimate = None if np.isnan(failed[0]) else float(failed[0])
     if len(draws) == 1:
         return Verdict(asked, estimate=estimate, status=NOT_COMPUTED)
-    life = draws.quantile_life(threshold, use, np.array([asked.fraction]))[:, 0, 0]
+    life = _required_life(inference, asked)
     # A life before the data is short of the time only if the data say so.
     known = np.where(np.isneginf(life) & ~(failed > asked.fraction), np.nan, life)
     refuted = inference.bounds(known, one_sided)[1] < asked.time

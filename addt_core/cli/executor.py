@@ -1,4 +1,4 @@
-"""How the command runs long work: on its workers, with a progress bar."""
+"""How the command runs long work: on its workers, with its step or a progress bar."""
 
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sized
@@ -9,6 +9,8 @@ from typing import Any
 from addt_core.analysis.question import WORKERS
 from addt_core.api.executors import LocalExecutor, executor_for
 from addt_core.cli.flags import Flags
+from addt_core.cli.waiting import saying_steps
+from addt_core.progress import interrupt, resume
 
 _BAR_AFTER = 1.0  # seconds
 
@@ -17,7 +19,7 @@ _BAR_AFTER = 1.0  # seconds
 def command_executor(flags: Flags) -> Iterator[Executor]:
     """For `--workers`, or for the cluster that ADDT_SCHEDULER names."""
     workers = WORKERS.parse(flags.get(WORKERS.name))
-    with executor_for(workers) as executor:
+    with saying_steps("starting"), executor_for(workers) as executor:
         yield ShowingProgress(executor or LocalExecutor(1))
 
 
@@ -39,6 +41,7 @@ class ShowingProgress(Executor):
         from tqdm import tqdm
 
         sizes = [len(chunk) if isinstance(chunk, Sized) else 1 for chunk in columns[0]]
+        interrupt("")
         with tqdm(
             desc=getattr(fn, "title", "Bootstrap"),
             total=sum(sizes),
@@ -49,3 +52,4 @@ class ShowingProgress(Executor):
             for size, result in zip(sizes, results, strict=True):
                 bar.update(size)
                 yield result
+        resume()

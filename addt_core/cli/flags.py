@@ -9,6 +9,7 @@ from addt_core.analysis.by_name import own_settings
 from addt_core.analysis.fitting import all_model_options
 from addt_core.analysis.question import LOG_ROWS, WORKERS
 from addt_core.analysis.request import ANALYSIS_OPTIONS
+from addt_core.cli.waiting import saying_steps
 from addt_core.data.options import ALL, READ_OPTIONS
 from addt_core.data.reader import read
 from addt_core.data.study import Study
@@ -75,9 +76,10 @@ def take_study(flags: Flags) -> Study:
     answers = {o.name: flags.pop(o.name) for o in READ_OPTIONS if o.name in flags}
     if LOG_ROWS.name in answers:  # which is about a profile as well as a history
         flags[LOG_ROWS.name] = answers[LOG_ROWS.name]
-    if takes_all_groups(flags.get("model")):
-        return _with_all_groups(flags.pop("file"), answers)
-    return read(flags.pop("file"), **answers)
+    with saying_steps("reading the file"):
+        if takes_all_groups(flags.get("model")):
+            return _with_all_groups(flags.pop("file"), answers)
+        return read(flags.pop("file"), **answers)
 
 
 def _with_all_groups(file: str, answers: Flags) -> Study:

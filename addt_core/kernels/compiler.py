@@ -20,7 +20,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 import platformdirs
 
-from addt_core.durable import replace_file
+from addt_core.durable import check_writable, replace_file, unfinished_in
 from addt_core.progress import interrupt, resume
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -70,19 +70,21 @@ def kernel_folder() -> Path:
 
 def _writable(folder: Path) -> Path:
     folder.mkdir(parents=True, exist_ok=True)
-    tempfile.TemporaryFile(dir=folder).close()
+    check_writable(folder)
     return folder
 
 
 def _copy(original: Path, copy: Path) -> Path:
     """Whole or not at all, and never into an existing folder."""
     if not copy.exists():
-        with tempfile.TemporaryDirectory(dir=_writable(copy.parent)) as scratch:
-            draft = _writable(Path(scratch) / copy.name)
+        draft = _writable(unfinished_in(copy.parent))
+        try:
             for file in original.iterdir() if os.access(original, os.R_OK) else ():
                 shutil.copyfile(file, draft / file.name)
             with suppress(OSError):  # another process was first
                 draft.rename(copy)
+        finally:
+            shutil.rmtree(draft, ignore_errors=True)
     return copy
 
 

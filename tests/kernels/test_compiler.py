@@ -2,7 +2,6 @@
 
 import contextvars
 import tempfile
-from pathlib import Path
 
 import numba
 import numpy as np
@@ -28,14 +27,14 @@ def shipped(tmp_path, monkeypatch):
 @pytest.fixture
 def lock(monkeypatch):
     """Makes folders read-only, which permissions would not do for root."""
-    locked, probe = [], tempfile.TemporaryFile
+    locked, probe = [], compiler.check_writable
 
-    def refusing(dir):
-        if any(Path(dir).is_relative_to(folder) for folder in locked):
+    def refusing(path):
+        if any(path.is_relative_to(folder) for folder in locked):
             raise OSError("Read-only file system")
-        return probe(dir=dir)
+        return probe(path)
 
-    monkeypatch.setattr(tempfile, "TemporaryFile", refusing)
+    monkeypatch.setattr(compiler, "check_writable", refusing)
     return locked.append
 
 

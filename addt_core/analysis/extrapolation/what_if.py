@@ -6,12 +6,11 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
-from scipy.optimize import brentq
 
 from addt_core.analysis.inference import Inference
 from addt_core.analysis.life import Life, life_at_use
 from addt_core.analysis.question import EA_BELOW
-from addt_core.analysis.verdict import DEMONSTRATED, Verdict, judge_requirement
+from addt_core.analysis.verdict import DEMONSTRATED, Verdict, judge_requirement, life_bound
 from addt_core.arrays import Floats
 from addt_core.checks import Notice
 from addt_core.models.acceleration import Acceleration
@@ -93,13 +92,15 @@ def break_even(inference: Inference, verdict: Verdict | None) -> float | None:
     @cache
     def margin(ea: float) -> float:
         """Straight in the energy for a steady service, so that few steps find its root."""
-        supposed = judge_requirement(supposing(inference, ea), ())
-        assert supposed is not None
-        if supposed.life_bound:
-            return math.log(supposed.life_bound / verdict.requirement.time)
-        return 1.0 if supposed.verdict == DEMONSTRATED else -1.0
+        supposed = supposing(inference, ea)
+        if shortest := life_bound(supposed, verdict.requirement):
+            return math.log(shortest / verdict.requirement.time)
+        judged = judge_requirement(supposed, ())
+        return 1.0 if judged and judged.verdict == DEMONSTRATED else -1.0
 
     if margin(0.0) >= 0:
         return 0.0
+    from scipy.optimize import brentq  # slow to import
+
     enough = next((ea for ea in (2.0, EA_BELOW.maximum) if margin(ea) >= 0), None)
     return enough and float(brentq(margin, 0.0, enough, xtol=_CLOSE)) + 2 * _CLOSE

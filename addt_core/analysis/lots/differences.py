@@ -12,7 +12,6 @@ from functools import cached_property
 from typing import Literal
 
 import numpy as np
-from scipy.linalg import null_space
 
 from addt_core.analysis.checks.data import no_degradation
 from addt_core.analysis.lots.errors import Errors, batch_errors, unit_errors
@@ -318,7 +317,7 @@ def _codings(study: Study, damage: Floats) -> dict[Term, Floats]:
     """Readings that all start at one value have no start to compare. Those that do not degrade
     have no speed, and moving their times would make a trend out of noise."""
     assert study.lot is not None
-    contrasts = null_space(np.ones((1, len(study.lot_names))))
+    contrasts = _contrasts(len(study.lot_names))
     new = damage[study.baseline]
     means = np.bincount(study.lot, damage) / np.bincount(study.lot)
     codings: dict[Term, Floats] = {}
@@ -329,6 +328,11 @@ def _codings(study: Study, damage: Floats) -> dict[Term, Floats]:
     return codings
 
 
+def _contrasts(lots: int) -> Floats:
+    """Orthonormal columns that each add up to zero."""
+    return np.linalg.svd(np.ones((1, lots)))[2][1:].T
+
+
 def _with_slopes(found: Differences, aged: Bools) -> Differences:
     """For the lots that clearly degrade, at enough conditions to have slopes of their own."""
     columns = np.c_[np.ones(len(aged)), found.covariates(found.study.conditions)]
@@ -337,7 +341,7 @@ def _with_slopes(found: Differences, aged: Bools) -> Differences:
     if able.sum() < 2:
         return found
     coding = np.zeros((found.lots, able.sum() - 1))
-    coding[able] = null_space(np.ones((1, able.sum())))
+    coding[able] = _contrasts(able.sum())
     tested = np.hstack(
         [np.kron(columns[:, :1], found.codings["speed"]), np.kron(columns[:, 1:], coding)]
     )

@@ -6,7 +6,6 @@ The lots share one estimate of the scatter, so a small lot is not judged by its 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq
 
 from addt_core.analysis.ovens.common_curve import CommonCurve
 from addt_core.analysis.ovens.errors import batch_error
@@ -93,6 +92,8 @@ def _spread(found: Floats, noise: Floats, free: float) -> Floats:
             return float(np.sum(values**2 / (variance + own))) - free * len(values)
 
         if excess(0.0) > 0:
+            from scipy.optimize import brentq  # slow to import
+
             most = 1.01 * float(np.mean(values**2)) / free
             spread[place, place] = brentq(excess, 0.0, most, xtol=1e-300, rtol=1e-6, maxiter=500)
     if len(spread) == 2 and (bound := np.sqrt(spread[0, 0] * spread[1, 1])):

@@ -64,6 +64,8 @@ def text_grid(source: Source, index: int, stated: str | None = None) -> Grid:
 
 def _encoding(data: bytes) -> str:
     """Judged by the first line and those that are not ASCII, since digits drown the evidence."""
+    if data.isascii() and b"\0" not in data:
+        return "ascii"
     import chardet
 
     plain = data[2**20 :].isascii()  # as all but the headings of a large file usually is

@@ -203,7 +203,7 @@ class Solutions:
 
     def __getitem__(self, form: Form) -> Solution:
         if form not in self.found:
-            begin(f"the {form.kind.title} process")
+            begin(f"fitting the {form.kind.title} process")
             self.found[form] = self._solved(form)
         return self.found[form]
 

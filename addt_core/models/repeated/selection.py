@@ -368,7 +368,7 @@ def _try_layout(
     to_beat: float = math.inf,
 ) -> Trial:
     """`switch` is the SERIAL option. With `alone`, each unit must also take the path singly."""
-    begin(f"the {layout.curve.title}")
+    begin(f"fitting the {layout.curve.title}")
     schedule, damage = readings_of(layout, study)
     found = [solve(layout, schedule, damage, guess, to_beat) for guess in guesses]
     settled = [solution for solution in found if solution.converged]
