@@ -1,34 +1,52 @@
-"""Runs the rows whose words hold any of the arguments, or all of them, and prints a table."""
+"""Measures the rows whose words hold any of the arguments, or all of them. It prints their table,
+and writes it into the manual, where the other rows keep their figures."""
 
 import importlib
 import shutil
 import statistics
 import subprocess
 import sys
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from addt_core.data.numerals import short
+from addt_core.service.compiling import compile_on_two_cores
+from benchmarks import document
 from benchmarks.harness import PUBLISHED, Row
 from tests.serving import NO_CHROMIUM, find_chromium
 
-MODULES = (
-    "models",
-    "processes",
-    "reporting",
-    "scaling",
-    "sliders",
-    "profiles",
-    "properties",
-    "start_up",
-    "planning",
-    "load",
-)
 
-
-def yardstick() -> float:
+@contextmanager
+def _yardstick() -> Iterator[Callable[[], float]]:
+    """Gives a function that times one nlme fit now."""
     script = Path(__file__).with_name("yardstick.R")
     command = ["Rscript", str(script), str(PUBLISHED / "device_b.csv")]
-    return float(subprocess.run(command, capture_output=True, check=True).stdout)
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as r:
+
+        def seconds() -> float:
+            assert r.stdout is not None
+            print(file=r.stdin, flush=True)
+            return float(r.stdout.readline())
+
+        yield seconds
+
+
+def _measured(rows: list[Row]) -> tuple[dict[Row, float], list[float]]:
+    """Each row's value, and the yardstick's times. A fault or Ctrl-C loses no other row."""
+    values = {}
+    with _yardstick() as nlme_seconds:
+        yardsticks = [nlme_seconds()]
+        with suppress(KeyboardInterrupt):
+            for row in rows:
+                print(row.work, file=sys.stderr, flush=True)
+                try:
+                    values[row] = float(row.measure())
+                except Exception:
+                    traceback.print_exc()
+                if row.unit == "nlme fits":  # timed throughout, since a machine's speed drifts
+                    yardsticks.append(nlme_seconds())
+    return values, yardsticks
 
 
 def main(words: list[str]) -> int:
@@ -38,33 +56,24 @@ def main(words: list[str]) -> int:
         sys.exit("The benchmark needs R with nlme. On Debian: apt install r-cran-nlme")
     if not find_chromium():
         sys.exit(f"The benchmark needs a browser: {NO_CHROMIUM}.")
-    rows: list[Row] = [
+    groups = {name: importlib.import_module(f"benchmarks.{name}").ROWS for name in document.TITLES}
+    rows = [
         row
-        for name in MODULES
-        for row in importlib.import_module(f"benchmarks.{name}").ROWS
+        for name, group in groups.items()
+        for row in group
+        if row.can_run
         if not words or any(word.lower() in f"{name} {row.work}".lower() for word in words)
     ]
-    found, yardsticks = [], [yardstick()]
-    for row in rows:
-        print(row.work, file=sys.stderr, flush=True)
-        found.append(row.measure())
-        if row.unit == "nlme fits":  # timed throughout, since a machine's speed drifts
-            yardsticks.append(yardstick())
+    compile_on_two_cores()
+    values, yardsticks = _measured(rows)
     nlme, low, high = (pick(yardsticks) for pick in (statistics.median, min, max))
+    figures = {row.work: row.figure(value, nlme) for row, value in values.items()}
+    document.write(groups, figures)
+    missed = sum(not row.meets(figures[row.work]) for row in values)
     print(f"One nlme fit: {1000 * nlme:.0f} ms, from {1000 * low:.0f} to {1000 * high:.0f}\n")
-    print("| Work | Measured | Target | Time |\n|---|---|---|---|")
-    missed = 0
-    for row, value in zip(rows, found, strict=True):
-        time = ""
-        if row.unit == "nlme fits":
-            value, time = value / nlme, f"{short(1000 * value)} ms"
-        met = value >= row.target if row.at_least else value <= row.target
-        missed += not met
-        target = f"{'at least' if row.at_least else 'at most'} {short(row.target, 6)} {row.unit}"
-        measured = short(value) + " (missed)" * (not met)
-        print(f"| {row.work} | {measured} | {target} | {time} |")
-    print(f"\n{missed} of {len(rows)} targets missed.")
-    return 1 if missed else 0
+    print(document.table(rows, figures))
+    print(f"{missed} of {len(values)} targets missed. {len(rows) - len(values)} rows not measured.")
+    return 1 if missed or len(values) < len(rows) else 0
 
 
 if __name__ == "__main__":

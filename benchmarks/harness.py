@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import addt_core
 
@@ -17,16 +17,33 @@ PUBLISHED = Path(__file__).resolve().parents[2] / "shared" / "data"
 Task = Callable[[], object]
 
 
+class Figure(NamedTuple):
+    """A row's value in its own unit, and the time behind one that is in nlme fits."""
+
+    value: float
+    seconds: float | None = None
+
+
 @dataclass(frozen=True)
 class Row:
-    """With the unit "nlme fits", `measure` gives seconds, which the runner divides by the
-    yardstick. A target is an upper limit, unless it is `at_least`."""
+    """With the unit "nlme fits", `measure` gives seconds, which are divided by the yardstick.
+    A target is an upper limit, unless it is `at_least`. A `headline` row is in the short table."""
 
     work: str
     target: float
     measure: Callable[[], float]
     unit: Literal["nlme fits", "times", "MB", "%", "errors"] = "nlme fits"
     at_least: bool = False
+    headline: bool = False
+    can_run: bool = True
+
+    def figure(self, measured: float, nlme_seconds: float) -> Figure:
+        if self.unit == "nlme fits":
+            return Figure(float(f"{measured / nlme_seconds:.4g}"), float(f"{measured:.4g}"))
+        return Figure(float(f"{measured:.4g}"))
+
+    def meets(self, figure: Figure) -> bool:
+        return figure.value >= self.target if self.at_least else figure.value <= self.target
 
 
 @cache

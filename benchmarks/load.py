@@ -162,7 +162,13 @@ _CROWD = f"{USERS} users and two long jobs"
 ROWS = [
     Row(f"{_CROWD}: errors", 0, lambda: _crowd()["errors"], "errors"),
     Row(f"{_CROWD}: wrong or stale answers", 0, lambda: _crowd()["wrong"], "errors"),
-    Row(f"{_CROWD}: 95th percentile, over one user's", 5, lambda: _crowd()["slowing"], "times"),
+    Row(
+        f"{_CROWD}: 95th percentile, over one user's",
+        5,
+        lambda: _crowd()["slowing"],
+        "times",
+        headline=True,
+    ),
     Row(f"{ANALYSES:,} analyses: peak memory", 1500, lambda: max(_megabytes()), "MB"),
     Row(f"{ANALYSES:,} analyses: memory at the end, over half way", 1.05, _growth, "times"),
 ]

@@ -71,14 +71,17 @@ def _comparing() -> float:
 
 ROWS = [
     Row(
-        "`spline`, Adhesive Bond B, automatic degree and knots", 0.25, fitting(SPLINE, batch="off")
+        "`spline`, Adhesive Bond B, automatic degree and knots",
+        0.25,
+        fitting(SPLINE, batch="off"),
+        headline=True,
     ),
     Row(
         "`spline`, Seal Strength, the same with batch correlation",
         2,
         fitting(("seal_strength", "spline", {"response_scale": "log10"}, {}), batch="on"),
     ),
-    Row("`spline`, Adhesive Bond B, 1,000 replicates", 6, analysing(SPLINE, 1000)),
+    Row("`spline`, Adhesive Bond B, 1,000 replicates", 2, analysing(SPLINE, 1000), headline=True),
     Row(
         "`parametric`, Adhesive Bond B, path by AIC, 1,000 replicates",
         10,
@@ -86,14 +89,19 @@ ROWS = [
     ),
     Row("`mixed`, Device-B, first fit", 0.5, fitting(MIXED)),
     Row("`mixed`, Device-B, one replicate with simulation and F(t)", 0.01, _one_mixed_replicate),
-    Row("`mixed`, Device-B, 4,000 replicates", 50, analysing(MIXED, 4000)),
+    Row("`mixed`, Device-B, 4,000 replicates", 20, analysing(MIXED, 4000), headline=True),
     Row("`semor`, cracks, 1,000 replicates", 40, analysing(SEMOR, 1000)),
     Row("`nprals`, LEDs, bandwidth search and 1,000 replicates", 60, analysing(NPRALS, 1000)),
     Row("`semor`, cracks, knots moved: the new estimate", 1, analysing(SEMOR, 0, knots=3)),
     Row(
         "`nprals`, LEDs, bandwidth moved: the new estimate", 1, analysing(NPRALS, 0, bandwidth=900)
     ),
-    Row("Compare, Adhesive Bond B, 1,000 replicates a model, two workers", 60, _comparing),
+    Row(
+        "Compare, Adhesive Bond B, 1,000 replicates a model, two workers",
+        60,
+        _comparing,
+        headline=True,
+    ),
 ]
 
 ROWS += [
@@ -106,18 +114,17 @@ ROWS += [
     for model in dict.fromkeys(model for model, _ in STEP_CASES)
 ]
 
-# Calibrated bands may take ten times the targets of plain ones.
 ROWS += [
     Row(
         f"`{case[1]}`, {count:,} calibrated replicates",
-        10 * plain,
+        target,
         analysing(case, count, "calibrated"),
     )
-    for case, count, plain in [
-        (SPLINE, 1000, 6),
-        (PARAMETRIC, 1000, 10),
-        (MIXED, 4000, 50),
-        (SEMOR, 1000, 40),
-        (NPRALS, 1000, 60),
+    for case, count, target in [
+        (SPLINE, 1000, 60),
+        (PARAMETRIC, 1000, 100),
+        (MIXED, 4000, 500),
+        (SEMOR, 1000, 400),
+        (NPRALS, 1000, 600),
     ]
 ]

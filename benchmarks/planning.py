@@ -45,8 +45,9 @@ def _speed_up(task: Callable[[int], object]) -> float:
 def _command(name: str, case: models.Case, **more: Any) -> Callable[[], float]:
     """The whole command, with its start-up and that of its processes."""
     data, model, options, question = case
+    chosen = {} if name == "compare" else {"model": model}
     line = [sys.executable, "-m", "addt_core", name, str(PUBLISHED / f"{data}.csv")]
-    for flag, value in (options | question | more | _PLAIN | {"model": model}).items():
+    for flag, value in (options | question | more | _PLAIN | chosen).items():
         line.append(f"--{flag.replace('_', '-')}={value}")
 
     def task(workers: int) -> None:
@@ -82,7 +83,9 @@ def _memory_of_more_tests() -> float:
 
 
 def _two_workers(work: str, measure: Callable[[], float]) -> Row:
-    return Row(f"Two workers against one: {work}", 1.7, measure, "times", at_least=True)
+    return Row(
+        f"Two workers against one: {work}", 1.7, measure, "times", at_least=True, headline=True
+    )
 
 
 ROWS = [
@@ -94,5 +97,9 @@ ROWS = [
         "`addt fit`, 200,000 `mixed` replicates", _command("fit", models.MIXED, bootstrap=200_000)
     ),
     _two_workers("`analyse`, 400,000 `spline` replicates", _library(models.SPLINE, 400_000)),
+    _two_workers(
+        "`addt compare`, 30,000 replicates a model",
+        _command("compare", models.SPLINE, bootstrap=30_000),
+    ),
     Row("Memory of 2,000 simulated tests, above 200", 1.5, _memory_of_more_tests, "MB"),
 ]

@@ -30,10 +30,13 @@ ROWS = [
 ]
 ROWS += [
     Row(
-        f"`process`, one {kind} fit against SurPyval's", 1, _against_surpyval(kind, theirs), "times"
+        f"`process`, one {kind} fit against SurPyval's",
+        1,
+        _against_surpyval(kind, theirs),
+        "times",
+        can_run=bool(find_spec("surpyval")),
     )
     for kind, theirs, _ in _PEERS
-    if find_spec("surpyval")
 ]
 ROWS += [
     Row(

@@ -63,15 +63,16 @@ def _move(model: str, column: int, interval: str, profile: str = "") -> float:
 ROWS = [
     Row(
         f"`{model}`, {interval}, threshold moved: {what}",
-        allowance * target,
+        target,
         partial(_move, model, column, interval),
+        headline=interval == "calibrated" and not column,
     )
-    for interval, allowance, names in [
-        ("percentile", 1, _CASES),
-        ("calibrated", 10, ("spline", "mixed")),
+    for interval, redrawn, names in [
+        ("percentile", 4, _CASES),
+        ("calibrated", 40, ("spline", "mixed")),
     ]
     for model in names
-    for column, (what, target) in enumerate([("in the server", 0.6), ("until redrawn", 4)])
+    for column, (what, target) in enumerate([("in the server", 0.6), ("until redrawn", redrawn)])
 ]
 ROWS += [
     Row(

@@ -8,24 +8,46 @@ import time
 
 from benchmarks.harness import PUBLISHED, Row, seconds
 
-
-def _command() -> float:
-    command = [sys.executable, "-m", "addt_core", "fit", str(PUBLISHED / "adhesive_bond_b.csv")]
-    command += ["--model", "spline", "--response-scale", "log", "--threshold", "70%", "--use", "30"]
-    command += ["--interval", "percentile", "--json"]
-    return seconds(lambda: subprocess.run(command, check=True, capture_output=True))
+_FIT = ["addt_core", "fit", str(PUBLISHED / "adhesive_bond_b.csv"), "--model", "spline"]
+_FIT += ["--response-scale", "log", "--threshold", "70%", "--use", "30"]
 
 
-def _compiling() -> float:
+def _run(arguments: list[str], **environment: str) -> None:
+    """With bytecode kept, as in an installed package."""
+    variables = os.environ | {"PYTHONDONTWRITEBYTECODE": ""} | environment
+    command = [sys.executable, "-m", *arguments]
+    subprocess.run(command, env=variables, check=True, capture_output=True)
+
+
+def _warm(*arguments: str) -> float:
+    return seconds(lambda: _run([*arguments]), budget=4)
+
+
+def _with_no_kernel(*arguments: str) -> float:
     with tempfile.TemporaryDirectory() as empty:
         start = time.perf_counter()
-        command = [sys.executable, "-m", "addt_core.service.compiling"]
-        environment = os.environ | {"NUMBA_CACHE_DIR": empty}
-        subprocess.run(command, env=environment, check=True, capture_output=True)
+        _run([*arguments], NUMBA_CACHE_DIR=empty)
         return time.perf_counter() - start
 
 
 ROWS = [
-    Row("`addt fit` as a whole process", 60, _command),
-    Row("Compiling all kernels", 1500, _compiling),
+    Row("`addt --help`", 5, lambda: _warm("addt_core", "--help"), headline=True),
+    Row(
+        "`addt fit` as a whole process",
+        30,
+        lambda: _warm(*_FIT, "--interval", "percentile", "--json"),
+        headline=True,
+    ),
+    Row(
+        "The first `addt fit --model spline`, with no kernel compiled",
+        200,
+        lambda: _with_no_kernel(*_FIT),
+        headline=True,
+    ),
+    Row(
+        "Compiling all kernels, on two cores",
+        1000,
+        lambda: _with_no_kernel("addt_core.service.compiling"),
+        headline=True,
+    ),
 ]
