@@ -18,11 +18,16 @@ from deploy.trial import ROOT, output, passed, require, run, serving
 from deploy.visit import BOND, FLAGS, visit
 from deploy.wine import Wine, windows_path
 
-_JOURNEY = [f"tests/browser/test_{page}_page.py" for page in ("fit", "report")]
-_AWKWARD = [
+_JOURNEY = (
+    "tests/browser/test_fit_page.py::test_a_dropped_file_gives_an_answer_with_no_further_set_up",
+    "tests/browser/test_fit_page.py::test_sliders_and_boxes_move_the_answer_and_the_url_restores_it",
+    "tests/browser/test_report_page.py::"
+    "test_guesses_are_confirmed_and_then_every_file_has_the_pages_answer",
+)
+_AWKWARD = (
     *("70%", "90%@25; 10%@45", "%PATH%", "a %OS:n=m% b", '1" & b', "a^b | c > d", "$a `b` !c!"),
-    *("C:\\Oven 2\\", r"\\lab\a b.csv", "“Bo’s” µ (1)"),
-]
+    *("C:\\Oven 2\\", r"\\lab\a b.csv"),
+)
 
 
 def main() -> None:
@@ -56,7 +61,7 @@ def _check_quoting(wine: Wine) -> None:
     echo = (
         f'"{windows_path(Path(wine.python[1]))}" -c "import sys,json;print(json.dumps(sys.argv))"'
     )
-    for text in filter(str.isascii, _AWKWARD):
+    for text in _AWKWARD:
         line = f"{echo} {command_pieces('fit', Origin(text), {}, CMD)[1]}\n"
         said = output("wine", "cmd", **wine.how | {"stdin": None, "input": line})
         require(json.dumps(["-c", text]) in said, f"cmd did not hand on {text}:\n{said}")
@@ -76,7 +81,7 @@ def _check_dashboard(wine: Wine) -> None:
             passed("a second server is refused the port")
             elsewhere = os.environ | {"ADDT_TEST_SERVER": address}
             run(sys.executable, "-m", "pytest", "-q", *_JOURNEY, cwd=ROOT, env=elsewhere)
-            passed("the browser tests of Fit and Report, whose numbers are held to Linux's")
+            passed("in Chromium: an upload, its bands, sliders and reports, with Linux's numbers")
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from deploy.trial import ROOT, output, require, run
+from deploy.trial import ROOT, require, run
 
 _VERSION = "3.11"
 _COMPILER = "x86_64-w64-mingw32-gcc"
@@ -89,10 +89,10 @@ class Wine:
     def _make_windows(self) -> None:
         # Wine 8 claims to be Windows 7, but its pipes behave as later versions' do. Python goes
         # by the claim, and so a pool of processes waits for ever on a message that it has read.
-        output("wine", "winecfg", "-v", "win10", **self.how)
+        run("wine", "winecfg", "-v", "win10", stdout=subprocess.DEVNULL, **self.how)
         for suffix in (".js", ".css", ".svg"):  # as some installers leave the registry
             entry = (rf"HKCR\{suffix}", "/v", "Content Type", "/d", "text/plain", "/f")
-            output("wine", "reg", "add", *entry, **self.how)
+            run("wine", "reg", "add", *entry, stdout=subprocess.DEVNULL, **self.how)
         how = ("-shared", "-x", "c", "-o", self._library, "-", "-ladvapi32")
         run(_COMPILER, *how, input=_BCRYPT_PRIMITIVES)
 
