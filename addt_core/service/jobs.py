@@ -2,6 +2,7 @@
 
 Users get equal time, and each user's jobs take turns. Identical requests share one job. A job runs
 only while somebody asks after it. Nothing slow happens under the lock, which every request takes.
+The clock is `perf_counter`: on Windows `monotonic` ticks too seldom to put two requests in order.
 """
 
 import logging
@@ -67,7 +68,7 @@ class _Job:
 
     @property
     def users(self) -> set[str]:
-        since = time.monotonic() - _PAUSE_AFTER
+        since = time.perf_counter() - _PAUSE_AFTER
         return {user for (user, _), asked in self.followers.items() if asked > since}
 
 
@@ -92,7 +93,7 @@ class Jobs:
     @property
     def fault(self) -> str:
         """Why the pool does no work, or "" while it does."""
-        if (sent := self._probed) is not None and time.monotonic() - sent > _PROBE_PATIENCE:
+        if (sent := self._probed) is not None and time.perf_counter() - sent > _PROBE_PATIENCE:
             return "The worker processes do not answer."
         return self._fault
 
@@ -105,7 +106,7 @@ class Jobs:
             if refusal := self._refusal(key):
                 return Progress(0, work.total, refusal)
             job = self._jobs.setdefault(key, _Job(work, [range(work.total)]))
-            job.asked = job.followers[follower()] = time.monotonic()
+            job.asked = job.followers[follower()] = time.perf_counter()
             if job.failure:  # said once; asking again tries again
                 del self._jobs[key]
             self._changed.notify()
@@ -120,7 +121,7 @@ class Jobs:
     @contextmanager
     def only_for(self, tab: str) -> Iterator[None]:
         """What is followed in here is all that this browser tab wants: it leaves its other jobs."""
-        began, own, token = time.monotonic(), (USER.get(), tab), _TAB.set(tab)
+        began, own, token = time.perf_counter(), (USER.get(), tab), _TAB.set(tab)
         try:
             yield
         finally:
@@ -128,7 +129,7 @@ class Jobs:
             with self._changed:
                 for job in self._jobs.values():
                     if tab and job.followers.pop(own, -math.inf) >= began:
-                        job.followers[own] = time.monotonic()  # the tab can ask again only now
+                        job.followers[own] = time.perf_counter()  # the tab can ask again only now
 
     def close(self) -> None:
         with self._changed:
@@ -155,14 +156,14 @@ class Jobs:
         return ""
 
     def _dispatch(self) -> None:
-        due = time.monotonic() + _PROBE_EVERY
+        due = time.perf_counter() + _PROBE_EVERY
         while True:
             with self._changed:
                 if self._closed:
                     return
                 self._tidy()
                 turn = self._next_turn() if self._running < self._pool.size else None
-                if turn is None and (wait := due - time.monotonic()) > 0:
+                if turn is None and (wait := due - time.perf_counter()) > 0:
                     self._changed.wait(wait)
                     continue
             if turn is not None:
@@ -170,10 +171,10 @@ class Jobs:
                 future = self._submit(_timed, job.work.run, items)
                 future.add_done_callback(partial(self._collect, *turn))
                 continue
-            due = time.monotonic() + _PROBE_EVERY
+            due = time.perf_counter() + _PROBE_EVERY
             # The pool is rebuilt when it is given work, so an idle one is given a little.
             if not self._running and self._probed is None:
-                self._probed = time.monotonic()
+                self._probed = time.perf_counter()
                 self._submit(int).add_done_callback(self._answered)
 
     def _submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
@@ -190,7 +191,7 @@ class Jobs:
 
     def _tidy(self) -> None:
         """A paused job is kept for a while, so that it can go on from where it was."""
-        now = time.monotonic()
+        now = time.perf_counter()
         for job in self._jobs.values():
             job.followers = {f: at for f, at in job.followers.items() if now - at < _PAUSE_AFTER}
         paused = [(job.asked, key) for key, job in self._jobs.items() if not job.followers]

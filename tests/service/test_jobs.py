@@ -115,8 +115,8 @@ def test_a_superseded_job_stops_at_once_but_another_tab_s_goes_on(jobs, pool):
 
 def test_an_abandoned_job_stops(jobs, pool, monkeypatch):
     follow(jobs, "ada", "left")
-    now = module.time.monotonic
-    monkeypatch.setattr(module, "time", type("Later", (), {"monotonic": lambda: now() + 101}))
+    now = module.time.perf_counter
+    monkeypatch.setattr(module, "time", type("Later", (), {"perf_counter": lambda: now() + 101}))
     follow(jobs, "bo", "kept")
     assert set(pool.turns(10)[1:]) == {"kept"}
 

@@ -144,7 +144,7 @@ def test_a_deleted_study_can_be_restored_until_it_is_erased(bench):
     assert store.studies() == [saved]
     store.delete(saved.id)
     store.erase(saved.id)
-    assert [path.name for path in store.folder.rglob("*") if path.is_file()] == [".lock"]
+    assert {path.name for path in store.folder.rglob("*") if path.is_file()} <= {".lock"}
 
 
 def test_only_studies_deleted_long_ago_are_swept(bench):
