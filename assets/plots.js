@@ -2,6 +2,7 @@
 (() => {
   const LIBRARY = new URL("../_plotly.js", document.currentScript.src);
   const LOOK_AGAIN = 30, RETRY = 1500; // milliseconds
+  const LEAST_AREA = 305; // pixels
   const CONFIG = {
     showSendToCloud: false, // the default button uploads the data
     displaylogo: false,
@@ -59,11 +60,16 @@
     const holder = document.getElementById(id);
     const isNew = !holder.firstChild;
     const plot = holder.firstChild ?? holder.appendChild(document.createElement("div"));
-    await Plotly.react(plot, withMarksForTypeSize(figure.data), { ...forTypeSize(figure.layout), autosize: true }, CONFIG);
+    const layout = forTypeSize(figure.layout);
+    if (holder.closest(".stage")) layout.legend.maxheight = legendRoom(holder, layout.margin);
+    await Plotly.react(plot, withMarksForTypeSize(figure.data), { ...layout, autosize: true }, CONFIG);
     if (!isNew) return;
     plot.on("plotly_click", ({ points }) => holder.dispatchEvent(new CustomEvent("plotclick", { bubbles: true, detail: points[0] })));
     sizes.observe(plot);
   }
+
+  // The legend of the Fit page's main plot scrolls sooner than take room that the plot needs.
+  const legendRoom = (holder, { t, b }) => Math.max(holder.clientHeight - t - b - LEAST_AREA, 30 * typeFactor());
 
   // Figures are laid out for 16 px type; the page's is larger on a large screen.
   const typeFactor = () => parseFloat(getComputedStyle(document.documentElement).fontSize) / 16;

@@ -27,7 +27,7 @@ from addt_core.web.fit.check_card import check_card, with_check
 from addt_core.web.fit.copy_as import copy_as
 from addt_core.web.fit.findings import findings_view
 from addt_core.web.fit.other_models import other_models, work_view
-from addt_core.web.fit.pin import Pin, pin_button, pin_in, pin_view
+from addt_core.web.fit.pin import pin_button, pin_in, pin_view
 from addt_core.web.fit.view import MORE, fit_parts, unfitted_parts
 from addt_core.web.leaving_out_controls import leaving_out_controls
 from addt_core.web.live import ANSWER, Part, Reply, content
@@ -65,7 +65,6 @@ def respond(query: Query, resting: bool) -> Reply:
     except AddtError as error:
         return Reply([content(ANSWER, message(str(error)))])
     fit = request = None
-    pin = pin_in(query, resting)
     try:
         request = model_request_in(query)
         runner = page_runner(query, work_key(request, study), resting)
@@ -73,21 +72,20 @@ def respond(query: Query, resting: bool) -> Reply:
         found = page_answer(study, query, runner)
         if found.product and found.own:
             fit = runner.fit(whole_study(query).of_property(found.shown), request)
-        reply = _answered(study, found, runner.status, pin, query, resting)
+        reply = _answered(study, found, runner.status, query, resting)
     except UnfinishedError:
         said = unfinished_view(runner.status, model.title)
-        reply = replace(_unanswered(study, said, pin, query), busy=runner.status.busy)
+        reply = _unanswered(study, said, query, resting, runner.status.busy)
     except AddtError as error:
-        reply = _unanswered(study, [message(str(error)), *error_remedies([error])], pin, query)
+        reply = _unanswered(study, [message(str(error)), *error_remedies([error])], query, resting)
     parts = [*reply.parts, *_control_parts(study, model, fit, query)]
-    busy = reply.busy or (pin is not None and pin.busy)
-    return with_check(Reply(parts, patch, busy), fit, request, query)
+    return with_check(Reply(parts, patch, reply.busy), fit, request, query)
 
 
 def _answered(
-    study: Study, found: PageAnswer, status: Status, pin: Pin | None, query: Query, resting: bool
+    study: Study, found: PageAnswer, status: Status, query: Query, resting: bool
 ) -> Reply:
-    others = None
+    others, pin = None, pin_in(query, resting, found.whole.inference.shown)
     if one(query, stage.STEP) == stage.COMPARISON.name and not found.whole.procedure:
         others = other_models(study, query, resting)
     line = _status_line(found, status, query) + (work_view(others.status) if others else [])
@@ -101,7 +99,9 @@ def _answered(
         content(stage.FINDINGS, findings_view(found, query, pin)),
         *(fit_parts(found, status.key, query, pin, others) if found.own else unfitted_parts(study)),
     ]
-    return Reply(parts, busy=status.busy or (others is not None and others.status.busy))
+    return Reply(
+        parts, busy=any(each and each.busy for each in (status, pin, others and others.status))
+    )
 
 
 def _status_line(found: PageAnswer, status: Status, query: Query) -> list[Component]:
@@ -111,9 +111,13 @@ def _status_line(found: PageAnswer, status: Status, query: Query) -> list[Compon
     return line
 
 
-def _unanswered(study: Study, said: list[Component], pin: Pin | None, query: Query) -> Reply:
+def _unanswered(
+    study: Study, said: list[Component], query: Query, resting: bool, busy: bool = False
+) -> Reply:
+    pin = pin_in(query, resting)
     findings = content(stage.FINDINGS, [pin_view(pin, query)] if pin else [])
-    return Reply([content(ANSWER, said), content("status", []), findings, *unfitted_parts(study)])
+    parts = [content(ANSWER, said), content("status", []), findings, *unfitted_parts(study)]
+    return Reply(parts, busy=busy or (pin is not None and pin.busy))
 
 
 def _control_parts(study: Study, model: Model, fit: Fit | None, query: Query) -> list[Part]:

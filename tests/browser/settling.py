@@ -16,7 +16,7 @@ def settle(page, selector="#answer"):
 
 def step_to(page, name):
     """Shows one of the Fit page's charts, and gives its card."""
-    page.get_by_role("tab", name=name).click()
+    page.locator(f"#tab-{name.lower()}").click()
     panel = page.locator(f"#step-{name.lower()}")
     panel.wait_for()
     settle(page)

@@ -229,7 +229,7 @@ def test_a_crowded_answer_leaves_the_plot_its_room_and_is_presented_by_keyboard(
         page.wait_for_function(PLOT_HAS_ROOM, arg=step)
 
     asked = "model=parametric&path=linear&threshold=50&use=30&use=50&require=0.01@3650&bootstrap=0"
-    page.goto(f"/fit?study=example-humid&{asked}")
+    page.goto(f"/fit?study=example-humid&{asked}&step=fit")
     expect_room("fit")
     page.get_by_role("button", name="Pin this answer").press("Enter")
     page.get_by_text("Leave out, or suppose").press("Enter")

@@ -12,6 +12,7 @@ from dash.development.base_component import Component
 from addt_core.analysis.fitting import all_model_options
 from addt_core.analysis.request import ANALYSIS_OPTIONS
 from addt_core.analysis.runner import UnfinishedError
+from addt_core.data.shown_time import ShownUnit
 from addt_core.errors import AddtError, without_flags
 from addt_core.models.exhibits import Axis, Band, Chart, Layer, Line, Rule, Series
 from addt_core.models.options import Option
@@ -43,8 +44,8 @@ class Pin:
         return self.status is not None and self.status.busy
 
 
-def pin_in(query: Query, resting: bool) -> Pin | None:
-    """It is always about the page's own study."""
+def pin_in(query: Query, resting: bool, shown: ShownUnit | None = None) -> Pin | None:
+    """It is about the page's own study, and is worded in the unit of time that is `shown`."""
     if PINNED not in query:
         return None
     pin = Pin({})
@@ -53,7 +54,9 @@ def pin_in(query: Query, resting: bool) -> Pin | None:
         asked = pin.settings | {"study": one(query, "study")}
         study = study_in(asked)
         runner = page_runner(query, work_key(model_request_in(asked), study), resting)
-        return Pin(pin.settings, page_answer(study, asked, runner), runner.status)
+        found = page_answer(study, asked, runner)
+        found = replace(found, whole=found.whole.showing(shown)) if shown else found
+        return Pin(pin.settings, found, runner.status)
     except UnfinishedError:
         return replace(pin, status=runner.status)
     except AddtError as error:

@@ -50,17 +50,17 @@ def first_screen() -> Component:
     return html.Div([answer, stage, findings], className="fit-screen")
 
 
-def step_in(query: Query, offered: Collection[Step]) -> Step:
-    """One that does not apply to these settings gives way to the fit, or else to the data."""
-    wanted = (step for step in offered if step.name == one(query, STEP))
-    return next(wanted, FIT if FIT in offered else DATA)
+def step_in(query: Query, offered: Collection[Step], judged: bool) -> Step:
+    """Unless one is chosen that applies: the verdict if a requirement is `judged`, or the fit."""
+    chosen = [step for step in STEPS if step.name == one(query, STEP)]
+    return next(step for step in (*chosen, *[VERDICT] * judged, FIT, DATA) if step in offered)
 
 
-def steps_part(offered: Collection[Step], shown: Step) -> Part:
+def steps_part(offered: Collection[Step], shown: Step, judged: bool = False) -> Part:
     """The tabs are never drawn again, so that they keep the focus."""
 
     def render() -> Updates:
-        updates: Updates = []
+        updates: Updates = [(f"tab-{VERDICT.name}", {"children": "Verdict" if judged else "Life"})]
         for step in STEPS:
             tab = {"hidden": step not in offered, "tabIndex": 0 if step == shown else -1}
             updates += [
@@ -69,7 +69,7 @@ def steps_part(offered: Collection[Step], shown: Step) -> Part:
             ]
         return updates
 
-    return Part("steps", ([step.name for step in offered], shown.name), render)
+    return Part("steps", ([step.name for step in offered], shown.name, judged), render)
 
 
 def _tab(step: Step) -> Component:
@@ -80,5 +80,5 @@ def _tab(step: Step) -> Component:
 
 def _panel(step: Step) -> Component:
     named = attributes(aria_labelledby=f"tab-{step.name}")
-    card = exhibit_card(step.card, step.name.capitalize())
+    card = exhibit_card(step.card, step.card.capitalize())
     return html.Div(card, id=f"step-{step.name}", role="tabpanel", hidden=True, **named)

@@ -15,6 +15,7 @@ from addt_core.analysis.charts.properties import property_exhibits
 from addt_core.analysis.charts.service import ONLY_WITH_A_PROFILE
 from addt_core.analysis.diagnostics.diagnosis import SECTION
 from addt_core.analysis.inference import Inference
+from addt_core.analysis.properties import ProductAnswer
 from addt_core.data.study import Study
 from addt_core.errors import AddtError
 from addt_core.models.exhibits import Chart, Exhibit, Table, View
@@ -49,7 +50,8 @@ def fit_parts(
             answer, pinned.own if pinned else None, others
         )
     offered = [step for step in stage.STEPS if step.card in exhibits]
-    step = stage.step_in(query, offered)
+    judged = found.whole.verdict is not None
+    step = stage.step_in(query, offered, judged)
     below = [exhibit for key, exhibit in exhibits.items() if key not in _STAGED]
     fixed = (
         identity,
@@ -61,14 +63,14 @@ def fit_parts(
         inference.shown,
     )
     parts = [
-        stage.steps_part(offered, step),
+        stage.steps_part(offered, step, judged),
         Part(MORE, [(each.key, each.title) for each in below], partial(_frames, below)),
     ]
     line, slides = threshold_chart(inference), not (answer.procedure or pinned)
     for key, exhibit in exhibits.items():
         signature: object = (fixed, question if exhibit.follows_question else None)
-        if key == stage.EXTRAPOLATION.card and found.product:
-            signature = [_identity(each) for each in found.product.answered.values()]
+        if key in (stage.EXTRAPOLATION.card, stage.VERDICT.card) and found.product:
+            signature = fixed, [_identity(each) for each in found.product.answered.values()]
         elif key == stage.COMPARISON.card and others:
             signature = (signature, [_identity(e.answer) for e in others.entries if e.answer])
         elif key.startswith("lot") and answer.lots:
@@ -119,27 +121,38 @@ def _frames(exhibits: Sequence[Exhibit]) -> Updates:
 
 
 def _placed(found: PageAnswer) -> dict[str, Exhibit]:
-    """By the key of its card. The properties together are the extrapolation; so is the life against
-    stress of a model that has it in place of quantile curves."""
+    """By the key of its card. A model with no quantile curves has the life against stress under
+    their key."""
     if (answer := found.own) is None:
         return {}
-    inference, product = answer.inference, found.product
+    inference = answer.inference
     readings = Exhibit(stage.DATA.card, "Readings", lambda _: readings_chart(inference.tested))
     exhibits = {readings.key: readings} | answer_exhibits(answer)
     if inference.duty is None:
         exhibits = {key: e for key, e in exhibits.items() if key not in ONLY_WITH_A_PROFILE}
     if not inference.fit.has_distribution and (curves := exhibits.pop(stage.QUANTILES.card, None)):
         exhibits |= {stage.EXTRAPOLATION.card: curves} if inference.fit.study.stresses else {}
-    if product:
-        named = exhibits.keys() & _STAGED
-        exhibits |= {
-            k: replace(exhibits[k], title=f"{exhibits[k].title}: {found.shown}") for k in named
-        }
-        for together in property_exhibits(product):
-            own = exhibits.get(stage.EXTRAPOLATION.card)
-            exhibits = ({"own-life-stress": own} if own else {}) | exhibits
-            exhibits[stage.EXTRAPOLATION.card] = together
+    if found.product:
+        exhibits = _of_product(exhibits, found.product, found.shown)
     return {key: replace(exhibit, key=key) for key, exhibit in exhibits.items()}
+
+
+def _of_product(own: dict[str, Exhibit], product: ProductAnswer, shown: str) -> dict[str, Exhibit]:
+    """The extrapolation is of all the properties, and the verdict of the one in the headline."""
+    placed = {
+        k: replace(e, title=f"{e.title}: {shown}") if k in _STAGED else e for k, e in own.items()
+    }
+    for together in property_exhibits(product):
+        if alone := placed.get(stage.EXTRAPOLATION.card):
+            placed = {"own-life-stress": alone} | placed
+        placed[stage.EXTRAPOLATION.card] = together
+    if first := answer_exhibits(product).get(stage.VERDICT.card):
+        placed[first.key] = replace(
+            first,
+            title=f"{first.title}: {product.limiting}",
+            describe=lambda view: first.make(product.inference.showing(view.shown)),
+        )
+    return placed
 
 
 def _comparison(answer: Answer, pinned: Answer | None, others: OtherModels | None) -> Exhibit:
@@ -153,9 +166,8 @@ def _beside(exhibit: Exhibit, pinned: Exhibit, its: Inference) -> Exhibit:
     def make(view: View) -> Chart | Table | None:
         ours = exhibit.make(view)
         with contextlib.suppress(AddtError):
-            if isinstance(ours, Chart) and isinstance(
-                theirs := pinned.make(its.showing(view.shown)), Chart
-            ):
+            theirs = pinned.make(its.showing(view.shown))
+            if isinstance(ours, Chart) and isinstance(theirs, Chart):
                 return with_pinned(ours, theirs)
         return ours
 
