@@ -37,8 +37,9 @@ def layout(**given: object) -> Component:
     ]
     plots = [exhibit_card(key, title) for key, title in compare_view.MAIN_PANELS.items()]
     first = first_screen(plots)
+    findings = html.Section(id=compare_view.FINDINGS, className="card")
     more = html.Div(id=compare_view.MORE, className="exhibits")
-    return study_page("compare", given, groups, [first, more])
+    return study_page("compare", given, groups, [first, findings, more])
 
 
 def respond(query: Query, resting: bool) -> Reply:

@@ -32,6 +32,8 @@ def layout(**given: object) -> Component:
         html.H1(model.title),
         html.P(model.methods.summary, className="soft"),
     ]
+    if any("$" in text for text in model.methods.sections.values()):
+        article.append(html.P("Loading the formulas…", className="loading", role="status"))
     for heading, text in model.methods.sections.items():
         article += [html.H2(heading), mathematics(text)]
     article += [] if model.name in STANDARDS else _accuracy(model.name)

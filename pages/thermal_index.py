@@ -33,7 +33,7 @@ from addt_core.web.thermal import controls as thermal_controls
 from addt_core.web.thermal import view as thermal_view
 from addt_core.web.thermal.view import ADEQUACY, END_POINTS, GRAPH, RELATIVE
 from addt_core.web.url_state import Query, clean_query, every, link_to, one
-from addt_core.web.widgets import empty_state, message
+from addt_core.web.widgets import attributes, empty_state, message
 
 PATH = "/thermal-index"
 
@@ -47,15 +47,15 @@ def layout(**given: object) -> Component:
         return obstacle
     groups = [
         control_group("question", "Question"),
-        control_group(CONTROL.setting, "Control material", "control-material"),
+        control_group(CONTROL.setting, "Relative index: the control", "control-material"),
         control_group("limits", "Adequacy limits", folded=True),
         control_group("model", "Leading model", "options", folded=True),
         control_group("bootstrap", "Bootstrap", folded=True),
     ]
     main = [exhibit_card(GRAPH, "Thermal endurance graph"), _card(ADEQUACY, "Test adequacy")]
-    more = [exhibit_card(END_POINTS, "End-point times", "table"), _card(RELATIVE, "Relative index")]
-    first = first_screen(main)
-    return study_page("thermal-index", given, groups, [first, html.Div(more, className="exhibits")])
+    relative = html.Section(id=RELATIVE, className="card", **attributes(aria_live="polite"))
+    results = [relative, first_screen(main), exhibit_card(END_POINTS, "End-point times", "table")]
+    return study_page("thermal-index", given, groups, results)
 
 
 def respond(query: Query, resting: bool) -> Reply:

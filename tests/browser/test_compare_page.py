@@ -19,7 +19,7 @@ BOND = f"study=example-bond&{QUESTION}"
 def expect_library_answer(page, study, *models, **options):
     found = addt_core.compare(study, *models, **ASKED | options).to_dict()
     expect(page.locator("#answer .headline")).to_have_text(found["headline"])
-    expect(page.locator("#answer .conclusion").first).to_have_text(found["conclusion"])
+    expect(page.locator("#depends-on .conclusion")).to_have_text(found["conclusion"])
     expect(page.locator("#status")).to_contain_text("intervals from")
     return found
 
@@ -63,7 +63,7 @@ def test_estimates_come_first_and_the_rest_can_be_cancelled_and_resumed(page):
     expect(page.locator("#answer .headline")).to_contain_text("the 3 models give")
     page.get_by_role("button", name="Cancel").click()
     expect(page.locator("#status")).to_contain_text("cancelled")
-    expect(page.locator("#answer")).to_contain_text("The conclusion")
+    expect(page.locator("#depends-on")).to_contain_text("The conclusion")
     page.get_by_role("button", name="Resume").click()
     expect(page.get_by_role("progressbar", name="Refits")).to_be_visible()
 
@@ -77,6 +77,7 @@ def test_two_lots_of_one_file(page, tmp_path):
     ours, theirs = addt_core.read(EXAMPLES["bond"].path), addt_core.read(file, group="B")
     said = expect_library_answer(page, ours, against=theirs)["against"]["conclusion"]
     expect(page.locator("#answer .materials")).to_contain_text(said.partition(" lasts ")[2][:75])
+    expect(page.locator("#exhibit-beside h2")).to_have_text("Ratio of lives")
     expect(seen(page, "ratios").locator("tbody tr")).to_have_count(3)
 
 
@@ -105,3 +106,9 @@ def test_a_fraction_failed_is_answered_on_the_first_screen(page):
     said = page.locator("#answer .fractions")
     expect(said).to_contain_text("Failed by 3 years: from")
     expect(said).to_contain_text("by 2 of the 3 models")  # the traditional has no distribution
+    expect(page.locator("#answer p")).to_have_count(2)
+    expect(page.locator("#exhibit-life")).to_be_in_viewport(ratio=0.99)
+    page.set_viewport_size({"width": 390, "height": 800})  # a phone
+    for shown in (said, *page.locator(".top-bar nav a").all()):
+        expect(shown).to_be_in_viewport(ratio=0.99)
+    page.wait_for_function("() => document.documentElement.scrollWidth <= innerWidth")

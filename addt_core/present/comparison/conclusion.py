@@ -40,12 +40,12 @@ def conclusion(comparison: Comparison) -> str:
     else:
         widest = percent(max(max(spread.ratio for spread in spreads) - 1, 0.01), 2)
         text = f"The conclusion does not depend on {firm}: the lives agree within {widest}."
-    return " ".join(
-        filter(None, [text, _shared_doubt(comparison), _caution(comparison), ruled_out])
-    )
+    if doubt := shared_doubt(comparison):
+        text += f" But {doubt}"
+    return " ".join(filter(None, [text, _caution(comparison), ruled_out]))
 
 
-def _shared_doubt(comparison: Comparison) -> str:
+def shared_doubt(comparison: Comparison) -> str:
     """Models that agree say nothing for an assumption that they all make."""
     doubters: dict[str, dict[str, None]] = defaultdict(dict)
     for entry in comparison.with_life:
@@ -59,7 +59,7 @@ def _shared_doubt(comparison: Comparison) -> str:
     models = "the models" if len(who) == len(comparison.with_life) else in_words(who)
     what = "assumptions" if len(shared) > 1 else "an assumption"
     return (
-        f"But {models} share {what} that the data doubt, that {' and that '.join(shared)}, so "
+        f"{models} share {what} that the data doubt, that {' and that '.join(shared)}, so "
         "agreement between them does not confirm the life."
     )
 

@@ -10,7 +10,7 @@ from addt_core.analysis.comparison.comparison import Comparison
 from addt_core.errors import without_flags
 from addt_core.models.exhibits import Chart
 from addt_core.present.comparison import remarks, sentences
-from addt_core.present.comparison.conclusion import conclusion
+from addt_core.present.comparison.conclusion import conclusion, shared_doubt
 from addt_core.present.comparison.exhibits import ComparisonPanel, panels_of
 from addt_core.present.comparison.explanation import explanation
 from addt_core.present.figures import plotly_figure
@@ -22,8 +22,9 @@ from addt_core.web.remedies import error_remedies
 from addt_core.web.unfinished import fitting_line
 from addt_core.web.widgets import Severity, attributes, message, patch_button
 
-MORE, REMARKS = "more-panels", "model-warnings"
-MAIN_PANELS = {"life": "Life by each model", "use-paths": "Paths in use"}
+MORE, FINDINGS, REMARKS = "more-panels", "depends-on", "model-warnings"
+BESIDE = "beside"  # the card for the ratio of lives or, with no other material, the paths in use
+MAIN_PANELS = {"life": "Life by each model", BESIDE: "Paths in use"}
 
 _NEED_REFITS = ("mildest", "latest", "back-tests")
 _NEED_VARIATIONS = ("choices", "variations")
@@ -32,6 +33,8 @@ _NEED_VARIATIONS = ("choices", "variations")
 def comparison_parts(comparison: Comparison, status: Status) -> list[Part]:
     against = comparison.against
     panels = panels_of(comparison)
+    if (beside := "ratio" if against else "use-paths") in panels:
+        panels[BESIDE] = panels.pop(beside)
     others = {key: panel for key, panel in panels.items() if key not in MAIN_PANELS}
     entries = [*comparison.entries, *(against.entries if against else ())]
     signature = (
@@ -50,6 +53,7 @@ def comparison_parts(comparison: Comparison, status: Status) -> list[Part]:
 
     parts = [
         content(ANSWER, _answer_view(comparison)),
+        content(FINDINGS, _findings_view(comparison)),
         Part(MORE, [(key, panel.title) for key, panel in others.items()], frames),
         content(REMARKS, _remarks_view(comparison), MORE),
     ]
@@ -65,7 +69,8 @@ def comparison_parts(comparison: Comparison, status: Status) -> list[Part]:
 def blank_parts() -> list[Part]:
     """With no comparison to show."""
     blank = partial(card_updates, make=lambda: None, draw=plotly_figure)
-    return [*(Part(card_id(k), None, partial(blank, k)) for k in MAIN_PANELS), content(MORE, [])]
+    cards = [Part(card_id(key), None, partial(blank, key)) for key in MAIN_PANELS]
+    return [*cards, content(FINDINGS, []), content(MORE, [])]
 
 
 def work_view(comparison: Comparison, status: Status) -> list[Component]:
@@ -99,25 +104,36 @@ def _answer_view(comparison: Comparison) -> list[Component]:
     if fitting and not comparison.answered:
         return [html.P("Fitting…", className="headline soft")]
     view: list[Component] = [headline_view(sentences.headline(comparison))]
-    if comparison.variations:
-        view.append(html.P(conclusion(comparison), className="conclusion"))
-    elif comparison.answered:
-        view.append(html.P("Trying the other choices…", className="soft"))
-    if not fitting:
+    if not fitting:  # the answers to what else was asked
         said = {
-            "soft explanation": explanation(comparison),
-            "soft variation": sentences.variation(comparison),
-            "soft passed-over": without_flags(sentences.passed_over(comparison)),
-            "conclusion fractions": sentences.fractions_failed(comparison),
-            "conclusion materials": sentences.materials(comparison),
+            "materials": sentences.materials(comparison),
+            "fractions": sentences.fractions_failed(comparison),
             f"verdict {_common_verdict(comparison)}": sentences.requirement(comparison),
         }
         view += [html.P(text, className=look) for look, text in said.items() if text]
+    if doubt := shared_doubt(comparison):
+        view.append(message(doubt[0].upper() + doubt[1:], "warning"))
     labels = [n for _, n in remarks.notices(comparison) if n.code in LABELS]
     view += [message(text, "warning") for text in dict.fromkeys(n.message for n in labels)]
     severity: Severity = "warning" if comparison.answered else "error"
     view += [message(f"{who}: {why}", severity) for who, why in remarks.failures(comparison)]
     return view + error_remedies(entry.error for entry in comparison.entries)
+
+
+def _findings_view(comparison: Comparison) -> list[Component]:
+    if not comparison.answered:
+        return []
+    said = {"soft": "Trying the other choices…"}
+    if comparison.variations:
+        said = {"conclusion": conclusion(comparison)}
+    if not _unfitted(comparison):
+        said |= {
+            "soft explanation": explanation(comparison),
+            "soft variation": sentences.variation(comparison),
+            "soft passed-over": without_flags(sentences.passed_over(comparison)),
+        }
+    found = [html.P(text, className=look) for look, text in said.items() if text]
+    return [html.H2("What the life depends on"), *found] if found else []
 
 
 def _common_verdict(comparison: Comparison) -> str:
@@ -145,6 +161,7 @@ def _panel_updates(
 ) -> Updates:
     card, made = card_id(key), panel.make()
     updates = card_updates(key, lambda: made, plotly_figure)
+    updates.append((f"{card}-title", {"children": panel.title}))
     if isinstance(made, Chart) and len(made.y.categories) > 7:
         updates.append((card, {"style": {"minHeight": f"{7 + 1.9 * len(made.y.categories)}rem"}}))
     awaited = (key in _NEED_REFITS and not comparison.refits) or not comparison.answered

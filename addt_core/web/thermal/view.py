@@ -72,15 +72,14 @@ def blank_parts() -> list[Part]:
 def relative_view(
     candidate: Rating, control: Rating | None, known: float | None
 ) -> list[Component]:
-    if control is None or known is None:
-        wanted = (
-            "Choose a control material, and give its" if control is None else "Give the control's"
-        )
+    if control is None:
+        return []
+    if known is None:
         text = (
-            f"{wanted} known index. The relative index is the temperature at which this material "
-            "lasts as long as the control does at that one."
+            "The relative index is the temperature at which this material lasts as long as the "
+            "control does at that one."
         )
-        return [html.P(text, className="soft")]
+        return [headline_view("Give the control's known index."), html.P(text, className="soft")]
     if control.error:
         return [message(f"The control cannot be analysed. {control.error}")]
     if candidate.inference is None or control.inference is None:
@@ -90,13 +89,9 @@ def relative_view(
     except AddtError as error:
         return [message(str(error))]
     headline, basis = words.relative_sentences(relative, candidate.inference.level)
-    doubts = control_notices(control.inference, known)
-    return [
-        html.P(headline, className="headline"),
-        html.P(basis),
-        html.P(words.control_sentence(control.inference), className="caption"),
-        *(message(f"Control: {notice.message}", notice.severity) for notice in doubts),
-    ]
+    doubts = [f"Control: {notice.message}" for notice in control_notices(control.inference, known)]
+    said = html.P(f"{basis} {words.control_sentence(control.inference)}", className="soft")
+    return [headline_view(headline), said, *warnings_view(doubts, lines=2)]
 
 
 def work_view(ratings: Sequence[Rating], request: Request) -> list[Component]:
