@@ -4,8 +4,10 @@ The setting `pinned` holds the settings of that answer, spelt as a URL's query.
 """
 
 from dataclasses import dataclass, replace
+from typing import TypeGuard
 from urllib.parse import parse_qs, urlencode
 
+import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
@@ -28,6 +30,8 @@ from addt_core.web.widgets import message, patch_button
 
 PINNED = "pinned"
 TONE = Series(2, "Pinned")
+
+_IN_USE = ("use", "accent")
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,29 +97,39 @@ def pin_view(pin: Pin, query: Query) -> Component:
     return html.Div([html.Div([html.H2("Pinned"), *actions]), *said], className="pinned")
 
 
-def with_pinned(chart: Chart, pinned: Chart) -> Chart:
-    """With the other's curves, the edges of its band in use, and any rule that has moved.
-    A chart of other quantities adds nothing."""
+def with_pinned(chart: Chart, pinned: Chart, ovens: bool) -> Chart:
+    """With the other's curve in use and the edges of its band, its curves in the `ovens`, and any
+    rule that has moved. A chart of other quantities adds nothing."""
     if (chart.x.title, chart.y.title) != (pinned.x.title, pinned.y.title):
         return chart
     rules = {(each.axis, each.value) for each in chart.layers if isinstance(each, Rule)}
-    layers: list[Layer] = []
+    curves = [each for each in pinned.layers if _is_curve(each)]
+    in_use = [each for each in curves if each.tone in _IN_USE]
+    layers: list[Layer] = [
+        replace(curve, tone=TONE, label="", style="dashed")
+        for curve in (curves if ovens else in_use or curves)
+        if not any(_is_curve(ours) and np.array_equal(ours.y, curve.y) for ours in chart.layers)
+    ]
     for layer in pinned.layers:
         if isinstance(layer, Rule) and (layer.axis, layer.value) not in rules:
-            layers.append(replace(layer, tone=TONE, label=""))
-        elif isinstance(layer, Line) and layer.style == "solid" and len(layer.x) > 2:
-            layers.append(replace(layer, tone=TONE, label="", style="dashed"))
-        elif isinstance(layer, Band) and layer.tone in ("use", "accent"):
+            layers.append(replace(layer, tone=TONE, label=f"{TONE.name}: {layer.label}"))
+        elif isinstance(layer, Band) and layer.tone in _IN_USE:
             layers += [Line(layer.x, y, TONE, style="faint") for y in (layer.lower, layer.upper)]
     x, y = _covering(chart.x, pinned.x), _covering(chart.y, pinned.y)
     return replace(chart, x=x, y=y, layers=[*chart.layers, *layers])
 
 
+def _is_curve(layer: Layer) -> TypeGuard[Line]:
+    return isinstance(layer, Line) and layer.style == "solid" and len(layer.x) > 2
+
+
 def _covering(axis: Axis, other: Axis) -> Axis:
+    """Logarithmic if either is."""
     if not (axis.limits and other.limits):
         return axis
-    ends = *axis.limits, *other.limits
-    return replace(axis, limits=(min(ends), max(ends)))
+    wider = other if other.scale == "log" else axis
+    ends = [end for end in (*axis.limits, *other.limits) if end > 0 or wider.scale != "log"]
+    return replace(wider, limits=(min(ends), max(ends)))
 
 
 def _settings(query: Query) -> Query:

@@ -168,7 +168,7 @@ def _beside(exhibit: Exhibit, pinned: Exhibit, its: Inference) -> Exhibit:
         with contextlib.suppress(AddtError):
             theirs = pinned.make(its.showing(view.shown))
             if isinstance(ours, Chart) and isinstance(theirs, Chart):
-                return with_pinned(ours, theirs)
+                return with_pinned(ours, theirs, ovens=exhibit.key == stage.FIT.card)
         return ours
 
     return replace(exhibit, describe=make)
