@@ -22,7 +22,7 @@ class Series:
 
 # A tone is an index into `study.conditions`, which sets one colour and marker everywhere and
 # makes a legend entry. -1 is a destructive test's baseline.
-Tone = int | Series | Literal["use", "neutral", "accent"]
+Tone = int | Series | Literal["use", "neutral", "accent", "verdict"]
 
 
 @dataclass(frozen=True)
@@ -43,14 +43,17 @@ class Axis:
 
 @dataclass(frozen=True, eq=False)
 class Points:
-    """`symbol` is the tone's own marker, filled or `open`; an arrow for a censored value; or a
-    `tick`. A layer with a `label` gets a legend entry of its own. `text` is shown on hovering."""
+    """`symbol` is the tone's own marker, filled, `open`, or large to `mark` an answer; an arrow for
+    a censored value; or a `tick`. A layer with a `label` gets a legend entry of its own. `text` is
+    shown on hovering."""
 
     x: Floats
     y: Floats
     tone: Tone
     label: str = ""
-    symbol: Literal["filled", "open", "up", "down", "left", "right", "tick", "knot"] = "filled"
+    symbol: Literal["filled", "open", "mark", "up", "down", "left", "right", "tick", "knot"] = (
+        "filled"
+    )
     text: Sequence[str] = ()
 
 
@@ -62,7 +65,7 @@ class Line:
     y: Floats
     tone: Tone
     label: str = ""
-    style: Literal["solid", "dashed", "dotted", "faint", "steps"] = "solid"
+    style: Literal["solid", "dashed", "dotted", "faint", "steps", "bar"] = "solid"
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +87,7 @@ class Rule:
     value: float
     label: str = ""
     tone: Tone = "neutral"
+    style: Literal["dashed", "faint"] = "dashed"
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,13 @@ import numpy as np
 
 from addt_core.arrays import Bools, Floats
 from addt_core.data.histories import MOST_STEPS
-from addt_core.data.study import EXACT, LEFT_CENSORED, RIGHT_CENSORED, Study
+from addt_core.data.study import EXACT, LEFT_CENSORED, RIGHT_CENSORED, Readings, Study
 from addt_core.models.exhibits import Layer, Line, Points, Rule, Series, Tone
 
 Symbol = Literal["filled", "open", "up", "down"]
 
 _CENSORED: dict[int, Symbol] = {RIGHT_CENSORED: "up", LEFT_CENSORED: "down"}
+FEW_LEVELS = 4  # a chart with more leaves out what it can, and shortens its legend
 _LABEL_ROOM = 0.12  # of the time axis
 
 
@@ -22,6 +23,15 @@ def reading_layers(study: Study, x: Floats, y: Floats, join_units: bool = True) 
     for level in range(study.level.min(), len(study.conditions)):
         layers += _layers(study, x, y, study.level == level, level, join_units)
     return layers
+
+
+def pooled_layers(study: Readings, x: Floats, label: str) -> list[Layer]:
+    """All the readings in one neutral layer: as a line for each unit, if units were read again."""
+    if len(study.unit_names) == len(study):
+        return [Points(x, study.response, "neutral", label, "open")]
+    breaks = np.flatnonzero(np.diff(study.unit)) + 1
+    across, up = (np.insert(values, breaks, np.nan) for values in (x, study.response))
+    return [Line(across, up, "neutral", label, "faint")]
 
 
 def lot_layers(study: Study, chosen: str | None = None) -> list[Layer]:

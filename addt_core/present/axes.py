@@ -19,6 +19,8 @@ _PAPER_TICKS = np.array([1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.1, 0.5, 0.9, 0.99, 0.9
 _MORE_PAPER_TICKS = {4.0: [0.25, 0.75], 3.0: [0.03, 0.97]}
 # The ticks in each decade, for a log axis of fewer decades than this.
 _LOG_MULTIPLES = {0.8: [1.0, 1.5, 2.0, 3.0, 5.0, 7.0], 2.4: [1.0, 2.0, 5.0], 9: [1.0]}
+# A band's usual opacity, and the share of the plot that may be shaded so.
+_OPACITY, _SHADED = 0.17, 0.2
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,10 @@ class Ruler:
 
     def place(self, values: ArrayLike) -> Floats:
         return position(self.axis, values)
+
+    def share(self, values: ArrayLike) -> Floats:
+        """How far along the range each is, from 0 to 1."""
+        return (self.place(values) - self.low) / (self.high - self.low)
 
     def held(self, values: ArrayLike, reach: float = 0.0) -> Floats:
         """Positions, kept within `reach` times the range's length of the range."""
@@ -104,14 +110,18 @@ def band_outlines(band: Band, x: Ruler, y: Ruler) -> Iterator[tuple[Floats, Floa
             yield outline, np.concatenate([lower[run], upper[run][::-1]]), bool(kinds[first] == 2)
 
 
-def label_side(zone: Zone, chart: Chart, x: Ruler) -> str:
-    """Where along its top a zone's label stands. For one as wide as the chart, that is the first
-    third where no upright rule would strike it through."""
-    if zone.axis == "x":
-        return "right" if np.isinf(zone.end) else "left"
-    ruled = [layer.value for layer in chart.layers if isinstance(layer, Rule) and layer.axis == "x"]
-    thirds = np.floor(3 * (x.place(ruled) - x.low) / (x.high - x.low))
-    return next((side for i, side in enumerate(("left", "center")) if i not in thirds), "right")
+def band_opacity(chart: Chart, x: Ruler, y: Ruler) -> float:
+    """Of each band. The more of the plot they cover together, the fainter they are."""
+    covered = 0.0
+    for band in (layer for layer in chart.layers if isinstance(layer, Band)):
+        height = np.clip(y.share(band.upper), 0, 1) - np.clip(y.share(band.lower), 0, 1)
+        covered += abs(np.trapezoid(np.nan_to_num(height), np.clip(x.share(band.x), 0, 1)))
+    return round(float(np.clip(_OPACITY * _SHADED / max(covered, 1e-9), 0.05, _OPACITY)), 3)
+
+
+def is_shaded(zone: Zone, ruler: Ruler) -> bool:
+    """One that would shade much of the plot is marked by its edge instead."""
+    return bool(np.ptp(np.clip(ruler.share([zone.start, zone.end]), 0, 1)) <= _SHADED + 0.1)
 
 
 def all_ticks(ruler: Ruler, about: int) -> list[tuple[float, str]]:
@@ -157,7 +167,8 @@ def _ticks(
     elif axis.scale == "log" and 0.5 < high - low < 9 and high < 9 and low > -5:
         multiples = next(m for decades, m in _LOG_MULTIPLES.items() if high - low < decades)
         marks = np.outer(10 ** np.arange(np.floor(low), high + 1), multiples).ravel()
-        if is_across and high - low > 4.5:  # such labels are too wide to stand at every decade
+        letters = (high - low) * (2 + max(len(short(mark)) for mark in marks[marks <= 10**high]))
+        if is_across and high - low > 4.5 and letters > 45:  # too wide to stand at every decade
             marks = marks[np.round(np.log10(marks)) % 2 == 0]
         labels = [short(mark) for mark in marks]
     elif axis.scale == "log" and 1e-6 < high - low <= 0.7:  # plotly's crowd at the top

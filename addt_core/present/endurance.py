@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from addt_core.analysis.answer import Answer
 from addt_core.analysis.diagnostics.refits import NO_FIT
@@ -9,15 +10,13 @@ from addt_core.analysis.inference import Inference
 from addt_core.analysis.thermal.adequacy import Criterion
 from addt_core.analysis.thermal.index import Endurance
 from addt_core.analysis.thermal.relative_index import OBSTACLES, RelativeIndex
-from addt_core.data.numerals import figure, percent, short
-from addt_core.data.units import hours_in
+from addt_core.data.numerals import percent, short
 from addt_core.models.exhibits import Table
 from addt_core.models.registry import MODELS
+from addt_core.present.estimates import interval_text, time_texts, value_text
 from addt_core.present.sentences import (
     distance_from_test,
-    interval_text,
     threshold_basis,
-    value_text,
 )
 
 _QUOTED_LIFE = re.compile(r"\b[Tt]he life (?=is |depends |would be )")
@@ -96,11 +95,11 @@ def adequacy_sentence(criteria: Sequence[Criterion]) -> str:
     return f"{text}; {unknown} cannot be made." if unknown else f"{text}."
 
 
-def relative_sentences(relative: RelativeIndex, level: float) -> tuple[str, str]:
+def relative_sentences(relative: RelativeIndex, inference: Inference) -> tuple[str, str]:
     """The relative index, and what it rests on."""
-    found = relative.endurance
-    life = f"{value_text(relative.hours)} h"
-    if interval := interval_text(relative.hours):
+    found, level = relative.endurance, inference.level
+    life, interval = time_texts(relative.hours, replace(inference.shown.by_the_hour, file_unit="h"))
+    if interval:
         life += f" ({percent(level)} interval {interval})"
     basis = f"At its known index of {relative.known:g} °C, {relative.control} lasts {life}."
     if found.index.estimate is None:
@@ -151,8 +150,7 @@ def _without_hottest(at_index: Answer) -> str:
     """Empty when the ovens agree."""
     if (other := at_index.without_hottest) is None:
         return ""
-    hours = hours_in(at_index.inference.fit.study.time_unit) or 1.0
-    life = value_text(other.life, lambda time: f"{figure(time * hours)} h")
+    life = value_text(other.life, at_index.inference.shown.estimated)
     verb = "" if other.life.status == NO_FIT else "is "
     return f"Without the {other.omitted}, the life at this index {verb}{life}."
 

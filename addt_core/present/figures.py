@@ -9,9 +9,10 @@ from addt_core.analysis.inference import Inference
 from addt_core.arrays import Floats
 from addt_core.data.study import Study
 from addt_core.models.exhibits import Band, Chart, Line, Points, Rule, Zone
-from addt_core.present.axes import Ruler, band_outlines, label_side, ruler_for
-from addt_core.present.palette import Style, style_of
-from addt_core.present.plots import Plot
+from addt_core.present.axes import Ruler, band_opacity, band_outlines, is_shaded, ruler_for
+from addt_core.present.labels import KEY, Place, label_places, rows_above
+from addt_core.present.palette import Style
+from addt_core.present.plots import Plot, is_level
 
 Figure = dict[str, Any]
 
@@ -25,7 +26,11 @@ _SYMBOLS = {
     "knot": "diamond-tall-open-dot",
 }
 _DASHES = {"dashed": "dash", "dotted": "dot"}
-_MOST_LEGEND_ENTRIES = 12
+_LEVEL_DASHES = ("solid", "9px,4px", "3px,3px", "12px,3px,3px,3px")
+_WIDTHS = {"faint": 1, "dotted": 1.4, "bar": 5}
+_SIZES = {"filled": 7, "open": 7, "knot": 13, "mark": 14}
+# As shares of a small plot: a row of labels above it, and the width and height of their letters.
+_ROW, _LETTER = 0.055, (6.5 / 520, 20 / 260)
 _LEGEND = {"orientation": "h", "xref": "container", "yref": "container", "x": 0, "y": 1}
 _LEGEND |= {"yanchor": "top", "tracegroupgap": 0, "font": {"size": 12}, "itemwidth": 30}
 
@@ -41,23 +46,29 @@ class DrawnFigure(Figure):
 def plotly_figure(chart: Chart, study: Study | None = None, use: str = "") -> Figure:
     """`study` names and colours the levels, and `use` describes the use condition."""
     x, y = ruler_for(chart, "x"), ruler_for(chart, "y")
-    bands, traces, shapes = [], [], []
+    plot, opacity = Plot(chart, study, use), band_opacity(chart, x, y)
+    places, keys = label_places(chart, x, y, _LETTER), plot.short_legend
+    bands, traces, shapes, listed = [], [], [], []
     for layer in chart.layers:
         if isinstance(layer, Zone):
-            shapes += _zone(layer, x if layer.axis == "x" else y, label_side(layer, chart, x))
+            shapes += _zone(layer, x if layer.axis == "x" else y, places.get(layer))
             continue
-        style = style_of(layer.tone, study, use)
+        style = plot.style(layer.tone)
         if isinstance(layer, Rule):
-            shapes.append(_rule(layer, x if layer.axis == "x" else y, style))
-        elif isinstance(layer, Band):
-            bands += _band(layer, x, y, style)
-        elif len(layer.x):
+            shapes += _rule(layer, x if layer.axis == "x" else y, style, places.get(layer))
+            continue
+        if isinstance(layer, Band):
+            bands += (made := _band(layer, x, y, style, opacity))
+        else:
             rank = layer.tone + 2 if isinstance(layer.tone, int) and not layer.label else 999
-            traces.append(_trace(layer, x, y, style) | {"legendrank": rank})
-    _choose_legend(bands + traces)
+            made = [_trace(layer, x, y, style) | {"legendrank": rank}] if len(layer.x) else []
+            traces += made
+        listed += [] if keys and is_level(layer) else made
+    _choose_legend(listed)
+    traces += [_key(style) for style in keys]
     layout = {
         "xaxis": _axis(x),
-        "yaxis": _axis(y),
+        "yaxis": _axis(y) | {"domain": [0, 1 - _ROW * rows_above(places)]},
         "shapes": shapes,
         "font": {"family": "Inter, system-ui, sans-serif", "size": 13, "color": _INK},
         "legend": _LEGEND,
@@ -69,7 +80,7 @@ def plotly_figure(chart: Chart, study: Study | None = None, use: str = "") -> Fi
         "template": {},
         "uirevision": as_text(f"{study and study.checksum} {chart.x.title} {chart.y.title}"),
     }
-    return DrawnFigure({"data": bands + traces, "layout": layout}, Plot(chart, study, use))
+    return DrawnFigure({"data": bands + traces, "layout": layout}, plot)
 
 
 def inference_figure(chart: Chart, inference: Inference) -> Figure:
@@ -139,31 +150,27 @@ def _trace(layer: Points | Line, x: Ruler, y: Ruler, style: Style) -> Figure:
     trace["hovertemplate"] = "<br>".join(shown)
     if isinstance(layer, Points):
         symbol = _SYMBOLS.get(layer.symbol) or style.marker + "-open" * (layer.symbol == "open")
-        size = 7 if layer.symbol in ("filled", "open") else 13 if layer.symbol == "knot" else 10
-        outline = {"width": 0 if layer.symbol == "filled" else 1.6}
-        marker = {"symbol": symbol, "size": size, "color": style.colour(0.8), "line": outline}
+        outline = {"width": 0 if layer.symbol in ("filled", "mark") else 1.6}
+        colour = style.colour(1 if layer.symbol == "mark" else 0.8)
+        size = _SIZES.get(layer.symbol, 10) + 4 * (symbol == "star")
+        marker = {"symbol": symbol, "size": size, "color": colour, "line": outline}
         return trace | {"mode": "markers", "marker": marker}
-    faint = layer.style == "faint"
+    level_dash = _LEVEL_DASHES[style.dash % len(_LEVEL_DASHES)]
+    is_curve = layer.style == "solid" and len(layer.x) > 2
     line = {
-        "color": style.colour(0.4 if faint else 1),
-        "width": 1
-        if faint
-        else 1.4
-        if layer.style == "dotted"
-        else 3
-        if layer.tone == "use"
-        else 2.2,
-        "dash": _DASHES.get(layer.style, "solid"),
+        "color": style.colour(0.4 if layer.style == "faint" else 1),
+        "width": _WIDTHS.get(layer.style, 3 if layer.tone == "use" else 2.2),
+        "dash": level_dash if is_curve else _DASHES.get(layer.style, "solid"),
         "shape": "hv" if layer.style == "steps" else "linear",
     }
     return trace | {"mode": "lines", "line": line}
 
 
-def _band(band: Band, x: Ruler, y: Ruler, style: Style) -> list[Figure]:
+def _band(band: Band, x: Ruler, y: Ruler, style: Style, opacity: float) -> list[Figure]:
     traces = []
     for across, up, is_open in band_outlines(band, x, y):
         shape = {"type": "scatter", "x": _listed(x, across), "y": _listed(y, up), "mode": "none"}
-        fill = {"fill": "toself", "fillcolor": style.colour(0.06 if is_open else 0.17)}
+        fill = {"fill": "toself", "fillcolor": style.colour(opacity / 2 if is_open else opacity)}
         traces.append(shape | fill | {"hoverinfo": "skip"} | _legend(band.label, style))
     return traces
 
@@ -178,47 +185,63 @@ def _choose_legend(traces: list[Figure]) -> None:
 
     def merit(trace: Figure) -> float:
         if "marker" in trace:
-            return 0.5 if "arrow" in trace["marker"]["symbol"] else 9
+            return 0.5 if trace["marker"]["symbol"].startswith(("arrow", "line")) else 9
         return trace["line"]["width"] if "line" in trace else 0
 
     best = {trace["name"]: trace for trace in sorted(traces, key=merit) if trace["name"]}
     for trace in best.values():
-        crowded = len(best) > _MOST_LEGEND_ENTRIES and trace.get("legendrank", 0) < 999
-        trace["showlegend"] = not crowded
+        trace["showlegend"] = True
+
+
+def _key(style: Style) -> Figure:
+    """A legend entry with nothing drawn."""
+    dash = _LEVEL_DASHES[style.dash % len(_LEVEL_DASHES)]
+    line = {"color": style.colour(), "width": 1.5 if style.marker else 7, "dash": dash}
+    marker = {"symbol": style.marker or "circle", "size": 7, "color": style.colour()}
+    look = {"mode": "lines+markers" if style.marker else "lines", "line": line, "marker": marker}
+    entry = _legend("", style) | {"showlegend": True, "legendrank": 2}
+    return {"type": "scatter", "x": [None], "y": [None]} | look | entry
 
 
 def _span(which: str, start: float | None, end: float | None) -> Figure:
     other = "y" if which == "x" else "x"
     along = {f"{which}ref": which, f"{which}0": start, f"{which}1": end}
-    return along | {f"{other}ref": "paper", f"{other}0": 0, f"{other}1": 1}
+    return along | {f"{other}ref": f"{other} domain", f"{other}0": 0, f"{other}1": 1}
 
 
-def _rule(rule: Rule, ruler: Ruler, style: Style) -> Figure:
-    value = _listed(ruler, ruler.place([rule.value]))[0]
-    label = {"text": as_text(rule.label), "font": {"size": 12}, "textangle": 0, "padding": 4}
-    if rule.axis == "y":
-        label |= {"textposition": "end", "xanchor": "right", "yanchor": "bottom"}
-    else:
-        late = ruler.place(rule.value) > 0.25 * ruler.low + 0.75 * ruler.high
-        label |= {
-            "textposition": "start",
-            "xanchor": "right" if late else "left",
-            "yanchor": "bottom",
-        }
-    line = {"color": style.colour(), "width": 1.5, "dash": "dash"}
-    return _span(rule.axis, value, value) | {"type": "line", "line": line, "label": label}
+def _rule(rule: Rule, ruler: Ruler, style: Style, place: Place | None) -> list[Figure]:
+    """A level rule's label is on an unseen piece of it, which can be anywhere along it."""
+    value, dashed = _listed(ruler, ruler.place([rule.value]))[0], rule.style == "dashed"
+    line = {"color": style.colour(1 if dashed else 0.5), "width": 1.5 if dashed else 1}
+    line["dash"] = "dash" if dashed else "solid"
+    shape = _span(rule.axis, value, value) | {"type": "line", "line": line}
+    if place is None:
+        return [shape]
+    label = {"text": as_text(rule.label) + "<br> " * place.row, "font": {"size": 12}}
+    label |= {"textangle": 0, "padding": 3, "textposition": "end", "xanchor": place.side}
+    label["yanchor"] = "bottom" if place.top else "top"
+    if rule.axis == "x":
+        return [shape | {"label": label}]
+    piece = {"x0": place.at - 0.001, "x1": place.at, "line": {"width": 0}, "label": label}
+    if place.apart is not None:
+        piece |= {"yref": "y domain", "y0": place.apart, "y1": place.apart}
+        label["text"] = as_text(KEY + rule.label)
+    return [shape, shape | piece]
 
 
-def _zone(zone: Zone, ruler: Ruler, side: str) -> list[Figure]:
+def _zone(zone: Zone, ruler: Ruler, place: Place | None) -> list[Figure]:
     ends = ruler.held([zone.start, zone.end])
-    share = (ends[1] - ends[0]) / (ruler.high - ruler.low)
-    if share < 0.005:
+    if (ends[1] - ends[0]) / (ruler.high - ruler.low) < 0.005:
         return []
-    roomy = share > (0.07 if zone.axis == "y" else 0.25)
-    label = {
-        "text": as_text(zone.label) * bool(roomy),
-        "textposition": f"top {side}",
-        "font": {"size": 11},
-    }
-    look = {"type": "rect", "fillcolor": "rgba(128,136,148,0.1)", "line": {"width": 0}}
-    return [_span(zone.axis, *_listed(ruler, ends)) | look | {"layer": "below", "label": label}]
+    label: Figure = {"text": "", "font": {"size": 11}}
+    if place:
+        position = f"{'top' if place.top else 'bottom'} {place.side}"
+        label |= {"text": as_text(zone.label), "textposition": position}
+    shaded = is_shaded(zone, ruler)
+    look = {"type": "rect", "fillcolor": f"rgba(128,136,148,{0.1 * shaded})", "line": {"width": 0}}
+    area = _span(zone.axis, *_listed(ruler, ends)) | look | {"layer": "below", "label": label}
+    if shaded or not place:
+        return [area]
+    line = {"color": "rgba(128,136,148,0.8)", "width": 1, "dash": "dot"}
+    edges = _listed(ruler, ends[(ends > ruler.low) & (ends < ruler.high)])
+    return [area, *(_span(zone.axis, at, at) | {"type": "line", "line": line} for at in edges)]

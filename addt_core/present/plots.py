@@ -12,7 +12,7 @@ import numpy as np
 from addt_core.analysis.inference import Inference
 from addt_core.data.study import Study
 from addt_core.models.exhibits import Band, Cell, Chart, Line, Points, Rule, Table, Tone, Zone
-from addt_core.present.palette import Style, style_of
+from addt_core.present.palette import Style, short_legend, style_of
 from addt_core.present.printable import printable
 
 _KINDS = {
@@ -26,6 +26,8 @@ _KINDS = {
     "dotted": "Dotted line",
     "faint": "Faint line",
     "steps": "Steps",
+    "bar": "Interval",
+    "mark": "Mark",
 }
 
 
@@ -40,12 +42,24 @@ class Plot:
     def style(self, tone: Tone) -> Style:
         return style_of(tone, self.study, self.use)
 
+    @property
+    def short_legend(self) -> list[Style]:
+        """What stands in the legend for all the levels, if they are many."""
+        drawn = (each for each in self.chart.layers if isinstance(each, Points | Line))
+        levels = {e.tone for e in drawn if isinstance(e.tone, int) and is_level(e)}
+        return short_legend(levels, self.study)
+
     def words(self) -> str:
         """All the text that is drawn."""
         words = [text for a in (self.chart.x, self.chart.y) for text in (a.title, *a.categories)]
         for layer in self.chart.layers:
             words += [layer.label, "" if isinstance(layer, Zone) else self.style(layer.tone).name]
         return " ".join(words)
+
+
+def is_level(layer: Points | Line | Band) -> bool:
+    """Whether its legend entry is that of a tested level."""
+    return isinstance(layer.tone, int) and layer.tone >= 0 and not layer.label
 
 
 def inference_plot(chart: Chart, inference: Inference) -> Plot:

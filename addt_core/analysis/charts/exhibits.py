@@ -7,8 +7,9 @@ from typing import Literal, cast
 
 from addt_core.analysis.answer import Answer
 from addt_core.analysis.charts.life import factors_table, quantiles_chart
+from addt_core.analysis.charts.life_in_use import use_path_chart
 from addt_core.analysis.charts.life_stress import life_stress_chart
-from addt_core.analysis.charts.paths import history_chart, paths_chart, use_path_chart
+from addt_core.analysis.charts.paths import history_chart, paths_chart
 from addt_core.analysis.charts.properties import property_exhibits
 from addt_core.analysis.charts.service import ageing_chart, service_table
 from addt_core.analysis.checks.held_out import can_predict, held_out_chart
@@ -20,7 +21,7 @@ from addt_core.models.exhibits import Chart, Exhibit, Table, View
 from addt_core.models.interface import Fit
 from addt_core.models.standard import StandardFit
 
-MAIN_CHARTS = ("paths", "quantiles")
+MAIN_CHARTS, USE_PATH = ("paths", "quantiles"), "use-path"
 
 
 def answer_exhibits(answer: Answer) -> dict[str, Exhibit]:
@@ -28,6 +29,9 @@ def answer_exhibits(answer: Answer) -> dict[str, Exhibit]:
     found = property_exhibits(answer) if isinstance(answer, ProductAnswer) else []
     found += lot_exhibits(answer.lots) if answer.lots else []
     own = exhibits_of(answer.inference.fit)
+    if USE_PATH in own and answer.life:  # whose verdict may be that of another lot or property
+        headline = partial(use_path_chart, life=answer.life.typical, verdict=answer.verdict)
+        own[USE_PATH] = _common(USE_PATH, own[USE_PATH].title, headline)
     main = {key: own[key] for key in MAIN_CHARTS if key in own}
     every = main | {exhibit.key: exhibit for exhibit in found} | own
     return dict(sorted(every.items(), key=lambda item: item[1].kind == "table"))
@@ -63,8 +67,7 @@ def exhibits_of(fit: Fit) -> dict[str, Exhibit]:
         first.append(_common(key, title, partial(life_stress_chart, index=index)))
     if movable:
         first.insert(2, _common("ageing", "Where the ageing is done", ageing_chart))
-    if movable and can_predict(fit):
-        first.append(_common("use-path", "Path in use", use_path_chart))
+    first.append(_common(USE_PATH, "Life in use", use_path_chart))
     last = []
     if movable:
         last.append(_common("acceleration", "Acceleration factors", factors_table, "table"))

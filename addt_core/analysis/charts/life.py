@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from addt_core.analysis.charts.paths import shown_histories
+from addt_core.analysis.charts.paths import oven_at, shown_histories
 from addt_core.analysis.inference import Inference
 from addt_core.arrays import Floats
 from addt_core.data.numerals import percent
@@ -12,6 +12,7 @@ from addt_core.models.applied import exposure_to
 from addt_core.models.crossings import observed_crossings, plotting_positions
 from addt_core.models.exhibits import Axis, Band, Chart, Layer, Line, Points, Rule, Table, Zone
 from addt_core.models.interface import ScaledFit
+from addt_core.models.layers import FEW_LEVELS
 from addt_core.models.varying import Cycle, Varying
 
 _PROBABILITIES = ndtr(np.linspace(ndtri(0.01), ndtri(0.99), 15))
@@ -32,10 +33,15 @@ def quantiles_chart(inference: Inference) -> Chart | None:
         lives, tones = np.concatenate([lives, served], axis=1), [*tones, "use"]
     lower, upper = life_bounds(inference, lives)
     layers: list[Layer] = []
+    few, oven = len(study.conditions) <= FEW_LEVELS, oven_at(study, inference.use)
     for index, tone in enumerate(tones):
-        layers.append(Band(fractions, lower[index], upper[index], tone))
+        if few or tone in ("use", oven):
+            layers.append(Band(fractions, lower[index], upper[index], tone))
         layers.append(Line(fractions, positive(lives[0, index]), tone))
-    caption = f"The time by which each fraction has failed, with {percent(inference.level)} bands."
+    bands = (
+        f"{percent(inference.level)} bands" if few else f"a {percent(inference.level)} band in use"
+    )
+    caption = f"The time by which each fraction has failed, with {bands}."
     if study.kind == "repeated" and inference.threshold_value is not None:
         seen = observed_crossings(study, inference.threshold_value)
         for level in range(len(study.conditions)):
@@ -48,7 +54,11 @@ def quantiles_chart(inference: Inference) -> Chart | None:
         caption += " A curve ends where the data, or the failures, do."
     if np.isinf([lower, upper]).any():
         caption += " A faint band is open-ended."
-    layers += [Rule("x", fraction, percent(fraction)) for fraction in inference.quantiles]
+    # The axis itself names 10%.
+    layers += [
+        Rule("x", fraction, "" if fraction == 0.1 else percent(fraction))
+        for fraction in inference.quantiles
+    ]
     layers.append(Zone("y", float(study.time.max()), np.inf, "Longer than the test"))
     limits = (float(fractions[0]), float(fractions[-1]))
     return Chart(Axis("Fraction failed", "normal", limits), life_axis(study), layers, caption)

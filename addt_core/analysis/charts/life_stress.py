@@ -34,6 +34,9 @@ def life_stress_chart(inference: Inference, index: int) -> Chart | None:
         Band(grid, *life_bounds(inference, typical), "accent"),
         Line(grid, positive(typical[0]), "accent", name),
     ]
+    if inference.use is not None and not inference.duty:
+        life = positive(typical[0, grid == base[index]])
+        layers.append(Points(base[[index]], life, "accent", text=["Life in use"]))
     caption = f"Life with its {percent(inference.level)} confidence band."
     if others := [s.describe(base[i]) for i, s in enumerate(study.stresses) if i != index]:
         caption += f" Lines are for {', '.join(others)}; points are at their own conditions."
@@ -91,7 +94,7 @@ def _early_failures(inference: Inference, conditions: Floats, index: int) -> Sai
     if not asked or inference.use is None or inference.duty:  # which no one level can judge
         return layers, ""
     layers.append(
-        Points(inference.use[[index]], np.array([asked.time]), "use", "Requirement", "knot")
+        Points(inference.use[[index]], np.array([asked.time]), "verdict", "Requirement", "mark")
     )
     return (
         layers,

@@ -4,21 +4,23 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from addt_core.analysis.bootstrap import draws_of
+from addt_core.analysis.evidence import Evidence
 from addt_core.analysis.inference import Inference
 from addt_core.analysis.lots.uncertainty import lot_title
 from addt_core.arrays import Floats
 from addt_core.data.design import read_outs
 from addt_core.data.histories import History
-from addt_core.data.numerals import percent
+from addt_core.data.numerals import percent, short
 from addt_core.data.study import Study
 from addt_core.models.applied import exposure_to
-from addt_core.models.exhibits import Axis, Band, Chart, Layer, Line, Rule, Tone, Zone
+from addt_core.models.exhibits import Axis, Band, Chart, Layer, Line, Points, Rule, Tone
 from addt_core.models.exposure import Exposure
-from addt_core.models.layers import lot_layers, step_rules
-from addt_core.models.varying import Cycle
+from addt_core.models.layers import FEW_LEVELS, lot_layers, step_rules
 
 _STEPS = np.linspace(0, 1, 25) ** 2  # closer together early, where paths bend most
-_MOST_SPANS = 400
+_MOST_SPANS, _MOST_BANDS = 400, 9
+_CELLS = 48  # a side, in the outline of what is drawn
 
 
 def oven_at(study: Study, use: Floats | None) -> int | None:
@@ -55,9 +57,11 @@ def threshold_rule(inference: Inference) -> list[Layer]:
     failure = inference.failure
     if failure is None:
         return []
-    text = inference.fit.study.describe_response(failure.value)
-    share = "" if failure.percent is None else f" ({failure.percent:g}%)"
-    return [Rule("y", failure.value, f"Threshold {text}{share}")]
+    study = inference.fit.study
+    text = study.response_quantity.with_unit(short(failure.value, 12))
+    if failure.percent is not None:
+        text = f"{study.describe_response(failure.value)} ({failure.percent:g}%)"
+    return [Rule("y", failure.value, f"Threshold {text}")]
 
 
 def readings_chart(study: Study) -> Chart:
@@ -96,55 +100,56 @@ def paths_chart(inference: Inference) -> Chart:
     if fit.has_mean_path:
         histories, tones = shown_histories(inference)
         times = path_times(histories, np.append(study.durations, study.time.max())[: len(tones)])
-        fitted = _path_layers(inference, exposure_to(histories), tones, times)
+        fitted = path_layers(inference, exposure_to(histories), tones, times)
         caption = f"Fitted paths, with {percent(inference.level)} confidence bands."
-        if study.kind == "repeated":
+        if len(study.conditions) > _MOST_BANDS:
+            fitted = [each for each in fitted if isinstance(each, Line) or each.tone == "use"]
+            caption = "Fitted paths."
+        if study.kind == "repeated" and len(study.conditions) <= FEW_LEVELS:
             nominal = np.array([history.nominal for history in histories])
             steady = np.array([*map(fit.steady_times, map(read_outs, histories, times))])
-            fitted += _quantile_paths(inference, nominal, tones, times, steady)
+            fitted += quantile_paths(inference, nominal, tones, times, steady)
             caption += " Dotted: 10% and 90% of units."
         layers = fitted + layers
     if lot:
-        caption = caption.replace("paths,", f"paths of {lot_title(lot.name)},")
+        caption = caption.replace("paths", f"paths of {lot_title(lot.name)}")
         caption += " Filled points are its own." * bool(lot.name and len(study.conditions) > 1)
-    frame = threshold_chart(inference)
-    return Chart(frame.x, frame.y, [*layers, *frame.layers], caption)
+    layers += threshold_rule(inference)
+    return Chart(_time_axis(study), response_axis(inference), layers, caption)
 
 
 def threshold_chart(inference: Inference) -> Chart:
-    """All of `paths_chart` that depends on the threshold: its axes and the threshold's line."""
-    time = Axis(inference.fit.study.time_title())
-    return Chart(time, _response_axis(inference), threshold_rule(inference))
+    """All of `paths_chart` that moves with the threshold: its axes and its rules. One layer of
+    points outlines the rest, for the rules' labels to keep clear of."""
+    study, lot = inference.tested, inference.question.lot
+    layers = [inference.evidence.once(_outline, lot and study), *step_rules(study)]
+    layers += threshold_rule(inference)
+    return Chart(_time_axis(study), response_axis(inference), layers).in_unit(inference.shown)
 
 
-def use_path_chart(inference: Inference) -> Chart | None:
-    """The path at the use condition, on its own time axis, out to past the threshold."""
-    fit, study, use = inference.fit, inference.fit.study, inference.use
-    if use is None or inference.threshold is None or not fit.has_mean_path:
-        return None
-    service = inference.service
-    start = np.nan_to_num(inference.draws.estimate.start(), nan=float(inference.threshold[0]))
-    deepest = fit.deepest()
-    reached = fit.scale.damage(study.response).max() if deepest is None else deepest
-    depths = [inference.threshold[:1], start + 0.9 * (reached - start)]
-    life, end = (float(inference.draws.estimate.path_life(d, service)[0, 0]) for d in depths)
-    end = 2.5 * life if 0 < life < np.inf else end
-    if not 0 < end < np.inf:
-        return None
-    times = end * np.linspace(0, 1, 121 if isinstance(service, Cycle) else 41)[None] ** 2
-    oven = None if inference.duty else oven_at(study, use)
-    tones: list[Tone] = ["use" if oven is None else oven]
-    layers = _path_layers(inference, service, tones, times) + threshold_rule(inference)
-    layers += _quantile_paths(inference, use[None], tones, times, _steady_times(inference, times))
-    layers.append(Zone("x", float(study.time.max()), np.inf, "Longer than the test"))
-    caption = (
-        f"The typical path {inference.in_use}, with its {percent(inference.level)} "
-        "confidence band. Dotted: 10% and 90% of units."
-    )
-    return Chart(Axis(study.time_title()), Axis(study.response_quantity.title), layers, caption)
+def _outline(evidence: Evidence, tested: Study | None) -> Layer:
+    """The cells of a coarse grid that the readings, their units' lines and the paths are in."""
+    fit, study = evidence.fit, tested or evidence.fit.study
+    at = np.array([study.time, study.response])
+    same = np.flatnonzero(np.diff(study.unit) == 0)[:: 1 + len(study) // 2000]
+    drawn = [at, *(at[:, same] + share * np.diff(at)[:, same] for share in np.arange(1, 8) / 8)]
+    if fit.has_mean_path:
+        times = study.durations[:, None] * np.linspace(0, 1, 2 * _CELLS) ** 1.5
+        exposure = exposure_to(study.level_histories)
+        paths = fit.scale.measured(draws_of(fit, None).mean_path(times, exposure)[0])
+        drawn.append(np.array([times.ravel(), paths.ravel()]))
+    every, size = np.hstack(drawn), np.ptp(at, axis=1, keepdims=True) / _CELLS + 1e-300
+    cells = np.round(every[:, np.isfinite(every).all(axis=0)] / size)
+    across, up = np.unique(cells, axis=1) * size
+    return Points(across, up, "neutral")
 
 
-def _response_axis(inference: Inference) -> Axis:
+def _time_axis(study: Study) -> Axis:
+    end = float(study.time.max())
+    return Axis(study.time_title(), limits=(-0.03 * end, 1.03 * end))
+
+
+def response_axis(inference: Inference) -> Axis:
     """Wide enough for the readings and the threshold, and steady while the threshold moves."""
     study = inference.tested
     values = [study.response.min(), study.response.max()]
@@ -153,7 +158,7 @@ def _response_axis(inference: Inference) -> Axis:
     return Axis(study.response_quantity.title, limits=(min(values) - margin, max(values) + margin))
 
 
-def _path_layers(
+def path_layers(
     inference: Inference, conditions: Exposure | Floats, tones: list[Tone], times: Floats
 ) -> list[Layer]:
     fit = inference.fit
@@ -170,15 +175,7 @@ def _path_layers(
     return layers
 
 
-def _steady_times(inference: Inference, times: Floats) -> Floats:
-    """How long the constant equivalent of a cycle takes to age as much as these times of it."""
-    service, estimate = inference.service, inference.draws.estimate
-    if not isinstance(service, Cycle):
-        return times
-    return service.age(estimate.factor(service.conditions), times)[0] / estimate.mean_speed(service)
-
-
-def _quantile_paths(
+def quantile_paths(
     inference: Inference,
     conditions: Floats,
     tones: list[Tone],

@@ -16,6 +16,7 @@ from addt_core.data.numerals import percent
 from addt_core.data.study import Study
 from addt_core.models.exhibits import Axis, Chart, Layer, Line, Points, Rule, Zone
 from addt_core.models.interface import Fit
+from addt_core.models.layers import pooled_layers
 
 _STEPS = np.linspace(0, 1, 41) ** 2
 _FRACTIONS = ndtr(np.linspace(ndtri(0.01), ndtri(0.99), 25))
@@ -29,9 +30,7 @@ def fitted_paths(comparison: Comparison) -> Chart | None:
         return None
     study = entries[0].fit.study
     everything = np.ones(len(study), dtype=bool)
-    layers: list[Layer] = [Points(study.time, study.response, "neutral", "Readings", "open")]
-    if study.kind == "repeated":
-        layers = [_units(study)]
+    layers = pooled_layers(study, study.time, "Readings")
     layers += [line for e in entries for line in _paths(e, e.fit, study, everything)]
     caption = "Each model's typical path at each tested condition."
     return _on_readings(study, [*layers, *_threshold(entries)], caption)
@@ -77,7 +76,7 @@ def life_distributions(comparison: Comparison) -> Chart | None:
     if asked := question.require:
         fractions = np.union1d(fractions, [asked.fraction])
         point = np.array([asked.time]), np.array([asked.fraction])
-        layers.append(Points(*point, "neutral", "Requirement", "knot"))
+        layers.append(Points(*point, "verdict", "Requirement", "mark"))
     limits = float(fractions[0] * 0.8), float(fractions[-1])
     caption = "The fraction failed in use. A curve ends where the data, or the failures, do."
     return Chart(life_axis(study), Axis("Fraction failed", "normal", limits), layers, caption)
@@ -106,12 +105,6 @@ def _shown(study: Study, rows: Bools) -> tuple[Floats, Floats]:
     _, batch, sizes = np.unique(study.batch[rows], return_inverse=True, return_counts=True)
     time, response = (np.bincount(batch, v[rows]) / sizes for v in (study.time, study.response))
     return time, response
-
-
-def _units(study: Study) -> Line:
-    breaks = study.unit_starts[1:-1]
-    x, y = (np.insert(values, breaks, np.nan) for values in (study.time, study.response))
-    return Line(x, y, "neutral", "Readings", "faint")
 
 
 def _paths(entry: Entry, fit: Fit, study: Study, rows: Bools) -> list[Layer]:

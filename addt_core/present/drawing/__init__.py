@@ -14,8 +14,9 @@ from typing import Literal
 
 from addt_core.present.axes import ruler_for
 from addt_core.present.drawing.frame import Size, draw_frame
-from addt_core.present.drawing.layers import TYPE, draw_layers
+from addt_core.present.drawing.layers import ROW, TYPE, draw_layers
 from addt_core.present.fonts import fonts_for
+from addt_core.present.labels import label_places, rows_above
 from addt_core.present.plots import Plot
 from addt_core.present.printable import printable
 from addt_core.present.thinning import thinned
@@ -37,8 +38,10 @@ def image_of(plot: Plot, kind: Literal["svg", "png"], size: Size = WIDE) -> byte
     with _settings(printable(plot.words())):
         figure = Figure(facecolor="white")
         axes = figure.add_axes((0, 0, 1, 1))
-        legend = draw_layers(axes, plot, x, y)
-        draw_frame(figure, axes, (x, y), legend, size)
+        letter = 0.52 * TYPE / (size[0] - 55), 1.4 * TYPE / max(size[1] - 65, 110)
+        places = label_places(plot.chart, x, y, letter)
+        legend = draw_layers(axes, plot, x, y, places)
+        draw_frame(figure, axes, (x, y), legend, size, ROW * rows_above(places))
         buffer = io.BytesIO()
         unsigned = dict.fromkeys(("Creator", "Date", "Format", "Type")) if kind == "svg" else {}
         figure.savefig(buffer, format=kind, dpi=300, metadata=unsigned)

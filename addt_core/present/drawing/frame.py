@@ -14,8 +14,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Size = tuple[float, float]  # in points
+Entry = tuple[str, Any]  # in a legend: a name and its handle
 
-_LETTER = 0.58 * TYPE
+_LETTER, _LEGEND_ROW = 0.58 * TYPE, 11.5
 _GREY, _GRID = "#808894", "#e6e8ec"
 
 
@@ -25,7 +26,9 @@ def draw_frame(
     rulers: tuple[Ruler, Ruler],
     legend: Legend,
     size: Size,
+    above: float,
 ) -> None:
+    """`above` is the room to leave between the legend and the plot, for the labels of rules."""
     (x, y), (width, height) = rulers, size
     y_ticks, y_title = all_ticks(y, 6), _wrapped(y.axis.title, height - 40)
     y_ticks = [(at, "\n".join(_wrapped(label, 0.48 * width))) for at, label in y_ticks]
@@ -34,11 +37,10 @@ def draw_frame(
     left += 4 + 10.5 * len(y_title)
     x_title = _wrapped(x.axis.title, width - left)
     x_ticks = _spaced(all_ticks(x, 7 if width > 300 else 4), x, width - left - 12)
-    names = [textwrap.shorten(name, 70, placeholder="…") for name in legend]
-    columns = _legend_columns(names, width - left)
-    indent = left if columns >= len(names) else 2  # a longer legend takes the whole width
-    columns = _legend_columns(names, width - indent)
-    top = 5 + 12.4 * -(-len(names) // columns)
+    entries = [(textwrap.shorten(name, 70, placeholder="…"), e[2]) for name, e in legend.items()]
+    indent = left if len(_legend_rows(entries, width - left)) < 2 else 2
+    legend_rows = _legend_rows(entries, width - indent)  # a longer legend takes the whole width
+    top = above + 5 + _LEGEND_ROW * len(legend_rows)
     bottom = 19 + 10.5 * len(x_title)
     height = max(height, top + bottom + 110)
     if rows := len(y.axis.categories):
@@ -65,23 +67,19 @@ def draw_frame(
     write(left + inner[0] * width / 2, 2, "\n".join(x_title), ha="center", va="bottom")
     middle = bottom + inner[1] * height / 2
     write(2, middle, "\n".join(y_title), rotation=90, va="center", ma="center")
-    if names:
-        order = [i for first in range(columns) for i in range(first, len(names), columns)]
-        handles = [entry[2] for entry in legend.values()]
-        axes.legend(
-            [handles[index] for index in order],
-            [names[index] for index in order],
-            loc="lower left",
-            bbox_to_anchor=(indent / width, 1 - top / height),
-            bbox_transform=figure.transFigure,
-            ncols=columns,
+    for place, row in enumerate(legend_rows):
+        figure.legend(
+            [handle for _, handle in row],
+            [name for name, _ in row],
+            loc="upper left",
+            bbox_to_anchor=(indent / width, 1 - (2 + _LEGEND_ROW * place) / height),
+            ncols=len(row),
             frameon=False,
-            borderaxespad=0.3,
+            borderaxespad=0,
             borderpad=0,
             handlelength=1.4,
             handletextpad=0.3,
-            columnspacing=1.0,
-            labelspacing=0.35,
+            columnspacing=0.9,
         )
 
 
@@ -103,10 +101,15 @@ def _spaced(ticks: list[tuple[float, str]], ruler: Ruler, room: float) -> list[t
     return kept
 
 
-def _legend_columns(names: list[str], room: float) -> int:
-    """The most that fit."""
-    for columns in range(len(names), 1, -1):
-        widest = [max(map(len, names[first::columns])) for first in range(columns)]
-        if sum(widest) * _LETTER * 0.95 + 21 * columns - 8 <= room:
-            return columns
-    return 1
+def _legend_rows(entries: list[Entry], room: float) -> list[list[Entry]]:
+    """As many in each row as fit."""
+    rows: list[list[Entry]] = []
+    taken = np.inf
+    for entry in entries:
+        wide = len(entry[0]) * _LETTER * 0.95 + 21
+        if taken + wide - 8 > room:
+            rows.append([])
+            taken = 0.0
+        rows[-1].append(entry)
+        taken += wide
+    return rows

@@ -72,7 +72,7 @@ def index_blocks(contents: Contents) -> Iterator[Block]:
         return
     yield from (warning.callout for warning in index_warnings(contents))
     if contents.control and contents.relative:
-        said = [*endurance.relative_sentences(contents.relative, inference.level)]
+        said = [*endurance.relative_sentences(contents.relative, inference)]
         yield Paragraph(" ".join([*said, endurance.control_sentence(contents.control)]))
     entries = (e for e in contents.comparison.entries if e.model.name != contents.model.name)
     others = [entry.answer for entry in entries if entry.answer]

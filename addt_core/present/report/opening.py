@@ -98,7 +98,7 @@ def _of_each(
 def _relative_index(contents: Contents) -> str:
     if contents.relative is None:
         return ""
-    return " ".join(endurance.relative_sentences(contents.relative, contents.inference.level))
+    return " ".join(endurance.relative_sentences(contents.relative, contents.inference))
 
 
 def _by_index(named: tuple[str, Contents]) -> float:

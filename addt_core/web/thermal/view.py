@@ -16,8 +16,9 @@ from addt_core.analysis.thermal.relative_index import control_notices, relative_
 from addt_core.errors import AddtError, without_flags
 from addt_core.models.interface import Model
 from addt_core.present import endurance as words
+from addt_core.present.estimates import value_text
 from addt_core.present.figures import inference_figure, plotly_figure
-from addt_core.present.sentences import threshold_basis, value_text
+from addt_core.present.sentences import threshold_basis
 from addt_core.service.indices import Rating
 from addt_core.web.answer_card import bands_view, headline_view, warnings_view
 from addt_core.web.exhibit_cards import card_id, card_updates
@@ -88,7 +89,7 @@ def relative_view(
         relative = relative_index(candidate.inference, control.inference, known)
     except AddtError as error:
         return [message(str(error))]
-    headline, basis = words.relative_sentences(relative, candidate.inference.level)
+    headline, basis = words.relative_sentences(relative, candidate.inference)
     doubts = [f"Control: {notice.message}" for notice in control_notices(control.inference, known)]
     said = html.P(f"{basis} {words.control_sentence(control.inference)}", className="soft")
     return [headline_view(headline), said, *warnings_view(doubts, lines=2)]
