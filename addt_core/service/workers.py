@@ -24,7 +24,11 @@ def prepare_worker() -> None:
 def _prepare_background_worker() -> None:
     """The server gets the cores first, so that sliders stay quick during long jobs."""
     prepare_worker()
-    if sys.platform != "win32":
+    if sys.platform == "win32":
+        import psutil
+
+        psutil.Process().nice(psutil.BELOW_NORMAL_PRIORITY_CLASS)
+    else:
         os.nice(5)
 
 
