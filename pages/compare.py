@@ -13,13 +13,13 @@ from addt_core.web.compare import controls as compare_controls
 from addt_core.web.compare import view as compare_view
 from addt_core.web.controls import control_parts
 from addt_core.web.exhibit_cards import exhibit_card
-from addt_core.web.extrapolation_controls import allowance_controls
 from addt_core.web.live import ANSWER, Reply, content
 from addt_core.web.page_work import comparison_so_far, request_in
 from addt_core.web.remedies import scale_remedies
 from addt_core.web.second_study import AGAINST
 from addt_core.web.study_page import control_group, first_screen, further_group, study_page
 from addt_core.web.url_state import Query
+from addt_core.web.what_if_group import what_if_group, what_if_parts
 from addt_core.web.widgets import message
 
 dash.register_page(
@@ -31,6 +31,7 @@ def layout(**given: object) -> Component:
     groups = [
         control_group("question", "Question"),
         further_group(given),
+        what_if_group(given),
         control_group("models", "Models"),
         control_group(AGAINST.setting, "Compare with another material", "against-material"),
         control_group("bootstrap", "Bootstrap", folded=True),
@@ -53,6 +54,7 @@ def respond(query: Query, resting: bool) -> Reply:
     except AddtError as error:
         reply = _refused(error)
     further = question_controls.further_controls(study, query)
+    further += question_controls.unit_controls(study, query)
     further += question_controls.initial_controls(study, query)
     controls = [
         *control_parts("question", question_controls.question_controls(study, query)),
@@ -60,10 +62,8 @@ def respond(query: Query, resting: bool) -> Reply:
         AGAINST.part(query),
         *control_parts("against-material", AGAINST.own_controls(query)),
         *control_parts("further", further),
-        *control_parts(
-            "bootstrap",
-            question_controls.bootstrap_controls(query) + allowance_controls(study, query),
-        ),
+        *what_if_parts(study, query),
+        *control_parts("bootstrap", question_controls.bootstrap_controls(query)),
     ]
     return Reply([*reply.parts, *controls], patch, reply.busy)
 

@@ -17,8 +17,6 @@ from addt_core.web import live, question_controls
 from addt_core.web.answer_card import bands_view, guesses_view, headline_view, other_guesses
 from addt_core.web.controls import Control, control_parts
 from addt_core.web.extrapolation_controls import (
-    allowance_controls,
-    what_if_controls,
     with_prior_control,
 )
 from addt_core.web.fit import stage
@@ -29,7 +27,6 @@ from addt_core.web.fit.findings import findings_view
 from addt_core.web.fit.other_models import other_models, work_view
 from addt_core.web.fit.pin import pin_button, pin_in, pin_view
 from addt_core.web.fit.view import MORE, fit_parts, unfitted_parts
-from addt_core.web.leaving_out_controls import leaving_out_controls
 from addt_core.web.live import ANSWER, Part, Reply, content
 from addt_core.web.option_controls import censoring_controls, model_control, model_controls
 from addt_core.web.page_work import model_request_in, page_runner
@@ -38,18 +35,18 @@ from addt_core.web.remedies import error_remedies
 from addt_core.web.study_page import control_group, folded_group, study_page
 from addt_core.web.unfinished import fitting_line, unfinished_view
 from addt_core.web.url_state import Query, one
+from addt_core.web.what_if_group import what_if_group, what_if_parts
 from addt_core.web.widgets import message
 
 dash.register_page(__name__, path="/fit", name="Fit", title="Fit · ADDT Workbench", order=3)
 
 _MORE = ("at", "test_at", "index_hours", "initial", "show_in")
-_WHAT_IF = ("without_oven", "until", "ea_below", "bend", "oven_error")
 
 
 def layout(**given: object) -> Component:
     groups = [
         control_group("question", "Question"),
-        folded_group("what-if", "Leave out, or suppose", given, _WHAT_IF),
+        what_if_group(given),
         folded_group("further", "Units and more", given, _MORE),
         control_group("model", "Model", "options"),
         control_group("bootstrap", "Bootstrap", folded=True),
@@ -128,19 +125,18 @@ def _control_parts(study: Study, model: Model, fit: Fit | None, query: Query) ->
     further = [c for c in question_controls.further_controls(study, query) if c not in required]
     further = [_on_request(c, query) if c.setting == INDEX_HOURS.name else c for c in further]
     further += question_controls.initial_controls(study, query)
-    what_if = what_if_controls(fit, query) + allowance_controls(study, query)
     bootstrap = question_controls.bootstrap_controls(query)
     if model.name in STANDARDS:  # its steps are fixed, so little else applies
-        required, further, what_if = (
+        required, further = (
             [each for each in group if each.setting in (*query, "initial")]
-            for group in (required, further, what_if)
+            for group in (required, further)
         )
         bootstrap = bootstrap if fit and fit.study.kind == "repeated" else []
     place = next(n for n, each in enumerate(asked) if each.setting in ("quantile", "level"))
     options = with_prior_control(model_controls(model, fit, query), query)
     return [
         *control_parts("question", [*asked[:place], *required, *asked[place:]]),
-        *control_parts("what-if", leaving_out_controls(study, query) + what_if),
+        *what_if_parts(study, query, fit),
         *control_parts("further", question_controls.unit_controls(study, query) + further),
         *control_parts("model", [model_control(study, model, standards=True)]),
         *control_parts("options", censoring_controls(study, query) + options),

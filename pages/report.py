@@ -13,7 +13,6 @@ from addt_core.models.registry import model_named
 from addt_core.web import live, question_controls
 from addt_core.web.compare.controls import included_control
 from addt_core.web.controls import Control, control_parts
-from addt_core.web.extrapolation_controls import allowance_controls
 from addt_core.web.live import ANSWER, Reply, content
 from addt_core.web.opened import study_in
 from addt_core.web.option_controls import censoring_controls, model_control, model_controls
@@ -29,6 +28,7 @@ from addt_core.web.thermal.controls import (
     limit_controls,
 )
 from addt_core.web.url_state import Query, clean_query, one
+from addt_core.web.what_if_group import what_if_group, what_if_parts
 from addt_core.web.widgets import attributes, message
 
 dash.register_page(
@@ -49,6 +49,7 @@ def layout(**given: object) -> Component:
     groups = [
         control_group("question", "Question"),
         further_group(given),
+        what_if_group(given),
         control_group("model", "Model", "options"),
         control_group("models", "Models compared", folded="models" not in given),
         _second_group(AGAINST, "Another material", given),
@@ -100,10 +101,8 @@ def respond(query: Query, resting: bool) -> Reply:
         *control_parts("control-material", control_material_controls(query)),
         *control_parts("length", [report_view.length_control(query)]),
         *control_parts("limits", limit_controls(query)),
-        *control_parts(
-            "bootstrap",
-            question_controls.bootstrap_controls(query) + allowance_controls(study, query),
-        ),
+        *what_if_parts(study, query, fit),
+        *control_parts("bootstrap", question_controls.bootstrap_controls(query)),
     ]
     return Reply([*reply.parts, *parts], patch, reply.busy)
 
@@ -138,6 +137,7 @@ def _second_group(second: SecondStudy, title: str, given: Mapping[str, object]) 
 
 def _further_controls(study: Study, query: Query) -> list[Control]:
     further = question_controls.further_controls(study, query)
+    further += question_controls.unit_controls(study, query)
     return further + question_controls.initial_controls(study, query)
 
 

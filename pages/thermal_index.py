@@ -23,7 +23,6 @@ from addt_core.web.answer_card import guesses_view
 from addt_core.web.context import workbench
 from addt_core.web.controls import control_parts
 from addt_core.web.exhibit_cards import exhibit_card
-from addt_core.web.extrapolation_controls import allowance_controls
 from addt_core.web.live import ANSWER, Reply, content
 from addt_core.web.opened import study_in
 from addt_core.web.option_controls import censoring_controls, model_control, model_controls
@@ -33,6 +32,7 @@ from addt_core.web.thermal import controls as thermal_controls
 from addt_core.web.thermal import view as thermal_view
 from addt_core.web.thermal.view import ADEQUACY, END_POINTS, GRAPH, RELATIVE
 from addt_core.web.url_state import Query, clean_query, every, link_to, one
+from addt_core.web.what_if_group import what_if_group, what_if_parts
 from addt_core.web.widgets import attributes, empty_state, message
 
 PATH = "/thermal-index"
@@ -48,6 +48,7 @@ def layout(**given: object) -> Component:
     groups = [
         control_group("question", "Question"),
         control_group(CONTROL.setting, "Relative index: the control", "control-material"),
+        what_if_group(given),
         control_group("limits", "Adequacy limits", folded=True),
         control_group("model", "Leading model", "options", folded=True),
         control_group("bootstrap", "Bootstrap", folded=True),
@@ -79,10 +80,8 @@ def respond(query: Query, resting: bool) -> Reply:
         *control_parts("limits", thermal_controls.limit_controls(query)),
         *control_parts("model", [model_control(study, model)]),
         *control_parts("options", options + question_controls.initial_controls(study, query)),
-        *control_parts(
-            "bootstrap",
-            question_controls.bootstrap_controls(query) + allowance_controls(study, query),
-        ),
+        *what_if_parts(study, query),
+        *control_parts("bootstrap", question_controls.bootstrap_controls(query)),
     ]
     return Reply([*reply.parts, *controls], patch, reply.busy)
 

@@ -7,6 +7,7 @@ from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any, Unpack
 
+from addt_core import progress
 from addt_core.analysis.by_name import by_property
 from addt_core.analysis.comparison.entries import entries_for
 from addt_core.analysis.pipeline import inference_for
@@ -87,6 +88,7 @@ def report(
                 theirs = control_inference(study, control, quick, runner)
                 relative_index(inference, theirs, request.given[CONTROL_INDEX.name])
             contents = contents_for(study, request, runner, study.origin, proposed, others)
+    progress.begin("writing the report")
     document, kind = document_of(contents, cover, brief), path.suffix[1:].lower()
     _write(path, file_of(document, kind))
     if kind == "pdf" and (warning := font_warning(document)):

@@ -10,9 +10,10 @@ _CENSORING = {EXACT: "exact", RIGHT_CENSORED: "right", LEFT_CENSORED: "left"}
 
 
 def readings_table(study: Study) -> Table:
-    """Every reading: those that are fitted, then any that are held out or excluded."""
+    """Every reading: those that are fitted, then any that are held out, left out or excluded."""
     rows = _rows(study, study, "used")
     rows += _rows(study, study.held_out, "held out") if study.held_out is not None else []
+    rows += _rows(study, study.left_out.readings, "left out") if study.left_out else []
     for each in study.origin.excluded:
         stress = _stress_cells(study, each.time, list(each.stress))
         values = (each.row, each.unit, *stress, each.time, each.response)

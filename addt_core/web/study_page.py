@@ -90,7 +90,7 @@ def control_group(element: str, title: str, *more: str, folded: bool = False) ->
 
 
 def further_group(given: Mapping[str, object]) -> Component:
-    settings = ("require", "at", "initial", "ea_below", "bend", "oven_error")
+    settings = ("require", "at", "initial")
     return folded_group("further", "Requirement and more", given, settings)
 
 

@@ -156,7 +156,11 @@ class Contents:
 
     @property
     def quotes_index(self) -> bool:
-        """Whether the first page gives the thermal index, which is so if something asks for it."""
+        """Whether the first page gives the thermal index: if something asks for it, or the model
+        is a method for thermal indices."""
+        fit = self.inference.fit
+        if not self.answer.procedure and fit.end_points(fit.estimate[None]) is not None:
+            return True
         asking = {INDEX_HOURS.name, *(limit.name for limit in LIMITS)}
         return "control" in self.others or not asking.isdisjoint(self.settings)
 
