@@ -130,7 +130,7 @@ class Inference:
     def times(self) -> tuple[float, ...]:
         return self.question.at
 
-    @property
+    @cached_property
     def as_fitted(self) -> "Inference":
         """The same on the model's own line, with exact ovens."""
         if self.allowance is None:

@@ -23,16 +23,21 @@ LEAST_SIGMA = 2e-5
 @kernel
 def unit_grams(columns: Floats, starts: Ints, serial: float, grams: Floats) -> None:
     """Fill `grams` from `columns` of shape (columns, rows), whitened for AR(1) errors."""
+    one = np.uint64(1)  # an unsigned index is not tested for counting from the end
     for unit in range(len(starts) - 1):
-        first, end = starts[unit], starts[unit + 1]
+        first, end = np.uint64(starts[unit]), np.uint64(starts[unit + 1])
         for i in range(len(columns)):
             for j in range(i + 1):
                 total = 0.0
-                for row in range(first + 1, end):
-                    left = columns[i, row] - serial * columns[i, row - 1]
-                    total += left * (columns[j, row] - serial * columns[j, row - 1])
-                opening = columns[i, first] * columns[j, first]
-                grams[unit, i, j] = opening + total / (1 - serial * serial)
+                if serial:
+                    for row in range(first, end - one):
+                        left = columns[i, row + one] - serial * columns[i, row]
+                        total += left * (columns[j, row + one] - serial * columns[j, row])
+                    total /= 1 - serial * serial
+                else:
+                    for row in range(first + one, end):
+                        total += columns[i, row] * columns[j, row]
+                grams[unit, i, j] = columns[i, first] * columns[j, first] + total
 
 
 @kernel

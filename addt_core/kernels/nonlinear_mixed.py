@@ -12,7 +12,7 @@ from addt_core.arrays import Floats, Ints
 from addt_core.kernels.clock import Spans, retimed
 from addt_core.kernels.compiler import allocating_kernel, kernel
 from addt_core.kernels.linear_mixed import maximise, profile, unit_grams
-from addt_core.kernels.paths import MOST_PARAMETERS, Form, path_gradient, path_terms
+from addt_core.kernels.paths import MOST_PARAMETERS, Form, path_gradient, path_terms, path_value
 
 # Time and damage by row; where each unit's rows start; its fixed log factor and its covariates;
 # and the rows' histories.
@@ -36,7 +36,7 @@ def _linearise(
     first = len(vector) - stresses
     time, drift = retimed(spans, vector[first:], time)
     theta, gradient = np.zeros(first), np.zeros(MOST_PARAMETERS + stresses)
-    squares = 0.0
+    by_slope, squares = gradient[first:], 0.0
     for unit in range(len(offset)):
         for j in range(first):
             theta[j] = vector[j]
@@ -46,16 +46,16 @@ def _linearise(
         for s in range(stresses):
             log_factor += vector[first + s] * covariates[unit, s]
         terms = path_terms(form, theta, log_factor)
-        for row in range(starts[unit], starts[unit + 1]):
+        for row in range(np.uint64(starts[unit]), np.uint64(starts[unit + 1])):
             value, by_factor = path_gradient(form, terms, time[row], gradient)
             for s in range(stresses):
-                gradient[first + s] = by_factor * covariates[unit, s]
+                by_slope[s] = by_factor * covariates[unit, s]
                 if len(drift):
-                    gradient[first + s] += by_factor * drift[row, s]
+                    by_slope[s] += by_factor * drift[row, s]
             working = damage[row] - value
             squares += working * working
             for j in range(size):
-                columns[j, row] = gradient[order[j]]
+                columns[j, row] = gradient[np.uint64(order[j])]
             for j in range(q):
                 working += columns[j, row] * effects[unit, j]
             columns[size, row] = working
@@ -167,6 +167,19 @@ def fit_mixed(
             break
         held = held + 1 if length > units * variance and held < 10 else 0
     return WANDERING, deviance, variance
+
+
+@allocating_kernel
+def unit_paths(
+    form: Form, thetas: Floats, log_factor: Floats, starts: Ints, time: Floats
+) -> Floats:
+    """The damage of each row, from each unit's theta and log factor."""
+    damage = np.empty(len(time))
+    for unit in range(len(thetas)):
+        terms = path_terms(form, thetas[unit], log_factor[unit])
+        for row in range(starts[unit], starts[unit + 1]):
+            damage[row] = path_value(form, terms, time[row])
+    return damage
 
 
 @kernel

@@ -7,7 +7,7 @@ import addt_core
 from addt_core.analysis import proposals
 from addt_core.analysis.bootstrap import bootstrap
 from addt_core.analysis.charts.exhibits import exhibits_of
-from addt_core.analysis.checks.data import trend_p_value
+from addt_core.analysis.checks.data import shows_trend
 from addt_core.analysis.inference import infer
 from addt_core.analysis.question import question_from
 from addt_core.errors import FitError, OptionError
@@ -103,7 +103,7 @@ def test_held_out_readings_that_have_failed_early_are_a_warning(published, thres
 
 def test_the_trend_test_seldom_finds_ageing_in_noise():
     studies = (oven_test(lambda age: 100 + 0 * age, seed=seed) for seed in range(300))
-    assert np.mean([trend_p_value(study, study.response) < 0.01 for study in studies]) < 0.04
+    assert np.mean([shows_trend(study, study.response, 0.01) for study in studies]) < 0.04
 
 
 @pytest.mark.parametrize("threshold", ["70%", "130%"])

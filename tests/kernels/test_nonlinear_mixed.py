@@ -4,7 +4,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import optimize
 
-from addt_core.kernels.nonlinear_mixed import CONVERGED, CORRELATED, autoregress, fit_mixed
+from addt_core.kernels.nonlinear_mixed import (
+    CONVERGED,
+    CORRELATED,
+    autoregress,
+    fit_mixed,
+    unit_paths,
+)
 from addt_core.kernels.paths import FIRST_ORDER, PLAIN
 from addt_core.models.clock import STEADY
 
@@ -70,3 +76,11 @@ def test_the_autoregression_is_stationary_and_restarts_with_each_unit():
     series = np.column_stack([noise.reshape(-1, 3)[:-1], noise[3::3]])
     expected = [[1, 0.8, 0.64, 0], [0.8, 1, 0.8, 0], [0.64, 0.8, 1, 0], [0, 0, 0, 1]]
     np.testing.assert_allclose(np.cov(series.T), expected, atol=0.03)
+
+
+def test_each_unit_follows_its_own_path():
+    effects = np.random.default_rng(0).normal(0, 0.25, (UNITS, 2))
+    thetas = np.column_stack([np.zeros(UNITS), effects + np.array([1, 0])])
+    form, starts = (FIRST_ORDER, PLAIN, PLAIN, 1), np.arange(UNITS + 1) * len(TIME)
+    damage = unit_paths(form, thetas, 0.7 * COVARIATE, starts, np.tile(TIME, UNITS))
+    np.testing.assert_allclose(damage, paths([1, 0, 0.7], effects).ravel())

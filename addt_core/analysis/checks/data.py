@@ -35,11 +35,11 @@ def check_fit(fit: Fit) -> Iterator[Notice]:
 
 def no_degradation(study: Study, damage: Floats) -> Notice | None:
     level = _TREND_LEVEL if len(study) > _FEW_READINGS else _TREND_LEVEL_FEW
-    if not trend_p_value(study, damage) > level:
+    if shows_trend(study, damage, level):
         return None
     if (wild := suspects(study)).any():
         tamed = np.where(wild, _typical_of_batch(study, damage, ~wild), damage)
-        if trend_p_value(study, tamed) <= level:
+        if shows_trend(study, tamed, level):
             one = wild.sum() == 1
             return Notice(
                 "no-degradation",
@@ -56,22 +56,21 @@ def no_degradation(study: Study, damage: Floats) -> Notice | None:
     )
 
 
-def trend_p_value(study: Study, damage: Floats) -> float:
-    """An F test of a slope for each condition against no change, at the best of three shapes.
+def shows_trend(study: Study, damage: Floats, significance: float) -> bool:
+    """An F test of a slope for each condition against no change, at any of three shapes.
 
     It uses no fitted model, since a flexible one would find a trend in noise.
     """
     if np.ptp(damage) == 0:
-        return 1.0
+        return False
     levels, level = len(study.conditions), np.maximum(study.level, 0)
     repeated = study.kind == "repeated"
     group = study.unit if repeated else np.zeros(len(study), dtype=np.int64)
     change = _centred(damage, group)
     freedom = len(study) - group.max() - 1 - levels
     if freedom < 1:
-        return 1.0
-    smallest = 1.0
-    for power in (0.25, 1.0, 3.0):
+        return False
+    for power in (1.0, 0.25, 3.0):
         age = (study.time / study.time.max()) ** power
         age = _centred(age, group) if repeated else age
         totals = np.bincount(level, age, levels)
@@ -79,8 +78,9 @@ def trend_p_value(study: Study, damage: Floats) -> float:
         moment = np.bincount(level, age * change, levels)
         explained = moment @ np.linalg.lstsq(gram, moment)[0]
         residual = max(change @ change - explained, 1e-300)
-        smallest = min(smallest, fdtrc(levels, freedom, explained / levels * freedom / residual))
-    return float(smallest)
+        if fdtrc(levels, freedom, explained / levels * freedom / residual) <= significance:
+            return True
+    return False
 
 
 def _typical_of_batch(study: Study, damage: Floats, kept: Bools) -> Floats:

@@ -8,7 +8,7 @@ from addt_core.analysis.diagnostics.acceleration import (
     hottest_name,
 )
 from addt_core.analysis.diagnostics.influence import leanings, oven_influence
-from addt_core.analysis.diagnostics.refits import hottest_oven, life_without
+from addt_core.analysis.diagnostics.refits import hottest_oven, lives_without
 from addt_core.analysis.inference import Inference
 from addt_core.analysis.life import Life
 from addt_core.analysis.verdict import Verdict
@@ -33,7 +33,7 @@ def without_hottest(inference: Inference, notices: list[Notice]) -> WithoutHotte
         return None
     omission = hottest_oven(fit)
     omitted = f"{hottest_name(fit)} ({omission.name})"
-    return WithoutHottest(omitted, life_without(inference, omission))
+    return WithoutHottest(omitted, lives_without(inference, [omission])[0])
 
 
 def influence_doubts(

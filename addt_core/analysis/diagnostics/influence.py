@@ -11,7 +11,7 @@ from addt_core.analysis.diagnostics.refits import (
     Omission,
     failed_without,
     group_omissions,
-    life_without,
+    lives_without,
     oven_omissions,
     widening,
 )
@@ -164,7 +164,7 @@ def _influence(
     )
     if not 0 < whole < np.inf:
         return "there is no life to compare with"
-    lives = [life_without(inference, omission) for omission in omissions]
+    lives = lives_without(inference, omissions)
     return Influence(thing, total, material, whole, omissions, lives)
 
 

@@ -1,7 +1,9 @@
 """The fit again, without an oven, a batch or a unit. Each refit is made when it is first wanted,
 and kept in the evidence. What the fit chose for itself, such as the path, is held fixed."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cache, partial
 
 import numpy as np
 
@@ -86,14 +88,21 @@ def group_omissions(evidence: Evidence, shown: ShownUnit) -> tuple[list[Omission
     return found, len(scores) - skipped
 
 
-def life_without(inference: Inference, omission: Omission) -> Estimate:
+def lives_without(inference: Inference, omissions: list[Omission]) -> list[Estimate]:
     """The typical life for the same question. Its status is NO_FIT when the rest gives none."""
+    held_ratio = cache(partial(_held_ratio, inference))
+    return [_life_without(inference, omission, held_ratio) for omission in omissions]
+
+
+def _life_without(
+    inference: Inference, omission: Omission, held_ratio: Callable[[], float]
+) -> Estimate:
     if (other := _asked_without(inference, omission)) is None:
         return Estimate(None, status=NO_FIT)
     if other.threshold is None or inference.use is None:
         return Estimate(None, status="withheld")
     life = other.draws.path_life(other.threshold, inference.service)[:, 0]
-    return other.estimate(life * _held_ratio(inference))
+    return other.estimate(life * held_ratio())
 
 
 def failed_without(inference: Inference, omission: Omission, time: float) -> float:

@@ -227,7 +227,7 @@ def try_paths(
     """Fit the path that was named, or else each one on offer. Raises AddtError if none fits."""
     groups, refused = [], dict[str, AddtError]()
     for name in [named] if named else offered:
-        begin(f"the {name} path")
+        begin(f"fitting the {name} path")
         try:
             groups.append(fit(name))
         except NoOtherPathError:

@@ -97,18 +97,19 @@ class ReadOuts:
 
 def schedule_of(rows: Study | Design, acceleration: Acceleration, known_start: bool) -> ReadOuts:
     time, unit = rows.time, rows.unit
-    new_unit = np.append(True, unit[1:] != unit[:-1])
-    new = new_unit | np.append(True, time[1:] != time[:-1])
-    row = np.flatnonzero(new)
+    new_unit, new, treated = np.ones((3, len(time)), dtype=bool)
+    new_unit[1:] = unit[1:] != unit[:-1]
+    new[1:] = new_unit[1:] | (time[1:] != time[:-1])
+    row = new.nonzero()[0]
     opens, number = new_unit[row], np.arange(len(row))
     first, before, counts = number[opens], number - 1, ~opens
     if known_start:
         counts = time[row] > 0
-        first, before = np.full(len(first), -1), np.where(opens | ~np.roll(counts, 1), -1, before)
-    treated = np.append(False, (rows.stress[1:] != rows.stress[:-1]).any(axis=1))
+        first[:] = before[opens] = before[1:][~counts[:-1]] = -1
+    treated[1:] = (rows.stress[1:] != rows.stress[:-1]).any(axis=1)
     if rows.histories:
         treated[1:] |= np.diff(rows.histories.index) != 0
-    key = np.cumsum(treated)[row] + 1j * time[row]
+    key = treated.cumsum()[row] + 1j * time[row]
     _, shown, point = np.unique(key, return_index=True, return_inverse=True)
     # Time zero ages nothing, so any row's stress and history will do for it.
     shown, point = np.append(row[shown], 0), np.append(point, len(shown))
@@ -116,7 +117,7 @@ def schedule_of(rows: Study | Design, acceleration: Acceleration, known_start: b
     pairs, interval = np.unique(point[before] * len(shown) + point[after], return_inverse=True)
     stress = rows.stress[shown]
     return ReadOuts(
-        reading=np.cumsum(new) - 1,
+        reading=new.cumsum() - 1,
         point=point,
         before=before,
         after=after,
@@ -193,8 +194,8 @@ def increments_of(
     schedule = schedule_of(study, acceleration, start is not None)
     origin = float(damage[study.unit_starts[:-1]].mean()) if start is None else start
     size = float(np.abs(damage - origin).max()) or 1.0
-    steps = np.abs(np.diff(study.response))[np.diff(study.unit) == 0]
-    steps = steps[steps > _FINEST * np.ptp(study.response)]
+    steps = np.abs(study.response[1:] - study.response[:-1])
+    steps = steps[(study.unit[1:] == study.unit[:-1]) & (steps > _FINEST * np.ptp(study.response))]
     least = float(steps.min()) if len(steps) else 1.0
     resolution = np.abs(scale.damage(study.response + least) - damage)[schedule.row] / size
     readings = schedule.readings((damage - origin) / size)

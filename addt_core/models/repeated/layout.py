@@ -11,8 +11,7 @@ from addt_core.arrays import Bools, Floats, Ints
 from addt_core.data.design import Design
 from addt_core.data.numerals import figure
 from addt_core.data.study import Study
-from addt_core.kernels.nonlinear_mixed import Panel
-from addt_core.kernels.paths import path_values
+from addt_core.kernels.nonlinear_mixed import Panel, unit_paths
 from addt_core.models.acceleration import Acceleration
 from addt_core.models.clock import Clock
 from addt_core.models.findings import Parameter
@@ -85,8 +84,9 @@ class Layout:
 
     def unit_thetas(self, vector: Floats, effects: Floats) -> Floats:
         """(units, P), from random effects of shape (units, random)."""
-        thetas = np.repeat(vector[None, : self.parameters], len(effects), axis=0)
-        thetas[:, self.order[: len(self.random)]] += effects
+        thetas = vector[None, : self.parameters].repeat(len(effects), axis=0)
+        for effect, place in enumerate(self.random):
+            thetas[:, place] += effects[:, effect]
         return thetas
 
 
@@ -127,9 +127,8 @@ class Schedule:
 
     def paths(self, layout: Layout, thetas: Floats, slopes: Floats) -> Floats:
         """The scaled damage of each row, from each unit's theta."""
-        log_factor = self.log_factor(slopes)[self.unit, None]
-        by_row, time = thetas.take(self.unit, axis=0), self.steady_time(slopes)
-        return path_values(layout.curve.form, by_row, log_factor, time[:, None, None]).ravel()
+        log_factor, time = self.log_factor(slopes), self.steady_time(slopes)
+        return unit_paths(layout.curve.form, thetas, log_factor, self.starts, time)
 
 
 def schedule_for(layout: Layout, rows: Study | Design) -> Schedule:

@@ -48,7 +48,9 @@ class Sampler:
         if self.serial:
             autoregress(noise, schedule.starts, self.serial)
         damage = self._paths(effects) + truth[-1] * noise
-        read = self.design.taken(damage, 1) & (damage < _BROKEN)
+        read = damage < _BROKEN
+        if self.design.stop_at is not None:
+            read &= self.design.taken(damage, 1)
         read[schedule.starts[:-1]] = True
         return effects, damage, read
 

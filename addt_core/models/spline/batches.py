@@ -51,17 +51,18 @@ class Batches:
 
     def solve(self, shape: Shape, slope: float = np.nan) -> "SplineSolution":
         """The fit at the best slope, or at the given one."""
-        basis = shape.degree, shape.interior, shape.moving, shape.correlated
-        slope = slope if self.has_slope else 0.0
-        found = kernel.fit_spline(self.cells, self.clock.spans, self.within, *basis, slope)
-        return SplineSolution(self, shape, found)
+        return SplineSolution(self, shape, self._found(self.cells, self.within, shape, slope))
 
-    def with_readings(self, means: Floats, within: float) -> "Batches":
+    def refit(self, shape: Shape, means: Floats, within: float) -> Floats:
+        """The kernel's result for other readings of these batches."""
         cells = self.cells.copy()
         cells[kernel.MEAN] = means
-        return Batches(
-            cells, within, self.centre, self.spread, self.longest, self.has_slope, self.clock
-        )
+        return self._found(cells, within, shape, np.nan)
+
+    def _found(self, cells: Floats, within: float, shape: Shape, slope: float) -> Floats:
+        basis = shape.degree, shape.interior, shape.moving, shape.correlated
+        slope = slope if self.has_slope else 0.0
+        return kernel.fit_spline(cells, self.clock.spans, within, *basis, slope)
 
 
 @dataclass(frozen=True, eq=False)

@@ -89,15 +89,15 @@ class SplineFit(ScaledFit):
         within = max(float(drawn @ drawn - totals @ means), 0.0)
         if self.shape.correlated:
             means += effects[rng.integers(len(effects), size=len(effects))]
-        return self.batches.with_readings(path + means, within).solve(self.shape).found
+        return self.batches.refit(self.shape, path + means, within)
 
     def confidence_draw(self, rng: np.random.Generator) -> Floats:
         """The spline, refitted after its batch means are disturbed."""
         within, between, resampled = self._squares.draw(rng)
         count = self.batches.count
         noise = np.sqrt(between**2 + resampled**2 / count) * rng.standard_normal(len(count))
-        batches = self.batches.with_readings(self._resampling_pools[0] + noise, self.batches.within)
-        draw = batches.solve(replace(self.shape, correlated=self.estimate[kernel.RHO] > 0)).found
+        shape = replace(self.shape, correlated=self.estimate[kernel.RHO] > 0)
+        draw = self.batches.refit(shape, self._resampling_pools[0] + noise, self.batches.within)
         draw[kernel.SIGMA] = np.hypot(within, between)
         draw[kernel.RHO] = (between / draw[kernel.SIGMA]) ** 2 if between else 0.0
         return draw
