@@ -71,6 +71,13 @@ def _library(case: models.Case, replicates: int) -> Callable[[], float]:
     return measure
 
 
+def _bare_loops(workers: int) -> None:
+    """Work that shares nothing: no job can gain more from this machine's second core."""
+    line = [sys.executable, "-c", f"for _ in range({200_000_000 // workers}): pass"]
+    for process in [subprocess.Popen(line) for _ in range(workers)]:
+        process.wait()
+
+
 def _memory_of_more_tests() -> float:
     """What 1,800 more tests add. Their results take 0.2 MB, and their data would take 6."""
 
@@ -92,6 +99,7 @@ ROWS = [
     Row("A plan's first estimate, from planning values", 20, _first_estimate(None)),
     Row("A plan's first estimate, from `spline`", 20, _first_estimate(models.SPLINE)),
     Row("A plan's first estimate, from `mixed`", 20, _first_estimate(models.MIXED)),
+    _two_workers("a bare loop, for the machine's own limit", lambda: _speed_up(_bare_loops)),
     _two_workers("`addt plan`, 1,500 tests", _command("plan", models.SPLINE, tests=1500)),
     _two_workers(
         "`addt fit`, 200,000 `mixed` replicates", _command("fit", models.MIXED, bootstrap=200_000)

@@ -37,3 +37,11 @@ def test_a_wait_says_its_step_on_a_terminal_and_leaves_a_clear_line(monkeypatch,
             until(lambda: " s: fitting the linear path" in sys.stderr.getvalue())
     said = sys.stderr.getvalue()
     assert said.endswith(" " * len("0 s: fitting the linear path") + "\r") if shown else not said
+
+
+def test_a_log_is_told_once_of_a_wait_for_the_compiler(monkeypatch):
+    monkeypatch.setattr(waiting, "_WORTH_LOGGING", 0.0)
+    monkeypatch.setattr(sys, "stderr", io.StringIO())
+    with waiting.saying_steps(waiting.COMPILING):
+        until(sys.stderr.getvalue)
+    assert sys.stderr.getvalue() == "addt: compiling for this machine, which happens once\n"
