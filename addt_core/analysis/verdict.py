@@ -18,7 +18,7 @@ DEMONSTRATED, NOT_DEMONSTRATED, CONTRADICTED = "demonstrated", "not-demonstrated
 class Verdict:
     """`bound` is the cautious one-sided bound on the fraction failed, or None with a `status`.
     `life_bound` is that on the life of the required fraction. `reasons` block any other verdict
-    than not demonstrated."""
+    than not demonstrated. `life_ceiling` is the upper bound on that life, where it contradicts."""
 
     requirement: Requirement
     verdict: str = NOT_DEMONSTRATED
@@ -27,6 +27,7 @@ class Verdict:
     status: str | None = None
     life_bound: float | None = None
     reasons: tuple[Notice, ...] = ()
+    life_ceiling: float | None = None
 
 
 def judge_requirement(
@@ -68,7 +69,7 @@ def _by_the_bounds(inference: Inference, asked: Requirement) -> Verdict:
     life = _required_life(inference, asked)
     # A life before the data is short of the time only if the data say so.
     known = np.where(np.isneginf(life) & ~(failed > asked.fraction), np.nan, life)
-    refuted = inference.bounds(known, one_sided)[1] < asked.time
+    longest = float(inference.bounds(known, one_sided)[1])
     shortest = inference.estimate(life, one_sided).lower
     if shortest is None:  # the life is beyond the data or endless, but the fraction may be known
         bound = float(inference.bounds(failed, one_sided)[1])
@@ -76,10 +77,10 @@ def _by_the_bounds(inference: Inference, asked: Requirement) -> Verdict:
     else:
         bound = _fraction_bound(inference, asked, failed, life, shortest)
     met = bound <= asked.fraction if shortest is None else shortest >= asked.time
-    verdict = DEMONSTRATED if met else CONTRADICTED if refuted else NOT_DEMONSTRATED
-    if np.isinf(bound):
-        return Verdict(asked, verdict, estimate, status="beyond-data", life_bound=shortest)
-    return Verdict(asked, verdict, estimate, bound, life_bound=shortest)
+    verdict = DEMONSTRATED if met else CONTRADICTED if longest < asked.time else NOT_DEMONSTRATED
+    ceiling = longest if verdict == CONTRADICTED and longest >= 0 else None
+    found = Verdict(asked, verdict, estimate, life_bound=shortest, life_ceiling=ceiling)
+    return replace(found, status="beyond-data") if np.isinf(bound) else replace(found, bound=bound)
 
 
 def _fraction_bound(

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from addt_core.checks import Notice, QuotedTime
-from addt_core.data.numerals import figure, in_words, short, to_digits
+from addt_core.data.numerals import digits_apart, figure, in_words, short, to_digits
 from addt_core.data.units import HOURS_PER_YEAR, TIME_UNITS, hours_in, time_factor
 from addt_core.errors import OptionError
 
@@ -113,6 +113,10 @@ class ShownUnit:
             if down > 0.97 * bound and sides == {1 if bound > limit else -1}:
                 break
         return self.with_unit(figure(down, digits) if digits < 9 else short(down, digits))
+
+    def at_most(self, time: float, required: float) -> str:
+        """An upper bound that falls short of the time that is required, and is seen to."""
+        return self.estimated(time, digits_apart(time * self.factor, required * self.factor, 2))
 
     def titled(self, title: TimeTitle) -> tuple[TimeTitle, float]:
         """The title in this unit, and the factor for the times under it."""

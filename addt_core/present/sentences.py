@@ -90,8 +90,9 @@ def extrapolation(inference: Inference, life: Estimate) -> str:
         rounded = np.array([float(f"{value:.3g}") for value in use])
         parts[0] = f"like a constant {study.describe(rounded)}, {parts[0]}"
     if life.estimate:
-        longest = inference.tested.time.max()
-        test = f"the longest test ({inference.shown.stated(longest)})"
+        longest, shown, test = inference.tested.time.max(), inference.shown, "the longest test"
+        if shown.asked or shown.factor == 1 or longest * shown.factor >= 1:  # not "0.307 years"
+            test += f" ({shown.stated(longest)})"
         ratio = life.estimate / longest
         parts.append(
             f"{short(ratio, 2)} times {test}"
@@ -191,15 +192,17 @@ def verdict_sentence(verdict: Verdict, inference: Inference) -> str:
         faults = " ".join(check.meaning for check in checks)
         remedies = " ".join(dict.fromkeys(without_flags(check.remedy) for check in checks))
         return f"{text} {faults} To settle it: {remedies[0].lower()}{remedies[1:]}"
+    if verdict.verdict == CONTRADICTED:
+        life = "falls short"
+        if verdict.life_ceiling is not None:
+            life = f"is only {inference.shown.at_most(verdict.life_ceiling, asked.time)}"
+        return f"{text} Even the {sided} upper bound on the {share} life {life}."
     failed = bound_text(verdict) or STATUS_WORDS[verdict.status or "not-computed"]
     if verdict.life_bound is None:
         return f"{text} The {sided} upper bound on the fraction failed is {failed}."
     life = inference.shown.at_least(verdict.life_bound, asked.time)
     bound = f"The {sided} lower bound on the {share} life is {life}"
-    bound += f", and the upper bound on the fraction failed is {failed}."
-    if verdict.verdict == CONTRADICTED:
-        bound += " Even the upper bound on that life falls short."
-    return f"{text} {bound}"
+    return f"{text} {bound}, and the upper bound on the fraction failed is {failed}."
 
 
 def sides_sentence(answer: Answer) -> str:

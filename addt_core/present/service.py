@@ -35,7 +35,8 @@ def service_sentence(answer: Answer) -> str:
         if time.estimate is not None
     ]
     said += [f"equals {in_words(tests, 'or')}"] * bool(tests)
-    length = inference.shown.given(service.time)
+    shown = inference.shown if inference.question.require else inference.shown.by_the_hour
+    length = shown.given(service.time)
     subject = f"This service of {length}" if inference.question.require else f"One pass of {length}"
     return f"{subject} {', and '.join(said)}." if said else ""
 
@@ -47,7 +48,7 @@ def profile_sentence(duty: Duty, study: Study, shown: ShownUnit | None = None) -
         " to ".join(dict.fromkeys(stress.describe(end(values)) for end in (np.min, np.max)))
         for stress, values in zip(study.stresses, conditions.T, strict=True)
     ]
-    shown = shown or study.own_unit
+    shown = shown.by_the_hour if shown else study.own_unit
     order = f"repeated every {shown.stated(duty.period)}" if duty.period else "finely mixed"
     return f"{name}: {in_words(ranges)}, {order}."
 

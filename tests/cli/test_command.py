@@ -60,7 +60,7 @@ def test_the_answer_in_words_says_how_far_it_reaches(capsys):
     out = run(capsys, "fit", BOND, *QUESTION, "--bootstrap", "100")[1]
     assert out.startswith("At 30 °C the mean strength falls to 70% after")
     assert "20 K below the coolest oven (50 °C)" in out
-    assert "times the longest test (2,688 hours)" in out
+    assert "times the longest test" in out
 
 
 def test_read_names_the_roles(capsys):

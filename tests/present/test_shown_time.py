@@ -122,6 +122,17 @@ def test_the_picture_has_the_headlines_life_and_the_verdicts_bound(bond):
     assert there == pytest.approx(found["question"]["threshold"], rel=0.005)
 
 
+def test_a_contradiction_gives_the_bound_that_decides_it():
+    result = addt_core.analyse(example("bond"), "parametric", **ASKED | {"require": "0.2@876600"})
+    said = re.search(
+        r"contradicted\. Even .* upper bound on the 20% life is only (.*)\.", str(result)
+    )
+    assert result.to_dict()["requirement"]["life_bound"] / 8766 < number(said[1]) < 100
+    assert f"20% life: at most {said[1]}" in [
+        trace.name for trace in result.figure("use-path").data
+    ]
+
+
 def test_properties_share_the_limiting_ones_unit():
     limits = {"Strength": "50%", "Elongation": "90%"}
     asked = {"threshold": limits, "use": 60, "lots": "pooled", "bootstrap": 0, "path": "linear"}

@@ -1,6 +1,7 @@
 """The headline as a picture: the path in use runs to the threshold, beside the test's own."""
 
 from collections.abc import Callable
+from typing import Literal
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from addt_core.analysis.charts.paths import (
 )
 from addt_core.analysis.inference import Inference
 from addt_core.analysis.life import typical_life
-from addt_core.analysis.verdict import Verdict, judge_requirement
+from addt_core.analysis.verdict import CONTRADICTED, Verdict, judge_requirement
 from addt_core.arrays import Floats
 from addt_core.data.numerals import percent, writer_within
 from addt_core.models.applied import exposure_to
@@ -164,17 +165,25 @@ def _requirement(
     inference: Inference, verdict: Verdict, ends: tuple[float, float]
 ) -> tuple[list[Layer], str]:
     """The required time, and the bound that judges it. With their part of the caption."""
-    asked, bound, shown = verdict.requirement, verdict.life_bound, inference.shown
+    asked, shown = verdict.requirement, inference.shown
     layers: list[Layer] = [Rule("x", asked.time, f"Required {shown.stated(asked.time)}", "verdict")]
-    if bound is None or verdict.reasons:
+    is_short = verdict.verdict == CONTRADICTED
+    if (
+        bound := verdict.life_ceiling if is_short else verdict.life_bound
+    ) is None or verdict.reasons:
         return layers, ""
     life, place = f"{percent(asked.fraction, 6)} life", _inside(ends)(bound)
-    label = f"{life}: at least {shown.at_least(bound, asked.time)}"
+    side, write = ("most", shown.at_most) if is_short else ("least", shown.at_least)
+    label = f"{life}: at {side} {write(bound, asked.time)}"
     at = _on_threshold(inference)(place)
-    layers.append(Points(*at, "verdict", label, "mark" if place == bound else "left"))
+    symbol: Literal["mark", "left", "right"] = "left" if place > bound else "right"
+    layers.append(Points(*at, "verdict", label, "mark" if place == bound else symbol))
+    sided = f"one-sided {percent(inference.level)}"
+    if is_short:
+        return layers, f" Even the {sided} upper bound on the {life} is short of the requirement."
     return layers, (
-        f" The requirement is met if the one-sided {percent(inference.level)} bound on the {life} "
-        "is to the right of its line."
+        f" The requirement is demonstrated if the {sided} lower bound on the {life} is to the "
+        "right of its line."
     )
 
 

@@ -161,10 +161,13 @@ def response_axis(inference: Inference) -> Axis:
 def path_layers(
     inference: Inference, conditions: Exposure | Floats, tones: list[Tone], times: Floats
 ) -> list[Layer]:
+    """Each path with its band. In use, the band is open where its far side is beyond the data."""
     fit = inference.fit
     damage = inference.draws.mean_path(times, conditions)
-    ends = np.array(inference.bounds(damage))
-    ends = fit.scale.measured(np.where(np.isfinite(ends) & np.isfinite(damage[0]), ends, np.nan))
+    bounds = np.where(np.isfinite(damage[0]), inference.bounds(damage), np.nan)
+    ends = fit.scale.measured(np.where(np.isfinite(bounds), bounds, np.nan))
+    in_use = np.array([isinstance(tone, str) for tone in tones])[:, None]
+    ends[1][np.isposinf(bounds[1]) & in_use] = fit.study.direction * np.inf
     path = fit.scale.measured(damage[0])
     layers: list[Layer] = []
     for index, tone in enumerate(tones):

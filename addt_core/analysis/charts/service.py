@@ -50,7 +50,7 @@ def service_table(inference: Inference) -> Table | None:
     duty, study, service = inference.duty, inference.fit.study, service_of(inference)
     if duty is None or service is None:
         return None
-    shown = inference.shown
+    shown = inference.shown.by_the_hour
     rows: list[tuple[str, Cell]] = [("Rows", len(duty.spans.lengths))]
     rows += (
         [(shown.titled(study.time_title("One pass"))[0], duty.period * shown.factor)]
