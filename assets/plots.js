@@ -61,7 +61,7 @@
     const isNew = !holder.firstChild;
     const plot = holder.firstChild ?? holder.appendChild(document.createElement("div"));
     const layout = forTypeSize(figure.layout);
-    if (holder.closest(".stage")) layout.legend.maxheight = legendRoom(holder, layout.margin);
+    if (holder.closest(".stage")) layout.legend.maxheight = legendRoom(holder, layout);
     await Plotly.react(plot, withMarksForTypeSize(figure.data), { ...layout, autosize: true }, CONFIG);
     if (!isNew) return;
     plot.on("plotly_click", ({ points }) => holder.dispatchEvent(new CustomEvent("plotclick", { bubbles: true, detail: points[0] })));
@@ -69,7 +69,10 @@
   }
 
   // The legend of the Fit page's main plot scrolls sooner than take room that the plot needs.
-  const legendRoom = (holder, { t, b }) => Math.max(holder.clientHeight - t - b - LEAST_AREA, 30 * typeFactor());
+  function legendRoom(holder, { margin, yaxis: { domain = [0, 1] } }) {
+    const needed = LEAST_AREA / (domain[1] - domain[0]) + margin.t + margin.b;
+    return Math.max(holder.clientHeight - needed, 30 * typeFactor());
+  }
 
   // Figures are laid out for 16 px type; the page's is larger on a large screen.
   const typeFactor = () => parseFloat(getComputedStyle(document.documentElement).fontSize) / 16;

@@ -61,7 +61,7 @@ def test_a_dropped_file_gives_an_answer_with_no_further_set_up(page, published):
     answer = expect_library_answer(page, file, model="spline", threshold="70%", use="25")
     expect(page.locator("#findings")).to_contain_text("25 K below the coolest oven (50 °C)")
     expect(page.locator("#status")).to_contain_text("are guesses")
-    expect(page.locator("#exhibit-paths")).to_be_in_viewport(ratio=0.99)
+    expect(page.locator("#exhibit-use-path-plot")).to_be_in_viewport(ratio=0.99)
     expect(page.locator(".measure-index")).to_have_count(0)
     points = [trace for trace in plot_traces(page, "paths") if trace["mode"] == "markers"]
     assert sum(len(trace["x"]) for trace in points) == 82
@@ -102,7 +102,7 @@ def test_sliders_and_boxes_move_the_answer_and_the_url_restores_it(page):
 
 
 def test_the_answer_follows_a_drag_and_ends_on_its_last_value(page):
-    open_bond(page)
+    open_bond(page, "&step=fit")
     headline, first = (
         page.locator("#answer .headline"),
         page.locator("#answer .headline").inner_text(),
@@ -156,7 +156,7 @@ def test_a_threshold_on_the_wrong_side_or_too_deep_says_so_and_loses_nothing(pag
 
 
 def test_zoom_survives_an_update(page):
-    open_bond(page)
+    open_bond(page, "&step=fit")
     plot = page.locator("#exhibit-paths-plot .js-plotly-plot")
     area = plot.locator(".nsewdrag").bounding_box()
     page.mouse.move(area["x"] + 40, area["y"] + 40)

@@ -6,7 +6,7 @@ from tests.browser.settling import press, settings_with, settle, step_to
 
 GASKET = (
     "/fit?study=example-gasket&model=parametric&path=linear&response_scale=log&use=60&bootstrap=0"
-    "&threshold=Strength%3D70%25&threshold=Elongation%3D60%25"
+    "&threshold=Strength%3D70%25&threshold=Elongation%3D60%25&step=fit"
 )
 
 

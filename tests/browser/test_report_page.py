@@ -100,7 +100,7 @@ def test_long_work_shows_progress_and_can_be_cancelled(page):
 
 
 def test_a_plot_downloads_three_ways(page):
-    page.goto(f"/fit{QUERY}")
+    page.goto(f"/fit{QUERY}&step=fit")
     expect(page.locator("#status")).to_contain_text("intervals from")
     card = page.locator("#exhibit-paths")
     assert downloaded(page, button(card, "PNG"))[1].startswith(b"\x89PNG")

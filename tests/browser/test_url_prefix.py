@@ -44,7 +44,7 @@ def test_pages_files_and_share_links_work_under_the_prefix(page, server):
     page.locator("input[type=file]").first.set_input_files(EXAMPLES["bond"].path)
     expect(page.locator("#answer .headline")).to_contain_text("At 25")
     settle(page)
-    assert b"<svg" in downloaded(page, page.locator("#exhibit-paths [data-format=svg]"))
+    assert b"<svg" in downloaded(page, page.locator("#exhibit-use-path [data-format=svg]"))
 
     names = page.locator("header nav a").all_inner_texts()
     assert names[0] == "Studies"

@@ -35,11 +35,12 @@ class _Doubt:
 def findings_view(found: PageAnswer, query: Query, pin: Pin | None) -> list[Component]:
     """The most pressing first. Explanations are folded until they are asked for."""
     whole, product = found.whole, found.product
-    view = _verdict(found) + ([pin_view(pin, query)] if pin else [])
+    supposed, measures = _measures(found, query)
+    view = [*_verdict(found), supposed] + ([pin_view(pin, query)] if pin else [])
     if served := service_sentence(whole):
         view.append(html.P(without_flags(served), className="service-sentence"))
     view += _warnings(found, query)
-    view.append(_measures(found, query))
+    view.append(measures)
     context = properties.context(product) if product else sentences.context(whole)
     first, rest = (context, []) if whole.procedure or product else (context[:1], context[1:])
     if product and found.own:
@@ -105,19 +106,20 @@ def _warning(doubt: _Doubt, shown: str, query: Query) -> Component:
     return html.Div([icon("warning"), html.Div([said, remedy])], className="message warning")
 
 
-def _measures(found: PageAnswer, query: Query) -> html.Dl:
-    """The thermal index only if it is asked for, or the method is one for thermal indices. Another
-    property's name shows that one's controls and plots."""
+def _measures(found: PageAnswer, query: Query) -> tuple[html.Dl, html.Dl]:
+    """The what-if's, which must be in view as its slider moves, and the others. The thermal index
+    is there if it is asked for, or the method is one for thermal indices. Another property's name
+    shows that one's controls and plots."""
     fit, product = found.whole.inference.fit, found.product
     indexed = INDEX_HOURS.name in query or fit.end_points(fit.estimate[None]) is not None
     measures = properties.measures(product) if product else sentences.measures(found.whole)
     names: Sequence[str] = list(product.each) if product else []
-    shown = [
-        _measure(measure, None if name == found.shown else name)
-        for measure, name in zip_longest(measures, names)
-        if indexed or measure.key != "index"
-    ]
-    return html.Dl(shown, className="measures")
+    supposed, others = list[html.Div](), list[html.Div]()
+    for measure, name in zip_longest(measures, names):
+        if indexed or measure.key != "index":
+            listed = supposed if measure.key == "what-if" else others
+            listed.append(_measure(measure, None if name == found.shown else name))
+    return html.Dl(supposed, className="measures"), html.Dl(others, className="measures")
 
 
 def _measure(measure: sentences.Measure, shows: str | None) -> html.Div:

@@ -12,6 +12,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from addt_core.analysis.fitting import all_model_options
+from addt_core.analysis.question import REQUIRE
 from addt_core.analysis.request import ANALYSIS_OPTIONS
 from addt_core.analysis.runner import UnfinishedError
 from addt_core.data.shown_time import ShownUnit
@@ -141,6 +142,7 @@ def _differences(pinned: Query, now: Query) -> str:
     options = {option.name: option for option in (*all_model_options().values(), *ANALYSIS_OPTIONS)}
     titles = {name: model.title for name, model in every_model().items()}
     options["model"] = Option("model", "Model", "", "choice", choices=titles)
+    del options[REQUIRE.name]  # which each verdict states
     said = []
     for name in dict.fromkeys([*pinned, *now]):
         own, _, whose = name.partition(".")

@@ -50,10 +50,10 @@ def first_screen() -> Component:
     return html.Div([answer, stage, findings], className="fit-screen")
 
 
-def step_in(query: Query, offered: Collection[Step], judged: bool) -> Step:
-    """Unless one is chosen that applies: the verdict if a requirement is `judged`, or the fit."""
+def step_in(query: Query, offered: Collection[Step], has_life: bool) -> Step:
+    """Unless one is chosen that applies: the picture of the headline, or else the fit."""
     chosen = [step for step in STEPS if step.name == one(query, STEP)]
-    return next(step for step in (*chosen, *[VERDICT] * judged, FIT, DATA) if step in offered)
+    return next(step for step in (*chosen, *[VERDICT] * has_life, FIT, DATA) if step in offered)
 
 
 def steps_part(offered: Collection[Step], shown: Step, judged: bool = False) -> Part:

@@ -50,8 +50,8 @@ def fit_parts(
             answer, pinned.own if pinned else None, others
         )
     offered = [step for step in stage.STEPS if step.card in exhibits]
-    judged = found.whole.verdict is not None
-    step = stage.step_in(query, offered, judged)
+    has_life = found.whole.life is not None and found.whole.inference.threshold is not None
+    step = stage.step_in(query, offered, has_life)
     below = [exhibit for key, exhibit in exhibits.items() if key not in _STAGED]
     fixed = (
         identity,
@@ -63,7 +63,7 @@ def fit_parts(
         inference.shown,
     )
     parts = [
-        stage.steps_part(offered, step, judged),
+        stage.steps_part(offered, step, judged=found.whole.verdict is not None),
         Part(MORE, [(each.key, each.title) for each in below], partial(_frames, below)),
     ]
     line, slides = threshold_chart(inference), not (answer.procedure or pinned)
