@@ -27,22 +27,6 @@ EXAMPLES = {
     example.key: example
     for example in (
         Example(
-            "bond",
-            "Adhesive bond (simulated)",
-            _FOLDER / "bond-simulated.csv",
-            "Bonds pulled apart after ageing in three ovens.",
-            _XIE,
-            {"model": "spline", "response_scale": "log", "threshold": "70%", "use": "30"},
-        ),
-        Example(
-            "seal",
-            "Seal strength (simulated)",
-            _FOLDER / "seal-simulated.csv",
-            "Four ovens, and specimens that err together by batch.",
-            _XIE,
-            {"model": "spline", "response_scale": "log10", "threshold": "70%", "use": "100"},
-        ),
-        Example(
             "plateau",
             "Adhesive with a plateau (simulated)",
             _FOLDER / "plateau-simulated.csv",
@@ -55,6 +39,22 @@ EXAMPLES = {
                 "threshold": "70%",
                 "use": "30",
             },
+        ),
+        Example(
+            "bond",
+            "Adhesive bond (simulated)",
+            _FOLDER / "bond-simulated.csv",
+            "Three ovens and much scatter, which leave the life wide open.",
+            _XIE,
+            {"model": "spline", "response_scale": "log", "threshold": "70%", "use": "30"},
+        ),
+        Example(
+            "seal",
+            "Seal strength (simulated)",
+            _FOLDER / "seal-simulated.csv",
+            "Four ovens, and specimens that err together by batch.",
+            _XIE,
+            {"model": "spline", "response_scale": "log10", "threshold": "70%", "use": "100"},
         ),
         Example(
             "humid",
