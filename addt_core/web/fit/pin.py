@@ -30,7 +30,7 @@ from addt_core.web.url_state import PASSING, Query, checked_query, every, one
 from addt_core.web.widgets import message, patch_button
 
 PINNED = "pinned"
-TONE = Series(2, "Pinned")
+TONE = Series(1, "Pinned")
 
 _IN_USE = ("use", "accent")
 
