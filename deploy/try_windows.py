@@ -24,6 +24,8 @@ _JOURNEY = (
     "tests/browser/test_report_page.py::"
     "test_guesses_are_confirmed_and_then_every_file_has_the_pages_answer",
 )
+# Dask waits for ever for the clock to stand still between Windows' ticks, and Wine's never does.
+_LEFT_OUT = ("tests/browser", "tests/api/test_executors.py")
 _AWKWARD = (
     *("70%", "90%@25; 10%@45", "%PATH%", "a %OS:n=m% b", '1" & b', "a^b | c > d", "$a `b` !c!"),
     *("C:\\Oven 2\\", r"\\lab\a b.csv"),
@@ -45,7 +47,7 @@ def main() -> None:
     if flags.only in (None, "dashboard"):
         _check_dashboard(wine)
     if flags.only in (None, "tests"):
-        wine.show("-m", "pytest", "--ignore", "tests/browser", *for_pytest)
+        wine.show("-m", "pytest", *(f"--ignore={path}" for path in _LEFT_OUT), *for_pytest)
 
 
 def _check_fit(wine: Wine) -> None:
