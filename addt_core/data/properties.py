@@ -12,7 +12,7 @@ import numpy as np
 
 from addt_core.arrays import Bools, Ints
 from addt_core.data.notes import Notebook, listed
-from addt_core.data.options import NONE, ReadOptions
+from addt_core.data.options import NONE, TIDY, ReadOptions
 from addt_core.data.roles import evidence
 from addt_core.data.roles.detection import measured_columns
 from addt_core.data.roles.named import Roles, design_codes, question_about
@@ -33,11 +33,13 @@ MOST_PROPERTIES = 200
 @dataclass
 class Properties:
     """`names` starts with the one that is read by default. `elsewhere` has the addresses of the
-    other properties' readings. `options` lack the one that chose, if it was not `property`."""
+    other properties' readings. `options` lack the one that chose, if it was not `property`.
+    In a long table, a `column` names each row's property."""
 
     options: ReadOptions
     names: tuple[str, ...] = ()
     chosen: str = ""
+    column: str = ""
     elsewhere: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
 
     def choose(self, headings: Sequence[str], notes: Notebook, announce: bool = True) -> int:
@@ -100,7 +102,8 @@ def _position(wanted: str | None, headings: Sequence[str]) -> int | None:
 
 def among_pieces(pieces: Sequence[Piece], properties: Properties, notes: Notebook) -> list[Piece]:
     """The pieces of the chosen property. An appended file does not add a property."""
-    given, pieces = pieces, _with_ovens_carried(pieces)
+    given = _with_appended_named(pieces)
+    pieces = _with_ovens_carried(given)
     for headings in (_with_gaps_filled(pieces, [p.measured for p in pieces]), _titled(pieces)):
         own = [(p, heading) for p, heading in zip(pieces, headings, strict=True) if not p.source]
         if _differ(own):
@@ -123,6 +126,26 @@ def among_pieces(pieces: Sequence[Piece], properties: Properties, notes: Noteboo
             kept.append(replace(piece, columns=named))
     properties.elsewhere = np.concatenate(others)
     return kept
+
+
+def _with_appended_named(pieces: Sequence[Piece]) -> list[Piece]:
+    """A tidy table may follow a wide one, with a column under the name of each of its readings."""
+    first = [piece for piece in pieces if not piece.source]
+    if not any(piece.source and piece.layout == TIDY for piece in pieces):
+        return list(pieces)
+    names = {fold(c.name) for piece in first for c in piece.columns if c.role == "response"}
+    names |= {fold(title) for title in _titled(first) if names and title}
+    found = []
+    for piece in pieces:
+        appended = piece.source and piece.layout == TIDY
+        own = [column for column in piece.columns if appended and fold(column.name) in names]
+        keys = [column for column in piece.columns if column not in own]
+        for column in own:
+            measured = column.name if any(each.measured for each in first) else ""
+            columns = [*keys, replace(column, role="response")]
+            found.append(replace(piece, columns=columns, measured=measured, titles=(column.name,)))
+        found += [] if own else [piece]
+    return found
 
 
 def _with_ovens_carried(pieces: Sequence[Piece]) -> list[Piece]:
@@ -202,7 +225,7 @@ def among_rows(
             f"{notes.where(column.cells.address[own[index]])}, {column.name}: too few rows are of "
             f"{properties.chosen!r}. Correct its spelling, or choose another (--property)."
         )
-    properties.elsewhere = response.cells.address[~own[index]]
+    properties.elsewhere, properties.column = response.cells.address[~own[index]], column.name
     kept = [
         replace(each, label=headings[index], role="response") if each is response else each
         for each in table.columns

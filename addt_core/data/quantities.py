@@ -32,6 +32,13 @@ class Quantity:
 
 
 @dataclass(frozen=True)
+class TimeFromDates(Quantity):
+    """A time that the file gives as dates. `since` is the date of the start, if all share one."""
+
+    since: str = ""
+
+
+@dataclass(frozen=True)
 class Stress(Quantity):
     """An accelerating variable.
 

@@ -420,7 +420,7 @@ def _roles_json(found: Extract, tidy: TidyTable | None, study: Study | None) -> 
         "header_row": None if found.header_rows is None else (*found.header_rows, 0)[0],
         "group_column": roles.group.name if roles.group else None,
         "group": found.group,
-    }
+    } | ({"property_column": found.properties.column} if found.properties.column else {})
 
 
 def _places(grids: Sequence[Grid], names: Sequence[str]) -> list[str]:

@@ -2,14 +2,13 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from addt_core.arrays import Bools, Floats, Ints
 from addt_core.data.notes import Notebook, listed
 from addt_core.data.options import ALL, NONE, ROW_PER_UNIT, ReadOptions
-from addt_core.data.quantities import Quantity, Stress
+from addt_core.data.quantities import Quantity, Stress, TimeFromDates
 from addt_core.data.readings import measures
 from addt_core.data.readings.last_check import SeriesNames
 from addt_core.data.roles import evidence, flags, identity
@@ -112,8 +111,8 @@ def tidy_table(
         series = unit
         if not roles.unit:
             series = evidence.conditions_of(stress) * (options.start_date is not None)
-        time, time_unit = measures.elapsed(time, start, series, options, notes)
-        time_quantity = replace(time_quantity, unit=time_unit)
+        time, time_unit, since = measures.elapsed(time, start, series, options, notes)
+        time_quantity = TimeFromDates(time_quantity.column, time_quantity.label, time_unit, since)
     status = np.full(len(rows), USED, dtype=object)
     if roles.held_out:
         held = flags.held_out(roles.held_out.take(rows), roles.held_out_mark, usable, notes)

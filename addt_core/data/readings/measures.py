@@ -193,8 +193,11 @@ def seconds_in(column: Column, rows: Ints, options: ReadOptions) -> Floats:
 
 def elapsed(
     seconds: Floats, start: Floats | None, series: Ints, options: ReadOptions, notes: Notebook
-) -> tuple[Floats, str]:
-    """Time since the start. `series` codes each reading's unit, or else its oven."""
+) -> tuple[Floats, str, str]:
+    """Time since the start, its unit, and the start's date if all share one.
+
+    `series` codes each reading's unit, or else its oven.
+    """
     first = np.full(series.max() + 1, np.inf)
     np.fmin.at(first, series, seconds)
     known = first[np.isfinite(first)]
@@ -221,7 +224,9 @@ def elapsed(
     if hours is None:
         raise OptionError(f"Dates cannot be counted in {unit}. Choose another unit (--time-unit).")
     notes.add("dates", f"Times are {TIME_UNITS[unit].plural} since {since} (--start-date).")
-    return (seconds - start) / (3600 * hours), unit
+    starts = np.unique(start[np.isfinite(start)])
+    shared = dates.written_date(starts[0]) if len(starts) == 1 else ""
+    return (seconds - start) / (3600 * hours), unit, shared
 
 
 def stress_of(
