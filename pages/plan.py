@@ -6,20 +6,24 @@ import dash
 from dash import dcc, html
 from dash.development.base_component import Component
 
+from addt_core.analysis.pipeline import inference_for
 from addt_core.analysis.planning.candidates import starting_plan
+from addt_core.analysis.planning.courses import next_pulls
 from addt_core.analysis.planning.plans import plan_of
-from addt_core.analysis.question import LOTS
 from addt_core.analysis.runner import UnfinishedError
+from addt_core.data.study import Study
 from addt_core.errors import AddtError
 from addt_core.models.interface import Model
 from addt_core.models.registry import model_named
-from addt_core.service.engine import work_key
+from addt_core.present import moves
+from addt_core.service.engine import PageRunner, work_key
 from addt_core.web import live, question_controls
 from addt_core.web.answer_card import compiling_view
 from addt_core.web.context import workbench
 from addt_core.web.controls import control_parts
 from addt_core.web.exhibit_cards import exhibit_card
 from addt_core.web.fit.save_analysis import save_analysis
+from addt_core.web.leaving_out_controls import leaving_out_controls
 from addt_core.web.live import ANSWER, Reply
 from addt_core.web.option_controls import model_control, model_controls, options_by_model
 from addt_core.web.page_work import model_request_in, page_runner
@@ -42,9 +46,13 @@ def layout(**given: object) -> Component:
     if "study" in query:
         other = html.Div(dcc.Link("Plan from planning values instead", link_to("/plan")))
         groups = [
+            control_group("test", "Test"),
             control_group("question", "Question"),
             control_group("aim", "Requirement and index"),
             control_group("model", "Model taken as the truth", "options"),
+            control_group(
+                "readings", "Readings used", folded=not {"until", "without_oven"} & set(query)
+            ),
         ]
         return study_page("plan", given, [*groups, simulation, other], _results())
     studies = dcc.Link("open a study", link_to("/"))
@@ -60,7 +68,9 @@ def layout(**given: object) -> Component:
     sidebar = [
         html.Div([html.H1("Plan a test"), about, save_analysis("plan", "")]),
         control_group("values", "Planning values"),
+        control_group("doubts", "How well they are known"),
         control_group("aim", "Requirement and index"),
+        control_group("test", "Schedule"),
         simulation,
     ]
     columns = [html.Div(sidebar, className="sidebar"), html.Div(_results(), className="results")]
@@ -74,16 +84,18 @@ def _results() -> list[Component]:
     said = html.Div(waiting, id=ANSWER, **attributes(aria_live="polite"))
     status = html.Div(id=view.STATUS, className="status")
     answer = html.Section([said, status], className="card answer planned")
-    example = [exhibit_card(view.EXAMPLE, "Example data"), html.Span(id=view.ANOTHER)]
+    example = [exhibit_card(view.EXAMPLE, view.TITLES[view.EXAMPLE]), html.Span(id=view.ANOTHER)]
     columns = [
         html.Div([grid_card(), suggestion_card()], className="plan-column"),
         html.Div(example, className="plan-example"),
     ]
     first = html.Div(columns, className="exhibits")
     more = [
+        exhibit_card(view.LOOKS, "The pulls to come", "table"),
         exhibit_card(view.COMPARISON, "Plans side by side", "table"),
         exhibit_card(view.OVENS, "Ovens", "table"),
-        exhibit_card(view.ESTIMATES, "Where the estimates fall"),
+        exhibit_card(view.ESTIMATES, view.TITLES[view.ESTIMATES]),
+        exhibit_card(view.MOVES, moves.TITLE),
     ]
     return [
         html.Div([answer, first], className="first-screen"),
@@ -102,29 +114,46 @@ def respond(query: Query, resting: bool) -> Reply:
 
 def _from_study(query: Query, resting: bool) -> Reply:
     study, query, patch = question_controls.whole_question(query)
-    plans = settings.completion(query, plan_of(study), automatic=False)
+    patch |= settings.from_remaining(query, study)
+    query = patched(query, patch)
+    start = next_pulls if settings.is_under_way(query) else plan_of
+    plans = settings.completion(query, start(_analysed(study, query)), automatic=False)
     query, patch = patched(query, plans), patch | plans
     model, fit = model_named(one(query, "model")), None
     try:
         request = model_request_in(query)
         runner = page_runner(query, work_key(request, study), resting)
         fit = runner.fit(study, request)
-        reply = view.plans_reply(source.basis_in(fit, query), query, resting)
+        truth, lot = fit, None
+        if len(study.lot_names) > 1:
+            found = inference_for(study, request.but(bootstrap=0), runner)
+            truth, lot = found.fit, found.question.lot
+        reply = view.plans_reply(source.basis_in(truth, query, lot), query, resting)
     except UnfinishedError:
         said = unfinished_view(runner.status, model.title)
         reply = Reply(view.blank_parts(said), busy=runner.status.busy)
     except AddtError as error:
         reply = _refused(error, *grid_parts(study, query))
     asked = question_controls.question_controls(study, query)
-    asked = [each for each in asked if each.setting not in (LOTS.name, TOGETHER)]
+    asked = [each for each in asked if each.setting != TOGETHER]
     aim = source.aim_controls(study, query) + question_controls.initial_controls(study, query)
     controls = [
-        *control_parts("question", asked),
+        *control_parts("test", source.test_controls(study, query)),
+        *control_parts("question", asked + question_controls.unit_controls(study, query)),
+        *control_parts("readings", leaving_out_controls(study, query)),
         *control_parts("aim", aim),
         *control_parts("model", [model_control(study, model)]),
         *control_parts("options", model_controls(model, fit, query)),
     ]
     return Reply([*reply.parts, *controls], patch, reply.busy)
+
+
+def _analysed(study: Study, query: Query) -> Study:
+    """Without what is left out. If that cannot be, the fit says why."""
+    try:
+        return PageRunner(workbench().engine).analysed(study, model_request_in(query))
+    except AddtError:
+        return study
 
 
 def _from_values(query: Query, resting: bool) -> Reply:
@@ -138,6 +167,8 @@ def _from_values(query: Query, resting: bool) -> Reply:
     except AddtError as error:
         reply = _refused(error)
     controls = control_parts("values", source.value_controls(query))
+    controls += control_parts("doubts", source.doubt_controls(query))
+    controls += control_parts("test", source.test_controls(None, query))
     controls += control_parts("aim", source.aim_controls(None, query))
     return Reply([*reply.parts, *controls], patch, reply.busy)
 

@@ -61,10 +61,7 @@ class FittedTruth:
         return self.fit.simulate(design, rng)
 
     def measures(self, question: Question) -> dict[str, float]:
-        """`ea`, `sigma` and the life measures, where the fit has a number for them."""
-        found = measure_draws(infer(self.fit, None, question.as_fitted))
-        others = {p.name for p in self.fit.parameters(self.fit.estimate[None])} - {"ea", "sigma"}
-        return {k: float(v[0]) for k, v in found.items() if k not in others and np.isfinite(v[0])}
+        return followed_measures(infer(self.fit, None, question.as_fitted))
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,7 +124,7 @@ def simulation_from(fit: Fit, request: Request, design: Design | None = None) ->
 
     An observed initial value makes a percent threshold a fixed number, which every test shares.
     """
-    failure, request = infer(fit, None, request.question).failure, request.like(fit)
+    failure, request = infer(fit, None, request.question.as_fitted).failure, request.like(fit)
     if failure is not None and failure.basis == "observed":
         request = request.but(initial=failure.initial)
     return Simulation(FittedTruth(fit), design or design_of(fit.study), request)
@@ -149,6 +146,13 @@ def measure_draws(inference: Inference) -> dict[str, Floats]:
     if index_obstacle(inference) is None:
         found[THERMAL_INDEX] = index_draws(inference, inference.question.index_hours)
     return found
+
+
+def followed_measures(inference: Inference) -> dict[str, float]:
+    """The estimates of `ea`, `sigma` and the life measures, where there is a number for them."""
+    fit, found = inference.fit, measure_draws(inference)
+    others = {p.name for p in fit.parameters(fit.estimate[None])} - {"ea", "sigma"}
+    return {k: float(v[0]) for k, v in found.items() if k not in others and np.isfinite(v[0])}
 
 
 def simulated_study(simulation: Simulation, index: int) -> Study:

@@ -93,13 +93,16 @@ class ReportKeywords(CompareKeywords, total=False):
 class PlanKeywords(AnalysisKeywords, total=False):
     tests: int
     kind: str
-    life: float
+    life: float | str
     life_at: float
     time_unit: str
     shape: str
-    scatter: float
+    scatter: float | str
     batch_scatter: float
     spread: float
+    life_sd: float
+    scatter_sd: float
+    start_date: str
 
 
 def listing(options: Iterable[Option]) -> Callable[[Function], Function]:

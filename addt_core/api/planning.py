@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
 from addt_core.analysis.leaving_out import LEAVING_OUT
+from addt_core.analysis.pipeline import inference_for
 from addt_core.analysis.planning import suggestion
 from addt_core.analysis.planning.basis import REPLICATES, TESTS, Basis, basis_from, check_plan
 from addt_core.analysis.planning.candidates import starting_plan
@@ -15,9 +16,9 @@ from addt_core.analysis.planning.notation import parse_plan, plan_text
 from addt_core.analysis.planning.outlook import outlook_of
 from addt_core.analysis.planning.plans import MOST_PLANS, NAMES, Plan
 from addt_core.analysis.planning.trials import stage_for
-from addt_core.analysis.planning.value_options import ENERGY, VALUE_OPTIONS
+from addt_core.analysis.planning.value_options import ENERGY, ENERGY_SD, VALUE_OPTIONS
 from addt_core.analysis.planning.values import stated_fit
-from addt_core.analysis.question import QUESTION_OPTIONS, SEED, Question
+from addt_core.analysis.question import QUESTION_OPTIONS, SEED
 from addt_core.analysis.request import Request
 from addt_core.analysis.runner import Runner
 from addt_core.api.analysing import check_study
@@ -27,7 +28,9 @@ from addt_core.data.study import Study
 from addt_core.durable import replace_file
 from addt_core.errors import OptionError
 from addt_core.models.options import Options
-from addt_core.present.planning.schedule import schedule_file, schedule_rows
+from addt_core.present.planning.calendar import START_DATE, calendar_for
+from addt_core.present.planning.chances import has_passed
+from addt_core.present.planning.schedule import Schedule
 from addt_core.present.planning.summary import Planning, planning_json, planning_text
 
 if TYPE_CHECKING:
@@ -53,16 +56,17 @@ class PlanResult:
         return planning_json(self._planning)
 
     def schedule(self) -> "pandas.DataFrame":
-        """Every plan's read-outs, in order of time."""
+        """Every plan's read-outs, in order of time. With dates, or for a test under way, there is
+        a row for each reading: once filled in, it can be appended to the study."""
         import pandas
 
-        head, *rows = schedule_rows(self._plans, self._planning.basis.study)
+        head, *rows = self._schedule.rows
         return pandas.DataFrame(rows, columns=head)
 
     def save_schedule(self, path: str | PathLike[str]) -> None:
-        """As .csv, or as .xlsx with a sheet for each plan's readings."""
+        """As .csv or .xlsx."""
         path = Path(path)
-        content = schedule_file(self._plans, self._planning.basis.study, path.suffix[1:].lower())
+        content = self._schedule.file(path.suffix[1:].lower())
         try:
             replace_file(path, content)
         except OSError as fault:
@@ -78,18 +82,25 @@ class PlanResult:
         return self._planning.basis.example(self._plans[name])
 
     @property
+    def _schedule(self) -> Schedule:
+        basis = self._planning.basis
+        study = basis.study if basis.is_stated else basis.inference.tested
+        return Schedule(self._plans, study, self._planning.calendar, basis.under_way)
+
+    @property
     def _plans(self) -> dict[str, Plan]:
         plans = {outlook.name: outlook.plan for outlook in self._planning.outlooks}
         better = self._planning.suggestion and self._planning.suggestion.plan
         return plans | ({suggestion.SUGGESTED: better} if better else {})
 
 
-@listing((*VALUE_OPTIONS, *PLAN_OPTIONS))
+@listing((*VALUE_OPTIONS, *PLAN_OPTIONS, START_DATE))
 def plan(
     study: Study | None = None,
     model: str | None = None,
     *,
     plan: str | Sequence[str] | None = None,
+    remaining: str | Sequence[str] | None = None,
     suggest: bool = False,
     workers: int = 1,
     executor: Executor | None = None,
@@ -97,17 +108,25 @@ def plan(
 ) -> PlanResult:
     """Simulate test plans, from a model's fit to a study or from planning values. The keywords
     are the flags of `addt plan`. With `suggest`, look for a better allocation of the first plan.
+    `remaining` takes the place of `plan` for a test under way: the pulls that are still to come.
 
     >>> plan(study, "parametric", threshold="70%", use=30, suggest=True)
+    >>> plan(study, "parametric", threshold="70%", use=30, require="0.1@20000",
+    ...      remaining="50@3360,4032x6", start_date="2026-03-02")
     >>> plan(ea=0.8, life=50_000, scatter=5, threshold="70%", use=30,
     ...      plan="0x10; 55@1000..5000/1000x4; 70@300,600,1200x5; 85@100,200,400x5")
     """
     tests = TESTS.parse(options.get("tests"))
-    basis = basis_for(study, model, options)
-    _refuse_unused(basis.inference.question)
-    plans, level = _plans(plan, basis), basis.inference.level
+    if (under_way := remaining is not None) and plan is not None:
+        raise OptionError(
+            "Give either a new test (--plan) or the rest of this one (--remaining), and not both."
+        )
+    basis = basis_for(study, model, options, under_way)
+    calendar = calendar_for(study or basis.study, options.get("start_date"), under_way)
+    plans, level = _plans(remaining if under_way else plan, basis), basis.inference.level
     required = basis.inference.question.require is not None
     with runner_for(workers, executor) as runner:
+        moves = runner.run(basis.moves) if under_way else ()
         outlooks = tuple(
             outlook_of(
                 name,
@@ -115,17 +134,26 @@ def plan(
                 runner.run(stage_for(basis, each, name, range(tests)))[0],
                 level,
                 required,
+                has_passed(moves[-1] if moves else None),
             )
             for name, each in plans.items()
         )
         better = suggestion.suggest(basis, plans["A"], "A", tests, runner) if suggest else None
-    return PlanResult(Planning(basis, outlooks, better))
+    return PlanResult(Planning(basis, outlooks, better, moves, calendar))
 
 
-def basis_for(study: Study | None, model: str | None, options: Options) -> Basis:
+def basis_for(
+    study: Study | None, model: str | None, options: Options, under_way: bool = False
+) -> Basis:
     given = {REPLICATES.name: REPLICATES.default}
-    given |= {name: v for name, v in options.items() if v is not None and name != TESTS.name}
+    apart = TESTS.name, START_DATE.name
+    given |= {name: v for name, v in options.items() if v is not None and name not in apart}
     if study is None:
+        if under_way:
+            raise OptionError(
+                "The rest of a test (--remaining) follows its readings so far. Name their file, "
+                "or plan a new test (--plan)."
+            )
         stated = {option.name for option in VALUE_OPTIONS}
         request = Request.from_keywords(None, {k: v for k, v in given.items() if k not in stated})
         if any(request.leaving_out):
@@ -137,7 +165,7 @@ def basis_for(study: Study | None, model: str | None, options: Options) -> Basis
         others = {name: v for name, v in given.items() if name not in stated | asked}
         return basis_from(stated_fit(given, request.question, model, others), request)
     for option in VALUE_OPTIONS:
-        if option.name in given and option is not ENERGY:
+        if option.name in given and option not in (ENERGY, ENERGY_SD):
             raise OptionError(
                 f"{option.flag} is a planning value, and the study's fit takes their place. Leave "
                 "out the one or the other."
@@ -147,31 +175,18 @@ def basis_for(study: Study | None, model: str | None, options: Options) -> Basis
     request = Request.from_keywords(model, given).strictly()
     check_study(study)
     request = request.about(study)
-    return basis_from(Runner().fit(study, request), request)
-
-
-def _refuse_unused(question: Question) -> None:
-    """A chance of demonstrating would be read as allowing for these."""
-    if question.ea_below is not None:
-        raise OptionError(
-            "A plan's tests are judged on the fitted line, and cannot suppose another activation "
-            "energy below the ovens. Leave that out (--ea-below)."
-        )
-    if question.lots not in ("auto", "pooled"):
-        raise OptionError(
-            "A plan takes the pooled fit as the truth. Leave the choice of lots out (--lots), or "
-            "plan from one lot (--group)."
-        )
+    found = inference_for(study, request.but(bootstrap=0), Runner())
+    return basis_from(found.fit, request, found.question.lot, under_way)
 
 
 def _plans(given: str | Sequence[str] | None, basis: Basis) -> dict[str, Plan]:
     """ "start" names the plan that is taken when none is given."""
     texts = list(given or ["start"]) if isinstance(given, list | tuple | None) else [given]
     if len(texts) > MOST_PLANS:
-        raise OptionError(f"At most {MOST_PLANS} plans (--plan) are compared at once.")
+        raise OptionError(f"At most {MOST_PLANS} plans (--plan, --remaining) are compared at once.")
     plans = {}
     for name, text in zip(NAMES, texts, strict=False):
         text = plan_text(starting_plan(basis)) if text == "start" else text
-        plans[name] = parse_plan(text, basis.study, name)
+        plans[name] = parse_plan(text, basis.study, name, basis.under_way)
         check_plan(basis, plans[name], name)
     return plans

@@ -100,7 +100,10 @@ def _pack_trials(trials: list[Trials]) -> bytes:
     def plain(array: np.ndarray) -> dict[str, Any]:
         return {"dtype": array.dtype.name, "shape": array.shape, "array": array.ravel().tolist()}
 
-    return json.dumps([(vars(t.outcomes), t.reached) for t in trials], default=plain).encode()
+    def parts(own: Trials) -> list[Any]:
+        return [vars(own.outcomes), own.reached, own.notes, own.beside and parts(own.beside)]
+
+    return json.dumps(list(map(parts, trials)), default=plain).encode()
 
 
 def _unpack_trials(content: bytes) -> list[Trials]:
@@ -109,8 +112,11 @@ def _unpack_trials(content: bytes) -> list[Trials]:
             return found
         return np.array(found["array"], found["dtype"]).reshape(found["shape"])
 
-    pairs = json.loads(content, object_hook=restored)
-    return [Trials(Outcomes(**outcomes), reached) for outcomes, reached in pairs]
+    def joined(parts: list[Any]) -> Trials:
+        outcomes, reached, notes, beside = parts
+        return Trials(Outcomes(**outcomes), reached, notes, beside and joined(beside))
+
+    return list(map(joined, json.loads(content, object_hook=restored)))
 
 
 # How each kind of task's result is written and read. Any other is kept in memory alone.

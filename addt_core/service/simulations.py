@@ -7,11 +7,13 @@ from itertools import pairwise
 from addt_core.analysis.planning.basis import Basis
 from addt_core.analysis.planning.plans import Plan
 from addt_core.analysis.planning.trials import Stage, Trials, first_trials, joined_trials
+from addt_core.analysis.planning.truths import Truths
 from addt_core.service.engine import Engine
 from addt_core.service.jobs import Progress
 from addt_core.service.keys import key_of
 
 _BLOCK_ENDS = (80, 200, 400, 700, 1000, 1500)
+_EARLY_ENDS = (12, 32)  # of tests that are analysed after every pull
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,9 @@ def first_estimate(engine: Engine, basis: Basis, plan: Plan, compute: bool) -> T
 def refine(engine: Engine, stage: Stage, run: bool) -> Refinement:
     """One plan's tests. Unless `run`, the work is not kept alive, and soon stops."""
     total, done = len(stage.tests), list[Trials]()
-    for start, stop in pairwise([0, *(end for end in _BLOCK_ENDS if end < total), total]):
+    truth = stage.simulation.truth
+    ends = _EARLY_ENDS * (isinstance(truth, Truths) and truth.under_way) + _BLOCK_ENDS
+    for start, stop in pairwise([0, *(end for end in ends if end < total), total]):
         block = replace(stage, tests=stage.tests[start:stop])
         if (found := engine.result(block)) is None:
             progress = None

@@ -1,6 +1,7 @@
-"""Trying a test before it is run, by simulating it and analysing each simulated test.
+"""Trying a test before it is run, or the rest of one, by simulating it and analysing each result.
 
-`plans` says what is aged and read, and `notation` writes that as text. A `basis` is what plans are
-tried against: a fitted study, or planning `values`. `trials` runs the simulated tests, `outlook`
-says what they show, and `suggestion` looks among `candidates` for a better allocation.
+`plans` says what is aged and read, `notation` writes that as text, and `courses` joins it to any
+readings so far. A `basis` is what plans are tried against: the `truths` of a fitted study, or of
+planning `values`. `trials` runs `one_test` after another, `outlook` says what they show, and
+`suggestion` looks among `candidates` for a better allocation.
 """

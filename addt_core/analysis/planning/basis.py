@@ -6,22 +6,23 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from addt_core.analysis.censoring import obstacle
+from addt_core.analysis.evidence import Evidence
 from addt_core.analysis.inference import Inference, infer, is_withheld
-from addt_core.analysis.planning.plans import Plan, design_for
+from addt_core.analysis.lots.uncertainty import Lot, lot_title
+from addt_core.analysis.moves import Moves
+from addt_core.analysis.planning.courses import Course, check_remaining, levels_of
+from addt_core.analysis.planning.one_test import Tests
+from addt_core.analysis.planning.plans import Plan
+from addt_core.analysis.planning.truths import Truths
 from addt_core.analysis.planning.values import StatedFit
 from addt_core.analysis.question import BOOTSTRAP
 from addt_core.analysis.request import Request
-from addt_core.analysis.simulation import (
-    MEAN_PATH,
-    Simulation,
-    simulated_study,
-    simulation_from,
-)
+from addt_core.analysis.simulation import MEAN_PATH, Simulation, simulation_from
 from addt_core.arrays import Floats
 from addt_core.checks import Notice
 from addt_core.data.design import read_outs
 from addt_core.data.histories import History
-from addt_core.data.numerals import percent, short
+from addt_core.data.numerals import short
 from addt_core.data.study import Study
 from addt_core.errors import AddtError, FitError, OptionError
 from addt_core.models.acceleration import acceleration_for
@@ -51,11 +52,34 @@ _FURTHER_THAN_TESTED, _MANY_LIVES = 1.25, 5.0
 
 @dataclass(frozen=True, eq=False)
 class Basis:
-    """`inference` is the question put to the truth. `simulation` has the study's own design."""
+    """`inference` is the question put to the truth. `simulation` has the study's own design.
+
+    Its tests give a plan's precision. For a new test their truth is the estimate, and those
+    `beside` them draw their own. For a test `under_way` it is the other way round: its estimate
+    was made from the readings that are kept, so their errors from it would mean nothing.
+    """
 
     inference: Inference
     simulation: Simulation
     truths: dict[str, float]
+    request: Request
+    beside: Simulation | None = None
+    under_way: bool = False
+
+    @property
+    def uncertain(self) -> Simulation:
+        """The tests that draw their truths, if there are any such."""
+        return self.simulation if self.under_way else self.beside or self.simulation
+
+    @property
+    def is_uncertain(self) -> bool:
+        return self.under_way or self.beside is not None
+
+    @property
+    def moves(self) -> Moves:
+        """For a study. Its last answer has the replicates of `addt fit`."""
+        replicates = self.request.bootstrap and BOOTSTRAP.default
+        return Moves(self.inference.tested, self.request.like(self.fit).but(bootstrap=replicates))
 
     @property
     def fit(self) -> Fit:
@@ -75,6 +99,10 @@ class Basis:
         given = self.simulation.request.options
         return {name: v for name, v in self.fit.chosen.items() if given.get(name, "") is None}
 
+    def course(self, plan: Plan) -> Course:
+        assert isinstance(self.simulation.truth, Truths)
+        return self.simulation.truth.course(plan, self.simulation.design)
+
     def lives(self, conditions: Exposure | Floats) -> Floats:
         """The true typical life at each condition."""
         assert self.inference.threshold is not None
@@ -82,11 +110,11 @@ class Basis:
 
     def oven_lives(self, plan: Plan) -> Floats:
         """The true typical life in each oven, with its last step held on."""
-        return self.lives(exposure_to([oven.history for oven in plan.ovens]))
+        return self.lives(exposure_to(self.course(plan).histories[: len(plan.ovens)]))
 
     def depth(self, plan: Plan) -> float:
         """How far the plan ages its most aged specimens, in typical lives."""
-        return self._depth([oven.history for oven in plan.ovens], plan.ends)
+        return self._depth(self.course(plan).histories[: len(plan.ovens)], plan.ends)
 
     @property
     def tested_depth(self) -> float | None:
@@ -110,15 +138,25 @@ class Basis:
 
     def example(self, plan: Plan, index: int = 0) -> Study:
         """The data of one of the plan's simulated tests."""
-        design = design_for(plan, self.simulation.design)
-        return simulated_study(replace(self.simulation, design=design), index)
+        tests = Tests(self.simulation, plan, self.course(plan))
+        return tests.truths.study(tests.data(index)[1])
 
 
-def basis_from(fit: Fit, request: Request) -> Basis:
-    """Raises AddtError when the truth has no life to aim at."""
+def basis_from(
+    fit: Fit, request: Request, lot: Lot | None = None, under_way: bool = False
+) -> Basis:
+    """The fit may stand for one `lot` of several. Raises AddtError when the truth has no life to
+    aim at."""
     if isinstance(fit, StatedFit):  # whose path knows the initial value
         request = request.but(initial="fitted")
-    inference = infer(fit, None, request.question.as_fitted)  # as its tests are simulated
+    if lot and under_way:
+        raise OptionError(
+            f"The answer is for {lot_title(lot.name)}, from the readings of all the lots, and the "
+            "rest of such a test cannot be simulated. Plan for one lot (--group), or take them "
+            "as alike (--lots pooled)."
+        )
+    evidence = Evidence(fit)
+    inference = infer(fit, None, replace(request.question, lot=lot), evidence)
     if is_withheld(fit):
         reason = next(notice.message for notice in fit.notices if notice.severity == "withhold")
         raise FitError(f"This fit gives no life, so no test can be planned from it. {reason}")
@@ -127,15 +165,25 @@ def basis_from(fit: Fit, request: Request) -> Basis:
             "A plan is judged by how well it finds the life. Give the failure threshold "
             "(--threshold) and the use condition (--use)."
         )
-    simulation = simulation_from(fit, request)
-    truths = dict(simulation.truth.measures(simulation.question))
+    simulation = simulation_from(fit, request.but(lots=None))
+    if under_way:  # analysed just as the study is
+        simulation = replace(simulation, request=request.like(fit))
+    estimate = Truths(fit, replace(simulation.question, lot=lot), False, under_way, evidence)
+    at_estimate, drawn = (
+        replace(simulation, truth=each) for each in (estimate, replace(estimate, drawn=True))
+    )
+    truths = estimate.followed
     if not 0 < truths.get(MEAN_PATH, 0) < 1e100:
         raise FitError(
             "The typical path has no life at this threshold: it never gets there, or gets there "
             "beyond the data. Choose a threshold that it reaches (--threshold), plan from a model "
             "with a path formula (--model), or plan from planning values."
         )
-    return Basis(inference, simulation, truths)
+    if under_way:
+        judged = request.question.require and request.bootstrap
+        return Basis(inference, drawn, truths, request, at_estimate if judged else None, True)
+    certain = isinstance(fit, StatedFit) and not fit.is_uncertain
+    return Basis(inference, at_estimate, truths, request, None if certain else drawn)
 
 
 def check_plan(basis: Basis, plan: Plan, name: str) -> None:
@@ -150,8 +198,11 @@ def check_plan(basis: Basis, plan: Plan, name: str) -> None:
                 f"{stress.describe(tested)} and says nothing of its effect. Keep to that, "
                 f"{remedy}or plan from planning values."
             )
+    if basis.under_way:
+        check_remaining(plan, basis.study, name)
     for index in range(3):  # one simulated test may be unusable by chance
         try:
+            basis.simulation.truth.simulate(basis.course(plan).design, np.random.default_rng(index))
             example = basis.example(plan, index)
         except AddtError as error:
             fault = str(error)
@@ -168,19 +219,20 @@ def basis_notices(basis: Basis) -> list[Notice]:
         count = f"{len(doubts)} warnings. The first" if len(doubts) > 1 else "a warning"
         message = f"The fit that stands for the truth has {count}: {doubts[0]}"
         notices.append(Notice("fit-in-doubt", message))
-    asked, failed = basis.inference.question.require, basis.failed_by_requirement
-    if asked and failed is not None and failed > asked.fraction:
-        message = (
-            f"On this basis the requirement is not met: {percent(failed)} fail by then. A test "
-            "that demonstrated it would be wrong, and a better plan will not help."
-        )
-        notices.append(Notice("requirement-not-met", message))
     return notices
 
 
 def plan_notices(basis: Basis, plan: Plan, name: str) -> list[Notice]:
     """Where the plan leans on the truth further than it is known."""
     depth, tested, notices = basis.depth(plan), basis.tested_depth, []
+    for oven in plan.ovens if basis.under_way else ():
+        if not levels_of(oven, basis.study):
+            message = (
+                f"Plan {name} has an oven at {oven.history.describe(basis.study.stresses)}, where "
+                "the study has no readings. Its specimens are taken to have been ageing since the "
+                "start of the test."
+            )
+            notices.append(Notice("oven-not-read", message))
     if any(oven.steps for oven in plan.ovens):
         example = basis.example(plan)
         if inseparable_slopes(

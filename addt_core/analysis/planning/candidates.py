@@ -2,17 +2,20 @@
 
 The family follows the compromise plans of life testing: three ovens, the middle one half way, and
 most specimens in the mildest. Every oven keeps enough specimens and read-outs to show a bend in
-the path or in the stress relation, which the best plan on paper would not.
+the path or in the stress relation, which the best plan on paper would not. Others add a cooler oven
+to the plan's own. A test under way keeps its ovens, and only the times of its pulls can move.
 """
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
 
 from addt_core.analysis.planning.basis import Basis
-from addt_core.analysis.planning.plans import Oven, Plan, plan_of
+from addt_core.analysis.planning.courses import levels_of, next_pulls
+from addt_core.analysis.planning.plans import MOST_OVENS, MOST_TIMES, Oven, Plan, plan_of
 from addt_core.arrays import Floats
 from addt_core.data.units import hours_in
 
@@ -24,6 +27,9 @@ _PULLS = (
     ((0.35, 0.7, 1.0), (1, 1, 3)),
     ((0.1, 0.3, 0.6, 1.0), (1, 1, 1, 2)),
 )
+_COOLER = (0.25, 0.5)  # of the way from the plan's coolest oven down to the use condition
+# The same for the time that is left of a test under way.
+_LAST_PULLS = (((1.0,), (1,)), ((0.5, 1.0), (1, 1)), ((0.5, 1.0), (1, 3)), ((0.2, 1.0), (1, 1)))
 _UNAGED = (0.1, 0.22)
 _DEEP_ENOUGH = 1.5  # typical lives
 
@@ -35,6 +41,8 @@ def candidates(basis: Basis, plan: Plan) -> list[Plan]:
     safely past the threshold: a simulation would reward it for trusting the path there.
     """
     deepest = max(basis.depth(plan), basis.tested_depth or _DEEP_ENOUGH)
+    if basis.under_way:
+        return [each for each in dict.fromkeys(_retimed(basis, plan, deepest)) if each != plan]
     found: list[Plan] = []
     for conditions, shares in product(_oven_sets(basis, plan), _SHARES):
         ends = np.fmin(plan.duration, deepest * (1 + 1e-9) * basis.lives(conditions))
@@ -48,9 +56,16 @@ def candidates(basis: Basis, plan: Plan) -> list[Plan]:
     return [each for each in dict.fromkeys(found) if each != plan]
 
 
+def has_cooler_oven(candidate: Plan, plan: Plan) -> bool:
+    """Whether it is the plan's ovens, and one below them."""
+    return np.array_equal(candidate.conditions[1:], plan.conditions)
+
+
 def starting_plan(basis: Basis) -> Plan:
-    """The study's own plan. For planning values, three ovens that all pass the threshold, the
-    coolest in about a tenth of the life or 5,000 hours, whichever is less."""
+    """The study's own plan, or pulls to follow it. For planning values, three ovens that all pass
+    the threshold, the coolest in about a tenth of the life or 5,000 hours, if that is less."""
+    if basis.under_way:
+        return next_pulls(basis.study)
     if not basis.is_stated:
         return plan_of(basis.study)
     assert basis.inference.use is not None
@@ -71,7 +86,8 @@ def starting_plan(basis: Basis) -> Plan:
 
 
 def _oven_sets(basis: Basis, plan: Plan) -> Iterator[Floats]:
-    """The plan's own ovens; and, where one stress alone may vary, other sets of three."""
+    """The plan's own ovens; and, where one stress alone may vary, other sets of three, and its own
+    with a cooler one."""
     own, acceleration = plan.conditions, basis.fit.acceleration
     movable = [index for index in range(own.shape[1]) if acceleration.can_move(index)]
     if (len(own) >= 3 and not any(oven.steps for oven in plan.ovens)) or not movable:
@@ -94,6 +110,39 @@ def _oven_sets(basis: Basis, plan: Plan) -> Iterator[Floats]:
             conditions = np.tile(own[-1], (3, 1))
             conditions[:2, movable[0]] = [float(f"{value:.12g}") for value in (lowest, middle)]
             yield conditions
+    coolest = own[0, movable[0]]
+    for share in (
+        _COOLER if 1 < len(own) < MOST_OVENS and not any(o.steps for o in plan.ovens) else ()
+    ):
+        if use <= (cooler := step * round((coolest - share * (coolest - use)) / step)) < coolest:
+            conditions = np.vstack([own[:1], own])
+            conditions[0, movable[0]] = float(f"{cooler:.12g}")
+            yield conditions
+
+
+def _retimed(basis: Basis, plan: Plan, deepest: float) -> Iterator[Plan]:
+    """Each oven's own specimens, pulled by its planned end or by the latest that is allowed."""
+    study, lives = basis.study, basis.oven_lives(plan)
+    begun = [study.durations[levels_of(oven, study)].max(initial=0) for oven in plan.ovens]
+    latest = [
+        plan.duration if limit >= plan.duration else _round(limit, 2, math.floor)
+        for limit in deepest * lives
+    ]
+    for ends, (fractions, weights) in product((plan.ends, np.fmax(plan.ends, latest)), _LAST_PULLS):
+        ovens = []
+        for oven, now, end in zip(plan.ovens, begun, ends, strict=True):
+            total, shares = plan.specimens_in(oven), np.array(fractions)
+            if plan.kind == "repeated":
+                reads = len(oven.times)
+                shares, counts = (np.arange(1, reads + 1) / reads) ** (1 / shares[0]), oven.counts
+            else:
+                shared = _shared(total, np.array(weights), least=1)
+                counts = () if shared is None else tuple(shared.tolist())
+            times = (*(_round(now + (end - now) * share, 3) for share in shares[:-1]), float(end))
+            usable = counts and now and not oven.steps and (np.diff((now, *times)) > 0).all()
+            ovens.append(replace(oven, times=times, counts=counts) if usable else oven)
+        if len({time for oven in ovens for time in oven.times}) <= MOST_TIMES:
+            yield replace(plan, ovens=tuple(ovens))
 
 
 def _destructive(plan: Plan, conditions: Floats, ends: Floats, weights: Floats) -> Iterator[Plan]:

@@ -56,30 +56,38 @@ def plan_text(plan: Plan) -> str:
     return spaced if _GROUPED.search(tight := spaced.replace(", ", ",")) else tight
 
 
-def parse_plan(text: object, study: Study, name: str) -> Plan:
-    """`study` gives the kind of test, and its stresses."""
-    rows, unaged = [], []
+def parse_plan(text: object, study: Study, name: str, under_way: bool = False) -> Plan:
+    """`study` gives the kind of test, and its stresses. In a test `under_way`, units have been
+    read before."""
+    rows, unaged, flag = [], [], "--remaining" if under_way else "--plan"
     for part in filter(None, map(str.strip, str(text).split(";"))):
         found = re.fullmatch(r"(?:([^@]*)@)?([^@x×]+)[x×]([^@x×]+)", part.lower())
         if not found:
             raise OptionError(
-                f"Plan {name} (--plan): {part!r} cannot be read. Write each oven as "
+                f"Plan {name} ({flag}): {part!r} cannot be read. Write each oven as "
                 f"STRESS@TIMESxSPECIMENS, with semicolons between them: {EXAMPLE}"
             )
         if found[1] is None and to_number(found[2]) == 0:
             unaged.append(found[3])
         else:
             rows.append(Row(found[1] or "", found[2], found[3]))
-    return plan_from_rows(rows, ",".join(unaged) or "0", study, name)
+    return plan_from_rows(rows, ",".join(unaged) or "0", study, name, under_way=under_way)
 
 
 def plan_from_rows(
-    rows: Sequence[Row], unaged: str, study: Study, name: str, most_readings: int = MOST_READINGS
+    rows: Sequence[Row],
+    unaged: str,
+    study: Study,
+    name: str,
+    most_readings: int = MOST_READINGS,
+    under_way: bool = False,
 ) -> Plan:
     """Raises OptionError, naming the plan and the oven."""
     if not 0 < len(rows) <= MOST_OVENS:
         raise OptionError(f"Plan {name} has {len(rows)} ovens. Give it from 1 to {MOST_OVENS}.")
-    ovens = [_oven(row, study, f"Plan {name}, oven {n}") for n, row in enumerate(rows, 1)]
+    ovens = [
+        _oven(row, study, f"Plan {name}, oven {n}", under_way) for n, row in enumerate(rows, 1)
+    ]
     programme, repeats = Counter(oven.programme for oven in ovens).most_common(1)[0]
     if repeats > 1:
         history = next(oven.history for oven in ovens if oven.programme == programme)
@@ -119,7 +127,7 @@ def scaled_times(text: str, factor: float) -> str:
         return text
 
 
-def _oven(row: Row, study: Study, where: str) -> Oven:
+def _oven(row: Row, study: Study, where: str, under_way: bool) -> Oven:
     condition, steps = programme_in(row.condition, study, where)
     times, counts = _times(row.times, where), _counts(row.counts, where)
     if steps and steps[-1][1] >= times[-1]:
@@ -129,7 +137,7 @@ def _oven(row: Row, study: Study, where: str) -> Oven:
         )
     if study.kind == "repeated" and len(counts) > 1:
         raise OptionError(f"{where}: the same units are read each time, so give one number.")
-    if study.kind == "repeated" and len(times) < 2:
+    if study.kind == "repeated" and len(times) < 2 and not under_way:
         raise OptionError(f"{where}: a repeated test reads each unit twice or more. Add a time.")
     if study.kind == "destructive" and times[0] == 0:
         raise OptionError(

@@ -78,6 +78,10 @@ class Plan:
     def readings(self) -> int:
         return self.unaged + sum(sum(oven.counts) for oven in self.ovens)
 
+    def readings_at(self, time: float) -> int:
+        pulls = (pull for oven in self.ovens for pull in zip(oven.times, oven.counts, strict=True))
+        return sum(count for at, count in pulls if at == time)
+
     def specimens_in(self, oven: Oven) -> int:
         return sum(oven.counts) if self.kind == "destructive" else oven.counts[0]
 
@@ -101,16 +105,19 @@ def plan_of(study: Study) -> Plan:
             kept = _kept(len(times))  # the others' specimens wait for the next read-out
             times, counts = times[kept], np.diff(np.cumsum(counts)[kept], prepend=0)
         if times[-1] > 0:
-            stepped = not history.held and len(history.ends) <= MOST_STEPS
-            ends, stress = (history if stepped else History.steady(history.nominal)).until(
-                times[-1]
-            )
+            ends, stress = as_planned(history).until(times[-1])
             *earlier, last = (tuple(float(f"{value:.12g}") for value in each) for each in stress)
             steps = tuple(zip(earlier, ends.tolist(), strict=False))
             oven = Oven(last, tuple(times.tolist()), tuple(counts.tolist()), steps)
             ovens[oven.programme] = _joined(study.kind, oven, ovens.get(oven.programme))
     ordered = sorted(ovens.values(), key=lambda oven: oven.programme)
     return Plan(study.kind, tuple(ordered), int(np.count_nonzero(study.level < 0)))
+
+
+def as_planned(history: History) -> History:
+    """Its steps, or else its nominal condition."""
+    stepped = not history.held and len(history.ends) <= MOST_STEPS
+    return history if stepped else History.steady(history.nominal)
 
 
 def _joined(kind: Kind, oven: Oven, other: Oven | None) -> Oven:

@@ -4,26 +4,31 @@ Candidates are screened by the width of a few tests' intervals, and the best few
 their errors. Both steps take the model's form as known, which is far quicker. The winner of a
 search looks better than it is, so the gain is measured afresh, on tests that had no part in
 choosing it and are analysed in full.
+
+The most precise plan on a straight line cannot see whether the line is straight. So each step adds
+to the error a share of the smallest bend that the plan would detect.
 """
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Literal
 
 import numpy as np
 
 from addt_core.analysis.planning.basis import Basis
-from addt_core.analysis.planning.candidates import candidates
-from addt_core.analysis.planning.outlook import Outlook, outlook_of
+from addt_core.analysis.planning.bends import Bend
+from addt_core.analysis.planning.candidates import candidates, has_cooler_oven
+from addt_core.analysis.planning.outlook import Outlook, outlook_of, typical_bend
 from addt_core.analysis.planning.plans import Plan
-from addt_core.analysis.planning.trials import Stage, Trials, joined_trials, with_form_known
+from addt_core.analysis.planning.trials import Stage, Trials, joined_trials
 from addt_core.analysis.runner import Runner
 from addt_core.analysis.simulation import MEAN_PATH, Outcomes
 from addt_core.analysis.simulation_summary import Simulated
 
 SUGGESTED = "Suggested"
+COOLER = "Cooler"
 
 _SCREENING_TESTS, _SCREENING_REPLICATES, _FINALISTS = 6, 39, 4
 _FEWEST_EARLY = 100  # tests, below which a Monte Carlo error is itself too rough to stop on
@@ -32,20 +37,29 @@ _UNKNOWN = Simulated(math.nan, math.nan)
 # In Monte Carlo errors. Stopping early takes more, so that looking often claims few more false
 # gains than looking once: the rule of Haybittle and Peto.
 _CLEAR, _CLEAR_EARLY = 2.0, 3.0
+# Intervals give a bend one chance in three, and one that goes unseen is about half of the smallest
+# that would be seen. A plan that would see none counts as one that sees a factor of 30.
+_UNSEEN, _BLIND = 1 / 6, math.log(30)
+_BEND_ERROR = 0.25  # the relative error of one test's smallest bend, about
+_COOLER_SHARE, _FEWEST_COOLER = 8, 8  # tests with intervals: one in so many, and at least
+# From the width of an 80% interval, and from a mean error, to the error that 95% are within.
+_OF_WIDTH, _OF_MEAN = 0.765, 2.46
 
-Verdict = Literal["more-precise", "answers-more-often", "no-gain", "no-candidates"]
+Verdict = Literal["more-precise", "sees-bends", "answers-more-often", "no-gain", "no-candidates"]
 
 
 @dataclass(frozen=True, eq=False)
 class Suggestion:
     """`before` and `after` are the plan and the best candidate, on the fresh tests. `ratio` is the
-    size of the error in log life after, over that before."""
+    size of the error in log life after, over that before. `cooler` has the plan and the best
+    candidate with one more oven, below its own, on tests with intervals."""
 
     verdict: Verdict
     tried: int = 0
     before: Outlook | None = None
     after: Outlook | None = None
     ratio: Simulated = _UNKNOWN
+    cooler: tuple[Outlook, Outlook] | None = None
 
     @property
     def plan(self) -> Plan | None:
@@ -58,34 +72,48 @@ def suggest(basis: Basis, plan: Plan, name: str, tests: int, runner: Runner) -> 
     others = candidates(basis, plan)
     if not others:
         return Suggestion("no-candidates")
-    quick = with_form_known(basis).but(
+    known = basis.uncertain.but(**basis.form)
+    quick = known.but(
         level=0.8, interval="percentile", require=None, bootstrap=_SCREENING_REPLICATES
     )
     first = range(tests, tests + _SCREENING_TESTS)
     screened = runner.run(Stage("Step 1 of 3, screening allocations", quick, tuple(others), first))
-    ranks = np.argsort([_width_score(trials.outcomes) for trials in screened], kind="stable")
+    ranks = np.argsort(
+        [_weighed(_width(t.outcomes), typical_bend(t)) for t in screened], kind="stable"
+    )
     finalists = _finalists([others[rank] for rank in ranks])
 
     second = range(first.stop, first.stop + tests // 2)
-    plain = with_form_known(basis).but(bootstrap=0)
+    plain = known.but(bootstrap=0)
     compared = runner.run(Stage("Step 2 of 3, comparing the best few", plain, finalists, second))
-    best = finalists[int(np.argmin([_error_score(trials.outcomes) for trials in compared]))]
+    scores = [_weighed(_error(trials.outcomes), typical_bend(trials)) for trials in compared]
+    ranked = [finalists[rank] for rank in np.argsort(scores, kind="stable")]
 
-    for before, after in _fresh_looks(
-        basis, {name: plan, SUGGESTED: best}, second.stop, tests, runner
-    ):
-        early = judged(before, after, len(others), _CLEAR_EARLY)
-        hopeless = early.ratio.value >= 1 and after.no_life.value >= before.no_life.value
-        if early.plan or hopeless:
-            return early
-    return judged(before, after, len(others))
+    plans = {name: plan, SUGGESTED: ranked[0]}
+    for before, after in _fresh_looks(basis, plans, second.stop, tests, runner):
+        found = judged(before, after, len(others), _CLEAR_EARLY)
+        no_better = _weighed_ratio(before, after).value >= 1
+        if found.plan or (no_better and after.no_life.value >= before.no_life.value):
+            break
+    else:
+        found = judged(before, after, len(others))
+    cooler = next((each for each in ranked if has_cooler_oven(each, plan)), None)
+    if cooler is None or before.bend is None:
+        return found
+    start = second.stop + 2 * tests
+    last = range(start, start + max(tests // _COOLER_SHARE, _FEWEST_COOLER))
+    title, threshold = "Trying a cooler oven", basis.inference.threshold_value
+    old, new = runner.run(Stage(title, basis.simulation, (plan, cooler), last, threshold))
+    level = basis.inference.level
+    pair = outlook_of(name, plan, old, level, False), outlook_of(COOLER, cooler, new, level, False)
+    return replace(found, cooler=pair)
 
 
 def _fresh_looks(
     basis: Basis, plans: dict[str, Plan], start: int, tests: int, runner: Runner
 ) -> Iterator[list[Outlook]]:
     """The plans' outlooks after a half, one and two times so many tests."""
-    plain, blocks = basis.simulation.but(bootstrap=0), list[list[Trials]]()
+    plain, blocks = basis.uncertain.but(bootstrap=0), list[list[Trials]]()
     for done, end in pairwise(
         (0, *(end for end in (tests // 2, tests) if end >= _FEWEST_EARLY), 2 * tests)
     ):
@@ -108,7 +136,8 @@ def _fresh_looks(
 
 
 def judged(before: Outlook, after: Outlook, tried: int, clear: float = _CLEAR) -> Suggestion:
-    """A gain in precision, or in the share of tests that give a life, with no loss in the other."""
+    """A gain in precision, in that with a bend weighed in, or in the share of tests that give a
+    life, with no loss in the last two."""
     old, new = before.life.within, after.life.within
     ratio = _UNKNOWN
     if old.value > 0 and new.value > 0:
@@ -117,11 +146,30 @@ def judged(before: Outlook, after: Outlook, tried: int, clear: float = _CLEAR) -
     lost = after.no_life.value - before.no_life.value
     doubt = math.hypot(before.no_life.error, after.no_life.error)
     verdict: Verdict = "no-gain"
-    if ratio.value + clear * ratio.error < 1 and lost <= _CLEAR * doubt:
+    weighed = _weighed_ratio(before, after)
+    if ratio.value + clear * ratio.error < 1 and weighed.value < 1 and lost <= _CLEAR * doubt:
         verdict = "more-precise"
+    elif weighed.value + clear * weighed.error < 1 and lost <= _CLEAR * doubt:
+        verdict = "sees-bends"
     elif -lost > clear * doubt and not ratio.value - _CLEAR * ratio.error > 1:
         verdict = "answers-more-often"
     return Suggestion(verdict, tried, before, after, ratio)
+
+
+def _weighed(error: float, bend: Bend | None) -> float:
+    return math.hypot(error, _UNSEEN * min(bend.overstated, _BLIND) if bend else 0.0)
+
+
+def _weighed_ratio(before: Outlook, after: Outlook) -> Simulated:
+    sizes, doubts = [], []
+    for each in (before, after):
+        error = each.life.within
+        if not error.value > 0:
+            return _UNKNOWN
+        sizes.append(size := _weighed(error.value, each.bend))
+        of_bend = (size**2 - error.value**2) * _BEND_ERROR / math.sqrt(each.tests)
+        doubts.append(math.hypot(error.value * error.error, of_bend) / size**2)
+    return Simulated(sizes[1] / sizes[0], sizes[1] / sizes[0] * math.hypot(*doubts))
 
 
 def _finalists(ranked: list[Plan]) -> tuple[Plan, ...]:
@@ -134,18 +182,18 @@ def _finalists(ranked: list[Plan]) -> tuple[Plan, ...]:
     return tuple(finalists)
 
 
-def _width_score(outcomes: Outcomes) -> float:
+def _width(outcomes: Outcomes) -> float:
     bounds = next(iter(outcomes.bounds.values()))[:, list(outcomes.truth).index(MEAN_PATH)]
     with np.errstate(divide="ignore", invalid="ignore"):
         widths = np.log(bounds[:, 1] / bounds[:, 0])
-    return float(np.log(np.maximum(_filled(widths, outcomes.tests), 1e-12)).mean())
+    return _OF_WIDTH * math.exp(np.log(np.maximum(_filled(widths, outcomes.tests), 1e-12)).mean())
 
 
-def _error_score(outcomes: Outcomes) -> float:
+def _error(outcomes: Outcomes) -> float:
     lives = outcomes.estimates[:, list(outcomes.truth).index(MEAN_PATH)]
     with np.errstate(divide="ignore", invalid="ignore"):
         errors = np.abs(np.log(lives / outcomes.truth[MEAN_PATH]))
-    return float(_filled(errors, outcomes.tests).mean())
+    return _OF_MEAN * float(_filled(errors, outcomes.tests).mean())
 
 
 def _filled(sizes: np.ndarray, tests: int) -> np.ndarray:

@@ -1,22 +1,26 @@
 """Simulated tests of one or more plans, as work that can be split anywhere and run anywhere."""
 
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from addt_core.analysis.intervals import fewest_replicates
 from addt_core.analysis.planning.basis import Basis
-from addt_core.analysis.planning.plans import Plan, design_for
+from addt_core.analysis.planning.one_test import REACHED, TRUE_MEASURES, Tests
+from addt_core.analysis.planning.plans import Plan
+from addt_core.analysis.planning.truths import Truths
 from addt_core.analysis.simulation import (
+    Analysis,
     Outcomes,
     Simulation,
+    is_life,
     joined_outcomes,
+    outcomes_of,
     run_tests,
-    simulated_study,
 )
-from addt_core.arrays import Ints
-from addt_core.data.study import Study
+from addt_core.arrays import Floats, Ints
 from addt_core.errors import AddtError
 
 _FIRST_TESTS, _FIRST_SECONDS = 60, 0.4
@@ -25,10 +29,13 @@ _FEWEST_FIRST, _LONGEST_FIRST = 8, 5.0  # on a slow or busy machine
 
 @dataclass(frozen=True, eq=False)
 class Trials:
-    """`reached` counts, for each oven, the tests in which it reached the threshold."""
+    """`reached` counts, for each oven, the tests in which it reached the threshold. `notes` are
+    those of `one_test`, with a row for every test. `beside` are the stage's other tests."""
 
     outcomes: Outcomes
     reached: Ints
+    notes: Mapping[str, Floats] = field(default_factory=dict)
+    beside: "Trials | None" = None
 
 
 Piece = list[tuple[int, Trials]]  # by the plan's place in its stage
@@ -39,7 +46,7 @@ class Stage:
     """A task: the `tests` with these numbers, of each plan. None is the simulation's own design.
 
     Its items are the first plan's tests, then the second's, and so on. With a `threshold`, the
-    ovens that reach it are counted.
+    ovens that reach it are counted. Each item also runs that test of the simulation `beside`.
     """
 
     title: str = field(compare=False)
@@ -47,6 +54,8 @@ class Stage:
     plans: tuple[Plan | None, ...]
     tests: range
     threshold: float | None = None
+    beside: Simulation | None = None
+    every_look: bool = False
 
     chunk = 10
 
@@ -74,39 +83,44 @@ class Stage:
             parts[place].append(trials)
         return [joined_trials(each) for each in parts]
 
-    def _trials(self, plan: Plan | None, tests: range) -> Trials:
-        simulation = self.simulation
-        if plan is not None:
-            simulation = replace(simulation, design=design_for(plan, simulation.design))
-        reached = np.zeros(len(plan.ovens) if plan else 0, dtype=np.int64)
-        if plan and self.threshold is not None:
-            for index in tests:
-                try:
-                    reached += _reached(simulated_study(simulation, index), plan, self.threshold)
-                except AddtError:  # run_tests counts it as refused
-                    continue
-        return Trials(run_tests(simulation, tests), reached)
+    def _trials(self, plan: Plan | None, indices: range) -> Trials:
+        if plan is None:
+            return Trials(run_tests(self.simulation, indices), np.zeros(0, dtype=np.int64))
+
+        def trials(simulation: Simulation) -> Trials:
+            assert isinstance(simulation.truth, Truths)
+            course = simulation.truth.course(plan, simulation.design)
+            return _run(Tests(simulation, plan, course, self.threshold, self.every_look), indices)
+
+        return replace(trials(self.simulation), beside=trials(self.beside) if self.beside else None)
 
 
 def joined_trials(parts: list[Trials]) -> Trials:
-    outcomes = joined_outcomes(part.outcomes for part in parts)
-    return Trials(outcomes, np.sum([part.reached for part in parts], axis=0))
+    first = parts[0]
+    return Trials(
+        joined_outcomes(part.outcomes for part in parts),
+        np.sum([part.reached for part in parts], axis=0),
+        {name: np.concatenate([part.notes[name] for part in parts]) for name in first.notes},
+        first.beside and joined_trials([part.beside for part in parts if part.beside]),
+    )
 
 
 def stage_for(basis: Basis, plan: Plan, name: str, tests: range) -> Stage:
-    title = f"Simulating plan {name}"
-    return Stage(title, basis.simulation, (plan,), tests, basis.inference.threshold_value)
-
-
-def with_form_known(basis: Basis) -> Simulation:
-    """Far quicker, and too precise: no test has to choose its own path, knots or bandwidth."""
-    return basis.simulation.but(**basis.form)
+    title, threshold = f"Simulating plan {name}", basis.inference.threshold_value
+    return Stage(title, basis.simulation, (plan,), tests, threshold, basis.beside, every_look=True)
 
 
 def first_trials(basis: Basis, plan: Plan) -> Trials:
-    """As many tests as fit in a moment: estimates only, with the model's form known."""
-    simulation = with_form_known(basis).but(bootstrap=0)
-    stage = Stage("", simulation, (plan,), range(_FIRST_TESTS), basis.inference.threshold_value)
+    """As many tests as fit in a moment, with the model's form known. They are analysed only at
+    their end, and have intervals only for a requirement, from the fewest replicates."""
+    simulation, question = basis.simulation, basis.inference.question
+    replicates = min(simulation.request.bootstrap, fewest_replicates(question.level))
+    if question.require is None:
+        replicates = 0
+    elif replicates:
+        simulation = basis.uncertain
+    quick = simulation.but(**basis.form, bootstrap=replicates)
+    stage = Stage("", quick, (plan,), range(_FIRST_TESTS), basis.inference.threshold_value)
     pieces = [stage(range(2))]  # these may have to load the kernels, which says nothing of the rest
     start = time.perf_counter()
     for first in range(2, _FIRST_TESTS, 2):
@@ -117,18 +131,37 @@ def first_trials(basis: Basis, plan: Plan) -> Trials:
     return stage.gathered(pieces)[0]
 
 
-def _reached(study: Study, plan: Plan, threshold: float) -> list[bool]:
-    """Whether some batch's mean is past the threshold; or, with repeated measures, some reading
-    of at least half of the oven's units."""
-    past = study.direction * (study.response - threshold)
-    found = []
-    levels = {history.key: level for level, history in enumerate(study.level_histories)}
-    for oven in plan.ovens:
-        rows = (study.level == levels.get(oven.history.key, -1)) & (study.time > 0)
-        if study.kind == "destructive":
-            batches = np.unique(study.batch[rows], return_inverse=True)[1]
-            found.append(bool((np.bincount(batches, past[rows]) >= 0).any()))
-        else:
-            failed, units = np.unique(study.unit[rows & (past >= 0)]), np.unique(study.unit[rows])
-            found.append(2 * len(failed) >= len(units) > 0)
-    return found
+def _run(tests: Tests, indices: range) -> Trials:
+    rows, answered = [], []
+
+    def analyses() -> Iterator[Analysis | AddtError]:
+        for index in indices:
+            analysis, noted = tests.run(index)
+            rows.append(noted)
+            answered.append(isinstance(analysis, Analysis))
+            yield analysis
+
+    outcomes = outcomes_of(tests.simulation, analyses())
+    notes = {name: np.array([row[name] for row in rows]) for name in rows[0]}
+    if (own := notes.pop(TRUE_MEASURES, None)) is not None:
+        outcomes = _about_one_truth(outcomes, own[answered])
+    return Trials(outcomes, (notes.pop(REACHED) == 1).sum(axis=0), notes)
+
+
+def _about_one_truth(outcomes: Outcomes, own: Floats) -> Outcomes:
+    """Each test's errors from its `own` truth, as errors from the common one. A test whose truth
+    has no life is like one that found none."""
+    truth = np.array(list(outcomes.truth.values()))
+    lives = np.array([is_life(key) for key in outcomes.truth])
+    known = np.isfinite(own) & ((own > 0) | ~lives)
+    own = np.where(known, own, np.nan)
+    with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+        factor, offset = np.where(lives, truth / own, 1.0), np.where(lives, 0.0, truth - own)
+        return replace(
+            outcomes,
+            estimates=outcomes.estimates * factor + offset,
+            bounds={
+                method: bounds * factor[:, :, None] + offset[:, :, None]
+                for method, bounds in outcomes.bounds.items()
+            },
+        )

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from addt_core.analysis.extrapolation.prior import EA_SD
 from addt_core.data.units import TIME_UNITS
 from addt_core.models.options import EA, Option
 
@@ -16,13 +17,15 @@ KIND = Option(
 ENERGY = replace(
     EA,
     label="Activation energy",
-    help="The activation energy that you expect, in eV. Each simulated test estimates it.",
+    help="The activation energy that you expect, in eV, or a range such as 0.7..0.9. Each "
+    "simulated test estimates it.",
     unset="",
 )
 LIFE = Option(
     "life",
     "Typical life",
-    "The time that you expect the typical specimen to take to reach the threshold.",
+    "The time that you expect the typical specimen to take to reach the threshold, or a range "
+    "such as 30000..80000.",
     "number",
     minimum=1e-9,
     maximum=1e12,
@@ -56,7 +59,7 @@ SCATTER = Option(
     "scatter",
     "Scatter",
     "The standard deviation of readings, as a percentage of the initial value. If you state the "
-    "initial value, it is in the response's unit.",
+    "initial value, it is in the response's unit. It may be a range, such as 4..8.",
     "number",
     unset="",
     minimum=0,
@@ -84,4 +87,32 @@ SPREAD = Option(
     maximum=3,
     exclusive=True,
 )
-VALUE_OPTIONS = (KIND, ENERGY, LIFE, LIFE_AT, TIME_UNIT, SHAPE, SCATTER, BATCH_SCATTER, SPREAD)
+ENERGY_SD = replace(
+    EA_SD,
+    label="Doubt in the energy, SD",
+    help="The SD of the activation energy among the simulated truths, in eV. It is no prior in "
+    "their analysis.",
+    maximum=2,
+)
+LIFE_SD = Option(
+    "life_sd",
+    "Doubt in the life, SD of log",
+    "The SD of the natural log of the life among the simulated truths. At 0.35, 19 in 20 are "
+    "within a factor of 2 of the stated one.",
+    "number",
+    unset="Exact",
+    minimum=0,
+    maximum=3,
+)
+SCATTER_SD = replace(
+    LIFE_SD,
+    name="scatter_sd",
+    label="Doubt in the scatter, SD of log",
+    help="The SD of the natural log of the scatter among the simulated truths.",
+    maximum=2,
+)
+DOUBTS = ((ENERGY, ENERGY_SD), (LIFE, LIFE_SD), (SCATTER, SCATTER_SD))
+VALUE_OPTIONS = (
+    *(KIND, ENERGY, LIFE, LIFE_AT, TIME_UNIT, SHAPE, SCATTER, BATCH_SCATTER, SPREAD),
+    *(ENERGY_SD, LIFE_SD, SCATTER_SD),
+)

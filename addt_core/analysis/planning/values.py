@@ -4,7 +4,9 @@ On the response scale, damage goes from the start to the threshold as (age / lif
 repeated test each unit's life is lognormal about the typical one.
 """
 
-from dataclasses import dataclass
+import math
+import re
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +15,7 @@ from scipy.special import ndtr, ndtri
 from addt_core.analysis.fitting import checked_options
 from addt_core.analysis.planning.value_options import (
     BATCH_SCATTER,
+    DOUBTS,
     ENERGY,
     KIND,
     LIFE,
@@ -39,6 +42,8 @@ from addt_core.models.scales import Scale
 from addt_core.models.threshold import INITIAL, THRESHOLD
 
 _CELSIUS = Stress("temperature", "temperature", "°C")
+_IN_RANGE = 0.95  # of the truths
+_BETWEEN = re.compile(r"\s*(?:\.\.+|–|\bto\b|(?<=\d)\s*-)\s*")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -57,6 +62,23 @@ class StatedFit(ScaledFit):
     scatter: float
     batch_scatter: float
     spread: float
+
+    @property
+    def is_uncertain(self) -> bool:
+        return any(self.stated[doubt.name] for _, doubt in DOUBTS)
+
+    def drawn(self, rng: np.random.Generator) -> "StatedFit":
+        """As the values may truly be: the energy is normal above zero, and the rest lognormal."""
+        ea_sd, life_sd, scatter_sd = (self.stated[doubt.name] or 0.0 for _, doubt in DOUBTS)
+        longer, wider = np.exp(rng.normal(0, (life_sd, scatter_sd)))
+        while (ea := rng.normal(self.stated[ENERGY.name], ea_sd)) <= 0:
+            pass
+        return replace(
+            self,
+            estimate=ea * self.acceleration.span,
+            life=self.life * longer,
+            scatter=self.scatter * wider,
+        )
 
     def slopes(self, draws: Floats) -> Floats:
         return draws
@@ -111,7 +133,7 @@ def stated_fit(
     given: Options, question: Question, model: str | None, options: Options
 ) -> StatedFit:
     """Unless `model` and `options` say otherwise, tests are fitted with the path that is stated."""
-    values = _checked(parse_options(VALUE_OPTIONS, given), question)
+    values = _checked(parse_options(VALUE_OPTIONS, _without_ranges(given)), question)
     initial, threshold = _ends(question)
     shape = values["shape"] or ("exponential" if 0 < threshold < initial else "linear")
     logged = shape == "exponential"
@@ -159,6 +181,34 @@ def example_study(time_unit: str) -> Study:
     """With the quantities that planning values have, whatever the values are."""
     values = {"kind": KIND.default, "life": 1.0, "life_at": 30.0, "time_unit": time_unit}
     return _template(values, 100.0, 70.0)
+
+
+def range_in(given: object) -> list[Any]:
+    """The ends of "0.7..0.9", or of a pair. Anything else comes back alone."""
+    return list(given) if isinstance(given, tuple | list) else _BETWEEN.split(str(given).strip())
+
+
+def _without_ranges(given: Options) -> Options:
+    """A range becomes its middle and an SD: in logs, but for the energy."""
+    settled = dict(given)
+    for option, doubt in DOUBTS:
+        if len(ends := range_in(given.get(option.name))) != 2:
+            continue
+        if given.get(doubt.name) is not None:
+            raise OptionError(
+                f"{option.label} ({option.flag}) has both a range and an SD ({doubt.flag}). "
+                "Give one of them."
+            )
+        low, high = (x if option is ENERGY else math.log(x) for x in map(option.parse, ends))
+        middle, sd = (low + high) / 2, (high - low) / 2 / float(ndtri((1 + _IN_RANGE) / 2))
+        if not 0 <= sd <= doubt.maximum:
+            raise OptionError(
+                f"{option.label} ({option.flag}) cannot range from {ends[0]} to {ends[1]}. "
+                + ("Give the lower end first." if sd < 0 else "Give a narrower range.")
+            )
+        middle = middle if option is ENERGY else math.exp(middle)
+        settled |= {option.name: float(f"{middle:.12g}"), doubt.name: sd}
+    return settled
 
 
 def _checked(values: dict[str, Any], question: Question) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -12,12 +13,14 @@ from addt_core.analysis.planning.notation import rows_of
 from addt_core.analysis.planning.outlook import Outlook
 from addt_core.analysis.planning.plans import Plan
 from addt_core.analysis.simulation import MEAN_PATH
+from addt_core.analysis.simulation_summary import Simulated
 from addt_core.data.numerals import percent
 from addt_core.data.study import Study
 from addt_core.models.applied import exposure_to
 from addt_core.models.exhibits import Axis, Cell, Chart, Layer, Line, Rule, Table, Tone
 from addt_core.models.layers import reading_layers, step_rules
 from addt_core.present.planning import words
+from addt_core.present.planning.chances import bend_text
 from addt_core.present.planning.words import schedule_unit
 
 _STEPS = np.linspace(0, 1, 41) ** 2
@@ -30,6 +33,10 @@ def comparison_table(outlooks: Sequence[Outlook], basis: Basis) -> Table:
 
     def add(label: str, cell: Callable[[Outlook], str]) -> None:
         rows.append([label, *map(cell, outlooks)])
+
+    def add_chance(label: str, chance: Callable[[Outlook], Simulated | None]) -> None:
+        if any(map(chance, outlooks)):
+            add(label, lambda o: words.chance_text(own) if (own := chance(o)) else "")
 
     def add_precision(key: str) -> None:
         def cell(outlook: Outlook) -> str:
@@ -49,14 +56,29 @@ def comparison_table(outlooks: Sequence[Outlook], basis: Basis) -> Table:
     add("Duration", lambda o: schedule_unit(basis).stated(o.plan.duration))
     for key in words.shown_measures(first):
         add_precision(key)
+    if any(outlook.overall for outlook in outlooks):
+        add(
+            "Typical life, over drawn truths",
+            lambda o: words.within_text(MEAN_PATH, o.overall.within, True) if o.overall else "",
+        )
     if any(outlook.life.interval for outlook in outlooks):
         add(f"Median {level} interval, upper / lower", _width)
-        add("… holds the truth", _held)
-    if any(outlook.demonstrated for outlook in outlooks):
-        add(
-            "Demonstrates the requirement",
-            lambda o: words.chance_text(o.demonstrated) if o.demonstrated else "",
-        )
+    if any(outlook.bend_widths for outlook in outlooks):
+        if basis.inference.question.bend == "off":
+            add("… allowing for a bend", partial(_bend_width, 0))
+        add("… on a straight line, with exact ovens", partial(_bend_width, 1))
+    if any(outlook.life.interval for outlook in outlooks):
+        add("The interval holds the truth", _held)
+    if any(outlook.bend for outlook in outlooks):
+        add("Smallest bend detected", lambda o: bend_text(o.bend, basis))
+    add_chance(
+        "Demonstrates the requirement",
+        lambda o: o.assurance if basis.is_uncertain else o.demonstrated,
+    )
+    if basis.is_uncertain:
+        add_chance("… if the estimate is right", lambda o: o.demonstrated)
+    add_chance(words.what_if_label(basis), lambda o: o.what_if[1] or o.what_if[0])
+    add_chance("The truth meets it", lambda o: o.meets)
     add("Tests simulated", lambda o: f"{o.tests:,}")
     add("… refused by the model", lambda o: f"{sum(o.refusals.values()):,}")
     add(
@@ -164,8 +186,13 @@ def _width(outlook: Outlook) -> str:
     interval = outlook.life.interval
     if interval is None or not interval.intervals:
         return ""
-    text = "open" if math.isinf(interval.median_width) else words.factor_text(interval.median_width)
-    return text + (f"; {interval.open:,} open" if interval.open else "")
+    return words.width_text(interval.median_width) + (
+        f"; {interval.open:,} open" if interval.open else ""
+    )
+
+
+def _bend_width(place: int, outlook: Outlook) -> str:
+    return words.width_text(outlook.bend_widths[place]) if outlook.bend_widths else ""
 
 
 def _held(outlook: Outlook) -> str:

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -10,9 +11,9 @@ from addt_core.data.study import Study
 from addt_core.data.units import hours_in
 from addt_core.errors import OptionError
 from addt_core.models.exhibits import Table
+from addt_core.present.planning.bench_sheet import Sheet, bench_rows
+from addt_core.present.planning.calendar import Calendar
 from addt_core.present.plots import csv_of
-
-Sheet = list[list[str | float | None]]  # its first row has the headings
 
 FILE_TYPES = ("csv", "xlsx")
 
@@ -56,15 +57,32 @@ def reading_rows(plan: Plan, study: Study) -> Sheet:
     return rows
 
 
-def schedule_file(plans: Mapping[str, Plan], study: Study, kind: str) -> bytes:
-    """A workbook also has, for each plan, a sheet to record the readings in."""
-    if kind not in FILE_TYPES:
-        raise OptionError("The schedule (--schedule) is a .csv or an .xlsx file. Name it so.")
-    rows = schedule_rows(plans, study)
-    if kind == "csv":
-        return csv_of(Table({str(n): str(head) for n, head in enumerate(rows[0])}, rows[1:]))
-    readings = {f"Readings {name}": reading_rows(plan, study) for name, plan in plans.items()}
-    return _workbook({"Schedule": rows} | readings)
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """With dates, or for a test `under_way`, it is a sheet for the bench."""
+
+    plans: Mapping[str, Plan]
+    study: Study
+    calendar: Calendar = field(default_factory=Calendar)
+    under_way: bool = False
+
+    @property
+    def rows(self) -> Sheet:
+        if self.calendar or self.under_way:
+            return bench_rows(self.plans, self.study, self.calendar, self.under_way)
+        return schedule_rows(self.plans, self.study)
+
+    def file(self, kind: str) -> bytes:
+        """A workbook of read-outs also has, for each plan, a sheet to record the readings in."""
+        if kind not in FILE_TYPES:
+            raise OptionError("The schedule (--schedule) is a .csv or an .xlsx file. Name it so.")
+        head, *rows = self.rows
+        if kind == "csv":
+            return csv_of(Table({str(n): str(text) for n, text in enumerate(head)}, rows))
+        sheets = {"Schedule": [head, *rows]}
+        for name, plan in () if self.calendar or self.under_way else self.plans.items():
+            sheets[f"Readings {name}"] = reading_rows(plan, self.study)
+        return _workbook(sheets)
 
 
 def _read_outs(plan: Plan) -> Iterator[tuple[float, tuple[float, ...], range, bool]]:

@@ -37,6 +37,11 @@ def factor_text(log_factor: float) -> str:
     return "over a million" if log_factor > _VAST else figure(math.exp(log_factor))
 
 
+def width_text(width: float) -> str:
+    """Of a life's interval, from its width in logs: the upper bound over the lower."""
+    return "open" if math.isinf(width) else factor_text(width)
+
+
 def within_text(key: str, size: Simulated, with_error: bool = False) -> str:
     """ "×/÷ 1.85", "± 3.2 K", and with the Monte Carlo error "×/÷ 1.85 (± 0.05)"."""
     if math.isnan(size.value):
@@ -71,7 +76,8 @@ def schedule_unit(basis: Basis) -> ShownUnit:
 
 def truth_sentence(basis: Basis) -> str:
     life = basis.inference.shown.estimated(basis.truths[MEAN_PATH])
-    source = "The planning values give" if basis.is_stated else "The fit, taken as the truth, gives"
+    source = "The readings so far give" if basis.under_way else "The study's fit gives"
+    source = "The planning values give" if basis.is_stated else source
     text = f"{source} a typical life of {life}{_place(basis)}"
     asked, failed = basis.inference.question.require, basis.failed_by_requirement
     if asked and failed is not None and not math.isnan(failed):
@@ -84,6 +90,8 @@ def plan_sentence(plan: Plan, basis: Basis) -> str:
     ovens = len(plan.ovens)
     where = f" in {ovens} oven{'s' * (ovens > 1)}" if basis.study.stresses else ""
     length = schedule_unit(basis).stated(plan.duration)
+    if basis.under_way:
+        return f"{plan.readings:,} more readings{where}, up to {length}."
     return f"{plan.specimens:,} {what}{where}, over {length}."
 
 
@@ -106,13 +114,13 @@ def headline(outlook: Outlook, basis: Basis, hopeful: bool = False) -> str:
 
 def range_sentence(outlook: Outlook, basis: Basis) -> str:
     size, truth = outlook.life.within.value, outlook.life.truth
-    if not size <= _VAST:
+    if basis.under_way or not size <= _VAST:
         return truth_sentence(basis)
     shown, ends = basis.inference.shown, (truth * math.exp(-size), truth * math.exp(size))
-    within = writer_within(*(time * shown.factor for time in (truth, *ends)))
+    within = writer_within(truth * shown.factor, ends[0] * shown.factor, ends[1] * shown.factor)
     low, high = (within(time * shown.factor) for time in ends)
     between = f"between {low} and {shown.with_unit(high)}"
-    return f"{truth_sentence(basis)} Expect an estimated life {between}."
+    return f"{truth_sentence(basis)} If so, expect an estimate {between}."
 
 
 def first_sentence(outlook: Outlook, basis: Basis) -> str:
@@ -129,16 +137,29 @@ def first_sentence(outlook: Outlook, basis: Basis) -> str:
 def measures(outlook: Outlook, basis: Basis) -> list[Measure]:
     """Beside the headline."""
     found = []
-    for key in shown_measures(outlook)[1:]:
+    for key in () if basis.under_way else shown_measures(outlook)[1:]:
         precision = outlook.precision[key]
         fewer = len(precision.errors) < len(outlook.life.errors) * (1 - _OFTEN)
         aside = f"given by {percent(len(precision.errors) / outlook.tests, 2)}" if fewer else ""
         text = within_text(key, precision.within)
         found.append(Measure(key.partition(":")[0], measure_label(key), text, aside))
-    if outlook.demonstrated is not None:
-        value, _, error = chance_text(outlook.demonstrated).partition(" ")
-        found.append(Measure("require", demonstration_label(basis), value, error.strip("()")))
+    chances = (
+        [("require", demonstration_label(basis), outlook.assurance or outlook.demonstrated)]
+        if basis.inference.question.require
+        else []
+    )
+    if outlook.assurance:
+        chances.append(("if-right", "… if the estimate is right", outlook.demonstrated))
+    chances.append(("what-if", what_if_label(basis), outlook.what_if[1] or outlook.what_if[0]))
+    for key, label, chance in chances:
+        if chance is not None:
+            value, _, error = chance_text(chance).partition(" ")
+            found.append(Measure(key, label, value, error.strip("()")))
     return found
+
+
+def what_if_label(basis: Basis) -> str:
+    return f"… supposing {basis.inference.question.ea_below or 0:g} eV below the coolest oven"
 
 
 def demonstration_label(basis: Basis) -> str:
@@ -179,8 +200,13 @@ def outlook_notices(outlook: Outlook, basis: Basis) -> list[Notice]:
     return notices
 
 
-def suggestion_sentence(suggestion: Suggestion) -> str:
+def suggestion_sentence(suggestion: Suggestion, under_way: bool = False) -> str:
     before, after, ratio = suggestion.before, suggestion.after, suggestion.ratio
+    better = "Pulling at other times" if under_way else "A better allocation"
+    if (before is None or after is None) and under_way:
+        return (
+            "There are no other times to try: what is left is already pulled as late as it can be."
+        )
     if before is None or after is None:
         return (
             "There is no other allocation to try: these are too few specimens to share among three "
@@ -196,15 +222,26 @@ def suggestion_sentence(suggestion: Suggestion) -> str:
     if suggestion.verdict == "more-precise":
         was, now = (factor_text(each.life.within.value) for each in (before, after))
         return (
-            f"A better allocation finds the life within a factor of {now} instead of {was}, which "
+            f"{better} finds the life within a factor of {now} instead of {was}, which "
             f"is like having about {short(ratio.value**-2, 2)} times the specimens. The error is "
             f"{100 * (1 - ratio.value):.0f}% (± {100 * ratio.error:.0f}) smaller on the log scale, "
             f"{fresh}.{cost}"
         )
+    if suggestion.verdict == "sees-bends":
+        was, now = (
+            "none"
+            if each.bend is None or math.isinf(each.bend.overstated)
+            else f"one of {factor_text(each.bend.overstated)}"
+            for each in (before, after)
+        )
+        return (
+            f"{better} detects a smaller bend in the Arrhenius line: as a factor in life, {now} "
+            f"instead of {was}. Its precision is {new}, against {old}, {fresh}.{cost}"
+        )
     lost_old, lost_new = chance_text(before.no_life), chance_text(after.no_life)
     if suggestion.verdict == "answers-more-often":
         return (
-            f"A better allocation gives no life in {lost_new} of tests instead of {lost_old}, "
+            f"{better} gives no life in {lost_new} of tests instead of {lost_old}, "
             f"{fresh}. Its precision is {new}, against {old}.{cost}"
         )
     text = (
@@ -215,6 +252,8 @@ def suggestion_sentence(suggestion: Suggestion) -> str:
         text += f", a ratio of {ratio.value:.2f} (± {ratio.error:.2f}) on the log scale"
     if after.no_life.value > before.no_life.value + 0.01:
         text += f"; it gave no life in {lost_new} of tests, against {lost_old}"
+    if after.bend and before.bend and after.bend.overstated > before.bend.overstated:
+        text += "; it would miss a larger bend"
     return text + "."
 
 

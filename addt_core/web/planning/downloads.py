@@ -3,12 +3,15 @@
 import dash
 import flask
 
+from addt_core.analysis.planning.courses import check_remaining
+from addt_core.analysis.runner import Runner
 from addt_core.errors import AddtError, OptionError, without_flags
-from addt_core.present.planning.schedule import schedule_file
+from addt_core.present.planning.schedule import Schedule
 from addt_core.web.attachments import attachment
 from addt_core.web.opened import study_in
+from addt_core.web.page_work import request_in
 from addt_core.web.planning import settings
-from addt_core.web.planning.source import stated_truth
+from addt_core.web.planning.source import calendar_in, stated_truth
 from addt_core.web.url_state import checked_query
 
 
@@ -24,7 +27,12 @@ def _serve(kind: str) -> flask.Response:
         study = study_in(query) if "study" in query else stated_truth(query).study
         if (cells := settings.cells_in(query).get(name)) is None:
             raise OptionError("This link holds no plan. Make one on the Plan page.")
-        content = schedule_file({name: settings.plan_in(cells, study, name)}, study, kind)
+        under_way = settings.is_under_way(query)
+        plan = settings.plan_in(cells, study, name, under_way)
+        if under_way:
+            study = Runner().analysed(study, request_in(query))
+            check_remaining(plan, study, name)
+        content = Schedule({name: plan}, study, calendar_in(query, study), under_way).file(kind)
     except AddtError as error:
         headers = {"X-Content-Type-Options": "nosniff"}
         return flask.Response(without_flags(str(error)), 422, headers, "text/plain")

@@ -31,6 +31,7 @@ _HINTS = {
     "destructive": "Times: 200, 400, 600 or 200..600/200. Specimens: 5, or 4, 4, 8.",
     "repeated": "Times: 0, 200, 400, 600 or 0..600/200.",
 }
+_REST_HINT = "The pulls still to come, with times counted from the start of the test. "
 _STEPS_HINT = " Steps: 50 until 200 then 70."
 
 
@@ -51,7 +52,7 @@ def grid_parts(
     rows = [
         [
             Control(
-                settings.setting(name, column),
+                settings.setting(query, name, column),
                 f"Oven {n + 1}: {heading}",
                 _HELP[column],
                 "text",
@@ -64,9 +65,14 @@ def grid_parts(
         for n, row in enumerate(cells.rows[: MOST_OVENS + 1])
     ]
     unaged = Control(
-        settings.setting(name, "unaged"), "Unaged specimens", _HELP["unaged"], "text", cells.unaged
+        settings.setting(query, name, "unaged"),
+        "Unaged specimens",
+        _HELP["unaged"],
+        "text",
+        cells.unaged,
     )
-    extra = [unaged] * (study.kind == "destructive")
+    wanted = cells.unaged != "0" or not settings.is_under_way(query)
+    extra = [unaged] * (study.kind == "destructive" and wanted)
     stepped = any("until" in row.condition.lower() for row in cells.rows)
     look = ("ovens" + " stepped" * stepped) * bool(stress)
     draw = partial(_draw, [h for h in headings.values() if h], rows, extra, look)
@@ -164,8 +170,11 @@ def _foot(study: Study, query: Query, cells: TypedPlan, summary: str) -> list[Co
     if settings.shown_plan(query) == "A" and settings.follows_values(query):
         keep = patch_button("Keep it as it is", {AUTOMATIC: None})
         about += [" This plan follows the planning values until you edit it. ", keep]
+    hint = _HINTS[study.kind] + _STEPS_HINT * bool(study.stresses)
+    if settings.is_under_way(query):
+        hint = _REST_HINT + _HINTS["destructive"].partition(" Specimens")[0]
     return [
         html.Div([html.Div(left), html.Span(right, className="soft")], className="card-head"),
         html.P(about, className="caption"),
-        html.P(_HINTS[study.kind] + _STEPS_HINT * bool(study.stresses), className="caption"),
+        html.P(hint, className="caption"),
     ]

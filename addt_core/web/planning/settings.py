@@ -2,6 +2,7 @@
 
 Plan A's cells are `plan_a_oven`, `plan_a_times` and `plan_a_count`, with a value for each oven,
 and `plan_a_unaged`. A button sets `plan_do`, which is carried out here, on the newest cells.
+With `plan_for=rest` the plans are for the rest of the study's test, and begin `plan_rest_a`.
 """
 
 import hashlib
@@ -11,6 +12,7 @@ from itertools import pairwise, zip_longest
 
 from addt_core.analysis.planning.notation import (
     Row,
+    parse_plan,
     plan_from_rows,
     rows_of,
     scaled_steps,
@@ -24,6 +26,8 @@ from addt_core.web.live import Patch
 from addt_core.web.url_state import BLANK, Query, every, one
 
 DO, SHOWN, AUTOMATIC = "plan_do", "plan_shown", "plan_auto"
+FOR, REST, START = "plan_for", "rest", "plan_start"
+REMAINING = "remaining"  # as in the command; it is turned into cells
 COLUMNS = ("oven", "times", "count")
 
 _MOST_READINGS = 10_000
@@ -41,17 +45,21 @@ class TypedPlan:
         return hashlib.sha256(json.dumps(astuple(self)).encode()).hexdigest()[:8]
 
 
-def setting(name: str, column: str) -> str:
-    return f"plan_{name.lower()}_{column}"
+def is_under_way(query: Query) -> bool:
+    return "study" in query and one(query, FOR) == REST
+
+
+def setting(query: Query, name: str, column: str) -> str:
+    return f"plan_{f'{REST}_' * is_under_way(query)}{name.lower()}_{column}"
 
 
 def cells_in(query: Query) -> dict[str, TypedPlan]:
     found = {}
     for name in NAMES:
-        columns = [every(query, setting(name, column)) for column in COLUMNS]
+        columns = [every(query, setting(query, name, column)) for column in COLUMNS]
         typed = zip_longest(*columns, fillvalue="")
         if rows := tuple(Row(*(cell * (cell != BLANK) for cell in row)) for row in typed):
-            found[name] = TypedPlan(rows, one(query, setting(name, "unaged")) or "0")
+            found[name] = TypedPlan(rows, one(query, setting(query, name, "unaged")) or "0")
     return found
 
 
@@ -59,12 +67,12 @@ def cells_of(plan: Plan) -> TypedPlan:
     return TypedPlan(tuple(rows_of(plan)), str(plan.unaged))
 
 
-def plan_in(cells: TypedPlan, study: Study, name: str) -> Plan:
+def plan_in(cells: TypedPlan, study: Study, name: str, under_way: bool) -> Plan:
     for place, row in enumerate(cells.rows, 1):
         if not all(row if study.stresses else row[1:]):
             raise OptionError(f"Plan {name}, oven {place}: a cell is empty. Fill it in.")
     unaged = cells.unaged if study.kind == "destructive" else "0"
-    return plan_from_rows(cells.rows, unaged, study, name, _MOST_READINGS)
+    return plan_from_rows(cells.rows, unaged, study, name, _MOST_READINGS, under_way)
 
 
 def shown_plan(query: Query) -> str:
@@ -82,36 +90,47 @@ def follows_values(query: Query) -> bool:
     return first is not None and first.mark == one(query, AUTOMATIC)
 
 
-def written(name: str, cells: TypedPlan | None) -> Patch:
+def written(query: Query, name: str, cells: TypedPlan | None) -> Patch:
     """The settings that hold these cells. None removes the plan."""
     rows = cells.rows if cells else ()
     patch: Patch = {
-        setting(name, column): [row[place] or BLANK for row in rows] or None
+        setting(query, name, column): [row[place] or BLANK for row in rows] or None
         for place, column in enumerate(COLUMNS)
     }
-    return patch | {setting(name, "unaged"): cells.unaged if cells else None}
+    return patch | {setting(query, name, "unaged"): cells.unaged if cells else None}
 
 
 def completion(query: Query, start: Plan, automatic: bool) -> Patch:
     """What to change so that there is a plan, and any button has had its effect."""
     plans, name, fresh = cells_in(query), shown_plan(query), cells_of(start)
     if not plans or (automatic and follows_values(query) and plans["A"] != fresh):
-        return written("A", fresh) | {AUTOMATIC: fresh.mark if automatic else None, DO: None}
+        return written(query, "A", fresh) | {AUTOMATIC: fresh.mark if automatic else None, DO: None}
     if DO not in query:
         return {}
     (action, _, which), cells = one(query, DO).partition("-"), plans[name]
     rows, patch = cells.rows, Patch({DO: None})
     if action == "add" and len(rows) < MOST_OVENS:
-        patch |= written(name, replace(cells, rows=(*rows, _next_oven(rows))))
+        patch |= written(query, name, replace(cells, rows=(*rows, _next_oven(rows))))
     elif action == "remove" and len(rows) > 1:
         kept = tuple(row for place, row in enumerate(rows) if str(place) != which)
-        patch |= written(name, replace(cells, rows=kept))
+        patch |= written(query, name, replace(cells, rows=kept))
     elif action == "copy" and (other := free_name(query)):
-        patch |= written(other, cells) | {SHOWN: other, AUTOMATIC: None}
+        patch |= written(query, other, cells) | {SHOWN: other, AUTOMATIC: None}
     elif action == "delete" and len(plans) > 1:
-        patch |= written(name, None) | {SHOWN: None}
+        patch |= written(query, name, None) | {SHOWN: None}
     elif action == "reset":
-        patch |= written(name, fresh)
+        patch |= written(query, name, fresh)
+    return patch
+
+
+def from_remaining(query: Query, study: Study) -> Patch:
+    """For a link that has the pulls to come as text. Raises OptionError."""
+    if not (texts := every(query, REMAINING)):
+        return {}
+    patch: Patch = {REMAINING: None, FOR: REST, SHOWN: None}
+    for name, text in zip_longest(NAMES, texts[: len(NAMES)]):
+        cells = cells_of(parse_plan(text, study, name, under_way=True)) if text else None
+        patch |= written({**query, FOR: REST}, name, cells)
     return patch
 
 
@@ -123,7 +142,7 @@ def rescaled(query: Query, factor: float) -> Patch:
             Row(scaled_steps(row.condition, factor), scaled_times(row.times, factor), row.counts)
             for row in cells.rows
         )
-        patch |= written(name, replace(cells, rows=rows))
+        patch |= written(query, name, replace(cells, rows=rows))
     return patch
 
 

@@ -5,13 +5,16 @@ from dataclasses import replace
 from typing import Any
 
 from addt_core.analysis import question as asked
+from addt_core.analysis.lots.uncertainty import Lot
 from addt_core.analysis.planning import value_options, values
 from addt_core.analysis.planning.basis import REPLICATES, TESTS, Basis, basis_from
 from addt_core.analysis.request import ANALYSIS_OPTIONS, Request
+from addt_core.data.quantities import TimeFromDates
 from addt_core.data.study import Study
 from addt_core.data.units import hours_in
 from addt_core.models.interface import Fit
 from addt_core.models.options import Option, to_number
+from addt_core.present.planning.calendar import START_DATE, Calendar, calendar_for
 from addt_core.web import question_controls
 from addt_core.web.controls import Control, box_number
 from addt_core.web.live import Patch
@@ -27,6 +30,19 @@ PAGE_TESTS = replace(TESTS, maximum=2000)
 
 _UNPLANNED = (asked.AT.name, asked.TEST_AT.name)
 _UNIT_AS = "time_unit_as"  # asks for the times in another unit
+_FOR = Option(
+    settings.FOR,
+    "Plan for",
+    "A new test of this material, or the pulls that are still to come in this one.",
+    "choice",
+    default="new",
+    choices={"new": "A new test", settings.REST: "The rest of this"},
+)
+_DOUBTS = (
+    (value_options.ENERGY_SD, "SD of the energy, eV"),
+    (value_options.LIFE_SD, "SD of log life"),
+    (value_options.SCATTER_SD, "SD of log scatter"),
+)
 _EXAMPLE = {"ea": "0.8", "life": "100000", "scatter": "10", "threshold": "70%", "use": "30"}
 
 
@@ -75,7 +91,8 @@ def _in_another_unit(query: Query) -> Patch:
         brief = float(f"{time:.6g}")  # so that there and back gives what was typed
         return f"{brief if math.isclose(brief, time, rel_tol=1e-10) else time:.12g}"
 
-    patch[value_options.LIFE.name] = scaled(one(query, value_options.LIFE.name)) or None
+    ends = values.range_in(one(query, value_options.LIFE.name))
+    patch[value_options.LIFE.name] = "..".join(map(scaled, ends)) or None
     if "require" in query:
         fraction, _, time = one(query, "require").partition("@")
         patch["require"] = f"{fraction}@{scaled(time)}"
@@ -87,8 +104,31 @@ def stated_truth(query: Query) -> Fit:
     return values.stated_fit(given, _request(query).question, None, {})
 
 
-def basis_in(fit: Fit, query: Query) -> Basis:
-    return basis_from(fit, _request(query))
+def basis_in(fit: Fit, query: Query, lot: Lot | None = None) -> Basis:
+    return basis_from(fit, _request(query), lot, settings.is_under_way(query))
+
+
+def calendar_in(query: Query, study: Study) -> Calendar:
+    """Raises OptionError."""
+    given = one(query, settings.START) or one(query, START_DATE.name)
+    return calendar_for(study, given, settings.is_under_way(query))
+
+
+def test_controls(study: Study | None, query: Query) -> list[Control]:
+    """Which test is planned, and when it starts. A file of dates has said when its own did."""
+    controls, under_way = [], settings.is_under_way(query)
+    if study is not None:
+        controls.append(replace(option_control(_FOR, query), kind="segments"))
+    dated = study is not None and under_way and isinstance(study.time_quantity, TimeFromDates)
+    timed = hours_in(study.time_unit if study else _time_unit(query))
+    if (timed and not dated) or settings.START in query:
+        start = replace(START_DATE, name=settings.START, unset="yyyy-mm-dd")
+        controls.append(option_control(start, query))
+    return controls
+
+
+def doubt_controls(query: Query) -> list[Control]:
+    return [option_control(replace(o, label=label), query) for o, label in _DOUBTS]
 
 
 def value_controls(query: Query) -> list[Control]:
@@ -99,7 +139,7 @@ def value_controls(query: Query) -> list[Control]:
     controls = [
         replace(option_control(option, query), unit=units.get(option.name, ""))
         for option in value_options.VALUE_OPTIONS
-        if option is not _unused(query)
+        if option is not _unused(query) and all(option is not doubt for doubt, _ in _DOUBTS)
     ]
     special: dict[str, dict[str, Any]] = {
         value_options.TIME_UNIT.name: {"setting": _UNIT_AS},

@@ -10,6 +10,7 @@ from addt_core.analysis.planning.basis import Basis
 from addt_core.analysis.planning.plans import Plan
 from addt_core.analysis.planning.suggestion import Suggestion, suggest
 from addt_core.analysis.runner import UnfinishedError
+from addt_core.present.planning.chances import cooler_sentence
 from addt_core.present.planning.exhibits import plan_table
 from addt_core.present.planning.words import suggestion_sentence
 from addt_core.service.engine import PageRunner
@@ -24,8 +25,9 @@ _ASKED = "plan_suggest"
 _RESULT, _ACTION, _PROGRESS = "suggestion-result", "suggestion-action", "suggestion-progress"
 _ABOUT = (
     "Tries the same specimens, duration and highest stress in other ways, with at least three "
-    "ovens. Any gain is confirmed on fresh tests."
+    "ovens, and shows what a cooler one buys. Any gain is confirmed on fresh tests."
 )
+_ABOUT_REST = "Tries pulling what is left at other times. Any gain is confirmed on fresh tests."
 
 
 def suggestion_card() -> Component:
@@ -36,7 +38,9 @@ def suggestion_card() -> Component:
 
 
 def suggestion_reply(basis: Basis | None, plan: Plan | None, query: Query, tests: int) -> Reply:
-    about: list[Component] = [html.P(_ABOUT, className="soft")]
+    about: list[Component] = [
+        html.P(_ABOUT_REST if settings.is_under_way(query) else _ABOUT, className="soft")
+    ]
     if basis is None or plan is None:
         return _reply(about)
     name, key = settings.shown_plan(query), key_of(basis.simulation, plan, tests)[:12]
@@ -58,18 +62,24 @@ def suggestion_reply(basis: Basis | None, plan: Plan | None, query: Query, tests
 
 
 def _found(suggestion: Suggestion, basis: Basis, query: Query) -> Reply:
-    plan = suggestion.plan
-    said = html.P(
-        suggestion_sentence(suggestion), className="verdict" + " demonstrated" * bool(plan)
-    )
-    if plan is None:
-        return _reply([said])
-    view: list[Component] = [said, table(plan_table(plan, basis.study))]
+    plan, action = suggestion.plan, None
+    said = suggestion_sentence(suggestion, basis.under_way)
+    view: list[Component] = [html.P(said, className="verdict" + " demonstrated" * bool(plan))]
+    if plan is not None:
+        view.append(table(plan_table(plan, basis.study)))
+        action = _adopt(plan, query, "Add as plan", "button")
+    if cooler := suggestion.cooler:
+        other = cooler[1].plan != plan and _adopt(cooler[1].plan, query, "Try it as plan")
+        view.append(html.P([cooler_sentence(*cooler, basis), " ", other or None], className="soft"))
+    return _reply(view, action)
+
+
+def _adopt(plan: Plan, query: Query, label: str, look: str = "link-button") -> Component:
     if (name := settings.free_name(query)) is None:
-        return _reply([*view, html.P("Delete a plan to add this one.", className="caption")])
-    adopt = settings.written(name, settings.cells_of(plan))
+        return html.Span("Delete a plan to add this one.", className="caption")
+    adopt = settings.written(query, name, settings.cells_of(plan))
     adopt |= {settings.SHOWN: name, settings.AUTOMATIC: None}
-    return _reply(view, patch_button(f"Add as plan {name}", adopt, "button"))
+    return patch_button(f"{label} {name}", adopt, look)
 
 
 def _reply(

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -6,6 +7,7 @@ from scipy.special import ndtri
 
 import addt_core
 from addt_core.analysis.planning import suggestion
+from addt_core.analysis.planning.bends import Bend
 from addt_core.analysis.planning.candidates import candidates, starting_plan
 from addt_core.analysis.planning.notation import parse_plan, plan_text
 from addt_core.analysis.planning.outlook import outlook_of
@@ -15,6 +17,7 @@ from addt_core.analysis.simulation import MEAN_PATH, Outcomes
 from addt_core.analysis.tasks import run_task
 from addt_core.api.planning import basis_for
 from addt_core.data.examples import EXAMPLES
+from addt_core.present.planning.chances import cooler_sentence
 from addt_core.present.planning.words import suggestion_sentence
 from tests.studies import PLAIN_EXAMPLES
 
@@ -48,7 +51,11 @@ def test_a_poor_plan_is_improved_and_confirmed_on_fresh_tests(monkeypatch):
     numbers = [n for stage in stages for n in stage.tests]
     assert len(set(numbers)) == len(numbers)
     assert min(numbers) >= 40
-    assert stages[-1].plans == (poor, found.plan)
+    assert stages[-2].plans == (poor, found.plan)
+    before, after = found.cooler
+    assert (before.plan, len(after.plan.ovens), after.plan.specimens) == (poor, 4, poor.specimens)
+    assert after.bend.overstated < before.bend.overstated
+    assert "A fourth, cooler oven" in cooler_sentence(before, after, basis)
 
 
 def test_an_oven_at_the_use_condition_is_kept():
@@ -106,6 +113,16 @@ def test_confirmation_stops_early_only_when_the_outcome_is_plain(spread, verdict
     runner = SimpleNamespace(run=lambda stage: [trials(p, stage.tests) for p in stage.plans])
     found = suggestion.suggest(basis, own, "A", 400, runner)
     assert (found.verdict, found.after.tests) == (verdict, tests)
+
+
+@pytest.mark.parametrize(
+    ("spread", "overstated", "verdict"),
+    [(0.22, 1.0, "sees-bends"), (0.15, 3.3, "no-gain"), (0.15, 2.5, "more-precise")],
+)
+def test_the_bend_that_a_plan_would_miss_is_weighed(spread, overstated, verdict):
+    before = replace(outlook("A", 0.2, 0, 1), bend=Bend(2.5))
+    after = replace(outlook("S", spread, 0, 2), bend=Bend(overstated))
+    assert suggestion.judged(before, after, 9).verdict == verdict
 
 
 @pytest.mark.parametrize(("ea_spread", "said"), [(0.1, False), (0.15, True)])
