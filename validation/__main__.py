@@ -15,6 +15,7 @@ from addt_core.present.accuracy import RESULTS, stored_results
 from validation.coverage import coverage_jobs, repeat_jobs
 from validation.document import pages
 from validation.extrapolation import extrapolation_jobs
+from validation.interim import interim_jobs
 from validation.jobs import KEPT, PUBLISHED, Job, finished_chunks
 from validation.lots import lots_jobs
 from validation.nprals_paper import nprals_paper_jobs
@@ -63,6 +64,7 @@ def _jobs(results: dict[str, Any]) -> Iterator[Job]:
     yield from verdict_jobs()
     yield from lots_jobs()
     yield from step_stress_jobs()
+    yield from interim_jobs()
     yield from semor_paper_jobs()
     yield from nprals_paper_jobs()
     yield from spline_paper_jobs()

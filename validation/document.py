@@ -25,6 +25,7 @@ TITLES = {
     "blocked": "Sound tests that are blocked",
     "step-stress": "Step-stress tests",
     "lots": "Lots",
+    "interim": "The chances given to tests under way",
     "spline-4.1": "Xie et al., section 4.1",
     "spline-4.2": "Xie et al., section 4.2",
     "spline-table-6": "Xie et al., Table 6",
