@@ -6,16 +6,22 @@ import dash
 from dash import html
 from dash.development.base_component import Component
 
+from addt_core.analysis.moves import MOVES
 from addt_core.data.study import Study
 from addt_core.errors import AddtError
 from addt_core.models.interface import Fit
-from addt_core.models.registry import model_named
+from addt_core.models.registry import STANDARDS, model_named
 from addt_core.web import live, question_controls
 from addt_core.web.compare.controls import included_control
 from addt_core.web.controls import Control, control_parts
 from addt_core.web.live import ANSWER, Reply, content
 from addt_core.web.opened import study_in
-from addt_core.web.option_controls import censoring_controls, model_control, model_controls
+from addt_core.web.option_controls import (
+    censoring_controls,
+    model_control,
+    model_controls,
+    option_control,
+)
 from addt_core.web.properties import unconfirmed_properties
 from addt_core.web.remedies import error_remedies
 from addt_core.web.report import view as report_view
@@ -54,6 +60,7 @@ def layout(**given: object) -> Component:
         control_group("models", "Models compared", folded="models" not in given),
         _second_group(AGAINST, "Another material", given),
         _second_group(CONTROL, "Relative index", given),
+        control_group("moves", "Earlier read-outs", folded=MOVES.name not in given),
         control_group("limits", "Adequacy limits", folded=True),
         control_group("bootstrap", "Bootstrap", folded=True),
     ]
@@ -95,6 +102,7 @@ def respond(query: Query, resting: bool) -> Reply:
         *control_parts("options", options),
         *control_parts("further", _further_controls(study, query)),
         *control_parts("models", [included_control(study, query)]),
+        *control_parts("moves", [option_control(MOVES, query)] * (model.name not in STANDARDS)),
         AGAINST.part(query),
         *control_parts("against-material", AGAINST.own_controls(query)),
         CONTROL.part(query),

@@ -14,7 +14,16 @@ from addt_core.data.study import Study
 from addt_core.data.validation import rebuild_study
 from addt_core.errors import AddtError, without_flags
 from addt_core.models.findings import Estimate
+from addt_core.models.options import Option
 
+MOVES = Option(
+    "moves",
+    "How the answer has moved",
+    "Adds a chart of the life after each read-out so far. It takes an analysis for each.",
+    "choice",
+    default="no",
+    choices={"no": "Left out", "yes": "Shown"},
+)
 MOST_READ_OUTS = 40
 _EARLIER_REPLICATES = 199
 

@@ -82,6 +82,7 @@ class ReportKeywords(CompareKeywords, total=False):
     control_initial: float
     control_ea: float
     models: str | Sequence[str]
+    moves: str
     least_ovens: int
     least_spacing: float
     least_hottest_hours: float

@@ -6,6 +6,7 @@ from argparse import ArgumentParser
 
 from addt_core.analysis.comparison.entries import INCLUDED
 from addt_core.analysis.comparison.materials import AGAINST_OPTIONS
+from addt_core.analysis.moves import MOVES
 from addt_core.analysis.thermal.adequacy import LIMITS
 from addt_core.analysis.thermal.relative_index import CONTROL_INDEX, CONTROL_OPTIONS
 from addt_core.api.reporting import report
@@ -36,7 +37,7 @@ def add_flags(parser: ArgumentParser) -> None:
     add_file_flags(parser)
     add_analysis_flags(parser)
     add_options(
-        parser, "the comparison, and the limits of the adequacy checks", (INCLUDED, *LIMITS)
+        parser, "the comparison, and the limits of the adequacy checks", (INCLUDED, MOVES, *LIMITS)
     )
     add_second_study(parser, "against", AGAINST_OPTIONS)
     add_second_study(parser, "control", (CONTROL_INDEX, *CONTROL_OPTIONS))

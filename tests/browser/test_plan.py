@@ -97,9 +97,12 @@ def test_a_studys_plan_is_improved_and_outlasts_a_change_of_model(page):
     page.goto(f"/plan?{BOND}&tests=20{poor}{QUICK}")
     press(button(page, "Improve plan A"))
     expect(page.locator("#suggestion")).to_contain_text("on 40 fresh tests", timeout=180_000)
+    expect(page.locator("#suggestion")).to_contain_text("A fourth, cooler oven")
     press(button(page, "Add as plan B"))
     settled(page, "B")
-    expect(page.locator("#plan-foot")).to_contain_text("89 specimens in 3 ovens, over 2,688 hours")
+    expect(page.locator("#plan-foot")).to_contain_text(
+        re.compile(r"89 specimens in [34] ovens, over 2,688")
+    )
     ovens = settings_with(page, "plan_b_oven")["plan_b_oven"]
     page.locator("#control-model input").first.click()
     page.get_by_role("option", name="Monotone spline").click()

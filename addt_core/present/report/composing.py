@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from addt_core.models.exhibits import Table
+from addt_core.present import moves
 from addt_core.present.report import evidence, record, sections
 from addt_core.present.report.blocks import Block, Callout, Document, Section, numbered
 from addt_core.present.report.contents import Contents, Cover
@@ -43,7 +44,9 @@ def sections_of(contents: Contents | ProductContents) -> dict[str, Callable[[], 
         found["The properties together"] = partial(together_blocks, contents)
     for name, own in contents.answered.items():
         makers = {"The answer": answer_blocks} if name else {}
-        for title, make in (makers | _ALWAYS | ({} if own.answer.procedure else _EVIDENCE)).items():
+        makers |= _ALWAYS | ({} if own.answer.procedure else _EVIDENCE)
+        makers |= {moves.TITLE: evidence.moves_blocks} if own.moves else {}
+        for title, make in makers.items():
             found[f"{name}: {title.lower()}" if name else title] = partial(make, own)
     return found | {title: partial(make, contents) for title, make in _CLOSING.items()}
 

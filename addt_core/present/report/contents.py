@@ -16,6 +16,7 @@ from addt_core.analysis.comparison.running import compare_models
 from addt_core.analysis.diagnostics.diagnosis import diagnose
 from addt_core.analysis.fitting import all_model_options
 from addt_core.analysis.inference import Inference
+from addt_core.analysis.moves import MOVES, Move, Moves
 from addt_core.analysis.pipeline import inference_for
 from addt_core.analysis.question import INDEX_HOURS, QUESTION_OPTIONS, Question
 from addt_core.analysis.request import Request
@@ -42,7 +43,7 @@ from addt_core.present.endurance import index_warnings
 ROLES = {"against": "other material", "control": "control"}
 SECOND_OPTIONS = (*AGAINST_OPTIONS, CONTROL_INDEX, *CONTROL_OPTIONS)  # each is named for its role
 OF_ONE_PROPERTY = [o for o in SECOND_OPTIONS if o.name.endswith(("_threshold", "_initial", "_ea"))]
-REPORT_OPTIONS = (INCLUDED, *LIMITS, *SECOND_OPTIONS)
+REPORT_OPTIONS = (INCLUDED, MOVES, *LIMITS, *SECOND_OPTIONS)
 LONGEST = {"title": 200, "author": 200, "notes": 20_000}
 
 
@@ -87,6 +88,7 @@ class Contents:
     proposed: bool = False
     others: Others = field(default_factory=dict)
     control: Inference | None = None
+    moves: tuple[Move, ...] = ()
 
     @property
     def request(self) -> Request:
@@ -211,7 +213,12 @@ def contents_for(
     with contextlib.suppress(UnfinishedError):
         fitted = None if control is None else control_inference(study, control, request, runner)
     comparison = compare_models(study, request, runner, included(request), against)
-    return Contents(comparison, origin, proposed, others, fitted)
+    moves: tuple[Move, ...] = ()
+    if request.given.get(MOVES.name) == "yes" and request.model_name not in STANDARDS:
+        own = request.for_model(request.model_name).but(until=None, without_oven=None)
+        with contextlib.suppress(UnfinishedError):
+            moves = runner.run(Moves(runner.analysed(study, request), own))
+    return Contents(comparison, origin, proposed, others, fitted, moves)
 
 
 def control_inference(study: Study, control: Study, request: Request, runner: Runner) -> Inference:

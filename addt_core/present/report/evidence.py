@@ -1,4 +1,4 @@
-"""The sections that test the answer: diagnostics, the comparison and the thermal index."""
+"""The sections that test the answer: diagnostics, the comparison, the index and its moves."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -13,7 +13,8 @@ from addt_core.present import endurance
 from addt_core.present.comparison import remarks
 from addt_core.present.comparison.exhibits import panels_of
 from addt_core.present.comparison.text import findings
-from addt_core.present.plots import inference_plot
+from addt_core.present.moves import moves_chart, moves_table
+from addt_core.present.plots import Plot, inference_plot
 from addt_core.present.report.blocks import Block, Callout, Figure, Heading, Paragraph, Tabulation
 from addt_core.present.report.contents import Contents
 from addt_core.present.report.sections import exhibit_blocks, shown
@@ -85,3 +86,15 @@ def index_blocks(contents: Contents) -> Iterator[Block]:
     yield Tabulation("End-point times", end_point_table(inferences))
     if contents.criteria:
         yield Tabulation("Adequacy of the test", adequacy_table(contents.criteria))
+
+
+def moves_blocks(contents: Contents) -> Iterator[Block]:
+    yield Paragraph(
+        "The same analysis was made of the readings up to each read-out. Each is another chance of "
+        "a false pass, so only a look that was agreed beforehand demonstrates a requirement."
+    )
+    if chart := moves_chart(contents.moves, contents.inference):
+        yield Figure("The life after each read-out", Plot(chart))
+    yield Tabulation(
+        "The answer after each read-out", moves_table(contents.moves, contents.inference)
+    )
