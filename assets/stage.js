@@ -46,9 +46,14 @@
     else (target.closest(".stage") ?? target.closest(".card")).requestFullscreen();
   });
 
-  // The what-if's slider is one of those that matter, so its fold is open while presenting.
+  // For presenting.css. The what-if's slider is one of those that matter, so its fold is opened.
   new MutationObserver(() => {
+    const { dataset } = document.documentElement;
+    if (!isPresenting()) return delete dataset.slide;
+    const tab = document.querySelector('.steps [aria-selected="true"]');
+    const slide = document.querySelector("#answer .error") ? "fault" : tab ? stepOf(tab) : "";
+    if (dataset.slide !== slide) dataset.slide = slide;
     const fold = document.getElementById("what-if")?.parentElement;
-    if (fold && !fold.open && isPresenting()) fold.open = true;
-  }).observe(document.documentElement, { subtree: true, childList: true, attributeFilter: ["data-type"] });
+    if (fold && !fold.open) fold.open = true;
+  }).observe(document.documentElement, { subtree: true, childList: true, attributeFilter: ["data-type", "aria-selected"] });
 })();

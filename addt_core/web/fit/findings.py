@@ -45,7 +45,8 @@ def findings_view(found: PageAnswer, query: Query, pin: Pin | None) -> list[Comp
     first, rest = (context, []) if whole.procedure or product else (context[:1], context[1:])
     if product and found.own:
         rest = sentences.context(found.own)
-    view += [html.P(without_flags(text), className="soft context") for text in first]
+    look = "soft context" + " procedure" * bool(whole.procedure)
+    view += [html.P(without_flags(text), className=look) for text in first]
     if rest:
         title = "What this rests on" + f", for {found.shown}" * bool(product)
         texts = [html.P(without_flags(text)) for text in rest]
