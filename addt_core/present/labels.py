@@ -50,12 +50,13 @@ def label_places(
         drawn[_cells(float(x.share(rule.value)), 0.0)] += 1
     for layer in inside:
         boxes = _boxes(layer, x, y, letter[0] * (len(layer.label) + 1), letter[1])
-        covered = {place: int(drawn[box].sum()) for place, box in boxes.items()}
-        if isinstance(layer, Rule) and min(covered.values(), default=1):
-            boxes |= _free_box(drawn, float(y.share(layer.value)), len(KEY + layer.label), letter)
-            covered = {place: int(drawn[box].sum()) for place, box in boxes.items()}
-        best = min(covered, key=covered.__getitem__, default=None)
-        if best and (isinstance(layer, Rule) or not covered[best]):
+        best = next((place for place, box in boxes.items() if not drawn[box].any()), None)
+        if best is None and isinstance(layer, Rule):
+            apart = _free_box(drawn, float(y.share(layer.value)), len(KEY + layer.label), letter)
+            boxes = apart or boxes
+            harm = {place: drawn[box].sum() for place, box in boxes.items()}
+            best = min(harm, key=harm.__getitem__, default=None)
+        if best:
             places[layer], drawn[boxes[best]] = best, _POINT
         if isinstance(layer, Rule) and layer is not inside[-1]:
             drawn[:, _cells(float(y.share(layer.value)), 0.0)] += 1
