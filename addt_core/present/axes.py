@@ -115,7 +115,8 @@ def band_opacity(chart: Chart, x: Ruler, y: Ruler) -> float:
     covered = 0.0
     for band in (layer for layer in chart.layers if isinstance(layer, Band)):
         height = np.clip(y.share(band.upper), 0, 1) - np.clip(y.share(band.lower), 0, 1)
-        covered += abs(np.trapezoid(np.nan_to_num(height), np.clip(x.share(band.x), 0, 1)))
+        across = np.clip(x.share(band.x), 0, 1)
+        covered += abs(float(np.trapezoid(np.nan_to_num(height), across)))
     return round(float(np.clip(_OPACITY * _SHADED / max(covered, 1e-9), 0.05, _OPACITY)), 3)
 
 

@@ -217,7 +217,7 @@ def _rule(rule: Rule, ruler: Ruler, style: Style, place: Place | None) -> list[F
     shape = _span(rule.axis, value, value) | {"type": "line", "line": line}
     if place is None:
         return [shape]
-    label = {"text": as_text(rule.label) + "<br> " * place.row, "font": {"size": 12}}
+    label: Figure = {"text": as_text(rule.label) + "<br> " * place.row, "font": {"size": 12}}
     label |= {"textangle": 0, "padding": 3, "textposition": "end", "xanchor": place.side}
     label["yanchor"] = "bottom" if place.top else "top"
     if rule.axis == "x":

@@ -39,8 +39,7 @@ def label_places(
     """`letter` is the width and height of one, as shares. A zone with no room has no label."""
     rules = [layer for layer in chart.layers if isinstance(layer, Rule)]
     upright = [r for r in rules if r.axis == "x" and 0 <= x.share(r.value) <= 1]
-    places: dict[Rule | Zone, Place] = {}
-    places |= _above([rule for rule in upright if rule.label], x, letter[0])
+    places = _above([rule for rule in upright if rule.label], x, letter[0])
     inside: list[Rule | Zone] = [rule for rule in rules if rule.axis == "y" and rule.label]
     inside += [layer for layer in chart.layers if isinstance(layer, Zone) and layer.label]
     if not inside:
@@ -68,11 +67,11 @@ def rows_above(places: dict[Rule | Zone, Place]) -> int:
     return max(rows, default=-1) + 1
 
 
-def _above(rules: list[Rule], x: Ruler, letter: float) -> dict[Rule, Place]:
+def _above(rules: list[Rule], x: Ruler, letter: float) -> dict[Rule | Zone, Place]:
     """From left to right. Each is centred if that leaves room for the next."""
     rules = sorted(rules, key=lambda rule: float(x.share(rule.value)))
     shares = [float(x.share(rule.value)) for rule in rules]
-    found, taken = {}, [-0.1, -0.1]
+    found, taken = dict[Rule | Zone, Place](), [-0.1, -0.1]
     for rule, at, following in zip(rules, shares, [*shares[1:], np.inf], strict=False):
         width = letter * (len(rule.label) + 1)
         sides = (

@@ -10,7 +10,7 @@ from addt_core.analysis.inference import Inference
 from addt_core.analysis.lots.uncertainty import lot_title
 from addt_core.analysis.verdict import CONTRADICTED, DEMONSTRATED, Verdict
 from addt_core.data.histories import MOST_STEPS
-from addt_core.data.numerals import percent, short, whole_years
+from addt_core.data.numerals import percent, short
 from addt_core.data.shown_time import ShownUnit
 from addt_core.data.study import Study
 from addt_core.data.units import to_kelvin
@@ -218,11 +218,6 @@ def sides_sentence(answer: Answer) -> str:
         f"A two-sided interval starts lower, since it leaves {percent(tail / 2)} below it, "
         f"not {percent(tail)}."
     )
-
-
-def stated_time(time: float, study: Study) -> str:
-    """A time in the file's own unit, unless it is a whole number of years."""
-    return whole_years(time, study.time_unit) or study.own_unit.stated(time)
 
 
 def study_sentence(study: Study, shown: ShownUnit | None = None) -> str:

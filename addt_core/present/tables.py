@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from functools import partial
 
 from addt_core.analysis.answer import Answer
-from addt_core.data.numerals import figure, percent, short
+from addt_core.data.numerals import figure, percent, short, whole_years
 from addt_core.data.shown_time import ShownUnit
+from addt_core.data.study import Study
 from addt_core.models.exhibits import Cell, Score, Table
 from addt_core.models.findings import Estimate
 from addt_core.present.estimates import STATUS_WORDS, estimate_texts
-from addt_core.present.sentences import stated_time
 
 
 def parameters_table(answer: Answer) -> Table:
@@ -59,7 +59,7 @@ def life_table(answer: Answer, shown: ShownUnit | None = None) -> Table:
     """The life measures in this unit, or else in the file's own, as the JSON has them."""
     inference, life, index = answer.inference, answer.life, answer.thermal_index
     study, rows = inference.fit.study, list[tuple[Cell, ...]]()
-    stated = shown.stated if shown else partial(stated_time, study=study)
+    stated = shown.stated if shown else partial(_row_time, study)
     shown = shown or study.own_unit
     if life:
         typical = "Life of the typical path" if inference.fit.has_mean_path else "Median life"
@@ -81,6 +81,12 @@ def life_table(answer: Answer, shown: ShownUnit | None = None) -> Table:
     rows = [row for row in rows if row[1] not in absent]
     caption = f"In brackets: {percent(inference.level)} intervals." * (len(inference.draws) > 1)
     return Table({"measure": "Measure", "estimate": "Estimate", "unit": "Unit"}, rows, caption)
+
+
+def _row_time(study: Study, time: float) -> str:
+    """Programs look a row up by this: whole years, or else the time in the file's unit."""
+    unit = study.own_unit
+    return whole_years(time, unit.unit) or short(time, 6) + f" {unit.name}" * bool(unit.unit)
 
 
 def flattened(table: Table) -> Table:

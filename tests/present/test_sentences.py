@@ -31,11 +31,11 @@ def test_a_batch_effect_stands_by_the_headline_only_when_there_is_one():
     assert "Batch effect" not in opening(addt_core.analyse(study, "spline", batch="off", **ASKED))
 
 
-def test_a_reports_first_page_gives_the_other_models_fractions_and_verdicts(tmp_path):
+def test_a_reports_opening_pages_give_the_other_models_fractions_and_verdicts(tmp_path):
     asked = ASKED | {"bootstrap": 80, "at": 9000, "require": "0.1@3000"}
     lines = " ".join(repr(addt_core.compare(destructive(1), **asked)).split())
     addt_core.report(destructive(1), "spline", out=tmp_path / "report.html", **asked)
-    first = Page((tmp_path / "report.html").read_bytes()).text.partition("The question")[0]
+    first = Page((tmp_path / "report.html").read_bytes()).text.partition("To reproduce this")[0]
     for opening_words in (
         "Failed by 1.03 years (9,000 hours): from",
         "at one-sided 95%: demonstrated by Mono",

@@ -103,7 +103,7 @@ def paths_chart(inference: Inference) -> Chart:
         fitted = path_layers(inference, exposure_to(histories), tones, times)
         caption = f"Fitted paths, with {percent(inference.level)} confidence bands."
         if len(study.conditions) > _MOST_BANDS:
-            fitted = [each for each in fitted if isinstance(each, Line) or each.tone == "use"]
+            fitted = [each for each in fitted if not isinstance(each, Band) or each.tone == "use"]
             caption = "Fitted paths."
         if study.kind == "repeated" and len(study.conditions) <= FEW_LEVELS:
             nominal = np.array([history.nominal for history in histories])

@@ -215,7 +215,8 @@ def check_plan(basis: Basis, plan: Plan, name: str) -> None:
 
 def basis_notices(basis: Basis) -> list[Notice]:
     notices = []
-    if doubts := [n.message for n in basis.fit.notices if n.severity == "warning"]:
+    own = map(basis.inference.shown.restated, basis.fit.notices)
+    if doubts := [notice.message for notice in own if notice.severity == "warning"]:
         count = f"{len(doubts)} warnings. The first" if len(doubts) > 1 else "a warning"
         message = f"The fit that stands for the truth has {count}: {doubts[0]}"
         notices.append(Notice("fit-in-doubt", message))
