@@ -1,5 +1,7 @@
 """The Plan page for a test under way, by its live route."""
 
+from urllib.parse import urlencode
+
 from tests.visitors import Visitor, text_of, until
 
 BOND = {"study": "example-bond", "model": "parametric", "path": "linear", "time_scale": "sqrt"}
@@ -19,7 +21,8 @@ def test_a_link_names_the_pulls_to_come_and_their_schedule_has_dates(shared_serv
     reply = replies[-1].json()
     assert "2 more readings in 1 oven, up to 3,360 hours" in text_of(reply, "plan-foot")
     asked |= {name: value for name, value in reply["patch"].items() if value}
-    sheet = visitor.get("/_files/schedule.csv", **asked).content.decode("utf-8-sig").splitlines()
+    file = visitor.get(f"/_files/schedule.csv?{urlencode(asked, doseq=True)}")
+    sheet = file.content.decode("utf-8-sig").splitlines()
     assert sheet[1:] == ["2026-07-20,50,3360,,Pull and test"] * 2
     early = visitor.live("plan", asked | {"plan_rest_a_times": "2000"}, resting=False).json()
     assert "one at 2,000 is not still to come" in text_of(early, "answer")
