@@ -15,7 +15,10 @@ from tests.serving import running_chromium, running_server
 # Presses a key on the slider, and waits until the quantile curves have been redrawn and painted.
 _MOVE = """async (key) => {
   const plot = document.querySelector("#exhibit-quantiles .js-plotly-plot");
-  const drawn = new Promise((done) => plot.once("plotly_afterplot", done));
+  const drawn = new Promise((done, fail) => {
+    plot.once("plotly_afterplot", done);
+    setTimeout(() => fail(new Error("The plot was not redrawn.")), 60_000);
+  });
   performance.clearResourceTimings();
   const start = performance.now();
   document.querySelector("#control-threshold [role=slider]")
@@ -47,8 +50,10 @@ def _moves(model: str, interval: str, profile: str = "") -> list[float]:
         running_chromium() as browser,
     ):
         page = browser.new_page(viewport={"width": 1280, "height": 720})
+        page.set_default_timeout(300_000)
         page.goto(f"{server.url}/fit?{query}&step=quantiles")
         page.wait_for_selector("#status:has-text('intervals from'):not(:has(progress))")
+        page.wait_for_selector("#exhibit-quantiles .js-plotly-plot")
         times = []
         for key in ["ArrowRight"] * 6 + ["ArrowLeft"] * 6:
             page.wait_for_timeout(700)
