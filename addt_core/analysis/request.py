@@ -217,9 +217,10 @@ def _declared(model: str | None, further: tuple[Option, ...]) -> dict[str, Optio
 def _parsed(model: str | None, given: Options, further: tuple[Option, ...] = ()) -> Request:
     settings = []
     for name, option in _declared(model, further).items():
-        value = option.parse(given.get(name))
-        if name in _ALWAYS or (given.get(name) is not None and not _is_default(option, value)):
-            settings.append((name, value))
+        if name in _ALWAYS or given.get(name) is not None:
+            value = option.parse(given.get(name))
+            if name in _ALWAYS or not _is_default(option, value):
+                settings.append((name, value))
     return Request(model, tuple(settings), further)
 
 
