@@ -134,7 +134,7 @@ def outlook_of(
         else None,
         bend=typical_bend(trials),
         bend_widths=None if math.isnan(widths[0]) else (widths[0], widths[1]),
-        looks=_looks(plan, notes, required, passed) if OVEN_LIVES in notes else (),
+        looks=_looks(plan, trials, assurance, passed) if OVEN_LIVES in notes else (),
         false_pass=_false_pass(notes, passed) if required and PASSED in notes else None,
         oven_lives=_likely(notes[OVEN_LIVES]) if OVEN_LIVES in notes else None,
     )
@@ -184,11 +184,16 @@ def _median(values: Floats) -> float:
 
 
 def _looks(
-    plan: Plan, notes: Mapping[str, Floats], required: bool, already: bool
+    plan: Plan, trials: Trials, assurance: Simulated | None, already: bool
 ) -> tuple[Look, ...]:
     times = sorted({time for oven in plan.ovens for time in oven.times if time})
-    if PASSED not in notes:
-        return tuple(Look(time, None, None, math.nan) for time in times)
+    notes, required = trials.notes, assurance is not None
+    if PASSED not in notes:  # the tests were analysed only at their end
+        interval = next(
+            iter(summarise(trials.outcomes).measures[MEAN_PATH].coverage.values()), None
+        )
+        last = Look(times[-1], assurance, None, interval.median_width if interval else math.nan)
+        return (*(Look(time, None, None, math.nan) for time in times[:-1]), last)
     passed = notes[PASSED] == 1
     ever = already | np.logical_or.accumulate(passed, axis=1)
     return tuple(

@@ -25,6 +25,7 @@ from addt_core.errors import AddtError
 
 _FIRST_TESTS, _FIRST_SECONDS = 60, 0.4
 _FEWEST_FIRST, _LONGEST_FIRST = 8, 5.0  # on a slow or busy machine
+_FEWEST_WITH_INTERVALS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,10 +123,10 @@ def first_trials(basis: Basis, plan: Plan) -> Trials:
     quick = simulation.but(**basis.form, bootstrap=replicates)
     stage = Stage("", quick, (plan,), range(_FIRST_TESTS), basis.inference.threshold_value)
     pieces = [stage(range(2))]  # these may have to load the kernels, which says nothing of the rest
-    start = time.perf_counter()
+    start, fewest = time.perf_counter(), _FEWEST_WITH_INTERVALS if replicates else _FEWEST_FIRST
     for first in range(2, _FIRST_TESTS, 2):
         pieces.append(stage(range(first, first + 2)))
-        allowed = _FIRST_SECONDS if first + 2 >= _FEWEST_FIRST else _LONGEST_FIRST
+        allowed = _FIRST_SECONDS if first + 2 >= fewest else _LONGEST_FIRST
         if time.perf_counter() - start > allowed:
             break
     return stage.gathered(pieces)[0]

@@ -27,16 +27,17 @@ def headline(outlook: Outlook, basis: Basis, now: Move | None, calendar: Calenda
         return words.headline(outlook, basis)
     going_on = f"Going on to {when_text(outlook.plan.duration, basis, calendar)}"
     if outlook.assurance is not None:
-        chance = _rounded(outlook.assurance)
+        chance = _rounded(outlook.assurance, outlook.tests)
         if has_passed(now):
             return (
                 f"The readings so far demonstrate the requirement. {going_on}, the chance that it "
                 f"stays so is {chance}."
             )
-        state = "Not demonstrated yet. " * (now is not None)
+        state = "The requirement is not demonstrated yet. " * (now is not None)
         if now is not None and now.verdict == CONTRADICTED:
             state = "The readings so far contradict the requirement. "
-        return f"{state}{going_on}, the chance of demonstrating it is {chance}."
+        what = "it" if state else "the requirement"
+        return f"{state}{going_on}, the chance of demonstrating {what} is {chance}."
     if not outlook.looks or math.isnan(width := outlook.looks[-1].width):
         return words.headline(outlook, basis)
     so_far = "" if math.isnan(old := width_of(now)) else f" It is {words.width_text(old)} now."
@@ -76,7 +77,9 @@ def advice(outlook: Outlook, basis: Basis, now: Move | None = None) -> str:
     overall, right, meets = outlook.assurance, outlook.demonstrated, outlook.meets
     if meets is None or outlook.tests < _FEWEST_FOR_ADVICE or _is_hopeless(outlook):
         return ""
-    material = f"The chance that the material meets the requirement is {_rounded(meets)}"
+    material = (
+        f"The chance that the material meets the requirement is {_rounded(meets, outlook.tests)}"
+    )
     if _estimate_fails(basis):
         material += ", although at the estimate it does not"
     better = "more or later pulls" if basis.under_way else "a better plan"
@@ -203,10 +206,10 @@ def pulling_sentence(outlook: Outlook, basis: Basis, calendar: Calendar) -> str:
     return ""
 
 
-def _rounded(chance: Simulated) -> str:
-    """A simulation shows neither certainty nor impossibility."""
-    whole = round(100 * chance.value)
-    return "under 5%" if whole == 0 else "over 95%" if whole == 100 else f"{whole}%"
+def _rounded(chance: Simulated, tests: int) -> str:
+    """A simulation shows neither certainty nor impossibility: none in n is under 3 in n."""
+    whole, least = round(100 * chance.value), min(max(math.ceil(300 / tests), 2), 99)
+    return {0: f"under {least}%", 100: f"over {100 - least}%"}.get(whole, f"{whole}%")
 
 
 def _estimate_fails(basis: Basis) -> bool:

@@ -18,15 +18,15 @@ from addt_core.present.planning.chances import when_text, width_of
 def looks_table(outlook: Outlook, basis: Basis, calendar: Calendar) -> Table | None:
     if not outlook.looks:
         return None
-    plan, judged = outlook.plan, outlook.looks[0].assurance is not None
+    plan, judged = outlook.plan, outlook.looks[-1].assurance is not None
     columns = {"time": "Pull", "readings": "Readings"}
     columns |= {"assurance": "Demonstrates then", "by_then": "… or earlier"} if judged else {}
     rows: list[list[Cell]] = []
     for look in outlook.looks:
-        chances = [words.chance_text(each) for each in (look.assurance, look.by_then) if each]
+        chances = [words.chance_text(x) if x else "" for x in (look.assurance, look.by_then)]
         width = "" if math.isnan(look.width) else words.width_text(look.width)
         when = when_text(look.time, basis, calendar)
-        rows.append([when, f"{plan.readings_at(look.time):,}", *chances, width])
+        rows.append([when, f"{plan.readings_at(look.time):,}", *chances * judged, width])
     caption = (
         "Each simulated test draws its own truth, keeps the readings so far, and is analysed "
         "after every pull. The interval is the median one for the typical life."

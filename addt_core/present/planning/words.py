@@ -144,12 +144,15 @@ def measures(outlook: Outlook, basis: Basis) -> list[Measure]:
         text = within_text(key, precision.within)
         found.append(Measure(key.partition(":")[0], measure_label(key), text, aside))
     chances = (
-        [("require", demonstration_label(basis), outlook.assurance or outlook.demonstrated)]
+        [("require", demonstration_label(basis), outlook.demonstrated)]
         if basis.inference.question.require
         else []
     )
     if outlook.assurance:
-        chances.append(("if-right", "… if the estimate is right", outlook.demonstrated))
+        chances = [
+            ("require", "Chance of demonstrating", outlook.assurance),
+            ("if-right", "… if the estimate is right", outlook.demonstrated),
+        ]
     chances.append(("what-if", what_if_label(basis), outlook.what_if[1] or outlook.what_if[0]))
     for key, label, chance in chances:
         if chance is not None:

@@ -38,11 +38,7 @@ _FOR = Option(
     default="new",
     choices={"new": "A new test", settings.REST: "The rest of this"},
 )
-_DOUBTS = (
-    (value_options.ENERGY_SD, "SD of the energy, eV"),
-    (value_options.LIFE_SD, "SD of log life"),
-    (value_options.SCATTER_SD, "SD of log scatter"),
-)
+_DOUBT_LABELS = "SD of the energy, eV", "SD of log life", "SD of log scatter"
 _EXAMPLE = {"ea": "0.8", "life": "100000", "scatter": "10", "threshold": "70%", "use": "30"}
 
 
@@ -128,7 +124,12 @@ def test_controls(study: Study | None, query: Query) -> list[Control]:
 
 
 def doubt_controls(query: Query) -> list[Control]:
-    return [option_control(replace(o, label=label), query) for o, label in _DOUBTS]
+    controls = []
+    for (value, doubt), label in zip(value_options.DOUBTS, _DOUBT_LABELS, strict=True):
+        ranged = len(values.range_in(one(query, value.name))) == 2
+        option = replace(doubt, label=label, unset="From range" if ranged else doubt.unset)
+        controls.append(option_control(option, query))
+    return controls
 
 
 def value_controls(query: Query) -> list[Control]:
@@ -139,7 +140,8 @@ def value_controls(query: Query) -> list[Control]:
     controls = [
         replace(option_control(option, query), unit=units.get(option.name, ""))
         for option in value_options.VALUE_OPTIONS
-        if option is not _unused(query) and all(option is not doubt for doubt, _ in _DOUBTS)
+        if option is not _unused(query)
+        and all(option is not doubt for _, doubt in value_options.DOUBTS)
     ]
     special: dict[str, dict[str, Any]] = {
         value_options.TIME_UNIT.name: {"setting": _UNIT_AS},
