@@ -56,8 +56,7 @@ def document_of(
 ) -> Document:
     """A brief one is the first two pages of the full one."""
     study, today = next(iter(contents.answered.values())).study, datetime.date.today()
-    opening = list(first_page(contents))
-    grounds, parts = second_page(contents, cover.notes.strip(), opening), []
+    grounds, parts = second_page(contents, cover.notes.strip()), []
     if not brief:
         parts = [Section(title, list(make())) for title, make in sections_of(contents).items()]
         parts[:0] = grounds.in_full
@@ -65,7 +64,7 @@ def document_of(
         title=" ".join(cover.title.splitlines()).strip() or default_title(study.title),
         author=" ".join(cover.author.splitlines()).strip(),
         byline=f"{today.day} {today:%B %Y} · Made with ADDT Workbench {__version__}",
-        opening=opening,
+        opening=list(first_page(contents)),
         grounds=grounds.blocks,
         sections=parts,
         sheets=list(_sheets(contents.answered)),

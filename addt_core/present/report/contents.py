@@ -174,11 +174,13 @@ class Contents:
 
     @property
     def second_notices(self) -> Iterator[tuple[str, Notice]]:
-        """The doubts about each second material, as this report's model fits it."""
+        """The doubts about each second material, by this report's model. Where that gives the other
+        material no life, the ratio is another model's, so every model's count."""
         against = self.comparison.against
-        for entry in against.entries if against else ():
-            if entry.answer and entry.model.name == self.model.name:
-                yield from (("Other material", n) for n in entry.answer.notices if n.doubt)
+        answers = {e.model.name: e.answer for e in against.entries if e.answer} if against else {}
+        own = answers.get(self.model.name)
+        for answer in [own] if own and own.life and own.life.typical.estimate else answers.values():
+            yield from (("Other material", notice) for notice in answer.notices if notice.doubt)
         if self.control and self.relative:
             yield from (("Control", n) for n in control_notices(self.control, self.relative.known))
 

@@ -20,7 +20,6 @@ from addt_core.present.comparison import sentences as compared
 from addt_core.present.comparison.conclusion import conclusion
 from addt_core.present.report.blocks import (
     Block,
-    Figure,
     Heading,
     Items,
     Paragraph,
@@ -28,16 +27,19 @@ from addt_core.present.report.blocks import (
     words_of,
 )
 from addt_core.present.report.contents import Contents
-from addt_core.present.report.opening import figures_of, leading_first
+from addt_core.present.report.opening import leading_first
 from addt_core.present.report.product import ProductContents
 from addt_core.present.report.prose import prose_blocks
 from addt_core.present.report.record import brief_record
 from addt_core.present.report.warning_list import BLOCKS, callouts, warnings_of
 
 _LINES, _LETTERS = 60, 108  # of the page, roughly: report.typ makes the exact fit
-_LEAST_LINES, _FIGURE_LINES = 16, 22  # that the warnings get, and that a figure takes
+_LEAST_LINES = 16  # that the warnings get
 _GRAVE_IN_FULL = 6  # so many of those that block a verdict are whole, whatever the room
 _MOST_REASONS, _MOST_ROWS, _LONGEST_REASON, _LONGEST_NOTES = 4, 8, 90, 600
+
+# The notes that state an assumption.
+_ASSUME = ("censored-readings", "cycling-not-modelled", "ea-prior", "history-incomplete")
 
 # The checks that say that some readings are in no fit.
 _LEAVE_OUT = (
@@ -61,19 +63,15 @@ class SecondPage:
     in_full: list[Section]
 
 
-def second_page(
-    contents: Contents | ProductContents, notes: str, first: Sequence[Block]
-) -> SecondPage:
-    """With room to spare it shows the fit to the readings, unless the `first` page does."""
+def second_page(contents: Contents | ProductContents, notes: str) -> SecondPage:
     each, in_full = leading_first(contents), []
-    assumed = list(_assumptions(each))
-    rest = [*_firmness(each), *_left_out(each)]
+    rest = [*_assumptions(each), *_firmness(each), *_left_out(each)]
     if len(notes) > _LONGEST_NOTES or notes.count("\n") > 4:
         in_full.append(Section("Author's notes", [Paragraph(notes)]))
         notes = f"{_shortened(notes, _LONGEST_NOTES)} (The full report has these notes whole.)"
     rest += [Heading("Author's notes"), Paragraph(notes)] if notes else []
     rest += [Heading("To reproduce this"), *brief_record(contents)]
-    warnings, room = warnings_of(contents), max(_LINES - _lines(assumed + rest), _LEAST_LINES)
+    warnings, room = warnings_of(contents), max(_LINES - _lines(rest), _LEAST_LINES)
     fitting = (n for n in range(len(warnings), 0, -1) if _lines([*callouts(warnings, n)]) <= room)
     grave = sum(warning.rank <= BLOCKS for warning in warnings)
     whole = max(next(fitting, 0), min(grave, _GRAVE_IN_FULL))
@@ -82,10 +80,7 @@ def second_page(
         in_full.append(Section("Every warning", [warning.callout for warning in warnings]))
         said.append(Paragraph(f"The full report gives all {len(warnings)} in full.", "soft"))
     said = said or [Paragraph("None was raised about this answer.")]
-    if _lines(said + assumed + rest) + _FIGURE_LINES <= _LINES:
-        shown = {block.title for block in first if isinstance(block, Figure)}
-        assumed += [figure for figure in figures_of(contents, "paths") if figure.title not in shown]
-    return SecondPage([Heading("Warnings"), *said, *assumed, *rest], in_full)
+    return SecondPage([Heading("Warnings"), *said, *rest], in_full)
 
 
 def _lines(blocks: Sequence[Block]) -> float:
@@ -113,6 +108,20 @@ def _assumptions(each: Mapping[str, Contents]) -> Iterator[Block]:
     yield Paragraph(" ".join(said))
     for heading, text in own.model.methods.sections.items():
         yield from prose_blocks(text) if heading.startswith("Assumptions") else ()
+    if particular := list(_particular(own)):
+        yield Paragraph(" ".join(particular))
+
+
+def _particular(contents: Contents) -> Iterator[str]:
+    """What this analysis assumes besides, or in place of, what its model always does."""
+    if contents.answer.procedure:
+        yield "The standard's steps are followed, but no compliance is claimed."
+    if contents.inference.follows_bend:
+        yield "Here the ovens reject a straight Arrhenius line, so the estimate follows their bend."
+    if contents.study.histories:
+        yield "Where the test's stress changed, ageing adds up, and a change does no harm itself."
+    notices = (*contents.study.notes, *contents.answer.notices)
+    yield from dict.fromkeys(n.check.meaning for n in notices if n.code in _ASSUME)
 
 
 def _firmness(each: Mapping[str, Contents]) -> Iterator[Block]:
@@ -141,7 +150,7 @@ def _left_out(each: Mapping[str, Contents]) -> Iterator[Block]:
         whole = " ".join(texts)
         said.append(without_flags(whole if len(whole) <= 2 * _LETTERS else meaning))
     yield Heading("What was left out")
-    yield Items(said) if said else Paragraph("Nothing: every reading is used.")
+    yield Items(said) if said else Paragraph("No reading was excluded.")
 
 
 def _exclusions(excluded: Sequence[Excluded]) -> Iterator[str]:

@@ -14,6 +14,7 @@ from addt_core.errors import without_flags
 from addt_core.models.threshold import limits_in
 from addt_core.present import endurance, properties, sentences
 from addt_core.present.comparison import sentences as compared
+from addt_core.present.estimates import STATUS_WORDS
 from addt_core.present.report.blocks import (
     Block,
     Callout,
@@ -31,6 +32,7 @@ from addt_core.present.report.warning_list import NO_LIFE, gists, warnings_of
 from addt_core.present.service import profile_sentence, service_sentence
 
 _VERDICT_TONES: dict[str, Tone] = {"demonstrated": "good", "contradicted": "bad"}
+_IDLE = STATUS_WORDS["not-applicable"]
 _MOST_GISTS = 3
 _MOST_PROPERTIES = 4  # of which each gets a sentence
 
@@ -58,7 +60,8 @@ def answer_blocks(contents: Contents | ProductContents) -> Iterator[Block]:
     if answer.verdict:
         yield _verdict(answer, verdict, [own.answer for own in each.values()])
     quoted = any(own.quotes_index for own in each.values())
-    if measures := [measure for measure in measures if quoted or measure.key != "index"]:
+    unasked = {"batch"} | (set() if quoted else {"index"})
+    if measures := [m for m in measures if m.key not in unasked and m.value != _IDLE]:
         level = f"{percent(answer.inference.level)} interval"
         yield Measures(
             [replace(m, interval=m.interval and f"{level} {m.interval}") for m in measures]
@@ -124,13 +127,13 @@ def _gravest(contents: Contents | ProductContents) -> Iterator[Callout]:
 def _charts(contents: Contents | ProductContents) -> list[Figure]:
     """The answer as a path to the threshold, and the way to it from the ovens."""
     further = (key for key in answer_exhibits(contents.answer) if key.startswith("life-stress"))
-    lives = list(figures_of(contents, PROPERTIES, *further, "quantiles"))
+    lives = list(_figures(contents, PROPERTIES, *further, "quantiles"))
     lives.sort(key=lambda figure: figure.plot.chart.x.scale != "arrhenius")
-    path = islice(figures_of(contents, "use-path", "paths"), 1)
-    return [*path, *(lives[:1] or figures_of(contents, "residuals-time"))]
+    path = islice(_figures(contents, "use-path", "paths"), 1)
+    return [*path, *(lives[:1] or _figures(contents, "residuals-time"))]
 
 
-def figures_of(contents: Contents | ProductContents, *keys: str) -> Iterator[Figure]:
+def _figures(contents: Contents | ProductContents, *keys: str) -> Iterator[Figure]:
     """Those of these exhibits that there are, for the limiting property."""
     name, own = next(iter(leading_first(contents).items()))
     exhibits = answer_exhibits(contents.answer)

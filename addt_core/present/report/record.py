@@ -98,7 +98,7 @@ def _report_commands(each: Mapping[str, Contents], **last: Any) -> tuple[str, di
             file = role + (PurePath(file).suffix or ".csv")
             needs.append(f"Save the {ROLES[role]}'s data as {file}.")
         keywords |= {role: file} | ({f"{role}_group": group} if group else {})
-    lead = f"{' '.join(needs)} Then this command" if needs else "This command"
+    lead = " ".join([*needs, "This command"])
     return lead, commands("report", origin, keywords | last)
 
 

@@ -123,8 +123,8 @@
     let body = inline(it.spans)
     if it.look == "headline" {
       show regex("\\([\\d.]+% interval [^)]*\\)\\.?"): box  // kept on one line
-      par(leading: 0.5em, spacing: 1.1em, bold(size: 14pt, body))
-    } else if it.look == "soft" { par(text(fill: soft, size: 8.5pt, body)) }
+      block(below: 1.1em, par(leading: 0.5em, bold(size: 14pt, body)))
+    } else if it.look == "soft" { block(spacing: 1em, par(text(fill: soft, size: 8.5pt, body))) }
     else { block(spacing: 1.1em, sticky: it.leads, par(body)) }
   }
   else if it.kind == "items" { (if it.numbered { enum } else { list })(..it.items.map(inline)) }
@@ -154,7 +154,8 @@
     block(spacing: 1.4em, grid(
       columns: (1fr,) * calc.clamp(it.measures.len(), 3, 4),
       gutter: 11pt,
-      ..it.measures.map(m => stack(spacing: 5pt, small(m.label), bold(size: 12pt, m.value), small(m.interval))),
+      align: bottom,
+      ..it.measures.map(m => stack(spacing: 5pt, small(m.label), bold(size: 12pt, m.value), small(if m.interval == "" { hide[0] } else { m.interval }))),
     ))
   }
   else if it.kind == "tabulation" { tabulation(it) }

@@ -7,6 +7,7 @@ from addt_core.analysis.charts.exhibits import MAIN_CHARTS, answer_exhibits
 from addt_core.analysis.charts.paths import readings_chart
 from addt_core.analysis.diagnostics.diagnosis import SECTION
 from addt_core.analysis.intervals import CALIBRATED
+from addt_core.analysis.leaving_out import left_out_words
 from addt_core.errors import AddtError, without_flags
 from addt_core.models.exhibits import Chart, Exhibit, Table
 from addt_core.present import sentences
@@ -52,7 +53,10 @@ def data_blocks(contents: Contents) -> Iterator[Block]:
     yield Figure("The readings", Plot(Chart(chart.x, chart.y, chart.layers, caption), study))
     yield Heading("Exclusions")
     exclusions = exclusions_table(study)
-    yield Tabulation("Excluded readings", exclusions) if exclusions else Paragraph("None.")
+    if left_out := left_out_words(study, contents.inference.shown):
+        yield Paragraph(f"Left out of this analysis, and of the table above: {left_out}.")
+    if exclusions or not left_out:
+        yield Tabulation("Excluded readings", exclusions) if exclusions else Paragraph("None.")
     notes = [
         note.message if note.code == "corrected" else without_flags(note.message)
         for note in study.notes
