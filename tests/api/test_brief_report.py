@@ -80,11 +80,11 @@ def test_two_pages_hold_a_study_with_every_warning_and_many_exclusions(tmp_path,
 
 def test_an_oven_that_is_left_out_is_named_and_the_index_waits_to_be_asked_for(tmp_path):
     study, out = addt_core.read(BOND), tmp_path / "a.html"
-    addt_core.report(study, "traditional", out=out, brief=True, without_oven=70, **QUICK)
+    addt_core.report(study, "spline", out=out, brief=True, without_oven=70, **QUICK)
     text = Page(out.read_bytes()).text
     assert "the oven at 70 °C" in text.partition("What was left out")[2]
     assert "Thermal index" not in text
-    addt_core.report(study, "traditional", out=out, brief=True, index_hours=20_000, **QUICK)
+    addt_core.report(study, "spline", out=out, brief=True, index_hours=20_000, **QUICK)
     assert "Thermal index, 20,000 h" in Page(out.read_bytes()).text
 
 

@@ -10,9 +10,9 @@ import pytest
 import addt_core
 from addt_core.cli import main
 from addt_core.data.examples import EXAMPLES
-from addt_core.data.numerals import figure
 from addt_core.errors import OptionError, without_flags
 from addt_core.models.findings import Estimate
+from addt_core.present.estimates import estimate_texts
 from addt_core.present.report.composing import _ALWAYS, _CLOSING, _EVIDENCE
 from addt_core.present.tables import cell_text
 from tests.analysis.diagnostics.studies import destructive
@@ -63,14 +63,9 @@ def test_the_pdf_holds_the_numbers_of_the_json(bond):
     assert "status" not in life["mean_path"]
     for value in (*lives, said["thermal_index"]):
         ends = [value[end] for end in ("estimate", "lower", "upper")]
-        if None in ends:
-            assert cell_text(Estimate(*ends, value["status"])) in text
-        else:
-            estimate, lower, upper = map(figure, ends)
-            assert f"{estimate} ({lower} to {upper})" in text
+        assert cell_text(Estimate(*ends, value.get("status"))) in text
     for name in ("ea", "sigma"):
-        estimate, lower, upper = map(figure, said["parameters"][name].values())
-        assert f"{estimate} {lower} to {upper}" in text
+        assert " ".join(estimate_texts(Estimate(*said["parameters"][name].values()))) in text
     assert f"AIC {said['aic']:.2f}" in text
 
 
