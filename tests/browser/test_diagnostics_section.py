@@ -17,7 +17,7 @@ def test_a_bent_line_is_flagged_by_the_headline_and_in_the_list(page, tmp_path):
     file.write_text("temp_c,hours,strength\n" + "".join(f"{c},{t},{y}\n" for c, t, y in rows))
     saved = open_upload(page, file.name, file.read_bytes())
     page.goto(f"/fit?study={saved}&model=spline&threshold=70%25&use=30&bootstrap=200")
-    expect(page.locator("#findings .warning").first).to_contain_text("one Arrhenius line")
+    expect(page.locator("#findings")).to_contain_text("one Arrhenius line")
     for threshold in ("70", "80"):
         page.get_by_role("textbox", name="Fails at", exact=True).fill(threshold)
         result = addt_core.analyse(

@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 
 import addt_core
 from addt_core.data.examples import EXAMPLES
+from tests.browser.settling import step_to
 from tests.browser.test_compare_page import choose, go_to, seen
 from tests.browser.uploading import open_upload
 from tests.studies import two_lots
@@ -51,7 +52,7 @@ def test_adhesive_bond_b_from_fit_to_a_provisional_index(page, published):
     expect(seen(page, "end-points")).to_contain_text("not reached")
     go_to(page, "Fit", "threshold=50")
     expect(page.locator(".measure-index")).to_contain_text("provisional")
-    expect(page.locator("#exhibit-life-stress h2")).to_have_text("Life against temperature")
+    expect(step_to(page, "Extrapolation").locator("h2")).to_have_text("Life against temperature")
 
 
 def test_presets_and_limits_change_the_answer_and_survive_a_reload(page):
