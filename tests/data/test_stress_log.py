@@ -49,7 +49,9 @@ def hourly(values, skipped=()):
 
 @given(st.lists(st.tuples(st.datetimes(datetime.datetime(1000, 1, 1)), st.sampled_from(FORMS))))
 def test_timestamps_in_bulk_are_those_read_one_by_one(stamps):
-    texts = [f"{time:{form}}" for time, form in stamps] + ["", "2023-02-29", "n/a"]
+    # Windows has no %y before 1900.
+    texts = [time.strftime(form.replace("%y", f"{time.year % 100:02}")) for time, form in stamps]
+    texts += ["", "2023-02-29", "n/a"]
     found = seconds_by_order(texts)
     for order in ORDERS:
         wanted = [readings_of(text).get(order, np.nan) for text in texts]
