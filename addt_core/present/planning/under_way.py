@@ -66,7 +66,7 @@ def chance_chart(outlooks: Sequence[Outlook], basis: Basis, calendar: Calendar) 
         return look.assurance.value if look.assurance else math.nan
 
     caption = "The chance that the analysis after each pull demonstrates the requirement."
-    axis = Axis("Chance of demonstrating", "percent", (0, 1.04))
+    axis = Axis("Chance of demonstrating", "percent", (-0.04, 1.04))
     return _against_pulls(outlooks, basis, calendar, chance, axis, caption, [])
 
 
@@ -105,7 +105,7 @@ def _against_pulls(
         return None
     now, end = float(basis.study.time.max()), max(outlook.plan.duration for outlook in outlooks)
     start = min(now, *(outlook.looks[0].time for outlook in outlooks if outlook.looks))
-    margin = 0.08 * (max(now, end) - start)
+    margin = 0.16 * (max(now, end) - start)  # room for the dates
     layers.append(Rule("x", now, calendar.day(now) or "So far"))
     if end > now and (day := calendar.day(end)):
         layers.append(Rule("x", end, day))
