@@ -1,5 +1,6 @@
 """A log's column of times: timestamps, times since the start, durations or shares."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,14 +13,19 @@ from addt_core.data.tables.long_table import LongTable
 from addt_core.data.text import vocabulary
 from addt_core.data.text.dates import from_serial
 from addt_core.data.text.timestamps import clock_seconds, seconds_by_order
-from addt_core.data.text.vocabulary import Words
-from addt_core.data.units import TIME_UNITS, hours_in
+from addt_core.data.text.vocabulary import Words, fold
+from addt_core.data.units import TIME_UNITS, hours_in, time_factor
 from addt_core.errors import DataError
 
 _DURATION = Words("duration durations dwell hold spent length *dauer duree duracion durata duur")
 _SHARE = Words("share shares fraction proportion portion duty anteil *anteil part")
 _ELAPSED = Words("elapsed since timestamp cumulative start from until end")
 _DAY = 86_400
+# "Hours per year", "h/day", "Hours in 15 years", "Day of the year"
+_TWO_UNITS = re.compile(
+    r"(?=\b([^\W\d]+)[ (]*(/|\b(?:per|pro|par|a|each|every|in|over|of the|of)\b) ?"
+    r"(\d+(?:\.\d+)?)? ?([^\W\d]+))"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +64,8 @@ def log_times(
             "as 'Elapsed (h)', 'Duration (h)' or 'Share (%)'."
         )
     column = max(timed, key=lambda c: (c.heading.mentions(_DURATION), c.heading.time))
+    if column not in clocks and (units := _two_units(column.name)):
+        return _within_period(table, column, name, *units)
     unit: str | None
     if column in clocks:
         values, unit = _clock(table, column) / 3600, "h"
@@ -70,6 +78,32 @@ def log_times(
     if not (lengths or elapsed or column.heading.mentions(_ELAPSED)):
         lengths = _are_durations(values[~np.isnan(values)], f"In {name}, {column.name}", notes)
     return LogTimes((column,), values, unit, lengths=lengths)
+
+
+def _two_units(heading: str) -> tuple[str, str, float, str] | None:
+    """The unit of the numbers, the joining word, and the period as a count and a unit."""
+    for first, joint, count, second in _TWO_UNITS.findall(fold(heading).replace("_", " ")):
+        unit = vocabulary.TIME_SPELLINGS.get(first)
+        period = "y" if second in ("a", "annum") else vocabulary.TIME_SPELLINGS.get(second)
+        if unit and period and unit != period:
+            return unit, joint, float(count or 1), period
+    return None
+
+
+def _within_period(
+    table: LongTable, column: Column, name: str, unit: str, joint: str, count: float, period: str
+) -> LogTimes:
+    """Hours per year are shares of the year. The hour of the year is the time since it began."""
+    values = table.numbers(column, lambda values, its: values * (its == unit or np.nan))
+    if joint.startswith("of") or not (factor := time_factor(period, unit)):
+        return LogTimes((column,), values, unit, lengths=not joint.startswith("of"))
+    whole, total = count * factor, np.nansum(values)
+    if not abs(total - whole) < 0.02 * whole:  # a month may have 30 days
+        raise DataError(
+            f"In {name}, {column.name} adds up to {total:,.6g} {TIME_UNITS[unit].plural}, out of "
+            f"{whole:,.6g}. Give all of the time, with a row for when the part is idle."
+        )
+    return LogTimes((column,), values / total, None, lengths=True, shares=True)
 
 
 def _holds_dates(column: Column) -> bool:

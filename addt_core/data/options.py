@@ -64,7 +64,7 @@ READ_OPTIONS = (
     ReadOption("decimal", "The decimal mark", "MARK", (".", ",")),
     ReadOption("time_unit", "Declares the unit of the times", "UNIT", tuple(TIME_UNITS)),
     ReadOption("temperature_unit", "Declares the unit of temperature", "UNIT", TEMPERATURE_UNITS),
-    ReadOption("group", "The material or lot to analyse, or all to pool them", "NAME"),
+    ReadOption("group", "The material or lot to analyse, or all to take them as lots", "NAME"),
     ReadOption("group_column", "The column of materials or lots, or none"),
     ReadOption("date_order", "How dates are written", "ORDER", ("dmy", "mdy", "ymd")),
     ReadOption("start_date", f"When ageing began: a date as 2024-03-01, or {EACH_UNIT}", "DATE"),

@@ -149,3 +149,31 @@ def test_a_history_has_a_record_for_each_unit_or_oven(published):
 def test_a_malformed_log_is_refused(text, said):
     with pytest.raises(DataError, match=said):
         spans(text)
+
+
+@pytest.mark.parametrize(
+    ("heading", "whole"),
+    [
+        ("Hours per year", 8760),
+        ("hours_per_year", 8760),
+        ("Time (h/yr)", 8760),
+        ("Dauer (h/a)", 8760),
+        ("Hours (per day)", 24),
+        ("Days a month", 30),
+        ("Hours in 15 years", 131_400),
+    ],
+)
+def test_hours_per_year_are_shares_of_the_year_and_not_years(heading, whole):
+    log = log_of(f"Zone,Temp (°C),{heading}\nParked,20,{0.75 * whole}\nDriven,100,{0.25 * whole}")
+    assert log.shares
+    assert (log.end - log.start).tolist() == [0.75, 0.25]
+
+
+def test_hours_that_do_not_fill_their_year_are_refused():
+    with pytest.raises(DataError, match="adds up to 600 hours, out of 8,766"):
+        log_of("Temp (°C),Hours per year\n85,400\n100,200")
+
+
+@pytest.mark.parametrize("heading", ["Hour of year", "Hour of the day", "Hours per cycle"])
+def test_of_two_units_in_a_heading_the_first_counts(heading):
+    assert spans(f"{heading},temp_c\n1,20\n2,25\n3,30")[0] in ([1, 1, 1], [1, 2, 3])

@@ -56,7 +56,7 @@ def chosen_rows(
     if not wanted:
         raise QuestionError(
             f"The readings fall into groups by {roles.group.name}: {listed(groups)}. Choose one, "
-            f"or {ALL} to pool them (--group).",
+            f"or {ALL} to take them as lots (--group).",
             "group",
             [*groups, ALL],
         )
