@@ -68,8 +68,8 @@ def test_a_dropped_file_gives_an_answer_with_no_further_set_up(page, published):
     curve = next(
         t for t in plot_traces(page, "quantiles") if t["mode"] == "lines" and "Use" in t["name"]
     )
-    tenth = curve["y"][curve["customdata"].index(0.1)]
-    assert tenth == pytest.approx(answer["life"]["quantiles"]["0.1"]["estimate"])
+    years = curve["y"][curve["customdata"].index(0.1)]
+    assert 8766 * years == pytest.approx(answer["life"]["quantiles"]["0.1"]["estimate"])
     for key in ("paths", "quantiles", "life-stress", "use-path", "baseline"):
         assert any(trace.get("fill") for trace in plot_traces(page, key)), key
     assert plot_traces(page, "residuals")

@@ -43,6 +43,7 @@ def sections_of(contents: Contents | ProductContents) -> dict[str, Callable[[], 
     if isinstance(contents, ProductContents):
         found["The properties together"] = partial(together_blocks, contents)
     for name, own in contents.answered.items():
+        makers: dict[str, Callable[[Contents], Iterator[Block]]]
         makers = {"The answer": answer_blocks} if name else {}
         makers |= _ALWAYS | ({} if own.answer.procedure else _EVIDENCE)
         makers |= {moves.TITLE: evidence.moves_blocks} if own.moves else {}
