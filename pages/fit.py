@@ -6,7 +6,7 @@ import dash
 from dash import html
 from dash.development.base_component import Component
 
-from addt_core.analysis.question import INDEX_HOURS
+from addt_core.analysis.question import INDEX_HOURS, TEST_AT
 from addt_core.analysis.runner import UnfinishedError
 from addt_core.data.study import Study
 from addt_core.errors import AddtError
@@ -40,7 +40,7 @@ from addt_core.web.widgets import message
 
 dash.register_page(__name__, path="/fit", name="Fit", title="Fit · ADDT Workbench", order=3)
 
-_MORE = ("at", "test_at", "index_hours", "initial", "show_in")
+_MORE = ("at", "index_hours", "initial", "show_in")
 
 
 def layout(**given: object) -> Component:
@@ -122,7 +122,9 @@ def _control_parts(study: Study, model: Model, fit: Fit | None, query: Query) ->
     if fit and not fit.has_distribution:
         asked = [control for control in asked if control.setting != "quantile"]
     required = question_controls.requirement_controls(study, query)
-    further = [c for c in question_controls.further_controls(study, query) if c not in required]
+    further = question_controls.further_controls(study, query)
+    required += [c for c in further if c.setting == TEST_AT.name]
+    further = [c for c in further if c not in required]
     further = [_on_request(c, query) if c.setting == INDEX_HOURS.name else c for c in further]
     further += question_controls.initial_controls(study, query)
     bootstrap = question_controls.bootstrap_controls(query)

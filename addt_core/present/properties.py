@@ -15,6 +15,7 @@ from addt_core.present import sentences
 from addt_core.present.estimates import bound_text, interval_text, life_texts, value_text
 from addt_core.present.json_form import Json, answer_json, index_json, strict, verdict_json
 from addt_core.present.sentences import Measure
+from addt_core.present.service import equivalent_tests_text, service_sentence
 
 
 def headline(product: ProductAnswer) -> str:
@@ -52,6 +53,22 @@ def context(product: ProductAnswer) -> list[str]:
         lines = "At a constant temperature, the lines" if product.inference.duty else "The lines"
         said.append(f"{lines} cross near {at}: {below} fails first below it, and {above} above.")
     return said
+
+
+def service_text(product: ProductAnswer) -> str:
+    """Each property has its own activation energy, and so its own equivalent test."""
+    said, tests = service_sentence(product), equivalent_tests_text
+    others = [
+        f"for {spoken(product, name)}, {tests(each)}"
+        for name, each in product.answered.items()
+        if name != product.limiting and tests(each)
+    ]
+    if not others or not tests(product):
+        return said
+    return (
+        f"For {spoken(product, product.limiting)}, {said[0].lower()}{said[1:]} The others differ: "
+        f"{'; '.join(others)}. One test for them all needs the longest."
+    )
 
 
 def measures(product: ProductAnswer) -> list[Measure]:

@@ -21,7 +21,7 @@ def service_sentence(answer: Answer) -> str:
     service, inference = answer.service, answer.inference
     if service is None:
         return ""
-    study, said = inference.fit.study, []
+    said = []
     if service.time is None:
         asked = "Give the time in service as a requirement (--require) to get the equivalent test."
         return asked if service.equivalent_tests else ""
@@ -29,16 +29,23 @@ def service_sentence(answer: Answer) -> str:
         said.append(
             f"uses {_SHARE(share.estimate)} of the life{_bracketed(_share_interval(share))}"
         )
-    tests = [
-        _test(time, study.describe(np.array(condition.values)), inference.shown)
-        for condition, time in service.equivalent_tests.items()
-        if time.estimate is not None
-    ]
-    said += [f"equals {in_words(tests, 'or')}"] * bool(tests)
+    if tests := equivalent_tests_text(answer):
+        said.append(f"equals {tests}")
     shown = inference.shown if inference.question.require else inference.shown.by_the_hour
     length = shown.given(service.time)
     subject = f"This service of {length}" if inference.question.require else f"One pass of {length}"
     return f"{subject} {', and '.join(said)}." if said else ""
+
+
+def equivalent_tests_text(answer: Answer) -> str:
+    """390 hours at 150 °C (310 to 480). Empty when there is none."""
+    service, inference = answer.service, answer.inference
+    tests = [
+        _test(time, inference.fit.study.describe(np.array(condition.values)), inference.shown)
+        for condition, time in (service.equivalent_tests.items() if service else ())
+        if time.estimate is not None
+    ]
+    return in_words(tests, "or") if tests else ""
 
 
 def profile_sentence(duty: Duty, study: Study, shown: ShownUnit | None = None) -> str:

@@ -17,6 +17,8 @@ from addt_core.analysis.verdict import Verdict
 from addt_core.cli import main
 from addt_core.data.examples import EXAMPLES
 from addt_core.errors import OptionError
+from addt_core.present.properties import service_text
+from addt_core.present.service import equivalent_tests_text
 
 LIMITS = {"Strength": "70%", "Elongation": "60%", "Hardness": 75}
 USUAL = {"response_scale": "log", "path": "linear", "use": 60, "bootstrap": 100, "bend": "off"}
@@ -176,3 +178,13 @@ def test_a_model_that_is_given_two_limits_says_which_it_took():
     found = result(threshold=[11, 10]).to_dict()
     assert found["question"]["threshold"] == 10
     assert "one-limit-used" in [warning["code"] for warning in found["warnings"]]
+
+
+def test_each_property_has_its_own_equivalent_test_and_all_are_said():
+    found = result(use=120, require="0.01@1000", test_at=130, bootstrap=0)._answer
+    tests = {name: equivalent_tests_text(own) for name, own in found.answered.items()}
+    assert len(set(tests.values())) == 3
+    said = service_text(found)
+    assert said.startswith("For strength, this service of ")
+    assert f"equals {tests['Strength']}" in said
+    assert f"for elongation, {tests['Elongation']}; for hardness, {tests['Hardness']}" in said

@@ -108,7 +108,7 @@ def fields_of(result: ReadResult) -> dict[str, list[Field]]:
         _select(result, "group_column", "Material or lot", optional),
     ]
     if len(result.groups) > 1 or result.options.group:
-        groups = {name: name for name in result.groups} | {ALL: "All, pooled"}
+        groups = {name: name for name in result.groups} | {ALL: "All, as lots"}
         roles.insert(0, _select(result, "group", "Group", groups))
     if len(result.properties) > 1:
         held, detected = {name: name for name in result.properties}, not result.options.property

@@ -37,7 +37,7 @@ def findings_view(found: PageAnswer, query: Query, pin: Pin | None) -> list[Comp
     whole, product = found.whole, found.product
     supposed, measures = _measures(found, query)
     view = [*_verdict(found), supposed] + ([pin_view(pin, query)] if pin else [])
-    if served := service_sentence(whole):
+    if served := properties.service_text(product) if product else service_sentence(whole):
         view.append(html.P(without_flags(served), className="service-sentence"))
     view += _warnings(found, query)
     view.append(measures)
