@@ -90,7 +90,10 @@ def _early_failures(inference: Inference, conditions: Floats, index: int) -> Sai
         )
     else:
         life = draws.estimate.quantile_life(threshold[:1], conditions, fraction)[0, :, 0]
-    layers: list[Layer] = [Line(grid, positive(life), "accent", label, "dashed")]
+    drawn = positive(life)  # a bound of zero has no line, and so no place in the legend
+    layers: list[Layer] = []
+    if np.isfinite(drawn).any():
+        layers.append(Line(grid, drawn, "accent", label, "dashed"))
     if not asked or inference.use is None or inference.duty:  # which no one level can judge
         return layers, ""
     layers.append(
