@@ -236,3 +236,13 @@ def test_one_chart_tells_the_story():
     figure = addt_core.analyse(BENT, "spline", bootstrap=99, **asked).figure("life-stress")
     names = {trace.name for trace in figure.data}
     assert {"Typical path", "Straight line", "If 0.4 eV", "Requirement", "100 °C"} <= names
+
+
+def test_a_bound_of_zero_has_no_place_in_the_legend():
+    def legend(threshold):
+        asked = {"threshold": threshold, "use": 65, "require": "0.01@1000", "bootstrap": 99}
+        figure = addt_core.analyse(BENT, "spline", **asked).figure("life-stress")
+        return [trace.name for trace in figure.data]
+
+    assert "1% life, at least" in legend("70%")
+    assert "1% life, at least" not in legend("99.5%")
