@@ -45,7 +45,8 @@ def sections_of(contents: Contents | ProductContents) -> dict[str, Callable[[], 
     for name, own in contents.answered.items():
         makers: dict[str, Callable[[Contents], Iterator[Block]]]
         makers = {"The answer": answer_blocks} if name else {}
-        makers |= _ALWAYS | ({} if own.answer.procedure else _EVIDENCE)
+        makers |= _ALWAYS
+        makers |= {} if own.answer.procedure else _EVIDENCE
         makers |= {moves.TITLE: evidence.moves_blocks} if own.moves else {}
         for title, make in makers.items():
             found[f"{name}: {title.lower()}" if name else title] = partial(make, own)

@@ -60,9 +60,12 @@ def steps_part(offered: Collection[Step], shown: Step, judged: bool = False) -> 
     """The tabs are never drawn again, so that they keep the focus."""
 
     def render() -> Updates:
-        updates: Updates = [(f"tab-{VERDICT.name}", {"children": "Verdict" if judged else "Life"})]
+        updates: Updates = []
         for step in STEPS:
-            tab = {"hidden": step not in offered, "tabIndex": 0 if step == shown else -1}
+            tab: dict[str, object] = {"hidden": step not in offered}
+            tab["tabIndex"] = 0 if step == shown else -1
+            if step == VERDICT:
+                tab["children"] = "Verdict" if judged else "Life"
             updates += [
                 (f"tab-{step.name}", tab | attributes(aria_selected=str(step == shown).lower())),
                 (f"step-{step.name}", {"hidden": step != shown}),
