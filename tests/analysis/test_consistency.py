@@ -121,7 +121,7 @@ def test_the_chosen_path_has_the_headlines_life_among_the_paths_tried(make, mode
     request = Request.from_keywords(model, ASKED | {"bootstrap": 0})
     inference = inference_for(make(1, boost=2.5), request, Runner())
     (exhibit,) = (each for each in inference.fit.exhibits() if each.title == "Paths tried")
-    table = exhibit.make(inference)
+    table = exhibit.describe(inference)
     (row,) = (row for row in table.rows if row[-1].lower() == "chosen")
     life = row[list(table.columns).index("life")]
     assert getattr(life, "estimate", life) == life_at_use(inference).typical.estimate

@@ -106,12 +106,6 @@ def test_compare_names_the_lot_and_gives_the_what_if():
     assert "If 0 eV below " in said
 
 
-@pytest.mark.parametrize(("name", "value"), [("ea_below", 0.2), ("lots", "worst")])
-def test_a_plan_refuses_what_it_would_pass_over(name, value):
-    with pytest.raises(OptionError, match=f"--{name.replace('_', '-')}"):
-        addt_core.plan(gasket(), "spline", threshold="70%", use=60, **{name: value})
-
-
 @pytest.mark.parametrize("fault", ["flat", "unsuitable"])
 def test_a_property_without_a_life_leaves_the_others_and_is_no_pass(fault):
     flat = 60 + np.random.default_rng(0).normal(0, 1, len(frame()))

@@ -122,3 +122,10 @@ def test_two_ovens_see_no_bend():
     found = addt_core.plan(**VALUES, plan="0x5; 55@2000,4000x5; 85@200,400x5", tests=20)
     assert found.to_dict()["plans"][0]["bend"]["life_factor"] is None
     assert "could not detect a bend" in " ".join(repr(found).split())
+
+
+def test_a_what_if_that_ages_faster_in_the_cold_passes_less_often():
+    values = {"ea": 0.8, "life": 50_000, "scatter": 2, "threshold": "70%", "use": 30}
+    asked = {"require": "0.1@10000", "ea_below": 0.1, "tests": 20, "bootstrap": 39}
+    (plan,) = addt_core.plan(**values, **asked).to_dict()["plans"]
+    assert plan["what_if"]["demonstrated"]["value"] < plan["demonstrated"]["value"]
