@@ -17,7 +17,7 @@ and may share a correlation $\rho$. All readings at time zero are one batch.
 """,
         "Assumptions": """
 - Heat speeds up one mechanism and leaves the path's shape alone.
-  *All data on one curve* shows whether it does.
+  The Fit page's *All data on one curve* shows whether it does.
 - The Arrhenius relation holds from the ovens down to the use temperature.
   No data from the test can confirm that.
 - The scatter is normal and even on the chosen response scale.

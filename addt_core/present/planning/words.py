@@ -95,7 +95,7 @@ def plan_sentence(plan: Plan, basis: Basis) -> str:
     return f"{plan.specimens:,} {what}{where}, over {length}."
 
 
-def headline(outlook: Outlook, basis: Basis, hopeful: bool = False) -> str:
+def headline(outlook: Outlook, basis: Basis, rough: bool = False) -> str:
     plan, life, lost = f"Plan {outlook.name}", outlook.life, outlook.no_life.value
     if math.isnan(life.within.value):
         given = len(life.errors) or "none"
@@ -103,7 +103,7 @@ def headline(outlook: Outlook, basis: Basis, hopeful: bool = False) -> str:
             f"{plan} gives a life{_place(basis)} in {given} of {outlook.tests:,} simulated tests."
         )
     factor, level = factor_text(life.within.value), percent(basis.inference.level)
-    factor += " at best" * hopeful
+    factor = f"roughly {factor}" if rough else factor
     if lost > _OFTEN:
         return (
             f"{plan} gives no life in {percent(lost, 2)} of tests. Of the rest, {level} find it "
@@ -129,8 +129,8 @@ def first_sentence(outlook: Outlook, basis: Basis) -> str:
     if not basis.form:
         return f"{text}."
     return (
-        f"{text}, and too hopeful: they take the path's shape as known, which a real test must "
-        "find. Expect the full simulation to be less precise."
+        f"{text}, and may flatter: they take the path's shape as known, which a real test must "
+        "find."
     )
 
 

@@ -171,7 +171,7 @@ def _answer(
         context, measures = words.truth_sentence(basis), []
     else:
         badge = html.Span("first estimate", className="badge guess") if tried.first else None
-        said = words.headline(outlook, basis, hopeful=tried.first and bool(basis.form))
+        said = words.headline(outlook, basis, rough=tried.first)
         if basis.under_way:
             said = chances.headline(outlook, basis, now, calendar)
         headline = html.P([said, " ", badge], className="headline")
