@@ -95,10 +95,10 @@ def test_a_model_runs_without_the_censored_rows_in_one_click_on_both_pages(page,
 
 def test_the_fit_page_offers_the_better_scale(page):
     page.goto("/fit?study=example-seal&model=spline&threshold=70%25&use=100&bootstrap=0")
-    expect(page.locator("#answer")).to_contain_text("clearly better on the log response scale")
+    expect(page.locator("#findings")).to_contain_text("clearly better on the log response scale")
     page.get_by_role("button", name="Use the log scale").click()
     page.wait_for_url(lambda url: "response_scale=log" in url)
-    expect(page.locator("#answer")).not_to_contain_text("clearly better")
+    expect(page.locator("#findings")).not_to_contain_text("clearly better")
 
 
 def test_a_fraction_failed_is_answered_on_the_first_screen(page):
