@@ -1,5 +1,6 @@
 """Excursions and logs, on the Data page."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.test_data_page import button, headline, open_data, settle
@@ -13,6 +14,7 @@ def add_log(page, degrees):
     chooser.value.set_files({"name": "log.csv", "mimeType": "", "buffer": LOG % degrees})
 
 
+@pytest.mark.slow
 def test_an_excursion_and_a_log_move_the_answer_and_can_be_taken_back(page):
     open_data(page, "example-bond")
     card, form = page.locator("#data-ovens"), page.locator("#excursion")

@@ -82,6 +82,7 @@ def test_correcting_a_role(page, tmp_path):
     expect(page.locator(".last")).to_contain_text("“Response” to Other")
 
 
+@pytest.mark.slow
 def test_excluding_a_point_of_an_example_and_restoring_it(page, tmp_path):
     open_data(page, "example-bond")
     click_point(page, 6)  # the highest reading
@@ -147,6 +148,7 @@ def test_a_temperature_that_could_be_fahrenheit_is_asked_about_until_it_is_state
     assert "could be" not in reply.text
 
 
+@pytest.mark.slow
 def test_appending_a_read_out_and_holding_it_out(page):
     open_data(page, open_upload(page, "a.csv", BOND))
     upload(page, "photo.png", b"\x89PNG\r\n")
@@ -188,6 +190,7 @@ def test_a_read_out_is_previewed_before_it_is_appended(page):
     expect(preview).to_be_hidden()
 
 
+@pytest.mark.slow
 def test_a_property_is_named_and_switched(page, tmp_path):
     study_id = open_upload(page, "a.csv", (CASES / "two-properties-side-by-side.csv").read_bytes())
     page.goto(f"/data?study={study_id}&property=EB")

@@ -35,6 +35,7 @@ def copied_command(page):
     return page.wait_for_function("() => window.copied").json_value()
 
 
+@pytest.mark.slow
 def test_an_emptied_box_is_asked_for_or_shows_its_default_and_is_never_guessed(page):
     page.goto(f"/fit?{BOND}")
     threshold = box(page, "Fails at")
@@ -56,6 +57,7 @@ def test_an_emptied_box_is_asked_for_or_shows_its_default_and_is_never_guessed(p
     expect(box(page, "Use temperature")).to_have_value("warm")
 
 
+@pytest.mark.slow
 def test_typing_outlasts_an_error_on_the_way_and_a_change_of_model(page):
     page.goto(f"/fit?{BOND.replace('spline', 'parametric')}&path=linear")
     box(page, "Activation energy, eV").press_sequentially("0")
@@ -118,6 +120,7 @@ def test_a_percentage_of_the_fitted_start_is_restated_without_moving_the_life(pa
     settings_with(page, "threshold=0.6&")
 
 
+@pytest.mark.slow
 def test_planning_values_mean_the_same_in_another_unit_and_plans_lose_no_cell(page):
     page.goto(f"/plan?{VALUES}")
     box(page, "Typical life").fill("50,000")
@@ -152,6 +155,7 @@ def test_planning_values_mean_the_same_in_another_unit_and_plans_lose_no_cell(pa
     expect(page.locator("#answer")).to_contain_text("Plan B, oven 1: a cell is empty")
 
 
+@pytest.mark.slow
 def test_plans_from_values_outlast_another_page_and_can_be_saved(page):
     page.goto(f"/plan?{VALUES}")
     page.get_by_label("Oven 1: Specimens each").fill("9")
@@ -167,6 +171,7 @@ def test_plans_from_values_outlast_another_page_and_can_be_saved(page):
     expect(saved).to_have_attribute("href", re.compile("life=500&.*plan_a_count=9"))
 
 
+@pytest.mark.slow
 def test_a_study_reopens_as_it_was_left_and_a_double_click_acts_once(page):
     study = open_upload(page, "Remembered.csv", BOND_FILE)
     page.goto(f"/fit?{BOND.replace('example-bond', study)}")

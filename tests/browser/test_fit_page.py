@@ -123,6 +123,7 @@ def test_the_answer_follows_a_drag_and_ends_on_its_last_value(page):
     expect(page.locator("#exhibit-paths-plot")).to_contain_text(f"({last}%)")
 
 
+@pytest.mark.slow
 def test_knots_can_be_set_and_handed_back(page):
     open_bond(page)
     automatic = box(page, "Knots").input_value()
@@ -133,6 +134,7 @@ def test_knots_can_be_set_and_handed_back(page):
     expect(box(page, "Knots")).to_have_value(automatic)
 
 
+@pytest.mark.slow
 def test_a_percent_threshold_can_be_restated_as_a_value(page):
     open_bond(page)
     value = expect_library_answer(page)["question"]["threshold"]
@@ -180,6 +182,7 @@ def test_a_long_bootstrap_shows_progress_and_can_be_cancelled(page):
     expect(page.locator("#status progress")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_a_model_that_does_not_suit_is_disabled_with_its_reason(page):
     open_bond(page)
     page.locator("#control-model input:visible").click()

@@ -1,5 +1,6 @@
 """A service profile on the pages: typed or dropped, kept with the study, and carried on."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.settling import settings_with, settle
@@ -9,6 +10,7 @@ ASKED = "model=spline&response_scale=log&threshold=70%25&bootstrap=0"
 LOGGER = b"time,Temp (\xc2\xb0F)\n2024-03-01 00:00,77\n2024-03-01 08:00,113\n2024-03-01 16:00,86\n"
 
 
+@pytest.mark.slow
 def test_a_table_is_typed_and_the_constant_comes_back(page):
     page.goto(f"/fit?study=example-bond&{ASKED}&use=30")
     headline = page.locator(".headline")

@@ -3,6 +3,7 @@
 import random
 import shlex
 
+import pytest
 from playwright.sync_api import expect
 
 from addt_core.analysis.request import Request
@@ -95,6 +96,7 @@ def check_agreement(page, url):
     return True
 
 
+@pytest.mark.slow
 def test_the_boxes_the_url_the_headline_and_the_command_agree_after_any_action(page):
     rng, answers = random.Random(SEED), 0
     page.goto(f"/fit?{BOND}")

@@ -123,6 +123,7 @@ def test_another_pages_plots_download_too(page):
     assert "Monotone spline" in downloaded(page, button(card, "CSV"))[1].decode()
 
 
+@pytest.mark.slow
 def test_the_data_pages_plot_downloads_though_the_page_is_not_live(page):
     page.goto(f"/fit{QUERY}")
     go_to(page, "Data", "study=example-bond")

@@ -30,6 +30,7 @@ def expect_library_index(page, study, model, **options):
     return index
 
 
+@pytest.mark.slow
 def test_adhesive_bond_b_from_fit_to_a_provisional_index(page, published):
     file = published / "adhesive_bond_b.csv"
     study = addt_core.read(file)
@@ -55,6 +56,7 @@ def test_adhesive_bond_b_from_fit_to_a_provisional_index(page, published):
     expect(step_to(page, "Extrapolation").locator("h2")).to_have_text("Life against temperature")
 
 
+@pytest.mark.slow
 def test_presets_and_limits_change_the_answer_and_survive_a_reload(page):
     page.goto(BOND)
     page.get_by_text("20,000 h", exact=True).click()
@@ -114,6 +116,7 @@ def test_repeated_measures_get_an_index_from_each_model(page):
     expect_library_index(page, addt_core.read(example.path), "mixed", **options)
 
 
+@pytest.mark.slow
 def test_the_bootstraps_can_be_cancelled_and_resumed(page):
     page.goto(BOND.replace("bootstrap=200", "bootstrap=900000"))
     expect(page.locator("#status")).to_contain_text("of 2,700,000")
