@@ -85,12 +85,12 @@ def test_two_lots_of_one_file(page, tmp_path):
 def test_a_model_runs_without_the_censored_rows_in_one_click_on_both_pages(page, published):
     file = published / "adhesive_bond_b_censored.csv"
     study = open_upload(page, file.name, file.read_bytes())
-    for path, after in (("fit", "without the 6 censored"), ("compare", "the 3 models give")):
+    for path, after in (("fit", "the mean strength falls"), ("compare", "the 3 models give")):
         page.goto(f"/{path}?study={study}&model=spline&{QUESTION}")
         expect(page.locator("#answer")).to_contain_text("cannot use censored readings")
         page.get_by_role("button", name="Run without the censored readings").click()
         expect(page.locator("#answer")).to_contain_text(after)
-    expect(page.locator("#answer")).to_contain_text("without the 6 censored")
+        expect(page.locator("main")).to_contain_text("without the 6 censored")
 
 
 def test_the_fit_page_offers_the_better_scale(page):
