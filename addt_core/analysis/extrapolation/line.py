@@ -53,9 +53,13 @@ class OvenLine:
     @cached_property
     def slopes(self) -> tuple[Floats, Floats]:
         """See `Speeds.slopes`."""
-        acceleration = self.fit.acceleration
-        slopes, observed = self.speeds.slopes(acceleration.spanned(self.fit.study.tested))
-        return slopes / acceleration.divisor[:, None], observed / acceleration.divisor
+        slopes, observed = self.speeds.slopes(self._spanned)
+        span = self.fit.acceleration.divisor
+        return slopes / span[:, None], observed / span
+
+    @property
+    def _spanned(self) -> Floats:
+        return self.columns / self.fit.acceleration.divisor
 
     def _line_of(self, slopes: Floats) -> Floats:
         weights = self.speeds.weights
@@ -95,9 +99,7 @@ class OvenLine:
     def missed(self) -> tuple[Floats, Floats, Floats]:
         """The contrasts that a line leaves at 0, turned so that the ovens' errors are independent
         in them too; each as observed; and the variance that errors of SD 1 K add to it."""
-        contrasts, observed = self.speeds.misses(
-            self.fit.acceleration.spanned(self.fit.study.tested)
-        )
+        contrasts, observed = self.speeds.misses(self._spanned)
         moved = contrasts * self.per_kelvin
         added, turn = np.linalg.eigh(moved @ moved.T)
         return turn.T @ contrasts, turn.T @ observed, added
