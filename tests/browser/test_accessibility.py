@@ -22,8 +22,9 @@ PAGES = {
     "/nowhere": ".empty-state",
 }
 
-# Colours are judged as they rest: a card that is still on its way is dimmed on purpose.
-AT_REST = "* { transition: none !important } .results .card > * { opacity: 1 !important }"
+# Colours are judged as they rest: a card or a control that is on its way is dimmed on purpose.
+AT_REST = """* { transition: none !important }
+.results .card > *, .results [data-stale] > * { opacity: 1 !important }"""
 
 
 def faults(page, **options):
