@@ -1,14 +1,12 @@
 """The treatment of censored rows: used as bounds, left out, or taken as exact."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from addt_core.analysis.leaving_out import LEFT_OUT
 from addt_core.checks import Notice
 from addt_core.data.study import EXACT, Study
-from addt_core.data.validation import name_rows, rebuild_study
-from addt_core.errors import DataError, OptionError, UnsuitableModelError
+from addt_core.data.validation import name_rows, part_of
+from addt_core.errors import OptionError, UnsuitableModelError
 from addt_core.models.interface import Model, follows_histories
 from addt_core.models.options import Option
 from addt_core.models.registry import MODELS
@@ -36,16 +34,12 @@ def treated(study: Study, treatment: str) -> Study:
         return study
     if treatment == "exact":
         return study.with_responses(study.response, np.zeros_like(study.censor))
-    try:
-        rest = rebuild_study(study, study.take(exact))
-    except DataError:
-        rest = None
-    if rest is None or rest.kind != study.kind:
+    if (rest := part_of(study, exact)) is None:
         raise OptionError(
             f"Only {exact.sum()} of the {len(study)} readings are not censored, which is too few "
             "to fit. Use the censored readings as bounds (--censored use)."
         )
-    return replace(rest, held_out=study.held_out, notes=study.notes, left_out=study.left_out)
+    return rest
 
 
 def obstacle(model: Model, study: Study) -> str | None:

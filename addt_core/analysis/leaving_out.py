@@ -5,13 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from addt_core.analysis.question import Condition, condition_in
-from addt_core.arrays import Bools
 from addt_core.checks import Notice
 from addt_core.data.numerals import in_words
 from addt_core.data.shown_time import ShownUnit
 from addt_core.data.study import LeftOut, Study
-from addt_core.data.validation import rebuild_study
-from addt_core.errors import DataError, OptionError
+from addt_core.data.validation import part_of
+from addt_core.errors import OptionError
 from addt_core.models.options import Option
 
 LEFT_OUT = "left-out"  # the code of its notice
@@ -69,9 +68,14 @@ def narrowed(study: Study, ovens: tuple[Condition, ...], until: float | None) ->
         until=until if late.any() else None,
         readings=study.take(rows | late),
     )
-    rest = _rest(study, ~(rows | late), left_out)
-    kept = "held_out", "notes", "origin", "properties", "property_name"
-    return replace(rest, left_out=left_out, **{name: getattr(study, name) for name in kept})
+    kept = ~(rows | late)
+    if (rest := part_of(study, kept)) is None:
+        raise OptionError(
+            f"Without {_words(study, left_out, study.own_unit)}, too little is left to show any "
+            f"ageing: {kept.sum():,} of the {len(study):,} readings. Leave out less "
+            "(--without-oven, --until)."
+        )
+    return replace(rest, left_out=left_out)
 
 
 def left_out_words(study: Study, shown: ShownUnit) -> str:
@@ -127,17 +131,3 @@ def _levels_at(study: Study, oven: Condition) -> list[int]:
         f"There is no oven at {oven} to leave out (--without-oven). Choose by {units}: "
         f"{in_words(names, 'or')}."
     )
-
-
-def _rest(study: Study, rows: Bools, left_out: LeftOut) -> Study:
-    try:
-        rest = rebuild_study(study, study.take(rows))
-    except DataError:
-        rest = None
-    if rest is None or rest.kind != study.kind:
-        words = _words(study, left_out, study.own_unit)
-        raise OptionError(
-            f"Without {words}, too little is left to show any ageing: {rows.sum():,} of the "
-            f"{len(study):,} readings. Leave out less (--without-oven, --until)."
-        )
-    return rest

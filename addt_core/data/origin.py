@@ -31,11 +31,10 @@ class Origin:
     options: Mapping[str, Any] = field(default_factory=dict)
     checksums: tuple[tuple[str, str], ...] = ()
     excluded: tuple[Excluded, ...] = ()
+    profiles: tuple[Source, ...] = field(default=(), repr=False)
 
     @property
     def of_any_property(self) -> "Origin":
         """For an analysis whose thresholds name the properties."""
         options = {key: value for key, value in self.options.items() if key != "property"}
         return replace(self, options=options)
-
-    profiles: tuple[Source, ...] = field(default=(), repr=False)

@@ -71,6 +71,18 @@ def rebuild_study(study: Study, readings: Readings) -> Study:
     )
 
 
+def part_of(study: Study, rows: Bools) -> Study | None:
+    """These rows alone, with the held-out readings and all that is known of the file. None if they
+    are too few to be the same kind of test."""
+    try:
+        part = rebuild_study(study, study.take(rows))
+    except DataError:
+        return None
+    kept = "held_out", "notes", "origin", "properties", "property_name", "left_out"
+    part = replace(part, **{name: getattr(study, name) for name in kept})
+    return part if part.kind == study.kind else None
+
+
 def name_rows(source_row: Ints, most: int = 6) -> str:
     """File rows in a message: "Row 4", "Rows 4, 9, 12 and 30 more"."""
     rows = np.unique(source_row)

@@ -1,7 +1,6 @@
 """Which studies, and which of their units, have paths that can be followed unit by unit."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
 from scipy import special
@@ -9,7 +8,7 @@ from scipy import special
 from addt_core.arrays import Floats, Ints
 from addt_core.checks import Notice
 from addt_core.data.study import EXACT, Study
-from addt_core.data.validation import name_rows, rebuild_study
+from addt_core.data.validation import name_rows, part_of
 
 FEWEST_UNITS = 3
 
@@ -62,15 +61,16 @@ def without_improving_units(study: Study) -> tuple[Study, list[Notice]]:
     improving &= (np.bincount(level, improving) < np.bincount(level) / 2)[level]
     if not improving.any() or study.units - improving.sum() < FEWEST_UNITS:
         return study, []
-    named = name_units(study, np.flatnonzero(improving))
+    rows, named = improving[unit], name_units(study, np.flatnonzero(improving))
+    if (rest := part_of(study, ~rows)) is None:
+        return study, []
     message = (
         f"Left out, for clearly improving with age: {named}. The life is that of the units that "
         "degrade, which errs on the safe side. Check how these were measured, and whether they "
         "were still settling in."
     )
-    rows = improving[unit]
     notice = Notice("units-improve", message, rows=tuple(study.source_row[rows].tolist()))
-    return replace(rebuild_study(study, study.take(~rows)), left_out=study.left_out), [notice]
+    return rest, [notice]
 
 
 def name_units(study: Study, units: Iterable[int], most: int = 8) -> str:

@@ -1,12 +1,15 @@
 """What the mixed model takes from the data, and data that used to defeat its search."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import addt_core
 from addt_core.analysis.bootstrap import bootstrap
+from addt_core.checks import Notice
 from tests.models.repeated.panels import TIMES, answer, codes, estimates, panel, saturating
 from tests.studies import changed, speed, study_of
 
@@ -87,6 +90,17 @@ def test_units_that_improve_are_named_and_left_out(model):
     assert "units L01, L02." in said
     assert result["life"]["mean_path"]["lower"] < 122_000 < result["life"]["mean_path"]["upper"]
     assert result["bootstrap"]["failed"] == 0
+
+
+@pytest.mark.parametrize("model", ["mixed", "two-stage"])
+def test_leaving_them_out_keeps_the_held_out_readings_and_the_doubts_about_the_file(model):
+    table = pd.read_csv(CASES / "fit-two-leds-brighten.csv")
+    table["Held out"] = np.where(table["Unit"] == "L10", "yes", "no")
+    study = addt_core.read(table, held_out="Held out")
+    study = replace(study, notes=(Notice("means", "The readings seem to be means."),))
+    result = answer(study, model, path="linear", threshold=70, use=55)
+    assert result["data"]["held_out"] == 7
+    assert {"units-improve", "held-out-met", "means"} <= {w["code"] for w in result["warnings"]}
 
 
 @pytest.mark.parametrize("serial", [0.0, 0.95])
