@@ -7,8 +7,9 @@ from addt_core.analysis.comparison.entries import Entry
 from addt_core.analysis.inference import NOT_COMPUTED
 from addt_core.analysis.question import Question
 from addt_core.analysis.request import Request, facts_of
+from addt_core.data import units
 from addt_core.data.study import Study
-from addt_core.data.units import from_kelvin, hours_in, to_kelvin
+from addt_core.data.units import from_kelvin, to_kelvin
 from addt_core.errors import OptionError
 from addt_core.models.findings import Estimate
 
@@ -26,16 +27,13 @@ class Against:
 
 
 def time_factor(ours: Study, theirs: Study) -> float:
-    if ours.time_unit == theirs.time_unit:
-        return 1.0
-    our_hours, their_hours = hours_in(ours.time_unit), hours_in(theirs.time_unit)
-    if our_hours is None or their_hours is None:
+    if (factor := units.time_factor(theirs.time_unit, ours.time_unit)) is None:
         raise OptionError(
             f"The two studies' times are in {ours.time_unit or 'no stated unit'} and in "
             f"{theirs.time_unit or 'no stated unit'}, so their lives cannot be compared. Name the "
             "unit in each file's time heading, as in 'Time (h)'."
         )
-    return their_hours / our_hours
+    return factor
 
 
 def their_request(ours: Study, theirs: Study, request: Request) -> Request:
@@ -89,11 +87,11 @@ def _check_alike(ours: Study, theirs: Study, question: Question) -> None:
             "The response rises in one study and falls in the other, so one threshold cannot "
             "apply to both. Choose a study of the same response (--against)."
         )
-    units = ours.response_quantity.unit, theirs.response_quantity.unit
+    our_unit, their_unit = ours.response_quantity.unit, theirs.response_quantity.unit
     relative = (question.threshold or "%").endswith("%")
-    if all(units) and units[0] != units[1] and not relative:
+    if our_unit and their_unit and our_unit != their_unit and not relative:
         raise OptionError(
-            f"The two studies' responses are in {units[0]} and in {units[1]}, so one value cannot "
-            "be the threshold of both. Give it as a percentage of each one's own initial value "
-            "(--threshold 70%)."
+            f"The two studies' responses are in {our_unit} and in {their_unit}, so one value "
+            "cannot be the threshold of both. Give it as a percentage of each one's own initial "
+            "value (--threshold 70%)."
         )

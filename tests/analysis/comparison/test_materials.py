@@ -59,6 +59,13 @@ def test_the_other_study_may_be_in_days_and_fahrenheit():
     assert against(study, other, bootstrap=0)[1]["estimate"] == pytest.approx(1, rel=1e-4)
 
 
+def test_cycles_compare_with_thousands_of_cycles():
+    study = oven_test(time_unit="cycles")
+    thousands = Quantity("time", "time", "kilocycles")
+    other = changed(study, time=study.time / 1000, time_quantity=thousands)
+    assert against(study, other, bootstrap=0)[1]["estimate"] == pytest.approx(1, rel=1e-4)
+
+
 @pytest.mark.parametrize(
     ("other", "options", "message"),
     [
