@@ -1,13 +1,15 @@
 """How well each model predicted what was held out."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
 from addt_core.analysis.comparison.entries import Entry, attempt, point_lives
 from addt_core.analysis.comparison.folds import Refit, can_reach
 from addt_core.analysis.inference import infer
+from addt_core.analysis.lots.borrowing import names_as_tested
 from addt_core.arrays import Bools, Floats
 from addt_core.data.study import EXACT, Study
 from addt_core.errors import AddtError
@@ -18,6 +20,9 @@ from addt_core.models.draws import Draws
 # A model that predicts less than this share of the best-covered model's rows is not scored, or
 # the rows that all have in common would be too few.
 _FAIR_SHARE = 0.5
+
+# By reading or unit, and not by place: a model may leave units out, or answer for another lot.
+Misses = dict[Hashable, float]
 
 
 @dataclass(frozen=True)
@@ -51,13 +56,14 @@ def reading_errors(
     entries: Sequence[Entry], refits: Mapping[str, Sequence[Refit]]
 ) -> dict[str, CrossValidation]:
     """In the response's own units, over the aged readings that all the scored models predict."""
-    misses, reasons = {}, {}
+    misses, reasons = dict[str, Misses](), {}
     for entry in entries:
         name, study = entry.model.name, entry.fit.study
         miss = np.full(len(study), np.nan)
         for refit in _folds(refits[name]):
             miss[refit.fold.held] = study.response[refit.fold.held] - refit.predicted
-        misses[name], reasons[name] = miss[_scored(study)], _reason(entry, _folds(refits[name]))
+        misses[name] = dict(compress(zip(_readings(study), miss, strict=True), _scored(study)))
+        reasons[name] = _reason(entry, _folds(refits[name]))
     return _on_common_items(misses, reasons)
 
 
@@ -68,7 +74,7 @@ def crossing_errors(
 
     Every model of repeated measures predicts that, with a path or without.
     """
-    misses, reasons = {}, {}
+    misses, reasons = dict[str, Misses](), {}
     for entry in entries:
         name, study, threshold = entry.model.name, entry.fit.study, entry.inference.threshold_value
         if study.kind != "repeated" or threshold is None:
@@ -79,11 +85,13 @@ def crossing_errors(
             units = refit.fold.held[study.unit_starts[:-1]]
             predicted[units] = _median_lives(refit, study, threshold)[seen.level[units]]
         timed = seen.crossed & ~seen.already
-        misses[name] = np.log(seen.time[timed] / predicted[timed])
+        logs = np.log(seen.time[timed] / predicted[timed])
+        misses[name] = dict(zip(compress(names_as_tested(study), timed), logs, strict=True))
         reasons[name] = _failure(_folds(refits[name])) or "The crossings are beyond the data."
         if not timed.any():
             reasons[name] = "No unit was seen to cross the threshold."
-    if len({len(miss) for miss in misses.values()}) > 1:
+    thresholds = {entry.inference.threshold_value for entry in entries} - {None}
+    if len(thresholds) > 1 and len({len(miss) for miss in misses.values()}) > 1:
         reason = "With fitted initial values, each model has a threshold of its own."
         return dict.fromkeys(misses, CrossValidation(reason=reason))
     return _on_common_items(misses, reasons)
@@ -116,6 +124,13 @@ def _folds(refits: Sequence[Refit]) -> list[Refit]:
     return [refit for refit in refits if refit.fold.purpose == "cross-validation"]
 
 
+def _readings(study: Study) -> list[Hashable]:
+    """What tells each row from the others. In a wide table, many share a row of the file."""
+    names = np.array(names_as_tested(study), dtype=object)[study.unit]
+    turn = np.arange(len(study)) - study.unit_starts[study.unit]
+    return list(zip(names, turn.tolist(), study.source_row.tolist(), strict=True))
+
+
 def _scored(study: Study) -> Bools:
     return (study.time > 0) & (study.censor == EXACT)
 
@@ -135,23 +150,25 @@ def _median_lives(refit: Refit, study: Study, threshold: float) -> Floats:
     if (fit := refit.fit) is None:
         return np.full(len(study.conditions), np.nan)
     estimate, limit = Draws(formulas=fit, values=fit.estimate[None]), fit.scale.damage([threshold])
-    lives = estimate.quantile_life(limit, exposure_to(study.level_histories), np.array([0.5]))[
-        0, :, 0
-    ]
-    return np.where(
-        can_reach(fit, study.conditions) & (lives > 0) & (lives < np.inf), lives, np.nan
-    )
+    on_test = exposure_to(study.level_histories)
+    lives = estimate.quantile_life(limit, on_test, np.array([0.5]))[0, :, 0]
+    known = can_reach(fit, study.conditions) & (lives > 0) & (lives < np.inf)
+    return np.where(known, lives, np.nan)
 
 
 def _on_common_items(
-    misses: Mapping[str, Floats], reasons: Mapping[str, str]
+    misses: Mapping[str, Misses], reasons: Mapping[str, str]
 ) -> dict[str, CrossValidation]:
-    known = {name: np.isfinite(miss) for name, miss in misses.items()}
+    items = {item: None for own in misses.values() for item in own}
+    table = {
+        name: np.array([own.get(item, np.nan) for item in items]) for name, own in misses.items()
+    }
+    known = {name: np.isfinite(miss) for name, miss in table.items()}
     enough = max([1, *(_FAIR_SHARE * rows.sum() for rows in known.values())])
     scored = [name for name in known if known[name].sum() >= enough]
     common = np.all([known[name] for name in scored], axis=0)
     found = {name: CrossValidation(reason=reasons[name]) for name in misses}
     for name in scored if common.any() else ():
-        error = float(np.sqrt(np.mean(misses[name][common] ** 2)))
-        found[name] = CrossValidation(error, int(common.sum()), len(common))
+        error = float(np.sqrt(np.mean(table[name][common] ** 2)))
+        found[name] = CrossValidation(error, int(common.sum()), len(items))
     return found

@@ -10,6 +10,8 @@ from addt_core.arrays import Floats
 from addt_core.data.study import Readings, Study
 from addt_core.data.validation import rebuild_study
 
+_LENT = ", as if of "
+
 
 @dataclass(frozen=True, eq=False)
 class Borrowing:
@@ -52,6 +54,11 @@ def borrowing(differences: Differences, terms: tuple[Term, ...]) -> Borrowing:
     return Borrowing(differences, offsets, tuple(tested), lot(None, mean, root, count - 1, 0.0))
 
 
+def names_as_tested(study: Study) -> list[str]:
+    """Its units' names, whichever lot their readings were moved to."""
+    return [name.partition(_LENT)[0] for name in study.unit_names]
+
+
 def _root(covariance: Floats) -> Floats:
     """The symmetric root of the correlations, which no choice of units changes."""
     sizes = np.sqrt(np.maximum(covariance.diagonal(), 0))
@@ -90,6 +97,6 @@ def _moved(
     lent = np.unique(own.unit[np.array([each != name for each in own.lot_names or ("",)])[lot]])
     names = list(own.unit_names)
     for unit in lent if study.kind == "repeated" else ():
-        names[unit] += f", as if of {lot_title(name)}"
+        names[unit] += _LENT + lot_title(name)
     time = own.time * np.exp(-np.clip(faster, -30, 30))
     return replace(own, time=time, response=response, unit_names=tuple(names))

@@ -1,5 +1,7 @@
 """Cross-validation and the back-tests."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -88,3 +90,14 @@ def test_a_life_test_is_scored_on_crossings_and_says_why_not_on_readings():
     assert life_test["readings"]["reason"] == "It predicts lives, not readings."
     assert life_test["crossings"]["count"] == semor["crossings"]["count"] == 12
     assert 0.05 < life_test["crossings"]["error"] < 0.25
+
+
+def test_models_are_scored_on_the_same_readings_when_one_leaves_units_out():
+    study = addt_core.read(Path(__file__).parents[2] / "cases" / "fit-two-leds-brighten.csv")
+    asked = {"threshold": 97, "use": 55, "path": "linear", "random": "rate"}
+    both = addt_core.compare(study, ["mixed", "semor"], **ASKED | asked).to_dict()["scores"]
+    for kind in ("readings", "crossings"):
+        mixed, semor = (score[kind] for score in both)
+        assert mixed["count"] == semor["count"] > 0
+    improving = np.isin(study.unit, [study.unit_names.index(name) for name in ("L01", "L02")])
+    assert both[0]["readings"]["count"] <= np.count_nonzero(study.time[~improving])
