@@ -55,6 +55,8 @@ _SIGNIFICANT = 1.92
 _VAGUE = 2.0
 # The same for the log of the acceleration across the tested range, which spans more.
 _VAGUE_SLOPE = 5.0
+# Speeds within batches take a double integral: past this many readings, seconds for each path.
+_MOST_FOR_BOTH = 400
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -115,9 +117,9 @@ def _by_speeds(study: Study, options: Options, choice: Choice, asked: bool) -> C
     """Specimens differ in speed if that clearly lowers the best path's AIC, and the choice is then
     made again. If it lowers it by less, it is a variant.
 
-    Speeds within batches take a double integral, and may only be mending a poor response scale.
-    With censoring, their calibrated draws lose what the censored readings say. So there, and where
-    the batch effect is the larger, they are only warned of, and left for the user to ask for.
+    Beside a larger batch effect, speeds may only be mending a poor response scale, and beside any
+    they are slow in a large study. With censoring, their calibrated draws lose what the censored
+    readings say. So there they are only warned of, and left for the user to ask for.
     """
     best, with_speeds = choice.best, cache(partial(_with_speeds, study, options))
 
@@ -134,7 +136,11 @@ def _by_speeds(study: Study, options: Options, choice: Choice, asked: bool) -> C
 
     if asked:
         return chosen_again()
-    if best.fault or len(study) < 3 * best.edf or (other := with_speeds(best)).aic >= best.aic:
+    if best.fault or len(study) < 3 * best.edf:
+        return choice
+    if best.batch and len(study) > _MOST_FOR_BOTH:
+        return led_by(replace(best, neglects_speeds=_gain_within_batches(study, best) >= CLEARLY))
+    if (other := with_speeds(best)).aic >= best.aic:
         return choice
     minor = other.batch and _speeds_alone(other.likelihood, best).loglik < best.maximum.loglik
     left_out = minor or (study.censor != EXACT).any()
@@ -250,6 +256,18 @@ def _with_speeds(study: Study, options: Options, trial: DestructiveTrial) -> Des
     return replace(
         trial, likelihood=likelihood, maximum=maximum, batch=batch, speeds=True, fault=fault
     )
+
+
+def _gain_within_batches(study: Study, trial: DestructiveTrial) -> float:
+    """What speeds take off the AIC once each batch's mean is moved onto the path, which leaves no
+    batch effect to integrate."""
+    likelihood, start = trial.likelihood, trial.maximum.vector.copy()
+    misses, batch = likelihood.readings - likelihood.centres(start), likelihood.batch
+    shifts = np.bincount(batch, misses) / np.bincount(batch)
+    centred, start[BETWEEN] = replace(likelihood, readings=likelihood.readings - shifts[batch]), 0.0
+    maximum = centred.climb(start, centred.free(batch=False))
+    even = replace(trial, likelihood=centred, maximum=maximum, batch=False)
+    return even.aic - _with_speeds(study, {"batch": "off"}, even).aic
 
 
 def _speeds_alone(likelihood: Likelihood, trial: DestructiveTrial) -> Maximum:

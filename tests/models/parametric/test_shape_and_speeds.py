@@ -169,6 +169,17 @@ def test_speeds_beside_a_larger_batch_effect_are_warned_of_and_can_be_asked_for(
     assert [both["sd_log_rate"], both["sigma_between"]] == pytest.approx([0.15, 5], rel=0.35)
 
 
+def test_speeds_beside_a_lesser_batch_effect_are_taken_unless_the_study_is_large():
+    options = {"path": "first-order", "shape_change": "off"}
+    small, large = (fitted(at_own_speeds(each=n, between=3), **options) for n in (10, 30))
+    assert len(small.study) < 400 < len(large.study)
+    assert (small.chosen["random"], small.chosen["batch"]) == (("rate",), "on")
+    assert large.chosen["random"] == ("none",)
+    assert notices(large)["specimen-speeds"].severity == "warning"
+    alike = [fitted(at_own_speeds(0, 30, 3, seed), **options) for seed in range(20)]
+    assert sum("specimen-speeds" in notices(fit) for fit in alike) <= 1
+
+
 def test_two_reactions_that_only_follow_the_scatter_of_speeds_give_way():
     study = at_own_speeds(each=4)
     assert fitted(study, random="none").chosen["path"] == "two-reaction"
