@@ -27,6 +27,8 @@ SLOPE_STEP = 0.25
 SLOPE_LIMITS = (-8.0, 16.0)
 _FIRST, _LAST, _LOWEST, _HIGHEST = -4, 28, -32, 64
 _PEAKS, _PEAK_GAP, _TOLERANCE = 3, 1.5, 2e-5
+# A scan from near the peak stops sooner, where the log-likelihood has fallen by this much.
+_VALLEY = 15.0
 _MOST_LAMBDA = 1e8
 
 # Slots of `Work.state`.
@@ -68,8 +70,10 @@ def fit_spline(
     moving: bool,
     correlated: bool,
     slope: float,
+    near: float,
 ) -> Floats:
-    """Fit at this slope or, when it is NaN, at the highest peak of the profile likelihood.
+    """Fit at this slope or, when it is NaN, at the highest peak of the profile likelihood. Unless
+    `near` is NaN, the search starts there and crosses no deep valley.
 
     `interior` holds the knots' ages or, when they are `moving`, their quantiles of age. The result
     always has that many knots: one that ties, or falls outside the data, is made up afterwards by
@@ -90,7 +94,7 @@ def fit_spline(
         np.zeros(size), np.zeros(size, dtype=np.bool_), np.zeros((size + 1, size)),
     )  # fmt: skip
     if math.isnan(slope):
-        slope = _best_slope(work, np.zeros(_HIGHEST - _LOWEST + 1))
+        slope = _best_slope(work, near, np.zeros(_HIGHEST - _LOWEST + 1))
     out[LOGLIK] = _loglik(work, slope)
     out[DISTINCT], out[SLOPE] = state[_UNIQUE], slope
     out[SIGMA] = math.sqrt(state[_FORM] * (1 + state[_LAMBDA]) / (state[_ROWS] - state[_UNIQUE]))
@@ -105,16 +109,20 @@ def fit_spline(
 
 
 @kernel
-def _best_slope(work: Work, profile: Floats) -> float:
+def _best_slope(work: Work, near: float, profile: Floats) -> float:
     """The profile is rough and can have several peaks: scan it, then climb the highest few."""
-    low, high, top = _FIRST - _LOWEST, _LAST - _LOWEST, _FIRST - _LOWEST
-    for i in range(low, high + 1):
-        profile[i] = _loglik(work, (i + _LOWEST) * SLOPE_STEP)
-        top = i if profile[i] > profile[top] else top
+    first, last, valley = _FIRST - _LOWEST, _LAST - _LOWEST, np.inf
+    low = first
+    if not math.isnan(near):
+        low, valley = min(max(round(near / SLOPE_STEP) - _LOWEST, first), last), _VALLEY
+    high = top = low
+    profile[low] = _loglik(work, (low + _LOWEST) * SLOPE_STEP)
     while True:
-        if high < len(profile) - 1 and profile[high] > profile[top] - _PEAK_GAP:
+        if high < len(profile) - 1 and (
+            profile[high] > profile[top] - (valley if high < last else _PEAK_GAP)
+        ):
             high = i = high + 1
-        elif low > 0 and profile[low] > profile[top] - _PEAK_GAP:
+        elif low > 0 and profile[low] > profile[top] - (valley if low > first else _PEAK_GAP):
             low = i = low - 1
         else:
             break

@@ -63,7 +63,7 @@ def test_a_fit_at_one_slope_equals_the_plain_twin(seed, degree, knots, correlate
     cells, within, y, batch = problem(seed, 0.1 * correlated)
     quantiles = np.arange(1, knots + 1) / (knots + 1)
     found = kernel.fit_spline(
-        cells, STEADY.spans, within, degree, quantiles, True, correlated, slope
+        cells, STEADY.spans, within, degree, quantiles, True, correlated, slope, np.nan
     )
     age = (cells[kernel.TIME] * np.exp(slope * cells[kernel.COVARIATE]))[batch]
     rho = found[kernel.RHO]
@@ -80,9 +80,10 @@ def test_a_fit_at_one_slope_equals_the_plain_twin(seed, degree, knots, correlate
 def test_the_search_finds_the_top_of_the_profile(seed, degree):
     cells, within, _, _ = problem(seed, 0)
     shape = (cells, STEADY.spans, within, degree, np.array([0.5]), True, False)
-    profile = [kernel.fit_spline(*shape, u)[kernel.LOGLIK] for u in np.linspace(-2, 8, 500)]
+    profile = [kernel.fit_spline(*shape, u, np.nan)[kernel.LOGLIK] for u in np.linspace(-2, 8, 500)]
     # The profile steps by a few hundredths where the number of distinct coefficients changes.
-    assert kernel.fit_spline(*shape, np.nan)[kernel.LOGLIK] > max(profile) - 0.1
+    for near in (np.nan, -3.0, 1.5, 12.0):
+        assert kernel.fit_spline(*shape, np.nan, near)[kernel.LOGLIK] > max(profile) - 0.1
 
 
 def test_knots_outside_the_data_are_made_up_without_changing_the_curve():
@@ -90,7 +91,7 @@ def test_knots_outside_the_data_are_made_up_without_changing_the_curve():
 
     def curve(interior):
         found = kernel.fit_spline(
-            cells, STEADY.spans, within, 3, np.array(interior), False, False, 1.5
+            cells, STEADY.spans, within, 3, np.array(interior), False, False, 1.5, np.nan
         )
         size = len(interior) + 4
         return BSpline(found[kernel.KNOTS : -size], found[-size:], 3)(np.linspace(0, 1, 50))

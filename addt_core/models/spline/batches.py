@@ -1,7 +1,7 @@
 """A destructive study reduced to its batch means, and one spline fitted to them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -49,20 +49,22 @@ class Batches:
     def rows(self) -> int:
         return int(self.count.sum())
 
-    def solve(self, shape: Shape, slope: float = np.nan) -> "SplineSolution":
-        """The fit at the best slope, or at the given one."""
-        return SplineSolution(self, shape, self._found(self.cells, self.within, shape, slope))
+    def solve(self, shape: Shape, slope: float = np.nan, near: float = np.nan) -> "SplineSolution":
+        """The fit at the given slope, or else at the best one, which may be known to be `near`."""
+        return SplineSolution(self, shape, self._found(self.cells, self.within, shape, slope, near))
 
-    def refit(self, shape: Shape, means: Floats, within: float) -> Floats:
-        """The kernel's result for other readings of these batches."""
+    def refit(self, shape: Shape, means: Floats, within: float, near: float) -> Floats:
+        """The kernel's result for other readings of these batches, made at the slope `near`."""
         cells = self.cells.copy()
         cells[kernel.MEAN] = means
-        return self._found(cells, within, shape, np.nan)
+        return self._found(cells, within, shape, np.nan, near)
 
-    def _found(self, cells: Floats, within: float, shape: Shape, slope: float) -> Floats:
+    def _found(
+        self, cells: Floats, within: float, shape: Shape, slope: float, near: float
+    ) -> Floats:
         basis = shape.degree, shape.interior, shape.moving, shape.correlated
         slope = slope if self.has_slope else 0.0
-        return kernel.fit_spline(cells, self.clock.spans, within, *basis, slope)
+        return kernel.fit_spline(cells, self.clock.spans, within, *basis, slope, near)
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +108,8 @@ class SplineSolution:
         ages = self.interior_ages if self.shape.moving else self.shape.interior
         for gone in range(len(ages)):
             kept = np.concatenate([ages[:gone], ages[gone + 1 :]])
-            yield self.batches.solve(replace(self.shape, interior=kept, moving=False))
+            shape = Shape(self.shape.degree, kept, False, self.shape.correlated)
+            yield self.batches.solve(shape, near=self.slope)
 
 
 def batches_of(study: Study, scale: Scale, acceleration: Acceleration) -> Batches:

@@ -89,7 +89,7 @@ class SplineFit(ScaledFit):
         within = max(float(drawn @ drawn - totals @ means), 0.0)
         if self.shape.correlated:
             means += effects[rng.integers(len(effects), size=len(effects))]
-        return self.batches.refit(self.shape, path + means, within)
+        return self.batches.refit(self.shape, path + means, within, self.estimate[kernel.SLOPE])
 
     def confidence_draw(self, rng: np.random.Generator) -> Floats:
         """The spline, refitted after its batch means are disturbed."""
@@ -97,7 +97,8 @@ class SplineFit(ScaledFit):
         count = self.batches.count
         noise = np.sqrt(between**2 + resampled**2 / count) * rng.standard_normal(len(count))
         shape = replace(self.shape, correlated=self.estimate[kernel.RHO] > 0)
-        draw = self.batches.refit(shape, self._resampling_pools[0] + noise, self.batches.within)
+        means, slope = self._resampling_pools[0] + noise, self.estimate[kernel.SLOPE]
+        draw = self.batches.refit(shape, means, self.batches.within, slope)
         draw[kernel.SIGMA] = np.hypot(within, between)
         draw[kernel.RHO] = (between / draw[kernel.SIGMA]) ** 2 if between else 0.0
         return draw

@@ -26,6 +26,7 @@ and may share a correlation $\rho$. All readings at time zero are one batch.
         "Fitting": r"""
 For each $E_a$, the coefficients come from constrained least squares, and $\sigma$ and $\rho$ from
 restricted maximum likelihood. The profile in $E_a$ is scanned, and its highest peaks are refined.
+A replicate's scan starts at the estimate, and stops where the log-likelihood has fallen by 15.
 
 Degrees 1 to 4 with 1 to 5 knots, at quantiles of scaled time, are compared by AIC. Knots are then
 deleted one at a time while AIC falls. $\rho$ is kept when its likelihood-ratio test
