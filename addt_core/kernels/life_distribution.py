@@ -65,8 +65,11 @@ def _mixture(
         def life(z: float, pivoted: float, point: int = point) -> float:
             for j in range(parameters):
                 theta[j] = points[draw, point, j] + z * along[draw, j] + pivoted * pivot[draw, j]
+            improves = power > 0 and theta[1] < 0  # the line goes on past zero, which is never
+            theta[1] *= -1.0 if improves else 1.0
             terms = path_terms(form, theta, log_factor[draw])
-            return _linked(path_time(form, terms, level[draw]), power)
+            x = _linked(path_time(form, terms, level[draw]), power)
+            return -x if improves and x > -math.inf else x
 
         centre = life(0.0, 0.0, point)
         spread = abs(life(0.0, 1.0, point) - centre) if pivoting else 0.0

@@ -68,6 +68,16 @@ def test_it_agrees_with_counting_simulated_lives(path, clock, random, theta, see
     assert is_slow(layout) == (size > 2 or random == (0, 2) or path == "two-reaction")
 
 
+@pytest.mark.parametrize("apart", [0.0, 0.05])
+def test_paris_units_with_a_negative_rate_never_fail(apart):
+    curve = curve_for(STUDY, scale_for(STUDY, "linear"), "paris", "linear")
+    layout = Layout(curve, acceleration_for(STUDY), (1, 2))
+    draw = layout.draw(np.array([1.5, 1.5, 1, 1]), np.array([[1.17, 0], [0.2, apart]]), 0.01)
+    threshold, ever = curve.unscaled(np.array([2.0])), np.array([[1e30]])
+    _, failed = lives_and_fractions(layout, draw[None], threshold, np.zeros(1), PROBABILITIES, ever)
+    assert failed.item() == pytest.approx(special.ndtr(1.5 / 1.17), abs=1e-3)
+
+
 def test_a_lognormal_rate_gives_the_lognormal_life_of_example_5():
     study = panel()
     found = estimates(addt_core.fit(study, "mixed", path="linear"))
