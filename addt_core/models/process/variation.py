@@ -7,6 +7,7 @@ reading an error. That is fair only where a power of time follows the readings, 
 
 import math
 from dataclasses import dataclass, replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -56,8 +57,19 @@ class Sources:
         return not self.unknown and self.wandering.gain > CLEAR and self.size > _MATERIAL
 
 
+_found: WeakKeyDictionary[Study, dict[str, Sources | None]] = WeakKeyDictionary()
+
+
 def sources_of(study: Study, scale: str) -> Sources | None:
-    """On this response scale. None if no process can be fitted."""
+    """On this response scale. None if no process can be fitted. Every fit of a study asks, so
+    the answer is kept for as long as the study is."""
+    by_scale = _found.setdefault(study, {})
+    if scale not in by_scale:
+        by_scale[scale] = _sources(study, scale)
+    return by_scale[scale]
+
+
+def _sources(study: Study, scale: str) -> Sources | None:
     model = PROCESS_MODEL
     if model.unsuitable(study):
         return None
