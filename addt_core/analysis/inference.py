@@ -1,5 +1,6 @@
 """A question put to a fit and its replicates: the `View` of charts and life measures."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -77,6 +78,19 @@ class Inference:
         return self.use_name and f"{'under the' if self.duty else 'at'} {self.use_name}"
 
     @cached_property
+    def lives(self) -> Floats:
+        """(draws,): the typical life in use. Ask only when there is a `threshold` and a `use`."""
+        assert self.threshold is not None
+        return self.draws.path_life(self.threshold, self.service)[:, 0]
+
+    @property
+    def estimated_life(self) -> float:
+        """The first of those, without the work of the rest. NaN if there is none to ask for."""
+        if self.threshold is None or self.use is None:
+            return np.nan
+        return float(self.draws.estimate.path_life(self.threshold[:1], self.service)[0, 0])
+
+    @cached_property
     def shown(self) -> ShownUnit:
         """The unit of time for all that is said and drawn. Unless one was asked for, it suits the
         life or the requirement, whichever is longer. A standard keeps to its own."""
@@ -87,9 +101,7 @@ class Inference:
             return ShownUnit.named(study.time_unit, question.show_in)
         if isinstance(self.fit, StandardFit):
             return study.own_unit.by_the_hour if self.fit.counts_hours else study.own_unit
-        life = np.nan
-        if self.threshold is not None and self.use is not None:
-            life = self.draws.estimate.path_life(self.threshold[:1], self.service)[0, 0]
+        life = self.estimated_life
         life = life if 0 < life < np.inf else self.tested.time.max()
         required = question.require.time if question.require else 0.0
         return ShownUnit.suiting(study.time_unit, max(life, required))
@@ -146,9 +158,9 @@ class Inference:
     def estimate(self, values: Floats, level: float | None = None) -> Estimate:
         point = float(values[0])
         if np.isnan(point) or len(values) == 1:
-            return Estimate(_finite(point), status=_status(point) or NOT_COMPUTED)
+            return Estimate(_finite(point), status=status_of(point) or NOT_COMPUTED)
         lower, upper = (float(bound) for bound in self._raw_bounds(values, level))
-        status = _status(point) or _status(upper) or _status(lower)
+        status = status_of(point) or status_of(upper) or status_of(lower)
         return Estimate(_finite(point), _finite(lower), _finite(upper), status)
 
     def _raw_bounds(self, values: Floats, level: float | None) -> tuple[Floats, Floats]:
@@ -183,17 +195,8 @@ def infer(
         reachable(fit, condition.values, TEST_AT.flag)
     failure = threshold = None
     if question.threshold is not None and not is_withheld(fit):
-        refitted = question.initial == "fitted" or fit.study.observed_start is None
-        start = fit.scale.measured((draws if refitted else draws.estimate).start())
-        start = np.broadcast_to(start, len(draws))
-        failure = resolve_threshold(fit.study, question.threshold, question.initial, start)
+        failure = _failure(fit, draws, question.threshold, question.initial)
         threshold = fit.scale.damage(failure.values)
-        if not np.isfinite(threshold[0]):
-            raise OptionError(
-                f"The threshold {failure.value:.4g} does not exist on the {fit.scale.name} scale, "
-                "which needs values above zero. Choose another threshold, or the linear response "
-                "scale (--response-scale linear)."
-            )
         if unseen := unseen_crossing(fit.study, failure.value):
             notices += (unseen,)
             threshold = None if unseen.severity == "withhold" else threshold
@@ -221,6 +224,19 @@ def infer(
         follows,
         duty,
     )
+
+
+def _failure(fit: Fit, draws: Draws, text: str, initial: str | float | None) -> Threshold:
+    refitted = initial == "fitted" or fit.study.observed_start is None
+    start = fit.scale.measured((draws if refitted else draws.estimate).start())
+    failure = resolve_threshold(fit.study, text, initial, np.broadcast_to(start, len(draws)))
+    if fit.scale.excludes(failure.value):
+        raise OptionError(
+            f"The threshold {failure.value:.4g} does not exist on the {fit.scale.name} scale, "
+            "which needs values above zero. Choose another threshold, or the linear response "
+            "scale (--response-scale linear)."
+        )
+    return failure
 
 
 def _where_aged(duty: Duty | None, draws: Draws, use: Floats | None) -> Floats | None:
@@ -255,7 +271,12 @@ def _usual_allowance(evidence: Evidence, bend: str) -> Allowance:
 
 
 def is_withheld(fit: Fit) -> bool:
-    return any(notice.severity == "withhold" for notice in fit.notices)
+    return bool(why_withheld(fit.notices))
+
+
+def why_withheld(notices: Iterable[Notice]) -> str:
+    """The message of the first that withholds the life, or ""."""
+    return next((notice.message for notice in notices if notice.severity == "withhold"), "")
 
 
 def _use(fit: Fit, values: tuple[float, ...] | None) -> Floats | None:
@@ -297,7 +318,7 @@ def _finite(value: float) -> float | None:
     return value if np.isfinite(value) else None
 
 
-def _status(value: float) -> str | None:
+def status_of(value: float) -> str | None:
     if np.isfinite(value):
         return None
     return "beyond-data" if np.isnan(value) else "never" if value > 0 else "before-data"

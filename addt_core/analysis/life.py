@@ -27,23 +27,12 @@ class Life:
 
 def life_at_use(inference: Inference) -> Life | None:
     """None until the threshold, and any use condition that is needed, are given."""
-    fit, draws, threshold, question = (
-        inference.fit,
-        inference.draws,
-        inference.threshold,
-        inference.question,
-    )
+    fit, draws, question = inference.fit, inference.draws, inference.question
     if question.threshold is None or inference.use is None:
         return None
-    typical = typical_life(inference)
-    if threshold is None:
-        none = Estimate(None, status="withheld")
-        return Life(
-            typical, dict.fromkeys(question.quantile, none), dict.fromkeys(question.at, none)
-        )
-    use = inference.service
-    if not fit.has_distribution:
-        none = Estimate(None, status=NOT_APPLICABLE)
+    typical, threshold, use = typical_life(inference), inference.threshold, inference.service
+    if threshold is None or not fit.has_distribution:
+        none = Estimate(None, status="withheld" if threshold is None else NOT_APPLICABLE)
         return Life(
             typical, dict.fromkeys(question.quantile, none), dict.fromkeys(question.at, none)
         )
@@ -62,8 +51,7 @@ def typical_life(inference: Inference) -> Estimate:
     """For a question with a threshold and a use."""
     if inference.threshold is None:
         return Estimate(None, _survived(inference), status="withheld")
-    lives = inference.draws.path_life(inference.threshold, inference.service)[:, 0]
-    return inference.estimate(_as_seen(inference.fit.study, lives))
+    return inference.estimate(_as_seen(inference.fit.study, inference.lives))
 
 
 def _as_seen(study: Study, lives: Floats) -> Floats:

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from addt_core.analysis.answer import Answer, blocked_by, with_weakest
-from addt_core.analysis.inference import Inference
+from addt_core.analysis.inference import Inference, why_withheld
 from addt_core.analysis.limiting import lowest
 from addt_core.analysis.thermal.index import hours_at, index_obstacle, oven_celsius
 from addt_core.analysis.verdict import CONTRADICTED
@@ -167,16 +167,13 @@ def _lives(inference: Inference) -> Floats:
     """The replicates' lives in use. One that is beyond the data ranks last."""
     if inference.threshold is None or inference.use is None:
         return np.zeros(0)
-    lives = inference.draws.path_life(inference.threshold, inference.service)[1:, 0]
+    lives = inference.lives[1:]
     return np.where(np.isnan(lives), np.inf, lives)
 
 
 def _unassessed(each: Mapping[str, Answer | AddtError]) -> Iterator[Notice]:
     for name, answer in each.items():
-        if isinstance(answer, Answer):
-            why = next((n.message for n in answer.notices if n.severity == "withhold"), "")
-        else:
-            why = str(answer)
+        why = why_withheld(answer.notices) if isinstance(answer, Answer) else str(answer)
         if why and len(each) > 1:
             message = f"There is no life for {name}, so it is not shown to outlast the others."
             yield Notice("property-not-assessed", f"{message} {why}")

@@ -13,7 +13,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from addt_core.analysis.inference import Inference, infer, is_withheld
+from addt_core.analysis.inference import Inference, infer, why_withheld
 from addt_core.analysis.pipeline import inference_for, verdict_for
 from addt_core.analysis.question import Question
 from addt_core.analysis.request import Request
@@ -136,7 +136,7 @@ def measure_draws(inference: Inference) -> dict[str, Floats]:
     found = {p.name: p.values for p in draws.parameters() if not p.fixed}
     if threshold is not None and inference.use is not None:
         use = inference.service
-        found[MEAN_PATH] = draws.path_life(threshold, use)[:, 0]
+        found[MEAN_PATH] = inference.lives
         if inference.quantiles:
             lives = draws.quantile_life(threshold, use, np.array(inference.quantiles))[:, 0]
             found |= zip(map(quantile_key, inference.quantiles), lives.T, strict=True)
@@ -163,7 +163,9 @@ def simulated_study(simulation: Simulation, index: int) -> Study:
 def analysis_of(simulation: Simulation, study: Study, index: int) -> Analysis:
     """Of the test with this number. Raises AddtError if it is refused."""
     runner, sampled, demonstrated = Runner(), {}, {}
-    plain = _unless_withheld(inference_for(study, simulation.request.but(bootstrap=0), runner))
+    plain = inference_for(study, simulation.request.but(bootstrap=0), runner)
+    if reason := why_withheld(plain.fit.notices):
+        raise FitError(reason)
     seed = int(generator(simulation, index, REPLICATES).integers(2**62))
     for method in simulation.methods:
         request = simulation.request.but(seed=seed, interval=method)
@@ -245,9 +247,3 @@ def generator(simulation: Simulation, index: int, stream: int) -> np.random.Gene
     return np.random.default_rng(
         np.random.SeedSequence(simulation.request.seed, spawn_key=(index, stream))
     )
-
-
-def _unless_withheld(inference: Inference) -> Inference:
-    if is_withheld(fit := inference.fit):
-        raise FitError(next(n.message for n in fit.notices if n.severity == "withhold"))
-    return inference

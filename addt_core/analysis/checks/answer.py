@@ -79,12 +79,9 @@ def typical_life(evidence: Evidence, inference: Inference, **changes: str) -> fl
     """The estimated life under another fit, or a changed question. NaN when there is none."""
     question = replace(inference.question, **changes)  # type: ignore[arg-type]
     try:
-        other = infer(evidence.fit, None, question, evidence)
+        return infer(evidence.fit, None, question, evidence).estimated_life
     except OptionError:
         return np.nan
-    if other.threshold is None or other.use is None:
-        return np.nan
-    return float(other.draws.path_life(other.threshold, other.service)[0, 0])
 
 
 def _suspects(evidence: Evidence) -> list[Notice]:

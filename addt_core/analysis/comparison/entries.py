@@ -96,6 +96,5 @@ def point_lives(inference: Inference) -> Floats:
     """The estimated typical life in use, then that of the smallest quantile. NaN where unknown."""
     if inference.threshold is None or inference.use is None:
         return np.full(2, np.nan)
-    at = inference.threshold[:1], inference.service
-    early = inference.draws.estimate.quantile_life(*at, np.array(inference.quantiles[:1]))
-    return np.array([inference.draws.estimate.path_life(*at)[0, 0], early[0, 0, 0]])
+    at = inference.threshold[:1], inference.service, np.array(inference.quantiles[:1])
+    return np.array([inference.estimated_life, inference.draws.estimate.quantile_life(*at).item()])

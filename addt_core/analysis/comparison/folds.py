@@ -10,7 +10,7 @@ import numpy as np
 
 from addt_core.analysis.comparison.entries import attempt
 from addt_core.analysis.fitting import fit_model
-from addt_core.analysis.inference import is_withheld
+from addt_core.analysis.inference import why_withheld
 from addt_core.arrays import Bools, Floats, Ints
 from addt_core.data.design import read_outs
 from addt_core.data.study import Study
@@ -76,8 +76,8 @@ def _refit(whole: Fit, fold: Fold) -> Refit:
     if (rest.kind, rest.direction) != (study.kind, study.direction):
         raise FitError("The remaining readings do not show the degradation.")
     fit = fit_model(rest, whole.model, whole.options)
-    if is_withheld(fit):
-        raise FitError(next(n.message for n in fit.notices if n.severity == "withhold"))
+    if reason := why_withheld(fit.notices):
+        raise FitError(reason)
     time, level = study.time[fold.held], study.level[fold.held]
     if not can_reach(fit, study.conditions[level]).any():
         raise FitError("One level of the stress is left, which says nothing about another.")

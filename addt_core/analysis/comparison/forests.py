@@ -11,7 +11,7 @@ from addt_core.analysis.comparison.comparison import Comparison
 from addt_core.analysis.comparison.entries import Entry
 from addt_core.analysis.comparison.materials import life_ratio
 from addt_core.analysis.comparison.variations import Variation
-from addt_core.analysis.inference import NOT_COMPUTED
+from addt_core.analysis.inference import NOT_APPLICABLE, NOT_COMPUTED, status_of
 from addt_core.data.numerals import percent
 from addt_core.models.exhibits import Axis, Chart, Layer, Line, Points, Rule, Series
 from addt_core.models.findings import Estimate
@@ -112,14 +112,13 @@ def ratio_forest(comparison: Comparison) -> Chart | None:
 
 def varied_lives(varied: Variation) -> list[Estimate]:
     typical, early = (as_estimate(life) for life in varied.lives)
-    return [typical, early if varied.has_quantiles else Estimate(None, status="not-applicable")]
+    return [typical, early if varied.has_quantiles else Estimate(None, status=NOT_APPLICABLE)]
 
 
 def as_estimate(life: float) -> Estimate:
     if np.isfinite(life):
         return Estimate(float(life), status=NOT_COMPUTED)
-    status = "beyond-data" if np.isnan(life) else "never" if life > 0 else "before-data"
-    return Estimate(None, status=status)
+    return Estimate(None, status=status_of(life))
 
 
 def _key(comparison: Comparison) -> str:

@@ -8,7 +8,7 @@ from scipy.special import ndtr, ndtri
 from addt_core.analysis.charts.life import life_axis
 from addt_core.analysis.charts.paths import path_times, threshold_rule
 from addt_core.analysis.comparison.comparison import Comparison
-from addt_core.analysis.comparison.entries import Entry, point_lives
+from addt_core.analysis.comparison.entries import Entry
 from addt_core.analysis.comparison.folds import Purpose, can_reach
 from addt_core.arrays import Bools, Floats
 from addt_core.data.design import read_outs
@@ -39,7 +39,7 @@ def fitted_paths(comparison: Comparison) -> Chart | None:
 def use_paths(comparison: Comparison) -> Chart | None:
     """A model with no path in use still has its life, as a point on the threshold."""
     entries = comparison.with_life
-    lives = {e: life for e in entries if 0 < (life := point_lives(e.inference)[0]) < np.inf}
+    lives = {e: life for e in entries if 0 < (life := e.inference.estimated_life) < np.inf}
     if not lives:
         return None
     study, place = comparison.study, entries[0].inference.in_use

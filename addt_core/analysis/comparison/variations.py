@@ -16,7 +16,7 @@ from addt_core.analysis.checks.scale import (
     other_scales,
 )
 from addt_core.analysis.comparison.entries import Entry, attempt, point_lives
-from addt_core.analysis.inference import infer, is_withheld
+from addt_core.analysis.inference import infer, why_withheld
 from addt_core.analysis.pipeline import inference_for
 from addt_core.analysis.request import Request
 from addt_core.analysis.runner import Runner
@@ -95,8 +95,8 @@ def variations_of(study: Study, entry: Entry, request: Request, runner: Runner) 
         changed = request.for_model(entry.model.name).but(**{blank.choice: blank.value})
         fit = known_fit(entry, blank.choice, blank.value)
         fit = fit or inference_for(study, changed.but(bootstrap=0), runner).fit  # for its worst lot
-        if is_withheld(fit):
-            raise FitError(next(n.message for n in fit.notices if n.severity == "withhold"))
+        if reason := why_withheld(fit.notices):
+            raise FitError(reason)
         lives = point_lives(infer(fit, None, changed.question))
         made = replace(
             blank, lives=lives, warning=_new_warning(entry, fit), has_quantiles=fit.has_distribution

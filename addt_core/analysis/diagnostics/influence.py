@@ -1,7 +1,7 @@
 """How far the life moves when one oven, batch or unit is left out."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -16,7 +16,7 @@ from addt_core.analysis.diagnostics.refits import (
     widening,
 )
 from addt_core.analysis.inference import Inference
-from addt_core.analysis.verdict import Verdict, judge_requirement
+from addt_core.analysis.verdict import DEMONSTRATED, Verdict, judge_requirement
 from addt_core.checks import Notice
 from addt_core.data.numerals import percent, short
 from addt_core.models.exhibits import Cell, Table
@@ -125,14 +125,14 @@ def leanings(
         return
     leans = f"leans on one {influence.thing}"
     ordered = sorted(far, key=lambda omitted: -abs(np.log(far[omitted])))
-    if verdict and verdict.verdict == "demonstrated":
+    if verdict and verdict.verdict == DEMONSTRATED:
         asked = verdict.requirement
         for omitted in (each for each in ordered if far[each] < 1):
             if (failed := failed_without(inference, omitted, asked.time)) > asked.fraction:
                 said = f"{_move(influence, omitted)}, and an estimated {percent(failed, 2)} fail"
                 yield Leaning("verdict", f"The verdict {leans}: {said} by the required time.")
     if typical is None or inference.level != _CHANCE:
-        typical = _life_by_chance(inference)
+        typical = inference.estimate(inference.lives, _CHANCE)
     for omitted in ordered:
         if _is_beyond_chance(inference, omitted, far[omitted], typical):
             said = f"{_move(influence, omitted)}, which is more than chance explains"
@@ -157,22 +157,10 @@ def influence_table(inference: Inference, influence: Influence | str) -> Table |
 def _influence(
     inference: Inference, thing: str, omissions: list[Omission], total: int, material: float
 ) -> Influence | str:
-    if inference.threshold is None or inference.use is None:
-        return "there is no life to compare with"
-    whole = float(
-        inference.draws.estimate.path_life(inference.threshold[:1], inference.service)[0, 0]
-    )
-    if not 0 < whole < np.inf:
+    if not 0 < (whole := inference.estimated_life) < np.inf:
         return "there is no life to compare with"
     lives = lives_without(inference, omissions)
     return Influence(thing, total, material, whole, omissions, lives)
-
-
-def _life_by_chance(inference: Inference) -> Estimate:
-    assert inference.threshold is not None
-    assert inference.use is not None
-    lives = inference.draws.path_life(inference.threshold, inference.service)[:, 0]
-    return replace(inference, question=replace(inference.question, level=_CHANCE)).estimate(lives)
 
 
 def _is_beyond_chance(

@@ -7,7 +7,7 @@ import numpy as np
 
 from addt_core.analysis.censoring import obstacle
 from addt_core.analysis.evidence import Evidence
-from addt_core.analysis.inference import Inference, infer, is_withheld
+from addt_core.analysis.inference import Inference, infer, why_withheld
 from addt_core.analysis.lots.uncertainty import Lot, lot_title
 from addt_core.analysis.moves import Moves
 from addt_core.analysis.planning.courses import Course, check_remaining, levels_of
@@ -157,8 +157,7 @@ def basis_from(
         )
     evidence = Evidence(fit)
     inference = infer(fit, None, replace(request.question, lot=lot), evidence)
-    if is_withheld(fit):
-        reason = next(notice.message for notice in fit.notices if notice.severity == "withhold")
+    if reason := why_withheld(fit.notices):
         raise FitError(f"This fit gives no life, so no test can be planned from it. {reason}")
     if inference.threshold is None or inference.use is None:
         raise OptionError(

@@ -123,9 +123,8 @@ def _width(inference: Inference) -> float:
     """Infinite for an open interval, and NaN for none."""
     if inference.threshold is None:
         return np.nan
-    lives = inference.draws.path_life(inference.threshold, inference.service)[:, 0]
-    lower, upper = map(float, inference.bounds(lives))
-    if np.isnan(lives[0]) or np.isnan(lower):
+    lower, upper = map(float, inference.bounds(inference.lives))
+    if np.isnan(inference.lives[0]) or np.isnan(lower):
         return np.nan
     return float(np.log(upper / lower)) if 0 < lower < np.inf else np.inf
 
