@@ -151,9 +151,12 @@ def _time_axis(study: Study) -> Axis:
 
 def response_axis(inference: Inference) -> Axis:
     """Wide enough for the readings and the threshold, and steady while the threshold moves."""
-    study = inference.tested
-    values = [study.response.min(), study.response.max()]
-    values += [] if inference.threshold_value is None else [inference.threshold_value]
+    threshold = inference.threshold_value
+    return axis_around(inference.tested, [] if threshold is None else [threshold])
+
+
+def axis_around(study: Study, thresholds: Sequence[float]) -> Axis:
+    values = [study.response.min(), study.response.max(), *thresholds]
     margin = 0.06 * (max(values) - min(values)) or 1.0
     return Axis(study.response_quantity.title, limits=(min(values) - margin, max(values) + margin))
 

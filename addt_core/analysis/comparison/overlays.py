@@ -5,8 +5,8 @@ from typing import Literal
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from addt_core.analysis.charts.life import life_axis
-from addt_core.analysis.charts.paths import path_times, threshold_rule
+from addt_core.analysis.charts.life import life_axis, positive
+from addt_core.analysis.charts.paths import axis_around, path_times, threshold_rule
 from addt_core.analysis.comparison.comparison import Comparison
 from addt_core.analysis.comparison.entries import Entry
 from addt_core.analysis.comparison.folds import Purpose, can_reach
@@ -68,7 +68,7 @@ def life_distributions(comparison: Comparison) -> Chart | None:
         at = entry.inference
         assert at.threshold is not None
         lives = at.draws.estimate.quantile_life(at.threshold[:1], at.service, fractions)[0, 0]
-        curves[entry] = np.where((lives > 0) & np.isfinite(lives), lives, np.nan)
+        curves[entry] = positive(lives)
     if not any(np.isfinite(lives).any() for lives in curves.values()):
         return None
     layers = [line for e, lives in curves.items() for line in _line(e, lives, fractions)]
@@ -140,7 +140,4 @@ def _threshold(entries: list[Entry]) -> list[Layer]:
 
 def _on_readings(study: Study, layers: list[Layer], caption: str) -> Chart:
     thresholds = [layer.value for layer in layers if isinstance(layer, Rule)]
-    values = [study.response.min(), study.response.max(), *thresholds]
-    margin = 0.06 * (max(values) - min(values)) or 1.0
-    up = Axis(study.response_quantity.title, limits=(min(values) - margin, max(values) + margin))
-    return Chart(Axis(study.time_title()), up, layers, caption)
+    return Chart(Axis(study.time_title()), axis_around(study, thresholds), layers, caption)

@@ -8,10 +8,10 @@ from typing import Literal
 
 import numpy as np
 
+from addt_core.analysis.charts.life import positive
 from addt_core.analysis.inference import Inference
 from addt_core.analysis.thermal.end_points import end_points, seen_end_points
 from addt_core.analysis.thermal.index import Endurance, hours_at, oven_celsius
-from addt_core.arrays import Floats
 from addt_core.data.numerals import percent, short
 from addt_core.data.shown_time import TimeTitle
 from addt_core.data.units import hours_in
@@ -52,12 +52,12 @@ def endurance_chart(inferences: Sequence[Inference], leading: Endurance) -> Char
     if len(lives) > 1:
         lower = first.bounds(lives, 2 * first.level - 1)[0]
         lower = np.where(lower > 0, lower, -np.inf)
-        layers.append(Band(grid, lower, _positive(lives[0]), "accent"))
+        layers.append(Band(grid, lower, positive(lives[0]), "accent"))
     for place, other in enumerate(inferences[1:]):
-        life, style = _positive(hours_at(other, grid)[0]), _STYLES[place % len(_STYLES)]
+        life, style = positive(hours_at(other, grid)[0]), _STYLES[place % len(_STYLES)]
         layers.append(Line(grid, life, "neutral", MODELS[other.fit.model].title, style))
-    layers.append(Line(grid, _positive(lives[0]), "accent", MODELS[first.fit.model].title))
-    times = _positive(end_points(first) * _hours(first))
+    layers.append(Line(grid, positive(lives[0]), "accent", MODELS[first.fit.model].title))
+    times = positive(end_points(first) * _hours(first))
     reached = np.flatnonzero(np.isfinite(times))
     layers += [Points(celsius[[oven]], times[[oven]], int(oven)) for oven in reached]
     caption = "Points: end-point times."
@@ -118,7 +118,3 @@ def _cell(time: float) -> Cell:
 
 def _hours(inference: Inference) -> float:
     return hours_in(inference.fit.study.time_unit) or np.nan
-
-
-def _positive(hours: Floats) -> Floats:
-    return np.where((hours > 0) & np.isfinite(hours), hours, np.nan)
