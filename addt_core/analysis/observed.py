@@ -14,7 +14,7 @@ def unseen_crossing(study: Study, threshold: float) -> Notice | None:
     No life is given if it was far past, and most of the degradation was over by then: the later
     readings then say nothing of the path's shape where it matters.
     """
-    past = _batch_means(study, study.direction * (study.response - threshold))
+    past = study.batch_means(study.direction * (study.response - threshold))
     aged = np.flatnonzero(study.time > 0)
     first_batch = np.full(len(study.conditions), study.batch.max())
     np.minimum.at(first_batch, study.level[aged], study.batch[aged])
@@ -58,7 +58,3 @@ def time_survived(study: Study, threshold: float, use: Floats, level: float) -> 
     bounded = np.bincount(batch, study.censor[rows] == side) > 0
     short = np.logical_and.accumulate((side * (threshold - means) > margin) & ~bounded)
     return float(times[short].max(initial=0.0)) or None
-
-
-def _batch_means(study: Study, values: Floats) -> Floats:
-    return np.bincount(study.batch, values) / np.bincount(study.batch)

@@ -58,7 +58,7 @@ def propose_scale(study: Study, model: Model | None) -> str:
 
 def propose_threshold(study: Study) -> str:
     """A customary percentage, or else a round value, that most conditions reached."""
-    means = np.bincount(study.batch, study.response) / np.bincount(study.batch)
+    means = study.batch_means(study.response)
     depth = np.full(len(study.conditions), -np.inf)
     aged = study.time > 0
     np.maximum.at(depth, study.level[aged], study.direction * means[study.batch[aged]])
@@ -91,5 +91,5 @@ def response_start(study: Study) -> float:
     """The observed start or, without one, the least degraded batch mean."""
     if study.observed_start is not None:
         return study.observed_start
-    means = np.bincount(study.batch, study.response) / np.bincount(study.batch)
+    means = study.batch_means(study.response)
     return float(study.direction * (study.direction * means).min())

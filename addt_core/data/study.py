@@ -191,6 +191,10 @@ class Study(Readings):
         times, when = np.unique(self.time, return_inverse=True)
         return np.unique((self.level + 1) * len(times) + when, return_inverse=True)[1]
 
+    def batch_means(self, values: Floats) -> Floats:
+        """Each batch's mean, from a value for each row."""
+        return np.bincount(self.batch, values) / np.bincount(self.batch)
+
     @cached_property
     def unit_starts(self) -> Ints:
         """In a repeated test, unit i has the rows `unit_starts[i]:unit_starts[i + 1]`."""

@@ -208,7 +208,7 @@ def _reach(inference: Inference, threshold: float) -> Iterator[Notice]:
         )
         return
     past = study.direction * (study.response - inference.failure.value)
-    mean_past = np.bincount(study.batch, past) / np.bincount(study.batch) >= 0
+    mean_past = study.batch_means(past) >= 0
     if not (past >= 0 if study.kind == "repeated" else mean_past).any():
         yield Notice(
             "threshold-not-reached",

@@ -186,7 +186,7 @@ def _misses(evidence: Evidence) -> Floats:
 
 def _depth(fit: Fit) -> float:
     """All the degradation seen: the range of the read-outs' means."""
-    return float(np.ptp(_means(fit.study.batch, fit.scale.damage(fit.study.response)))) or 1.0
+    return float(np.ptp(fit.study.batch_means(fit.scale.damage(fit.study.response)))) or 1.0
 
 
 def _means(group: Ints, values: Floats) -> Floats:

@@ -67,7 +67,7 @@ def group_omissions(evidence: Evidence, shown: ShownUnit) -> tuple[list[Omission
     study = fit.study
     if study.kind == "repeated":
         damage = fit.scale.damage(study.response)
-        gaps = damage - (np.bincount(study.batch, damage) / np.bincount(study.batch))[study.batch]
+        gaps = damage - study.batch_means(damage)[study.batch]
         spread = np.sqrt(np.bincount(study.level, gaps**2) / np.bincount(study.level))
         scores = np.bincount(study.unit, gaps / np.maximum(spread, 1e-300)[study.level])
         units = _foremost(fit, np.abs(scores) / np.bincount(study.unit), _MOST_UNITS)

@@ -141,8 +141,8 @@ def _judged(
         return finding
     study, residuals, rows = fit.study, evidence.once(residuals_of), evidence.once(informative_rows)
     assert residuals is not None
-    damage, count = fit.scale.damage(study.response), np.bincount(study.batch)
-    between = damage - (np.bincount(study.batch, damage) / count)[study.batch]
+    damage = fit.scale.damage(study.response)
+    between = damage - study.batch_means(damage)[study.batch]
     if ((damage - residuals[0])[rows] ** 2).sum() > _MATERIAL_SHARE * (between**2).sum():
         return finding
     aside = ", but the scatter is small beside the differences between units"

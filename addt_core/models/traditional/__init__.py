@@ -46,7 +46,7 @@ class Traditional:
         threshold = resolve_threshold(study, options["threshold"], options["initial"], start)
         stated_start = study.observed_start is None and threshold.initial is not None
         damage = scale.damage(study.response)
-        points = np.bincount(study.batch, damage) / np.bincount(study.batch)
+        points = study.batch_means(damage)
         if stated_start:
             points = np.append(points, scale.damage(threshold.initial or 0.0))
         follows_start = threshold.percent is not None and threshold.basis != "stated"
