@@ -7,7 +7,7 @@ import numpy as np
 
 from addt_core.analysis.question import Question
 from addt_core.arrays import Floats
-from addt_core.data.numerals import short
+from addt_core.data.numerals import short, to_digits
 from addt_core.data.profiles import Profile, Spans, spans_of
 from addt_core.data.quantities import Stress
 from addt_core.data.units import from_kelvin, to_kelvin
@@ -121,7 +121,7 @@ def duty_of(
             spans.lengths, spans.conditions, stresses, np.array(lowest), spans.ordered
         )
     mean = np.average(spans.conditions, axis=0, weights=spans.lengths)
-    shown = [float(f"{value:.4g}") for value in mean]  # as captions state it
+    shown = [to_digits(value, 4) for value in mean]  # as captions state it
     mean = np.clip(shown, spans.conditions.min(axis=0), spans.conditions.max(axis=0))
     return Duty(profile, offset, spans, exposure, mean)
 

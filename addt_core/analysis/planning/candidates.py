@@ -17,6 +17,7 @@ from addt_core.analysis.planning.basis import Basis
 from addt_core.analysis.planning.courses import levels_of, next_pulls
 from addt_core.analysis.planning.plans import MOST_OVENS, MOST_TIMES, Oven, Plan, plan_of
 from addt_core.arrays import Floats
+from addt_core.data.numerals import to_digits
 from addt_core.data.units import hours_in
 
 _LOWEST = (0.0, 0.2, 0.35, 0.5, 0.65)  # of the way from the use condition to the highest
@@ -80,7 +81,7 @@ def starting_plan(basis: Basis) -> Plan:
     for place in (low, low + step, low + 2 * step):
         first, pulls, each = (1, 4, 5) if basis.study.kind == "destructive" else (0, 10, 8)
         gap = _round(1.3 * lives[place] / pulls)
-        times = [float(f"{gap * n:.12g}") for n in range(first, pulls + 1)]
+        times = [to_digits(gap * n, 12) for n in range(first, pulls + 1)]
         ovens.append(Oven((float(grid[place, 0]),), tuple(times), (each,) * len(times)))
     return Plan(basis.study.kind, tuple(ovens), 10 * (basis.study.kind == "destructive"))
 
@@ -108,7 +109,7 @@ def _oven_sets(basis: Basis, plan: Plan) -> Iterator[Floats]:
         middle = step * round((lowest + between * (highest - lowest)) / step - 1e-9)
         if lowest < middle < highest:
             conditions = np.tile(own[-1], (3, 1))
-            conditions[:2, movable[0]] = [float(f"{value:.12g}") for value in (lowest, middle)]
+            conditions[:2, movable[0]] = [to_digits(value, 12) for value in (lowest, middle)]
             yield conditions
     coolest = own[0, movable[0]]
     for share in (
@@ -116,7 +117,7 @@ def _oven_sets(basis: Basis, plan: Plan) -> Iterator[Floats]:
     ):
         if use <= (cooler := step * round((coolest - share * (coolest - use)) / step)) < coolest:
             conditions = np.vstack([own[:1], own])
-            conditions[0, movable[0]] = float(f"{cooler:.12g}")
+            conditions[0, movable[0]] = to_digits(cooler, 12)
             yield conditions
 
 
@@ -193,7 +194,7 @@ def _times(end: float, fractions: Sequence[float] | Floats) -> tuple[float, ...]
 
 def _evenly(end: float, count: int) -> tuple[float, ...]:
     gap = _round(end / count * (1 - 1e-9), 3, math.ceil)
-    return (*(float(f"{gap * n:.12g}") for n in range(1, count)), float(end))
+    return (*(to_digits(gap * n, 12) for n in range(1, count)), float(end))
 
 
 def _more_at_first(end: float, count: int) -> tuple[float, ...]:
@@ -204,4 +205,4 @@ def _round(value: float, digits: int = 2, way: Callable[[float], int] = round) -
     if not 0 < value < math.inf:
         return 0.0
     step = 10.0 ** (math.floor(math.log10(value)) - digits + 1)
-    return float(f"{step * way(value / step):.12g}")
+    return to_digits(step * way(value / step), 12)

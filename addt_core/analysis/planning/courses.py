@@ -16,10 +16,11 @@ from addt_core.analysis.planning.plans import (
 from addt_core.arrays import Floats, Ints
 from addt_core.data.design import FIRST_ROW, Design
 from addt_core.data.histories import Histories, History
+from addt_core.data.numerals import to_digits
 from addt_core.data.study import Readings, Study
 from addt_core.errors import OptionError
 
-NEW = -1  # as a row or a unit of the study: one that it does not have
+NEW = -1  # as a row of the study: one that it does not have
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,12 +38,6 @@ class Course:
     def looks(self) -> Floats:
         """The times of the pulls to come."""
         return np.unique(self.design.time[(self.row == NEW) & (self.design.time > 0)])
-
-    @property
-    def old_unit(self) -> Ints:
-        """Each row's unit in the test so far."""
-        units = 0 if self.so_far is None else self.so_far.units
-        return np.where(self.design.unit < units, self.design.unit, NEW)
 
     def known(self, values: Floats) -> Floats:
         """The study's values in the design's rows, and NaN in those to come."""
@@ -140,7 +135,7 @@ def check_remaining(plan: Plan, study: Study, name: str) -> None:
 def next_pulls(study: Study) -> Plan:
     """To start from: two more pulls from the mildest oven, by half as long again."""
     oven = plan_of(study).ovens[0]
-    times = tuple(float(f"{oven.times[-1] * factor:.3g}") for factor in (1.25, 1.5))
+    times = tuple(to_digits(oven.times[-1] * factor, 3) for factor in (1.25, 1.5))
     return Plan(study.kind, (replace(oven, times=times, counts=oven.counts[-1:] * 2),))
 
 
@@ -151,34 +146,30 @@ def _known(study: Study) -> str:
 
 def _continued(plan: Plan, like: Design, study: Study) -> Course:
     """The study's units keep their numbers, and any new ones follow them."""
-    histories, oven_of = list(study.level_histories), dict[int, int]()
-    times, units = [study.time, np.zeros(plan.unaged)], [study.unit]
-    levels, fresh = [study.level, np.full(plan.unaged, -1)], study.units + plan.unaged
-    units.append(np.arange(study.units, fresh))
-    shown = []
-    last = np.unique(study.unit, return_counts=True)[1].cumsum() - 1
+    histories, oven_of, shown = list(study.level_histories), dict[int, int](), []
+    fresh = study.units + plan.unaged
+    times, units = [study.time, np.zeros(plan.unaged)], [study.unit, np.arange(study.units, fresh)]
+    levels = [study.level, np.full(plan.unaged, -1)]
     for number, oven in enumerate(plan.ovens):
         own = levels_of(oven, study)
         for level in own:
             histories[level] = _going_on(histories[level], study.durations[level], oven)
-        if goes_on := bool(own) and plan.kind == "repeated":
-            rows = last[np.isin(study.level[last], own)]
-            rows = np.sort(rows[np.argsort(-study.time[rows], kind="stable")[: oven.counts[0]]])
+        if own and plan.kind == "repeated":
+            rows = _read_last(study, own, oven.counts[0])
             unit, place = study.unit[rows], study.level[rows]
-        if not own:
-            own = [len(histories)]
-            histories.append(oven.history)
-        if not goes_on:
+        else:
+            if not own:
+                own = [len(histories)]
+                histories.append(oven.history)
             unit = np.arange(fresh, fresh := fresh + plan.specimens_in(oven))
             place = np.full(len(unit), own[0])
-        each = len(oven.times) if plan.kind == "repeated" else 1
-        times.append(
-            np.tile(oven.times, len(unit))
-            if plan.kind == "repeated"
-            else np.repeat(oven.times, oven.counts)
-        )
-        units.append(np.repeat(unit, each))
-        levels.append(np.repeat(place, each))
+        if plan.kind == "repeated":
+            times.append(np.tile(oven.times, len(unit)))
+            unit, place = np.repeat([unit, place], len(oven.times), axis=1)
+        else:
+            times.append(np.repeat(oven.times, oven.counts))
+        units.append(unit)
+        levels.append(place)
         oven_of |= dict.fromkeys(own, number)
         shown.append(histories[own[0]])
     time, unit = np.concatenate(times, dtype=float), np.concatenate(units, dtype=np.int64)
@@ -187,18 +178,18 @@ def _continued(plan: Plan, like: Design, study: Study) -> Course:
     floor = np.where(row == NEW, like.floor.min(), -np.inf)
     ceiling = np.where(row == NEW, like.ceiling.max(), np.inf)
     stress = np.array([history.nominal for history in histories])[within]
-    design = Design(
-        time[order],
-        stress,
-        unit[order],
-        floor,
-        ceiling,
-        like.stop_at,
-        Histories.of(histories, within),
-    )
+    limits = floor, ceiling, like.stop_at
+    design = Design(time[order], stress, unit[order], *limits, Histories.of(histories, within))
     idle = [history for place, history in enumerate(histories) if place not in oven_of]
     ovens = np.array([*(oven_of.get(place, -1) for place in range(len(histories))), -1])[within]
     return Course(design, (*shown, *idle[:MOST_OVENS]), ovens, row, study)
+
+
+def _read_last(study: Study, levels: list[int], count: int) -> Ints:
+    """The last rows of the units that go on at these levels: so many of those read latest."""
+    last = study.unit_starts[1:] - 1
+    rows = last[np.isin(study.level[last], levels)]
+    return np.sort(rows[np.argsort(-study.time[rows], kind="stable")[:count]])
 
 
 def _going_on(history: History, now: float, oven: Oven) -> History:

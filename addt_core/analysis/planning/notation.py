@@ -18,6 +18,7 @@ import numpy as np
 
 from addt_core.analysis.planning.plans import MOST_OVENS, MOST_TIMES, Condition, Oven, Plan, Steps
 from addt_core.data.histories import MOST_STEPS
+from addt_core.data.numerals import to_digits
 from addt_core.data.study import Study
 from addt_core.data.validation import stress_fault
 from addt_core.errors import OptionError
@@ -122,7 +123,7 @@ def scaled_steps(text: str, factor: float) -> str:
 def scaled_times(text: str, factor: float) -> str:
     """A cell of read-out times in another unit. One that cannot be read is left as it is."""
     try:
-        return _times_text([float(f"{time * factor:.7g}") for time in _times(text, "")])
+        return _times_text([to_digits(time * factor, 7) for time in _times(text, "")])
     except OptionError:
         return text
 

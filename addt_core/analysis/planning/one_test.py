@@ -11,7 +11,7 @@ from addt_core.analysis.intervals import CALIBRATED
 from addt_core.analysis.planning.bends import smallest_bend
 from addt_core.analysis.planning.courses import Course
 from addt_core.analysis.planning.plans import Plan
-from addt_core.analysis.planning.truths import Material, Truths
+from addt_core.analysis.planning.truths import OneTruth, Truths
 from addt_core.analysis.simulation import (
     DATA,
     TRUTH,
@@ -48,17 +48,17 @@ class Tests:
         assert isinstance(self.simulation.truth, Truths)
         return self.simulation.truth
 
-    def data(self, index: int) -> tuple[Material, Readings]:
+    def data(self, index: int) -> tuple[OneTruth, Readings]:
         """Raises AddtError."""
-        material = self.truths.material(generator(self.simulation, index, TRUTH))
-        return material, material.readings(self.course, generator(self.simulation, index, DATA))
+        truth = self.truths.draw(generator(self.simulation, index, TRUTH))
+        return truth, truth.readings(self.course, generator(self.simulation, index, DATA))
 
     def run(self, index: int) -> tuple[Analysis | AddtError, dict[str, Floats]]:
         """The last analysis, or why there is none; and the notes, NaN where there are none."""
         notes = {name: np.full(size, np.nan) for name, size in self._sizes().items()}
         try:
-            material, readings = self.data(index)
-            self._note_truth(material, notes)
+            truth, readings = self.data(index)
+            self._note_truth(truth, notes)
             study = self.truths.study(readings)
             if self.threshold is not None:
                 notes[REACHED][:] = self._reached(study, self.threshold)
@@ -91,13 +91,13 @@ class Tests:
             sizes[WHAT_IF] = 1
         return sizes
 
-    def _note_truth(self, material: Material, notes: dict[str, Floats]) -> None:
+    def _note_truth(self, truth: OneTruth, notes: dict[str, Floats]) -> None:
         if MEETS in notes:
-            own = material.measures
+            own = truth.measures
             notes[TRUE_MEASURES][:] = [own.get(key, np.nan) for key in self.truths.followed]
-            notes[MEETS][:] = material.meets
+            notes[MEETS][:] = truth.meets
         if OVEN_LIVES in notes:
-            notes[OVEN_LIVES][:] = material.lives(self.course.histories)
+            notes[OVEN_LIVES][:] = truth.lives(self.course.histories)
 
     def _reached(self, study: Study, threshold: float) -> list[bool]:
         """Whether some batch's mean is past the threshold; or, with repeated measures, some reading

@@ -8,6 +8,7 @@ import numpy as np
 from addt_core.arrays import Floats
 from addt_core.data.design import Design
 from addt_core.data.histories import MOST_STEPS, Histories, History
+from addt_core.data.numerals import to_digits
 from addt_core.data.study import Kind, Study
 
 MOST_OVENS, MOST_TIMES, MOST_PLANS = 18, 40, 4
@@ -106,7 +107,7 @@ def plan_of(study: Study) -> Plan:
             times, counts = times[kept], np.diff(np.cumsum(counts)[kept], prepend=0)
         if times[-1] > 0:
             ends, stress = as_planned(history).until(times[-1])
-            *earlier, last = (tuple(float(f"{value:.12g}") for value in each) for each in stress)
+            *earlier, last = (tuple(to_digits(value, 12) for value in each) for each in stress)
             steps = tuple(zip(earlier, ends.tolist(), strict=False))
             oven = Oven(last, tuple(times.tolist()), tuple(counts.tolist()), steps)
             ovens[oven.programme] = _joined(study.kind, oven, ovens.get(oven.programme))
@@ -154,7 +155,7 @@ def design_for(plan: Plan, like: Design) -> Design:
 def _rounded(values: Floats) -> Floats:
     """Short enough to edit. The ends keep their digits, as a path may be known only that far."""
     ends = values.min(), values.max()
-    return np.array([float(f"{value:.{12 if value in ends else 6}g}") for value in values])
+    return np.array([to_digits(value, 12 if value in ends else 6) for value in values])
 
 
 def _kept(count: int) -> np.ndarray:

@@ -114,21 +114,12 @@ def _fresh_looks(
 ) -> Iterator[list[Outlook]]:
     """The plans' outlooks after a half, one and two times so many tests."""
     plain, blocks = basis.uncertain.but(bootstrap=0), list[list[Trials]]()
-    for done, end in pairwise(
-        (0, *(end for end in (tests // 2, tests) if end >= _FEWEST_EARLY), 2 * tests)
-    ):
+    early = (end for end in (tests // 2, tests) if end >= _FEWEST_EARLY)
+    tried, threshold = tuple(plans.values()), basis.inference.threshold_value
+    for done, end in pairwise((0, *early, 2 * tests)):
         title = f"Step 3 of 3, confirming on {'more ' * bool(done)}fresh tests"
-        blocks.append(
-            runner.run(
-                Stage(
-                    title,
-                    plain,
-                    tuple(plans.values()),
-                    range(start + done, start + end),
-                    basis.inference.threshold_value,
-                )
-            )
-        )
+        numbers = range(start + done, start + end)
+        blocks.append(runner.run(Stage(title, plain, tried, numbers, threshold)))
         yield [
             outlook_of(name, plan, joined_trials(list(own)), basis.inference.level, required=False)
             for (name, plan), own in zip(plans.items(), zip(*blocks, strict=True), strict=True)

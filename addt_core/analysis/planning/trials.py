@@ -65,17 +65,12 @@ class Stage:
         return len(self.plans) * len(self.tests)
 
     def __call__(self, items: range) -> Piece:
-        each = len(self.tests)
-        return [
-            (
-                n,
-                self._trials(
-                    plan, self.tests[max(items.start - n * each, 0) : items.stop - n * each]
-                ),
-            )
-            for n, plan in enumerate(self.plans)
-            if items.start < (n + 1) * each and items.stop > n * each
-        ]
+        piece, each = [], len(self.tests)
+        for place, plan in enumerate(self.plans):
+            start, stop = (max(end - place * each, 0) for end in (items.start, items.stop))
+            if tests := self.tests[start:stop]:
+                piece.append((place, self._trials(plan, tests)))
+        return piece
 
     def gathered(self, pieces: Iterable[Piece]) -> list[Trials]:
         """The results of all its items, in order, as the trials of each plan."""

@@ -35,8 +35,8 @@ _ATTEMPTS = 10  # at a draw, since a refit may fail
 
 
 @dataclass(frozen=True, eq=False)
-class Material:
-    """One truth: the last of the `inference`'s draws, which is the estimate of `fit`."""
+class OneTruth:
+    """The last of the `inference`'s draws, which is the estimate of `fit`."""
 
     inference: Inference
     fit: Fit
@@ -128,8 +128,8 @@ class Truths:
     evidence: Evidence = field(compare=False)
 
     @cached_property
-    def estimate(self) -> Material:
-        return Material(infer(self.fit, None, self.question, self.evidence), self.fit)
+    def estimate(self) -> OneTruth:
+        return OneTruth(infer(self.fit, None, self.question, self.evidence), self.fit)
 
     @cached_property
     def followed(self) -> dict[str, float]:
@@ -146,13 +146,13 @@ class Truths:
     def course(self, plan: Plan, like: Design) -> Course:
         return course_of(plan, like, self.fit.study if self.under_way else None)
 
-    def material(self, rng: np.random.Generator) -> Material:
+    def draw(self, rng: np.random.Generator) -> OneTruth:
         """Raises FitError if none can be drawn."""
         if not self.drawn:
             return self.estimate
         if isinstance(self.fit, StatedFit):
             stated = self.fit.drawn(rng)
-            return Material(infer(stated, None, self.question), stated)
+            return OneTruth(infer(stated, None, self.question), stated)
         seed = int(rng.integers(2**62))
         tries = (resample(self.fit, seed, range(n, n + 1), CALIBRATED) for n in range(_ATTEMPTS))
         if (one := next((each for each in tries if len(each.values)), None)) is None:
@@ -167,7 +167,7 @@ class Truths:
         draws = inference.draws
         part = draws.others[0] if isinstance(draws, ModelAverage) else draws
         assert isinstance(part.formulas, Fit)
-        return Material(inference, part.formulas.at(part.values[-1]))
+        return OneTruth(inference, part.formulas.at(part.values[-1]))
 
     def study(self, readings: Readings) -> Study:
         return rebuild_study(self.fit.study, readings)

@@ -27,11 +27,11 @@ from addt_core.analysis.planning.value_options import (
 from addt_core.analysis.question import USE, Question
 from addt_core.arrays import Floats
 from addt_core.data.design import Design
-from addt_core.data.numerals import short
+from addt_core.data.numerals import short, to_digits
 from addt_core.data.quantities import Quantity, Stress
 from addt_core.data.shown_time import duration
 from addt_core.data.study import Readings, Study
-from addt_core.data.validation import build_study, rebuild_study
+from addt_core.data.validation import build_study
 from addt_core.errors import FitError, OptionError
 from addt_core.models.acceleration import acceleration_for
 from addt_core.models.findings import Parameter
@@ -39,6 +39,7 @@ from addt_core.models.interface import ScaledFit
 from addt_core.models.options import Options, parse_options, to_number
 from addt_core.models.registry import MODELS, model_named
 from addt_core.models.scales import Scale
+from addt_core.models.simulated import recorded
 from addt_core.models.threshold import INITIAL, THRESHOLD
 
 _CELSIUS = Stress("temperature", "temperature", "°C")
@@ -112,8 +113,7 @@ class StatedFit(ScaledFit):
         batch = np.unique(design.time + 1j * oven, return_inverse=True)[1]
         damage = self.path_at(self.estimate[None], age) + rng.normal(0, self.scatter, len(age))
         damage += rng.normal(0, self.batch_scatter, batch.max() + 1)[batch]
-        readings = design.record(self.scale.measured(damage), self.scale.direction)
-        return rebuild_study(self.study, readings)
+        return recorded(self, design, damage)
 
     def reading_quantiles(self, times: Floats, conditions: Floats, probabilities: Floats) -> Floats:
         raise FitError("Planning values give no quantiles of readings.")
@@ -207,7 +207,7 @@ def _without_ranges(given: Options) -> Options:
                 + ("Give the lower end first." if sd < 0 else "Give a narrower range.")
             )
         middle = middle if option is ENERGY else math.exp(middle)
-        settled |= {option.name: float(f"{middle:.12g}"), doubt.name: sd}
+        settled |= {option.name: to_digits(middle, 12), doubt.name: sd}
     return settled
 
 

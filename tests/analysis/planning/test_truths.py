@@ -27,7 +27,7 @@ STUDY = {"threshold": "70%", "use": 30, "path": "first-order", "random": "none"}
 
 
 def materials(basis, count):
-    return [basis.uncertain.truth.material(np.random.default_rng(n)) for n in range(count)]
+    return [basis.uncertain.truth.draw(np.random.default_rng(n)) for n in range(count)]
 
 
 def test_a_range_holds_95_percent_of_the_truths():
