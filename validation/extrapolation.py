@@ -31,8 +31,8 @@ _OVEN_ERRORS = (0.5, 1.0, 1.5)
 _EACH = {"spline": 70, "parametric": 70, "mixed": 70}
 _EACH |= dict.fromkeys(("two-stage", "life-test", "semor", "nprals", "process"), 10)
 _DESTRUCTIVE = ("spline", "parametric")
-# With these, a model gives what it did before it allowed for anything.
-_FORMER: dict[str, dict[str, Any]] = {
+# With these, and no bend or oven error, a model allows for nothing.
+_PLAIN: dict[str, dict[str, Any]] = {
     "parametric": {"shape_change": "off", "random": "none"},
     "mixed": {"shape_change": "off"},
 }
@@ -134,8 +134,8 @@ def _outcome(
     model: str, ovens: int, cause: Bend | float | None, noise: float, rng: np.random.Generator
 ) -> list[float]:
     """Whether the line was rejected; the interval lay above the life, or below it; a requirement
-    that is just false was demonstrated; and the former interval lay above. Last, the width in
-    logs over the former one's."""
+    that is just false was demonstrated; and the interval with no allowance lay above. Last, the
+    width in logs over that one's."""
     common: dict[str, Any] = {"ea": _EA, "reference": _HOTTEST}
     common["bend"] = cause if isinstance(cause, Bend) else None
     truth: RealSpecimens | RealUnits
@@ -151,24 +151,22 @@ def _outcome(
     if isinstance(cause, float):
         truth = replace(truth, errors=tuple(rng.normal(0, cause, ovens)))
     study, runner = truth.simulate(design, rng), Runner()
-    former = request.but(
-        bend="off", oven_error=0, **_FORMER.get(model, {}) if cause is None else {}
-    )
-    ours, theirs = (inference_for(study, each, runner) for each in (request, former))
+    plain = request.but(bend="off", oven_error=0, **_PLAIN.get(model, {}) if cause is None else {})
+    ours, theirs = (inference_for(study, each, runner) for each in (request, plain))
     if ours.threshold is None or theirs.threshold is None or ours.allowance is None:
         return []
-    (lower, upper), before = (
+    (lower, upper), plain_bounds = (
         each.bounds(measure_draws(each)[MEAN_PATH]) for each in (ours, theirs)
     )
     verdict = judge_requirement(ours)
     with np.errstate(divide="ignore", invalid="ignore"):
-        width = np.log(upper / lower) / np.log(before[1] / before[0])
+        width = np.log(upper / lower) / np.log(plain_bounds[1] / plain_bounds[0])
     return [
         ours.allowance.rejects_line,
         float(lower > true[MEAN_PATH]),
         float(upper < true[MEAN_PATH]),
         verdict is not None and verdict.verdict == "demonstrated",
-        float(before[0] > true[MEAN_PATH]),
+        float(plain_bounds[0] > true[MEAN_PATH]),
         float(width),
     ]
 
@@ -208,14 +206,14 @@ def _store(
 
 def _row(name: str, cells: list[Floats]) -> dict[str, str]:
     tests = np.vstack(cells)
-    _, high, low, passed, formerly = tests[:, :5].mean(axis=0)
+    _, high, low, passed, plain_high = tests[:, :5].mean(axis=0)
     return {
         "Test and truth": name,
         "Tests": f"{len(tests):,}",
         "Covered": f"{1 - high - low:.1%}",
         "Too high": f"{high:.1%}",
         "Worst cell": f"{max(cell[:, 1].mean() for cell in cells):.0%}",
-        "On the straight line": f"{formerly:.1%}",
+        "On the straight line": f"{plain_high:.1%}",
         "False pass": f"{passed:.1%}",
         "Width": f"{np.nanmedian(tests[:, 5]):.2f}",
     }

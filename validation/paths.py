@@ -173,7 +173,7 @@ def run(row: Cell, indices: range, **options: object) -> list[Result]:
         draws, threshold, service = inference.draws, inference.threshold, inference.service
         assert threshold is not None
         if row.fraction is None:
-            lower, upper = inference.bounds(draws.path_life(threshold, service)[:, 0])
+            lower, upper = inference.bounds(inference.lives)
         else:
             lives = draws.quantile_life(threshold, service, np.array([row.fraction]))
             lower, upper = inference.bounds(lives[:, 0, 0])
