@@ -47,7 +47,7 @@ class Properties:
         self.names = _names(headings)
         given = {k: getattr(self.options, k) for k in ("response", "property", "group")}
         found = {k: n for k, name in given.items() if (n := _position(name, headings)) is not None}
-        if len(headings) > 1:  # the titles of properties used to be offered as groups
+        if len(headings) > 1:  # an older study may name a property's title as its group
             self.options = replace(self.options, **dict.fromkeys(found.keys() - {"property"}))
         index = next(iter(found.values()), 0)
         if "response" not in found:

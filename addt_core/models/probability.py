@@ -7,7 +7,7 @@ import numpy as np
 
 from addt_core.arrays import Floats
 from addt_core.models.applied import exposure_to
-from addt_core.models.crossings import Crossings, plotting_positions
+from addt_core.models.crossings import Crossings, observed_crossings, plotting_positions
 from addt_core.models.exhibits import Axis, Band, Chart, Layer, Line, Points, Tone, View
 from addt_core.models.exposure import Exposure, Steady
 from addt_core.models.interface import Fit
@@ -17,6 +17,13 @@ _PROBABILITIES = np.array(
     [0.001, 0.003, 0.01, 0.025, 0.05, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.95, 0.975, 0.99, 0.999]
 )
 _BAND_TIMES = 31
+
+
+def crossings_chart(fit: Fit, view: View) -> Chart | None:
+    """`probability_chart`, with the crossings that the units' readings show."""
+    if view.threshold_value is None:
+        return None
+    return probability_chart(fit, view, observed_crossings(fit.study, view.threshold_value))
 
 
 def probability_chart(

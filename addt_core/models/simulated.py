@@ -1,5 +1,6 @@
 """What the models share in simulating a test from a fit."""
 
+from abc import abstractmethod
 from collections.abc import Callable
 
 import numpy as np
@@ -15,6 +16,26 @@ from addt_core.models.time_scaling.readouts import extended
 # A simulated path goes on straight past the fitted one, but only to this multiple of its age.
 _FURTHEST = 2.0
 _ROUNDS, _NUDGE, _SETTLED, _FAR = 25, 1e-4, 0.01, 1e6  # of the search for a unit's scores
+
+
+class SimulatingFit(ScaledFit):
+    """A fit whose simulated tests, new or under way, all come from `draw_damage`."""
+
+    @abstractmethod
+    def draw_damage(self, design: Design, rng: np.random.Generator, known: Floats | None) -> Floats:
+        """`Fit.responses`, in damage."""
+
+    def check_design(self, design: Design) -> None:
+        """Raises FitError for a test that goes further than the fit can say."""
+
+    def simulate(self, design: Design, rng: np.random.Generator) -> Study:
+        self.check_design(design)
+        return recorded(self, design, self.draw_damage(design, rng, None))
+
+    def responses(
+        self, design: Design, rng: np.random.Generator, known: Floats | None = None
+    ) -> Floats:
+        return self.scale.measured(self.draw_damage(design, rng, known))
 
 
 def planned_batches(design: Design) -> Ints:

@@ -14,7 +14,7 @@ from addt_core.kernels.paths import path_times, path_values
 from addt_core.models.exhibits import Table, View
 from addt_core.models.repeated.likelihood import LinearModel, MixedSolution
 from addt_core.models.repeated.population import PopulationFit
-from addt_core.models.repeated.remaining import remaining_table
+from addt_core.models.repeated.remaining import onward_stress, remaining_table
 
 _FUTURES = 1000
 
@@ -81,15 +81,12 @@ def remaining_life(fit: PopulationFit, view: View) -> Table | None:
     study, last, acceleration = fit.study, fit.study.unit_starts[1:] - 1, fit.acceleration
     moved = bool(study.stresses) and view.use is not None and fit.layout.curve.path.scales_time
     models, threshold = error_models(fit), float(view.threshold[0])
-    present = np.array(
-        [study.level_histories[study.level[row]].onward(study.time[row]) for row in last]
-    )
 
     def lives(units: Ints) -> list[Floats]:
         left, slopes = remaining_lives(fit, models, threshold, units)
         with np.errstate(over="ignore"):
             age = left * acceleration.factor(slopes, study.stress[last[units]])
-            on_test = age / acceleration.factor(slopes, present[units])
+            on_test = age / acceleration.factor(slopes, onward_stress(study, units))
         if not moved:
             return [on_test]
         return [on_test, acceleration.time(slopes, view.service, age[:, None])[:, 0]]

@@ -9,17 +9,20 @@ from scipy.special import ndtr, ndtri
 from addt_core.arrays import Floats
 from addt_core.checks import Notice
 from addt_core.data.design import Design
-from addt_core.data.study import Study
 from addt_core.kernels.tabulated_paths import first_crossings, lowest_failed_scores, table_values
 from addt_core.models.exhibits import Exhibit, View
 from addt_core.models.findings import Parameter
-from addt_core.models.interface import ScaledFit
 from addt_core.models.nprals.alignment import Alignment, align, bandwidth_range
 from addt_core.models.nprals.confidence import MeanUncertainty, uncertainty_of
 from addt_core.models.nprals.estimation import LevelTables, NpralsParts
 from addt_core.models.nprals.exhibits import Smooth, exhibits_of
 from addt_core.models.options import Option
-from addt_core.models.simulated import check_reach, path_going_on, recorded, scores_given
+from addt_core.models.simulated import (
+    SimulatingFit,
+    check_reach,
+    path_going_on,
+    scores_given,
+)
 from addt_core.models.time_scaling.misfit import observed_share_notices
 from addt_core.models.time_scaling.screening import Screened
 
@@ -28,7 +31,7 @@ _SETTLED = 1e-9
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class NpralsFit(ScaledFit):
+class NpralsFit(SimulatingFit):
     """`rough` has the log factors that the search started from."""
 
     has_confidence_draws = True
@@ -116,16 +119,10 @@ class NpralsFit(ScaledFit):
     def confidence_draw(self, rng: np.random.Generator) -> Floats:
         return self._uncertainty.draw(rng)
 
-    def simulate(self, design: Design, rng: np.random.Generator) -> Study:
+    def check_design(self, design: Design) -> None:
         check_reach(self, design, self.own.ages[0, -1])
-        return recorded(self, design, self._damage(design, rng, None))
 
-    def responses(
-        self, design: Design, rng: np.random.Generator, known: Floats | None = None
-    ) -> Floats:
-        return self.scale.measured(self._damage(design, rng, known))
-
-    def _damage(self, design: Design, rng: np.random.Generator, known: Floats | None) -> Floats:
+    def draw_damage(self, design: Design, rng: np.random.Generator, known: Floats | None) -> Floats:
         """Equation 2, with the components of the tested level that got nearest in age.
 
         They are scaled to the pooled scatter, so that simulated units have the reported life.

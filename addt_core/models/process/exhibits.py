@@ -1,14 +1,13 @@
 """The fit that is reported: what it was chosen from, its checks, and its charts and tables."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from addt_core.arrays import Floats, Ints
 from addt_core.checks import Notice
 from addt_core.models.averaging import akaike_weights
-from addt_core.models.crossings import observed_crossings
 from addt_core.models.exhibits import (
     Axis,
     Cell,
@@ -25,7 +24,7 @@ from addt_core.models.exhibits import (
 from addt_core.models.exposure import Steady
 from addt_core.models.interface import Alternatives
 from addt_core.models.options import Option
-from addt_core.models.probability import probability_chart
+from addt_core.models.probability import crossings_chart
 from addt_core.models.process.checks import check_increments
 from addt_core.models.process.estimation import Solution
 from addt_core.models.process.fit import ProcessFit
@@ -74,8 +73,9 @@ class ChosenFit(ProcessFit):
         return None if hidden.get(option.name) else option
 
     def exhibits(self) -> list[Exhibit]:
+        paper = partial(crossings_chart, self)
         found = [
-            Exhibit("probability", "Probability plot", self._paper, follows_question=True),
+            Exhibit("probability", "Probability plot", paper, follows_question=True),
             Exhibit("sample-paths", "Sample paths", self._sample_paths, follows_question=True),
             Exhibit("increments", "Increments", self._increments),
             Exhibit("increment-checks", "Checks of the increments", self._checks, "table"),
@@ -84,11 +84,6 @@ class ChosenFit(ProcessFit):
         if len(self.tried) > 1:
             found.append(Exhibit("processes-tried", "Processes tried", self._tried, "table"))
         return found
-
-    def _paper(self, view: View) -> Chart | None:
-        if view.threshold_value is None:
-            return None
-        return probability_chart(self, view, observed_crossings(self.study, view.threshold_value))
 
     def _sample_paths(self, view: View) -> Chart:
         """In use, until nearly all have failed. With no life, for as much ageing as was tested."""

@@ -9,16 +9,14 @@ from scipy.special import ndtri
 
 from addt_core.arrays import Bools, Floats, Ints
 from addt_core.data.design import Design, design_of
-from addt_core.data.study import Study
 from addt_core.kernels.increments import ERROR, SLOPES
 from addt_core.models.findings import Parameter
-from addt_core.models.interface import ScaledFit
 from addt_core.models.paths.curve import tex_number
 from addt_core.models.process.estimation import START, START_SD, Form, Solution, power_of
 from addt_core.models.process.increments import ReadOuts, Scaling, schedule_of
 from addt_core.models.process.kinds import Gamma, InverseGaussian, Process
 from addt_core.models.process.resampling import Paths, Resampler
-from addt_core.models.simulated import recorded
+from addt_core.models.simulated import SimulatingFit
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +35,7 @@ class FittedCourse:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class ProcessFit(ScaledFit):
+class ProcessFit(SimulatingFit):
     """Its draws are those of `estimation`."""
 
     has_confidence_draws = True
@@ -163,17 +161,9 @@ class ProcessFit(ScaledFit):
     def confidence_draw(self, rng: np.random.Generator) -> Floats:
         return self._resampler.confidence_draw(rng)
 
-    def simulate(self, design: Design, rng: np.random.Generator) -> Study:
-        return recorded(self, design, self._damage(design, rng, None))
-
-    def responses(
-        self, design: Design, rng: np.random.Generator, known: Floats | None = None
-    ) -> Floats:
-        """The `known` readings are the study's, in its order."""
-        return self.scale.measured(self._damage(design, rng, known))
-
-    def _damage(self, design: Design, rng: np.random.Generator, known: Floats | None) -> Floats:
-        """Where the instrument was too coarse to show every rise, so is the simulated one."""
+    def draw_damage(self, design: Design, rng: np.random.Generator, known: Floats | None) -> Floats:
+        """The `known` readings are the study's, in its order. Where the instrument was too coarse
+        to show every rise, so is the simulated one."""
         scaling = self.scaling
         paths = Paths.of(self.form, self.estimate, design, self._schedule_of(design))
         scaled = paths.draw(self.estimate, rng)

@@ -10,6 +10,7 @@ import numpy as np
 from addt_core.arrays import Floats, Ints
 from addt_core.models.draws import Draws
 from addt_core.models.process.fit import ProcessFit
+from addt_core.models.repeated.remaining import onward_stress
 
 _FUTURES, _MOST_DRAWS = 400, 200
 _GOLDEN = (5**0.5 - 1) / 2
@@ -28,7 +29,7 @@ def remaining_ages(draws: Draws, threshold: Floats, units: Ints) -> tuple[Floats
         found = np.full((*fractions.shape, len(units), 2), np.nan)
         if (own := np.isfinite(fractions[:, 0])).any():
             found[own, :, :, 0] = _ages(fit, values[own], threshold[own], fractions[own], units)
-            found[own, :, :, 1] = fit.factor(values[own], _last_stress(fit, units))[:, None]
+            found[own, :, :, 1] = fit.factor(values[own], onward_stress(fit.study, units))[:, None]
         return found
 
     found = draws.each(measure, threshold, fractions)[used].reshape(count, len(units), 2)
@@ -49,11 +50,3 @@ def _ages(
     )
     end = fit.age_at(draws, fit.clock_at(draws, now) + ahead)
     return np.maximum(end - now, 0).swapaxes(0, 1)
-
-
-def _last_stress(fit: ProcessFit, units: Ints) -> Floats:
-    study = fit.study
-    last = study.unit_starts[units + 1] - 1
-    return np.array(
-        [study.level_histories[study.level[row]].onward(study.time[row]) for row in last]
-    )

@@ -8,7 +8,6 @@ import numpy as np
 
 from addt_core.arrays import Floats, Ints
 from addt_core.data.design import read_outs
-from addt_core.models.crossings import observed_crossings
 from addt_core.models.exhibits import (
     Axis,
     Cell,
@@ -24,7 +23,7 @@ from addt_core.models.exhibits import (
 )
 from addt_core.models.findings import Estimate
 from addt_core.models.paths.catalogue import word_for
-from addt_core.models.probability import probability_chart
+from addt_core.models.probability import crossings_chart
 from addt_core.models.repeated.layout import (
     effect_names,
     effects_curve,
@@ -39,7 +38,7 @@ _CONTOURS = (0.5, 0.9, 0.99)
 def exhibits_of(fit: PopulationFit) -> list[Exhibit]:
     names = effect_names(fit.layout)
     found = [
-        Exhibit("probability", "Probability plot", partial(_paper, fit), follows_question=True),
+        Exhibit("probability", "Probability plot", partial(crossings_chart, fit), "chart", True),
         Exhibit("unit-paths", "Each unit's fitted path", partial(_unit_paths, fit), "chart", True),
     ]
     for place, (key, words) in enumerate(names):
@@ -115,12 +114,6 @@ def _paths_tried(fit: PopulationFit, view: View) -> Table:
     caption = f"Mixed-effects fits. The lowest {which} wins, unless its outcome names a drawback."
     caption += " The lives are scaled so that the chosen one's is the answer's."
     return Table(columns, rows, caption)
-
-
-def _paper(fit: PopulationFit, view: View) -> Chart | None:
-    if view.threshold_value is None:
-        return None
-    return probability_chart(fit, view, observed_crossings(fit.study, view.threshold_value))
 
 
 def _unit_paths(fit: PopulationFit, view: View) -> Chart:

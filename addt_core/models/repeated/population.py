@@ -35,8 +35,6 @@ from addt_core.models.repeated.resampling import (
 )
 from addt_core.models.repeated.selection import MixedChoice, Trial
 
-_NONE = np.zeros(0)
-
 _FEW_UNITS = 12
 # A slider keeps up while no more than this share of the draws are slow to evaluate.
 _SLOW_SHARE = 0.25
@@ -110,11 +108,8 @@ class PopulationFit(Fit):
     def quantile_life(
         self, draws: Floats, threshold: Floats, conditions: Floats, probabilities: Floats
     ) -> Floats:
-        no_times = np.zeros((len(draws), 0))
         lives = [
-            lives_and_fractions(self.layout, draws, threshold, log_factor, probabilities, no_times)[
-                0
-            ]
+            self._lives(draws, threshold, log_factor, probabilities)
             for log_factor in self.log_factor(draws, conditions).T
         ]
         return np.stack(lives, axis=1)
@@ -125,10 +120,19 @@ class PopulationFit(Fit):
         log_factors = self.log_factor(draws, conditions)
         times = np.broadcast_to(times, (*log_factors.shape, times.shape[-1]))
         fractions = [
-            lives_and_fractions(self.layout, draws, threshold, log_factor, _NONE, own)[1]
+            self._failed(draws, threshold, log_factor, own)
             for log_factor, own in zip(log_factors.T, times.swapaxes(0, 1), strict=True)
         ]
         return np.stack(fractions, axis=1)
+
+    def _lives(
+        self, draws: Floats, threshold: Floats, log_factor: Floats, fractions: Floats
+    ) -> Floats:
+        none = np.zeros((len(draws), 0))
+        return lives_and_fractions(self.layout, draws, threshold, log_factor, fractions, none)[0]
+
+    def _failed(self, draws: Floats, threshold: Floats, log_factor: Floats, by: Floats) -> Floats:
+        return lives_and_fractions(self.layout, draws, threshold, log_factor, np.zeros(0), by)[1]
 
     def reading_quantiles(self, times: Floats, conditions: Floats, probabilities: Floats) -> Floats:
         layout, curve = self.layout, self.layout.curve
@@ -254,13 +258,10 @@ class ScaledPopulationFit(ScaledFit, PopulationFit):
         return self.layout.curve.time_to(theta, unstressed, threshold[:, None])[:, 0, 0]
 
     def quantile_age(self, draws: Floats, threshold: Floats, probabilities: Floats) -> Floats:
-        zero, no_times = np.zeros(len(draws)), np.zeros((len(draws), 0))
-        return lives_and_fractions(self.layout, draws, threshold, zero, probabilities, no_times)[0]
+        return self._lives(draws, threshold, np.zeros(len(draws)), probabilities)
 
     def failed_at(self, draws: Floats, threshold: Floats, age: Floats) -> Floats:
-        return lives_and_fractions(self.layout, draws, threshold, np.zeros(len(draws)), _NONE, age)[
-            1
-        ]
+        return self._failed(draws, threshold, np.zeros(len(draws)), age)
 
 
 def population_fit(

@@ -51,6 +51,14 @@ def remaining_table(
     return Table(columns, rows, caption)
 
 
+def onward_stress(study: Study, units: Ints) -> Floats:
+    """(units, stresses): the condition at which each goes on from its last reading."""
+    last = study.unit_starts[units + 1] - 1
+    return np.array(
+        [study.level_histories[study.level[row]].onward(study.time[row]) for row in last]
+    )
+
+
 def _estimates(lives: Floats, level: float) -> list[Estimate]:
     tails = [0.5, (1 - level) / 2, (1 + level) / 2]
     found = []

@@ -10,13 +10,11 @@ from scipy.special import ndtri
 from addt_core.arrays import Floats
 from addt_core.checks import Notice
 from addt_core.data.design import Design, design_of
-from addt_core.data.study import Study
 from addt_core.kernels.bspline import spline_crossings, spline_values
 from addt_core.kernels.frailty import exceeded_by, share_above
 from addt_core.models.clock import Clock
 from addt_core.models.exhibits import Exhibit, View
 from addt_core.models.findings import Parameter
-from addt_core.models.interface import ScaledFit
 from addt_core.models.options import Option
 from addt_core.models.semor.confidence import FrailtySpread, density_of, spread_of
 from addt_core.models.semor.estimation import (
@@ -32,7 +30,7 @@ from addt_core.models.semor.estimation import (
 from addt_core.models.semor.exhibits import Frailties, exhibits_of
 from addt_core.models.semor.retiming import Retiming
 from addt_core.models.semor.starts import StartSpread, start_spread, with_starts
-from addt_core.models.simulated import check_reach, recorded, scores_given
+from addt_core.models.simulated import SimulatingFit, check_reach, scores_given
 from addt_core.models.time_scaling.misfit import observed_share_notices
 from addt_core.models.time_scaling.screening import Screened
 
@@ -77,7 +75,7 @@ def summarise(
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class SemorFit(ScaledFit):
+class SemorFit(SimulatingFit):
     """`frailties` are in the order of the fitted units. `bandwidth` is None when automatic."""
 
     has_confidence_draws = True
@@ -214,16 +212,13 @@ class SemorFit(ScaledFit):
             solution, slopes = retiming.refit(truth, own.slopes[0])
         return summarise(paths, solution, slopes, self.stressing, self.bandwidth)[0]
 
-    def simulate(self, design: Design, rng: np.random.Generator) -> Study:
+    def check_design(self, design: Design) -> None:
         check_reach(self, design, self.own.knots[0, -1])
-        return recorded(self, design, self._damage(design, rng))
 
-    def responses(
-        self, design: Design, rng: np.random.Generator, known: Floats | None = None
-    ) -> Floats:
+    def draw_damage(self, design: Design, rng: np.random.Generator, known: Floats | None) -> Floats:
         """A unit's own readings outweigh the frailties' shape, so that is taken as lognormal."""
         if known is None:
-            return self.scale.measured(self._damage(design, rng))
+            return self._new_units(design, rng)
         own, ages, starts = self.own, self.ages(design), self._starts
         logs = np.log(np.maximum(own.frailties[0], 1e-3))
         spread, sigma = np.hypot(logs.std(), own.bandwidth[0]), max(own.sigma[0], 1e-100)
@@ -240,9 +235,9 @@ class SemorFit(ScaledFit):
         scores = scores_given(
             lambda scores: (known - paths(scores)) / sigma, design.unit, 1 + bool(starts), rng
         )
-        return self.scale.measured(paths(scores) + rng.normal(0, sigma, len(ages)))
+        return paths(scores) + rng.normal(0, sigma, len(ages))
 
-    def _damage(self, design: Design, rng: np.random.Generator) -> Floats:
+    def _new_units(self, design: Design, rng: np.random.Generator) -> Floats:
         own, ages = self.own, self.ages(design)
         frailties = self._draw_frailties(design.unit.max() + 1, rng)
         damage = path_beyond(own.knots[0], own.coefficients[0], ages * frailties[design.unit])

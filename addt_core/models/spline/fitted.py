@@ -17,8 +17,8 @@ from addt_core.kernels.bspline import spline_crossings, spline_values
 from addt_core.models.averaging import akaike_weights
 from addt_core.models.exhibits import Exhibit, View
 from addt_core.models.findings import Parameter, narrow_intervals
-from addt_core.models.interface import Alternatives, ScaledFit
-from addt_core.models.simulated import batch_errors, path_going_on, recorded
+from addt_core.models.interface import Alternatives
+from addt_core.models.simulated import SimulatingFit, batch_errors, path_going_on
 from addt_core.models.spline import exhibits
 from addt_core.models.spline.batches import Batches, Shape
 from addt_core.models.spline.selection import SplineSearch
@@ -26,7 +26,7 @@ from addt_core.models.variance_draws import BatchSquares, batch_squares
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class SplineFit(ScaledFit):
+class SplineFit(SimulatingFit):
     """A draw is the kernel's result, in the standard units of `Batches`."""
 
     has_confidence_draws = True
@@ -109,21 +109,18 @@ class SplineFit(ScaledFit):
         weights = np.append(0.0, self._weights[self._weights > 0])
         return Alternatives(self._close_fits, weights)
 
-    def simulate(self, design: Design, rng: np.random.Generator) -> Study:
-        damage = self._fitted(design)
-        if np.isnan(damage).any():
+    def check_design(self, design: Design) -> None:
+        if np.isnan(self._fitted(design)).any():
             raise FitError(
                 "The spline says nothing outside the ageing that its test covered, and this design "
                 "goes outside it. Shorten the design, or plan from a parametric fit."
             )
-        return recorded(self, design, damage + self._errors(design, rng))
 
-    def responses(
-        self, design: Design, rng: np.random.Generator, known: Floats | None = None
-    ) -> Floats:
+    def draw_damage(self, design: Design, rng: np.random.Generator, known: Floats | None) -> Floats:
         knots = self._splines(self.estimate[None])[0][0]
         path = path_going_on(self, self.ages(design), knots[0], knots[-1])
-        return self.scale.measured(path + self._errors(design, rng))
+        sigma, rho = self._sigma(self.estimate[None])[0, 0], self.estimate[kernel.RHO]
+        return path + batch_errors(design, sigma * np.sqrt(rho), sigma * np.sqrt(1 - rho), rng)
 
     def question_notices(self, view: View) -> list[Notice]:
         if self.shape.correlated and len(view.draws) > 1:
@@ -133,10 +130,6 @@ class SplineFit(ScaledFit):
 
     def exhibits(self) -> list[Exhibit]:
         return exhibits.of_spline(self, self.selection)
-
-    def _errors(self, design: Design, rng: np.random.Generator) -> Floats:
-        sigma, rho = self._sigma(self.estimate[None])[0, 0], self.estimate[kernel.RHO]
-        return batch_errors(design, sigma * np.sqrt(rho), sigma * np.sqrt(1 - rho), rng)
 
     def _sigma(self, draws: Floats) -> Floats:
         return draws[:, kernel.SIGMA, None] * self.batches.spread

@@ -12,6 +12,7 @@ from addt_core.data.study import EXACT, Readings, Study
 from addt_core.data.validation import name_rows
 from addt_core.errors import FitError
 from addt_core.models.acceleration import Acceleration
+from addt_core.models.repeated import suitability
 from addt_core.models.scales import Scale
 from addt_core.models.time_scaling.readouts import Readouts, pooled_noise, readouts_by_level
 
@@ -101,10 +102,7 @@ def screen(study: Study, scale: Scale, acceleration: Acceleration, *, contrary: 
 
 
 def name_units(study: Study, marked: Bools, most: int = 6) -> str:
-    """Units in a message: "unit 4", "units 4, 9, 12 and 30 more"."""
-    names = [study.unit_names[unit] for unit in np.flatnonzero(marked)]
-    more = f" and {len(names) - most} more" if len(names) > most else ""
-    return f"unit{'s' if len(names) > 1 else ''} {', '.join(names[:most])}{more}"
+    return suitability.name_units(study, np.flatnonzero(marked), most)
 
 
 def name_levels(study: Study, levels: Iterable[int]) -> str:
