@@ -1,11 +1,13 @@
 """Compare and the report, for the procedures and for several properties."""
 
+import shlex
+
 import addt_core
 from addt_core.data.examples import EXAMPLES
 from tests.reports import Page, run, sheets_of
 
-GASKET = (
-    f"{EXAMPLES['gasket'].path} --group A --path linear --response-scale log --use 60 "
+GASKET = shlex.quote(str(EXAMPLES["gasket"].path)) + (
+    " --group A --path linear --response-scale log --use 60 "
     "--threshold Strength=70% --threshold Elongation=60% --bootstrap 0 --random none "
     "--shape-change off --batch off"
 )

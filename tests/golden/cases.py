@@ -1,6 +1,7 @@
 """The commands whose JSON is pinned beside this file. `python tasks.py golden` writes it again."""
 
 import json
+import re
 import shlex
 import sys
 from pathlib import Path
@@ -87,6 +88,10 @@ def stored(name):
     return json.loads((FOLDER / f"{name}.json").read_text(encoding="utf-8"))
 
 
+# Which of these is said depends on where a search stops on a flat ridge, and so on the C library.
+_UNIDENTIFIED = re.compile(r"its \w+ (is|are) not identified( by these data|: quite .*? well)")
+
+
 def differences(old, new, where=""):
     """Each place where two JSON values differ by more than floating point explains."""
     if isinstance(old, dict) and isinstance(new, dict):
@@ -98,6 +103,9 @@ def differences(old, new, where=""):
     elif isinstance(old, float) and isinstance(new, float):
         if abs(old - new) > 1e-4 * abs(old) + 1e-9:
             yield f"{where}: {old} is now {new}"
+    elif isinstance(old, str) and isinstance(new, str):
+        if _UNIDENTIFIED.sub("unidentified", old) != _UNIDENTIFIED.sub("unidentified", new):
+            yield f"{where}: {old!r} is now {new!r}"
     elif old != new:
         yield f"{where}: {old!r} is now {new!r}"
 
