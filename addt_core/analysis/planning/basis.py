@@ -30,7 +30,7 @@ from addt_core.models.applied import exposure_to, inseparable_slopes
 from addt_core.models.exposure import Exposure
 from addt_core.models.interface import Fit
 from addt_core.models.options import Option, Options
-from addt_core.models.registry import model_named
+from addt_core.models.registry import STANDARDS, model_named
 
 TESTS = Option(
     "tests",
@@ -147,6 +147,11 @@ def basis_from(
 ) -> Basis:
     """The fit may stand for one `lot` of several. Raises AddtError when the truth has no life to
     aim at."""
+    if fit.model in STANDARDS:
+        raise OptionError(
+            f"{fit.model} follows a standard's fixed steps, and no test can be simulated from it. "
+            "Plan from another model (--model), such as parametric or mixed."
+        )
     if isinstance(fit, StatedFit):  # whose path knows the initial value
         request = request.but(initial="fitted")
     if lot and under_way:

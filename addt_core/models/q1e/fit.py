@@ -1,5 +1,6 @@
 """The shelf life that the lots' lines give, in words, a plot and tables."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from addt_core.arrays import Floats
 from addt_core.checks import Notice
-from addt_core.data.numerals import figure, percent, short
+from addt_core.data.numerals import digits_apart, figure, percent, short
 from addt_core.data.units import hours_in
 from addt_core.errors import OptionError
 from addt_core.models.exhibits import (
@@ -264,5 +265,8 @@ class ShelfLifeFit(StandardFit):
 
 
 def _said(time: float, view: View) -> str:
-    """As a label states it."""
-    return "no limit" if time == np.inf else view.shown.with_unit(short(time * view.shown.factor))
+    """As a label states it. 23.96 months are not rounded up to a claim of 24."""
+    if time == np.inf:
+        return "no limit"
+    number = time * view.shown.factor
+    return view.shown.with_unit(short(number, digits_apart(number, math.ceil(number), 3)))

@@ -186,3 +186,13 @@ def test_what_it_cannot_do_is_refused_with_the_reason():
 def test_a_requirement_is_never_demonstrated():
     found = answer(stored(), require="0.1@1")["requirement"]
     assert (found["verdict"], found["status"]) == ("not-demonstrated", "not-applicable")
+
+
+def test_a_shelf_life_just_short_of_a_whole_month_is_not_rounded_up_to_it():
+    found = answer(stored(lambda months: 101 - 6 / 23.96 * months, (0,), scatter=1e-5))
+    assert found["headline"] == "The shelf life is 23.96 months."
+
+
+def test_no_test_is_planned_from_the_procedure():
+    with pytest.raises(OptionError, match="Plan from another model"):
+        addt_core.plan(addt_core.read(stored(), group="all"), "q1e", threshold=95)
