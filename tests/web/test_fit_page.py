@@ -59,6 +59,18 @@ def test_only_the_steps_that_apply_are_offered_and_only_the_shown_one_is_drawn(f
     assert figure(reply, "readings")
 
 
+@pytest.mark.parametrize("change", [{"bend": "off"}, {"oven_error": "3"}])
+def test_the_fitted_paths_bands_are_sent_again_when_they_change(shared_server, fit, change):
+    asked = BOND | {"step": "fit", "bootstrap": "100", "interval": "calibrated"}
+    before, after = fit(asked), fit(asked | change)
+    assert figure(before, "paths") != figure(after, "paths")
+    visitor, have = Visitor(shared_server.url), before["signatures"]
+    changed = visitor.live("fit", asked | change, have=have).json()
+    assert figure(changed, "paths") == figure(after, "paths")
+    slid = visitor.live("fit", asked | {"threshold": "69%"}, have=have).json()
+    assert list(properties_of(slid, "exhibit-paths-plot")) == ["shapes"]
+
+
 def test_the_thermal_index_waits_to_be_asked_for_unless_it_is_the_methods_purpose(fit):
     assert "Thermal index" not in text_of(fit(BOND), "findings")
     assert "Thermal index, 20,000 h" in text_of(fit(BOND | {"index_hours": "20000"}), "findings")

@@ -44,7 +44,6 @@ def fit_parts(
     answer, pinned = found.own, pin.answer if pin else None
     assert answer is not None
     inference, exhibits = answer.inference, _placed(found)
-    question, theirs = inference.question, _placed(pinned) if pinned else {}
     if not answer.procedure:
         exhibits[stage.COMPARISON.card] = _comparison(
             answer, pinned.own if pinned else None, others
@@ -53,45 +52,26 @@ def fit_parts(
     has_life = found.whole.life is not None and found.whole.inference.threshold is not None
     step = stage.step_in(query, offered, has_life)
     below = [exhibit for key, exhibit in exhibits.items() if key not in _STAGED]
-    fixed = (
-        identity,
-        inference.fit.study.name,
-        id(inference.fit),
-        len(inference.draws),
-        question.level,
-        question.interval,
-        inference.shown,
-    )
     parts = [
         stage.steps_part(offered, step, judged=found.whole.verdict is not None),
         Part(MORE, [(each.key, each.title) for each in below], partial(_frames, below)),
     ]
-    line, slides = threshold_chart(inference), not (answer.procedure or pinned)
+    fixed, theirs = (identity, _draws_key(inference)), _placed(pinned) if pinned else {}
+    line = None if answer.procedure or pinned else threshold_chart(inference)
     for key, exhibit in exhibits.items():
-        signature: object = (fixed, question if exhibit.follows_question else None)
-        if key in (stage.EXTRAPOLATION.card, stage.VERDICT.card) and found.product:
-            signature = fixed, [_identity(each) for each in found.product.answered.values()]
-        elif key == stage.COMPARISON.card and others:
-            signature = (signature, [_identity(e.answer) for e in others.entries if e.answer])
-        elif key.startswith("lot") and answer.lots:
-            signature = (signature, answer.lots.each)
-        elif key == stage.FIT.card and slides:  # as the threshold moves, only its line is sent
-            signature = (fixed, question.use, line.y)
-        if key not in _STAGED:
-            render = partial(_exhibit_updates, exhibit, inference)
-            parts.append(Part(card_id(key), signature, render, True, MORE))
-            continue
-        if pinned and pinned.own and key != stage.DATA.card:
-            signature = (signature, _identity(pinned.own))
+        signature = [fixed, _depends_on(exhibit, found, line, others)]
+        if pinned and pinned.own and key in _STAGED and key != stage.DATA.card:
+            signature.append(_answers_key(pinned))
             if key in theirs:
                 exhibit = _beside(exhibit, theirs[key], pinned.own.inference)
         render = partial(_exhibit_updates, exhibit, inference)
-        parts.append(Part(card_id(key), signature, render, lazy=key != step.card))
-    if slides and step == stage.FIT:
+        inside = None if key in _STAGED else MORE
+        parts.append(Part(card_id(key), signature, render, key != step.card, inside))
+    if line and step == stage.FIT:
         parts.append(Part("threshold-line", line, partial(_threshold_updates, line)))
     if not answer.procedure:
         verdicts = partial(verdict_updates, inference)
-        parts.append(Part(VERDICTS, (fixed, question), verdicts, True, MORE))
+        parts.append(Part(VERDICTS, (fixed, inference.question), verdicts, True, MORE))
     return [
         *parts,
         Part(MODEL_CARD, fixed, partial(_model_card, answer), True, MORE),
@@ -174,9 +154,38 @@ def _beside(exhibit: Exhibit, pinned: Exhibit, its: Inference) -> Exhibit:
     return replace(exhibit, describe=make)
 
 
-def _identity(answer: Answer) -> tuple[object, ...]:
+def _depends_on(
+    exhibit: Exhibit, found: PageAnswer, line: Chart | None, others: OtherModels | None
+) -> object:
+    """Apart from the draws. With a `line`, a move of the threshold sends that alone."""
+    key, answer = exhibit.key, found.own
+    assert answer is not None
+    question = answer.inference.question
+    if key in (stage.EXTRAPOLATION.card, stage.VERDICT.card) and found.product:
+        return _answers_key(found)
+    if key == stage.COMPARISON.card and others:
+        return question, [_answer_key(entry.answer) for entry in others.entries if entry.answer]
+    if key == stage.FIT.card and line:
+        return replace(question, threshold=None, quantile=(), ea_below=None), line.y
+    lots = answer.lots.each if answer.lots and key.startswith("lot") else None
+    return question if exhibit.follows_question else None, lots
+
+
+def _draws_key(inference: Inference) -> object:
+    """All that the bands depend on, whatever is asked."""
+    fit, asked = inference.fit, inference.question
+    intervals = asked.level, asked.interval, asked.bend, asked.oven_error
+    return id(fit), fit.study.name, len(inference.draws), intervals, inference.shown
+
+
+def _answer_key(answer: Answer) -> object:
     inference = answer.inference
-    return id(inference.fit), inference.question, answer.life and answer.life.typical
+    return _draws_key(inference), inference.question, answer.life and answer.life.typical
+
+
+def _answers_key(found: PageAnswer) -> object:
+    each = found.product.answered.values() if found.product else [found.whole]
+    return list(map(_answer_key, each))
 
 
 def _exhibit_updates(exhibit: Exhibit, inference: Inference) -> Updates:
