@@ -18,13 +18,13 @@ from addt_core.models.registry import model_named
 from addt_core.present import moves
 from addt_core.service.engine import PageRunner, work_key
 from addt_core.web import live, question_controls
-from addt_core.web.answer_card import compiling_view
+from addt_core.web.answer_card import answer_card
 from addt_core.web.context import workbench
 from addt_core.web.controls import control_parts
 from addt_core.web.exhibit_cards import exhibit_card
 from addt_core.web.fit.save_analysis import save_analysis
 from addt_core.web.leaving_out_controls import leaving_out_controls
-from addt_core.web.live import ANSWER, Reply
+from addt_core.web.live import Reply
 from addt_core.web.option_controls import model_control, model_controls, options_by_model
 from addt_core.web.page_work import model_request_in, page_runner
 from addt_core.web.planning import settings, source, view
@@ -33,9 +33,9 @@ from addt_core.web.planning.suggestion_card import suggestion_card
 from addt_core.web.properties import TOGETHER
 from addt_core.web.question_controls import patched
 from addt_core.web.study_page import control_group, study_page
-from addt_core.web.unfinished import unfinished_view
+from addt_core.web.unfinished import compiling_view, unfinished_view
 from addt_core.web.url_state import Query, clean_query, link_to, one
-from addt_core.web.widgets import attributes, message
+from addt_core.web.widgets import message
 
 dash.register_page(__name__, path="/plan", name="Plan", title="Plan · ADDT Workbench", order=6)
 
@@ -80,10 +80,7 @@ def layout(**given: object) -> Component:
 
 
 def _results() -> list[Component]:
-    waiting = html.P("Simulating…", className="headline soft")
-    said = html.Div(waiting, id=ANSWER, **attributes(aria_live="polite"))
-    status = html.Div(id=view.STATUS, className="status")
-    answer = html.Section([said, status], className="card answer planned")
+    answer = answer_card("Simulating…", "planned")
     example = [exhibit_card(view.EXAMPLE, view.TITLES[view.EXAMPLE]), html.Span(id=view.ANOTHER)]
     columns = [
         html.Div([grid_card(), suggestion_card()], className="plan-column"),

@@ -1,6 +1,7 @@
 """The answer at the top of a page, and the state of its bootstrap."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from dash import html
 from dash.development.base_component import Component
@@ -9,8 +10,11 @@ from addt_core.analysis.intervals import fewest_replicates
 from addt_core.analysis.request import Request
 from addt_core.data.numerals import in_words
 from addt_core.errors import without_flags
+from addt_core.present.sentences import Measure
 from addt_core.service.engine import Status
+from addt_core.web.live import ANSWER
 from addt_core.web.properties import unconfirmed_properties
+from addt_core.web.unfinished import work_line
 from addt_core.web.url_state import Query, every
 from addt_core.web.widgets import attributes, message, patch_button
 
@@ -66,34 +70,26 @@ def other_guesses(query: Query) -> list[Component]:
 
 def bands_view(status: Status, request: Request) -> list[Component]:
     """Progress with Cancel while the bootstrap runs, and then how the bands were made."""
-    again, progress = {"cancelled": None}, status.progress
     if not request.bootstrap:
         return [html.Span("No bootstrap: estimates only.")]
-    if progress is None and request.bootstrap < fewest_replicates(request.question.level):
+    if line := work_line(status, "Bootstrap", "Bootstrap cancelled: estimates only."):
+        return line
+    if request.bootstrap < fewest_replicates(request.question.level):
         return [html.Span("Too few replicates: estimates only.")]
-    if progress is None:
-        made = f"{request.bootstrap:,} bootstrap replicates, seed {request.seed}"
-        said = f"{request.question.interval.capitalize()} intervals from {made}."
-        return [html.Span(said, className="made-from")]
-    if status.cancelled:
-        return [html.Span("Bootstrap cancelled: estimates only."), patch_button("Resume", again)]
-    if progress.failure:
-        return [message(progress.failure, "warning"), patch_button("Try again", again)]
-    return progress_view("Bootstrap", progress.done, progress.total, status.key)
+    made = f"{request.bootstrap:,} bootstrap replicates, seed {request.seed}"
+    said = f"{request.question.interval.capitalize()} intervals from {made}."
+    return [html.Span(said, className="made-from")]
 
 
-def progress_view(work: str, done: int, total: int, key: str) -> list[Component]:
-    """Cancel sets the setting `cancelled` to the job's key."""
-    return [
-        html.Progress(value=str(done), max=total, **attributes(aria_label=work)),
-        patch_button("Cancel", {"cancelled": key}),
-        html.Span(f"{work}: {done:,} of {total:,}"),
-    ]
+def answer_card(waiting: str, look: str = "", **properties: Any) -> html.Section:
+    """With the elements ANSWER and "status", for the page's parts to fill."""
+    headline = html.P(waiting, className="headline soft")
+    said = html.Div(headline, id=ANSWER, **attributes(aria_live="polite"), **properties)
+    status = html.Div(id="status", className="status")
+    return html.Section([said, status], className=f"card answer {look}".strip())
 
 
-def compiling_view(title: str) -> list[Component]:
-    text = "This happens once, on a first start, and takes up to a minute. The page will follow."
-    return [
-        html.P(f"Compiling the {title} model for this machine…", className="headline"),
-        html.P(text, className="soft"),
-    ]
+def measure_view(measure: Measure, label: Component | None = None) -> html.Div:
+    """For a list of the class "measures". A `label` takes the place of its own."""
+    value = html.Dd([html.Strong(measure.value), measure.interval and f"({measure.interval})"])
+    return html.Div([html.Dt(label or measure.label), value], className=f"measure-{measure.key}")

@@ -10,6 +10,7 @@ from addt_core.data.study import Study
 from addt_core.errors import AddtError
 from addt_core.present.sentences import study_sentence
 from addt_core.web import live
+from addt_core.web.answer_card import answer_card
 from addt_core.web.context import workbench
 from addt_core.web.fit.save_analysis import save_analysis, saved_analyses
 from addt_core.web.opened import recalled, study_in
@@ -64,11 +65,8 @@ def _property_switch(page: str, study_id: str, study: Study) -> list[Component]:
 
 def first_screen(exhibits: Sequence[Component]) -> Component:
     """The answer and its status line, above the main exhibits."""
-    waiting = html.P("Fitting…", className="headline soft")
-    said = html.Div(waiting, id=live.ANSWER, **attributes(aria_live="polite"))
-    card = html.Section([said, html.Div(id="status", className="status")], className="card answer")
     shown = html.Div(list(exhibits), className="exhibits")
-    return html.Div([card, shown], className="first-screen")
+    return html.Div([answer_card("Fitting…"), shown], className="first-screen")
 
 
 def unopened(query: Query, error: AddtError) -> Component:

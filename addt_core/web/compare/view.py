@@ -15,11 +15,11 @@ from addt_core.present.comparison.exhibits import ComparisonPanel, panels_of
 from addt_core.present.comparison.explanation import explanation
 from addt_core.present.figures import plotly_figure
 from addt_core.service.engine import Status
-from addt_core.web.answer_card import headline_view, progress_view
+from addt_core.web.answer_card import headline_view
 from addt_core.web.exhibit_cards import card_id, card_updates, exhibit_card
 from addt_core.web.live import ANSWER, Part, Updates, content
 from addt_core.web.remedies import error_remedies
-from addt_core.web.unfinished import fitting_line
+from addt_core.web.unfinished import fitting_line, work_line
 from addt_core.web.widgets import Severity, attributes, message, patch_button
 
 MORE, FINDINGS, REMARKS = "more-panels", "depends-on", "model-warnings"
@@ -75,7 +75,6 @@ def blank_parts() -> list[Part]:
 
 def work_view(comparison: Comparison, status: Status) -> list[Component]:
     """Progress with Cancel while refits run, and then how the intervals were made."""
-    progress, again = status.progress, {"cancelled": None}
     if status.fit_cancelled:
         return fitting_line(status)
     if unfitted := _unfitted(comparison):
@@ -83,12 +82,8 @@ def work_view(comparison: Comparison, status: Status) -> list[Component]:
         working = html.Progress(**attributes(aria_label="Fitting"))
         cancel = [] if status.compiling else [patch_button("Cancel", {"cancelled": status.key})]
         return [working, *cancel, html.Span(f"{doing} {', '.join(unfitted)}…")]
-    if status.cancelled:
-        return [html.Span("Refits cancelled: some are missing."), patch_button("Resume", again)]
-    if progress and progress.failure:
-        return [message(progress.failure, "warning"), patch_button("Try again", again)]
-    if progress:
-        return progress_view("Refits", progress.done, progress.total, status.key)
+    if line := work_line(status, "Refits", "Refits cancelled: some are missing."):
+        return line
     if status.fitting or not comparison.answered:
         return fitting_line(status)
     return [html.Span(sentences.intervals(comparison) or "No bootstrap: estimates only.")]

@@ -15,7 +15,7 @@ from addt_core.data.numerals import in_words
 from addt_core.errors import without_flags
 from addt_core.present import properties, sentences
 from addt_core.present.service import service_sentence
-from addt_core.web.answer_card import folded_warnings
+from addt_core.web.answer_card import folded_warnings, measure_view
 from addt_core.web.fit.answers import PageAnswer
 from addt_core.web.fit.pin import Pin, pin_view
 from addt_core.web.remedies import remedy_for
@@ -119,12 +119,6 @@ def _measures(found: PageAnswer, query: Query) -> tuple[html.Dl, html.Dl]:
     for measure, name in zip_longest(measures, names):
         if indexed or measure.key != "index":
             listed = supposed if measure.key == "what-if" else others
-            listed.append(_measure(measure, None if name == found.shown else name))
+            link = patch_button(measure.label, {"property": name}, title=f"Show {name}")
+            listed.append(measure_view(measure, None if name in (None, found.shown) else link))
     return html.Dl(supposed, className="measures"), html.Dl(others, className="measures")
-
-
-def _measure(measure: sentences.Measure, shows: str | None) -> html.Div:
-    interval = f"({measure.interval})" if measure.interval else ""
-    value = html.Dd([html.Strong(measure.value), interval])
-    link = shows and patch_button(measure.label, {"property": shows}, title=f"Show {shows}")
-    return html.Div([html.Dt(link or measure.label), value], className=f"measure-{measure.key}")

@@ -18,12 +18,10 @@ from addt_core.errors import AddtError
 from addt_core.models.exhibits import Chart, Series
 from addt_core.models.registry import model_named
 from addt_core.service.engine import Status, work_key
-from addt_core.web.answer_card import progress_view
 from addt_core.web.fit.pin import TONE
 from addt_core.web.page_work import page_runner, request_in
-from addt_core.web.unfinished import fitting_line
+from addt_core.web.unfinished import fitting_line, work_line
 from addt_core.web.url_state import Query, one
-from addt_core.web.widgets import message, patch_button
 
 _OURS, _THEIRS = Series(0), Series(5)
 
@@ -51,15 +49,7 @@ def other_models(study: Study, query: Query, resting: bool) -> OtherModels:
 
 
 def work_view(status: Status) -> list[Component]:
-    if line := fitting_line(status):
-        return line
-    if (progress := status.progress) is None:
-        return []
-    if progress.failure:
-        return [message(progress.failure, "warning")]
-    if status.cancelled:
-        return [patch_button("Resume the other models", {"cancelled": None})]
-    return progress_view("Other models", progress.done, progress.total, status.key)
+    return fitting_line(status) or work_line(status, "Other models", "Other models cancelled.")
 
 
 def models_chart(own: Answer, pinned: Answer | None, others: OtherModels) -> Chart | None:

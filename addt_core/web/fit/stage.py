@@ -10,8 +10,9 @@ from dataclasses import dataclass
 from dash import html
 from dash.development.base_component import Component
 
+from addt_core.web.answer_card import answer_card
 from addt_core.web.exhibit_cards import exhibit_card
-from addt_core.web.live import ANSWER, Part, Updates
+from addt_core.web.live import Part, Updates
 from addt_core.web.url_state import Query, one
 from addt_core.web.widgets import attributes, patch_button
 
@@ -38,11 +39,7 @@ STEPS = DATA, FIT, EXTRAPOLATION, QUANTILES, COMPARISON, VERDICT = (
 
 def first_screen() -> Component:
     """Its steps are hidden until it is known which apply."""
-    waiting = html.P("Fitting…", className="headline soft")
-    said = html.Div(waiting, id=ANSWER, tabIndex=0, **attributes(aria_live="polite"))
-    answer = html.Section(
-        [said, html.Div(id="status", className="status")], className="card answer"
-    )
+    answer = answer_card("Fitting…", tabIndex=0)
     tabs = html.Div([_tab(step) for step in STEPS], role="tablist", className="steps")
     stage = html.Section([tabs, *map(_panel, STEPS)], className="card stage")
     named = attributes(aria_label="Findings")

@@ -23,7 +23,7 @@ from addt_core.present.planning.summary import method_sentence
 from addt_core.service.jobs import Progress
 from addt_core.service.keys import key_of
 from addt_core.service.simulations import Refinement, first_estimate, refine
-from addt_core.web.answer_card import progress_view
+from addt_core.web.answer_card import measure_view
 from addt_core.web.context import workbench
 from addt_core.web.exhibit_cards import card_id, card_updates
 from addt_core.web.live import ANSWER, Part, Reply, content
@@ -31,12 +31,13 @@ from addt_core.web.planning import settings
 from addt_core.web.planning.grid import grid_parts
 from addt_core.web.planning.source import PAGE_TESTS, calendar_in
 from addt_core.web.planning.suggestion_card import suggestion_reply
+from addt_core.web.unfinished import cancelled_line, failure_line, progress_line
 from addt_core.web.url_state import Query, every, one
 from addt_core.web.widgets import message, patch_button
 
 EXAMPLE, COMPARISON, ESTIMATES, OVENS = "example", "side-by-side", "estimates", "ovens"
 LOOKS, MOVES = "looks", "moves"
-STATUS, ANOTHER = "status", "another-example"
+ANOTHER = "another-example"
 TITLES = {EXAMPLE: "Example data", ESTIMATES: "Where the estimates fall"}
 
 _EXAMPLE = Option("plan_example", "Example", "", "integer", default=0, minimum=0, maximum=10**6)
@@ -87,7 +88,7 @@ def plans_reply(basis: Basis, query: Query, resting: bool) -> Reply:
     identity = (look, [(o.name, o.tests, tried[o.name].first) for o in outlooks])
     parts = [
         content(ANSWER, said),
-        content(STATUS, _guesses(query) + status),
+        content("status", _guesses(query) + status),
         *grid_parts(basis.study, query, summary, outlook),
         *(
             _pull_parts(basis, outlooks, identity, calendar, now)
@@ -109,7 +110,7 @@ def blank_parts(said: list[Component]) -> list[Part]:
     """When there is no truth to plan against."""
     keys = EXAMPLE, COMPARISON, ESTIMATES, OVENS, LOOKS, MOVES
     cards = [_card(key, None, lambda: None) for key in keys]
-    texts = [content(ANSWER, said), content(STATUS, []), content(ANOTHER, None)]
+    texts = [content(ANSWER, said), content("status", []), content(ANOTHER, None)]
     return [*texts, *cards, *suggestion_reply(None, None, {}, 0).parts]
 
 
@@ -181,17 +182,10 @@ def _answer(
         notices += words.outlook_notices(outlook, basis)
         advice = [chances.advice(outlook, basis, now)]
         advice += [chances.pulling_sentence(outlook, basis, calendar)]
-    listed = [
-        html.Div(
-            [html.Dt(m.label), html.Dd([html.Strong(m.value), m.interval and f"({m.interval})"])],
-            className=f"measure-{m.key}",
-        )
-        for m in measures
-    ]
     return [
         headline,
         html.P(context, className="soft"),
-        html.Dl(listed, className="measures"),
+        html.Dl(list(map(measure_view, measures)), className="measures"),
         *([html.P(" ".join(advice), className="advice")] if any(advice) else []),
         *(message(notice.message, notice.severity) for notice in notices),
     ]
@@ -203,18 +197,17 @@ def _status(
     """And whether work is under way."""
     if all(each.state.complete for each in tried):
         return [html.Span(method_sentence(basis, tests))] if tried else [], False
-    again = {"cancelled": None}
     if cancelled:
-        return [html.Span("Simulation cancelled."), patch_button("Resume", again)], False
+        return cancelled_line("Simulation cancelled."), False
     progress = [
         each.state.progress
         or Progress(each.state.trials.outcomes.tests if each.state.trials else 0, tests)
         for each in tried
     ]
     if failure := next((each.failure for each in progress if each.failure), ""):
-        return [message(failure, "warning"), patch_button("Try again", again)], False
+        return failure_line(failure), False
     done = sum(each.done for each in progress)
-    return progress_view("Simulated tests", done, tests * len(tried), key), True
+    return progress_line("Simulated tests", done, tests * len(tried), key), True
 
 
 def _guesses(query: Query) -> list[Component]:

@@ -18,11 +18,12 @@ from addt_core.present.report.layout import image_address
 from addt_core.present.report.product import ProductContents
 from addt_core.present.sentences import headline
 from addt_core.service.engine import Status
-from addt_core.web.answer_card import GUESSES, headline_view, other_guesses, progress_view
+from addt_core.web.answer_card import GUESSES, headline_view, other_guesses
 from addt_core.web.controls import AUTOMATIC, Control
 from addt_core.web.report.downloads import BRIEF, STUDY_FILE, is_brief, unconfirmed
+from addt_core.web.unfinished import fitting_line, work_line
 from addt_core.web.url_state import Query, every, one
-from addt_core.web.widgets import attributes, message, patch_button
+from addt_core.web.widgets import attributes, patch_button
 
 _FILES = {
     "pdf": ("PDF", "To hand in or print."),
@@ -92,17 +93,10 @@ def confirmation(study: Study, query: Query) -> list[Component]:
 
 def work_view(status: Status) -> list[Component]:
     """Why the report is not ready yet."""
-    again, progress = {"cancelled": None}, status.progress
-    if status.cancelled:
-        return [
-            html.Span("Cancelled. A report needs the intervals."),
-            patch_button("Resume", again),
-        ]
-    if progress and progress.failure:
-        return [message(progress.failure, "warning"), patch_button("Try again", again)]
-    if progress:
-        return progress_view("Refits", progress.done, progress.total, status.key)
-    return [html.Span("Fitting every model…")]
+    if status.fit_cancelled:
+        return fitting_line(status)
+    line = work_line(status, "Refits", "Cancelled. A report needs the intervals.")
+    return line or [html.Span("Fitting every model…")]
 
 
 def answer_so_far(contents: Contents | ProductContents) -> list[Component]:

@@ -24,7 +24,7 @@ from addt_core.web.answer_card import bands_view, headline_view, warnings_view
 from addt_core.web.exhibit_cards import card_id, card_updates
 from addt_core.web.live import ANSWER, Part, content
 from addt_core.web.remedies import error_remedies
-from addt_core.web.unfinished import unfinished_view
+from addt_core.web.unfinished import progress_line, unfinished_view
 from addt_core.web.url_state import Query
 from addt_core.web.widgets import attributes, message, patch_button
 
@@ -101,11 +101,7 @@ def work_view(ratings: Sequence[Rating], request: Request) -> list[Component]:
     if running := [each.progress for each in statuses if each.busy and each.progress]:
         total = running[0].total * len(statuses)
         done = total - sum(progress.total - progress.done for progress in running)
-        return [
-            html.Progress(value=str(done), max=total, **attributes(aria_label="Bootstrap")),
-            patch_button("Cancel", {"cancelled": [each.key for each in statuses]}),
-            html.Span(f"Bootstrap: {done:,} of {total:,}"),
-        ]
+        return progress_line("Bootstrap", done, total, [each.key for each in statuses])
     if any(rating.is_busy for rating in ratings):
         return [html.Span("Working out the bounds…")]
     unfinished = [each for each in statuses if each.progress]
