@@ -90,7 +90,8 @@ def is_brief(query: Query) -> bool:
 
 
 def is_finished(status: Status) -> bool:
-    return not status.busy and status.progress is None
+    """A fit that was cancelled would leave its model out of the comparison."""
+    return not (status.busy or status.fit_cancelled) and status.progress is None
 
 
 def unconfirmed(query: Query) -> list[str]:
