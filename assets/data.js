@@ -118,7 +118,7 @@
           if (reply.outdated && revision === mine.revision && !mine.root.ariaBusy) act({ do: "view" }, OUTDATED);
           return;
         }
-        if (!isCurrent(mine) || mine.grids[name].isDestroyed()) return;
+        if (mine.grids[name].isDestroyed()) return;
         successCallback(reply.rows, reply.count);
         if (name === "tidy") markRows(mine);
         mine.grids[name].refreshCells({ force: true });

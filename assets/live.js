@@ -206,15 +206,6 @@
   document.addEventListener("scroll", lookAgain, true);
   addEventListener("resize", lookAgain);
 
-  // The type is larger in a larger window, and the plots' must follow.
-  let typeSize = null;
-  addEventListener("load", () => (typeSize = getComputedStyle(document.documentElement).fontSize));
-  addEventListener("resize", () => {
-    const before = typeSize;
-    typeSize = getComputedStyle(document.documentElement).fontSize;
-    if (typeSize !== before) dash.live.redrawPlots();
-  });
-
   // Dash did not see this page write the URL, so Back may lead to the one that it believes is
   // showing. A throwaway key makes every such URL new to it.
   addEventListener("popstate", () => {

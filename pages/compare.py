@@ -53,15 +53,12 @@ def respond(query: Query, resting: bool) -> Reply:
         reply = _compared(study, query, resting)
     except AddtError as error:
         reply = _refused(error)
-    further = question_controls.further_controls(study, query)
-    further += question_controls.unit_controls(study, query)
-    further += question_controls.initial_controls(study, query)
     controls = [
         *control_parts("question", question_controls.question_controls(study, query)),
         *control_parts("models", models),
         AGAINST.part(query),
         *control_parts("against-material", AGAINST.own_controls(query)),
-        *control_parts("further", further),
+        *control_parts("further", question_controls.further_group_controls(study, query)),
         *what_if_parts(study, query),
         *control_parts("bootstrap", question_controls.bootstrap_controls(query)),
     ]

@@ -16,9 +16,7 @@ from addt_core.service.engine import Status, work_key
 from addt_core.web import live, question_controls
 from addt_core.web.answer_card import bands_view, guesses_view, headline_view, other_guesses
 from addt_core.web.controls import Control, control_parts
-from addt_core.web.extrapolation_controls import (
-    with_prior_control,
-)
+from addt_core.web.extrapolation_controls import with_prior_control
 from addt_core.web.fit import stage
 from addt_core.web.fit.answers import PageAnswer, page_answer
 from addt_core.web.fit.check_card import check_card, with_check

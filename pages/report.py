@@ -7,13 +7,12 @@ from dash import html
 from dash.development.base_component import Component
 
 from addt_core.analysis.moves import MOVES
-from addt_core.data.study import Study
 from addt_core.errors import AddtError
 from addt_core.models.interface import Fit
 from addt_core.models.registry import STANDARDS, model_named
 from addt_core.web import live, question_controls
 from addt_core.web.compare.controls import included_control
-from addt_core.web.controls import Control, control_parts
+from addt_core.web.controls import control_parts
 from addt_core.web.live import ANSWER, Reply, content
 from addt_core.web.opened import study_in
 from addt_core.web.option_controls import (
@@ -100,7 +99,7 @@ def respond(query: Query, resting: bool) -> Reply:
         *control_parts("question", question_controls.question_controls(study, query)),
         *control_parts("model", [model_control(study, model, standards=True)]),
         *control_parts("options", options),
-        *control_parts("further", _further_controls(study, query)),
+        *control_parts("further", question_controls.further_group_controls(study, query)),
         *control_parts("models", [included_control(study, query)]),
         *control_parts("moves", [option_control(MOVES, query)] * (model.name not in STANDARDS)),
         AGAINST.part(query),
@@ -141,12 +140,6 @@ def _shown(
 def _second_group(second: SecondStudy, title: str, given: Mapping[str, object]) -> Component:
     folded = not second.is_chosen(clean_query(given))
     return control_group(second.setting, title, f"{second.setting}-material", folded=folded)
-
-
-def _further_controls(study: Study, query: Query) -> list[Control]:
-    further = question_controls.further_controls(study, query)
-    further += question_controls.unit_controls(study, query)
-    return further + question_controls.initial_controls(study, query)
 
 
 live.register("report", respond)

@@ -1,7 +1,5 @@
 """Thermal index: each model's index and lower bound, the relative index, and test adequacy."""
 
-from urllib.parse import parse_qs
-
 import dash
 from dash import ALL, Input, Output, State, dcc, html
 from dash.development.base_component import Component
@@ -31,7 +29,7 @@ from addt_core.web.study_page import control_group, first_screen, study_page
 from addt_core.web.thermal import controls as thermal_controls
 from addt_core.web.thermal import view as thermal_view
 from addt_core.web.thermal.view import ADEQUACY, END_POINTS, GRAPH, RELATIVE
-from addt_core.web.url_state import Query, clean_query, every, link_to, one
+from addt_core.web.url_state import Query, clean_query, every, link_to, one, query_in
 from addt_core.web.what_if_group import what_if_group, what_if_parts
 from addt_core.web.widgets import attributes, empty_state, message
 
@@ -97,10 +95,7 @@ def declare_time_unit(clicks: list[int | None], search: str) -> tuple[object, ob
     """Saves the unit with the study, as the Data page would, and opens the page again."""
     if not any(clicks):
         return dash.no_update, dash.no_update
-    query, unit = (
-        clean_query(parse_qs(str(search).removeprefix("?"))),
-        dash.ctx.triggered_id["time_unit"],
-    )
+    query, unit = query_in(str(search)), dash.ctx.triggered_id["time_unit"]
     try:
         base = workbench().saved(one(query, "study"))
         change = changes.answered(base.manifest, {"time_unit": unit}, "Stated the unit of time")

@@ -5,7 +5,7 @@ from argparse import ArgumentParser
 from addt_core.analysis.comparison.materials import AGAINST_OPTIONS
 from addt_core.api.comparing import compare
 from addt_core.cli.executor import command_executor
-from addt_core.cli.flags import Flags, add_analysis_flags, add_file_flags, print_json
+from addt_core.cli.flags import Flags, add_analysis_flags, add_file_flags, print_result
 from addt_core.cli.second_study import add_second_study, take_studies
 from addt_core.models.registry import every_model
 
@@ -27,7 +27,4 @@ def run(flags: Flags) -> None:
     study, others = take_studies(flags, "against")
     with command_executor(flags) as executor:
         result = compare(study, against=others.get("against"), executor=executor, **flags)
-    if as_json:
-        print_json(result.to_dict())
-    else:
-        print(result)
+    print_result(result, as_json)

@@ -9,7 +9,7 @@ from addt_core.cli.flags import (
     Flags,
     add_analysis_flags,
     add_file_flags,
-    print_json,
+    print_result,
     take_study,
 )
 from addt_core.models.registry import every_model
@@ -27,7 +27,4 @@ def run(flags: Flags) -> None:
     study = take_study(flags)
     with command_executor(flags) as executor:
         result = analyse(study, executor=executor, **flags)
-    if as_json:
-        print_json(result.to_dict())
-    else:
-        print(result)
+    print_result(result, as_json)

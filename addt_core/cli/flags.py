@@ -92,5 +92,12 @@ def _with_all_groups(file: str, answers: Flags) -> Study:
         return read(file, **answers, group=ALL)
 
 
+def print_result(result: Any, as_json: bool) -> None:
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        print(result)
+
+
 def print_json(document: object) -> None:
     print(json.dumps(document, indent=2, allow_nan=False))

@@ -9,7 +9,7 @@ from addt_core.analysis.planning.value_options import ENERGY, ENERGY_SD, TIME_UN
 from addt_core.analysis.question import LOG_ROWS, WORKERS
 from addt_core.api.planning import PLAN_OPTIONS, plan
 from addt_core.cli.executor import command_executor
-from addt_core.cli.flags import Flags, add_file_flags, add_options, print_json, take_study
+from addt_core.cli.flags import Flags, add_file_flags, add_options, print_result, take_study
 from addt_core.data.options import READ_OPTIONS
 from addt_core.errors import OptionError
 from addt_core.models.registry import MODELS
@@ -72,9 +72,6 @@ def run(flags: Flags) -> None:
             raise OptionError(f"{option.flag} is about a file. Name the file, or leave it out.")
     with command_executor(flags) as executor:
         result = plan(study, executor=executor, **flags | dated)
-    if as_json:
-        print_json(result.to_dict())
-    else:
-        print(result)
+    print_result(result, as_json)
     if schedule is not None:
         result.save_schedule(schedule)

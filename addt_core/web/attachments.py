@@ -1,16 +1,19 @@
-"""Files that a live page asks for. `assets/downloads.js` is the browser's half."""
+"""Files that leave the server. For a live page, `assets/downloads.js` is the browser's half."""
 
+import io
 import logging
+import re
 from collections.abc import Callable
 from typing import Any
 
 import flask
 
+from addt_core.data.manifest import one_line
 from addt_core.errors import AddtError, without_flags
-from addt_core.web.studies.transfers import download
 
 _log = logging.getLogger(__name__)
 
+BYTES = "application/octet-stream"
 _TYPES = {
     "pdf": "application/pdf",
     "html": "text/html",
@@ -19,6 +22,17 @@ _TYPES = {
     "png": "image/png",
     "csv": "text/csv",
 }
+
+
+def safe_name(name: str) -> str:
+    """With what no file system takes in a name replaced."""
+    return re.sub(r'[\\/:*?"<>|]', "_", one_line(name, 250)).strip(". ") or "study"
+
+
+def download(data: bytes, name: str, mimetype: str = BYTES) -> flask.Response:
+    """`name` may be a user's text."""
+    safe = safe_name(name)
+    return flask.send_file(io.BytesIO(data), mimetype, as_attachment=True, download_name=safe)
 
 
 def attachment(content: bytes, stem: str, kind: str, warning: str = "") -> flask.Response:

@@ -105,7 +105,7 @@ def control_parts(group: str, controls: Sequence[Control]) -> list[Part]:
 
     values = [Part(c.name, (c.value, c.badge), _value_setter(c), inside=group) for c in controls]
     values += [
-        Part(box.name, box.value, partial(_shown, box), inside=group)
+        Part(box.name, box.value, partial(shown_value, box), inside=group)
         for panel in controls
         if isinstance(panel, CompoundControl)
         for box in panel.inputs
@@ -122,14 +122,14 @@ def round_range(low: float, high: float, steps: int = 100) -> tuple[float, float
     return float(f"{ends[0]:.10g}"), float(f"{ends[1]:.10g}"), float(f"{step:.3g}")
 
 
-def _shown(control: Control) -> Updates:
+def shown_value(control: Control) -> Updates:
     return [(control.input_id, {"value": control.shown})]
 
 
-def _value_setter(control: Control) -> Any:
+def _value_setter(control: Control) -> Callable[[], Updates]:
     def render() -> Updates:
         updates: Updates = [(f"{control.name}-badge", {"children": _badge(control)})]
-        updates += [] if isinstance(control, CompoundControl) else _shown(control)
+        updates += [] if isinstance(control, CompoundControl) else shown_value(control)
         if control.slider and isinstance(control.value, int | float):
             updates.append((control.id("slider"), {"value": control.value}))
         return updates

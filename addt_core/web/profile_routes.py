@@ -13,8 +13,9 @@ import flask
 from addt_core.data.files.grid import Source
 from addt_core.data.profiles import Profile
 from addt_core.errors import OptionError
+from addt_core.web.attachments import download
 from addt_core.web.context import workbench
-from addt_core.web.studies.transfers import download, received, refusing
+from addt_core.web.studies.transfers import received, refusing
 from addt_core.web.url_state import link_to
 
 

@@ -265,6 +265,12 @@ def further_controls(study: Study, query: Query) -> list[Control]:
     return controls
 
 
+def further_group_controls(study: Study, query: Query) -> list[Control]:
+    """For `study_page.further_group`."""
+    groups = further_controls, unit_controls, initial_controls
+    return [control for group in groups for control in group(study, query)]
+
+
 def bootstrap_controls(query: Query) -> list[Control]:
     return [option_control(o, query) for o in (asked.INTERVAL, asked.BOOTSTRAP, asked.SEED)]
 

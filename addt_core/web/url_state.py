@@ -1,7 +1,7 @@
 """A page's settings are its URL's query: the study, and the command's flags as keywords."""
 
 from collections.abc import Mapping
-from urllib.parse import urlencode
+from urllib.parse import parse_qs, urlencode
 
 import dash
 
@@ -53,3 +53,8 @@ def every(query: Query, key: str) -> list[str]:
 
 def link_to(path: str, query: Mapping[str, str | list[str]] | None = None) -> str:
     return dash.get_relative_path(path) + (f"?{urlencode(query, doseq=True)}" if query else "")
+
+
+def query_in(search: str) -> Query:
+    """From the text that follows an address's path."""
+    return clean_query(parse_qs(search.removeprefix("?")))

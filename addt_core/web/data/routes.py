@@ -7,7 +7,6 @@ that revision's tidy table, so a request about an older revision is refused, and
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
-from urllib.parse import parse_qs
 
 import dash
 import flask
@@ -35,7 +34,7 @@ from addt_core.web.data.view import page_view
 from addt_core.web.live import Updates
 from addt_core.web.opened import READING, without_material
 from addt_core.web.studies.transfers import received, refusing
-from addt_core.web.url_state import Query, clean_query, every, one
+from addt_core.web.url_state import Query, every, one, query_in
 
 Asked = Mapping[str, Any]
 
@@ -194,7 +193,7 @@ def _append() -> flask.Response:
 
 
 def _query(asked: Asked) -> Query:
-    return clean_query(parse_qs(_text(asked, "search", 20_000).removeprefix("?")))
+    return query_in(_text(asked, "search", 20_000))
 
 
 def _reading(saved: Saved, query: Query) -> ReadResult:

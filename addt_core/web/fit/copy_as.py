@@ -9,9 +9,10 @@ from addt_core.analysis.request import Request
 from addt_core.data.origin import Origin
 from addt_core.data.study_file import SUFFIX
 from addt_core.present.recipes import commands, python_script
+from addt_core.web.attachments import safe_name
 from addt_core.web.context import workbench
 from addt_core.web.opened import reading_in, study_in
-from addt_core.web.studies.transfers import file_link, safe_name
+from addt_core.web.studies.transfers import file_link
 from addt_core.web.url_state import Query, one
 from addt_core.web.widgets import attributes
 

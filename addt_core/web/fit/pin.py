@@ -5,7 +5,7 @@ The setting `pinned` holds the settings of that answer, spelt as a URL's query.
 
 from dataclasses import dataclass, replace
 from typing import TypeGuard
-from urllib.parse import parse_qs, urlencode
+from urllib.parse import urlencode
 
 import numpy as np
 from dash import html
@@ -26,7 +26,7 @@ from addt_core.web.fit.answers import PageAnswer, page_answer
 from addt_core.web.opened import study_in
 from addt_core.web.page_work import model_request_in, page_runner
 from addt_core.web.unfinished import fitting_line
-from addt_core.web.url_state import PASSING, Query, checked_query, every, one
+from addt_core.web.url_state import PASSING, Query, checked_query, every, one, query_in
 from addt_core.web.widgets import message, patch_button
 
 PINNED = "pinned"
@@ -55,7 +55,7 @@ def pin_in(query: Query, resting: bool, shown: ShownUnit | None = None) -> Pin |
         return None
     pin = Pin({})
     try:
-        pin = Pin(_settings(checked_query(parse_qs(one(query, PINNED)))))
+        pin = Pin(_settings(checked_query(query_in(one(query, PINNED)))))
         asked = pin.settings | {"study": one(query, "study")}
         study = study_in(asked)
         runner = page_runner(query, work_key(model_request_in(asked), study), resting)

@@ -1,7 +1,6 @@
 """Saving a live page's settings: by name, and as those that its study reopens with."""
 
 from typing import Any
-from urllib.parse import parse_qs
 
 import dash
 import flask
@@ -14,7 +13,15 @@ from addt_core.web.context import workbench
 from addt_core.web.opened import READING, reading_of, remember, study_in
 from addt_core.web.page_work import request_in
 from addt_core.web.question_controls import whole_question
-from addt_core.web.url_state import PASSING, Query, checked_query, clean_query, link_to, one
+from addt_core.web.url_state import (
+    PASSING,
+    Query,
+    checked_query,
+    clean_query,
+    link_to,
+    one,
+    query_in,
+)
 from addt_core.web.widgets import attributes, message, text_box
 
 _NOT_SETTINGS = ("study", *PASSING)
@@ -87,7 +94,7 @@ def _save(request: Any, given_target: Any) -> tuple[Any, Any]:
     target, asked = clean_query(given_target), request if isinstance(request, dict) else {}
     said: list[Any] = ["Saved. It is listed on the ", dcc.Link("Studies page", link_to("/")), "."]
     try:
-        query = checked_query(parse_qs(str(asked.get("search", "")).removeprefix("?")))
+        query = checked_query(query_in(str(asked.get("search", ""))))
         name, page = str(asked.get("name", "")), one(target, "page") or "fit"
         analysis = Analysis(name, page, _settings(query))
         if "study" not in query:

@@ -34,6 +34,5 @@ def _serve(kind: str) -> flask.Response:
             check_remaining(plan, study, name)
         content = Schedule({name: plan}, study, calendar_in(query, study), under_way).file(kind)
     except AddtError as error:
-        headers = {"X-Content-Type-Options": "nosniff"}
-        return flask.Response(without_flags(str(error)), 422, headers, "text/plain")
+        return flask.Response(without_flags(str(error)), 422, mimetype="text/plain")
     return attachment(content, f"Pull schedule, plan {name}", kind)

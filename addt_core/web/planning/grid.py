@@ -12,10 +12,10 @@ from addt_core.analysis.planning.plans import MOST_OVENS
 from addt_core.data.study import Study
 from addt_core.present.planning.exhibits import counts_heading, times_heading
 from addt_core.present.planning.words import chance_text
-from addt_core.web.controls import Control
+from addt_core.web.controls import Control, shown_value
 from addt_core.web.live import Part, Updates, content
 from addt_core.web.planning import settings
-from addt_core.web.planning.settings import AUTOMATIC, COLUMNS, DO, SHOWN, TypedPlan
+from addt_core.web.planning.settings import COLUMNS, DO, FOLLOWS, SHOWN, TypedPlan
 from addt_core.web.url_state import Query, link_to
 from addt_core.web.widgets import attributes, patch_button
 
@@ -80,7 +80,7 @@ def grid_parts(
     return [
         content(_TABS, _tabs(query, name)),
         Part(_GRID, (headings, controls, look), draw),
-        *(Part(c.name, c.value, partial(_value, c), inside=_GRID) for c in controls),
+        *(Part(c.name, c.value, partial(shown_value, c), inside=_GRID) for c in controls),
         *(
             content(_reach_id(n), _reach(cells.rows[n], study, outlook), _GRID)
             for n in range(len(rows))
@@ -153,10 +153,6 @@ def _cell(control: Control) -> Component:
     )
 
 
-def _value(control: Control) -> Updates:
-    return [(control.input_id, {"value": control.shown})]
-
-
 def _foot(study: Study, query: Query, cells: TypedPlan, summary: str) -> list[Component]:
     left: list[Component] = []
     if study.stresses and len(cells.rows) < MOST_OVENS:
@@ -168,7 +164,7 @@ def _foot(study: Study, query: Query, cells: TypedPlan, summary: str) -> list[Co
     right: list[Component | str] = ["Pull schedule: ", links[0], " · ", links[1]] if summary else []
     about: list[Component | str] = [html.Strong(summary)]
     if settings.shown_plan(query) == "A" and settings.follows_values(query):
-        keep = patch_button("Keep it as it is", {AUTOMATIC: None})
+        keep = patch_button("Keep it as it is", {FOLLOWS: None})
         about += [" This plan follows the planning values until you edit it. ", keep]
     hint = _HINTS[study.kind] + _STEPS_HINT * bool(study.stresses)
     if settings.is_under_way(query):

@@ -25,7 +25,7 @@ from addt_core.models.options import to_number
 from addt_core.web.live import Patch
 from addt_core.web.url_state import BLANK, Query, every, one
 
-DO, SHOWN, AUTOMATIC = "plan_do", "plan_shown", "plan_auto"
+DO, SHOWN, FOLLOWS = "plan_do", "plan_shown", "plan_auto"
 FOR, REST, START = "plan_for", "rest", "plan_start"
 REMAINING = "remaining"  # as in the command; it is turned into cells
 COLUMNS = ("oven", "times", "count")
@@ -87,7 +87,7 @@ def free_name(query: Query) -> str | None:
 def follows_values(query: Query) -> bool:
     """Plan A is made afresh for each change of the planning values, until it is edited."""
     first = cells_in(query).get("A")
-    return first is not None and first.mark == one(query, AUTOMATIC)
+    return first is not None and first.mark == one(query, FOLLOWS)
 
 
 def written(query: Query, name: str, cells: TypedPlan | None) -> Patch:
@@ -104,7 +104,7 @@ def completion(query: Query, start: Plan, automatic: bool) -> Patch:
     """What to change so that there is a plan, and any button has had its effect."""
     plans, name, fresh = cells_in(query), shown_plan(query), cells_of(start)
     if not plans or (automatic and follows_values(query) and plans["A"] != fresh):
-        return written(query, "A", fresh) | {AUTOMATIC: fresh.mark if automatic else None, DO: None}
+        return written(query, "A", fresh) | {FOLLOWS: fresh.mark if automatic else None, DO: None}
     if DO not in query:
         return {}
     (action, _, which), cells = one(query, DO).partition("-"), plans[name]
@@ -115,7 +115,7 @@ def completion(query: Query, start: Plan, automatic: bool) -> Patch:
         kept = tuple(row for place, row in enumerate(rows) if str(place) != which)
         patch |= written(query, name, replace(cells, rows=kept))
     elif action == "copy" and (other := free_name(query)):
-        patch |= written(query, other, cells) | {SHOWN: other, AUTOMATIC: None}
+        patch |= written(query, other, cells) | {SHOWN: other, FOLLOWS: None}
     elif action == "delete" and len(plans) > 1:
         patch |= written(query, name, None) | {SHOWN: None}
     elif action == "reset":

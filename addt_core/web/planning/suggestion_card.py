@@ -78,7 +78,7 @@ def _adopt(plan: Plan, query: Query, label: str, look: str = "link-button") -> C
     if (name := settings.free_name(query)) is None:
         return html.Span("Delete a plan to add this one.", className="caption")
     adopt = settings.written(query, name, settings.cells_of(plan))
-    adopt |= {settings.SHOWN: name, settings.AUTOMATIC: None}
+    adopt |= {settings.SHOWN: name, settings.FOLLOWS: None}
     return patch_button(f"{label} {name}", adopt, look)
 
 

@@ -25,7 +25,7 @@ from addt_core.present.report.contents import (
 from addt_core.present.report.product import ProductContents, product_contents
 from addt_core.service.engine import Status, work_key
 from addt_core.web.answer_card import GUESSES
-from addt_core.web.attachments import answered, attachment, refusal
+from addt_core.web.attachments import answered, attachment, download, refusal
 from addt_core.web.compare.controls import chosen_models
 from addt_core.web.context import workbench
 from addt_core.web.fit.copy_as import origin_of
@@ -34,7 +34,6 @@ from addt_core.web.page_work import each_property, page_runner, request_in
 from addt_core.web.properties import unconfirmed_properties, whole_study
 from addt_core.web.question_controls import patched
 from addt_core.web.second_study import AGAINST, CONTROL, SecondStudy
-from addt_core.web.studies.transfers import download
 from addt_core.web.thermal.controls import empty_boxes
 from addt_core.web.url_state import Query, checked_query, every, one
 

@@ -14,7 +14,7 @@ from addt_core.service.records import Saved, Unreadable
 from addt_core.service.store import DAYS_KEPT_DELETED
 from addt_core.web.context import workbench
 from addt_core.web.fit.save_analysis import analysis_link
-from addt_core.web.studies.share_links import share_button, share_line
+from addt_core.web.studies.share_links import row_button, share_button, share_line
 from addt_core.web.studies.transfers import file_link
 from addt_core.web.url_state import link_to
 from addt_core.web.widgets import action_button, attributes, icon, text_box
@@ -63,7 +63,7 @@ def saved_row(entry: Saved | Unreadable, renaming: bool = False) -> Component:
     if isinstance(entry, Unreadable):
         title = html.H3(f"Study {entry.id}")
         said = [title, html.P(entry.reason, className="fault")]
-        return _row(said, [_button("Delete", "delete", entry.id, entry.id)])
+        return _row(said, [row_button("Delete", "delete", entry.id, entry.id)])
     manifest, name = entry.manifest, entry.manifest.name
     own, ready = {"study": entry.id}, bool(manifest.fingerprint)
     heading: Component = html.H3(dcc.Link(name, link_to("/fit" if ready else "/data", own)))
@@ -80,11 +80,11 @@ def saved_row(entry: Saved | Unreadable, renaming: bool = False) -> Component:
     ]
     actions = [
         dcc.Link("Data", link_to("/data", own), className="link-button"),
-        _button("Rename", "start-rename", entry.id, name),
-        _button("Duplicate", "duplicate", entry.id, name),
+        row_button("Rename", "start-rename", entry.id, name),
+        row_button("Duplicate", "duplicate", entry.id, name),
         *share_button(entry),
         html.A("Download", href=file_link("study", study=entry.id), className="link-button"),
-        _button("Delete", "delete", entry.id, name),
+        row_button("Delete", "delete", entry.id, name),
     ]
     return _row(said, actions)
 
@@ -99,7 +99,7 @@ def deleted_list(studies: Sequence[Saved | Unreadable]) -> list[Component]:
     rows = []
     for entry in studies:
         name = entry.manifest.name if isinstance(entry, Saved) else f"Study {entry.id}"
-        restore = _button("Restore", "restore", entry.id, name)
+        restore = row_button("Restore", "restore", entry.id, name)
         erase = {"do": "erase", "study": entry.id, "confirm": f"Erase “{name}” for good?"}
         rows.append(_row([html.H3(name)], [restore, action_button("Erase", erase, "link-button")]))
     summary = html.Summary(f"Recently deleted ({len(rows)}), kept for {DAYS_KEPT_DELETED} days")
@@ -130,11 +130,6 @@ def _analyses(study_id: str, analyses: Sequence[Analysis]) -> Component:
 
 def _row(said: Sequence[Component], actions: Sequence[Component]) -> Component:
     return html.Li([html.Div(list(said)), html.Div(list(actions), className="row-actions")])
-
-
-def _button(label: str, verb: str, study_id: str, name: str) -> Component:
-    named = attributes(aria_label=f"{label} {name}")
-    return action_button(label, {"do": verb, "study": study_id}, "link-button", **named)
 
 
 def _tag(text: str, look: str = "") -> Component:

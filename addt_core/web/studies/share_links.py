@@ -22,7 +22,7 @@ def privacy_note() -> list[Component]:
 def share_button(entry: Saved) -> list[Component]:
     if workbench().settings.mode != SHARED or workbench().store.link(entry.id):
         return []
-    return [_button("Share", "share", entry)]
+    return [row_button("Share", "share", entry.id, entry.manifest.name)]
 
 
 def share_line(entry: Saved) -> list[Component]:
@@ -36,11 +36,11 @@ def share_line(entry: Saved) -> list[Component]:
             ["Anyone with ", html.A("this link", href=address), " can read and download it."]
         ),
         html.Button("Copy link", className="link-button", **attributes(data_copy_link=address)),
-        _button("Revoke", "revoke", entry),
+        row_button("Revoke", "revoke", entry.id, entry.manifest.name),
     ]
     return [html.P(line, className="share-line")]
 
 
-def _button(label: str, verb: str, entry: Saved) -> Component:
-    named = attributes(aria_label=f"{label} {entry.manifest.name}")
-    return action_button(label, {"do": verb, "study": entry.id}, "link-button", **named)
+def row_button(label: str, verb: str, study_id: str, name: str) -> Component:
+    named = attributes(aria_label=f"{label} {name}")
+    return action_button(label, {"do": verb, "study": study_id}, "link-button", **named)

@@ -4,8 +4,6 @@ An upload is the body of its own request. Through a Dash callback it would trave
 JSON, and one past the limit could be refused only after all of it had been read.
 """
 
-import io
-import re
 from collections.abc import Callable
 from typing import Any, Literal
 
@@ -22,11 +20,10 @@ from addt_core.data.study_file import SUFFIX
 from addt_core.data.templates import template
 from addt_core.errors import AddtError, without_flags
 from addt_core.present.thumbnail import thumbnail
+from addt_core.web.attachments import BYTES, download
 from addt_core.web.context import workbench
 from addt_core.web.url_state import link_to
 from addt_core.web.widgets import attributes
-
-_BYTES = "application/octet-stream"  # which a form on another site cannot send
 
 
 def install(app: dash.Dash) -> None:
@@ -79,19 +76,6 @@ def paste_box(summary: str, action: str) -> Component:
     return html.Details([html.Summary(summary), box, button], className="paste")
 
 
-def safe_name(name: str) -> str:
-    """With what no file system takes in a name replaced."""
-    return re.sub(r'[\\/:*?"<>|]', "_", one_line(name, 250)).strip(". ") or "study"
-
-
-def download(data: bytes, name: str, mimetype: str = _BYTES) -> flask.Response:
-    """`name` may be a user's text."""
-    safe = safe_name(name)
-    response = flask.send_file(io.BytesIO(data), mimetype, as_attachment=True, download_name=safe)
-    response.headers.update({"X-Content-Type-Options": "nosniff", "Cache-Control": "no-store"})
-    return response
-
-
 def refusing(view: Callable[[], Any]) -> Callable[[], Any]:
     """The view, with a refusal as its message."""
 
@@ -102,7 +86,7 @@ def refusing(view: Callable[[], Any]) -> Callable[[], Any]:
             text = without_flags(str(error))
             if flask.request.method == "POST":  # an answer for the script to show, not a failure
                 return {"error": text}
-            return flask.Response(text, 404, {"X-Content-Type-Options": "nosniff"}, "text/plain")
+            return flask.Response(text, 404, mimetype="text/plain")
 
     return guarded
 
@@ -115,7 +99,7 @@ def received() -> Source:
     """For a file past the limit, the script sends only its `size`, to be given the refusal."""
     request, name = flask.request, one_line(_asked("name")) or "Readings"
     workbench().store.check_writable(_asked("study"))
-    if request.mimetype != _BYTES:
+    if request.mimetype != BYTES:  # which a form on another site cannot send
         flask.abort(415)
     stated = max(request.content_length or 0, request.args.get("size", 0, int))
     limits.FILE_SIZE.check(stated, f"{name} takes")
