@@ -1,6 +1,5 @@
 """Comparing every suitable model, in this process and with no cache."""
 
-import html
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
@@ -23,8 +22,9 @@ from addt_core.present.comparison import remarks
 from addt_core.present.comparison.conclusion import conclusion
 from addt_core.present.comparison.exhibits import panels_of
 from addt_core.present.comparison.json_form import comparison_json
-from addt_core.present.comparison.text import comparison_html, comparison_text
+from addt_core.present.comparison.text import comparison_text
 from addt_core.present.figures import plotly_figure
+from addt_core.present.notebook import comparison_html
 
 if TYPE_CHECKING:
     import plotly.graph_objects
@@ -42,8 +42,7 @@ class ComparisonResult:
         return "\n\n".join(each) or comparison_text(self._comparison)
 
     def _repr_html_(self) -> str:
-        named = self._properties.items()
-        each = (f"<h3>{html.escape(name)}</h3>{comparison_html(own)}" for name, own in named)
+        each = (comparison_html(own, name) for name, own in self._properties.items())
         return "".join(each) or comparison_html(self._comparison)
 
     @property

@@ -1,12 +1,14 @@
-"""Studies and answers as a notebook shows them: HTML, and DataFrames."""
+"""Studies, answers and comparisons as a notebook shows them: HTML, and DataFrames."""
 
 from typing import TYPE_CHECKING
 
 from addt_core.analysis.answer import Answer
+from addt_core.analysis.comparison.comparison import Comparison
 from addt_core.analysis.properties import ProductAnswer
 from addt_core.data.study import Study
 from addt_core.models.exhibits import Table
 from addt_core.present import properties, sentences
+from addt_core.present.comparison.text import findings, remarks_of, tables_of
 from addt_core.present.report.html_form import escaped, table_html
 from addt_core.present.service import service_sentence
 from addt_core.present.study_tables import conditions_table
@@ -35,12 +37,19 @@ def answer_html(answer: Answer) -> str:
 
 
 def product_html(product: ProductAnswer) -> str:
-    said = [*properties.context(product), properties.verdict_sentence(product)]
-    parts = [_lead(properties.headline(product)), _said(" ".join(said).strip())]
+    said = [*properties.context(product), properties.service_text(product)]
+    said.append(properties.verdict_sentence(product))
+    parts = [_lead(properties.headline(product)), _said(" ".join(filter(None, said)))]
     parts.append(table_html(properties.properties_table(product)))
     for who, message in properties.warnings(product):
         parts.append(_lead(f"Warning{who and f' ({who})'}: {message}"))
     return _without_tex(parts)
+
+
+def comparison_html(comparison: Comparison, title: str = "") -> str:
+    parts = [f"<h3>{escaped(title)}</h3>"] * bool(title) + list(map(_said, findings(comparison)))
+    parts += [f"<h4>{escaped(name)}</h4>{table_html(t)}" for name, t in tables_of(comparison)]
+    return _without_tex([*parts, *map(_said, remarks_of(comparison))])
 
 
 def frame_of(table: Table) -> "pd.DataFrame":

@@ -166,9 +166,10 @@ def test_the_forest_plot_has_a_bar_for_each_interval():
 
 
 def test_a_notebook_shows_tables_and_keeps_a_users_text_as_text():
-    named = replace(oven_test(), name="<b>$a$")
+    named = replace(oven_test(), name=r"<b>$a$ \(c\)")
     shown = addt_core.compare(named, "spline", against=oven_test(seed=1), **ASKED)._repr_html_()
     assert "<td>Monotone spline</td>" in shown
     assert "&lt;b&gt;" in shown
     assert "<b>" not in shown
     assert "$a$" not in shown
+    assert r"\(" not in shown
