@@ -97,6 +97,11 @@ def compare(
     with runner_for(workers, executor) as runner:
         if not (named := by_property(study, keywords)):
             return ComparisonResult(_answered(_compared(study, keywords, against, runner)))
+        if len(named) > 1 and options.get("against_initial") is not None:
+            raise OptionError(
+                "The other material's initial value (--against-initial) can hold for only one "
+                "property. Leave it out, or compare each property by itself (--property)."
+            )
         for name, own in named.items():
             theirs = against.of_property(name) if against else None
             each[name] = _compared(study.of_property(name), own, theirs, runner)

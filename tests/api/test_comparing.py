@@ -173,3 +173,10 @@ def test_a_notebook_shows_tables_and_keeps_a_users_text_as_text():
     assert "<b>" not in shown
     assert "$a$" not in shown
     assert r"\(" not in shown
+
+
+def test_the_other_materials_initial_value_is_not_taken_for_several_properties():
+    study = addt_core.read(EXAMPLES["gasket"].path, group="A")
+    asked = {"threshold": {"Strength": "70%", "Elongation": "60%"}, "use": 60, "bootstrap": 0}
+    with pytest.raises(OptionError, match="only one property"):
+        addt_core.compare(study, against=study, against_initial=12, **asked)
