@@ -54,7 +54,9 @@ def style_of(tone: Tone, study: Study | None, use: str = "") -> Style:
         return Style(_GREY, "circle", "Unaged")
     name = study.describe_level(tone)
     if not (crossed := _crossed(study)):
-        return Style(_shade(tone, len(study.conditions)), _MARKERS[tone % len(_MARKERS)], name)
+        own, out = tuple(study.conditions[tone]), _left_out(study)
+        rank, count = tone + sum(oven < own for oven in out), len(study.conditions) + len(out)
+        return Style(_shade(rank, count), _MARKERS[rank % len(_MARKERS)], name)
     (first, firsts), (second, seconds) = crossed
     rank = int(np.searchsorted(firsts, study.conditions[tone, first]))
     turn = int(np.searchsorted(seconds, study.conditions[tone, second]))
@@ -82,11 +84,17 @@ def short_legend(levels: Collection[int], study: Study | None) -> list[Style]:
 
 def _crossed(study: Study) -> list[tuple[int, Floats]]:
     """The first two stresses that vary among many conditions, with their values. Heat leads."""
-    if len(study.conditions) <= FEW_LEVELS or len(study.stresses) < 2 or not study.has_ovens:
+    every = np.vstack([study.conditions, *_left_out(study)])
+    if len(every) <= FEW_LEVELS or len(study.stresses) < 2 or not study.has_ovens:
         return []
-    varied = [each for each in enumerate(map(np.unique, study.conditions.T)) if len(each[1]) > 1]
+    varied = [each for each in enumerate(map(np.unique, every.T)) if len(each[1]) > 1]
     varied.sort(key=lambda each: study.stresses[each[0]].relation != "arrhenius")
     return varied[:2] if len(varied) > 1 else []
+
+
+def _left_out(study: Study) -> tuple[tuple[float, ...], ...]:
+    """These ovens keep their places, so that the others keep their colours."""
+    return study.left_out.ovens if study.left_out else ()
 
 
 def _some(items: Sequence[int]) -> list[int]:

@@ -4,6 +4,7 @@ import pytest
 
 import addt_core
 from addt_core.analysis.charts.paths import readings_chart
+from addt_core.analysis.leaving_out import WITHOUT_OVEN, narrowed
 from addt_core.data.examples import EXAMPLES
 from addt_core.data.numerals import figure, percent
 from addt_core.data.shown_time import duration
@@ -11,6 +12,7 @@ from addt_core.models.exhibits import Axis, Band, Chart, Line, Points, Rule, Zon
 from addt_core.present.axes import band_opacity, band_outlines, ruler_for
 from addt_core.present.figures import plotly_figure
 from addt_core.present.labels import ALONG, label_places
+from addt_core.present.palette import style_of
 from addt_core.present.thinning import thinned
 
 
@@ -91,6 +93,15 @@ def test_crossed_stresses_get_an_entry_for_each_value_not_each_condition():
     assert named == ["Unaged", "50 °C", "60 °C", "70 °C", "20% humidity", "80% humidity"]
     looks = {(t["marker"]["color"], t["marker"]["symbol"]) for t in drawn if t["x"] != [None]}
     assert len(looks) == len(study.conditions) + 1
+
+
+@pytest.mark.parametrize(("example", "oven"), [("bond", "50"), ("bond", "60"), ("humid", "50")])
+def test_the_other_ovens_keep_their_looks_when_one_is_left_out(example, oven):
+    def looks(study):
+        return {style_of(level, study) for level in range(len(study.conditions))}
+
+    whole = addt_core.read(EXAMPLES[example].path)
+    assert looks(narrowed(whole, WITHOUT_OVEN.parse(oven), None)) < looks(whole)
 
 
 def test_labels_stay_text():
