@@ -206,13 +206,17 @@ def verdict_sentence(verdict: Verdict, inference: Inference) -> str:
 
 
 def sides_sentence(answer: Answer) -> str:
-    """Why an interval may start short of a time that is demonstrated."""
+    """Why an interval may start short of a time that is demonstrated, or the typical life's short
+    of the bound on an earlier life."""
     verdict, life = answer.verdict, answer.life
-    if verdict is None or life is None or verdict.verdict != DEMONSTRATED:
+    if verdict is None or life is None or verdict.reasons or verdict.verdict == CONTRADICTED:
         return ""
     asked, tail = verdict.requirement, 1 - answer.inference.level
-    later = [value for share, value in life.quantiles.items() if share >= asked.fraction]
-    if not any(each.lower and each.lower < asked.time for each in (life.typical, *later)):
+    passed = [(life.typical, verdict.life_bound or 0.0)] if asked.fraction < 0.5 else []
+    if verdict.verdict == DEMONSTRATED:
+        later = [value for share, value in life.quantiles.items() if share >= asked.fraction]
+        passed += [(each, asked.time) for each in (life.typical, *later)]
+    if not any(each.lower and each.lower < time for each, time in passed):
         return ""
     return (
         f"A two-sided interval starts lower, since it leaves {percent(tail / 2)} below it, "

@@ -1,8 +1,12 @@
 """What stands beside the headline, and what a comparison says."""
 
+from dataclasses import replace
+
 import numpy as np
 
 import addt_core
+from addt_core.models.findings import Estimate
+from addt_core.present.sentences import sides_sentence
 from tests.analysis.diagnostics.studies import destructive, repeated
 from tests.reports import Page
 from tests.studies import study_of
@@ -64,3 +68,13 @@ def test_readings_that_differ_only_in_their_last_digits_are_shown_with_them():
         addt_core.analyse(study_of(time, hertz), "parametric", threshold="99.9997%", **asked)
     )
     assert "is 9,999,970.0" in " ".join(said.split())
+
+
+def test_a_bound_above_the_start_of_the_mean_lifes_interval_says_why():
+    asked = ASKED | {"require": "0.01@100000"}
+    answer = addt_core.analyse(destructive(1), "spline", **asked)._answer
+    life = replace(answer.life, typical=Estimate(9e4, 3e4, 2e5), quantiles={})
+    for bound, explained in ((3.2e4, True), (2.8e4, False)):
+        verdict = replace(answer.verdict, life_bound=bound, reasons=())
+        said = sides_sentence(replace(answer, life=life, verdict=verdict))
+        assert ("leaves 2.5% below it, not 5%" in said) == explained
