@@ -77,9 +77,13 @@ class ShownUnit:
         one = number == "1" and " " not in self.name
         return f"{number} {self.name.removesuffix('s') if one else self.name}"
 
+    def figure(self, number: float, digits: int = 3) -> str:
+        """For a number that is in this unit already. No test can put digits on a billion years."""
+        return "over a billion" if self.unit == "y" and number > 1e9 else figure(number, digits)
+
     def estimated(self, time: float, digits: int = 3) -> str:
         """ "5.30 years"."""
-        return self.with_unit(figure(time * self.factor, digits))
+        return self.with_unit(self.figure(time * self.factor, digits))
 
     def stated(self, time: float) -> str:
         """A time that was set, and not estimated: "1.6 years"."""
@@ -112,7 +116,7 @@ class ShownUnit:
             sides = {(down - at > 0) - (down - at < 0) for at in (limit, written)}
             if down > 0.97 * bound and sides == {1 if bound > limit else -1}:
                 break
-        return self.with_unit(figure(down, digits) if digits < 9 else short(down, digits))
+        return self.with_unit(self.figure(down, digits) if digits < 9 else short(down, digits))
 
     def at_most(self, time: float, required: float) -> str:
         """An upper bound that falls short of the time that is required, and is seen to."""

@@ -37,7 +37,8 @@ def interval_text(value: Estimate, write: Callable[[float], str] = figure) -> st
     unknown = STATUS_WORDS.get(status, status)
     if value.lower is None:
         return f"up to {write(value.upper or 0.0)}"
-    return f"{write(value.lower)} to {unknown if value.upper is None else write(value.upper)}"
+    lower, upper = write(value.lower), unknown if value.upper is None else write(value.upper)
+    return lower if lower == upper and lower.startswith("over") else f"{lower} to {upper}"
 
 
 def estimate_texts(
@@ -56,8 +57,8 @@ def time_texts(time: Estimate, shown: ShownUnit, limit: float | None = None) -> 
     """The value with its unit, and the interval in the same unit."""
     time, limit = time.scaled(shown.factor), limit and limit * shown.factor
     if time.estimate is None:
-        return estimate_texts(time, limit, lambda *number: shown.with_unit(figure(*number)))
-    value, interval = estimate_texts(time, limit)
+        return estimate_texts(time, limit, lambda *number: shown.with_unit(shown.figure(*number)))
+    value, interval = estimate_texts(time, limit, shown.figure)
     return shown.with_unit(value), interval
 
 

@@ -5,7 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 import addt_core
+from addt_core.data.shown_time import ShownUnit
 from addt_core.models.findings import Estimate
+from addt_core.present.estimates import time_texts
 from addt_core.present.sentences import sides_sentence
 from tests.analysis.diagnostics.studies import destructive, repeated
 from tests.reports import Page
@@ -78,3 +80,11 @@ def test_a_bound_above_the_start_of_the_mean_lifes_interval_says_why():
         verdict = replace(answer.verdict, life_bound=bound, reasons=())
         said = sides_sentence(replace(answer, life=life, verdict=verdict))
         assert ("leaves 2.5% below it, not 5%" in said) == explained
+
+
+def test_a_life_longer_than_any_test_can_tell_has_no_digits():
+    years, cycles = ShownUnit.of_file("y"), ShownUnit.of_file("cycles")
+    vast = "over a billion"
+    assert time_texts(Estimate(1e13, 3e3, 4e20), years) == (f"{vast} years", f"3,000 to {vast}")
+    assert time_texts(Estimate(1e13, 3e12, 4e13), years) == (f"{vast} years", vast)
+    assert cycles.estimated(1.1e13) == "1.10e+13 cycles"
