@@ -2,7 +2,7 @@
 (() => {
   const LIBRARY = new URL("../_plotly.js", document.currentScript.src);
   const LOOK_AGAIN = 30, RETRY = 1500; // milliseconds
-  const LEAST_AREA = 305; // pixels
+  const LEAST_AREA = 305, NARROW = 440; // pixels
   const CONFIG = {
     showSendToCloud: false, // the default button uploads the data
     displaylogo: false,
@@ -61,11 +61,20 @@
     const isNew = !holder.firstChild;
     const plot = holder.firstChild ?? holder.appendChild(document.createElement("div"));
     const layout = forTypeSize(figure.layout);
+    if (holder.clientWidth < NARROW) stackLabels(layout);
     if (holder.closest(".stage")) layout.legend.maxheight = legendRoom(holder, layout);
     await Plotly.react(plot, withMarksForTypeSize(figure.data), { ...layout, autosize: true }, CONFIG);
     if (!isNew) return;
     plot.on("plotly_click", ({ points }) => holder.dispatchEvent(new CustomEvent("plotclick", { bubbles: true, detail: points[0] })));
     sizes.observe(plot);
+  }
+
+  // The server places labels for a wider plot. Here those of upright rules take two rows in turn.
+  function stackLabels({ shapes, yaxis }) {
+    const rules = shapes.filter(({ type, xref, label }) => type === "line" && xref === "x" && label).sort((one, other) => one.x0 - other.x0);
+    if (rules.length < 2) return;
+    rules.forEach(({ label }, place) => (label.text = label.text.replaceAll("<br> ", "") + "<br> ".repeat(place % 2)));
+    yaxis.domain = [0, 0.89];
   }
 
   // The legend of the Fit page's main plot scrolls sooner than take room that the plot needs.
