@@ -27,7 +27,7 @@ from addt_core.present.report.blocks import (
     words_of,
 )
 from addt_core.present.report.contents import Contents
-from addt_core.present.report.opening import leading_first
+from addt_core.present.report.opening import MOST_ASKED, leading_first
 from addt_core.present.report.product import ProductContents
 from addt_core.present.report.prose import prose_blocks
 from addt_core.present.report.record import brief_record
@@ -43,16 +43,9 @@ _ASSUME = ("censored-readings", "cycling-not-modelled", "ea-prior", "history-inc
 
 # The checks that say that some readings are in no fit.
 _LEAVE_OUT = (
-    *("censored-omitted", "failed-when-new", "held-out", "ignored", "level-not-degrading"),
-    *(
-        "missing",
-        LEFT_OUT,
-        "ovens-left-out",
-        "unit-single-reading",
-        "units-improve",
-        "units-left-out",
-    ),
-)
+    "censored-omitted", "failed-when-new", "held-out", "ignored", "level-not-degrading", "missing",
+    LEFT_OUT, "ovens-left-out", "unit-single-reading", "units-improve", "units-left-out",
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -134,8 +127,9 @@ def _firmness(each: Mapping[str, Contents]) -> Iterator[Block]:
 def _by_other_models(comparison: Comparison) -> str:
     if len(comparison.with_life) < 2:
         return conclusion(comparison)
-    speakers = compared.headline, compared.fractions_failed, compared.requirement, conclusion
-    return " ".join(said for speak in speakers if (said := speak(comparison)))
+    said = [compared.headline(comparison), compared.fractions_failed(comparison, MOST_ASKED)]
+    said += [compared.requirement(comparison), conclusion(comparison)]
+    return " ".join(filter(None, said))
 
 
 def _left_out(each: Mapping[str, Contents]) -> Iterator[Block]:

@@ -29,10 +29,12 @@ from addt_core.present.report.contents import Contents
 from addt_core.present.report.product import ProductContents
 from addt_core.present.report.sections import exhibit_blocks
 from addt_core.present.report.warning_list import NO_LIFE, gists, warnings_of
+from addt_core.present.sentences import Measure
 from addt_core.present.service import profile_sentence, service_sentence
 
 _VERDICT_TONES: dict[str, Tone] = {"demonstrated": "good", "contradicted": "bad"}
 _IDLE = STATUS_WORDS["not-applicable"]
+MOST_ASKED = 4  # of the quantiles, and of the times
 _MOST_GISTS = 3
 _MOST_PROPERTIES = 4  # of which each gets a sentence
 
@@ -62,10 +64,7 @@ def answer_blocks(contents: Contents | ProductContents) -> Iterator[Block]:
     quoted = any(own.quotes_index for own in each.values())
     unasked = {"batch"} | (set() if quoted else {"index"})
     if measures := [m for m in measures if m.key not in unasked and m.value != _IDLE]:
-        level = f"{percent(answer.inference.level)} interval"
-        yield Measures(
-            [replace(m, interval=m.interval and f"{level} {m.interval}") for m in measures]
-        )
+        yield from _measure_blocks(measures, answer.inference.level)
     if context:
         yield Paragraph(without_flags(" ".join(context)), "soft")
     yield from _of_each(each, "Service.", lambda own: service_sentence(own.answer))
@@ -77,6 +76,17 @@ def leading_first(contents: Contents | ProductContents) -> dict[str, Contents]:
     """The properties that have an answer, with the limiting one first."""
     limiting = contents.answer.limiting if isinstance(contents, ProductContents) else ""
     return {limiting: contents.answered[limiting]} | contents.answered
+
+
+def _measure_blocks(measures: Sequence[Measure], level: float) -> Iterator[Block]:
+    """Any number of quantiles and times may be asked for, and the page must stay legible."""
+    asked = ([m for m in measures if m.key == key] for key in ("quantile", "at"))
+    rest = [measure for each in asked for measure in each[MOST_ASKED:]]
+    named = f"{percent(level)} interval"
+    kept = (m for m in measures if m not in rest)
+    yield Measures([replace(m, interval=m.interval and f"{named} {m.interval}") for m in kept])
+    if rest:
+        yield Paragraph(f"The full report's Results give {len(rest):,} more of these.", "soft")
 
 
 def _verdict(answer: Answer, said: str, each: Sequence[Answer]) -> Callout:
