@@ -14,10 +14,7 @@ from addt_core.data.numerals import percent, short
 from addt_core.models.exhibits import Table
 from addt_core.models.registry import MODELS
 from addt_core.present.estimates import interval_text, time_texts, value_text
-from addt_core.present.sentences import (
-    distance_from_test,
-    threshold_basis,
-)
+from addt_core.present.sentences import distance_from_test, threshold_basis
 
 _QUOTED_LIFE = re.compile(r"\b[Tt]he life (?=is |depends |would be )")
 
@@ -31,7 +28,7 @@ def index_text(endurance: Endurance) -> str:
     return value_text(endurance.index, celsius) + ", provisional" * endurance.provisional
 
 
-def bound_text(endurance: Endurance) -> str:
+def lower_bound_text(endurance: Endurance) -> str:
     if endurance.lower_bound is not None:
         return celsius(endurance.lower_bound)
     if endurance.index.estimate is None:
@@ -137,7 +134,7 @@ def indices_table(indices: Sequence[tuple[Inference, Endurance]]) -> Table:
         (
             MODELS[inference.fit.model].title,
             index_text(found),
-            bound_text(found),
+            lower_bound_text(found),
             halving_text(found),
         )
         for inference, found in indices

@@ -72,3 +72,7 @@ def bound_text(verdict: Verdict) -> str:
     if verdict.bound is None:
         return ""
     return percent(verdict.bound, digits_apart(verdict.bound, verdict.requirement.fraction, 2))
+
+
+def bracketed(text: str, aside: str | None) -> str:
+    return f"{text} ({aside})" if aside else text

@@ -12,7 +12,7 @@ from addt_core.data.units import ZERO_CELSIUS, from_kelvin
 from addt_core.models.exhibits import Cell, Table
 from addt_core.models.findings import Estimate
 from addt_core.present import sentences
-from addt_core.present.estimates import bound_text, interval_text, life_texts, value_text
+from addt_core.present.estimates import bound_text, bracketed, interval_text, life_texts, value_text
 from addt_core.present.json_form import Json, answer_json, index_json, strict, verdict_json
 from addt_core.present.sentences import Measure
 from addt_core.present.service import equivalent_tests_text, service_sentence
@@ -126,12 +126,12 @@ def properties_table(product: ProductAnswer) -> Table:
         row: dict[str, Cell] = {"property": name, "threshold": _target(each)}
         row["model"] = each.inference.fit.model
         row["lot"] = ("pooled" if lots.pooled else lots.limiting or "new") if lots else None
-        row["life"] = _bracketed(*_life_texts(each))
+        row["life"] = bracketed(*_life_texts(each))
         row["ea"] = ea and ea.estimate
         if each.thermal_index.estimate is not None:
-            row["index"] = _bracketed(*_index_texts(each.thermal_index))
+            row["index"] = bracketed(*_index_texts(each.thermal_index))
         if verdict:
-            row["requirement"] = _bracketed(verdict.verdict.replace("-", " "), bound_text(verdict))
+            row["requirement"] = bracketed(verdict.verdict.replace("-", " "), bound_text(verdict))
         rows.append(row)
     columns = {"property": "Property", "threshold": "Fails at", "model": "Model", "lot": "Lot"}
     columns |= {"life": "Life", "ea": "Ea (eV)", "index": "Thermal index"}
@@ -200,10 +200,6 @@ def _life_texts(answer: Answer) -> tuple[str, str]:
 
 def _index_texts(index: Estimate) -> tuple[str, str]:
     return value_text(index, "{:.1f} °C".format), interval_text(index, "{:.1f}".format)
-
-
-def _bracketed(value: str, interval: str) -> str:
-    return f"{value} ({interval})" if interval else value
 
 
 def _temperature(inference: Inference, celsius: float) -> str:

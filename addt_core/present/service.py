@@ -10,7 +10,7 @@ from addt_core.data.numerals import in_words, percent
 from addt_core.data.shown_time import ShownUnit
 from addt_core.data.study import Study
 from addt_core.models.findings import Estimate
-from addt_core.present.estimates import interval_text, time_texts
+from addt_core.present.estimates import bracketed, interval_text, time_texts
 
 _SHARE = partial(percent, digits=2)
 
@@ -26,9 +26,7 @@ def service_sentence(answer: Answer) -> str:
         asked = "Give the time in service as a requirement (--require) to get the equivalent test."
         return asked if service.equivalent_tests else ""
     if (share := service.consumed).estimate is not None:
-        said.append(
-            f"uses {_SHARE(share.estimate)} of the life{_bracketed(_share_interval(share))}"
-        )
+        said.append(bracketed(f"uses {_SHARE(share.estimate)} of the life", _share_interval(share)))
     if tests := equivalent_tests_text(answer):
         said.append(f"equals {tests}")
     shown = inference.shown if inference.question.require else inference.shown.by_the_hour
@@ -69,8 +67,4 @@ def _share_interval(share: Estimate) -> str:
 def _test(time: Estimate, place: str, shown: ShownUnit) -> str:
     """An oven is run by the hour."""
     value, interval = time_texts(time, shown.by_the_hour)
-    return f"{value} at {place}{_bracketed(interval)}"
-
-
-def _bracketed(text: str) -> str:
-    return text and f" ({text})"
+    return bracketed(f"{value} at {place}", interval)

@@ -9,7 +9,7 @@ from addt_core.data.shown_time import ShownUnit
 from addt_core.data.study import Study
 from addt_core.models.exhibits import Cell, Score, Table
 from addt_core.models.findings import Estimate
-from addt_core.present.estimates import STATUS_WORDS, estimate_texts
+from addt_core.present.estimates import STATUS_WORDS, bracketed, estimate_texts
 
 
 def parameters_table(answer: Answer) -> Table:
@@ -41,8 +41,7 @@ def cell_text(cell: Cell) -> str:
     if cell is None or cell != cell:
         return ""
     if isinstance(cell, Estimate):
-        value, interval = estimate_texts(cell)
-        return value + (f" ({interval})" if interval else "")
+        return bracketed(*estimate_texts(cell))
     if isinstance(cell, Score):
         return f"{cell:,.1f}"
     return figure(cell) if isinstance(cell, float) else str(cell)
@@ -68,14 +67,7 @@ def life_table(answer: Answer, shown: ShownUnit | None = None) -> Table:
             (f"{percent(p)} life", v.scaled(shown.factor), shown.unit)
             for p, v in life.quantiles.items()
         ]
-        rows += [
-            (
-                f"Failed by {stated(time)}",
-                value,
-                "fraction",
-            )
-            for time, value in life.failed_by.items()
-        ]
+        rows += [(f"Failed by {stated(t)}", v, "fraction") for t, v in life.failed_by.items()]
     rows.append((f"Thermal index, {short(inference.question.index_hours, 6)} h", index, "°C"))
     absent = [Estimate(None, status=status) for status in ("not-applicable", "not-computed")]
     rows = [row for row in rows if row[1] not in absent]

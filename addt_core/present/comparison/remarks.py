@@ -9,9 +9,7 @@ from addt_core.analysis.comparison.comparison import Comparison
 from addt_core.analysis.comparison.forests import ratios
 from addt_core.checks import Notice
 from addt_core.data.numerals import in_words
-from addt_core.present.comparison.phrases import (
-    study_names,
-)
+from addt_core.present.comparison.phrases import study_names
 
 
 def notices(comparison: Comparison) -> list[tuple[str, Notice]]:

@@ -92,10 +92,10 @@ def _supposed(comparison: Comparison) -> str:
     return f" {label}: {said}." if said else ""
 
 
-def fractions_failed(comparison: Comparison, most: int | None = None) -> str:
+def fractions_failed(comparison: Comparison, count: int | None = None) -> str:
     """Failed by 130,000 hours: from 2.51% (Life test) to 46.8% (Two-stage)."""
     said = []
-    for time in comparison.question.at[:most]:
+    for time in comparison.question.at[:count]:
         found = sorted(
             (value.estimate, entry.model.title)
             for entry in comparison.answered

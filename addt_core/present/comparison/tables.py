@@ -12,10 +12,9 @@ from addt_core.data.numerals import figure, percent
 from addt_core.data.shown_time import TimeTitle
 from addt_core.errors import without_flags
 from addt_core.models.exhibits import Cell, Table
-from addt_core.models.findings import Estimate
 from addt_core.present.comparison.phrases import study_names
 from addt_core.present.comparison.sentences import back_tests
-from addt_core.present.estimates import bound_text, share_texts
+from addt_core.present.estimates import bound_text, bracketed, share_texts
 
 _NONE = "–"
 
@@ -36,10 +35,9 @@ def lives_table(comparison: Comparison) -> Table | None:
             row["life"] = life.typical
             for fraction, value in life.quantiles.items():
                 row[f"quantile_{fraction:.12g}"] = value
-            row |= {f"at_{t:.12g}": _share(value) for t, value in life.failed_by.items()}
+            row |= {f"at_{t:.12g}": bracketed(*share_texts(v)) for t, v in life.failed_by.items()}
         if (verdict := entry.answer.verdict) and entry.fit.has_distribution:
-            bound = "" if verdict.bound is None else f" ({bound_text(verdict)})"
-            row["verdict"] = verdict.verdict.replace("-", " ") + bound
+            row["verdict"] = bracketed(verdict.verdict.replace("-", " "), bound_text(verdict))
         rows.append(row)
     level = percent(question.level)
     caption = f"In brackets: {level} intervals." * any(
@@ -192,11 +190,6 @@ def _table(
         for row in rows
     ]
     return Table(kept, cells, caption.strip()) if rows else None
-
-
-def _share(value: Estimate) -> str:
-    share, interval = share_texts(value)
-    return share + (f" ({interval})" if interval else "")
 
 
 def _counted(scores: Mapping[str, CrossValidation], items: str) -> str:

@@ -10,6 +10,7 @@ from addt_core.analysis.simulation_summary import Simulated
 from addt_core.analysis.verdict import CONTRADICTED, DEMONSTRATED
 from addt_core.checks import Notice
 from addt_core.data.numerals import figure, in_words, percent
+from addt_core.present.estimates import bracketed
 from addt_core.present.planning import words
 from addt_core.present.planning.calendar import Calendar
 
@@ -56,8 +57,7 @@ def width_of(move: Move | None) -> float:
 
 
 def when_text(time: float, basis: Basis, calendar: Calendar) -> str:
-    day = calendar.day(time)
-    return words.schedule_unit(basis).stated(time) + (f" ({day})" if day else "")
+    return bracketed(words.schedule_unit(basis).stated(time), calendar.day(time))
 
 
 def chances_sentence(outlook: Outlook) -> str:
@@ -197,7 +197,7 @@ def pulling_sentence(outlook: Outlook, basis: Basis, calendar: Calendar) -> str:
         if math.isfinite(life) and life > oven.times[-1]:
             name = oven.history.describe(basis.study.stresses)
             day, time = calendar.day(life), words.schedule_unit(basis).estimated(life, 2)
-            said.append(f"{name and f'at {name} '}until about {time}{f' ({day})' if day else ''}")
+            said.append(f"{name and f'at {name} '}until about {bracketed(time, day)}")
     if said:
         keep = "keep some specimens" if outlook.plan.kind == "destructive" else "go on reading"
         return f"To see the threshold reached, {keep} {in_words(said)}."

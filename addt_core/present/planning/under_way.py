@@ -10,6 +10,7 @@ from addt_core.analysis.planning.basis import Basis
 from addt_core.analysis.planning.outlook import LIKELY, Look, Outlook
 from addt_core.data.numerals import figure, percent
 from addt_core.models.exhibits import Axis, Cell, Chart, Layer, Line, Points, Rule, Series, Table
+from addt_core.present.estimates import bracketed
 from addt_core.present.planning import words
 from addt_core.present.planning.calendar import Calendar
 from addt_core.present.planning.chances import when_text, width_of
@@ -43,8 +44,7 @@ def crossings_table(outlook: Outlook, basis: Basis, calendar: Calendar) -> Table
         life, *ends = outlook.oven_lives[place]
         likely = "never" if life == math.inf else "beyond the data"
         if math.isfinite(life):
-            day = calendar.day(life)
-            likely = shown.estimated(life) + (f" ({day})" if day else "")
+            likely = bracketed(shown.estimated(life), calendar.day(life))
         low, high = (figure(x * shown.factor) if math.isfinite(x) else "unknown" for x in ends)
         planned = ["none left", ""]
         if place < len(ovens):

@@ -185,7 +185,7 @@ class Contents:
             yield from (("Control", n) for n in control_notices(self.control, self.relative.known))
 
     @cached_property
-    def rival_options(self) -> list[Option]:
+    def other_models_options(self) -> list[Option]:
         """Those that were given, and that only other models in the comparison have."""
         theirs = {
             option.name for entry in self.comparison.entries for option in entry.model.options
@@ -197,7 +197,7 @@ class Contents:
     @property
     def keywords(self) -> dict[str, Any]:
         """Those of `report`."""
-        further = {option.name for option in (*self.rival_options, *self.request.further)}
+        further = {option.name for option in (*self.other_models_options, *self.request.further)}
         own = self.request.for_model(self.model.name).keywords()
         return own | {name: v for name, v in self.request.keywords().items() if name in further}
 

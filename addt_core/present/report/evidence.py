@@ -17,7 +17,7 @@ from addt_core.present.moves import moves_chart, moves_table
 from addt_core.present.plots import Plot, inference_plot
 from addt_core.present.report.blocks import Block, Callout, Figure, Heading, Paragraph, Tabulation
 from addt_core.present.report.contents import Contents
-from addt_core.present.report.sections import exhibit_blocks, shown
+from addt_core.present.report.sections import exhibit_block, exhibit_blocks
 from addt_core.present.report.warning_list import index_warnings
 
 # What each heading of the comparison gathers. A panel that is not named comes with the first.
@@ -56,7 +56,9 @@ def comparison_blocks(contents: Contents) -> Iterator[Block]:
     placed = {key for keys in _COMPARISON_PARTS.values() for key in keys}
     for heading, keys in _COMPARISON_PARTS.items():
         chosen = [p for key, p in panels.items() if (key in keys if keys else key not in placed)]
-        made = list(filter(None, (shown(panel.title, panel.make, half=True) for panel in chosen)))
+        made = list(
+            filter(None, (exhibit_block(panel.title, panel.make, half=True) for panel in chosen))
+        )
         if heading:
             yield Heading(heading)
         made.sort(key=lambda block: block.half if isinstance(block, Figure) else 2)

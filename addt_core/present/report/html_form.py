@@ -8,7 +8,7 @@ from addt_core.models.exhibits import Table
 from addt_core.present.printable import printable
 from addt_core.present.report import blocks
 from addt_core.present.report.blocks import Block, Document, Figure, Text, in_rows, name_of
-from addt_core.present.report.layout import caption_of, grid_of, image_address
+from addt_core.present.report.layout import caption_of, image_address, printed_table
 from addt_core.present.report.mathematics import lines_of, mathml, tree_of
 
 _TAGS = {"strong": "strong", "emphasis": "em", "code": "code"}
@@ -43,18 +43,18 @@ def escaped(text: str) -> str:
 
 def table_html(table: Table, caption: str = "") -> str:
     """`caption` is HTML."""
-    grid = grid_of(table)
-    looks = ["number" if numeric else "" for numeric in grid.numeric]
+    printed = printed_table(table)
+    looks = ["number" if numeric else "" for numeric in printed.numeric]
 
     def row(tag: str, texts: Sequence[str]) -> str:
         cells = (_tag(tag, text, look) for text, look in zip(texts, looks, strict=True))
         return f"<tr>{''.join(cells)}</tr>\n"
 
-    body = "".join(row("td", texts) for texts in grid.rows)
+    body = "".join(row("td", texts) for texts in printed.rows)
     return (
         f"<table>{f'<caption>{caption}</caption>' if caption else ''}"
-        f"<thead>{row('th', grid.headings)}</thead><tbody>{body}</tbody></table>"
-        + (_tag("p", grid.note, "soft") if grid.note else "")
+        f"<thead>{row('th', printed.headings)}</thead><tbody>{body}</tbody></table>"
+        + (_tag("p", printed.note, "soft") if printed.note else "")
     )
 
 

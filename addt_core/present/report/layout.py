@@ -25,16 +25,16 @@ class PrintedTable:
     note: str
 
 
-def grid_of(table: Table, most_rows: int = _MOST_ROWS) -> PrintedTable:
-    rows = [[cell_text(cell) for cell in row] for row in table.rows[:most_rows]]
+def printed_table(table: Table) -> PrintedTable:
+    rows = [[cell_text(cell) for cell in row] for row in table.rows[:_MOST_ROWS]]
     columns = [[row[i] for row in rows if row[i].strip("–")] for i in range(len(table.columns))]
     numeric = [
         index > 0 and 2 * sum(bool(_NUMBER.fullmatch(text)) for text in texts) >= len(texts)
         for index, texts in enumerate(columns)
     ]
     note = table.caption
-    if len(table.rows) > most_rows:
-        note += f" The first {most_rows} of {len(table.rows):,} rows; the Excel workbook has all."
+    if len(table.rows) > _MOST_ROWS:
+        note += f" The first {_MOST_ROWS} of {len(table.rows):,} rows; the Excel workbook has all."
     return PrintedTable(list(table.columns.values()), rows, numeric, note.strip())
 
 

@@ -12,7 +12,7 @@ from addt_core.present.fonts import FontChoice, fonts_for, shipped_files
 from addt_core.present.printable import printable
 from addt_core.present.report import blocks
 from addt_core.present.report.blocks import Block, Document, Figure, Text, in_rows, name_of
-from addt_core.present.report.layout import caption_of, grid_of, svg_of
+from addt_core.present.report.layout import caption_of, printed_table, svg_of
 from addt_core.present.report.mathematics import lines_of, tree_of
 
 _COMMAND_WIDTH = 92
@@ -77,7 +77,7 @@ def _block(block: Block) -> dict[str, Any]:
         case blocks.Command(pieces):
             return kind | {"command": printable(_continued(pieces))}
         case blocks.Tabulation(title, table):
-            return kind | {"title": f"{name_of(block)}. {title}", **asdict(grid_of(table))}
+            return kind | {"title": f"{name_of(block)}. {title}", **asdict(printed_table(table))}
     return kind | asdict(block)
 
 

@@ -99,7 +99,7 @@ def exhibit_blocks(contents: Contents, exhibits: Iterable[Exhibit]) -> list[Bloc
     inference = contents.inference
     plot = partial(inference_plot, inference=inference)
     made = (
-        shown(e.title, partial(e.make, inference), plot, half=e.key not in MAIN_CHARTS)
+        exhibit_block(e.title, partial(e.make, inference), plot, half=e.key not in MAIN_CHARTS)
         for e in exhibits
     )
     return sorted(filter(None, made), key=_place)
@@ -111,7 +111,7 @@ def _place(block: Block) -> int:
     return 0 if isinstance(block, Figure) else 1
 
 
-def shown(
+def exhibit_block(
     title: str,
     make: Callable[[], Chart | Table | None],
     plot: Callable[[Chart], Plot] = Plot,

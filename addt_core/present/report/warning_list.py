@@ -115,7 +115,7 @@ def _on_the_rest(contents: Contents) -> Iterator[ReportWarning]:
         yield ReportWarning(ON_THE_REST, label, notice.message, gist)
     if contents.quotes_index:
         yield from index_warnings(contents)
-    if names := [option.label.lower() for option in contents.rival_options]:
+    if names := [option.label.lower() for option in contents.other_models_options]:
         text = f"This model takes no {' or '.join(names)}. That was used only in the comparison."
         yield ReportWarning(ON_THE_REST, "Settings", text, text)
 

@@ -149,7 +149,7 @@ def _tile(rating: Rating, found: Endurance | None, leads: bool) -> html.Button:
             value.append(html.Span(count, className="badge untested", title="\n".join(doubts)))
         lines.append(html.Span(value, className="index-value"))
         if found.index.estimate is not None:
-            bound = "…" if rating.is_busy else words.bound_text(found)
+            bound = "…" if rating.is_busy else words.lower_bound_text(found)
             lines.append(html.Span(f"Lower bound {bound}", className="index-bound"))
             lines.append(
                 html.Span(f"Halving interval {words.halving_text(found)}", className="caption")
