@@ -14,6 +14,16 @@ def settle(page, selector="#answer"):
     page.wait_for_function(_SETTLED, arg=selector, polling=50)
 
 
+def settle_data(page):
+    """The same for the Data page, which has requests of its own."""
+    page.wait_for_function("() => dash_clientside.data.isSettled()", polling=50)
+
+
+def seen(page, key):
+    settle(page, f"#exhibit-{key}")
+    return page.locator(f"#exhibit-{key}")
+
+
 def step_to(page, name):
     """Shows one of the Fit page's charts, and gives its card."""
     page.locator(f"#tab-{name.lower()}").click()

@@ -4,7 +4,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from tests.browser.settling import settle
+from tests.browser.settling import settle, settle_data
 
 BOND = "?study=example-bond&model=spline&response_scale=log&threshold=70%25&use=30&bootstrap=200"
 BOND += "&require=0.01@8766&tests=20"
@@ -16,7 +16,7 @@ PAGES = {
     "/fit": "#status:has-text('intervals from')",
     "/compare": "#status:has-text('intervals from')",
     "/thermal-index": "#status:has-text('intervals from')",
-    "/plan": "#plan-grid textarea",
+    "/plan": "#status:has-text('simulated tests a plan')",
     "/report": "[data-report=pdf]:enabled",
     "/methods": "main h1",
     "/nowhere": ".empty-state",
@@ -41,6 +41,10 @@ def faults(page, **options):
 def test_a_page_has_no_serious_fault_in_either_theme_and_help_on_each_control(page, path):
     page.goto(path + BOND)
     page.locator(PAGES[path]).first.wait_for()
+    if path == "/data":
+        settle_data(page)
+    elif page.locator("#answer").count():
+        settle(page)
     page.add_style_tag(content=AT_REST)
     assert faults(page) == []
     page.locator("#theme-switch").click()

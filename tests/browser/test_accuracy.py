@@ -8,7 +8,8 @@ def test_the_methods_page_shows_the_stored_coverage(page):
     cell = stored_results()["coverage"]["spline/published"]["calibrated"]["ea"]
     held = []
     page.route("**/async-mathjax*", lambda route: held.append(route))
-    page.goto("/methods?about=traditional")
+    with page.expect_request("**/async-mathjax*"):
+        page.goto("/methods?about=traditional")
     expect(page.get_by_role("status")).to_have_text("Loading the formulas…")
     page.locator("article").get_by_text("A cubic follows").wait_for()
     page.get_by_role("link", name="Monotone spline").click()  # its formulas go before they are set

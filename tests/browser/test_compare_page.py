@@ -1,13 +1,12 @@
 """The Compare page, used as an engineer uses it. Its sentences are held to the library's."""
 
-import re
-
 import pytest
 from playwright.sync_api import expect
 
 import addt_core
 from addt_core.data.examples import EXAMPLES
-from tests.browser.settling import settle
+from tests.browser.controls import button, choose, go_to
+from tests.browser.settling import press, seen, settle
 from tests.browser.uploading import open_upload
 from tests.studies import two_lots
 
@@ -22,23 +21,6 @@ def expect_library_answer(page, study, *models, **options):
     expect(page.locator("#depends-on .conclusion")).to_have_text(found["conclusion"])
     expect(page.locator("#status")).to_contain_text("intervals from")
     return found
-
-
-def seen(page, key):
-    settle(page, f"#exhibit-{key}")
-    return page.locator(f"#exhibit-{key}")
-
-
-def go_to(page, name, carrying):
-    """The links follow the settings a moment later."""
-    link = page.get_by_role("link", name=name, exact=True)
-    expect(link).to_have_attribute("href", re.compile(re.escape(carrying)))
-    link.click()
-
-
-def choose(page, control, option):
-    page.locator(f"#control-{control} input").first.click()
-    page.get_by_role("option", name=option, exact=True).click()
 
 
 @pytest.mark.slow
@@ -61,10 +43,10 @@ def test_the_question_carries_over_from_fit_and_every_model_follows_it(page):
 def test_estimates_come_first_and_the_rest_can_be_cancelled_and_resumed(page):
     page.goto("/compare?" + BOND.replace("bootstrap=200", "bootstrap=900000"))
     expect(page.locator("#answer .headline")).to_contain_text("the 3 models give")
-    page.get_by_role("button", name="Cancel").click()
+    press(button(page, "Cancel"))
     expect(page.locator("#status")).to_contain_text("cancelled")
     expect(page.locator("#depends-on")).to_contain_text("The conclusion")
-    page.get_by_role("button", name="Resume").click()
+    press(button(page, "Resume"))
     expect(page.get_by_role("progressbar", name="Refits")).to_be_visible()
 
 
@@ -96,7 +78,8 @@ def test_a_model_runs_without_the_censored_rows_in_one_click_on_both_pages(page,
 def test_the_fit_page_offers_the_better_scale(page):
     page.goto("/fit?study=example-seal&model=spline&threshold=70%25&use=100&bootstrap=0")
     expect(page.locator("#findings")).to_contain_text("clearly better on the log response scale")
-    page.get_by_role("button", name="Use the log scale").click()
+    settle(page)
+    button(page, "Use the log scale").click()
     page.wait_for_url(lambda url: "response_scale=log" in url)
     expect(page.locator("#findings")).not_to_contain_text("clearly better")
 

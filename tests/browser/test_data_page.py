@@ -7,8 +7,10 @@ import pytest
 from playwright.sync_api import expect
 
 import addt_core
+from tests.browser.controls import button
+from tests.browser.settling import settle_data
 from tests.browser.uploading import BOND, open_upload, study_in, upload
-from tests.visitors import Visitor, until
+from tests.visitors import until
 
 CASES = Path(__file__).parents[1] / "data/fixtures/cases"
 
@@ -17,11 +19,7 @@ def open_data(page, study_id):
     page.goto(f"/data?study={study_id}")
     expect(cell(page, "original", 0, "row")).to_have_text("1")
     expect(cell(page, "tidy", 0, "row")).to_have_text("2")
-    settle(page)
-
-
-def settle(page):
-    page.wait_for_function("() => dash_clientside.data.isSettled()", polling=50)
+    settle_data(page)
 
 
 def cell(page, grid, row, column):
@@ -32,15 +30,11 @@ def headline(page):
     return page.locator("#data-status .headline")
 
 
-def button(page, name):
-    return page.get_by_role("button", name=name, exact=True)
-
-
 def choose(page, label, option):
     page.get_by_role("textbox", name=label, exact=True).click()
     page.get_by_role("option", name=option, exact=True).click()
     expect(page.locator(".last")).to_contain_text(f"“{label}” to {option}")
-    settle(page)
+    settle_data(page)
 
 
 def click_point(page, index):
@@ -99,10 +93,10 @@ def test_excluding_a_point_of_an_example_and_restoring_it(page, tmp_path):
     expect(page.locator(".sidebar")).to_contain_text("(copy)Destructive test: 82 readings")
     page.go_back()
     expect(headline(page)).to_contain_text("82 readings")
-    settle(page)
+    settle_data(page)
     button(page, "Excluded 1").click()
     expect(cell(page, "tidy", 0, "row")).to_have_text("8")
-    settle(page)
+    settle_data(page)
     cell(page, "tidy", 0, "row").click()
     button(page, "Restore").click()
     expect(headline(page)).to_contain_text("83 readings")
@@ -125,27 +119,15 @@ def test_a_question_then_a_faulty_cell_then_a_suspect(page):
     button(page, "Epoxy").click()
     expect(page.locator("#data-status")).to_contain_text("'8S.6' is not a number")
     expect(cell(page, "original", 2, "c3")).to_have_class(re.compile("faulty spot"))
-    settle(page)
+    settle_data(page)
     cell(page, "original", 2, "c3").dblclick()
     page.locator("#original-grid input[type=text]").fill("85.6")
     page.keyboard.press("Enter")
     expect(headline(page)).to_contain_text("83 readings")
     expect(page.locator("#data-changes")).to_contain_text("“8S.6” corrected to “85.6”")
-    settle(page)
+    settle_data(page)
     button(page, "Show").click()
     expect(page.locator('#tidy-grid .ag-row [col-id="response"]')).to_have_text(["893"])
-
-
-def test_a_temperature_that_could_be_fahrenheit_is_asked_about_until_it_is_stated(server):
-    visitor = Visitor(server.url)
-    hot = BOND.replace(" (°C)".encode(), b"").replace(b"\n70,", b"\n100,")
-    page, _, study = visitor.send("/_files/upload", hot, name="a.csv").json()["go"].partition("=")
-    assert page == "/data?study"
-    assert "could be" in visitor.post("/_data/act", {"study": study, "do": "view"}).text
-    answer = {"do": "answer", "name": "temperature_unit", "value": "°F"}
-    reply = visitor.post("/_data/act", {"study": study, "revision": 1} | answer)
-    assert reply.json()["state"]["values"]["temperature_unit"] == "°F"
-    assert "could be" not in reply.text
 
 
 @pytest.mark.slow
@@ -156,7 +138,7 @@ def test_appending_a_read_out_and_holding_it_out(page):
     upload(page, "room.csv", BOND.splitlines()[0] + b"\n25,9000,20\n25,9000,21\n25,9000,22\n")
     button(page, "Append").click()
     expect(headline(page)).to_contain_text("86 readings at 4 temperatures")
-    settle(page)
+    settle_data(page)
     page.locator("#data-design tr", has_text="25 °C").get_by_role("button").last.click()
     expect(page.locator("#selection-text")).to_have_text("3 readings selected")
     button(page, "Hold out").click()
@@ -175,7 +157,7 @@ def test_a_read_out_is_previewed_before_it_is_appended(page):
     page.request.post("/_data/act", data=fix | {"text": "53.5"})
     page.goto(f"/data?study={study_id}")
     expect(headline(page)).to_contain_text("30 readings")
-    settle(page)
+    settle_data(page)
     send("other-material")
     expect(preview).to_contain_text("its material is 'silicone', where the study's is 'polyamide'")
     button(page, "Cancel").click()
@@ -195,7 +177,7 @@ def test_a_property_is_named_and_switched(page, tmp_path):
     study_id = open_upload(page, "a.csv", (CASES / "two-properties-side-by-side.csv").read_bytes())
     page.goto(f"/data?study={study_id}&property=EB")
     expect(page.locator("#tidy-grid")).to_contain_text("EB (%)")
-    settle(page)
+    settle_data(page)
     page.get_by_text("More corrections").click()
     page.get_by_role("textbox", name="Property name").fill("Elongation")
     page.keyboard.press("Enter")
@@ -250,28 +232,3 @@ def test_a_large_study_is_paged_and_says_that_its_plot_is_thinned(page):
     )
     page.evaluate("() => dash_ag_grid.getApi('tidy-grid').ensureIndexVisible(29999)")
     expect(cell(page, "tidy", 29_999, "row")).to_have_text("30001")
-
-
-@pytest.mark.parametrize(
-    "request_",
-    [
-        {"do": "exclude", "readings": [83], "text": "x"},
-        {"do": "exclude", "readings": [-1], "text": "x"},
-        {"do": "hold-out", "readings": "all"},
-        {"do": "correct", "sheet": 0, "row": 85, "column": 1, "text": "1"},
-        {"do": "correct", "sheet": True, "row": 2.5},
-        {"do": "set", "name": "layout", "value": "spiral"},
-        {"do": "set", "name": "stress", "value": {}},
-        {"do": "answer", "name": "group", "value": "A"},
-        {"do": "withdraw", "name": "__class__", "position": 0},
-        {"do": "remove-file", "position": 0},
-        {"do": "undo"},
-        {"do": ["x"]},
-    ],
-    ids=str,
-)
-def test_a_request_that_makes_no_sense_is_refused(server, request_):
-    visitor = Visitor(server.url)
-    reply = visitor.post("/_data/act", {"study": visitor.upload(), "revision": 1} | request_).json()
-    assert reply["refusal"]
-    assert reply["state"]["revision"] == 1

@@ -5,8 +5,7 @@ from playwright.sync_api import expect
 
 import addt_core
 from tests.analysis.diagnostics.studies import destructive
-from tests.browser.settling import settle
-from tests.browser.test_compare_page import seen
+from tests.browser.settling import seen, settle
 from tests.browser.uploading import open_upload
 
 

@@ -6,33 +6,19 @@ import shlex
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.settling import settings_with, settle
+from tests.browser.controls import box, button, copied_command
+from tests.browser.settling import press, settings_with, settle, settle_data
 from tests.browser.uploading import BOND as BOND_FILE
 from tests.browser.uploading import open_upload
 
 BOND = "study=example-bond&model=spline&response_scale=log&threshold=70%25&use=30&bootstrap=0"
 VALUES = "kind=destructive&ea=0.8&life=500&scatter=5&threshold=70%25&use=30&tests=20"
 VALUES += "&interval=percentile"
-PAUSE = 600  # milliseconds: long enough for what is typed to be used
-
-
-def box(page, label):
-    return page.get_by_role("textbox", name=label, exact=True)
-
-
-def button(page, name):
-    return page.get_by_role("button", name=name, exact=True)
 
 
 def choose(page, label, option):
     page.locator(f"input[aria-label='{label}']").click()
     page.get_by_role("option", name=option).first.click()
-
-
-def copied_command(page):
-    page.evaluate("window.copied = null; navigator.clipboard.writeText = t => window.copied = t; 0")
-    button(page, "Copy as command").click()
-    return page.wait_for_function("() => window.copied").json_value()
 
 
 @pytest.mark.slow
@@ -63,7 +49,7 @@ def test_typing_outlasts_an_error_on_the_way_and_a_change_of_model(page):
     box(page, "Activation energy, eV").press_sequentially("0")
     expect(page.locator("#answer")).to_contain_text("cannot be '0'")
     page.keyboard.type(",")
-    page.wait_for_timeout(PAUSE)
+    settle(page)  # so that the half-typed number is used
     page.keyboard.type("8")
     settings_with(page, "ea=0.8")
     choose(page, "Model", "Monotone spline")
@@ -100,7 +86,7 @@ def test_a_click_just_after_typing_uses_what_was_typed(page):
 
 def test_after_cancel_the_copy_has_no_bootstrap(page):
     page.goto(f"/fit?{BOND.replace('bootstrap=0', 'bootstrap=100000')}&seed=18")
-    button(page, "Cancel").dispatch_event("click")
+    press(button(page, "Cancel"))
     expect(page.locator("#status")).to_contain_text("cancelled")
     words = shlex.split(copied_command(page))
     assert words[words.index("--bootstrap") + 1] == "0"
@@ -109,13 +95,12 @@ def test_after_cancel_the_copy_has_no_bootstrap(page):
 def test_a_percentage_of_the_fitted_start_is_restated_without_moving_the_life(page):
     page.goto("/fit?study=example-led&model=mixed&path=power&threshold=0.6&use=20&bootstrap=0"
               "&initial=fitted")  # fmt: skip
-    settle(page)
     headline = page.locator("#answer .headline")
+    expect(headline).to_contain_text(" after ")
     life = headline.inner_text().rpartition("after")[2]
     page.get_by_text("% of initial").click()
-    settings_with(page, "%25")
+    expect(headline).to_contain_text(f"% after{life}")
     settle(page)
-    assert headline.inner_text().rpartition("after")[2] == life
     page.locator("#control-threshold_as").get_by_text("Value", exact=True).click()
     settings_with(page, "threshold=0.6&")
 
@@ -190,7 +175,7 @@ def test_a_study_reopens_as_it_was_left_and_a_double_click_acts_once(page):
     for name, readings in (("Undo", 82), ("Redo", 81)):
         button(page, name).dblclick(delay=50)
         expect(page.locator("#data-status")).to_contain_text(f"{readings} readings")
-        page.wait_for_function("() => dash_clientside.data.isSettled()")
+        settle_data(page)
         expect(page.locator("#data-status")).to_contain_text(f"{readings} readings")
     button(page, "Undo").click()
     page.get_by_role("link", name="Fit", exact=True).click()

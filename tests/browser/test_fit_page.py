@@ -12,7 +12,8 @@ from addt_core.errors import without_flags
 from addt_core.models.registry import MODELS
 from addt_core.web.fit.stage import STEPS
 from addt_core.web.url_state import PASSING, clean_query
-from tests.browser.settling import settle, step_to
+from tests.browser.controls import box, button
+from tests.browser.settling import press, settle, step_to
 from tests.browser.uploading import upload
 
 BOND = "/fit?study=example-bond&model=spline&response_scale=log&threshold=70%25&use=30"
@@ -40,10 +41,6 @@ def open_bond(page, more=""):
     page.goto(BOND + more)
     expect(page.locator("#status")).to_contain_text("intervals from")
     settle(page)
-
-
-def box(page, label):
-    return page.get_by_role("textbox", name=label, exact=True)
 
 
 def plot_traces(page, key):
@@ -103,10 +100,8 @@ def test_sliders_and_boxes_move_the_answer_and_the_url_restores_it(page):
 
 def test_the_answer_follows_a_drag_and_ends_on_its_last_value(page):
     open_bond(page, "&step=fit")
-    headline, first = (
-        page.locator("#answer .headline"),
-        page.locator("#answer .headline").inner_text(),
-    )
+    headline = page.locator("#answer .headline")
+    first = headline.inner_text()
     thumb = page.get_by_role("slider", name="Fails at slider").bounding_box()
     page.mouse.move(thumb["x"] + 6, thumb["y"] + 6)
     page.mouse.down()
@@ -176,9 +171,9 @@ def test_a_long_bootstrap_shows_progress_and_can_be_cancelled(page):
     page.goto(BOND + "&bootstrap=100000&knots=5&degree=4&batch=on")
     expect(page.locator("#answer .headline")).to_contain_text("At 30 °C")
     expect(page.locator("#status progress")).to_have_attribute("value", re.compile("^[1-9]"))
-    page.get_by_role("button", name="Cancel").click()
+    press(button(page, "Cancel"))
     expect(page.locator("#status")).to_contain_text("cancelled")
-    page.get_by_role("button", name="Resume").click()
+    press(button(page, "Resume"))
     expect(page.locator("#status progress")).to_be_visible()
 
 

@@ -3,6 +3,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.controls import button
 from tests.browser.settling import press, settings_with, settle
 
 VALUES = "/plan?kind=destructive&ea=0.8&life=50000&scatter=5&threshold=70%25&use=30&tests=20"
@@ -15,10 +16,6 @@ def settled(page, plan="A"):
     expect(page.locator("#status")).to_contain_text("simulated tests a plan")
     settle(page)
     return page.locator(".headline").inner_text()
-
-
-def button(page, name):
-    return page.get_by_role("button", name=name, exact=True)
 
 
 def test_plans_are_edited_compared_and_restored_from_the_link(page):

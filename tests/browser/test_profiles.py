@@ -1,8 +1,11 @@
 """A service profile on the pages: typed or dropped, kept with the study, and carried on."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.controls import button
 from tests.browser.settling import settings_with, settle
 from tests.browser.uploading import study_in, upload
 
@@ -45,9 +48,8 @@ def test_a_logger_is_kept_with_the_study_and_serves_the_other_pages(page):
     expect(page.locator(".service-sentence")).to_contain_text("One pass of 24 hours uses")
     assert study_in(page) != "example-bond"
     assert "use" not in settings_with(page, "profile=van")
-    command = page.get_by_role("button", name="Copy as command").get_attribute("data-copy")
-    assert ".addt" in command
-    assert "--profile van" in command
+    command = button(page, "Copy as command")
+    expect(command).to_have_attribute("data-copy", re.compile(r"\.addt.* --profile van"))
     page.get_by_role("link", name="Compare").click()
     expect(page.locator(".headline")).to_contain_text("Under the profile “van” the")
     page.on("dialog", lambda dialog: dialog.accept())

@@ -10,8 +10,9 @@ from addt_core.analysis.request import Request
 from addt_core.cli import build_parser
 from addt_core.errors import AddtError
 from addt_core.models.registry import MODELS
+from tests.browser.controls import box, button, copied_command
 from tests.browser.settling import settle
-from tests.browser.test_entries import BOND, box, button, choose, copied_command
+from tests.browser.test_entries import BOND, choose
 from tests.browser.test_fit_page import settings
 from tests.visitors import library_headline
 

@@ -11,8 +11,8 @@ from playwright.sync_api import expect
 
 import addt_core
 from addt_core.data.examples import EXAMPLES
-from tests.browser.settling import settle
-from tests.browser.test_compare_page import go_to
+from tests.browser.controls import button, go_to
+from tests.browser.settling import press, settle
 from tests.browser.uploading import upload
 from tests.reports import AWKWARD, Page, pdf_pages, run, sheets_of, with_exclusion
 
@@ -34,10 +34,6 @@ def downloaded(page, control):
     with page.expect_download() as started:
         control.click()
     return started.value.suggested_filename, Path(started.value.path()).read_bytes()
-
-
-def button(page, name):
-    return page.get_by_role("button", name=name, exact=True)
 
 
 def test_guesses_are_confirmed_and_then_every_file_has_the_pages_answer(page, tmp_path):
@@ -94,7 +90,7 @@ def test_a_question_with_no_answer_says_why_and_offers_no_report(page):
 def test_long_work_shows_progress_and_can_be_cancelled(page):
     page.goto(f"/report{QUERY}0000")
     expect(page.locator("#answer .headline")).to_contain_text("At 30 °C")
-    button(page, "Cancel").click()
+    press(button(page, "Cancel"))
     expect(page.locator("#status")).to_contain_text("A report needs the intervals")
     expect(button(page, "PDF")).to_be_disabled()
 

@@ -6,7 +6,7 @@ from urllib.parse import urlencode
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.settling import press
+from tests.browser.settling import press, settle_data
 from tests.browser.uploading import BOND, study_in, upload
 from tests.visitors import PATIENCE, QUESTION, library_headline, until
 
@@ -50,7 +50,7 @@ def test_a_study_is_private_then_shared_to_read_then_private_again(pages):
     expect(other.get_by_text("Save this analysis")).to_have_count(0)
     other.get_by_role("link", name="Data", exact=True).click()
     expect(other.locator(".count").first).to_be_visible()
-    other.wait_for_function("() => dash_clientside.data.isSettled()", polling=50)
+    settle_data(other)
     other.locator(".count").first.click()
     expect(other.locator("#selection")).to_contain_text("8 readings selected")
     expect(other.locator("#selection button")).to_have_text(["Clear"])

@@ -5,17 +5,13 @@ from playwright.sync_api import expect
 
 import addt_core
 from addt_core.data.examples import EXAMPLES
-from tests.browser.settling import step_to
-from tests.browser.test_compare_page import choose, go_to, seen
+from tests.browser.controls import box, button, choose, go_to
+from tests.browser.settling import press, seen, step_to
 from tests.browser.uploading import open_upload
 from tests.studies import two_lots
 
 QUESTION = "response_scale=log&threshold=70%25&use=30&bootstrap=200"
 BOND = f"/thermal-index?study=example-bond&model=spline&{QUESTION}"
-
-
-def box(page, label):
-    return page.get_by_role("textbox", name=label, exact=True)
 
 
 def expect_library_index(page, study, model, **options):
@@ -120,9 +116,9 @@ def test_repeated_measures_get_an_index_from_each_model(page):
 def test_the_bootstraps_can_be_cancelled_and_resumed(page):
     page.goto(BOND.replace("bootstrap=200", "bootstrap=900000"))
     expect(page.locator("#status")).to_contain_text("of 2,700,000")
-    page.get_by_role("button", name="Cancel").click()
+    press(button(page, "Cancel"))
     expect(page.locator("#index-spline")).to_contain_text("Lower bound not computed")
-    page.get_by_role("button", name="Resume").click()
+    press(button(page, "Resume"))
     expect(page.locator("#status progress")).to_be_visible()
 
 
