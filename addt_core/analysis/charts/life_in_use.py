@@ -153,7 +153,7 @@ def _life_label(inference: Inference, life: Estimate) -> str:
     shown, asked = inference.shown, inference.question.require
     life, limit = life.scaled(shown.factor), asked.time * shown.factor if asked else None
     assert life.estimate is not None
-    within = writer_within(life.estimate, life.lower, life.upper, limit)
+    within = writer_within(life.estimate, life.lower, life.upper, limit, shown.figure)
     text = f"Life {shown.with_unit(within(life.estimate))}"
     if life.lower is None:
         return text
