@@ -22,7 +22,7 @@ from addt_core.models.varying import Varying, varying
 _MOST_SPEEDS = 50_000_000  # conditions times draws
 _LONGEST_TEXT = 40
 
-_read = lru_cache(maxsize=2)(spans_of)  # once, whatever the offset or the ovens that are refitted
+read_spans = lru_cache(maxsize=2)(spans_of)  # once, whatever the offset or the ovens in the fit
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,7 +105,7 @@ def duty_of(
     lowest: tuple[float, ...],
 ) -> Duty:
     """`lowest` has the mildest tested level of each stress."""
-    spans = _read(profile, stresses, time_unit, rows)
+    spans = read_spans(profile, stresses, time_unit, rows)
     if offset:
         spans = replace(spans, conditions=_warmed(spans.conditions, stresses, offset))
     for stress, values in zip(stresses, spans.conditions.T, strict=True):

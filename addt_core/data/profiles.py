@@ -100,7 +100,8 @@ class Profile:
 class Spans:
     """One pass of a profile, in a study's units: how long each row of `conditions` lasts.
 
-    Unless they are `ordered`, the lengths are shares that add up to 1.
+    Unless they are `ordered`, the lengths are shares that add up to 1. `open_ended` is as in a
+    StressLog: a table of durations never is.
     """
 
     lengths: Floats
@@ -109,6 +110,7 @@ class Spans:
     subject: str
     source_row: Ints
     notes: tuple[Notice, ...] = ()
+    open_ended: bool = False
 
 
 def profile_in(given: object) -> Profile | None:
@@ -258,7 +260,8 @@ def _logged_spans(
         if stress.label == "humidity" and stress.relation != "linear":
             _off_the_edges(values, stress, source.name, notes)
     said = (*log.notes, *notes.notes)
-    return Spans(end - start, conditions, not log.shares, source.name, log.source_row, said)
+    spans = Spans(end - start, conditions, not log.shares, source.name, log.source_row, said)
+    return replace(spans, open_ended=log.open_ended)
 
 
 def _off_the_edges(humidity: Floats, stress: Stress, name: str, notes: Notebook) -> None:

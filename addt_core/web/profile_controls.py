@@ -14,11 +14,13 @@ from dash import html
 from dash.development.base_component import Component
 
 from addt_core.analysis import proposals
+from addt_core.analysis.duty import read_spans
 from addt_core.analysis.question import LOG_ROWS, PROFILE, PROFILE_OFFSET
+from addt_core.analysis.request import Request
 from addt_core.data.examples import EXAMPLE_PROFILES
 from addt_core.data.profiles import Profile
 from addt_core.data.study import Study
-from addt_core.errors import OptionError
+from addt_core.errors import AddtError
 from addt_core.models.options import to_number
 from addt_core.web.context import workbench
 from addt_core.web.controls import CompoundControl, Control, bare_input
@@ -119,17 +121,18 @@ def profile_controls(study: Study, query: Query) -> list[Control]:
     controls: list[Control] = [panel]
     if any(stress.relation == "arrhenius" for stress in study.stresses):
         controls.append(replace(option_control(PROFILE_OFFSET, query), slider=(0, 40, 1)))
-    if LOG_ROWS.name in query or (text in stored and _is_logged(query)):
+    if LOG_ROWS.name in query or (text in stored and _is_logged(study, query)):
         controls.append(option_control(LOG_ROWS, query))
     return controls
 
 
-def _is_logged(query: Query) -> bool:
+def _is_logged(study: Study, query: Query) -> bool:
+    """Whether its rows give times, and not durations. If it cannot be read, they may."""
     try:
-        profile = profile_in_use(query)
-    except OptionError:
-        return False
-    return profile is not None and profile.typed is None
+        asked = Request.from_url({PROFILE.name: profile_in_use(query)}).about(study).question
+        return read_spans(asked.profile, study.stresses, study.time_unit, asked.log_rows).open_ended
+    except AddtError:
+        return True
 
 
 def _writable(query: Query) -> str:

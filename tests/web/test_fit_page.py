@@ -125,3 +125,19 @@ def test_a_warnings_button_removes_its_cause(fit, fault, warning, button):
 def test_every_remedy_is_for_a_warning_that_exists():
     doubts = {code for code, check in CHECKS.items() if check.severities != ("note",)}
     assert {code for _, codes in REMEDIES for code in codes.split()} - doubts == set()
+
+
+@pytest.mark.parametrize(
+    ("rows", "asked"),
+    [
+        (b"Duration (h),Temperature (C)\n700,25\n80,45\n", False),
+        (b"90%@25; 10%@45", False),
+        (b"Elapsed (h),Temperature (C)\n0,25\n8,45\n16,30\n", True),
+    ],
+)
+def test_what_a_row_holds_is_asked_only_of_a_loggers_record(shared_server, rows, asked):
+    visitor = Visitor(shared_server.url)
+    stored = visitor.send("/_profiles/add", rows, name="van.csv", study=visitor.upload()).json()
+    reply = visitor.finished("fit", BOND | stored["patch"])
+    assert headline(reply).startswith("Under the profile “van”")
+    assert ("A row holds" in text_of(reply, "question")) == asked
