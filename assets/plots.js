@@ -69,12 +69,15 @@
     sizes.observe(plot);
   }
 
-  // The server places labels for a wider plot. Here those of upright rules take two rows in turn.
-  function stackLabels({ shapes, yaxis }) {
-    const rules = shapes.filter(({ type, xref, label }) => type === "line" && xref === "x" && label).sort((one, other) => one.x0 - other.x0);
-    if (rules.length < 2) return;
-    rules.forEach(({ label }, place) => (label.text = label.text.replaceAll("<br> ", "") + "<br> ".repeat(place % 2)));
-    yaxis.domain = [0, 0.89];
+  // The server places labels for a wider plot. Here those of upright rules take two rows in turn, and lean inwards.
+  function stackLabels({ shapes, xaxis: { type, range: [low, high] }, yaxis }) {
+    const rules = shapes.filter((shape) => shape.type === "line" && shape.xref === "x" && shape.label);
+    rules.sort((one, other) => one.x0 - other.x0).forEach(({ x0, label }, place) => {
+      const share = ((type === "log" ? Math.log10(x0) : x0) - low) / (high - low);
+      label.xanchor = share < 0.3 ? "left" : share > 0.65 ? "right" : "center";
+      label.text = label.text.replaceAll("<br> ", "") + "<br> ".repeat(place % 2);
+    });
+    if (rules.length > 1) yaxis.domain = [0, 0.89];
   }
 
   // The legend of the Fit page's main plot scrolls sooner than take room that the plot needs.

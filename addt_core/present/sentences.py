@@ -94,13 +94,10 @@ def extrapolation(inference: Inference, life: Estimate) -> str:
         if shown.asked or shown.factor == 1 or longest * shown.factor >= 1:  # not "0.307 years"
             test += f" ({shown.stated(longest)})"
         ratio = life.estimate / longest
-        parts.append(
-            f"{short(ratio, 2)} times {test}"
-            if ratio >= 1.05
-            else f"within {test}"
-            if ratio <= 1
-            else f"just past {test}"
-        )
+        if ratio >= 1.05:
+            parts.append(f"{'over a billion' if ratio > 1e9 else short(ratio, 2)} times {test}")
+        else:
+            parts.append(f"{'within' if ratio <= 1 else 'just past'} {test}")
     if not parts:
         return ""
     listed = ", ".join(parts[:-1]) + ", and " + parts[-1] if len(parts) > 1 else parts[0]
