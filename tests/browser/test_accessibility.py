@@ -39,7 +39,7 @@ def faults(page, **options):
 
 @pytest.mark.parametrize("path", PAGES)
 def test_a_page_has_no_serious_fault_in_either_theme_and_help_on_each_control(page, path):
-    page.goto(path + BOND)
+    page.goto(path + BOND + "&interval=percentile" * (path == "/plan"))  # which is quicker
     page.locator(PAGES[path]).first.wait_for()
     if path == "/data":
         settle_data(page)
