@@ -140,7 +140,7 @@ def workers_of(server):
     found = []
     for child in psutil.Process(server.pid).children():
         try:
-            found += [child] * ("LokyProcess" in " ".join(child.cmdline()))
+            found += [child] * ("popen_loky" in " ".join(child.cmdline()))
         except psutil.NoSuchProcess:
             continue
     return found

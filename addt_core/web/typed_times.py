@@ -12,6 +12,8 @@ from addt_core.web.url_state import Query, every, one
 
 # A comma is read only where it can be nothing but a separator of thousands.
 _TYPED = re.compile(r"([1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?|\d*\.?\d+(?:e[-+]\d+)?) *([^\W\d_]*)")
+# A time that a change of unit has made long is shown in whichever of these makes it shortest.
+_TYPED_IN = ("y", "mo", "wk", "d", "h")
 
 
 def times_patch(query: Query, unit: str | None) -> Patch:
@@ -44,4 +46,8 @@ def as_typed(text: str, unit: str | None) -> str:
     time = to_number(text)
     if math.isnan(time):
         return text
-    return whole_years(time, unit) or (f"{time:.12g} {unit}" if hours_in(unit) else text)
+    if not (hours := hours_in(unit)):
+        return text
+    spelt = [f"{time * hours / (hours_in(each) or 1):.11g} {each}" for each in _TYPED_IN]
+    own = f"{time:.12g} {unit}"
+    return whole_years(time, unit) or (own if len(own) < 12 else min(own, *spelt, key=len))

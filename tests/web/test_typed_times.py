@@ -36,3 +36,8 @@ def test_a_box_reads_back_as_the_same_time(setting, unit):
 def test_whole_years_are_shown_as_years():
     assert as_typed(in_file_unit("5 years", "wk"), "wk") == "5 years"
     assert as_typed("260", "wk") == "260 wk"
+
+
+@pytest.mark.parametrize(("typed", "shown"), [("1.6 years", "1.6 y"), ("1000 h", "1000 h")])
+def test_a_time_is_not_shown_with_the_digits_of_its_conversion(typed, shown):
+    assert as_typed(in_file_unit(typed, "wk"), "wk") == shown
