@@ -1,4 +1,4 @@
-"""Where the labels of a chart's rules and zones stand, so that they cover the least data.
+"""Where the labels of a chart's rules and zones stand, so that they cover no data.
 
 An upright rule is named above the plot. Any other label takes the first free place.
 Positions are shares of the plot's width and height.
@@ -17,7 +17,6 @@ KEY = "– – "
 
 _CELLS = 64  # a side, in the map of what is drawn
 _POINT = 5  # it is so many times worse to cover a point than a line
-_FURTHEST = 2  # heights of a label from its rule; further off, it would seem to name other things
 ALONG = {"left": 0.0, "center": 0.5, "right": 1.0}
 
 
@@ -120,12 +119,12 @@ def _boxes(
 def _free_box(
     drawn: Ints, level: float, letters: int, letter: tuple[float, float]
 ) -> dict[Place, tuple[slice, slice]]:
-    """The empty place that is nearest to this height, if one is near enough."""
+    """The empty place that is nearest to this height, if there is one."""
     wide, high = (min(int(size * _CELLS) + 2, _CELLS) for size in (letters * letter[0], letter[1]))
     total = np.pad(drawn.cumsum(axis=0).cumsum(axis=1), (1, 0))
     held = total[wide:, high:] - total[:-wide, high:] - total[wide:, :-high] + total[:-wide, :-high]
     gaps = np.abs(np.arange(held.shape[1]) + high / 2 - level * _CELLS)
-    across, up = np.nonzero((held == 0) & (gaps > high / 2 + 1) & (gaps < _FURTHEST * high))
+    across, up = np.nonzero((held == 0) & (gaps > high / 2 + 1))
     if not len(up):
         return {}
     left, bottom = (int(each[gaps[up].argmin()]) for each in (across, up))

@@ -56,7 +56,7 @@ def unit_square(*layers):
 
 @pytest.mark.parametrize("gap", [(0.0, 0.3), (0.35, 0.7), (0.7, 1.0), None])
 def test_a_rules_label_finds_the_gap_in_the_data_or_stands_apart(gap):
-    x, y = (each.ravel() for each in np.mgrid[0:1:80j, 0.44:0.56:30j])
+    x, y = (each.ravel() for each in np.mgrid[0:1:80j, 0.3:0.7:30j])
     kept = (x < gap[0]) | (x > gap[1]) if gap else x >= 0
     rule = Rule("y", 0.5, "Threshold")
     chart = unit_square(Points(x[kept], y[kept], "accent"), rule)
@@ -66,14 +66,7 @@ def test_a_rules_label_finds_the_gap_in_the_data_or_stands_apart(gap):
         assert place.apart is None
         assert gap[0] <= left <= gap[1] - 0.18
     else:
-        assert place.apart > 0.56 or place.apart + 0.06 < 0.44
-
-
-def test_a_rules_label_covers_data_sooner_than_stand_far_from_it():
-    x, y = (each.ravel() for each in np.mgrid[0:1:80j, 0.2:0.8:60j])
-    chart = unit_square(Points(x, y, "accent"), rule := Rule("y", 0.5, "Threshold"))
-    places = label_places(chart, ruler_for(chart, "x"), ruler_for(chart, "y"), (0.02, 0.06))
-    assert places[rule].apart is None
+        assert place.apart > 0.7 or place.apart + 0.06 < 0.3
 
 
 def test_the_labels_of_two_close_upright_rules_do_not_meet():
