@@ -21,7 +21,7 @@ from addt_core.models.parametric.likelihood import (
     with_speed_share,
 )
 from addt_core.models.parametric.scatter import FAMILIES
-from addt_core.models.parametric.selection import DestructiveTrial
+from addt_core.models.parametric.trial import DestructiveTrial
 from addt_core.models.variance_draws import (
     BatchSquares,
     MeanSquare,

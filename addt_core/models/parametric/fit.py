@@ -33,12 +33,8 @@ from addt_core.models.parametric.likelihood import (
     with_speed_share,
 )
 from addt_core.models.parametric.scatter import FAMILIES, SpecimenScatter
-from addt_core.models.parametric.selection import (
-    Choice,
-    DestructiveTrial,
-    can_estimate_batch,
-    paths_tried,
-)
+from addt_core.models.parametric.selection import paths_tried
+from addt_core.models.parametric.trial import Choice, DestructiveTrial, can_estimate_batch
 from addt_core.models.paths import Curve
 from addt_core.models.paths.choice import cannot_move
 from addt_core.models.simulated import planned_batches, recorded

@@ -15,13 +15,8 @@ from addt_core.models.parametric.fit import fit_class
 from addt_core.models.parametric.likelihood import BETWEEN, SPEEDS
 from addt_core.models.parametric.methods import METHODS
 from addt_core.models.parametric.scatter import FAMILIES
-from addt_core.models.parametric.selection import (
-    Choice,
-    can_estimate_batch,
-    choose,
-    misfit,
-    switch,
-)
+from addt_core.models.parametric.selection import choose, misfit, switch
+from addt_core.models.parametric.trial import Choice, can_estimate_batch
 from addt_core.models.paths import PATH, RANDOM, SHAPE_CHANGE, START, TIME_SCALE
 from addt_core.models.paths.choice import shape_notices
 from addt_core.models.scales import scale_for

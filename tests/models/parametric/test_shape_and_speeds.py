@@ -221,3 +221,11 @@ def test_the_case_of_half_order():
     fit = addt_core.fit(addt_core.read(CASES / "fit-half-order.csv"), "parametric")
     assert "order 0.5" in fit.description
     assert life(fit, 90, 25) == pytest.approx(244, rel=0.05)
+
+
+def test_a_batch_effect_that_the_scatter_of_speeds_hides_is_found():
+    options = {"path": "first-order", "shape_change": "off"}
+    studies = [at_own_speeds(0.4, 8, 2, seed) for seed in range(6)]
+    hidden = [s for s in studies if fitted(s, random="none", **options).chosen["batch"] == "off"]
+    found = [fitted(study, **options).chosen["batch"] == "on" for study in hidden]
+    assert sum(found) > len(hidden) / 2
