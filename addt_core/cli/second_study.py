@@ -4,6 +4,7 @@ from argparse import ArgumentParser
 from collections.abc import Iterable
 
 from addt_core.cli.flags import Flags, add_options, take_study
+from addt_core.data.options import OF_ONE_FILE
 from addt_core.data.study import Study
 from addt_core.errors import DataError, OptionError
 from addt_core.models.options import Option
@@ -16,7 +17,8 @@ _ROLES = {
 
 def add_second_study(parser: ArgumentParser, role: str, options: Iterable[Option]) -> None:
     group = parser.add_argument_group(_ROLES[role][0])
-    group.add_argument(f"--{role}", metavar="FILE", help="Its file, read with the same flags")
+    about = "Its file, read with the same flags, but for --history and --ignore-row"
+    group.add_argument(f"--{role}", metavar="FILE", help=about)
     group.add_argument(
         f"--{role}-group", metavar="NAME", help="Its group, in that file or else in the same one"
     )
@@ -31,8 +33,11 @@ def take_studies(flags: Flags, *roles: str) -> tuple[Study, dict[str, Study]]:
     for role, (file, group) in named.items():
         if not (file or group):
             continue
+        theirs = {**reading, "group": group}
+        if file and file != reading["file"]:
+            theirs = {k: v for k, v in theirs.items() if k not in OF_ONE_FILE} | {"file": file}
         try:
-            others[role] = take_study({**reading, "file": file or reading["file"], "group": group})
+            others[role] = take_study(theirs)
         except (DataError, OptionError) as error:
             said = str(error).replace("(--group)", f"(--{role}-group)")
             raise DataError(f"In {_ROLES[role][1]}: {said}") from None

@@ -20,6 +20,7 @@ EACH_UNIT = "each-unit"
 YES, NO = "yes", "no"
 READINGS, TIMES = "readings", "times"
 ONE_PROPERTY, INDEPENDENT, STRESSES = MATTERS = ("one-property", "specimens", "stresses")
+OF_ONE_FILE = ("history", "ignore_row")  # true of one test, and so never lent to a second file
 LONGEST_VALUE, MOST_VALUES = 5000, 1000
 STARTING, ENDING = LOG_ROWS = ("starting", "ending")
 

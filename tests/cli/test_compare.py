@@ -1,4 +1,5 @@
 import json
+import shutil
 
 import pytest
 
@@ -43,3 +44,17 @@ def test_against_another_file_asks_for_its_group_by_the_right_flag(capsys, lots)
     code, out, _ = run(capsys, BOND, "--against", lots, "--against-group", "A", "--model", "spline")
     assert code == 0
     assert "times as long as lots (A)" in " ".join(out.split())
+
+
+@pytest.mark.parametrize("flag", ["--history", "--ignore-row"])
+def test_what_is_true_of_one_file_is_not_applied_to_the_other(capsys, tmp_path, flag):
+    old, log = shutil.copy(BOND, tmp_path / "old.csv"), tmp_path / "log.csv"
+    log.write_text(
+        "Set point,Time (h),Temperature (C)\n50,0,50\n50,400,65\n50,900,50\n50,2700,50\n"
+    )
+    about_one = flag, log if flag == "--history" else "2-6"
+    asked = BOND, "--model", "spline", "--against", old, "--json"
+    plain, changed = (json.loads(run(capsys, *asked, *more)[1]) for more in ((), about_one))
+    (before,), (after,) = (each["against"]["ratios"] for each in (plain, changed))
+    assert before["life"]["estimate"] == pytest.approx(1)
+    assert after["life"]["estimate"] != pytest.approx(1, rel=0.01)

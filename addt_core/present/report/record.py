@@ -7,6 +7,7 @@ from typing import Any
 
 from addt_core.analysis.by_name import joined
 from addt_core.data.manifest import fingerprint_of
+from addt_core.data.options import OF_ONE_FILE
 from addt_core.data.origin import Origin
 from addt_core.present.recipes import UNSAVED, commands
 from addt_core.present.report.blocks import Block, Command, Facts, Items, Paragraph
@@ -91,7 +92,9 @@ def _report_commands(each: Mapping[str, Contents], **last: Any) -> tuple[str, di
     for role, other in next(iter(each.values())).others.items():
         theirs = other.origin if "" in each else other.origin.of_any_property
         file, group = theirs.file, theirs.options.get("group")
-        if _reading(theirs) != _reading(origin):  # the command reads both with the same flags
+        same = bool(file) and (file, theirs.checksums) == (origin.file, origin.checksums)
+        lent = {k: v for k, v in _reading(origin).items() if same or k not in OF_ONE_FILE}
+        if _reading(theirs) != lent:  # which is how the command would read it
             file = f"{role}.addt"
             needs.append(f"The {ROLES[role]} was read in another way: save its study as {file}.")
         elif not file or (file == origin.file and theirs.checksums != origin.checksums):
