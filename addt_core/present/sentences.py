@@ -133,6 +133,8 @@ def measures(answer: Answer) -> list[Measure]:
         found = [Measure("procedure", *each, "") for each in answer.procedure.measures]
     if answer.beside and answer.beside.life:
         label = f"Typical life by the {answer.beside.inference.fit.model} model"
+        if study.stresses and inference.use is not None:
+            label += f", at {study.describe(inference.use)}"
         found.append(Measure("beside", label, *life_texts(answer.beside.life.typical, inference)))
     if answer.straight_line and life and answer.straight_line != life.typical:
         texts = life_texts(answer.straight_line, inference)

@@ -18,7 +18,14 @@ from addt_core.models.acceleration import acceleration_for
 from addt_core.models.options import Option, Options, to_number
 from addt_core.models.scales import Scale
 from addt_core.models.threshold import INITIAL, THRESHOLD, Threshold
-from addt_core.models.tm21.decay import SHORTEST_TEST, SLACK, WIDEST_GAP, Maintenance, read_outs
+from addt_core.models.tm21.decay import (
+    FEWEST_LEDS,
+    SHORTEST_TEST,
+    SLACK,
+    WIDEST_GAP,
+    Maintenance,
+    read_outs,
+)
 from addt_core.models.tm21.fit import LumenFit
 from addt_core.models.tm21.methods import METHODS
 
@@ -48,7 +55,9 @@ class LumenMaintenance:
 
     def resembles(self, study: Study) -> bool:
         is_light = _LIGHT.search(f"{study.response_quantity.column} {study.response_quantity.unit}")
-        return bool(is_light) and self.unsuitable(study) is None
+        leds = [len(np.unique(study.unit[study.level == n])) for n in range(len(study.conditions))]
+        too_few = study.kind == "repeated" and max(leds) > 1 and min(leds) < FEWEST_LEDS
+        return bool(is_light) and not too_few and self.unsuitable(study) is None
 
     def unsuitable(self, study: Study) -> str | None:
         if (unit := hours_in(study.time_unit)) is None:

@@ -174,7 +174,7 @@ class LumenFit(StandardFit):
     def _headline(self, use: Floats, reported: float | None, capped: bool, said: Writer) -> str:
         target = percent(self.fraction)
         if reported is None:
-            return f"No life can be reported: fewer than {FEWEST_LEDS} LEDs survived the test."
+            return f"No life can be reported: that needs {FEWEST_LEDS} LEDs at each condition."
         text = f"the mean flux falls to {target} after {said(reported)}."
         if capped:
             text = f"the mean flux stays above {target} for more than {said(reported)}."
@@ -186,7 +186,7 @@ class LumenFit(StandardFit):
             yield f"That is interpolated between {' and '.join(map(self._place, found.levels))}."
         elif not np.allclose(use, self.study.conditions[found.levels[0]]):
             coolest = self._place(found.levels[0])
-            yield f"That is the life at {coolest}: below the coolest test, the coolest stands in."
+            yield f"Below the coolest test, the procedure gives the life at that test: {coolest}."
         spans = dict.fromkeys(self._span(shown, self.tested[level]) for level in found.levels)
         yield f"The read-outs from {' and from '.join(spans)} are fitted."
         yield "The procedure concerns the average LED, and has no interval."

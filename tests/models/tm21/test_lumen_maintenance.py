@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import addt_core
+from addt_core.analysis.proposals import propose_standard
 from addt_core.data.examples import EXAMPLES
 from addt_core.errors import OptionError, UnsuitableModelError
 from addt_core.models.tm21.decay import Maintenance
@@ -63,7 +64,7 @@ def test_the_readings_own_crossing_is_given_beside_the_fit(means):
 def test_below_the_coolest_test_that_one_stands_in_and_above_the_hottest_none(means):
     result = addt_core.analyse(addt_core.read(means), "tm-21", use=70, samples=11)
     assert result.to_dict()["procedure"]["calculated"] == pytest.approx(26_846, abs=2)
-    assert "That is the life at 85 °C" in str(result)
+    assert "gives the life at that test: 85 °C" in str(result)
     with pytest.raises(OptionError, match="above the hottest test"):
         answer(means, use=125, samples=11)
 
@@ -142,3 +143,13 @@ def test_what_it_cannot_do_is_refused_with_the_reason(means):
         answer(leds(), threshold="120%")
     with pytest.raises(OptionError, match="one constant condition"):
         answer(means, samples=11, profile="50%@85; 50%@105")
+
+
+def test_the_models_life_names_its_own_temperature():
+    study = addt_core.read(EXAMPLES["lumen"].path)
+    assert "mixed model, at 25 °C" in str(addt_core.analyse(study, "tm-21", use=25, bootstrap=0))
+
+
+def test_it_is_not_proposed_for_too_few_leds_to_report_on():
+    assert propose_standard(addt_core.read(leds(10))).name == "tm-21"
+    assert propose_standard(addt_core.read(leds(9))) is None
