@@ -115,7 +115,8 @@ def test_a_value_of_one_property_is_not_taken_for_several(tmp_path):
 
 def test_long_lists_of_quantiles_and_times_are_left_to_the_full_report(tmp_path):
     asked = QUICK | {"at": list(range(100, 4100, 100)), "quantile": [n / 50 for n in range(1, 41)]}
+    asked["require"] = "0.3@1000"
     addt_core.report(addt_core.read(BOND), "spline", out=tmp_path / "a.html", brief=True, **asked)
     text = Page((tmp_path / "a.html").read_bytes()).text
     assert text.count("Failed by") == 8  # four on each page
-    assert "give 72 more of these" in text
+    assert "give 71 more of these" in text  # the required 30% life stays

@@ -8,6 +8,7 @@ from addt_core.analysis.answer import Answer
 from addt_core.analysis.charts.exhibits import answer_exhibits
 from addt_core.analysis.charts.properties import PROPERTIES
 from addt_core.analysis.diagnostics.influence import oven_name
+from addt_core.analysis.inference import Inference
 from addt_core.analysis.properties import ProductAnswer
 from addt_core.data.numerals import percent
 from addt_core.errors import without_flags
@@ -64,7 +65,7 @@ def answer_blocks(contents: Contents | ProductContents) -> Iterator[Block]:
     quoted = any(own.quotes_index for own in each.values())
     unasked = {"batch"} | (set() if quoted else {"index"})
     if measures := [m for m in measures if m.key not in unasked and m.value != _IDLE]:
-        yield from _measure_blocks(measures, answer.inference.level)
+        yield from _measure_blocks(measures, answer.inference)
     if context:
         yield Paragraph(without_flags(" ".join(context)), "soft")
     yield from _of_each(each, "Service.", lambda own: service_sentence(own.answer))
@@ -78,11 +79,13 @@ def leading_first(contents: Contents | ProductContents) -> dict[str, Contents]:
     return {limiting: contents.answered[limiting]} | contents.answered
 
 
-def _measure_blocks(measures: Sequence[Measure], level: float) -> Iterator[Block]:
+def _measure_blocks(measures: Sequence[Measure], inference: Inference) -> Iterator[Block]:
     """Any number of quantiles and times may be asked for, and the page must stay legible."""
     asked = ([m for m in measures if m.key == key] for key in ("quantile", "at"))
-    rest = [measure for each in asked for measure in each[MOST_ASKED:]]
-    named = f"{percent(level)} interval"
+    required = inference.question.require
+    judged = required and f"{percent(required.fraction)} life"
+    rest = [m for each in asked for m in each[MOST_ASKED:] if m.label != judged]
+    named = f"{percent(inference.level)} interval"
     kept = (m for m in measures if m not in rest)
     yield Measures([replace(m, interval=m.interval and f"{named} {m.interval}") for m in kept])
     if rest:
