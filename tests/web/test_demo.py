@@ -37,7 +37,8 @@ def test_a_demonstration_has_results_ready_and_saves_nothing(tmp_path):
         ):
             assert "takes and saves nothing" in refused.text
         until(lambda: results_in(tmp_path))
-        first = visitor.live("fit", {"study": "example-bond", **EXAMPLES["bond"].settings}).json()
+        name, example = next(iter(EXAMPLES.items()))
+        first = visitor.live("fit", {"study": f"example-{name}", **example.settings}).json()
         assert "intervals from" in text_of(first, "status")
         assert visitor.get("/healthz").ok
     assert files_in(tmp_path / "data") == before

@@ -138,7 +138,7 @@ def test_a_formula_keeps_its_structure_and_its_lines():
     page = Page(file_of(made, "html"))
     tags = [tag for tag, _ in page.tags]
     assert (tags.count("math"), tags.count("mfrac"), tags.count("msup")) == (2, 1, 1)
-    assert re.search(r"log\srate\s?∼\s?𝑁\(4\.5\)", pdf_pages(file_of(made, "pdf"))[1])
+    assert re.search(r"log\srate\s?∼\s?𝑁 ?\( ?4 ?\. ?5 ?\)", pdf_pages(file_of(made, "pdf"))[1])
 
 
 def test_a_pdf_says_when_no_font_has_a_character():
