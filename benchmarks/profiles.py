@@ -1,6 +1,6 @@
 """A logger's file of a million rows, from the file to the answer, in a process of its own."""
 
-import resource
+import re
 import subprocess
 import sys
 import tempfile
@@ -38,7 +38,9 @@ def answer_cost(path: str) -> tuple[float, float]:
     start = time.perf_counter()
     addt_core.analyse(study, "spline", **_ASKED, profile=path).to_dict()  # type: ignore[arg-type]
     seconds = time.perf_counter() - start
-    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    # Not getrusage's peak, which starts at that of the parent process.
+    (kilobytes,) = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
+    return seconds, int(kilobytes) / 1024
 
 
 def binning_error(path: Path) -> float:

@@ -45,7 +45,7 @@ class Engine:
         self.threads = FittingThreads()
         # These two are keyed by the study or fit itself, since a fit shows its study's labels.
         self.fits: Memo[Any] = Memo(256)
-        self.recent: Memo[Any] = Memo(64)
+        self.recent: Memo[Any] = Memo(256)
         self._results: Memo[Any] = Memo(256, most_bytes=2**27)
         self._cache = ResultCache(settings.cache_folder, settings.cache_bytes)
 

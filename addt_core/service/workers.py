@@ -29,7 +29,7 @@ def _prepare_background_worker() -> None:
 
         psutil.Process().nice(psutil.BELOW_NORMAL_PRIORITY_CLASS)
     else:
-        os.nice(5)
+        os.nice(10)
 
 
 class WorkerPool:

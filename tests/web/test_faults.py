@@ -79,7 +79,7 @@ def test_a_worker_that_dies_while_idle_is_replaced_unasked(site):
     check_answer(user, asking("example-bond", 50, 2))
     if sys.platform != "win32":
         own = psutil.Process(server.pid).nice()
-        until(lambda: all(worker.nice() == min(own + 5, 19) for worker in workers_of(server)))
+        until(lambda: all(worker.nice() == min(own + 10, 19) for worker in workers_of(server)))
 
 
 @pytest.mark.slow

@@ -26,6 +26,7 @@ from addt_core.errors import AddtError
 _FIRST_TESTS, _FIRST_SECONDS = 60, 0.4
 _FEWEST_FIRST, _LONGEST_FIRST = 8, 5.0  # on a slow or busy machine
 _FEWEST_WITH_INTERVALS = 6
+_AT_ONCE = 100  # tests whose results are held loose, at a kilobyte each, before they are packed
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +87,9 @@ class Stage:
         def trials(simulation: Simulation) -> Trials:
             assert isinstance(simulation.truth, Truths)
             course = simulation.truth.course(plan, simulation.design)
-            return _run(Tests(simulation, plan, course, self.threshold, self.every_look), indices)
+            tests = Tests(simulation, plan, course, self.threshold, self.every_look)
+            starts = range(0, len(indices), _AT_ONCE)
+            return joined_trials([_run(tests, indices[at : at + _AT_ONCE]) for at in starts])
 
         return replace(trials(self.simulation), beside=trials(self.beside) if self.beside else None)
 

@@ -1,5 +1,6 @@
 """Serving the dashboard."""
 
+import gc
 import logging
 import signal
 import socket
@@ -46,6 +47,7 @@ def serve(host: str, port: int, open_browser: bool = False) -> None:
             _log.warning("In personal mode, whoever can reach this port can open every study.")
         if open_browser:
             webbrowser.open(url)
+        gc.freeze()  # or each full collection would search the program, and hold up every slider
         server.run()
     finally:
         workbench.close()
