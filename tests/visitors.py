@@ -141,7 +141,7 @@ def workers_of(server):
     for child in psutil.Process(server.pid).children():
         try:
             found += [child] * ("popen_loky" in " ".join(child.cmdline()))
-        except psutil.NoSuchProcess:
+        except (psutil.Error, OSError):  # it is ending, which Windows says in several ways
             continue
     return found
 

@@ -45,8 +45,8 @@ def test_compare_takes_each_property_in_turn():
 
 
 def test_one_report_covers_every_property_and_its_command_gives_the_same_answer(tmp_path):
-    flags = f"--model parametric --models parametric --out {tmp_path / 'a.xlsx'}"
-    found = run(f"addt report {GASKET} {flags}", "--json")
+    flags = "--model parametric --models parametric"
+    found = run(f"addt report {GASKET} {flags}", "--out", str(tmp_path / "a.xlsx"), "--json")
     sheets = sheets_of((tmp_path / "a.xlsx").read_bytes())
     assert {"Data 1 Strength", "Data 2 Elongation"} <= sheets.keys()
     cells = [str(cell) for row in sheets["Summary"] for cell in row]

@@ -120,6 +120,7 @@ def cannot_win(other: DestructiveTrial, best: DestructiveTrial) -> bool:
     return 2 * (theirs - ours) < FAR_AIC
 
 
+@np.errstate(all="ignore")  # speeds that the data do not bound overflow, and the answer is no
 def _batches_stray(likelihood: Likelihood, maximum: Maximum) -> bool:
     """Whether the batch means miss the path by enough to be worth the double integral."""
     mean, variance = likelihood.moments(maximum.vector)
