@@ -16,7 +16,7 @@ from addt_core.api.cluster import cluster_executor
 from addt_core.api.processes import process_pool
 from addt_core.errors import AddtError, OptionError
 
-_WORTH_PROCESSES = 4.0  # seconds of work; starting them takes about one
+_WORTH_PROCESSES = 2.5  # seconds of work; starting them takes about one
 
 
 def scheduler_address() -> str | None:
