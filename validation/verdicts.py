@@ -47,7 +47,8 @@ def verdict_jobs() -> Iterator[Job]:
 def _sound(model: str, name: str, indices: range) -> list[set[str]]:
     """For each test that gave a life, the codes that would block its verdict."""
     simulation = CASES[model, name].simulation(model, seed=zlib.crc32(f"{name}/{model}".encode()))
-    request, found = simulation.request.but(bootstrap=0), []
+    # With the default allowances, which the coverage study switches off.
+    request, found = simulation.request.but(bootstrap=0, bend=None, oven_error=None), []
     for index in indices:
         try:
             inference = inference_for(simulated_study(simulation, index), request, Runner())
