@@ -124,6 +124,10 @@ def context(answer: Answer) -> list[str]:
     return list(filter(None, [*said, threshold_basis(inference), allowance_sentence(inference)]))
 
 
+def quantile_label(fraction: float) -> str:
+    return f"{percent(fraction)} life"
+
+
 def measures(answer: Answer) -> list[Measure]:
     """The life on other assumptions, any equivalent temperature, the quantiles, the fractions
     failed, the index, and any batch effect."""
@@ -150,8 +154,7 @@ def measures(answer: Answer) -> list[Measure]:
         texts = stress.with_unit(f"{level.estimate:.1f}"), interval_text(level, "{:.1f}".format)
         found.append(Measure("equivalent", "Equivalent temperature", *texts))
     for fraction, value in life.quantiles.items() if life else ():
-        label = f"{percent(fraction)} life"
-        found.append(Measure("quantile", label, *life_texts(value, inference)))
+        found.append(Measure("quantile", quantile_label(fraction), *life_texts(value, inference)))
     for time, value in life.failed_by.items() if life else ():
         label = f"Failed by {inference.shown.given(time)}"
         found.append(Measure("at", label, *share_texts(value)))

@@ -97,7 +97,7 @@ def with_speeds(study: Study, options: Options, trial: DestructiveTrial) -> Dest
     # The speeds' scatter can hide a batch effect from a fit that takes the scatter to be even.
     hidden = options["batch"] != "off" and maximum.loglik > plain.loglik + 1
     if trial.batch or (
-        hidden and can_estimate_batch(study) and _batches_stray(likelihood, maximum)
+        hidden and can_estimate_batch(study) and _batches_stray(study, likelihood, maximum)
     ):
         start = with_batch_share(with_speed_share((plain if trial.batch else maximum).vector))
         shared = likelihood.climb(start, likelihood.free(batch=True, speeds=True))
@@ -121,12 +121,11 @@ def cannot_win(other: DestructiveTrial, best: DestructiveTrial) -> bool:
 
 
 @np.errstate(all="ignore")  # speeds that the data do not bound overflow, and the answer is no
-def _batches_stray(likelihood: Likelihood, maximum: Maximum) -> bool:
+def _batches_stray(study: Study, likelihood: Likelihood, maximum: Maximum) -> bool:
     """Whether the batch means miss the path by enough to be worth the double integral."""
     mean, variance = likelihood.moments(maximum.vector)
     own = FAMILIES[likelihood.distribution].sd * math.exp(maximum.vector[LOG_SCALE])
-    counts = np.bincount(likelihood.batch)
-    misses = np.bincount(likelihood.batch, likelihood.readings) / counts - mean
+    counts, misses = np.bincount(study.batch), study.batch_means(likelihood.readings) - mean
     freedom = max(len(counts) - maximum.free[:SPEEDS].sum(), 1)
     return bool(chdtrc(freedom, np.sum(counts * misses**2 / (own**2 + variance))) < 0.1)
 
@@ -135,9 +134,9 @@ def _gain_within_batches(study: Study, trial: DestructiveTrial) -> float:
     """What speeds take off the AIC once each batch's mean is moved onto the path, which leaves no
     batch effect to integrate."""
     likelihood, start = trial.likelihood, trial.maximum.vector.copy()
-    misses, batch = likelihood.readings - likelihood.centres(start), likelihood.batch
-    shifts = np.bincount(batch, misses) / np.bincount(batch)
-    centred, start[BETWEEN] = replace(likelihood, readings=likelihood.readings - shifts[batch]), 0.0
+    shifts = study.batch_means(likelihood.readings - likelihood.centres(start))
+    centred = replace(likelihood, readings=likelihood.readings - shifts[study.batch])
+    start[BETWEEN] = 0.0
     maximum = centred.climb(start, centred.free(batch=False))
     even = replace(trial, likelihood=centred, maximum=maximum, batch=False)
     return even.aic - with_speeds(study, {"batch": "off"}, even).aic

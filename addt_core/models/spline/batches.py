@@ -1,7 +1,7 @@
 """A destructive study reduced to its batch means, and one spline fitted to them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -108,7 +108,7 @@ class SplineSolution:
         ages = self.interior_ages if self.shape.moving else self.shape.interior
         for gone in range(len(ages)):
             kept = np.concatenate([ages[:gone], ages[gone + 1 :]])
-            shape = Shape(self.shape.degree, kept, False, self.shape.correlated)
+            shape = replace(self.shape, interior=kept, moving=False)
             yield self.batches.solve(shape, near=self.slope)
 
 

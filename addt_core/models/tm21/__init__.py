@@ -54,10 +54,11 @@ class LumenMaintenance:
     usual_threshold = "70%"
 
     def resembles(self, study: Study) -> bool:
-        is_light = _LIGHT.search(f"{study.response_quantity.column} {study.response_quantity.unit}")
+        if not _LIGHT.search(f"{study.response_quantity.column} {study.response_quantity.unit}"):
+            return False
         leds = [len(np.unique(study.unit[study.level == n])) for n in range(len(study.conditions))]
         too_few = study.kind == "repeated" and max(leds) > 1 and min(leds) < FEWEST_LEDS
-        return bool(is_light) and not too_few and self.unsuitable(study) is None
+        return not too_few and self.unsuitable(study) is None
 
     def unsuitable(self, study: Study) -> str | None:
         if (unit := hours_in(study.time_unit)) is None:

@@ -83,7 +83,7 @@ def _measure_blocks(measures: Sequence[Measure], inference: Inference) -> Iterat
     """Any number of quantiles and times may be asked for, and the page must stay legible."""
     asked = ([m for m in measures if m.key == key] for key in ("quantile", "at"))
     required = inference.question.require
-    judged = required and f"{percent(required.fraction)} life"
+    judged = required and sentences.quantile_label(required.fraction)
     rest = [m for each in asked for m in each[MOST_ASKED:] if m.label != judged]
     named = f"{percent(inference.level)} interval"
     kept = (m for m in measures if m not in rest)
